@@ -1,0 +1,9 @@
+"""Tree amplitudes of W and Higgs bosons in spontaneously broken SU(2)."""
+
+from wsu2.engine.accuracy import Estimate
+from wsu2.errors import AccuracyWarning, InputError
+from wsu2.model import Model
+from wsu2.process import Process
+from wsu2.version import __version__
+
+__all__ = ["AccuracyWarning", "Estimate", "InputError", "Model", "Process", "__version__"]

@@ -1,0 +1,38 @@
+"""What the formulas need of a number type beyond + - * / and comparisons.
+
+A Number is a float, an mpmath number, a NumPy array of points or, when compiled, a vector of SIMD lanes.
+Formulas choose with `where` rather than `if`, since lanes may disagree. Their literals are powers of two or
+small integers, which are exact in every type.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Number: TypeAlias = Any
+Condition: TypeAlias = Any
+Cells: TypeAlias = Any  # indexable storage for Numbers
+
+
+def sqrt(x: Number) -> Number:
+    return x**0.5  # mpmath rounds this power as a square root
+
+
+def where(condition: Condition, then: Number, otherwise: Number) -> Number:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, then, otherwise)
+    return then if condition else otherwise
+
+
+def anywhere(condition: Condition) -> bool:
+    return bool(condition.any() if isinstance(condition, np.ndarray) else condition)
+
+
+def larger(a: Number, b: Number) -> Number:
+    """The maximum, which keeps a nan."""
+    return where((a > b) | (a != a), a, b)
+
+
+def inverse_or_zero(x: Number) -> Number:
+    vanishes = x == 0.0
+    return where(vanishes, x, 1.0 / where(vanishes, x + 1.0, x))

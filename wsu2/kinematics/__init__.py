@@ -1,0 +1,1 @@
+"""Four-vectors, polarizations, momentum repair and phase space."""

@@ -1,0 +1,197 @@
+"""Refuse points that are not physical, warn of those that repair must move noticeably, and say why."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.errors import AccuracyWarning, InputError
+from wsu2.kinematics import repair
+from wsu2.kinematics.points import Floats, Points
+from wsu2.model import Model
+from wsu2.precision import DOUBLE
+from wsu2.reaction import HIGGS, Reaction
+
+SILENT_OVERLAP = 1e-7  # of a polarization vector with its momentum
+LARGEST_OVERLAP = 1e-3
+_POINTS_AT_ONCE = 16384
+
+
+@dataclass(frozen=True)
+class Shifts:
+    relative: Floats  # to sqrt(s); infinite where there is no repair
+    by_leg: Floats
+
+
+def measure_shifts(momenta: Floats, masses: Floats, incoming: int) -> Shifts:
+    count, legs, _ = momenta.shape
+    given, moved = legs, 5 * legs
+    cells = [
+        *(np.full(count, mass) for mass in masses),
+        *momenta.reshape(count, -1).T.copy(),
+        *[None] * (4 * legs),
+    ]
+    with np.errstate(all="ignore"):
+        unsettled = repair.repair(cells, given, moved, 0, legs, incoming, DOUBLE.epsilon, DOUBLE.bits)
+        relative = repair.relative_shift(*repair.measure(cells, given, moved, 0, legs, incoming))
+        by_leg = np.array([repair.leg_shift(cells, given, moved, leg) for leg in range(legs)]).T
+    return Shifts(np.where(unsettled | np.isnan(relative), np.inf, relative), by_leg)
+
+
+def check_points(reaction: Reaction, model: Model, points: Points) -> None:
+    """Raise InputError at the first point that is refused. Of the rest, warn once, naming the worst."""
+    masses = np.array(reaction.masses(model), dtype=float)
+    shifted, worst = 0, (0.0, 0)
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        momenta = np.asarray(points.momenta[start : start + _POINTS_AT_ONCE], dtype=float)
+        shifts = measure_shifts(momenta, masses, reaction.incoming).relative
+        refused = (shifts > repair.LARGEST_SHIFT) | ~(np.abs(momenta) <= limits.LARGEST_GEV).all(axis=(1, 2))
+        if refused.any():
+            index = int(refused.argmax())
+            raise InputError(f"{points.place(start + index)}: {_refusal(reaction, model, momenta[index])}")
+        shifted += int((shifts > repair.SILENT_SHIFT).sum())
+        worst = max(worst, (float(shifts.max()), start + int(shifts.argmax())))
+    if shifted:
+        _warn_of_shift(reaction, model, points, *worst, shifted)
+
+
+def _warn_of_shift(
+    reaction: Reaction, model: Model, points: Points, shift: float, index: int, count: int
+) -> None:
+    point, masses = (
+        np.asarray(points.momenta[index], dtype=float),
+        np.array(reaction.masses(model), dtype=float),
+    )
+    if units := _wrong_units(point, masses):  # at high energy the masses hardly matter to the shift
+        raise InputError(f"{points.place(index)}: {units}")
+    leg = int(measure_shifts(point[np.newaxis], masses, reaction.incoming).by_leg.argmax())
+    message = (
+        f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and conserved; "
+        f"{reaction.describe_leg(leg)} moved most, and had {_mass_words(point[leg], masses[leg])}"
+    )
+    if other := _other_masses(reaction, point, masses):
+        message += f"; {other}"
+    if count > 1:
+        message += f" (the largest of {count:,} shifted points)"
+    warnings.warn(message, AccuracyWarning, stacklevel=2)
+
+
+def _squared_masses(momenta: Floats) -> Floats:
+    squares: Floats = momenta[..., 0] ** 2 - (momenta[..., 1:] ** 2).sum(axis=-1)
+    return squares
+
+
+def _mass_words(momentum: Floats, expected: float) -> str:
+    square = float(_squared_masses(momentum))
+    found = (
+        f"the mass {square**0.5:.10g} GeV" if square >= 0 else f"a negative squared mass, {square:.6g} GeV^2,"
+    )
+    return f"{found} in place of {expected:.10g}"
+
+
+def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
+    masses = np.array(reaction.masses(model), dtype=float)
+    for leg, momentum in enumerate(point):
+        if not np.isfinite(momentum).all():
+            return f"{reaction.describe_leg(leg)} has nan or inf in its momentum; check the program that wrote it"
+        if np.abs(momentum).max() > limits.LARGEST_GEV:
+            return (
+                f"{reaction.describe_leg(leg)} has a component above the limit of {limits.LARGEST_GEV:g} GeV"
+            )
+    shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
+    with np.errstate(all="ignore"):
+        scale = np.sqrt(max(_squared_masses(point[: reaction.incoming].sum(axis=0)), masses.max() ** 2))
+        off_shell = np.abs(np.sqrt(masses**2 + (point[:, 1:] ** 2).sum(axis=1)) - point[:, 0]) / scale
+        cause = _usual_cause(reaction, model, point, masses)
+    leg = int(off_shell.argmax())
+    if off_shell[leg] > repair.LARGEST_SHIFT / 2:
+        fault = (
+            f"has {_mass_words(point[leg], masses[leg])}"
+            if point[leg, 0] > 0
+            else f"has the energy {point[leg, 0]:g} GeV"
+        )
+        return f"{reaction.describe_leg(leg)} is off shell: it {fault}; {cause or 'check its components'}"
+    excess = point[reaction.incoming :].sum(axis=0) - point[: reaction.incoming].sum(axis=0)
+    repair_words = "no small shift that keeps zero components at zero mends that"
+    if np.isfinite(shifts.relative[0]):
+        leg = int(shifts.by_leg.argmax())
+        repair_words = (
+            f"{reaction.describe_leg(leg)} would have to move by {shifts.relative[0]:.1e} of sqrt(s)"
+        )
+    return (
+        f"momentum is not conserved: outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in excess)}) GeV, "
+        f"and {repair_words}; {cause or 'check the signs, and that the incoming legs come first'}"
+    )
+
+
+def _usual_cause(reaction: Reaction, model: Model, point: Floats, masses: Floats) -> str | None:
+    def fits(candidate: Floats) -> bool:
+        shift = measure_shifts(candidate[np.newaxis], masses, reaction.incoming).relative[0]
+        return bool(shift <= repair.LARGEST_SHIFT)
+
+    energy_first = np.roll(point, 1, axis=1)
+    if fits(energy_first) or fits(energy_first * np.sign(energy_first[:, :1])):
+        return "the energy seems to be written last; write E, px, py, pz"
+    if (point[:, 0] < 0).any():
+        return (
+            "a negative energy suggests all-outgoing (or all-incoming) signs; "
+            "write physical momenta, flipping the sign of each leg whose energy is negative"
+        )
+    causes = [_wrong_units(point, masses)]
+    if not causes[0]:
+        causes = [_below_threshold(reaction, model, point), _other_masses(reaction, point, masses)]
+    return "; ".join(filter(None, causes))
+
+
+def _below_threshold(reaction: Reaction, model: Model, point: Floats) -> str | None:
+    sqrts = max(float(_squared_masses(point[: reaction.incoming].sum(axis=0))), 0.0) ** 0.5
+    final = sum(map(float, reaction.masses(model)[reaction.incoming :]))
+    if sqrts < final:
+        return f"sqrt(s) = {sqrts:.10g} GeV is below the threshold of {final:.10g} GeV"
+    return None
+
+
+def _wrong_units(point: Floats, masses: Floats) -> str | None:
+    for unit, factor, mend in (("MeV", 1e3, "divide"), ("TeV", 1e-3, "multiply")):
+        if np.allclose(_squared_masses(point) / factor**2, masses**2, rtol=0.3, atol=0):
+            return f"the momenta seem to be in {unit}; {mend} them by 1000 to get GeV"
+    return None
+
+
+def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | None:
+    """Whether all legs of a kind agree on a mass that is not the model's."""
+    found, is_higgs = np.sqrt(np.maximum(_squared_masses(point), 0)), np.array(reaction.colors) == HIGGS
+    causes = []
+    for name, legs in (("mW", ~is_higgs), ("mH", is_higgs)):
+        if legs.any():
+            mass, gap = found[legs].mean(), abs(found[legs].mean() - masses[legs][0])
+            if mass > 0 and gap > 1e-5 * mass and np.ptp(found[legs]) < 0.05 * gap:
+                causes.append(
+                    f"the momenta fit {name} = {mass:.8g} GeV; if that is meant, set {name} in the model (--{name.lower()})"
+                )
+    return "; ".join(causes) or None
+
+
+def check_vectors(reaction: Reaction, points: Points) -> None:
+    """Refuse explicit polarizations that are not transverse. What is left of epsilon.k is projected out."""
+    worst = (0.0, 0, 0)
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        some = points.take(range(start, min(start + _POINTS_AT_ONCE, len(points))))
+        parts, k = some.vector_rows().reshape(len(some), -1, 2, 4), np.asarray(some.momenta, dtype=float)
+        with np.errstate(all="ignore"):
+            vectors = parts[:, :, 0] + 1j * parts[:, :, 1]
+            size = np.abs(vectors).max(axis=2) * k[..., 0]
+            overlap = np.abs((vectors * k) @ np.array([1, -1, -1, -1])) / np.where(size == 0, 1, size)
+        overlap = np.nan_to_num(overlap, nan=np.inf, posinf=np.inf)
+        index, leg = np.unravel_index(overlap.argmax(), overlap.shape)
+        worst = max(worst, (float(overlap[index, leg]), start + int(index), int(leg)))
+    size_of_overlap, point, culprit = worst
+    if size_of_overlap > SILENT_OVERLAP:
+        message = (
+            f"{points.place(point)}: the polarization of {reaction.describe_leg(culprit)} is not transverse: "
+            f"eps.k is {size_of_overlap:.1e} of |eps| E"
+        )
+        if size_of_overlap > LARGEST_OVERLAP:
+            raise InputError(f"{message}; check the order and the signs of its components")
+        warnings.warn(f"{message}; its time component was adjusted", AccuracyWarning, stacklevel=2)

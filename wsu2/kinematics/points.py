@@ -1,0 +1,129 @@
+"""Phase-space points: float64 arrays, with the way back to every written digit and to where they came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsu2.errors import InputError, located, quoted
+from wsu2.numerals import complex_text, real_text
+from wsu2.reaction import HIGGS, Reaction
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+_FLOAT64 = np.dtype(np.float64)
+
+
+def numbered(index: int) -> str:
+    return f"point {index + 1}"
+
+
+@dataclass(slots=True)
+class Points:
+    momenta: NDArray[Any]  # (points, legs, 4), of any real type
+    place: Callable[[int], str] = numbered
+    written: Callable[[int], Sequence[str]] | None = None  # a point's momenta as text
+    vectors: Callable[[int], Sequence[str]] | None = None  # its polarizations: for each leg 4 re, then 4 im
+    checked: bool = False
+
+    def __len__(self) -> int:
+        return len(self.momenta)
+
+    def take(self, indices: range | Indices) -> "Points":
+        def follow(function: Any) -> Any:
+            return function and (lambda index: function(int(indices[index])))
+
+        rows = slice(indices.start, indices.stop) if isinstance(indices, range) else indices
+        return Points(
+            self.momenta[rows], *map(follow, (self.place, self.written, self.vectors)), checked=self.checked
+        )
+
+    def vector_rows(self) -> Floats:
+        assert self.vectors
+        return np.array([self.vectors(index) for index in range(len(self))], dtype=float)
+
+    def rows(self) -> Floats:
+        """The evaluator's input: one row a point."""
+        rows = np.ascontiguousarray(self.momenta, _FLOAT64).reshape(-1, 4 * self.momenta.shape[1])
+        return rows if self.vectors is None or not len(self) else np.hstack([rows, self.vector_rows()])
+
+    def exact_row(self, index: int) -> list[object]:
+        momenta = self.written(index) if self.written else self.momenta[index].astype(float).ravel().tolist()
+        return [*momenta, *(self.vectors(index) if self.vectors else ())]
+
+
+def as_points(reaction: Reaction, momenta: object) -> tuple[Points, bool]:
+    """The points in an array or in nested lists, and whether there was just one, of the shape (n, 4)."""
+    try:
+        array = np.asarray(momenta)
+    except ValueError:
+        raise InputError("the momenta have rows of unequal length; each leg needs E, px, py and pz") from None
+    shape = (len(reaction.names), 4)
+    single = array.shape == shape
+    if single:
+        array = array[np.newaxis]
+    elif array.ndim != 3 or array.shape[1:] != shape:
+        raise InputError(
+            f"the momenta of {reaction} need the shape {shape} or (points, {shape[0]}, 4), not {array.shape}"
+        )
+    if array.dtype.kind in "fiu" and array.itemsize <= 8:
+        return Points(array), single
+    texts = []
+    for index, point in enumerate(array):
+        with located(numbered(index)):
+            texts.append([real_text(value) for value in point.flat])
+    return Points(np.array(texts, dtype=float).reshape(array.shape), written=texts.__getitem__), single
+
+
+def parse_vectors(reaction: Reaction, vectors: object) -> list[str]:
+    """One point's explicit polarizations, in the form of `Points.vectors`."""
+    if not isinstance(vectors, list | tuple | np.ndarray) or len(vectors) != reaction.size:
+        raise InputError(
+            f"polarizations need one vector for each of the {reaction.size} legs (null for a Higgs), "
+            f"not {quoted(list(vectors) if isinstance(vectors, np.ndarray) else vectors)}"
+        )
+    texts: list[str] = []
+    for leg, vector in enumerate(vectors):
+        with located(f"the polarization of {reaction.describe_leg(leg)}"):
+            is_higgs = reaction.colors[leg] == HIGGS
+            if is_higgs and vector is None:
+                vector = (0, 0, 0, 0)
+            if not isinstance(vector, list | tuple | np.ndarray) or len(vector) != 4:
+                raise InputError(
+                    "a Higgs has none; write null"
+                    if is_higgs
+                    else f"expected 4 components, found {quoted(vector)}"
+                )
+            real, imaginary = zip(*map(complex_text, vector), strict=True)
+            if is_higgs and any(map(float, real + imaginary)):
+                raise InputError("a Higgs has none; write null")
+            texts += real + imaginary
+    return texts
+
+
+def attach_vectors(reaction: Reaction, points: Points, given: Any) -> None:
+    """Give the points explicit polarizations: one set for all, or one for each."""
+    if _depth(given) < 3 or (len(given) == reaction.size and _has_pairs(given)):
+        shared = parse_vectors(reaction, given)
+        points.vectors = lambda index: shared
+        return
+    if len(given) != len(points):
+        raise InputError(f"there are {len(given)} sets of polarizations for {len(points)} points")
+    sets = []
+    for index, vectors in enumerate(given):
+        with located(points.place(index)):
+            sets.append(parse_vectors(reaction, vectors))
+    points.vectors = sets.__getitem__
+
+
+def _depth(value: Any) -> int:
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return value.ndim
+    return 1 + max(map(_depth, value), default=0) if isinstance(value, list | tuple | np.ndarray) else 0
+
+
+def _has_pairs(given: Any) -> bool:
+    """Whether the third level holds [re, im] pairs rather than four-vectors."""
+    return any(_depth(entry) == 1 and len(entry) == 2 for row in given if _depth(row) for entry in row)

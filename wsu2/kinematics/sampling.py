@@ -1,0 +1,112 @@
+"""Random points, and a point followed to another energy. Both scale three-momenta until the energy is right."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.arithmetic import Number, anywhere, sqrt, where
+from wsu2.errors import InputError
+from wsu2.kinematics.points import Floats
+from wsu2.kinematics.vectors import Vector, space_dot
+from wsu2.model import Model
+from wsu2.numerals import positive_number, whole_number
+from wsu2.precision import DOUBLE
+from wsu2.reaction import Reaction
+
+_POINTS_AT_ONCE = 8192
+
+
+def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
+    """The checked sqrt(s). For a decay it is the mass, and may be left out."""
+    masses = [float(mass) for mass in reaction.masses(model)]
+    if sqrts is None and reaction.incoming == 2 and reaction.size > 3:
+        raise InputError(f"{reaction} needs a collision energy; give sqrts, in GeV")
+    lone = masses[0] if reaction.incoming == 1 else masses[-1] if reaction.size == 3 else None
+    energy = float(positive_number("sqrts", lone if sqrts is None else sqrts))
+    if lone is not None and not math.isclose(energy, lone, rel_tol=1e-12):
+        raise InputError(
+            f"in {reaction}, sqrt(s) is the mass {lone:.10g} GeV, not {energy:.10g}; leave sqrts out"
+        )
+    if energy < reaction.threshold(model):
+        mend = "raise sqrts" if lone is None else "change the masses"
+        raise InputError(
+            f"sqrt(s) = {energy:.10g} GeV is below the threshold of {reaction}, {reaction.threshold(model):.10g} GeV; {mend}"
+        )
+    return energy if lone is None else lone
+
+
+def generator(seed: object) -> "np.random.Generator":
+    """A generator of its own, so that NumPy's global one is left alone."""
+    return np.random.default_rng(None if seed is None else whole_number("seed", seed, 0, 2**64 - 1))
+
+
+def scaled_to(
+    energy: Number, momenta: Sequence[Vector], masses: Sequence[Number], epsilon: Number
+) -> list[Vector]:
+    """Scale three-momenta that add up to zero by one factor, so that the on-shell energies add up to `energy`."""
+    squares = [space_dot(k, k) for k in momenta]
+    kinetic, total_size = energy - sum(masses), sum(map(sqrt, squares))
+    moving = (kinetic > 0) & (total_size > 0)
+    # The energy is convex in the factor, so Newton's steps fall to it from above.
+    factor = where(moving, energy / where(moving, total_size, 1), 0 * total_size)
+    while anywhere(moving):
+        energies = [sqrt(m * m + factor * factor * k2) for m, k2 in zip(masses, squares, strict=True)]
+        rows = list(zip(masses, squares, energies, strict=True))
+        excess = sum(factor * factor * k2 / (E + m) for m, k2, E in rows) - kinetic
+        step = excess / where(moving, sum(factor * k2 / E for _, k2, E in rows), 1)
+        factor = where(moving, factor - step, factor)
+        moving = moving & (step > 16 * epsilon * factor)
+    scaled = [(0, factor * k[1], factor * k[2], factor * k[3]) for k in momenta]
+    return [(sqrt(m * m + space_dot(k, k)), *k[1:]) for m, k in zip(masses, scaled, strict=True)]
+
+
+def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
+    """k after the pure boost that brings `total`, of that mass, to rest."""
+    energy = (total[0] * k[0] - space_dot(total, k)) / mass
+    share = (k[0] + energy) / (total[0] + mass)
+    return energy, k[1] - share * total[1], k[2] - share * total[2], k[3] - share * total[3]
+
+
+def beams(masses: Sequence[float], sqrts: float) -> Floats:
+    """One leg at rest, or two along +z and -z."""
+    along_z = [(0, 0, 0, 0.0)] if len(masses) == 1 else [(0, 0, 0, 1.0), (0, 0, 0, -1.0)]
+    return np.array(scaled_to(sqrts, along_z, masses, DOUBLE.epsilon), dtype=float) + 0.0
+
+
+def random_points(
+    reaction: Reaction, model: Model, sqrts: float, count: int, seed: int | None
+) -> Iterator[Floats]:
+    """Points in the centre-of-mass frame by the RAMBO method, in pieces. A longer run starts with a shorter one."""
+    most = limits.RANDOM_MOMENTA // reaction.size
+    if count > most:
+        raise InputError(
+            f"at most {most:,} points of {reaction.size} legs can be made at once; use several seeds"
+        )
+    masses = [float(mass) for mass in reaction.masses(model)]
+    random, final = generator(seed), masses[reaction.incoming :]
+
+    def piece(size: int) -> Floats:
+        points = np.empty((size, reaction.size, 4))
+        points[:, : reaction.incoming] = beams(masses[: reaction.incoming], sqrts)
+        points[:, reaction.incoming :] = _final_state(random.random((size, len(final), 4)), final, sqrts)
+        return points
+
+    return (piece(min(_POINTS_AT_ONCE, count - start)) for start in range(0, count, _POINTS_AT_ONCE))
+
+
+def _final_state(uniform: Floats, masses: Sequence[float], sqrts: float) -> Floats:
+    if len(masses) == 1:
+        return beams(masses, sqrts)
+    a, b, c, d = uniform.transpose(2, 1, 0)
+    energy, cos, phi = -np.log((1 - a) * (1 - b)), 2 * c - 1, 2 * np.pi * d
+    sin = np.sqrt(1 - cos * cos)
+    massless = energy * np.array([np.ones_like(cos), sin * np.cos(phi), sin * np.sin(phi), cos])
+    total = massless.sum(axis=1)
+    mass = np.sqrt(total[0] ** 2 - (total[1:] ** 2).sum(axis=0))
+    balanced = np.array(in_rest_frame(tuple(massless), tuple(total), mass))
+    balanced -= balanced.mean(axis=1, keepdims=True)  # what a large boost leaves by rounding
+    legs = [tuple(k) for k in balanced.transpose(1, 0, 2)]
+    final: Floats = np.array(scaled_to(sqrts, legs, masses, DOUBLE.epsilon)).transpose(2, 0, 1) + 0.0
+    return final

@@ -1,0 +1,35 @@
+"""How large a job may be. Each limit is checked before the memory for it is taken."""
+
+from wsu2.errors import InputError
+
+PRIMITIVE_LEGS = 48
+AMPLITUDE_LEGS = 15
+HELICITY_SUM_LEGS = 11
+COLOR_SUM_LEGS = 9
+ALL_ORDERS_LEGS = 9
+WARD_ALL_ORDERS_LEGS = 7
+WARD_CONFIGURATIONS = 243
+CROSS_SECTION_LEGS = 10
+VALUES_PER_POINT = 1_000_000  # primitives times summed helicity states
+RANDOM_MOMENTA = 200_000_000  # points times legs
+SCAN_STEPS = 10_000
+DIGITS = 1000
+THREADS = 1024
+NUMBER_LENGTH = 2000
+TEXT_BYTES = 1 << 30
+YAML_BYTES = 1 << 28
+NESTING = 20
+ALIAS_VALUES = 1_000_000  # beyond ALIAS_GROWTH times the values that are written out
+ALIAS_GROWTH = 10
+
+# Fourth powers of momenta and masses must fit a float64.
+LARGEST_GEV = 1e60
+SMALLEST_GEV = 1e-60
+LARGEST_COUPLING = 1e100
+SMALLEST_COUPLING = 1e-100
+
+
+def require_legs(legs: int, most: int, job: str, instead: str = "") -> None:
+    if legs > most:
+        mend = f"; {instead}" if instead else ""
+        raise InputError(f"{job} can have at most {most} legs, and this process has {legs}{mend}")

@@ -1,0 +1,1 @@
+"""The Feynman rules, one module for each gauge."""
