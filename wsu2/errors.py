@@ -1,6 +1,8 @@
 """The one exception and the one warning that users meet, and help with wording them."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -11,6 +13,14 @@ class InputError(ValueError):
 
 class AccuracyWarning(UserWarning):
     """A result is returned, but its input was moved noticeably or few of its digits hold."""
+
+
+def warn(message: str) -> None:
+    """Raise an AccuracyWarning that points to the caller of this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("wsu2."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
 def printable(text: str) -> str:

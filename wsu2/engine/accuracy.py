@@ -5,9 +5,8 @@ the input too. In mpmath it is the difference from a rerun at a higher precision
 """
 
 import math
-import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +16,7 @@ from wsu2.engine import backend, layout
 from wsu2.engine.batch import Status, run_double, run_precise
 from wsu2.engine.builder import legs_of
 from wsu2.engine.job import SCALES, Job
-from wsu2.errors import AccuracyWarning, InputError
+from wsu2.errors import InputError, warn
 from wsu2.kinematics.checks import check_points, check_vectors
 from wsu2.kinematics.points import Points
 from wsu2.precision import AUTO, DOUBLE, QUAD, Precision, with_digits
@@ -225,12 +224,23 @@ def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Est
         outputs, values, status = list(open_outputs), list(open_outputs.values()), check_status
 
 
-def doubtful(result: Estimate, precision: Precision) -> NDArray[np.bool_]:
-    """The values that call for a warning. A zero that auto has confirmed is not among them."""
+class Doubt(NamedTuple):
+    point: int
+    digits: int
+    values: int
+
+
+def worst_doubt(result: Estimate, precision: Precision) -> Doubt | None:
+    """The worst of the values that call for a warning. A zero that auto has confirmed is not among them."""
     if precision == AUTO:
         confirmed = (result.values == 0) & (result.precisions != DOUBLE.name)
-        return np.asarray((result.digits < WANTED_DIGITS) & ~confirmed)
-    return result.digits < min(DOUBTFUL_DIGITS, precision.digits)
+        marked = (result.digits < WANTED_DIGITS) & ~confirmed
+    else:
+        marked = result.digits < min(DOUBTFUL_DIGITS, precision.digits)
+    if not marked.any():
+        return None
+    digits = np.where(marked, result.digits, WANTED_DIGITS).min(axis=1)
+    return Doubt(int(digits.argmin()), int(digits.min()), int(marked.sum()))
 
 
 def doubt_message(place: str, digits: int, count: int, precision: Precision) -> str:
@@ -241,10 +251,5 @@ def doubt_message(place: str, digits: int, count: int, precision: Precision) -> 
 
 
 def warn_of_doubt(points: Points, result: Estimate, precision: Precision) -> None:
-    marked = doubtful(result, precision)
-    if marked.any():
-        digits = np.where(marked, result.digits, WANTED_DIGITS).min(axis=1)
-        message = doubt_message(
-            points.place(int(digits.argmin())), int(digits.min()), int(marked.sum()), precision
-        )
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    if doubt := worst_doubt(result, precision):
+        warn(doubt_message(points.place(doubt.point), doubt.digits, doubt.values, precision))

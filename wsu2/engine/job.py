@@ -76,13 +76,11 @@ class Job:
     def averaging(self) -> Averaging:
         return averaging(self.reaction, self.helicities)
 
-    def only(self, outputs: list[int]) -> "Job":
-        """The same job for some of its primitives."""
-        return (
-            self
-            if len(outputs) == self.outputs
-            else replace(self, orders=tuple(self.orders[i] for i in outputs))
-        )
+    def only(self, indices: list[int]) -> "Job":
+        """The same job for some of its orders."""
+        if self.is_full or len(indices) == len(self.orders):
+            return self
+        return replace(self, orders=tuple(self.orders[i] for i in indices))
 
     @cached_property
     def _color_choices(self) -> dict[tuple[str, ...], int]:

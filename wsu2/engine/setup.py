@@ -29,6 +29,10 @@ class JobCache(dict[Hashable, Job]):
         self.vertices += job.cost
         return job
 
+    def shared(self, job: Job) -> Job:
+        """An equal job whose plans are built already, if there is one."""
+        return self.get(job) or self.keep(job, job)
+
 
 @dataclass(frozen=True)
 class Setup:

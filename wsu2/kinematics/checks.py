@@ -1,12 +1,11 @@
 """Refuse points that are not physical, warn of those that repair must move noticeably, and say why."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from wsu2 import limits
-from wsu2.errors import AccuracyWarning, InputError
+from wsu2.errors import InputError, warn
 from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
 from wsu2.model import Model
@@ -74,7 +73,7 @@ def _warn_of_shift(
         message += f"; {other}"
     if count > 1:
         message += f" (the largest of {count:,} shifted points)"
-    warnings.warn(message, AccuracyWarning, stacklevel=2)
+    warn(message)
 
 
 def _squared_masses(momenta: Floats) -> Floats:
@@ -194,4 +193,4 @@ def check_vectors(reaction: Reaction, points: Points) -> None:
         )
         if size_of_overlap > LARGEST_OVERLAP:
             raise InputError(f"{message}; check the order and the signs of its components")
-        warnings.warn(f"{message}; its time component was adjusted", AccuracyWarning, stacklevel=2)
+        warn(f"{message}; its time component was adjusted")

@@ -1,0 +1,193 @@
+"""Phase-space files in YAML or JSON."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.engine.backend import Backend
+from wsu2.engine.setup import Setup
+from wsu2.errors import InputError, located, quoted
+from wsu2.files import tree
+from wsu2.files.rows import split_numbers
+from wsu2.files.settings import (
+    FILE_KEYS,
+    POINT_KEYS,
+    Overrides,
+    Setting,
+    Settings,
+    layered,
+    read_choice,
+    read_keys,
+    read_setup,
+    with_model_keys,
+)
+from wsu2.kinematics.points import Points, parse_vectors
+from wsu2.numerals import PLAIN_NUMBER, real_text
+from wsu2.reaction import Reaction
+from wsu2.studies.sample import Choice, Sample
+
+_PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
+
+
+@dataclass
+class _Gathered:
+    """Points that follow each other with one process, model and convention."""
+
+    setup: Setup
+    first: int
+    self_coupling_chosen: bool
+    numbers: "array[float]" = field(default_factory=lambda: array("d"))
+    texts: list[str] = field(default_factory=list)
+    places: list[str] = field(default_factory=list)
+    vectors: dict[int, list[str]] = field(default_factory=dict)
+    choices: dict[Choice, int] = field(default_factory=dict)
+    chosen: list[int] = field(default_factory=list)
+
+    def add(self, shared: Settings, points: list[Settings], options: Overrides) -> None:
+        reaction, usual = self.setup.reaction, None
+        for own in points:
+            index, momenta = len(self.texts), own["momenta"]
+            with located(f"point {self.first + index}"):
+                if len(own) > 1:
+                    choice, vectors = self._choose(layered(shared, own, options.settings))
+                else:
+                    choice, vectors = usual = usual or self._choose(layered(shared, options.settings))
+                text = _momenta_text(reaction, momenta)
+            self.numbers.extend(map(float, text.split()))
+            self.texts.append(text)
+            self.places.append(momenta.place)
+            self.chosen.append(choice)
+            if vectors:
+                self.vectors[index] = vectors
+
+    def _choose(self, settings: Settings) -> tuple[int, list[str] | None]:
+        choice = self.choices.setdefault(read_choice(self.setup, settings), len(self.choices))
+        if "polarizations" not in settings:
+            return choice, None
+        given = settings["polarizations"]
+        with located(given.place):
+            return choice, parse_vectors(self.setup.reaction, _split_vectors(given.value))
+
+    def sample(self, name: str) -> Sample:
+        points = Points(
+            np.frombuffer(self.numbers).reshape(-1, self.setup.reaction.size, 4),
+            place=lambda index: f"{name}: point {self.first + index}: {self.places[index]}",
+            written=lambda index: self.texts[index].split(),
+            vectors=self.vectors.__getitem__ if self.vectors else None,
+        )
+        chosen = np.array(self.chosen, np.intp)
+        return Sample(points, tuple(self.choices), chosen, self.first, self.self_coupling_chosen)
+
+
+def read_keyed(text: str, name: str, options: Overrides) -> list[Sample]:
+    if len(text) > limits.YAML_BYTES:
+        raise InputError(
+            f"YAML and JSON can have at most {limits.YAML_BYTES >> 20} MiB; "
+            "split the file, or give bare momenta as CSV or .npy with --process"
+        )
+    backend, runs = Backend(), list[_Gathered]()
+    for shared, points in _documents(text):
+        settings = layered(shared, options.settings)
+        setup, chosen = read_setup(settings, backend), "higgs_self_coupling" in settings
+        if not runs or runs[-1].setup != setup:
+            runs.append(_Gathered(setup, runs[-1].first + len(runs[-1].texts) if runs else 1, chosen))
+        runs[-1].self_coupling_chosen &= chosen
+        runs[-1].add(shared, points, options)
+    if not runs:
+        raise InputError("the file is empty, or holds only comments; it needs a process and momenta")
+    return [run.sample(name) for run in runs]
+
+
+def _documents(text: str) -> Iterator[tuple[Settings, list[Settings]]]:
+    """Each document's shared settings and points. One without a process goes on from the last that has one."""
+    header: Settings = {}
+    waiting = ""  # the place of a header that no point has used yet
+    for root in tree.documents(text):
+        for document in root if isinstance(root, list) else [] if root is None else [root]:
+            place = f"line {getattr(document, 'line', 1)}"
+            settings = with_model_keys(read_keys(document, FILE_KEYS, "a phase-space file", place))
+            points = _points(settings.pop("momenta", None), settings.pop("points", None))
+            if waiting and ("process" in settings or not points):
+                raise _no_momenta(waiting)
+            if "process" in settings or not points:
+                header = layered({} if "process" in settings else header, settings)
+            waiting = "" if points else place
+            if points:
+                yield layered(header, settings), points
+    if waiting:
+        raise _no_momenta(waiting)
+
+
+def _no_momenta(place: str) -> InputError:
+    return InputError(f"{place}: what starts here has no 'momenta' or 'points'; add them, or is it cut off?")
+
+
+def _points(momenta: Setting | None, points: Setting | None) -> list[Settings]:
+    if points is None:
+        return [{"momenta": momenta}] if momenta else []
+    if momenta:
+        raise InputError(f"{points.place}: give either momenta or points, not both")
+    if not isinstance(points.value, list) or not points.value:
+        raise InputError(
+            f"{points.place}: points is a list of one or more '- momenta: ...', not {quoted(points.value)}"
+        )
+    found = []
+    for entry in points.value:
+        place = f"line {entry.line}" if hasattr(entry, "line") else points.place
+        if isinstance(entry, list):
+            found.append({"momenta": Setting(entry, place)})
+            continue
+        found.append(read_keys(entry, POINT_KEYS, "a point", place))
+        if "momenta" not in found[-1]:
+            raise InputError(f"{place}: this point has no momenta; add them, or check the indentation")
+    return found
+
+
+def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
+    """All components of a point, with spaces between."""
+    rows = momenta.value
+    if isinstance(rows, str):
+        cells = split_numbers(rows)
+        rows = [cells[start : start + 4] for start in range(0, len(cells), 4)]
+    if not isinstance(rows, list) or len(rows) != reaction.size:
+        found = f"there are {len(rows)} momenta" if isinstance(rows, list) else "there is no list of momenta"
+        raise InputError(
+            f"{momenta.place}: {found} for the {reaction.size} legs of {reaction}; "
+            "give one row [E, px, py, pz] for each leg, and check that the file is not cut off"
+        )
+    texts = []
+    for leg, row in enumerate(rows):
+        try:
+            texts.append(_row_text(row))
+        except InputError as error:
+            place = f"line {row.line}" if hasattr(row, "line") else momenta.place
+            raise InputError(f"{place}: the momentum of {reaction.describe_leg(leg)}: {error}") from None
+    return " ".join(texts)
+
+
+def _row_text(row: Any) -> str:
+    if isinstance(row, list) and len(row) == 1:  # numbers in brackets, without commas
+        row = row[0]
+    cells = split_numbers(row) if isinstance(row, str) else row
+    if not isinstance(cells, list) or len(cells) != 4:
+        commas = "; write decimal points, not commas" if isinstance(cells, list) and len(cells) > 4 else ""
+        raise InputError(f"expected the 4 numbers E, px, py, pz, found {quoted(cells)}{commas}")
+    if all(type(cell) is str and cell for cell in cells):
+        text = " ".join(cells)
+        if len(text) <= limits.NUMBER_LENGTH and _PLAIN_ROW.fullmatch(text):
+            return text
+    return " ".join(map(real_text, cells))
+
+
+def _split_vectors(vectors: Any) -> Any:
+    if not isinstance(vectors, list):
+        return vectors
+    return [
+        re.split(r"\s*,\s*" if "," in vector else r"\s+", vector.strip()) if isinstance(vector, str) else vector
+        for vector in vectors
+    ]
