@@ -23,6 +23,13 @@ def warn(message: str) -> None:
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
+def missing_extra(job: str, package: str, extra: str) -> InputError:
+    return InputError(
+        f"{job} needs {package}, which comes with the extra wsu2[{extra}]; "
+        f'in the wsu2 checkout, run: pip install ".[{extra}]"'
+    )
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that they cannot reach a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

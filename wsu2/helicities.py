@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -107,8 +107,7 @@ def parse_configurations(reaction: Reaction, given: object) -> tuple[str, ...]:
     return (parse_helicities(reaction, given),)
 
 
-@dataclass(frozen=True, slots=True)
-class Averaging:
+class Averaging(NamedTuple):
     """What `averaged` divides `squared` by."""
 
     helicities: int

@@ -13,6 +13,7 @@ from wsu2.engine.job import Job
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import InputError, choose, quoted
 from wsu2.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_helicities
+from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.model import Model
@@ -156,7 +157,7 @@ class Process:
     def random_points(
         self, sqrts: float | None = None, count: int = 1, seed: int | None = None
     ) -> NDArray[np.float64]:
-        """On-shell points in the centre-of-mass frame, of the shape (count, n, 4). A decay needs no `sqrts`."""
+        """On-shell centre-of-mass points, of the shape (count, n, 4). A decay needs no `sqrts`."""
         reaction, count = self._setup.reaction, whole_number("count", count, 0, 10**18)
         energy = sampling.collision_energy(reaction, self.model, sqrts)
         made = sampling.random_points(reaction, self.model, energy, count, seed)
@@ -165,6 +166,26 @@ class Process:
             points[start : start + len(piece)] = piece
             start += len(piece)
         return points
+
+    def cross_section(
+        self,
+        sqrts: float,
+        helicities: Helicities = None,
+        *,
+        rel_error: float = REL_ERROR,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        gauge: str = "feynman",
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> CrossSection:
+        """The total cross section at `sqrts` GeV, averaged over summed incoming states.
+
+        It runs until `rel_error` is met. After `time_limit` seconds, or on Ctrl-C, it warns and returns what
+        it has. `scheduler` is the address of a Dask cluster. A seed fixes the result wherever it is computed.
+        """
+        goal = Goal.of(rel_error, seed, time_limit, jobs, scheduler)
+        return cross_section(self._setup, self._symbols(helicities, False), gauge, sqrts, goal)
 
     def _symbols(self, helicities: Helicities, explicit: bool) -> str:
         if explicit and helicities is not None:
@@ -229,7 +250,8 @@ class Process:
 def _unsummed(job: Job) -> Job:
     if job.squared:
         raise InputError(
-            "a sum over helicities or colours has no amplitude; fix them, as in helicities='+-LL', or use squared()"
+            "a sum over helicities or colours has no amplitude; fix them, as in helicities='+-LL', "
+            "or use squared()"
         )
     return job
 

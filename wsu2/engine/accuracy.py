@@ -6,6 +6,7 @@ the input too. In mpmath it is the difference from a rerun at a higher precision
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,12 +59,14 @@ def require_sound(job: Job, points: Points, index: int, status: int) -> None:
         others = [leg for leg in range(job.reaction.size) if leg not in legs]
         sides = sorted(", ".join(str(leg + 1) for leg in side) for side in (legs, others))
         raise InputError(
-            f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its pole, "
+            f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its "
+            "pole, "
             "where an amplitude without widths is infinite; move the point or change mH"
         )
     if status & layout.UNSETTLED:
         raise InputError(
-            f"{points.place(index)}: momentum cannot be conserved at this precision while zero components stay "
+            f"{points.place(index)}: momentum cannot be conserved at this precision while zero components "
+            "stay "
             "zero; give the momenta and masses with more digits"
         )
 
@@ -72,6 +75,11 @@ def require_all_sound(job: Job, points: Points, status: Status | None) -> None:
     if status is not None:
         for index in np.flatnonzero(status & ~(layout.SHIFTED | layout.RISKY))[:1]:
             require_sound(job, points, int(index), int(status[index]))
+
+
+def require_off_poles(job: Job, points: Points, status: Status | None) -> None:
+    if status is not None:
+        require_all_sound(job, points, status - status % layout.POLE)
 
 
 def plain_double(job: Job, points: Points, jobs: int | None) -> NDArray[Any]:
@@ -196,7 +204,7 @@ def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Est
     """Raise the precision until each output has its digits, or is seen to be only rounding."""
     energy, part = _energy(points, index), job.only(outputs)
     values, status = run_precise(part, points, index, LADDER[0])
-    for precision, higher in zip(LADDER, LADDER[1:], strict=False):
+    for precision, higher in pairwise(LADDER):
         checks, check_status = run_precise(part, points, index, higher)
         require_sound(job, points, index, check_status)
         negligible = precision.number(10) ** (job.log_sizes(energy)[1] - 10)

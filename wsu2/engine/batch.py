@@ -23,7 +23,6 @@ Status = NDArray[np.int64]
 _PIECE_SECONDS = 0.02  # Ctrl-C is heard between pieces
 _PIECE_POINTS = 16384
 _THREADED_SECONDS = 5e-4  # below this, starting a thread costs more than it gains
-_LANES = 8
 
 
 def thread_count(jobs: int | None) -> int:
@@ -80,7 +79,7 @@ def run_double(
 
         threads = thread_count(jobs)
         size = min(_PIECE_POINTS, _PIECE_SECONDS / seconds, count / (1 if threads == 1 else 4 * threads))
-        in_threads(work, count, _LANES * int(1 + size // _LANES), threads)
+        in_threads(work, count, layout.LANES * int(1 + size // layout.LANES), threads)
         flagged = bool(status.any())
     return out if job.squared else out.view(np.complex128), status if flagged else None
 

@@ -13,7 +13,7 @@ import numba
 
 
 def compile_with_cache(function: Callable[..., int], signature: Any) -> Any:
-    """Numba tries NUMBA_CACHE_DIR, the install and the home folder. After those comes the temporary folder."""
+    """Numba tries NUMBA_CACHE_DIR, the install and the home folder. Then comes the temporary folder."""
     kernel = _dispatcher(function)
     try:
         kernel.enable_caching()

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-# Cells at fixed places. The first five hold 0, 0, 1, 0, 0, so three in a row are a unit vector's coefficients.
+LANES = 8  # a compiled cell holds one number for each of this many points
+
+# Cells at fixed places. The first five hold 0, 0, 1, 0, 0, so any three in a row are a unit vector.
 ZERO = 0
 LONGITUDINAL, PHI, THETA = 0, 1, 2
 MW, PER_MW, MH2, SELF_COUPLING, FACTOR, EPSILON, COS_UP, SAFE_ENERGY = range(5, 13)
@@ -33,7 +35,7 @@ MOMENTUM_SIZE = 6  # q, q^2, and the legs as a bit mask
 LEG_ROW = 4
 HIGGS_LEG, DIVERGENCE_PROBE, GOLDSTONE_PROBE = -1, -2, -3
 
-# A momentum row: cell, the cell of the momentum without one leg, that leg, the number of other legs, those legs.
+# A momentum row: cell, the cell of the momentum without one leg, that leg, a count and the other legs.
 
 # A block is one part of a current, for every summed helicity state of its legs. Its terms lie between four
 # bounds, sorted by the parts that they join. It is either stored at TARGET, or closed with other currents.

@@ -1,13 +1,14 @@
 """The plans for primitives, full amplitudes and the Ward identity.
 
-Amplitudes meet in the middle. Every diagram has one central vertex whose three branches each hold at most half
-of the legs, so no larger current is needed. The largest branch is the partner; the other two are joined and
-closed with it. In a helicity sum a current exists once for each state of its legs, so small currents are cheap.
+Amplitudes meet in the middle. Every diagram has one central vertex whose three branches each hold at most
+half of the legs, so no larger current is needed. The largest branch is the partner; the other two are joined
+and closed with it. In a helicity sum a current exists once for each state of its legs, so small currents are
+cheap.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, reduce
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from wsu2 import color

@@ -18,7 +18,9 @@ def read_array(content: Content, name: str, reaction: Reaction) -> Points:
     """The array is a view of `content`, so a header that claims a huge shape allocates nothing."""
     header, npy = io.BytesIO(content[:_HEADER_BYTES]), np.lib.format
     try:
-        read_header = npy.read_array_header_1_0 if npy.read_magic(header)[0] == 1 else npy.read_array_header_2_0
+        read_header = (
+            npy.read_array_header_1_0 if npy.read_magic(header)[0] == 1 else npy.read_array_header_2_0
+        )
         shape, by_columns, dtype = read_header(header)
     except (ValueError, TypeError, SyntaxError, TokenError):
         raise InputError("the header of the .npy file is cut off or damaged; save the array again") from None
@@ -32,10 +34,13 @@ def read_array(content: Content, name: str, reaction: Reaction) -> Points:
         )
     if len(content) - header.tell() != count * dtype.itemsize:
         raise InputError(
-            f"the array needs {count * dtype.itemsize:,} bytes and the file has {len(content) - header.tell():,}; "
+            f"the array needs {count * dtype.itemsize:,} bytes and the file has "
+            f"{len(content) - header.tell():,}; "
             "it is cut off, or holds several arrays"
         )
-    values = np.frombuffer(content, dtype, count, header.tell()).reshape(shape, order="F" if by_columns else "C")
+    values = np.frombuffer(content, dtype, count, header.tell()).reshape(
+        shape, order="F" if by_columns else "C"
+    )
     points, _ = as_points(reaction, values.reshape(-1, legs, 4))
     points.place = lambda index: f"{name}: point {index + 1}"
     return points

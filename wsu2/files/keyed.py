@@ -104,7 +104,7 @@ def read_keyed(text: str, name: str, options: Overrides) -> list[Sample]:
 
 
 def _documents(text: str) -> Iterator[tuple[Settings, list[Settings]]]:
-    """Each document's shared settings and points. One without a process goes on from the last that has one."""
+    """Each document's shared settings and points. One without a process goes on from the last with one."""
     header: Settings = {}
     waiting = ""  # the place of a header that no point has used yet
     for root in tree.documents(text):
@@ -188,6 +188,8 @@ def _split_vectors(vectors: Any) -> Any:
     if not isinstance(vectors, list):
         return vectors
     return [
-        re.split(r"\s*,\s*" if "," in vector else r"\s+", vector.strip()) if isinstance(vector, str) else vector
+        re.split(r"\s*,\s*" if "," in vector else r"\s+", vector.strip())
+        if isinstance(vector, str)
+        else vector
         for vector in vectors
     ]

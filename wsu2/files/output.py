@@ -28,7 +28,9 @@ def require_distinct(path: str | None, others: dict[str, str | None]) -> None:
             status = os.fstat(sys.stdin.fileno()) if other == "-" else os.stat(other)
             same = stat.S_ISREG(status.st_mode) and os.path.samestat(os.stat(path), status)
         if same:
-            raise InputError(f"{printable(path)} is {role}, and will not be written over; choose another name")
+            raise InputError(
+                f"{printable(path)} is {role}, and will not be written over; choose another name"
+            )
 
 
 @contextmanager
@@ -48,7 +50,9 @@ def whole_output(path: str | None) -> Iterator[IO[bytes]]:
         raise
     except OSError as error:
         name = "standard output" if path in (None, "-") else printable(str(path))
-        raise InputError(f"{name}: cannot be written: {error.strerror}; check the path and the disk") from None
+        raise InputError(
+            f"{name}: cannot be written: {error.strerror}; check the path and the disk"
+        ) from None
 
 
 @contextmanager

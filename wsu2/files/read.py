@@ -28,10 +28,14 @@ def parse_content(content: Content, name: str, options: Overrides) -> list[Sampl
     if text is not None and _has_keys(text[:_KEYS_COME_WITHIN], has_process):
         return read_keyed(text, name, options)
     if not has_process:
-        raise InputError("this holds no 'process:' line; for bare momenta, give one as in --process 'W+ W- -> Z Z'")
+        raise InputError(
+            "this holds no 'process:' line; for bare momenta, give one as in --process 'W+ W- -> Z Z'"
+        )
     setup = read_setup(options.settings, Backend())
     choice = read_choice(setup, options.settings)
-    points = read_array(content, name, setup.reaction) if text is None else read_rows(text, name, setup.reaction)
+    points = (
+        read_array(content, name, setup.reaction) if text is None else read_rows(text, name, setup.reaction)
+    )
     return [uniform_sample(points, choice, "higgs_self_coupling" in options.settings)]
 
 

@@ -70,7 +70,8 @@ def read_rows(text: str, name: str, reaction: Reaction) -> Points:
     rows = shape.rows_per_point
     if len(offsets) % rows:
         raise InputError(
-            f"line {line_at(text, offsets[-1])}: the last point has {len(offsets) % rows} of the {rows} momenta "
+            f"line {line_at(text, offsets[-1])}: "
+            f"the last point has {len(offsets) % rows} of the {rows} momenta "
             f"of {reaction}; check the process, and that the file is not cut off"
         )
 
@@ -135,7 +136,8 @@ def _find_shape(text: str, reaction: Reaction) -> tuple[int, _Shape]:
     )
     if not columns:
         raise InputError(
-            f"line {line_at(text, start)}: a row has {width} numbers, but {reaction} needs 4 (E px py pz of one "
+            f"line {line_at(text, start)}: a row has {width} numbers, "
+            f"but {reaction} needs 4 (E px py pz of one "
             f"leg) or {4 * reaction.size} (one point); check the process, or name the columns in a header"
         )
     return start, _Shape(width, itemgetter(*columns), 4 * reaction.size // len(columns))

@@ -62,7 +62,9 @@ class Overrides:
 def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Settings:
     """The entries of a mapping under their standard keys."""
     if not isinstance(entries, Entries):
-        raise InputError(f"{place}: {what} is a mapping with the keys {', '.join(keys)}, not {quoted(entries)}")
+        raise InputError(
+            f"{place}: {what} is a mapping with the keys {', '.join(keys)}, not {quoted(entries)}"
+        )
     settings: Settings = {}
     lines: dict[str, int] = {}
     for word, value in entries.items():
@@ -78,7 +80,9 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
             raise InputError(f"line {line}: {quoted(word)} has no value; give one, or is the file cut off?")
         settings[key], lines[key] = Setting(value, f"line {line}"), line
     if "helicities" in settings and "polarizations" in settings:
-        raise InputError(f"{settings['polarizations'].place}: give either helicities or polarizations, not both")
+        raise InputError(
+            f"{settings['polarizations'].place}: give either helicities or polarizations, not both"
+        )
     return settings
 
 
@@ -103,7 +107,9 @@ def layered(*layers: Mapping[str, Setting]) -> Settings:
 def read_setup(settings: Mapping[str, Setting], backend: Backend) -> Setup:
     """The process without its colours, the model and the convention."""
     if "process" not in settings:
-        raise InputError("the process is missing; add a line such as 'process: W+ W- -> Z Z', or give --process")
+        raise InputError(
+            "the process is missing; add a line such as 'process: W+ W- -> Z Z', or give --process"
+        )
     with located(settings["process"].place):
         reaction = parse_reaction(settings["process"].value)
     parameters: dict[str, Any] = {}
@@ -113,7 +119,9 @@ def read_setup(settings: Mapping[str, Setting], backend: Backend) -> Setup:
                 parameters[key] = (_switch if key == "higgs_self_coupling" else parameter)(key, setting.value)
     convention = settings.get("convention", Setting(CONVENTIONS[0], ""))
     with located(convention.place):
-        return Setup(reaction, Model(**parameters), choose("convention", convention.value, CONVENTIONS), backend)
+        return Setup(
+            reaction, Model(**parameters), choose("convention", convention.value, CONVENTIONS), backend
+        )
 
 
 def _switch(name: str, value: object) -> bool:
@@ -129,7 +137,9 @@ def read_choice(setup: Setup, settings: Mapping[str, Setting]) -> Choice:
     if colors := settings.get("colors"):
         with located(colors.place):
             reaction = with_colors(reaction, colors.value)
-    configurations: tuple[str, ...] = (on_every_w(reaction, EXPLICIT if "polarizations" in settings else "U"),)
+    configurations: tuple[str, ...] = (
+        on_every_w(reaction, EXPLICIT if "polarizations" in settings else "U"),
+    )
     if helicities := settings.get("helicities"):
         with located(helicities.place):
             configurations = _configurations(reaction, helicities.value)

@@ -99,7 +99,7 @@ def decode(content: bytes) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\f", " ").rstrip("\x1a")
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         raise InputError(
-            f"line {line_at(text, control.start())} has the control character {ascii(control[0])}; "
+            f"line {line_at(text, control.start())} has the control character {control[0]!a}; "
             "remove it, or check that this is a text file"
         )
     return text

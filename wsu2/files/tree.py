@@ -1,4 +1,4 @@
-"""YAML and JSON as plain trees whose scalars are all text, so that YAML guesses no type and loses no digit."""
+"""YAML and JSON as trees whose scalars are all text, so that YAML guesses no type and loses no digit."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,9 @@ class _Open:
 
 def documents(text: str) -> Iterator[Any]:
     # To YAML a lone minus starts a list, and a tab is no indentation.
-    text = _HELICITY_LINE.sub(lambda line: line[1] + re.sub(r"-(?= |$)", "\u2212", line[2]), text.expandtabs(4))
+    text = _HELICITY_LINE.sub(
+        lambda line: line[1] + re.sub(r"-(?= |$)", "\u2212", line[2]), text.expandtabs(4)
+    )
     parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
     try:
         yield from _assemble(iter(parser.get_event, None))

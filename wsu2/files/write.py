@@ -17,7 +17,11 @@ def _header(choice: Choice, self_coupling_chosen: bool) -> dict[str, str]:
     setup = choice.setup
     keys = MODEL_KEYS if self_coupling_chosen else MODEL_KEYS[:-1]
     model = ", ".join(f'"{key}": {str(getattr(setup.model, key)).lower()}' for key in keys)
-    header = {"process": f'"{setup.reaction}"', "model": f"{{{model}}}", "convention": f'"{setup.convention}"'}
+    header = {
+        "process": f'"{setup.reaction}"',
+        "model": f"{{{model}}}",
+        "convention": f'"{setup.convention}"',
+    }
     if setup.reaction.chosen_colors:
         header["colors"] = json.dumps(setup.reaction.chosen_colors)
     return header | {"helicities": json.dumps([label(each) for each in choice.configurations])}
@@ -54,6 +58,8 @@ def csv_lines(legs: int, pieces: Iterable[Floats]) -> Iterator[str]:
 
 def npy_blocks(legs: int, count: int, pieces: Iterable[Floats]) -> Iterator[bytes]:
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (count, legs, 4)})
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": "<f8", "fortran_order": False, "shape": (count, legs, 4)}
+    )
     yield header.getvalue()
     yield from (piece.astype("<f8").tobytes() for piece in pieces)

@@ -66,7 +66,8 @@ def _warn_of_shift(
         raise InputError(f"{points.place(index)}: {units}")
     leg = int(measure_shifts(point[np.newaxis], masses, reaction.incoming).by_leg.argmax())
     message = (
-        f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and conserved; "
+        f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
+        "conserved; "
         f"{reaction.describe_leg(leg)} moved most, and had {_mass_words(point[leg], masses[leg])}"
     )
     if other := _other_masses(reaction, point, masses):
@@ -93,7 +94,7 @@ def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
     masses = np.array(reaction.masses(model), dtype=float)
     for leg, momentum in enumerate(point):
         if not np.isfinite(momentum).all():
-            return f"{reaction.describe_leg(leg)} has nan or inf in its momentum; check the program that wrote it"
+            return f"{reaction.describe_leg(leg)} has nan or inf in its momentum; check what wrote it"
         if np.abs(momentum).max() > limits.LARGEST_GEV:
             return (
                 f"{reaction.describe_leg(leg)} has a component above the limit of {limits.LARGEST_GEV:g} GeV"
@@ -119,7 +120,8 @@ def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
             f"{reaction.describe_leg(leg)} would have to move by {shifts.relative[0]:.1e} of sqrt(s)"
         )
     return (
-        f"momentum is not conserved: outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in excess)}) GeV, "
+        f"momentum is not conserved: outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in excess)}) "
+        "GeV, "
         f"and {repair_words}; {cause or 'check the signs, and that the incoming legs come first'}"
     )
 
@@ -167,7 +169,8 @@ def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | No
             mass, gap = found[legs].mean(), abs(found[legs].mean() - masses[legs][0])
             if mass > 0 and gap > 1e-5 * mass and np.ptp(found[legs]) < 0.05 * gap:
                 causes.append(
-                    f"the momenta fit {name} = {mass:.8g} GeV; if that is meant, set {name} in the model (--{name.lower()})"
+                    f"the momenta fit {name} = {mass:.8g} GeV; if that is meant, "
+                    f"set {name} in the model (--{name.lower()})"
                 )
     return "; ".join(causes) or None
 

@@ -1,4 +1,4 @@
-"""Phase-space points: float64 arrays, with the way back to every written digit and to where they came from."""
+"""Phase-space points: float64 arrays, with the way back to every written digit and to their source."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -36,9 +36,8 @@ class Points:
             return function and (lambda index: function(int(indices[index])))
 
         rows = slice(indices.start, indices.stop) if isinstance(indices, range) else indices
-        return Points(
-            self.momenta[rows], *map(follow, (self.place, self.written, self.vectors)), checked=self.checked
-        )
+        place, written, vectors = map(follow, (self.place, self.written, self.vectors))
+        return Points(self.momenta[rows], place, written, vectors, self.checked)
 
     def vector_rows(self) -> Floats:
         assert self.vectors

@@ -101,5 +101,5 @@ def measure(
 
 
 def relative_shift(shift: Number, energy: Number, sqrts: Number) -> Number:
-    """The shift as a fraction of sqrt(s), less the rounding of a float64, which a strong boost makes large."""
+    """The shift as a fraction of sqrt(s), less float64's rounding, which a strong boost makes large."""
     return (shift - 2.0**-48 * energy) / sqrts

@@ -1,4 +1,4 @@
-"""Random points, and a point followed to another energy. Both scale three-momenta until the energy is right."""
+"""Random points, and the boosts and scalings that take a point to a given energy."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -32,20 +32,25 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
     if energy < reaction.threshold(model):
         mend = "raise sqrts" if lone is None else "change the masses"
         raise InputError(
-            f"sqrt(s) = {energy:.10g} GeV is below the threshold of {reaction}, {reaction.threshold(model):.10g} GeV; {mend}"
+            f"sqrt(s) = {energy:.10g} GeV is below the threshold of {reaction}, "
+            f"{reaction.threshold(model):.10g} GeV; {mend}"
         )
     return energy if lone is None else lone
 
 
+def checked_seed(seed: object) -> int:
+    return whole_number("seed", seed, 0, 2**64 - 1)
+
+
 def generator(seed: object) -> "np.random.Generator":
     """A generator of its own, so that NumPy's global one is left alone."""
-    return np.random.default_rng(None if seed is None else whole_number("seed", seed, 0, 2**64 - 1))
+    return np.random.default_rng(None if seed is None else checked_seed(seed))
 
 
 def scaled_to(
     energy: Number, momenta: Sequence[Vector], masses: Sequence[Number], epsilon: Number
 ) -> list[Vector]:
-    """Scale three-momenta that add up to zero by one factor, so that the on-shell energies add up to `energy`."""
+    """Scale three-momenta that add up to zero by one factor, until their energies add up to `energy`."""
     squares = [space_dot(k, k) for k in momenta]
     kinetic, total_size = energy - sum(masses), sum(map(sqrt, squares))
     moving = (kinetic > 0) & (total_size > 0)
@@ -72,13 +77,14 @@ def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
 def beams(masses: Sequence[float], sqrts: float) -> Floats:
     """One leg at rest, or two along +z and -z."""
     along_z = [(0, 0, 0, 0.0)] if len(masses) == 1 else [(0, 0, 0, 1.0), (0, 0, 0, -1.0)]
-    return np.array(scaled_to(sqrts, along_z, masses, DOUBLE.epsilon), dtype=float) + 0.0
+    momenta: Floats = np.array(scaled_to(sqrts, along_z, masses, DOUBLE.epsilon), dtype=float) + 0.0
+    return momenta
 
 
 def random_points(
-    reaction: Reaction, model: Model, sqrts: float, count: int, seed: int | None
+    reaction: Reaction, model: Model, sqrts: float, count: int, seed: object
 ) -> Iterator[Floats]:
-    """Points in the centre-of-mass frame by the RAMBO method, in pieces. A longer run starts with a shorter one."""
+    """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one."""
     most = limits.RANDOM_MOMENTA // reaction.size
     if count > most:
         raise InputError(

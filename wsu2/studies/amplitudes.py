@@ -48,7 +48,9 @@ class Orders:
         if self.leaves_out(reaction):
             return (tuple(range(reaction.size)),)
         if self.everything or not named:
-            limits.require_legs(reaction.size, self.most_legs, "a list of all orderings", "name some with --order")
+            limits.require_legs(
+                reaction.size, self.most_legs, "a list of all orderings", "name some with --order"
+            )
             named += color.all_orders(reaction.size)
         return tuple(dict.fromkeys(named))
 
@@ -132,7 +134,9 @@ class _Doubts:
 
 def piece_size(cost: int, values: int, precision: Precision) -> int:
     """How many points to take at once, so that progress shows and memory stays small."""
-    seconds = 3 * max(cost, 1) * (backend.COMPILED_SECONDS if precision.bits == 53 else backend.MPMATH_SECONDS)
+    seconds = (
+        3 * max(cost, 1) * (backend.COMPILED_SECONDS if precision.bits == 53 else backend.MPMATH_SECONDS)
+    )
     return max(1, min(int(_PIECE_SECONDS / seconds), _PIECE_VALUES // values))
 
 

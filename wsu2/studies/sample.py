@@ -1,8 +1,10 @@
 """What a study starts from: points of one process and model, each with its colours and helicities."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import groupby
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -61,3 +63,22 @@ def uniform_sample(points: Points, choice: Choice, self_coupling_chosen: bool = 
 
 def count_points(samples: list[Sample]) -> int:
     return sum(len(sample.points) for sample in samples)
+
+
+def all_setups(samples: list[Sample]) -> list[Setup]:
+    return [choice.setup for sample in samples for choice in sample.choices]
+
+
+class _OfPoint(Protocol):
+    @property
+    def point(self) -> int: ...
+
+
+_Row = TypeVar("_Row", bound=_OfPoint)
+
+
+def by_sample(samples: list[Sample], rows: Iterable[_Row]) -> Iterator[tuple[Sample, Iterator[_Row]]]:
+    """Rows in the order of their points, grouped by the sample that they come from."""
+    firsts = [sample.first for sample in samples]
+    for after, group in groupby(rows, lambda row: bisect_right(firsts, row.point)):
+        yield samples[after - 1], group

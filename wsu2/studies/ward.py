@@ -23,14 +23,14 @@ from wsu2.studies.amplitudes import Orders, piece_size
 from wsu2.studies.sample import Choice, Sample
 
 TOLERANCE = 1e-10
-ALL_ORDERS_UP_TO = 6
+DEFAULT_ORDERS = Orders(all_up_to=6, most_legs=limits.WARD_ALL_ORDERS_LEGS)
 
 
 @dataclass(frozen=True)
 class WardRequest:
     tolerance: float = TOLERANCE
     precision: Precision = DOUBLE  # of the first try
-    orders: Orders = Orders(all_up_to=ALL_ORDERS_UP_TO, most_legs=limits.WARD_ALL_ORDERS_LEGS)
+    orders: Orders = DEFAULT_ORDERS
     jobs: int | None = None
 
 
@@ -60,7 +60,9 @@ def _cycle(order: Order, leg: int) -> Order:
 def _compare(job: Job, points: Points, index: int, values: list[Number], precision: Precision) -> list[Sides]:
     """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
     log_size = job.log_sizes(float(points.momenta[index, :, 0].max()))[1]
-    power = 10 ** min(200.0, max(-300.0, log_size)) if precision.is_double else precision.number(10) ** log_size
+    power = (
+        10 ** min(200.0, max(-300.0, log_size)) if precision.is_double else precision.number(10) ** log_size
+    )
     floor = float(job.model.mW) * power
     return [
         Sides(left, right, abs(left - right) / max(abs(left), abs(right), floor), precision)
@@ -111,7 +113,8 @@ def _single_configurations(choice: Choice) -> list[str]:
         raise InputError(f"{reaction} has no W leg, so it has no Ward identity to check")
     if count > max(limits.WARD_CONFIGURATIONS, len(choice.configurations)):
         raise InputError(
-            f"the Ward identity is checked for each helicity configuration, and the sums here hold {count:,}; "
+            "the Ward identity is checked for each helicity configuration, "
+            f"and the sums here hold {count:,}; "
             f"at most {limits.WARD_CONFIGURATIONS} fit, so fix some, as in --helicities {'L' * reaction.size}"
         )
     return [single for helicities in choice.configurations for single in expand(helicities)]
@@ -147,7 +150,9 @@ def ward_rows(
     for sample in samples:
         reaction = sample.setup.reaction
         values = len(orders_of(reaction)) * reaction.size * len(_single_configurations(sample.choices[0]))
-        for piece in pieces(len(sample.points), piece_size(values * reaction.size**2, values, request.precision)):
+        for piece in pieces(
+            len(sample.points), piece_size(values * reaction.size**2, values, request.precision)
+        ):
             rows = [
                 row
                 for choice, indices, points in sample.groups(piece)

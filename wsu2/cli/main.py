@@ -1,0 +1,63 @@
+"""The wsu2 command, and how each of its runs ends."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from wsu2.cli.amp import amp
+from wsu2.cli.bench import bench
+from wsu2.cli.points import points
+from wsu2.cli.scan import scan
+from wsu2.cli.streams import tell
+from wsu2.cli.ward import ward
+from wsu2.cli.xsec import xsec
+from wsu2.errors import AccuracyWarning, InputError
+from wsu2.version import __version__
+
+_BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141  # the last two as a shell reports those signals
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AccuracyWarning)
+            warnings.showwarning = lambda message, *place, **more: tell("warning", message)
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                tell("error", error)
+                ctx.exit(_BAD_INPUT)
+            except MemoryError:
+                tell("error", "this job needs more memory than there is; take fewer points, legs or threads")
+                ctx.exit(_BAD_INPUT)
+            except KeyboardInterrupt:
+                tell("error", "interrupted")
+                ctx.exit(_INTERRUPTED)
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+                ctx.exit(_CLOSED_PIPE)
+
+
+@click.group(
+    "wsu2",
+    cls=_Commands,
+    commands=[amp, ward, bench, points, scan, xsec],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, message="wsu2 %(version)s")
+def commands() -> None:
+    """Tree amplitudes of W and Higgs bosons in spontaneously broken SU(2).
+
+    \b
+    Example:
+      wsu2 points 'W+ W- -> W+ W- Z' --sqrts 1000 --seed 1 | wsu2 amp -
+    """
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no partial output stays behind
+    commands(prog_name="wsu2")

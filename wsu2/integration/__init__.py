@@ -1,0 +1,1 @@
+"""Total cross sections: the integrand, the adaptive integration, and where it is evaluated."""

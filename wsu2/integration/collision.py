@@ -1,0 +1,93 @@
+"""Which collisions have a total cross section."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+
+from wsu2 import color, limits
+from wsu2.engine.setup import Setup
+from wsu2.errors import InputError
+from wsu2.helicities import STATES
+from wsu2.kinematics.sampling import collision_energy
+from wsu2.reaction import HIGGS, OPEN, Reaction
+
+_NO_WIDTHS = "and without widths the integral is infinite"
+
+
+def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
+    reaction, mW = setup.reaction, float(setup.model.mW)
+    if reaction.incoming != 2 or reaction.size < 4:
+        raise InputError(
+            f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}"
+        )
+    limits.require_legs(reaction.size, limits.CROSS_SECTION_LEGS, "a cross section")
+    if not reaction.has_full_amplitude:
+        raise InputError(
+            f"the plain W legs of {reaction} need colours; give colors, or 'sum', or write W+, W- and Z"
+        )
+    energy = collision_energy(reaction, setup.model, sqrts)
+    if energy <= reaction.threshold(setup.model) * (1 + 1e-12):
+        raise InputError(
+            f"sqrt(s) = {energy:.10g} GeV is the threshold of {reaction}, where there is no phase space; "
+            "raise sqrts"
+        )
+    if energy > limits.CROSS_SECTION_ENERGY * mW:
+        raise InputError(
+            f"a cross section can have sqrt(s) up to {limits.CROSS_SECTION_ENERGY:g} mW, "
+            f"which is {limits.CROSS_SECTION_ENERGY * mW:g} GeV"
+        )
+    _require_no_pole(setup, energy)
+    _require_distinct_states(reaction, helicities)
+    return energy
+
+
+def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
+    """The colour and the helicity of each outgoing leg. Legs that agree in both are identical."""
+    return list(zip(reaction.colors, helicities, strict=True))[reaction.incoming :]
+
+
+def can_join(colors: tuple[str, ...], line: str) -> bool:
+    """Whether SU(2) lets legs of these colours attach to one line."""
+    choices = itertools.product(*("123" if each == OPEN else each for each in colors))
+    return any(color.vanishing_reason((*choice, line)) is None for choice in choices)
+
+
+def _proper_subsets(legs: range) -> Iterator[tuple[int, ...]]:
+    return itertools.chain.from_iterable(itertools.combinations(legs, size) for size in range(2, len(legs)))
+
+
+def _require_no_pole(setup: Setup, sqrts: float) -> None:
+    reaction, mW, mH = setup.reaction, float(setup.model.mW), float(setup.model.mH)
+    if mH < 2 * mW:
+        return
+    if HIGGS in reaction.colors[:2]:
+        raise InputError(
+            f"with mH = {mH:g} GeV >= 2 mW an incoming Higgs can decay, so an exchanged W can reach its pole "
+            f"inside the phase space, {_NO_WIDTHS}; take mH below {2 * mW:g} GeV"
+        )
+    masses = [float(mass) for mass in reaction.masses(setup.model)]
+    for legs in _proper_subsets(range(2, reaction.size)):
+        least = sum(masses[leg] for leg in legs)
+        reaches = least <= mH <= sqrts - (sum(masses[2:]) - least)
+        if reaches and can_join(tuple(reaction.colors[leg] for leg in legs), HIGGS):
+            raise InputError(
+                f"with mH = {mH:g} GeV >= 2 mW a Higgs can decay into legs "
+                f"{', '.join(str(leg + 1) for leg in legs)}, "
+                f"so its pole lies inside the phase space, {_NO_WIDTHS}; take mH below {2 * mW:g} GeV"
+            )
+
+
+def _require_distinct_states(reaction: Reaction, helicities: str) -> None:
+    """An event counts once only if two outgoing legs stand for the same states or for orthogonal ones."""
+    states = final_states(reaction, helicities)
+    for a, b in itertools.combinations(Counter(states), 2):
+        colors = {a[0], b[0]}
+        charge_and_color = bool(colors & {"+", "-"} and colors & {"1", "2"})
+        shared_color = len(colors) == 1 or charge_and_color or (OPEN in colors and HIGGS not in colors)
+        if shared_color and set(STATES[a[1]]) & set(STATES[b[1]]):
+            first, second = (reaction.describe_leg(2 + states.index(state)) for state in (a, b))
+            raise InputError(
+                f"{first} and {second} can be the same particle in the same state, "
+                "but are asked for differently, "
+                "so some events would count twice; give them equal or exclusive helicities and colours"
+            )

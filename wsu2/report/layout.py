@@ -1,0 +1,53 @@
+"""Plain ASCII tables that never cut a cell short, and that stream, so that they can have any length."""
+
+import itertools
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+
+_ROWS_AT_ONCE = 2000
+_GAP = "  "
+
+
+class Heading(str):
+    """A line that a terminal shows in bold."""
+
+
+def paragraph(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+
+
+def facts(entries: Sequence[tuple[str, str]], width: int) -> Iterator[str]:
+    """Names, with their texts beside them."""
+    indent = max(len(name) for name, _ in entries)
+    for name, text in entries:
+        for line, words in enumerate(paragraph(text, width - indent - len(_GAP))):
+            yield f"{'' if line else name:<{indent}}{_GAP}{words}"
+
+
+def columns(titles: Sequence[str], rows: Iterable[Sequence[str]], width: int) -> Iterator[str]:
+    """Cells side by side where they fit the width, and otherwise one a line. Empty columns are left out."""
+    waiting, sizes = iter(rows), [0] * len(titles)
+    while some := list(itertools.islice(waiting, _ROWS_AT_ONCE)):
+        found = [max(map(len, cells)) for cells in zip(*some, strict=True)]
+        needed = [
+            max(old, new and max(new, len(t))) for old, new, t in zip(sizes, found, titles, strict=True)
+        ]
+        if sum(size + len(_GAP) for size in needed if size) - len(_GAP) > width:
+            yield from (line for row in some for line in _stacked(titles, row))
+            continue
+        if needed != sizes:
+            sizes = needed
+            yield Heading(_side_by_side(titles, sizes))
+        yield from (_side_by_side(row, sizes) for row in some)
+
+
+def _side_by_side(cells: Sequence[str], sizes: Sequence[int]) -> str:
+    return _GAP.join([cell.ljust(size) for cell, size in zip(cells, sizes, strict=True) if size]).rstrip()
+
+
+def _stacked(titles: Sequence[str], row: Sequence[str]) -> Iterator[str]:
+    yield f"{titles[0]} {row[0]}".strip()
+    indent = max(map(len, titles[1:]))
+    for title, cell in zip(titles[1:], row[1:], strict=True):
+        if cell:
+            yield f"{_GAP}{title:<{indent}}{_GAP}{cell}"

@@ -1,0 +1,142 @@
+"""Figures for a paper. They use no pyplot, so they need no display and leave matplotlib's state alone."""
+
+import importlib
+import math
+import os
+from typing import IO, TYPE_CHECKING
+
+from wsu2.errors import InputError, missing_extra, quoted
+from wsu2.helicities import label
+from wsu2.reaction import Reaction
+from wsu2.report.setups import order_text
+from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
+from wsu2.studies.scan import Curve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FORMATS = ("png", "pdf", "svg")
+_MOST_IN_LEGEND = 12
+_MARKERS = "osD^v"
+_KIND_NAMES = {"primitive": "primitive", "full": "full amplitude"}
+
+
+def figure_format(path: str) -> str:
+    """Also checks that a figure can be drawn at all."""
+    ending = os.path.splitext(path)[1][1:].lower()
+    if ending not in _FORMATS:
+        raise InputError(f"--plot {quoted(path)} must end in {', '.join('.' + form for form in _FORMATS)}")
+    try:
+        importlib.import_module("matplotlib.figure")
+    except ImportError:
+        raise missing_extra("--plot", "matplotlib", "plot") from None
+    return ending
+
+
+def new_axes(x_label: str, y_label: str, title: str) -> "Axes":
+    from matplotlib.figure import Figure
+
+    axes = Figure(figsize=(6.4, 4.4), layout="constrained").add_subplot()
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_title(title, fontsize="medium")
+    axes.tick_params(which="both", direction="in", top=True, right=True)
+    axes.grid(alpha=0.25, linewidth=0.5)
+    return axes
+
+
+def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.savefig(stream, format=form, dpi=160)
+
+
+def _process_title(reaction: Reaction) -> str:
+    names = [f"W^{{{name[1]}}}" if len(name) > 1 else name for name in reaction.names]
+    final = names[reaction.incoming :]
+    products = f"{len(final)}\\,{final[0]}" if len(final) > 3 and len(set(final)) == 1 else "".join(final)
+    colors = reaction.chosen_colors or ""
+    chosen = f", colours {'summed' if colors == 'sum' else ''.join(map(str, colors))}" * bool(colors)
+    return f"${''.join(names[: reaction.incoming])} \\to {products}${chosen}"
+
+
+def _curve_label(curve: Curve, compared: bool) -> str:
+    fit, on = curve.fit(), curve.question.setup.model.higgs_self_coupling
+    parts = [label(curve.question.helicities).replace("-", "\u2212")]
+    parts += [f"A({order_text(curve.order)})"] if curve.order else []
+    parts += [f"{'with' if on else 'without'} self-couplings"] * compared
+    return ", ".join(parts) + (f": $E^{{{fit.power:.2f}}}$" if fit else "")
+
+
+def draw_scan(curves: list[Curve], stream: IO[bytes], form: str) -> None:
+    setup, power = curves[0].question.setup, curves[0].unitary_power
+    compared = len({curve.question.setup.model for curve in curves}) > 1
+    plain, summed = "|A|", r"(\Sigma\,|A|^2)^{1/2}"
+    quantity = ",\\ ".join(dict.fromkeys(summed if curve.is_squared else plain for curve in curves))
+    couplings = f", {'with' if setup.model.higgs_self_coupling else 'without'} Higgs self-couplings"
+    axes = new_axes(
+        r"$\sqrt{s}$  [GeV]",
+        f"${quantity}$  " + (f"[GeV$^{{{power}}}$]" if power else "[dimensionless]"),
+        _process_title(setup.reaction) + couplings * (not compared and setup.reaction.feels_self_coupling),
+    )
+    axes.set(xscale="log", yscale="log")
+    series = [[entry for entry in curve.log_sizes(1) if abs(entry[1]) < 300] for curve in curves]
+    styles = list(dict.fromkeys((curve.question.helicities, curve.order) for curve in curves))
+    for curve, known in zip(curves, series, strict=True):
+        style = styles.index((curve.question.helicities, curve.order))
+        second = compared and curve.question.setup.model.higgs_self_coupling
+        axes.plot(
+            [energy for energy, _ in known],
+            [10**size for _, size in known],
+            color=f"C{style % 10}",
+            marker=_MARKERS[style % len(_MARKERS)] if len(known) <= 50 else "",
+            markersize=4,
+            fillstyle="none" if second else "full",
+            linestyle="--" if second else "-",
+            linewidth=1.2,
+            label=_curve_label(curve, compared) if len(curves) <= _MOST_IN_LEGEND else None,
+        )
+    if any(series):
+        _draw_unitarity(axes, [entry for known in series for entry in known], power)
+    else:
+        axes.set(xlim=(curves[0].results[0].sqrts, curves[0].results[-1].sqrts), ylim=(0.1, 10), yticks=[])
+        axes.text(0.5, 0.5, "no value is known to differ from zero", ha="center", transform=axes.transAxes)
+    save(axes, stream, form)
+
+
+def _draw_unitarity(axes: "Axes", known: list[tuple[float, float]], power: int) -> None:
+    """A guide to the slope, set just above the values of the lower half of the scan."""
+    ends = min(known)[0], max(known)[0]
+    lower = [entry for entry in known if entry[0] <= math.sqrt(ends[0] * ends[1])]
+    height = 0.5 + max(size - power * math.log10(energy) for energy, size in lower)
+    guide = [10 ** max(-300.0, min(300.0, height + power * math.log10(energy))) for energy in ends]
+    axes.plot(
+        ends, guide, ":", color="black", linewidth=1, label=f"slope that unitarity allows: $E^{{{power}}}$"
+    )
+
+
+def draw_bench(bench: Benchmark, stream: IO[bytes], form: str) -> None:
+    axes = new_axes("number of W bosons $n$", "time a point  [s]", "Longitudinal amplitudes, on one core")
+    axes.set(xscale="log", yscale="log")
+    for color, kind in enumerate(KINDS):
+        for precision, style in zip(PRECISIONS, ("o-", "s--"), strict=True):
+            power = bench.exponent(kind, precision)
+            name = f"{_KIND_NAMES[kind]}, {precision}" + (f": $n^{{{power:.1f}}}$" if power else "")
+            axes.plot(
+                *zip(*bench.series(kind, precision), strict=True),
+                style,
+                color=f"C{color}",
+                markersize=4,
+                linewidth=1.2,
+                label=name,
+            )
+    legs, times = zip(*bench.series(KINDS[0], PRECISIONS[0]), strict=True)
+    guide = [10 * times[0] * (n / legs[0]) ** PAPER_EXPONENT for n in legs]
+    axes.plot(
+        legs, guide, ":", color="black", linewidth=1, label=f"slope in the paper: $n^{{{PAPER_EXPONENT}}}$"
+    )
+    ticks = [n for n in legs if n <= 10 or n in (12, 15, 20, 25, 30, 40)]
+    axes.set_xticks(ticks, list(map(str, ticks)))
+    axes.set_xticks([], minor=True)
+    save(axes, stream, form)

@@ -1,0 +1,115 @@
+"""The time of a primitive and of a full amplitude against the number of legs, on one core."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.engine import backend
+from wsu2.engine.batch import run_double, run_precise
+from wsu2.engine.job import Job
+from wsu2.engine.layout import LANES
+from wsu2.engine.setup import Setup
+from wsu2.kinematics.points import Points
+from wsu2.kinematics.sampling import random_points
+from wsu2.model import Model
+from wsu2.precision import QUAD
+from wsu2.reaction import parse_reaction, with_colors
+from wsu2.studies.fit import slope
+
+LEAST_LEGS = 4
+PAPER_EXPONENT = 4.4
+KINDS = ("primitive", "full")
+PRECISIONS = ("double", "quad")
+
+_BATCH_SECONDS = 0.02
+_REPEAT_SECONDS = 0.25
+_LONGEST_SECONDS = 10.0  # a step that would take longer is left out
+_PLAN_SECONDS = 3e-6  # to build one vertex of a plan
+_GROWTH = 3.5  # of a full amplitude's cost with each leg
+
+
+class Timing(NamedTuple):
+    """Seconds a point."""
+
+    legs: int
+    kind: str
+    double: float
+    quad: float | None
+
+    @property
+    def ratio(self) -> float | None:
+        return self.quad and self.quad / self.double
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    gauge: str
+    assembly: str
+    compile_seconds: float  # or that of loading the kernel, if it was cached
+    plan_seconds: float
+    timings: list[Timing]
+
+    def series(self, kind: str, precision: str) -> list[tuple[int, float]]:
+        timed = ((timing.legs, getattr(timing, precision)) for timing in self.timings if timing.kind == kind)
+        return [(legs, seconds) for legs, seconds in timed if seconds]
+
+    def exponent(self, kind: str, precision: str) -> float | None:
+        series = self.series(kind, precision)
+        return slope([math.log(legs) for legs, _ in series], [math.log(seconds) for _, seconds in series])
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _fastest(work: Callable[[], object]) -> float:
+    times = [_seconds(work)]
+    while sum(times) < _REPEAT_SECONDS:
+        times.append(_seconds(work))
+    return min(times)
+
+
+def _all_w(legs: int) -> Setup:
+    """The paper's process, with colours that SU(2) allows."""
+    colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
+    return Setup(with_colors(parse_reaction("W W ->" + " W" * (legs - 2)), sorted(colors)), Model(), "paper")
+
+
+def _time(job: Job, kind: str) -> Timing:
+    count = LANES * int(1 + _BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS) // LANES)
+    sqrts = 1.25 * job.reaction.threshold(job.model)
+    points = Points(np.concatenate(list(random_points(job.reaction, job.model, sqrts, count, 1))))
+    double = _fastest(lambda: run_double(job, backend.compiled(job.gauge), points, 1)) / count
+    too_slow = job.cost * backend.MPMATH_SECONDS > _LONGEST_SECONDS
+    return Timing(
+        job.reaction.size,
+        kind,
+        double,
+        None if too_slow else _fastest(lambda: run_precise(job, points, 0, QUAD)),
+    )
+
+
+def benchmark(most_legs: int, gauge: str, assembly: str, advance: Callable[[int], None]) -> Benchmark:
+    """`advance` hears of the kernel, and then of each number of legs."""
+    compile_seconds, plan_seconds = _seconds(lambda: backend.compiled(gauge)), 0.0
+    advance(1)
+    timings, full_cost = [], 0
+    most_full = limits.ALL_ORDERS_LEGS if assembly == "traces" else limits.AMPLITUDE_LEGS
+    for legs in range(LEAST_LEGS, most_legs + 1):
+        setup = _all_w(legs)
+        jobs = [setup.primitives("L" * legs, gauge, (tuple(range(legs)),))]
+        if legs <= most_full and _GROWTH * full_cost * _PLAN_SECONDS < _LONGEST_SECONDS:
+            jobs.append(setup.full("L" * legs, gauge, assembly))
+        for job, kind in zip(jobs, KINDS, strict=False):
+            plan_seconds += _seconds(lambda: job.double_runs)  # noqa: B023 (called at once)
+            timings.append(_time(job, kind))
+        full_cost = max(full_cost, jobs[-1].cost)
+        advance(1)
+    return Benchmark(gauge, assembly, compile_seconds, plan_seconds, timings)
