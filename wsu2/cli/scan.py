@@ -3,7 +3,7 @@
 import click
 
 from wsu2.cli import options
-from wsu2.cli.streams import figure_to, mention_self_coupling, results_to
+from wsu2.cli.streams import figure_to, mention_self_coupling, results_to, tell
 from wsu2.files.read import read_file
 from wsu2.files.settings import Overrides
 from wsu2.report import scan as report
@@ -64,4 +64,6 @@ def scan(
             sink.write(report.as_json(plan, request, results) if form == "json" else report.as_csv(results))
         if figure:
             draw_scan(curves(results), *figure)
+        if plan.collinear:
+            tell("note", report.collinear_text(plan))
         mention_self_coupling(sample.setup for sample in plan.samples if not sample.self_coupling_chosen)

@@ -1,13 +1,14 @@
 """Amplitudes as a table that shows no more digits than hold."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
 from wsu2.helicities import label
 from wsu2.precision import DOUBLE, Precision
-from wsu2.report.layout import Heading, columns, facts, paragraph
+from wsu2.report.layout import Heading, columns, facts, fits, paragraph
 from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, order_text, setup_facts
 from wsu2.studies.amplitudes import Question, Request, Result, Value
@@ -35,6 +36,28 @@ def _digits_text(digits: int, precision: str) -> str:
     return f"{digits} ({precision})" if precision else str(digits)
 
 
+def value_columns(title: str, rows: list[tuple[str, ...]], width: int) -> Iterator[str]:
+    """Rows of a name and its `value_cells`. Without room, an imaginary part goes under its real part."""
+    titles: tuple[str, ...] = (title, " real", " imaginary", "digits")
+    if any(row[2] for row in rows) and fits(titles, rows, width):
+        return columns(titles, rows, width)
+    folded = []
+    for name, real, imaginary, digits in rows:
+        folded.append((name, real, digits))
+        if imaginary not in ("", " 0"):
+            folded.append(("", f"{imaginary.replace(' ', '+')}i", ""))
+    titles = (title, " value", "digits")
+    if fits(titles, folded, width):
+        return columns(titles, folded, width)
+    return (
+        line for name, part, digits in folded for line in _one_a_line(f"{title} {name}".strip(), part, digits)
+    )
+
+
+def _one_a_line(name: str, part: str, digits: str) -> list[str]:
+    return [f"{name}, digits: {digits}", part] if digits else [part]
+
+
 def sum_cells(result: Result, asked: Precision) -> tuple[str, str, str]:
     """`squared`, `averaged` and their digits."""
     squared, averaged = (value_cells(value, asked, is_real=True) for value in result.squares())
@@ -56,19 +79,36 @@ def question_text(question: Question) -> str:
     return f"helicities {label(question.helicities)}" + (f", colors {colors}" if colors else "")
 
 
-def notes(question: Question, request: Request) -> Iterator[str]:
-    """What a reader needs to know beside the numbers."""
-    reaction = question.setup.reaction
-    if question.full:
-        yield f"averaged = squared / {divisors_text(question.full.averaging)}"
+@dataclass
+class Notes:
+    """What a reader needs to know beside the numbers, each thing once."""
+
+    request: Request
+    divisors: dict[str, Question] = field(default_factory=dict)  # with the first question that has them
+    remarks: dict[str, None] = field(default_factory=dict)
+
+    def add(self, question: Question) -> None:
+        if question.full is None:
+            self._remark("Plain W legs have a full amplitude only with --colors: one for each leg, or 'sum'.")
+            if self.request.orders.leaves_out(question.setup.reaction):
+                self._remark(
+                    "Only the first ordering is shown: --primitives gives all, and --order names some."
+                )
+            return
+        self.divisors.setdefault(divisors_text(question.full.averaging), question)
         if question.full.zero_reason:
             colors = colors_text(question.setup)
             which = f" with colors {colors}" if colors else ""
-            yield f"The amplitude{which} is exactly 0: {question.full.zero_reason}."
-    else:
-        yield "Plain W legs have a full amplitude only with colours: give --colors, one a leg or 'sum'."
-        if request.orders.leaves_out(reaction):
-            yield "Only the first ordering is shown: --primitives gives all, and --order names some."
+            self._remark(f"The amplitude{which} is exactly 0: {question.full.zero_reason}.")
+
+    def _remark(self, text: str) -> None:
+        self.remarks[text] = None
+
+    def lines(self, width: int) -> Iterator[str]:
+        for divisors, question in self.divisors.items():
+            where = f", as for {question_text(question)}" if len(self.divisors) > 1 else ""
+            yield from paragraph(f"averaged = squared / {divisors}{where}", width)
+        yield from (line for remark in self.remarks for line in paragraph(remark, width))
 
 
 def as_table(samples: list[Sample], request: Request, results: Iterable[Result], width: int) -> Iterator[str]:
@@ -76,19 +116,19 @@ def as_table(samples: list[Sample], request: Request, results: Iterable[Result],
         if sample is not samples[0]:
             yield ""
         yield from facts(setup_facts(sample.setup) + method_facts(sample.setup, request), width)
-        seen: dict[str, None] = {}
-        for only_sums, run in groupby(_noting(group, request, seen), _is_only_a_sum):
+        notes = Notes(request)
+        for only_sums, run in groupby(_noting(group, notes), _is_only_a_sum):
             yield from (_sums if only_sums else _blocks)(run, request.precision, width)
         yield ""
-        yield from (line for note in seen for line in paragraph(note, width))
+        yield from notes.lines(width)
 
 
-def _noting(results: Iterable[Result], request: Request, seen: dict[str, None]) -> Iterator[Result]:
+def _noting(results: Iterable[Result], notes: Notes) -> Iterator[Result]:
     question = None
     for result in results:
         if result.question is not question:
             question = result.question
-            seen.update(dict.fromkeys(notes(question, request)))
+            notes.add(question)
         yield result
 
 
@@ -109,9 +149,7 @@ def _blocks(results: Iterable[Result], asked: Precision, width: int) -> Iterator
     for result in results:
         yield ""
         yield from map(Heading, paragraph(f"point {result.point}, {question_text(result.question)}", width))
-        rows = list(_block_rows(result, asked))
-        titles = (" real", " imaginary") if any(row[2] for row in rows) else (" value", "")
-        yield from columns(("", *titles, "digits"), rows, width)
+        yield from value_columns("", list(_block_rows(result, asked)), width)
 
 
 def _block_rows(result: Result, asked: Precision) -> Iterator[tuple[str, ...]]:

@@ -28,17 +28,27 @@ def columns(titles: Sequence[str], rows: Iterable[Sequence[str]], width: int) ->
     """Cells side by side where they fit the width, and otherwise one a line. Empty columns are left out."""
     waiting, sizes = iter(rows), [0] * len(titles)
     while some := list(itertools.islice(waiting, _ROWS_AT_ONCE)):
-        found = [max(map(len, cells)) for cells in zip(*some, strict=True)]
-        needed = [
-            max(old, new and max(new, len(t))) for old, new, t in zip(sizes, found, titles, strict=True)
-        ]
-        if sum(size + len(_GAP) for size in needed if size) - len(_GAP) > width:
+        needed = list(map(max, sizes, _sizes(titles, some)))
+        if _total(needed) > width:
             yield from (line for row in some for line in _stacked(titles, row))
             continue
         if needed != sizes:
             sizes = needed
             yield Heading(_side_by_side(titles, sizes))
         yield from (_side_by_side(row, sizes) for row in some)
+
+
+def fits(titles: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> bool:
+    return _total(_sizes(titles, rows)) <= width
+
+
+def _sizes(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    longest = (max(map(len, cells)) for cells in zip(*rows, strict=True))
+    return [size and max(size, len(title)) for size, title in zip(longest, titles, strict=True)]
+
+
+def _total(sizes: Sequence[int]) -> int:
+    return sum(size + len(_GAP) for size in sizes if size) - len(_GAP)
 
 
 def _side_by_side(cells: Sequence[str], sizes: Sequence[int]) -> str:

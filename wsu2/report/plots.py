@@ -112,7 +112,7 @@ def _draw_unitarity(axes: "Axes", known: list[tuple[float, float]], power: int) 
     height = 0.5 + max(size - power * math.log10(energy) for energy, size in lower)
     guide = [10 ** max(-300.0, min(300.0, height + power * math.log10(energy))) for energy in ends]
     axes.plot(
-        ends, guide, ":", color="black", linewidth=1, label=f"slope that unitarity allows: $E^{{{power}}}$"
+        ends, guide, ":", color="black", linewidth=1, label=f"unitarity, at generic angles: $E^{{{power}}}$"
     )
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from wsu2.helicities import label
 from wsu2.report import amplitude_data
 from wsu2.report.amplitude_table import (
+    Notes,
     method_facts,
-    notes,
     primitive_name,
     question_text,
     sum_cells,
     value_cells,
+    value_columns,
 )
 from wsu2.report.encoding import Record
 from wsu2.report.layout import Heading, columns, facts, paragraph
@@ -56,21 +57,22 @@ def as_table(scan: Scan, request: Request, results: list[Result], width: int) ->
         yield from _values(curve, request, width)
         yield from paragraph(_fit_text(curve), width)
     yield ""
-    for note in dict.fromkeys(note for curve in found for note in notes(curve.question, request)):
-        yield from paragraph(note, width)
+    notes = Notes(request)
+    for curve in found:
+        notes.add(curve.question)
+    yield from notes.lines(width)
 
 
 def _values(curve: Curve, request: Request, width: int) -> Iterator[str]:
+    title, energies = "sqrt(s)/GeV", [f"{result.sqrts:.12g}" for result in curve.results]
     if curve.is_squared and curve.order is None:
-        titles, cells = (
-            ("squared", "averaged"),
-            [sum_cells(result, request.precision) for result in curve.results],
-        )
-    else:
-        titles = (" value" if curve.is_squared else " real", " imaginary")
-        cells = [value_cells(value, request.precision, curve.is_squared) for value in curve.values]
-    rows = ((f"{result.sqrts:.12g}", *row) for result, row in zip(curve.results, cells, strict=True))
-    return columns(("sqrt(s)/GeV", *titles, "digits"), rows, width)
+        sums = (sum_cells(result, request.precision) for result in curve.results)
+        rows = [(energy, *cells) for energy, cells in zip(energies, sums, strict=True)]
+        return columns((title, "squared", "averaged", "digits"), rows, width)
+    values = (value_cells(value, request.precision, curve.is_squared) for value in curve.values)
+    return value_columns(
+        title, [(energy, *cells) for energy, cells in zip(energies, values, strict=True)], width
+    )
 
 
 def _fit_text(curve: Curve) -> str:
@@ -81,3 +83,8 @@ def _fit_text(curve: Curve) -> str:
         else "Too few values are known and non-zero to fit a power"
     )
     return f"{found}; unitarity allows E^{curve.unitary_power} (4-n)."
+
+
+def collinear_text(scan: Scan) -> str:
+    legs = ", ".join(str(leg + 1) for leg in scan.collinear)
+    return f"this point has collinear or resting legs ({legs}), and E^(4-n) holds only at generic angles"

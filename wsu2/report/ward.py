@@ -133,20 +133,25 @@ def _every_row(rows: Iterable[WardRow], width: int) -> Iterator[str]:
         size = max(abs(left), abs(right))
         remarks = [precision.name] * row.retried + ["FAILED"] * (not row.passed)
         sides = _complex_text(left, size), _complex_text(right, size)
-        return order_text(row.order), str(row.leg + 1), *sides, rough_text(residual), " ".join(remarks)
+        return str(row.leg + 1), *sides, rough_text(residual), " ".join(remarks)
 
-    for point, helicities, group in _configurations(rows):
+    for (point, helicities, order), group in groupby(
+        rows, lambda row: (row.point, row.helicities, row.order)
+    ):
         yield ""
-        yield Heading(f"point {point}, helicities {helicities}")
-        yield from columns(("order", "leg", "P.W~", "-i mW G~", "residual", "note"), map(cells, group), width)
+        yield from map(
+            Heading,
+            paragraph(f"point {point}, helicities {label(helicities)}, order {order_text(order)}", width),
+        )
+        yield from columns(("leg", "P.W~", "-i mW G~", "residual", "note"), map(cells, group), width)
 
 
 def _verdict(request: WardRequest, tally: Tally, every_row: bool) -> Iterator[str]:
     if tally.retried:
         used = ", ".join(name if name == "quad" else f"{name} digits" for name in tally.retried)
         yield (
-            f"{tally.retried.total():,} rows were beyond the precision {request.precision.name}, "
-            f"and were retried in a higher one ({used})."
+            f"The precision {request.precision.name} fell short in {tally.retried.total():,} of the rows, "
+            f"which were retried in a higher one ({used})."
         )
     if tally.failed:
         yield f"FAILED: {tally.failed:,} of {tally.rows:,} residuals are over {request.tolerance:g}."

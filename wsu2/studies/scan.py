@@ -12,7 +12,7 @@ from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, located
 from wsu2.kinematics import repair
-from wsu2.kinematics.points import Points
+from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import collision_energy, in_rest_frame, scaled_to
 from wsu2.kinematics.vectors import Vector, dot, load, plus, space_dot
 from wsu2.numerals import real_text, whole_number
@@ -22,6 +22,7 @@ from wsu2.studies.fit import slope
 from wsu2.studies.sample import Choice, Sample, count_points, uniform_sample
 
 _SPARE_DIGITS = 50
+_COLLINEAR_ANGLE = 1e-5
 _FITTED_DECADES = 1
 _FITTED_DIGITS = 3
 
@@ -33,6 +34,7 @@ class Scan:
     point: int
     energies: list[float]
     samples: list[Sample]
+    collinear: list[int]  # legs whose pair masses do not grow with the energy
 
     def labelled(self, results: Iterable[Result]) -> list[Result]:
         return [
@@ -58,7 +60,20 @@ def prepare(
     points = _followed(choice.setup, given, energies, with_digits(precision.digits + _SPARE_DIGITS))
     choices = [_with_self_coupling(choice, on) for on in (False, True)] if both_models else [choice]
     chosen = both_models or sample.self_coupling_chosen
-    return Scan(number, energies, [uniform_sample(points, each, chosen) for each in choices])
+    return Scan(
+        number,
+        energies,
+        [uniform_sample(points, each, chosen) for each in choices],
+        _collinear(points.momenta[-1]),
+    )
+
+
+def _collinear(momenta: Floats) -> list[int]:
+    """The legs that are at rest, or that move along with another one."""
+    sizes = np.linalg.norm(momenta[:, 1:], axis=1, keepdims=True)
+    directions = momenta[:, 1:] / np.where(sizes, sizes, 1)
+    together = np.linalg.norm(directions[:, np.newaxis] - directions, axis=2) < _COLLINEAR_ANGLE
+    return [leg for leg, size in enumerate(sizes) if together[leg].sum() > 1 or not size]
 
 
 def _with_self_coupling(choice: Choice, on: bool) -> Choice:
