@@ -58,6 +58,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
             f"line {min(opened, text.rstrip().count(chr(10)) + 1)}: the file ends before this line's key, "
             "bracket or quote is complete; it seems to be cut off"
         )
+    if "nesting depth" in str(error.problem):  # libyaml reads ahead, and can reach its own limit first
+        return _too_deep(line)
     start = f", in what starts on line {opened}" if opened != line else ""
     return (
         f"line {line}: this is not valid YAML ({printable(str(error.problem))}{start}); "
@@ -112,10 +114,11 @@ def _line(event: Any) -> int:
 
 def _require_shallow(depth: int, event: Any) -> None:
     if depth > limits.NESTING:
-        raise InputError(
-            f"line {_line(event)}: lists and mappings can be nested at most {limits.NESTING} deep; "
-            "check the brackets"
-        )
+        raise InputError(_too_deep(_line(event)))
+
+
+def _too_deep(line: int) -> str:
+    return f"line {line}: lists and mappings can be nested at most {limits.NESTING} deep; check the brackets"
 
 
 def _require_few_repeats(written: int, repeated: int, event: Any) -> None:

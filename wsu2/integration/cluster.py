@@ -85,13 +85,11 @@ def _connected(address: object) -> Iterator[Any]:
 
 
 def _wait(client: Any, future: Any, watch: Callable[[], None]) -> None:
-    import distributed
-
     last_worker = time.monotonic()
     while not future.done():
         watch()
         with suppress(TimeoutError):
-            distributed.wait([future], timeout=_POLL_SECONDS)
+            future.exception(timeout=_POLL_SECONDS)  # waits, and unlike result() fetches no values
             return
         if client.status != "running":
             raise Stopped("the scheduler was lost")

@@ -1,0 +1,17 @@
+import pytest
+
+from wsu2.engine import backend
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def float64_path(request, monkeypatch):
+    """Run a test on each of the two float64 paths, whatever ran before it."""
+    monkeypatch.setattr(
+        backend.Backend, "kernel", lambda self, gauge, vertices: getattr(backend, request.param)(gauge)
+    )
+
+
+@pytest.fixture
+def in_tmp(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

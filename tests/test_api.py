@@ -1,0 +1,176 @@
+"""What is released: names, arguments and shapes."""
+
+import dataclasses
+import inspect
+import pickle
+
+import diagrams
+import numpy as np
+import pytest
+from support import EXAMPLES, document
+
+import wsu2
+from wsu2.cli.main import commands
+
+PROCESS = wsu2.Process("W+ W- -> W+ W- Z")
+POINTS = PROCESS.random_points(1000, 4, seed=1)
+WORK = "polarizations=None precision='double' gauge='feynman'"
+
+
+def arguments(function):
+    parameters = list(inspect.signature(function).parameters.values())
+    words = [p.name if p.default is p.empty else f"{p.name}={p.default!r}" for p in parameters]
+    words.insert(sum(p.kind != p.KEYWORD_ONLY for p in parameters), "*")
+    return " ".join(words).removesuffix(" *")
+
+
+def test_public_names():
+    assert wsu2.__all__ == [
+        "AccuracyWarning",
+        "CrossSection",
+        "Estimate",
+        "InputError",
+        "Model",
+        "Process",
+        "__version__",
+    ]
+    assert issubclass(wsu2.InputError, ValueError)
+    assert [f.name for f in dataclasses.fields(wsu2.Estimate)] == ["values", "digits", "errors", "precisions"]
+    assert arguments(wsu2.CrossSection) == "cross_section_pb error_pb points finished seed"
+    assert arguments(wsu2.Model) == "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=False"
+    assert arguments(wsu2.Process) == "process model=None * colors=None convention='paper'"
+    methods = {
+        name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
+    }
+    assert methods == {
+        "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' jobs=None",
+        "primitive": f"momenta helicities=None order=None * {WORK} jobs=None",
+        "squared": f"momenta helicities=None * averaged=False {WORK} assembly='recursive' jobs=None",
+        "estimate": f"momenta helicities=None * orders=None {WORK} assembly='recursive' jobs=None",
+        "random_points": "sqrts=None count=1 seed=None",
+        "cross_section": "sqrts helicities=None * rel_error=0.01 seed=None time_limit=None "
+        "gauge='feynman' jobs=None scheduler=None",
+    }
+
+
+def test_flags():
+    physics = "--helicities --colors --colours --convention --mw --mh --g "
+    physics += "--higgs-self-coupling --no-higgs-self-coupling"
+    from_file = f"{physics} --process --primitives --order --precision --jobs"
+    expected = {
+        "amp": f"{from_file} --gauge --assembly",
+        "ward": f"{from_file} --tolerance --rows",
+        "scan": f"{from_file} --gauge --assembly --sqrts --steps --point --compare-self-coupling --plot",
+        "bench": "--max-legs --gauge --assembly --plot",
+        "points": f"{physics} --sqrts --count --seed",
+        "xsec": f"{physics} --sqrts --rel-error --seed --time-limit --scheduler --gauge --jobs",
+    }
+    for name, command in commands.commands.items():
+        flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}
+        assert flags == {*expected.pop(name).split(), "--format", "--output", "-o"}
+    assert not expected
+
+
+def test_json_keys():
+    report = document("amp", EXAMPLES / "six_w.yaml", "--order", "1,2,3,4,5,6")
+    assert set(report) == {"process", "model", "convention", "colors", "gauge", "results"}
+    assert set(report["model"]) == {"mW", "mH", "g", "higgs_self_coupling"}
+    result = report["results"][0]
+    assert set(result) == {
+        "point",
+        "helicities",
+        "precision",
+        "digits",
+        "amplitude",
+        "squared",
+        "averaged",
+        "primitives",
+    }
+    assert set(result["primitives"][0]) == {"order", "amplitude", "digits", "precision"}
+    summed = document("amp", EXAMPLES / "ww_to_zz.yaml")["results"][0]
+    assert set(summed) == {"point", "helicities", "precision", "digits", "squared", "averaged"}
+    row = document("ward", EXAMPLES / "five_w.yaml")["results"][0]
+    assert set(row) == {
+        "point",
+        "helicities",
+        "order",
+        "leg",
+        "divergence",
+        "goldstone",
+        "residual",
+        "precision",
+        "retried",
+        "passed",
+    }
+
+
+@pytest.mark.parametrize("precision", ["double", "auto", "quad"])
+@pytest.mark.parametrize("count", [0, 1, 4])
+def test_shapes(count, precision):
+    assert PROCESS.amplitude(POINTS[:count], "+-+LL", precision=precision).shape == (count,)
+    assert PROCESS.squared(POINTS[:count], "TLLLL", precision=precision).shape == (count,)
+    assert np.ndim(PROCESS.primitive(POINTS[0], "+-+LL", precision=precision)) == 0
+    orders = [(1, 2, 3, 4, 5), "1,3,2,4,5"]
+    assert PROCESS.estimate(POINTS[:count], "+-+LL", orders=orders, precision=precision).digits.shape == (
+        count,
+        2,
+    )
+
+
+def test_any_array_layout_works_and_is_left_alone():
+    frozen = np.asfortranarray(POINTS)
+    frozen.flags.writeable = False
+    for momenta in (frozen, POINTS.tolist(), POINTS.astype(">f8"), POINTS.astype(np.longdouble)):
+        np.testing.assert_allclose(PROCESS.squared(momenta), PROCESS.squared(POINTS), rtol=1e-12)
+    np.testing.assert_array_equal(POINTS, PROCESS.random_points(1000, 4, seed=1))
+
+
+def test_explicit_polarizations_for_each_point():
+    vectors = np.array(
+        [[diagrams.polarization(k, h, 80) for k, h in zip(point, "+-L+L", strict=True)] for point in POINTS]
+    )
+    expected = PROCESS.amplitude(POINTS, "+-L+L")
+    np.testing.assert_allclose(PROCESS.amplitude(POINTS, polarizations=vectors), expected, rtol=1e-11)
+    np.testing.assert_allclose(
+        PROCESS.amplitude(POINTS[1], polarizations=2j * vectors[1]), 32j * expected[1], rtol=1e-11
+    )
+
+
+def test_a_process_can_go_to_another_interpreter():
+    expected = PROCESS.squared(POINTS)
+    np.testing.assert_allclose(pickle.loads(pickle.dumps(PROCESS)).squared(POINTS), expected, rtol=1e-13)
+
+
+def test_vanishing_colours_give_exactly_zero():
+    assert wsu2.Process("W1 W1 -> W1 W2 W3").amplitude(POINTS[0], "+-+LL") != 0
+    assert (wsu2.Process("W1 W1 -> W1 W2 W2").amplitude(POINTS, "+-+LL") == 0).all()
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: wsu2.Process("W+ W+ -> Z Z"), "conserve charge"),
+        (lambda: wsu2.Process("W W W -> W"), "one or two incoming"),
+        (lambda: wsu2.Process(None), "is text"),
+        (lambda: wsu2.Process("Z Z -> Z Z", {"g": 1}), "wsu2.Model"),
+        (lambda: wsu2.Process("Z Z -> Z Z", convention="hela"), "did you mean 'helas'"),
+        (lambda: wsu2.Model(mW=-1), "mW must be positive"),
+        (lambda: wsu2.Model(g=float("nan")), "not a finite number"),
+        (lambda: wsu2.Model(higgs_self_coupling="no"), "True or False"),
+        (lambda: PROCESS.amplitude(POINTS), "has no amplitude"),
+        (lambda: PROCESS.amplitude(POINTS, "+-L"), "3 helicities for the 5 legs"),
+        (lambda: PROCESS.primitive(POINTS, "LLLLL", (0, 1, 2, 3, 4)), "no permutation"),
+        (lambda: PROCESS.squared(POINTS[:, :4]), "need the shape"),
+        (lambda: PROCESS.squared(POINTS + 1j), "real number"),
+        (lambda: PROCESS.squared(POINTS, precision="single"), "precision is"),
+        (lambda: PROCESS.squared(POINTS, precision=10**6), "1 to 1000 digits"),
+        (lambda: PROCESS.squared(POINTS, gauge="axial"), "gauge cannot be"),
+        (lambda: PROCESS.squared(POINTS, jobs=0), "jobs must be"),
+        (lambda: PROCESS.random_points(100), "below the threshold"),
+        (lambda: PROCESS.random_points(1000, 10**12), "at most"),
+        (lambda: wsu2.Process("W W -> W W W").squared(POINTS), "colours"),
+    ],
+)
+def test_bad_input_raises_one_type(call, words):
+    with pytest.raises(wsu2.InputError, match=words):
+        call()

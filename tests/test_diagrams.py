@@ -1,0 +1,54 @@
+import diagrams
+import numpy as np
+import pytest
+from support import error, random_case, reference
+
+import wsu2
+
+
+@pytest.mark.parametrize(
+    ("self_coupling", "counts"), [(False, [1, 7, 55, 730, 11410]), (True, [1, 7, 55, 745, 11725])]
+)
+def test_diagram_counts_are_the_papers(self_coupling, counts):
+    assert [len(diagrams.topologies("W" * legs, self_coupling)) for legs in range(3, 8)] == counts
+
+
+def test_the_diagrams_themselves_give_the_papers_six_w_amplitude():
+    case = reference("paper")[3]
+    found = diagrams.amplitude("W1 W1 -> W2 W2 W3 W3", np.array(case["input"]["momenta"], float), "+-+LLL")
+    assert error(found, complex(*map(float, case["amplitude"]))) < 1e-9
+
+
+@pytest.mark.parametrize("self_coupling", [False, True])
+@pytest.mark.parametrize("legs", [4, 5, 6])
+@pytest.mark.parametrize("seed", range(6))
+def test_both_assemblies_in_both_gauges_equal_the_diagrams(seed, legs, self_coupling):
+    process, momenta, helicities = random_case(seed, legs, self_coupling, sqrts=600)
+    expected = diagrams.amplitude(str(process), momenta, helicities, self_coupling)
+    for assembly in ("recursive", "traces"):
+        for gauge in ("feynman", "unitary"):
+            assert (
+                error(process.amplitude(momenta, helicities, assembly=assembly, gauge=gauge), expected)
+                < 1e-10
+            )
+
+
+@pytest.mark.parametrize(
+    ("text", "helicities", "mH"),
+    [("H -> W+ W-", "0LL", 400), ("H -> Z Z", "0++", 400), ("H -> W+ W- Z", "0+L-", 400)],
+)
+def test_decays_equal_the_diagrams(text, helicities, mH):
+    process = wsu2.Process(text, wsu2.Model(mH=mH))
+    momenta = process.random_points(seed=1)[0]
+    assert (
+        error(process.amplitude(momenta, helicities), diagrams.amplitude(text, momenta, helicities, mH=mH))
+        < 1e-11
+    )
+
+
+def test_other_parameters_equal_the_diagrams():
+    text, parameters = "W+ H -> W+ Z Z H", {"g": 0.65, "mW": 80.4, "mH": 125.0}
+    process = wsu2.Process(text, wsu2.Model(**parameters, higgs_self_coupling=True))
+    momenta = process.random_points(700, seed=2)[0]
+    expected = diagrams.amplitude(text, momenta, "L0+-L0", True, **parameters)
+    assert error(process.amplitude(momenta, "L0+-L0"), expected) < 1e-10

@@ -1,0 +1,119 @@
+import csv
+import json
+import sys
+
+import diagrams
+import numpy as np
+import pytest
+from support import EXAMPLES, as_complex, boosted, document, error, reference, refusal, run
+
+SIX_W, GENERIC = EXAMPLES / "six_w.yaml", EXAMPLES / "nine_w_generic.yaml"
+SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
+
+
+def elastic(sqrts):
+    size = np.sqrt(sqrts**2 / 4 - 80**2)
+    return np.array(
+        [
+            [sqrts / 2, *(size * sign * np.array(n))]
+            for n in ((0, 0, 1), (0.48, 0.36, 0.8))
+            for sign in (1, -1)
+        ]
+    )
+
+
+@pytest.mark.parametrize("rapidity", [0, 2])
+def test_the_angles_stay_those_of_the_centre_of_mass(rapidity):
+    momenta = [[str(x) for x in row] for row in boosted(elastic(500), rapidity)]
+    content = {"process": "W+ W- -> Z Z", "helicities": "+LL-", "momenta": momenta}
+    found = document("scan", "-", "--sqrts", 200, 1800, "--steps", 3, stdin=content)["results"]
+    assert [result["sqrts"] for result in found] == [200, 600, 1800]
+    for result in found:
+        expected = diagrams.amplitude(content["process"], elastic(float(result["sqrts"])), "+LL-")
+        assert error(as_complex(result["amplitude"]), expected) < 1e-10
+
+
+def test_a_scan_passes_through_the_papers_value():
+    result = document("scan", SIX_W, "--sqrts", 800, 900, "--steps", 2)["results"][0]
+    assert error(as_complex(result["amplitude"]), as_complex(reference("paper")[2]["amplitude"])) < 1e-9
+
+
+def test_self_couplings_restore_the_power_that_unitarity_asks_for():
+    without, with_them = document("scan", GENERIC, "--sqrts", 1e4, 1e6, "--compare-self-coupling")["fits"]
+    assert (without["higgs_self_coupling"], with_them["higgs_self_coupling"]) == (False, True)
+    assert with_them["power"] < with_them["unitarity_power"] == -5 < without["power"] < 0
+
+
+def test_the_papers_nine_w_primitive_levels_off_since_its_legs_are_collinear():
+    content = json.dumps(
+        {
+            "process": "W W ->" + " W" * 7,
+            "helicities": "L" * 9,
+            "momenta": reference("paper")[4]["input"]["momenta"],
+        }
+    )
+    result = run("scan", "-", "--sqrts", 1e5, 1e6, "--steps", 2, "--format", "json", stdin=content)
+    assert abs(json.loads(result.stdout)["fits"][0]["power"]) < 0.1
+    assert "collinear" in result.stderr
+
+
+def test_a_four_leg_sum_tends_to_a_constant():
+    options = ("scan", EXAMPLES / "ww_to_zz.yaml", "--sqrts", 1e3, 1e6, "--helicities", "sum")
+    assert abs(document(*options)["fits"][0]["power"]) < 1e-3
+    assert "unitarity allows E^0" in " ".join(run(*options).stdout.split())
+    assert len(list(csv.DictReader(run(*options, "--format", "csv").stdout.splitlines()))) == 13
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "words"),
+    [
+        (SIX_W, (100, 1000), "below the threshold"),
+        (SIX_W, (1000, 900), "LOW must be below HIGH"),
+        (SIX_W, (900, 1000, "--point", 2), "--point must be"),
+        (SIX_W, (900, 1000, "--steps", 1), "--steps must be"),
+        (SIX_W, (900, 1000, "--plot", "a.jpg"), "must end in .png, .pdf, .svg"),
+        (SIX_W, (900, 1000, "--plot", "a.png", "--output", "a.png"), "is the output file"),
+        (EXAMPLES / "six_w_polarizations.yaml", (900, 1000), "give --helicities"),
+    ],
+)
+def test_bad_scans(file, options, words, in_tmp):
+    assert words in refusal("scan", file, "--sqrts", *options)
+    assert not list(in_tmp.iterdir())
+
+
+def test_a_point_without_angles_cannot_be_scanned():
+    at_rest = json.dumps({"process": "Z Z -> Z Z", "momenta": [[80, 0, 0, 0]] * 4})
+    assert "no angles" in refusal("scan", "-", "--sqrts", 200, 300, stdin=at_rest)
+
+
+@pytest.mark.parametrize("form", SIGNATURES)
+@pytest.mark.parametrize("colors", ["112233", "111233"], ids=["values", "zeros"])
+def test_plots(form, colors, in_tmp):
+    assert run("scan", SIX_W, "--sqrts", 500, 2000, "--colors", colors, "--plot", f"a.{form}").exit_code == 0
+    content = (in_tmp / f"a.{form}").read_bytes()
+    assert content.startswith(SIGNATURES[form])
+    assert form != "svg" or b"[GeV$^{-2}$]" in content
+
+
+def test_without_matplotlib_the_message_comes_before_any_work(monkeypatch, in_tmp):
+    monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+    assert "wsu2[plot]" in refusal("scan", "absent.yaml", "--sqrts", 1, 2, "--plot", "a.png")
+    assert "wsu2[plot]" in refusal("bench", "--max-legs", 48, "--plot", "a.png")
+
+
+def test_bench_reports_each_job(in_tmp):
+    report = document("bench", "--max-legs", 5, "--plot", "a.png")
+    assert [(row["legs"], row["kind"]) for row in report["results"]] == [
+        (n, k) for n in (4, 5) for k in ("primitive", "full")
+    ]
+    four, _, five, _ = report["results"]
+    assert error(four["ratio"], four["quad_seconds"] / four["double_seconds"]) < 1e-12
+    assert (
+        error(
+            (5 / 4) ** report["exponents"]["primitive"]["quad"], five["quad_seconds"] / four["quad_seconds"]
+        )
+        < 1e-9
+    )
+    assert "compile_seconds" in report
+    assert (in_tmp / "a.png").read_bytes().startswith(SIGNATURES["png"])
+    assert "compilation" in run("bench", "--max-legs", 4).stdout

@@ -1,0 +1,58 @@
+"""Data flows one way: no import cycle, and physics knows nothing of files or terminals."""
+
+import ast
+import graphlib
+from pathlib import Path
+
+import wsu2
+
+PACKAGE = Path(wsu2.__file__).parent
+FILES = {".".join(("wsu2", *f.relative_to(PACKAGE).with_suffix("").parts)): f for f in PACKAGE.rglob("*.py")}
+# A layer may import only itself and those before it. Every other module is below them all.
+LAYERS = (
+    "kinematics",
+    "rules",
+    "engine",
+    "integration",
+    "process",
+    "__init__",
+    "studies",
+    "files",
+    "report",
+    "cli",
+    "__main__",
+)
+LIBRARY_HOMES = {"click": "cli", "rich": "report", "matplotlib": "report", "yaml": "files", "numba": "engine"}
+
+
+def imports(module):
+    for node in ast.walk(ast.parse(FILES[module].read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in FILES else node.module for name in names)
+
+
+def layer(module):
+    name = module.split(".")[1]
+    return LAYERS.index(name) if name in LAYERS else -1
+
+
+def test_no_import_cycle():
+    graph = {module: set(imports(module)) & FILES.keys() for module in FILES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(FILES) > 50
+
+
+def test_layers():
+    for module in FILES:
+        for imported in imports(module):
+            assert imported not in FILES or layer(imported) <= layer(module), (module, imported)
+            assert LIBRARY_HOMES.get(imported.split(".")[0]) in (None, module.split(".")[1]), (
+                module,
+                imported,
+            )
+
+
+def test_the_package_is_typed():
+    assert (PACKAGE / "py.typed").exists()

@@ -1,0 +1,83 @@
+import csv
+import json
+
+import pytest
+from support import EXAMPLES, as_complex, document, error, random_case, refusal, run
+
+from wsu2.engine import backend
+from wsu2.rules import unitary
+
+
+def file_of(seed, legs, sqrts=1500):
+    process, momenta, helicities = random_case(seed, legs, bool(seed % 2), sqrts)
+    model = {"higgs_self_coupling": bool(seed % 2)}
+    return {"process": str(process), "model": model, "helicities": helicities, "momenta": momenta.tolist()}
+
+
+@pytest.mark.parametrize(("precision", "tolerance"), [("double", 1e-6), ("quad", 1e-22)])
+@pytest.mark.parametrize("legs", range(4, 10))
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_identity_holds_without_retries(seed, legs, precision, tolerance):
+    content = file_of(seed, legs)
+    order = ["--order", ",".join(map(str, range(legs, 0, -1)))] if legs > 5 else []
+    report = document("ward", "-", "--precision", precision, "--tolerance", tolerance, *order, stdin=content)
+    assert report["passed"] is True
+    w_legs = {leg + 1 for leg, symbol in enumerate(content["helicities"]) if symbol != "0"}
+    assert {row["leg"] for row in report["results"]} == w_legs
+    assert {row["precision"] for row in report["results"]} == {precision}
+    for row in report["results"]:
+        if any(row["goldstone"]):
+            assert error(as_complex(row["divergence"]), as_complex(row["goldstone"])) < 1000 * tolerance
+
+
+def test_all_orderings_are_checked_up_to_six_legs(float64_path):
+    assert len(document("ward", EXAMPLES / "six_w.yaml")["results"]) == 2 * 120 * 6
+    assert len(document("ward", EXAMPLES / "nine_w.yaml")["results"]) == 2 * 9
+
+
+def without_whh(sums, A, B, q, d, c, original=unitary.ss_to_vector):
+    return sums[0], *original(sums, A, B, q, d, c)[1:]
+
+
+def without_phi_wwh(sums, A, B, q, d, c, original=unitary.ss_to_vector):
+    return original(sums, A, B, q, d, c)[0], *sums[1:]
+
+
+@pytest.mark.parametrize("vertex", [without_whh, without_phi_wwh])
+def test_the_identity_fails_at_order_one_without_a_vertex(vertex, monkeypatch):
+    monkeypatch.setattr(backend.Backend, "kernel", lambda self, gauge, vertices: backend.interpreted(gauge))
+    monkeypatch.setattr(unitary, "ss_to_vector", vertex)
+    options = ("ward", EXAMPLES / "five_w.yaml", "--order", "1,2,3,4,5")
+    result = run(*options, "--format", "json")
+    report = json.loads(result.stdout)
+    assert (result.exit_code, report["passed"]) == (1, False)
+    assert max(row["residual"] for row in report["results"]) > 0.1
+    assert "FAILED" in run(*options).stdout
+
+
+def test_rounding_at_high_energy_is_retried_and_said_so():
+    content = json.dumps(
+        file_of(0, 7, sqrts=1e6)
+        | {"helicities": file_of(0, 7)["helicities"].replace("+", "L").replace("-", "L")}
+    )
+    table = run("ward", "-", stdin=content)
+    assert table.exit_code == 0
+    assert "retried in a higher one" in " ".join(table.stdout.split())
+    rows = list(csv.DictReader(run("ward", "-", "--format", "csv", stdin=content).stdout.splitlines()))
+    assert any(row["retried"] == "true" and row["precision"] != "double" for row in rows)
+    assert all(float(row["residual"]) <= 1e-10 for row in rows)
+
+
+def test_the_table_has_rows_only_on_request():
+    summary, rows = (run("ward", EXAMPLES / "five_w.yaml", *more).stdout for more in ((), ("--rows",)))
+    assert summary.count("\n") < 15 < 240 < rows.count("\n")
+
+
+def test_explicit_vectors_and_sums_are_checked():
+    assert document("ward", EXAMPLES / "six_w_polarizations.yaml", "--order", "1,3,2,4,6,5")["passed"]
+    assert len({row["helicities"] for row in document("ward", EXAMPLES / "ww_to_zz.yaml")["results"]}) == 81
+
+
+def test_a_process_without_w_has_no_identity():
+    content = run("points", "H H -> H H", "--sqrts", 500).stdout
+    assert "no W leg" in refusal("ward", "-", stdin=content)
