@@ -1,0 +1,68 @@
+"""wsu2 beside pyamplicol, on the same points and one core, with a check that the values agree.
+
+    python benchmarks/peer.py PEER_PYTHON FOLDER
+
+PEER_PYTHON belongs to a venv with pyamplicol==1.0.1, which is no dependency: its Symbolica engine is free for
+non-commercial use only. FOLDER keeps its generated code, which takes some minutes the first time.
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from measure import charged, fastest, table
+
+import wsu2
+
+# legs, helicities, points
+JOBS = [
+    (4, "", 40_000),
+    (5, "", 10_000),
+    (6, "", 2000),
+    (7, "", 400),
+    (7, "+-00+-0", 20_000),
+    (9, "+-00+-0+-", 2000),
+]
+SINGLE_CALLS = 200
+
+
+def compare(python: str, folder: Path, legs: int, helicities: str, count: int) -> list[str]:
+    process = wsu2.Process(charged(legs), wsu2.Model(higgs_self_coupling=True), convention="helas")
+    points = process.random_points(2000, count, seed=1)
+    np.save(folder / "points.npy", points)
+    side = Path(__file__).with_name("pyamplicol_side.py")
+    command = [python, side, folder, charged(legs).replace("->", ">"), folder / "points.npy", helicities]
+    peer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+    def call(momenta: np.ndarray) -> np.ndarray:
+        return process.squared(momenta, helicities or "sum", averaged=True, jobs=1)
+
+    # The peer divides by the nine incoming states even where they are fixed.
+    difference = np.abs(call(points) / (9 if helicities else 1) / peer["averaged"] - 1)
+    if np.median(difference) > 1e-9 or difference.max() > 1e-4:  # its unitary gauge loses digits
+        raise SystemExit(f"{process}: the values differ by up to {difference.max():.1e}")
+    batch = fastest(lambda: call(points), 25) / count
+    single = fastest(lambda: [call(points[0]) for _ in range(SINGLE_CALLS)], 10) / SINGLE_CALLS
+    times = [
+        f"{1e6 * seconds:,.{2 if seconds < 1e-5 else 0}f}"
+        for seconds in (batch, peer["batch"], single, peer["single"])
+    ]
+    job = f"{process}, {helicities or 'summed'}"
+    return [job, *times[:2], f"{peer['batch'] / batch:.1f}", *times[2:], f"{np.median(difference):.0e}"]
+
+
+if __name__ == "__main__":
+    peer_python, work = sys.argv[1], Path(sys.argv[2])
+    work.mkdir(parents=True, exist_ok=True)
+    titles = (
+        "job",
+        "wsu2, us a point",
+        "pyamplicol",
+        "ratio",
+        "wsu2, us a single call",
+        "pyamplicol",
+        "median difference",
+    )
+    table(titles, (compare(peer_python, work, *job) for job in JOBS))
