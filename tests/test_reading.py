@@ -83,6 +83,7 @@ def changed(old, new):
         ("[100, 0, 0, 60]", "100; 0,0; 0,0; 60,0"),
         ("momenta", "Model: {M_W: 8e1, mh: 114, G: .1}\nmomenta"),
         ("momenta", "colours: [0, 0, 0, 0]\nmomenta"),
+        (CLEAN, f"```yaml\n{CLEAN}```\n"),
         ("\n", "\r\n"),
         ("\n", "\n\n"),
         ("\n", "  # a comment\n"),

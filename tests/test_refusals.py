@@ -83,6 +83,7 @@ BARE_FILES = {
     "line 3: this row has 3 numbers": table().replace("28.8 -21.6", "28.8"),
     "line 3: '2B.8' is not a number": table().replace(" 28.8", " 2B.8"),
     "point 1: .*nan": table().replace(" 28.8", " nan"),
+    "line 1: '#DIV/0!' is not a number": "#DIV/0!," + ",".join(map(str, POINT.flat[1:])),
     "no momenta were found": "a title\n",
     "the shape \\(2, 5, 4\\)": npy(np.ones((2, 5, 4))),
     "holds object": npy(np.array([None])),

@@ -16,6 +16,7 @@ from wsu2.reaction import Reaction
 
 _LINE = re.compile(r"^[ \t]*\S.*", re.MULTILINE)
 _COMMENT = re.compile(r"#|!|%|//|\(\*")
+_SPREADSHEET_ERROR = re.compile(r'"?(#[A-Z][A-Z/0]+[!?]?|#{3,})"?(?=[,;\t])')  # such as #DIV/0!, which is no comment
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|&[]{}()\"'\\", " "))
 _FUSED = re.compile(r"([eEdD][+-][0-9][0-9])(?=-)")  # fixed-width Fortran leaves no room for a minus
 _TIMES_TEN = re.compile(r"\s*(\*\^|[*x\u00d7]\s*10\^)\(?([+-]?[0-9]+)\)?")
@@ -40,6 +41,8 @@ def _has_decimal_commas(line: str) -> bool:
 
 
 def _cells(line: str) -> list[str]:
+    if error := _SPREADSHEET_ERROR.match(line):
+        return [error[1], *split_numbers(line[error.end() :])]
     cells = split_numbers(_COMMENT.split(line, maxsplit=1)[0])
     return [cell for at, cell in enumerate(cells) if at > 2 or not (_LEG_NAME.fullmatch(cell) or cell == "=")]
 

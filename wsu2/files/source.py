@@ -97,6 +97,8 @@ def decode(content: bytes) -> str:
     if not text.isascii():
         text = text.translate(_TYPESET)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\f", " ").rstrip("\x1a")
+    if "```" in text:  # left over from copying a Markdown block
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if control := re.search("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
         raise InputError(
             f"line {line_at(text, control.start())} has the control character {control[0]!a}; "

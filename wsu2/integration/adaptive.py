@@ -64,7 +64,7 @@ def _integrator(dimensions: int, random: np.random.Generator) -> Any:
     state = gvar.RNG.bit_generator.state  # the constructor draws a trial point from gvar's global generator
     try:
         return vegas.Integrator(
-            [[0, 1]] * dimensions, nitn=1, ran_array_generator=random.random, sync_ran=False
+            [[0, 1]] * dimensions, nitn=1, neval_frac=0.95, ran_array_generator=random.random, sync_ran=False
         )
     finally:
         gvar.RNG.bit_generator.state = state
