@@ -10,7 +10,7 @@ from measure import WSU2, charged, table, whole_command
 
 import wsu2
 
-SEEDS = 60
+SEEDS = 100
 TIMED = [(5, 0.01), (6, 0.02), (7, 0.02), (8, 0.02)]
 
 

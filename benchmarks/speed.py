@@ -25,7 +25,9 @@ def batches() -> Iterator[tuple[str, ...]]:
     ]
     for process, helicities, count in jobs:
         points = process.random_points(2000, count, seed=1)
-        one, two = (fastest(partial(process.squared, points, helicities, jobs=jobs)) for jobs in (1, 2))
+        calls = [partial(process.squared, points, helicities, jobs=jobs) for jobs in (1, 2)]
+        turns = [[fastest(call, 1) for call in calls] for _ in range(12)]  # in turn, so that noise hits both
+        one, two = map(min, zip(*turns, strict=True))
         yield f"{process}, {helicities}", f"{1e6 * one / count:,.1f}", f"{one / two:.2f}"
 
 
