@@ -33,7 +33,12 @@ def volume(text, sqrts, mH=1.5):
     helicities = "".join("0" if name == "H" else "U" for name in reaction.names)
     integrand = Integrand(reaction, wsu2.Model(1, mH), "paper", helicities, "feynman", sqrts)
     *_, last = integrate(
-        lambda x: integrand.phase_space(x)[1], integrand.dimensions, 4e-3, 2000, np.random.default_rng(1)
+        lambda x: integrand.phase_space(x)[1],
+        integrand.dimensions,
+        len(integrand.channels),
+        4e-3,
+        2000,
+        np.random.default_rng(1),
     )
     return last.average
 

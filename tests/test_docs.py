@@ -51,7 +51,9 @@ def shell(in_tmp):
     return run_line
 
 
-@pytest.mark.parametrize("block", [each for each in blocks("sh") if not NOT_RUN.search(each.values[0])] + one_line_examples())
+@pytest.mark.parametrize(
+    "block", [each for each in blocks("sh") if not NOT_RUN.search(each.values[0])] + one_line_examples()
+)
 def test_commands(block, shell):
     for line in block.splitlines():
         assert shell(line) or len(os.listdir()) > 1
@@ -92,6 +94,12 @@ def test_the_limits_page_names_each_limit_with_its_value():
     page = (ROOT / "docs" / "limits.md").read_text()
     for name, value in vars(limits).items():
         if name.isupper():
-            text = f"{value >> 20:,} MiB" if name.endswith("BYTES") else f"{value:,}" if type(value) is int else f"{value:g}"
+            text = (
+                f"{value >> 20:,} MiB"
+                if name.endswith("BYTES")
+                else f"{value:,}"
+                if type(value) is int
+                else f"{value:g}"
+            )
             (row,) = (line for line in page.splitlines() if f"`{name}`" in line)
             assert text.replace("e+0", "e").replace("e+", "e") in row

@@ -16,7 +16,9 @@ from wsu2.reaction import Reaction
 
 _LINE = re.compile(r"^[ \t]*\S.*", re.MULTILINE)
 _COMMENT = re.compile(r"#|!|%|//|\(\*")
-_SPREADSHEET_ERROR = re.compile(r'"?(#[A-Z][A-Z/0]+[!?]?|#{3,})"?(?=[,;\t])')  # such as #DIV/0!, which is no comment
+_SPREADSHEET_ERROR = re.compile(
+    r'"?(#[A-Z][A-Z/0]+[!?]?|#{3,})"?(?=[,;\t])'
+)  # such as #DIV/0!, which is no comment
 _SEPARATORS = str.maketrans(dict.fromkeys(",;|&[]{}()\"'\\", " "))
 _FUSED = re.compile(r"([eEdD][+-][0-9][0-9])(?=-)")  # fixed-width Fortran leaves no room for a minus
 _TIMES_TEN = re.compile(r"\s*(\*\^|[*x\u00d7]\s*10\^)\(?([+-]?[0-9]+)\)?")

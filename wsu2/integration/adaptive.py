@@ -6,6 +6,7 @@ variances, as VEGAS would, favours those that missed a peak, and gives too small
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,10 @@ _WARM_UP_ITERATIONS = 8
 _LEAST_ITERATIONS = 4  # after the warm-up
 _GROWTH = 0.25  # an iteration over all before it: a stop loses no more than this share of the work
 _MOST_POINTS = 2_000_000  # of an iteration
+_FREE_SHARE = (
+    0.95  # of the points; the rest go two to a stratum, so strata are large enough for honest errors
+)
+_LEAST_SHARE = 0.25  # of a channel's bins, over an equal share
 _DAMPING = {True: 0.5, False: 0.15}  # VEGAS's alpha, during the warm-up and after it
 
 
@@ -57,36 +62,59 @@ class Step:
     finished: bool
 
 
-def _integrator(dimensions: int, random: np.random.Generator) -> Any:
+@contextmanager
+def _sparing_gvar() -> Iterator[None]:
+    """With each new map, VEGAS draws a trial point from gvar's global generator."""
     import gvar
-    import vegas
 
-    state = gvar.RNG.bit_generator.state  # the constructor draws a trial point from gvar's global generator
+    state = gvar.RNG.bit_generator.state
     try:
-        return vegas.Integrator(
-            [[0, 1]] * dimensions, nitn=1, neval_frac=0.95, ran_array_generator=random.random, sync_ran=False
-        )
+        yield
     finally:
         gvar.RNG.bit_generator.state = state
+
+
+def _align(integrator: Any, channels: int) -> None:
+    """Put bin edges of the first axis between the channels, and keep weak channels from starving.
+
+    A channel with few points gives rare, large weights, which the estimated error misses.
+    """
+    grid = integrator.map.extract_grid()
+    bins = len(grid[0]) - 1
+    if 2 * channels <= bins:
+        borders = np.linspace(0, 1, channels + 1)
+        shares = np.diff(np.interp(borders, grid[0], np.linspace(0, 1, bins + 1)))
+        below = np.cumsum([0, *np.maximum(shares, _LEAST_SHARE / channels)])
+        edges = np.arange(channels + 1) + np.round(below / below[-1] * (bins - channels))
+        grid[0] = np.interp(np.arange(bins + 1), edges, borders)
+        with _sparing_gvar():
+            integrator.set(map=type(integrator.map)(grid))
 
 
 def integrate(
     function: Callable[[Floats], Floats],
     dimensions: int,
+    channels: int,
     rel_error: float,
     first_points: int,
     random: np.random.Generator,
 ) -> Iterator[Step]:
-    """The estimate after each iteration, over the unit cube. A batch of `function` has two or more points."""
+    """The estimate after each iteration, over the unit cube, whose first axis is cut into equal channels."""
     import vegas
 
     # VEGAS asks for one point to learn the shape of the values.
     batches = vegas.lbatchintegrand(lambda x: function(x) if len(x) > 1 else np.ones(1))
-    integrator, points = _integrator(dimensions, random), 0
+    with _sparing_gvar():
+        integrator = vegas.Integrator(
+            [[0, 1]] * dimensions, nitn=1, neval_frac=_FREE_SHARE, ran_array_generator=random.random
+        )
+    points = 0
 
     def iterate(before: Average, size: float, warming: bool) -> Average:
         nonlocal points
-        result = integrator(batches, neval=int(size), alpha=_DAMPING[warming]).itn_results[0]
+        integrator.set(neval=int(size), alpha=_DAMPING[warming])
+        _align(integrator, channels)
+        result = integrator(batches).itn_results[0]
         points += integrator.last_neval
         return before.including(int(size), float(result.mean), float(result.sdev))
 

@@ -112,7 +112,12 @@ def cross_section(
         first = _FIRST_POINTS * integrand.dimensions
         try:
             for step in integrate(
-                function, integrand.dimensions, goal.rel_error, first, generator(goal.seed)
+                function,
+                integrand.dimensions,
+                len(integrand.channels),
+                goal.rel_error,
+                first,
+                generator(goal.seed),
             ):
                 result = in_picobarns(step)
                 report(result)
