@@ -10,7 +10,7 @@ from measure import WSU2, charged, table, whole_command
 
 import wsu2
 
-SEEDS = 100
+SEEDS = {4: 1000, 5: 200}  # by the number of legs
 TIMED = [(5, 0.01), (6, 0.02), (7, 0.02), (8, 0.02)]
 
 
@@ -18,11 +18,11 @@ def pulls() -> Iterator[tuple[object, ...]]:
     """Against a run whose error is much smaller."""
     for legs, sqrts in ((4, 500), (4, 10_000), (5, 500), (5, 10_000)):
         process = wsu2.Process(charged(legs))
-        runs = [process.cross_section(sqrts, seed=seed) for seed in range(SEEDS)]
+        runs = [process.cross_section(sqrts, seed=seed) for seed in range(SEEDS[legs])]
         values, errors = np.array([(run.cross_section_pb, run.error_pb) for run in runs]).T
-        best = process.cross_section(sqrts, rel_error=np.median(errors / values) / 12, seed=SEEDS)
+        best = process.cross_section(sqrts, rel_error=np.median(errors / values) / 12, seed=SEEDS[legs])
         found = (values - best.cross_section_pb) / errors
-        yield process, f"{sqrts:,}", f"{found.mean():+.2f}", f"{found.std(ddof=1):.2f}"
+        yield process, f"{sqrts:,}", f"{len(runs):,}", f"{found.mean():+.2f}", f"{found.std(ddof=1):.2f}"
 
 
 def times() -> Iterator[tuple[object, ...]]:
@@ -36,5 +36,5 @@ def times() -> Iterator[tuple[object, ...]]:
 
 
 if __name__ == "__main__":
-    table(("process", "sqrt(s) / GeV", f"mean of {SEEDS} pulls", "their width"), pulls())
+    table(("process", "sqrt(s) / GeV", "seeds", "mean pull", "width"), pulls())
     table(("at 3 TeV", "error", "seconds"), times())

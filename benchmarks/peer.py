@@ -25,7 +25,8 @@ JOBS = [
     (7, "+-00+-0", 20_000),
     (9, "+-00+-0+-", 2000),
 ]
-SINGLE_CALLS = 200
+SINGLE_CALLS = 20
+ROUNDS = 5
 
 
 def compare(python: str, folder: Path, legs: int, helicities: str, count: int) -> list[str]:
@@ -34,23 +35,24 @@ def compare(python: str, folder: Path, legs: int, helicities: str, count: int) -
     np.save(folder / "points.npy", points)
     side = Path(__file__).with_name("pyamplicol_side.py")
     command = [python, side, folder, charged(legs).replace("->", ">"), folder / "points.npy", helicities]
-    peer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
     def call(momenta: np.ndarray) -> np.ndarray:
         return process.squared(momenta, helicities or "sum", averaged=True, jobs=1)
 
+    rounds = []
+    for _ in range(ROUNDS):  # in turn, so that a noisy stretch does not fall on one side alone
+        peer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        batch = fastest(lambda: call(points), 10) / count
+        single = fastest(lambda: [call(points[0]) for _ in range(SINGLE_CALLS)], 10) / SINGLE_CALLS
+        rounds.append((batch, peer["batch"], single, peer["single"]))
     # The peer divides by the nine incoming states even where they are fixed.
     difference = np.abs(call(points) / (9 if helicities else 1) / peer["averaged"] - 1)
     if np.median(difference) > 1e-9 or difference.max() > 1e-4:  # its unitary gauge loses digits
         raise SystemExit(f"{process}: the values differ by up to {difference.max():.1e}")
-    batch = fastest(lambda: call(points), 25) / count
-    single = fastest(lambda: [call(points[0]) for _ in range(SINGLE_CALLS)], 10) / SINGLE_CALLS
-    times = [
-        f"{1e6 * seconds:,.{2 if seconds < 1e-5 else 0}f}"
-        for seconds in (batch, peer["batch"], single, peer["single"])
-    ]
+    best = 1e6 * np.min(rounds, axis=0)
+    times = [f"{time:,.{2 if time < 10 else 0}f}" for time in best]
     job = f"{process}, {helicities or 'summed'}"
-    return [job, *times[:2], f"{peer['batch'] / batch:.1f}", *times[2:], f"{np.median(difference):.0e}"]
+    return [job, *times[:2], f"{best[1] / best[0]:.1f}", *times[2:], f"{np.median(difference):.0e}"]
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from measure import WSU2, all_w, charged, fastest, table, whole_command
 
@@ -27,8 +28,8 @@ def batches() -> Iterator[tuple[str, ...]]:
         points = process.random_points(2000, count, seed=1)
         calls = [partial(process.squared, points, helicities, jobs=jobs) for jobs in (1, 2)]
         turns = [[fastest(call, 1) for call in calls] for _ in range(12)]  # in turn, so that noise hits both
-        one, two = map(min, zip(*turns, strict=True))
-        yield f"{process}, {helicities}", f"{1e6 * one / count:,.1f}", f"{one / two:.2f}"
+        best, gain = min(one for one, _ in turns), median(one / two for one, two in turns)
+        yield f"{process}, {helicities}", f"{1e6 * best / count:,.1f}", f"{gain:.2f}"
 
 
 def commands(folder: Path) -> Iterator[tuple[str, ...]]:

@@ -73,8 +73,6 @@ def test_shown_output(block, shell):
 @pytest.mark.parametrize("block", blocks("python"))
 def test_python(block, shell):
     shell("wsu2 amp examples/six_w.yaml --format csv --output results.csv")
-    if "import pandas" in block:
-        pytest.importorskip("pandas")
     subprocess.run([COMMAND[0], "-W", "error::UserWarning", "-c", block], check=True)
 
 
