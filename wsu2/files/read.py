@@ -43,5 +43,5 @@ def _has_keys(text: str, has_process: bool) -> bool:
     text = re.sub(r"(?m)#.*", "", text)
     keys = {standard_key(word) for word in _KEY.findall(text)} & set(FILE_KEYS)
     if has_process:
-        return bool(keys - {"process"}) or not text.strip()  # a title of bare momenta may name the process
+        return bool(keys - {"process"})  # a title of bare momenta may name the process
     return bool(keys) or not _NUMBER_ROW.search(text)

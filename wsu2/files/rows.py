@@ -134,7 +134,9 @@ def _find_shape(text: str, reaction: Reaction) -> tuple[int, _Shape]:
     """Where the numbers start, and which of their columns are momenta."""
     first = [row for _, row in zip(range(reaction.size), _data_lines(text), strict=False)]
     if not first:
-        raise InputError("no momenta were found; write one row 'E px py pz' for each leg")
+        raise InputError(
+            "no momenta were found, so the file may be empty; write one row 'E px py pz' for each leg"
+        )
     start, width = first[0][0], len(first[0][1])
     columns = _named_columns(text[:start], width, reaction.size) or _usual_columns(
         [cells for _, cells in first], reaction.size

@@ -3,7 +3,7 @@
 import importlib
 import math
 import os
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from wsu2.errors import InputError, missing_extra, quoted
 from wsu2.helicities import label
@@ -14,6 +14,7 @@ from wsu2.studies.scan import Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FORMATS = ("png", "pdf", "svg")
 _MOST_IN_LEGEND = 12
@@ -47,9 +48,7 @@ def new_axes(x_label: str, y_label: str, title: str) -> "Axes":
 def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
-    figure = axes.get_figure(root=True)
-    assert figure
-    figure.savefig(stream, format=form, dpi=160)
+    cast("Figure", axes.figure).savefig(stream, format=form, dpi=160)
 
 
 def _process_title(reaction: Reaction) -> str:
