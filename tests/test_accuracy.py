@@ -119,3 +119,34 @@ def test_the_self_coupling_note_comes_only_when_it_matters_and_is_unchosen():
     assert "self-couplings" in notes("Z Z -> H H")
     assert notes("Z Z -> H H", "--no-higgs-self-coupling") == notes("Z Z -> Z Z") == ""
     assert run("amp", EXAMPLES / "six_w.yaml").stderr == ""
+
+
+@pytest.mark.parametrize("mH", ["240.01", "240.000001", "240.000000001", "240.000000000001"])
+@pytest.mark.parametrize("helicities", ["sum", "0+LL"])
+def test_digits_hold_for_a_decay_near_threshold(mH, helicities):
+    process = wsu2.Process("H -> W+ W- Z", wsu2.Model(mH=mH))
+    momenta = process.random_points(count=6, seed=1)
+    found, exact = (
+        process.estimate(momenta, helicities, precision=precision) for precision in ("double", 60)
+    )
+    for value, digits, truth in zip(found.values, found.digits.tolist(), exact.values, strict=True):
+        assert not digits or error(value, truth) < 10.0**-digits
+
+
+def test_plain_double_warns_of_a_result_that_is_only_rounding():
+    k = 493.55850717012265
+    forward = [[500, 0, 0, k], [500, 0, 0, -k], [500, k * 1e-8, 0, k], [500, -k * 1e-8, 0, -k]]
+    process = wsu2.Process("W+ W- -> W+ W-")
+    with pytest.warns(wsu2.AccuracyWarning, match="point 3: .*good digit"):
+        process.amplitude([*process.random_points(1000, 2, seed=1), forward], "+-+-")
+
+
+def test_k_over_mw_is_not_silently_taken_for_the_longitudinal_vector():
+    process = wsu2.Process("Z H -> Z H")
+    momenta = process.random_points(2e6, seed=1)[0]
+    with pytest.warns(wsu2.AccuracyWarning, match="leg 1 .* not transverse"):
+        process.estimate(
+            momenta,
+            polarizations=[momenta[0] / 80, None, [0, -momenta[2, 2], momenta[2, 1], 0], None],
+            precision="auto",
+        )

@@ -167,7 +167,7 @@ def test_vanishing_colours_give_exactly_zero():
         (lambda: PROCESS.squared(POINTS, gauge="axial"), "gauge cannot be"),
         (lambda: PROCESS.squared(POINTS, jobs=0), "jobs must be"),
         (lambda: PROCESS.random_points(100), "below the threshold"),
-        (lambda: PROCESS.random_points(1000, 10**12), "at most"),
+        (lambda: PROCESS.random_points(1000, 10**12), "to 40,000,000"),
         (lambda: wsu2.Process("W W -> W W W").squared(POINTS), "colours"),
     ],
 )

@@ -161,3 +161,13 @@ def test_version_and_help():
     assert run("--version").stdout == f"wsu2 {wsu2.__version__}\n"
     for name in commands.commands:
         assert re.search(rf"Examples?:\n +wsu2 {name} ", run(name, "--help").stdout)
+
+
+def test_the_ending_of_the_output_picks_the_format_unless_one_is_given(in_tmp):
+    for name, options, start in (
+        ("a.csv", (), "point,"),
+        ("a.JSON", (), "{"),
+        ("a.csv", ("--format", "table"), "process "),
+    ):
+        run("amp", SIX_W, *options, "--output", name)
+        assert (in_tmp / name).read_text().startswith(start)

@@ -219,6 +219,9 @@ BARE_TEXTS = {
     "tabs": table("\t"),
     "decimal commas": "E;px;py;pz\n" + table(";").replace(".", ","),
     "a header with the energy last": "px,py,pz,E\n" + "".join(f"{x},{y},{z},{E}\n" for E, x, y, z in MOMENTA),
+    "other names": "E kz kx ky\n" + "".join(f"{E} {z} {x} {y}\n" for E, x, y, z in MOMENTA),
+    "numbered components": "p3,p0,p1,p2\n" + "".join(f"{z},{E},{x},{y}\n" for E, x, y, z in MOMENTA),
+    "particle codes": table(before="-24 "),
     "Mathematica": "{" + table(", ", before="{{", after="}},").replace("}}", "}") + "}",
     "one point a row": ",".join(map(str, FLAT)),
     "one point a row with a header and an index": ","

@@ -37,6 +37,7 @@ POINTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*may be zero")  # some of these amplitudes vanish
 @pytest.mark.parametrize("gauge", ["feynman", "unitary"])
 @pytest.mark.parametrize("name", POINTS)
 def test_special_points_equal_the_diagrams(name, gauge, float64_path):

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import accuracy
+from wsu2.engine import accuracy, doubts
 from wsu2.engine.accuracy import Estimate
 from wsu2.engine.batch import pieces, thread_count
 from wsu2.engine.job import Job
@@ -17,7 +17,6 @@ from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.model import Model
-from wsu2.numerals import whole_number
 from wsu2.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
 from wsu2.reaction import parse_order, parse_reaction, with_colors
 
@@ -117,6 +116,8 @@ class Process:
         `averaged` divides by the number of summed incoming states and by the factorials of identical
         outgoing legs, which gives MadGraph's number.
         """
+        if averaged not in (False, True):
+            raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
         job = self._job(helicities, polarizations is not None, None, gauge, assembly, True)
         return self._values(
             job, momenta, polarizations, precision, jobs, job.averaging.total if averaged else 1
@@ -158,7 +159,7 @@ class Process:
         self, sqrts: float | None = None, count: int = 1, seed: int | None = None
     ) -> NDArray[np.float64]:
         """On-shell centre-of-mass points, of the shape (count, n, 4). A decay needs no `sqrts`."""
-        reaction, count = self._setup.reaction, whole_number("count", count, 0, 10**18)
+        reaction, count = self._setup.reaction, sampling.checked_count(self._setup.reaction, count, 0)
         energy = sampling.collision_energy(reaction, self.model, sqrts)
         made = sampling.random_points(reaction, self.model, energy, count, seed)
         points, start = np.empty((count, reaction.size, 4)), 0
@@ -258,10 +259,10 @@ def _unsummed(job: Job) -> Job:
 
 def _evaluate(job: Job, points: Points, precision: Precision, jobs: int | None, divisor: int) -> NDArray[Any]:
     if precision is DOUBLE:
-        values = accuracy.plain_double(job, points, jobs)
+        values = doubts.plain_double(job, points, jobs)
         return values if divisor == 1 else values / divisor
     result = accuracy.estimate(job, points, precision, jobs)
-    accuracy.warn_of_doubt(points, result, precision)
+    doubts.warn_of_doubt(points, result, precision)
     values = result.values if divisor == 1 else result.values / divisor
     if (
         precision is AUTO

@@ -16,7 +16,7 @@ from wsu2.studies.sample import all_setups, count_points
 @options.from_file
 @options.amplitude_request
 @options.report
-def amp(file: str, overrides: Overrides, request: Request, form: str, output: str | None) -> None:
+def amp(file: str, overrides: Overrides, request: Request, form: str, output: str) -> None:
     """Amplitudes, primitives and squared sums at the points of FILE.
 
     FILE is YAML, JSON or bare momenta (text, CSV or .npy, with --process); - is standard input. Options

@@ -18,7 +18,7 @@ from wsu2.studies.bench import LEAST_LEGS, benchmark
 @options.assembly
 @options.plot
 @options.report
-def bench(max_legs: str, gauge: str, assembly: str, plot: str | None, form: str, output: str | None) -> None:
+def bench(max_legs: str, gauge: str, assembly: str, plot: str | None, form: str, output: str) -> None:
     """Time a primitive and a full amplitude against the number of legs.
 
     double stands beside quad, with their ratio and the fitted exponents. A step that would take over ten

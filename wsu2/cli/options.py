@@ -1,5 +1,6 @@
 """The options that several commands share, each defined once."""
 
+import os
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeAlias
@@ -19,14 +20,12 @@ from wsu2.studies.amplitudes import Orders, Request
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
 
-REPORT_FORMATS = ("table", "json", "csv")
 
-
-def one_of(name: str, *aliases: str, choices: tuple[str, ...], help: str, default: bool = True) -> Decorator:
+def one_of(name: str, *, choices: tuple[str, ...], help: str, default: bool = True) -> Decorator:
     """The first choice is the default."""
     kind = click.Choice(choices, case_sensitive=False)
     return click.option(
-        name, *aliases, type=kind, default=choices[0] if default else None, show_default=True, help=help
+        name, type=kind, default=choices[0] if default else None, show_default=True, help=help
     )
 
 
@@ -70,8 +69,33 @@ def precision(default: str) -> Decorator:
     )
 
 
-output = click.option("--output", "-o", metavar="PATH", help="Write to this file, whole or not at all.")
-report = together(one_of("--format", "form", choices=REPORT_FORMATS, help="The form of the results."), output)
+def written_as(formats: tuple[str, ...], meaning: str) -> Decorator:
+    """The arguments `form` and `output`."""
+
+    def chosen(context: click.Context, option: click.Parameter, form: str | None) -> str:
+        ending = os.path.splitext(context.params["output"])[1][1:].lower()
+        return form or (ending if ending in formats else formats[0])
+
+    return together(
+        click.option(
+            "--format",
+            "form",
+            type=click.Choice(formats, case_sensitive=False),
+            callback=chosen,
+            help=f"{meaning}  [default: the ending of --output, or {formats[0]}]",
+        ),
+        click.option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            default="-",
+            is_eager=True,
+            help="Write to this file, whole or not at all.",
+        ),
+    )
+
+
+report = written_as(("table", "json", "csv"), "The form of the results.")
 plot = click.option("--plot", metavar="OUT.png", help="Also draw a figure, as PNG, PDF or SVG.")
 gauge = one_of(
     "--gauge", choices=GAUGES, help="unitary is the paper's form, which loses digits at high energy."

@@ -1,6 +1,5 @@
 """wsu2 points"""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 
 import click
@@ -13,11 +12,8 @@ from wsu2.files import write
 from wsu2.files.settings import Overrides, read_choice, read_setup
 from wsu2.helicities import on_every_w
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.sampling import collision_energy, random_points
-from wsu2.numerals import whole_number
+from wsu2.kinematics.sampling import checked_count, collision_energy, random_points
 from wsu2.report.terminal import progress
-
-_FORMATS = ("yaml", "json", "csv", "npy")
 
 
 @click.command()
@@ -25,21 +21,14 @@ _FORMATS = ("yaml", "json", "csv", "npy")
 @options.sqrts
 @click.option("--count", metavar="N", default="1", show_default=True, help="The number of points.")
 @options.seed
-@options.one_of(
-    "--format",
-    "form",
-    choices=_FORMATS,
-    default=False,
-    help="csv and npy hold bare momenta.  [default: the ending of --output, or yaml]",
-)
-@options.output
+@options.written_as(("yaml", "json", "csv", "npy"), "csv and npy hold bare momenta.")
 def points(
     overrides: Overrides,
     sqrts: str | None,
     count: str,
     seed: str | None,
-    form: str | None,
-    output: str | None,
+    form: str,
+    output: str,
 ) -> None:
     """Write a phase-space file with random on-shell points of PROCESS.
 
@@ -50,13 +39,11 @@ def points(
       wsu2 points 'W+ W- -> W+ W- Z' --sqrts 1000 --count 3 --seed 1
       wsu2 points 'W+ W- -> Z Z' --sqrts 500 --count 1000 --output points.npy
     """
-    ending = os.path.splitext(output or "")[1][1:].lower()
-    form = form or (ending if ending in _FORMATS else _FORMATS[0])
     choice = read_choice(read_setup(overrides.settings, Backend()), overrides.settings)
     reaction, model = choice.setup.reaction, choice.setup.model
     if not reaction.has_full_amplitude and "helicities" not in overrides.settings:
         choice = choice._replace(configurations=(on_every_w(reaction, "L"),))  # primitives, as in the paper
-    total = whole_number("--count", count, 1, 10**18)
+    total = checked_count(reaction, count, 1)
     made = random_points(reaction, model, collision_energy(reaction, model, sqrts), total, seed)
     with results_to(output) as sink, progress("points", total) as update:
         pieces = _counted(made, update)

@@ -39,7 +39,7 @@ def scan(
     request: Request,
     plot: str | None,
     form: str,
-    output: str | None,
+    output: str,
 ) -> None:
     """Follow a point of FILE to other energies, at fixed angles.
 

@@ -32,16 +32,16 @@ class Sink:
 
 
 @contextmanager
-def results_to(output: str | None, input_file: str | None = None) -> Iterator[Sink]:
+def results_to(output: str, input_file: str | None = None) -> Iterator[Sink]:
     """Opened before the work, so that a bad path wastes none."""
     require_distinct(output, {"the input file": input_file})
     with whole_output(output) as stream:
-        yield Sink(stream, output in (None, "-") and terminal.is_terminal(sys.stdout))
+        yield Sink(stream, output == "-" and terminal.is_terminal(sys.stdout))
 
 
 @contextmanager
 def figure_to(
-    path: str | None, output: str | None, input_file: str | None = None
+    path: str | None, output: str, input_file: str | None = None
 ) -> Iterator[tuple[IO[bytes], str] | None]:
     """The stream and the format of a figure, if one is wanted."""
     if path is None:
@@ -54,7 +54,7 @@ def figure_to(
 
 
 def tell(kind: str, message: object) -> None:
-    print(f"{kind}: {printable(str(message))}", file=sys.stderr)
+    print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
 
 
 def mention_self_coupling(unchosen: Iterable[Setup]) -> None:

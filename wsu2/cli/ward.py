@@ -42,7 +42,7 @@ def ward(
     precision: Precision,
     jobs: int,
     form: str,
-    output: str | None,
+    output: str,
 ) -> None:
     """Check the Ward identity P.W~ = -i mW G~ at the points of FILE.
 

@@ -39,7 +39,7 @@ def xsec(
     gauge: str,
     jobs: int,
     form: str,
-    output: str | None,
+    output: str,
 ) -> None:
     """The total cross section of PROCESS, in pb.
 

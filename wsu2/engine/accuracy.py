@@ -7,25 +7,27 @@ the input too. In mpmath it is the difference from a rerun at a higher precision
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.arithmetic import Number
 from wsu2.engine import backend, layout
+from wsu2.engine.backend import Kernel
 from wsu2.engine.batch import Status, run_double, run_precise
-from wsu2.engine.builder import legs_of
-from wsu2.engine.job import SCALES, Job
-from wsu2.errors import InputError, warn
-from wsu2.kinematics.checks import check_points, check_vectors
-from wsu2.kinematics.points import Points
+from wsu2.engine.job import NUDGE, NUDGED_RUN, SCALES, Job
+from wsu2.engine.soundness import require_all_sound, require_physical, require_sound
+from wsu2.errors import InputError
+from wsu2.kinematics.points import Floats, Points
+from wsu2.kinematics.vectors import dot
 from wsu2.precision import AUTO, DOUBLE, QUAD, Precision, with_digits
 
 WANTED_DIGITS = 10  # auto raises the precision for a value with fewer
-DOUBTFUL_DIGITS = 6  # a value with fewer gets a warning
 LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
 _SAFETY = 4.0  # the estimated error over the spread of the reruns; benchmarks/digits.py tests it
+_SLOW = 0.9  # each side's masses over sqrt(s)
+_UNSEEN_EXCESS = 4 * DOUBLE.epsilon  # of sqrt(s): what repair takes for rounding
 _CHECK_DIGITS = 20
 _RESCUE_SECONDS = 300.0  # auto leaves a value alone if one step of the ladder would take longer
 _TINY = 1e-290
@@ -42,59 +44,6 @@ class Estimate:
     digits: NDArray[np.int64]
     errors: NDArray[Any]
     precisions: NDArray[Any]
-
-
-def require_physical(job: Job, points: Points) -> None:
-    if not points.checked:
-        check_points(job.reaction, job.model, points)
-        if points.vectors:
-            check_vectors(job.reaction, points)
-        points.checked = True
-
-
-def require_sound(job: Job, points: Points, index: int, status: int) -> None:
-    """Raise for a point that sits on a pole, or that could not be repaired."""
-    if status >= layout.POLE:
-        legs = legs_of(status // layout.POLE)
-        others = [leg for leg in range(job.reaction.size) if leg not in legs]
-        sides = sorted(", ".join(str(leg + 1) for leg in side) for side in (legs, others))
-        raise InputError(
-            f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its "
-            "pole, "
-            "where an amplitude without widths is infinite; move the point or change mH"
-        )
-    if status & layout.UNSETTLED:
-        raise InputError(
-            f"{points.place(index)}: momentum cannot be conserved at this precision while zero components "
-            "stay "
-            "zero; give the momenta and masses with more digits"
-        )
-
-
-def require_all_sound(job: Job, points: Points, status: Status | None) -> None:
-    if status is not None:
-        for index in np.flatnonzero(status & ~(layout.SHIFTED | layout.RISKY))[:1]:
-            require_sound(job, points, int(index), int(status[index]))
-
-
-def require_off_poles(job: Job, points: Points, status: Status | None) -> None:
-    if status is not None:
-        require_all_sound(job, points, status - status % layout.POLE)
-
-
-def plain_double(job: Job, points: Points, jobs: int | None) -> NDArray[Any]:
-    """One float64 evaluation. Only points at which known cancellations could matter get an estimate."""
-    if points.vectors or not job.plans:
-        require_physical(job, points)
-    kernel = job.backend.kernel(job.gauge, job.cost * len(points.momenta))
-    values, status = run_double(job, kernel, points, jobs)
-    if status is not None:
-        require_physical(job, points.take(np.flatnonzero(status & (layout.SHIFTED | layout.UNSETTLED))))
-        require_all_sound(job, points, status)
-        risky = points.take(np.flatnonzero(status & layout.RISKY))
-        risky.checked = len(risky) == 0 or bool(np.isfinite(values).all())
-        warn_of_doubt(risky, estimate(job, risky, DOUBLE, jobs), DOUBLE)
-    return values
 
 
 def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -> Estimate:
@@ -135,6 +84,7 @@ def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estima
         ]
         size = np.abs(values)
         errors = _SAFETY * np.maximum.reduce(spreads) + job.reaction.size * DOUBLE.epsilon * size
+        errors += _threshold_errors(job, kernel, points, values, jobs)
         digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
             0, DOUBLE.digits
         )
@@ -144,6 +94,24 @@ def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estima
     return Estimate(
         values, digits.astype(np.int64), errors, np.full(values.shape, DOUBLE.name, object)
     ), status
+
+
+def _threshold_errors(
+    job: Job, kernel: Kernel, points: Points, values: NDArray[Any], jobs: int | None
+) -> Floats:
+    """Where all legs are slow, an energy excess that float64 cannot see would move the momenta noticeably.
+
+    No rerun shows that, so one more has outgoing masses that are lower by just enough to be seen.
+    """
+    errors, reaction = np.zeros(values.shape), job.reaction
+    masses = np.array(reaction.masses(job.model), dtype=float)
+    lighter_side = min(masses[: reaction.incoming].sum(), masses[reaction.incoming :].sum())
+    total = tuple(points.momenta[:, : reaction.incoming].sum(axis=1, dtype=float).T)
+    slow = np.flatnonzero(_SLOW**2 * dot(total, total) < lighter_side**2)
+    if len(slow):
+        nudged, _ = run_double(job, kernel, points.take(slow), jobs, NUDGED_RUN)
+        errors[slow] = np.abs(nudged - values[slow]) * _UNSEEN_EXCESS / NUDGE
+    return errors
 
 
 def _energy(points: Points, index: int) -> float:
@@ -230,34 +198,3 @@ def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Est
         if len(open_outputs) < len(outputs):
             part = job.only(list(open_outputs))
         outputs, values, status = list(open_outputs), list(open_outputs.values()), check_status
-
-
-class Doubt(NamedTuple):
-    point: int
-    digits: int
-    values: int
-
-
-def worst_doubt(result: Estimate, precision: Precision) -> Doubt | None:
-    """The worst of the values that call for a warning. A zero that auto has confirmed is not among them."""
-    if precision == AUTO:
-        confirmed = (result.values == 0) & (result.precisions != DOUBLE.name)
-        marked = (result.digits < WANTED_DIGITS) & ~confirmed
-    else:
-        marked = result.digits < min(DOUBTFUL_DIGITS, precision.digits)
-    if not marked.any():
-        return None
-    digits = np.where(marked, result.digits, WANTED_DIGITS).min(axis=1)
-    return Doubt(int(digits.argmin()), int(digits.min()), int(marked.sum()))
-
-
-def doubt_message(place: str, digits: int, count: int, precision: Precision) -> str:
-    others = f" (the worst of {count:,} doubtful values)" if count > 1 else ""
-    mend = "ask for the precision quad, or for more digits" if precision == AUTO else "use the precision auto"
-    held = f"only {digits} good digit{'s' * (digits > 1)}" if digits else "no good digit, and may be zero"
-    return f"{place}: a value has {held}{others}; {mend}"
-
-
-def warn_of_doubt(points: Points, result: Estimate, precision: Precision) -> None:
-    if doubt := worst_doubt(result, precision):
-        warn(doubt_message(points.place(doubt.point), doubt.digits, doubt.values, precision))

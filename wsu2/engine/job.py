@@ -25,6 +25,9 @@ Target = Literal["recursive", "traces", "primitives", "ward"]
 
 # A rerun multiplies all momenta and masses by one of these, so that every operation rounds differently.
 SCALES = (1.0, 2**0.25, 2**-0.375)
+# One more run lowers the outgoing masses by this share, to show how much an energy excess matters.
+NUDGED_RUN, NUDGE = len(SCALES), 64 * DOUBLE.epsilon
+_SMALL = 1e-7  # of a typical amplitude: a smaller one may have come from a cancellation
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,12 @@ class Job:
         )
         return power * typical, power * (typical + legs * min(0.0, math.log10(float(self.model.mW) / energy)))
 
+    @cached_property
+    def small_size(self) -> tuple[float, float]:
+        """The lowest energy of the first legs, and the size at which a result there is unusually small."""
+        energy = self.reaction.threshold(self.model) / self.reaction.incoming
+        return energy, _SMALL ** (1 + self.squared) * 10 ** min(300.0, self.log_sizes(energy)[0])
+
     def may_underflow(self, energy: float) -> bool:
         """Whether float64 may lose a result, or the value that it has before the couplings are put in."""
         couplings = (2 if self.squared else 1) * (self.reaction.size - 2) * math.log10(float(self.model.g))
@@ -170,8 +179,11 @@ class Job:
 
     @cached_property
     def double_runs(self) -> tuple[tuple[tuple[Plan, int, Floats], ...], ...]:
-        """For each scale, the plans with their constants as arrays."""
-        return tuple(
+        """For each scale and then for the nudged run, the plans with their constants as arrays."""
+        runs = tuple(
             tuple((plan, times, np.array(self.constants(plan, DOUBLE, scale))) for plan, times in self.plans)
-            for scale in SCALES
+            for scale in (*SCALES, 1.0)
         )
+        for _, _, constants in runs[NUDGED_RUN]:
+            constants[layout.MASSES + self.reaction.incoming :] *= 1 - NUDGE
+        return runs

@@ -15,11 +15,10 @@ from wsu2.errors import InputError, printable
 _IN_MEMORY_BYTES = 1 << 24
 
 
-def require_distinct(path: str | None, others: dict[str, str | None]) -> None:
+def require_distinct(path: str, others: dict[str, str | None]) -> None:
     """Refuse to write over one of the other files, which are given by their role."""
-    if path in (None, "-"):
+    if path == "-":
         return
-    assert path is not None
     for role, other in others.items():
         if other is None:
             continue
@@ -34,10 +33,10 @@ def require_distinct(path: str | None, others: dict[str, str | None]) -> None:
 
 
 @contextmanager
-def whole_output(path: str | None) -> Iterator[IO[bytes]]:
+def whole_output(path: str) -> Iterator[IO[bytes]]:
     """A stream that reaches `path`, or standard output, only once the block has ended well."""
     try:
-        if path is None or path == "-":
+        if path == "-":
             with _spooled(sys.stdout.buffer) as stream:
                 yield stream
         elif os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
@@ -49,7 +48,7 @@ def whole_output(path: str | None) -> Iterator[IO[bytes]]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        name = "standard output" if path in (None, "-") else printable(str(path))
+        name = "standard output" if path == "-" else printable(path)
         raise InputError(
             f"{name}: cannot be written: {error.strerror}; check the path and the disk"
         ) from None

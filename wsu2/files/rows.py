@@ -25,7 +25,8 @@ _TIMES_TEN = re.compile(r"\s*(\*\^|[*x\u00d7]\s*10\^)\(?([+-]?[0-9]+)\)?")
 _LEG_NAME = re.compile(r"(?i)(?:W[+\-123]?|Z|H|p_?[0-9]+)[:=]?")
 _COMMA_NUMBER = re.compile(r"""["']?[+-]?[0-9]+(?:,[0-9]+)?(?:[eEdD][+-]?[0-9]+)?["']?""")
 _UNIT = re.compile(r"(?i)[ _]*[\[(/]?(?:in )?[GMT]eV(?:/c)?[\])]?")
-_COMPONENTS = {"e": 0, "energy": 0, "pe": 0, "px": 1, "py": 2, "pz": 3, "x": 1, "y": 2, "z": 3}
+_COMPONENTS = {"e": 0, "energy": 0, "x": 1, "y": 2, "z": 3}  # with or without a leading p, k or q
+_PARTICLE_CODES = {23, 24, -24, 25}
 _LONGEST_TITLE = 100_000
 
 
@@ -151,7 +152,7 @@ def _find_shape(text: str, reaction: Reaction) -> tuple[int, _Shape]:
 
 
 def _usual_columns(rows: list[list[str]], legs: int) -> Sequence[int]:
-    """Without a header: the components, after any columns that count and before any mass."""
+    """Without a header: the components, after any indices or particle codes, and before any mass."""
     width = len(rows[0])
     if width in (4, 4 * legs, 4 * legs + 1):
         return range(width % 4, width)
@@ -159,7 +160,8 @@ def _usual_columns(rows: list[list[str]], legs: int) -> Sequence[int]:
     def counts(column: int) -> bool:
         cells = [row[column] for row in rows if len(row) == width]
         numbers = [float(spelled_number(cell) or "nan") for cell in cells]
-        return numbers[0] in (0, 1) and numbers == [numbers[0] + step for step in range(len(numbers))]
+        in_turn = numbers[0] in (0, 1) and numbers == [numbers[0] + step for step in range(len(numbers))]
+        return in_turn or set(numbers) <= _PARTICLE_CODES
 
     if width not in (5, 6, 7):
         return ()
@@ -173,7 +175,9 @@ def _named_columns(titles: str, width: int, legs: int) -> Sequence[int]:
         names = _UNIT.sub("", line.lower()).lstrip("#!%/ \t").translate(_SEPARATORS).split()[-width:]
         found: list[list[tuple[int, int]]] = [[], [], [], []]
         for column, word in enumerate(names, width - len(names)):  # an index column may have no name
-            component = _COMPONENTS.get(re.sub("[^a-z]", "", word))
+            if width < 8 and re.fullmatch(r"[pkq][_^]?[0-3]", word):  # in a row of one leg, p3 is pz
+                word = "exyz"[int(word[-1])]
+            component = _COMPONENTS.get(re.sub("[^a-z]", "", word).lstrip("pkq"))
             if component is not None:
                 found[component].append((int(re.sub("[^0-9]", "", word)[:9] or 0), column))
         if {len(columns) for columns in found} in ({1}, {legs}):

@@ -56,7 +56,10 @@ class Overrides:
     @staticmethod
     def of(**options: Any) -> "Overrides":
         given = {key: value for key, value in options.items() if value not in (None, ())}
-        return Overrides({k: Setting(v, f"--{k.lower().replace('_', '-')}") for k, v in given.items()})
+        places = {key: f"--{key.lower().replace('_', '-')}" for key in given} | {
+            "process": "the command line"
+        }
+        return Overrides({key: Setting(value, places[key]) for key, value in given.items()})
 
 
 def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Settings:

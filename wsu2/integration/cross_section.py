@@ -72,7 +72,9 @@ def _require_little_rounding(integrand: Integrand, x: Floats, rel_error: float) 
     rounding, total = np.abs(integrand.values(x, rerun=1) - values).sum(), values.sum()
     if rounding > _ROUNDING_SHARE * rel_error * total:
         mend = (
-            "use the Feynman gauge" if integrand.gauge == "unitary" else "lower sqrts, or sum the helicities"
+            "use the Feynman gauge"
+            if integrand.gauge == "unitary"
+            else "lower sqrts, or allow a larger error"
         )
         raise InputError(
             f"in float64, rounding is {rounding / total:.0e} of |M|^2 here, which is too much for a relative "

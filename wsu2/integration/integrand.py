@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from wsu2 import color
-from wsu2.engine import accuracy, backend
+from wsu2.engine import backend, soundness
 from wsu2.engine.batch import run_double
 from wsu2.engine.builder import legs_of
 from wsu2.engine.job import Job
@@ -113,7 +113,7 @@ class Integrand:
         momenta, weights = self.phase_space(x)
         job, points = self.job, Points(momenta, place=lambda index: f"a point of {self.reaction}")
         squared, status = run_double(job, backend.compiled(self.gauge), points, 1, rerun)
-        accuracy.require_off_poles(job, points, status)
+        soundness.require_off_poles(job, points, status)
         flux = 4 * momenta[0, 0, 3] * self.sqrts
         values: Floats = squared[:, 0] * weights / (flux * job.averaging.helicities * job.averaging.colors)
         if not np.isfinite(values).all():

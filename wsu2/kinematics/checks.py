@@ -14,6 +14,8 @@ from wsu2.reaction import HIGGS, Reaction
 
 SILENT_OVERLAP = 1e-7  # of a polarization vector with its momentum
 LARGEST_OVERLAP = 1e-3
+_ROUNDING_OVERLAP = 1e-14
+_MENTIONED_EXCESS = 0.1  # of the shift
 _POINTS_AT_ONCE = 16384
 
 
@@ -64,7 +66,8 @@ def _warn_of_shift(
     )
     if units := _wrong_units(point, masses):  # at high energy the masses hardly matter to the shift
         raise InputError(f"{points.place(index)}: {units}")
-    leg = int(measure_shifts(point[np.newaxis], masses, reaction.incoming).by_leg.argmax())
+    shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
+    leg = int(shifts.by_leg.argmax())
     message = (
         f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
         "conserved; "
@@ -72,9 +75,20 @@ def _warn_of_shift(
     )
     if other := _other_masses(reaction, point, masses):
         message += f"; {other}"
+    elif np.abs(_excess(reaction, point)).max() > _MENTIONED_EXCESS * shifts.by_leg.max():
+        message += f"; {_excess_words(reaction, point)}"
     if count > 1:
         message += f" (the largest of {count:,} shifted points)"
     warn(message)
+
+
+def _excess(reaction: Reaction, point: Floats) -> Floats:
+    excess: Floats = point[reaction.incoming :].sum(axis=0) - point[: reaction.incoming].sum(axis=0)
+    return excess
+
+
+def _excess_words(reaction: Reaction, point: Floats) -> str:
+    return f"outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in _excess(reaction, point))}) GeV"
 
 
 def _squared_masses(momenta: Floats) -> Floats:
@@ -112,7 +126,6 @@ def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
             else f"has the energy {point[leg, 0]:g} GeV"
         )
         return f"{reaction.describe_leg(leg)} is off shell: it {fault}; {cause or 'check its components'}"
-    excess = point[reaction.incoming :].sum(axis=0) - point[: reaction.incoming].sum(axis=0)
     repair_words = "no small shift that keeps zero components at zero mends that"
     if np.isfinite(shifts.relative[0]):
         leg = int(shifts.by_leg.argmax())
@@ -120,8 +133,7 @@ def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
             f"{reaction.describe_leg(leg)} would have to move by {shifts.relative[0]:.1e} of sqrt(s)"
         )
     return (
-        f"momentum is not conserved: outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in excess)}) "
-        "GeV, "
+        f"momentum is not conserved: {_excess_words(reaction, point)}, "
         f"and {repair_words}; {cause or 'check the signs, and that the incoming legs come first'}"
     )
 
@@ -175,7 +187,7 @@ def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | No
     return "; ".join(causes) or None
 
 
-def check_vectors(reaction: Reaction, points: Points) -> None:
+def check_vectors(reaction: Reaction, model: Model, points: Points) -> None:
     """Refuse explicit polarizations that are not transverse. What is left of epsilon.k is projected out."""
     worst = (0.0, 0, 0)
     for start in range(0, len(points), _POINTS_AT_ONCE):
@@ -185,11 +197,15 @@ def check_vectors(reaction: Reaction, points: Points) -> None:
             vectors = parts[:, :, 0] + 1j * parts[:, :, 1]
             size = np.abs(vectors).max(axis=2) * k[..., 0]
             overlap = np.abs((vectors * k) @ np.array([1, -1, -1, -1])) / np.where(size == 0, 1, size)
+            # At a high energy, k/mW differs from the longitudinal vector only by (mW/E)^2.
+            is_timelike = 2 * np.abs(vectors[..., 0]) * k[..., 0] > size
+            like_k = np.clip(0.3 * (float(model.mW) / k[..., 0]) ** 2, _ROUNDING_OVERLAP, SILENT_OVERLAP)
+            overlap[overlap <= np.where(is_timelike, like_k, SILENT_OVERLAP)] = 0
         overlap = np.nan_to_num(overlap, nan=np.inf, posinf=np.inf)
         index, leg = np.unravel_index(overlap.argmax(), overlap.shape)
         worst = max(worst, (float(overlap[index, leg]), start + int(index), int(leg)))
     size_of_overlap, point, culprit = worst
-    if size_of_overlap > SILENT_OVERLAP:
+    if size_of_overlap:
         message = (
             f"{points.place(point)}: the polarization of {reaction.describe_leg(culprit)} is not transverse: "
             f"eps.k is {size_of_overlap:.1e} of |eps| E"

@@ -32,10 +32,15 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
     if energy < reaction.threshold(model):
         mend = "raise sqrts" if lone is None else "change the masses"
         raise InputError(
-            f"sqrt(s) = {energy:.10g} GeV is below the threshold of {reaction}, "
-            f"{reaction.threshold(model):.10g} GeV; {mend}"
+            f"sqrt(s) = {energy:.15g} GeV is below the threshold of {reaction}, "
+            f"{reaction.threshold(model):.15g} GeV; {mend}"
         )
     return energy if lone is None else lone
+
+
+def checked_count(reaction: Reaction, count: object, least: int) -> int:
+    name = f"the count of points with {reaction.size} legs"
+    return whole_number(name, count, least, limits.RANDOM_MOMENTA // reaction.size)
 
 
 def checked_seed(seed: object) -> int:
@@ -85,11 +90,6 @@ def random_points(
     reaction: Reaction, model: Model, sqrts: float, count: int, seed: object
 ) -> Iterator[Floats]:
     """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one."""
-    most = limits.RANDOM_MOMENTA // reaction.size
-    if count > most:
-        raise InputError(
-            f"at most {most:,} points of {reaction.size} legs can be made at once; use several seeds"
-        )
     masses = [float(mass) for mass in reaction.masses(model)]
     random, final = generator(seed), masses[reaction.incoming :]
 

@@ -82,7 +82,10 @@ def _fit_text(curve: Curve) -> str:
         if fit
         else "Too few values are known and non-zero to fit a power"
     )
-    return f"{found}; unitarity allows E^{curve.unitary_power} (4-n)."
+    model = curve.question.setup.model
+    is_early = fit and fit.low < 3 * max(float(model.mW), float(model.mH))
+    caveat = " The fit starts too near mW or mH to show the high-energy power." if is_early else ""
+    return f"{found}; unitarity allows E^{curve.unitary_power} (4-n).{caveat}"
 
 
 def collinear_text(scan: Scan) -> str:

@@ -12,6 +12,7 @@ from wsu2.arithmetic import Number
 from wsu2.engine import accuracy, backend
 from wsu2.engine.accuracy import Estimate
 from wsu2.engine.batch import pieces
+from wsu2.engine.doubts import doubt_message, worst_doubt
 from wsu2.engine.job import Job
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
@@ -122,14 +123,14 @@ class _Doubts:
     place: str = ""
 
     def note(self, points: Points, estimate: Estimate) -> None:
-        if doubt := accuracy.worst_doubt(estimate, self.precision):
+        if doubt := worst_doubt(estimate, self.precision):
             self.count += doubt.values
             if doubt.digits < self.digits:
                 self.digits, self.place = doubt.digits, points.place(doubt.point)
 
     def warn(self) -> None:
         if self.count:
-            warn(accuracy.doubt_message(self.place, self.digits, self.count, self.precision))
+            warn(doubt_message(self.place, self.digits, self.count, self.precision))
 
 
 def piece_size(cost: int, values: int, precision: Precision) -> int:

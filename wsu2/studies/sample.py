@@ -53,7 +53,7 @@ class Sample:
         check_points(self.setup.reaction, self.setup.model, self.points)
         if self.points.vectors:
             explicit = np.array([choice.is_explicit for choice in self.choices])[self.chosen]
-            check_vectors(self.setup.reaction, self.points.take(np.flatnonzero(explicit)))
+            check_vectors(self.setup.reaction, self.setup.model, self.points.take(np.flatnonzero(explicit)))
         self.points.checked = True
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.arithmetic import Number
-from wsu2.engine import accuracy
+from wsu2.engine import accuracy, soundness
 from wsu2.engine.batch import pieces, run_double, run_precise
 from wsu2.engine.job import Job
 from wsu2.engine.plans import Order
@@ -72,7 +72,7 @@ def _compare(job: Job, points: Points, index: int, values: list[Number], precisi
 
 def _precise(job: Job, points: Points, index: int, precision: Precision) -> list[Sides]:
     values, status = run_precise(job, points, index, precision)
-    accuracy.require_sound(job, points, index, status)
+    soundness.require_sound(job, points, index, status)
     return _compare(job, points, index, values, precision)
 
 
@@ -81,7 +81,7 @@ def _first_try(job: Job, points: Points, request: WardRequest) -> list[list[Side
         return [_precise(job, points, index, request.precision) for index in range(len(points))]
     kernel = job.backend.kernel(job.gauge, job.cost * len(points))
     values, status = run_double(job, kernel, points, request.jobs)
-    accuracy.require_all_sound(job, points, status)
+    soundness.require_all_sound(job, points, status)
     # What float64 cannot hold goes to mpmath at once, since two underflows would agree.
     held = np.isfinite(values).all(axis=1) & (np.abs(values).max(axis=1) < 1e300)
     return [
