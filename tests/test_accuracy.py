@@ -4,7 +4,7 @@ import re
 import mpmath
 import numpy as np
 import pytest
-from support import EXAMPLES, as_complex, error, mp, reference, results, run
+from support import EXAMPLES, as_complex, boosted, error, mp, reference, results, run
 
 import wsu2
 
@@ -123,9 +123,12 @@ def test_the_self_coupling_note_comes_only_when_it_matters_and_is_unchosen():
 
 @pytest.mark.parametrize("mH", ["240.01", "240.000001", "240.000000001", "240.000000000001"])
 @pytest.mark.parametrize("helicities", ["sum", "0+LL"])
-def test_digits_hold_for_a_decay_near_threshold(mH, helicities):
+@pytest.mark.parametrize("rapidity", [0, 6])
+def test_digits_hold_for_a_decay_near_threshold(mH, helicities, rapidity):
     process = wsu2.Process("H -> W+ W- Z", wsu2.Model(mH=mH))
-    momenta = process.random_points(count=6, seed=1)
+    momenta = np.array(
+        [boosted(point, rapidity, (1, 2, 2)) for point in process.random_points(count=4, seed=1)], float
+    )
     found, exact = (
         process.estimate(momenta, helicities, precision=precision) for precision in ("double", 60)
     )

@@ -14,20 +14,17 @@ from numpy.typing import NDArray
 
 from wsu2.arithmetic import Number
 from wsu2.engine import backend, layout
-from wsu2.engine.backend import Kernel
 from wsu2.engine.batch import Status, run_double, run_precise
-from wsu2.engine.job import NUDGE, NUDGED_RUN, SCALES, Job
+from wsu2.engine.job import SCALES, Job
 from wsu2.engine.soundness import require_all_sound, require_physical, require_sound
+from wsu2.engine.threshold import threshold_errors
 from wsu2.errors import InputError
-from wsu2.kinematics.points import Floats, Points
-from wsu2.kinematics.vectors import dot
+from wsu2.kinematics.points import Points
 from wsu2.precision import AUTO, DOUBLE, QUAD, Precision, with_digits
 
 WANTED_DIGITS = 10  # auto raises the precision for a value with fewer
 LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
 _SAFETY = 4.0  # the estimated error over the spread of the reruns; benchmarks/digits.py tests it
-_SLOW = 0.9  # each side's masses over sqrt(s)
-_UNSEEN_EXCESS = 4 * DOUBLE.epsilon  # of sqrt(s): what repair takes for rounding
 _CHECK_DIGITS = 20
 _RESCUE_SECONDS = 300.0  # auto leaves a value alone if one step of the ladder would take longer
 _TINY = 1e-290
@@ -84,7 +81,7 @@ def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estima
         ]
         size = np.abs(values)
         errors = _SAFETY * np.maximum.reduce(spreads) + job.reaction.size * DOUBLE.epsilon * size
-        errors += _threshold_errors(job, kernel, points, values, jobs)
+        errors += threshold_errors(job, kernel, points, values, jobs)
         digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
             0, DOUBLE.digits
         )
@@ -94,24 +91,6 @@ def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estima
     return Estimate(
         values, digits.astype(np.int64), errors, np.full(values.shape, DOUBLE.name, object)
     ), status
-
-
-def _threshold_errors(
-    job: Job, kernel: Kernel, points: Points, values: NDArray[Any], jobs: int | None
-) -> Floats:
-    """Where all legs are slow, an energy excess that float64 cannot see would move the momenta noticeably.
-
-    No rerun shows that, so one more has outgoing masses that are lower by just enough to be seen.
-    """
-    errors, reaction = np.zeros(values.shape), job.reaction
-    masses = np.array(reaction.masses(job.model), dtype=float)
-    lighter_side = min(masses[: reaction.incoming].sum(), masses[reaction.incoming :].sum())
-    total = tuple(points.momenta[:, : reaction.incoming].sum(axis=1, dtype=float).T)
-    slow = np.flatnonzero(_SLOW**2 * dot(total, total) < lighter_side**2)
-    if len(slow):
-        nudged, _ = run_double(job, kernel, points.take(slow), jobs, NUDGED_RUN)
-        errors[slow] = np.abs(nudged - values[slow]) * _UNSEEN_EXCESS / NUDGE
-    return errors
 
 
 def _energy(points: Points, index: int) -> float:

@@ -86,7 +86,7 @@ def run_double(
 
 def _run_piece(job: Job, kernel: Kernel, rows: Floats, out: Floats, status: Status, rerun: int) -> int:
     runs = job.double_runs[rerun]
-    if 0 < rerun < len(SCALES):
+    if rerun:
         rows = rows * SCALES[rerun]
     if len(runs) == 1 and runs[0][1] == 1:
         plan, _, constants = runs[0]

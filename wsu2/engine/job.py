@@ -1,6 +1,7 @@
 """A job: what is asked of each point, with the plans and the constants that answer it."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -25,8 +26,6 @@ Target = Literal["recursive", "traces", "primitives", "ward"]
 
 # A rerun multiplies all momenta and masses by one of these, so that every operation rounds differently.
 SCALES = (1.0, 2**0.25, 2**-0.375)
-# One more run lowers the outgoing masses by this share, to show how much an energy excess matters.
-NUDGED_RUN, NUDGE = len(SCALES), 64 * DOUBLE.epsilon
 _SMALL = 1e-7  # of a typical amplitude: a smaller one may have come from a cancellation
 
 
@@ -179,11 +178,17 @@ class Job:
 
     @cached_property
     def double_runs(self) -> tuple[tuple[tuple[Plan, int, Floats], ...], ...]:
-        """For each scale and then for the nudged run, the plans with their constants as arrays."""
-        runs = tuple(
+        """For each scale, the plans with their constants as arrays."""
+        return tuple(
             tuple((plan, times, np.array(self.constants(plan, DOUBLE, scale))) for plan, times in self.plans)
-            for scale in (*SCALES, 1.0)
+            for scale in SCALES
         )
-        for _, _, constants in runs[NUDGED_RUN]:
-            constants[layout.MASSES + self.reaction.incoming :] *= 1 - NUDGE
-        return runs
+
+    def with_lighter_products(self, share: float) -> "Job":
+        """A float64 job with the same plans, whose repair takes the outgoing masses as lower by `share`."""
+        job = copy(self)
+        runs = tuple((plan, times, constants.copy()) for plan, times, constants in self.double_runs[0])
+        for _, _, constants in runs:
+            constants[layout.MASSES + self.reaction.incoming :] *= 1 - share
+        vars(job)["double_runs"] = (runs,)
+        return job
