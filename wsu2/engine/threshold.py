@@ -1,7 +1,8 @@
 """The float64 error that reruns miss where all legs are slow relative to each other.
 
-There, an energy excess as small as the rounding of a mass would move the momenta noticeably, but repair cannot
-see it. So one more run lowers the outgoing masses by just enough to be seen, and its change is scaled down.
+There, an energy excess as small as the rounding of a mass would move the momenta noticeably, but repair
+cannot see it. So one more run lowers the outgoing masses by just enough to be seen, and its change is scaled
+down.
 """
 
 from typing import Any
