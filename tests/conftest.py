@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from wsu2.engine import backend
@@ -15,3 +17,11 @@ def float64_path(request, monkeypatch):
 def in_tmp(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A run that a script starts in the background inherits an ignored SIGINT, and would pass that on."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
