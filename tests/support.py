@@ -86,6 +86,14 @@ def on_shell(three_momenta, masses):
     )
 
 
+def all_w(legs, self_coupling):
+    """W W -> (n-2) W, with colours that do not vanish."""
+    colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
+    return wsu2.Process(
+        "W W ->" + " W" * (legs - 2), wsu2.Model(higgs_self_coupling=self_coupling), colors=colors
+    )
+
+
 def random_case(seed, legs, self_coupling=False, sqrts=1500):
     """A process with Higgs legs and colours that do not vanish, a point, and helicities."""
     random = np.random.default_rng(seed)

@@ -4,7 +4,7 @@ import re
 import mpmath
 import numpy as np
 import pytest
-from support import EXAMPLES, as_complex, boosted, error, mp, reference, results, run
+from support import EXAMPLES, all_w, as_complex, boosted, error, mp, reference, results, run
 
 import wsu2
 
@@ -21,10 +21,7 @@ def all_plus(sqrts):
 
 @pytest.mark.parametrize("legs", range(4, 10))
 def test_longitudinal_amplitudes_keep_their_digits_at_any_energy(legs):
-    colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
-    process = wsu2.Process(
-        "W W ->" + " W" * (legs - 2), wsu2.Model(higgs_self_coupling=legs % 3 > 0), colors=colors
-    )
+    process = all_w(legs, self_coupling=legs % 3 > 0)
     energies = [1.05 * 80 * max(2, legs - 2), 2e3, 1e4, 1e5, 1e6]
     momenta = np.array([process.random_points(sqrts, seed=seed)[0] for seed, sqrts in enumerate(energies)])
     exact = process.amplitude(momenta, "L" * legs, precision=80, gauge="unitary")

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import boosted, error, random_case
+from support import all_w, boosted, error, random_case
 
 import wsu2
 
@@ -108,12 +108,9 @@ def test_charges_are_combinations_of_colours(text):
 @pytest.mark.parametrize("legs", range(4, 10))
 def test_unitarity(legs):
     """With self-couplings E^(n-4) |A| is bounded, and without them |A| does not grow."""
-    colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
     energies = np.array([1e5, 1e6, 1e7])
     for self_coupling, power in ((True, legs - 4), (False, 0)):
-        process = wsu2.Process(
-            "W W ->" + " W" * (legs - 2), wsu2.Model(higgs_self_coupling=self_coupling), colors=colors
-        )
+        process = all_w(legs, self_coupling)
         momenta = np.array([process.random_points(sqrts, seed=legs)[0] for sqrts in energies])
         for method in (process.amplitude, process.primitive):
             scaled = abs(method(momenta, "L" * legs)) * energies**power

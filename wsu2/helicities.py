@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -119,10 +119,15 @@ class Averaging(NamedTuple):
         return self.helicities * self.colors * self.identical
 
 
+def symmetry_factor(legs: Iterable[Hashable]) -> int:
+    """The number of ways to permute equal legs among themselves."""
+    return math.prod(map(math.factorial, Counter(legs).values()))
+
+
 def averaging(reaction: Reaction, helicities: str) -> Averaging:
     incoming, outgoing = reaction.colors[: reaction.incoming], reaction.colors[reaction.incoming :]
     return Averaging(
         helicities=count_states(helicities[: reaction.incoming]),
         colors=3 ** incoming.count(OPEN),
-        identical=math.prod(map(math.factorial, Counter(outgoing).values())),
+        identical=symmetry_factor(outgoing),
     )

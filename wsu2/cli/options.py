@@ -58,17 +58,6 @@ def _parameter(flag: str, name: str, metavar: str, meaning: str) -> Decorator:
     )
 
 
-def precision(default: str) -> Decorator:
-    return click.option(
-        "--precision",
-        metavar="auto|double|quad|N",
-        default=default,
-        show_default=True,
-        callback=lambda context, option, value: parse_precision(value),
-        help="N is a number of decimal digits. auto starts in double, and goes higher where it must.",
-    )
-
-
 def written_as(formats: tuple[str, ...], meaning: str) -> Decorator:
     """The arguments `form` and `output`."""
 
@@ -101,6 +90,14 @@ gauge = one_of(
     "--gauge", choices=GAUGES, help="unitary is the paper's form, which loses digits at high energy."
 )
 assembly = one_of("--assembly", choices=ASSEMBLIES, help="traces is the paper's explicit sum over orderings.")
+precision = click.option(
+    "--precision",
+    metavar="auto|double|quad|N",
+    default="auto",
+    show_default=True,
+    callback=lambda context, option, value: parse_precision(value),
+    help="N is a number of decimal digits. auto starts in double, and goes higher where it must.",
+)
 seed = click.option("--seed", metavar="S", help="Fixes the random numbers.  [default: a fresh one]")
 sqrts = click.option("--sqrts", metavar="GEV", help="The centre-of-mass energy.")
 jobs = click.option(
@@ -165,7 +162,7 @@ def _request(named: tuple[str, ...], everything: bool, **rest: Any) -> Request:
 # What to compute at each point and how, as the argument `request`.
 amplitude_request = together(
     orders,
-    precision("auto"),
+    precision,
     gauge,
     assembly,
     jobs,

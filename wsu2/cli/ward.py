@@ -29,7 +29,7 @@ from wsu2.studies.ward import DEFAULT_ORDERS, TOLERANCE, WardRequest, ward_rows
 @click.option(
     "--rows", "every_row", is_flag=True, help="Show both sides for each ordering and leg in the table."
 )
-@options.precision("auto")
+@options.precision
 @options.jobs
 @options.report
 def ward(

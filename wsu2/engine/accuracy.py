@@ -93,19 +93,17 @@ def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estima
     ), status
 
 
-def _energy(points: Points, index: int) -> float:
-    return float(points.momenta[index, :, 0].max())
-
-
 def _require_in_range(job: Job, points: Points, result: Estimate) -> None:
     for index in np.flatnonzero((result.digits == 0).any(axis=1)).tolist():
-        lost = (np.abs(result.values[index]) < _TINY).any() and job.may_underflow(_energy(points, index))
+        lost = (np.abs(result.values[index]) < _TINY).any() and job.may_underflow(
+            points.largest_energy(index)
+        )
         if lost or not np.isfinite(result.errors[index]).all():
             raise InputError(
                 f"{points.place(index)}: float64 cannot hold this result, which "
                 f"{'underflows' if lost else 'overflows'}; use the precision auto or quad"
             )
-        floor = DOUBLE.epsilon * 10 ** min(300.0, job.log_sizes(_energy(points, index))[0])
+        floor = DOUBLE.epsilon * 10 ** min(300.0, job.log_sizes(points.largest_energy(index))[0])
         result.errors[index][result.errors[index] == 0] = floor
 
 
@@ -127,7 +125,7 @@ def _fill_precise(job: Job, points: Points, index: int, precision: Precision, re
     for output, (value, check) in enumerate(zip(values, checks, strict=True)):
         result.values[index, output] = value
         result.digits[index, output], result.errors[index, output] = _judge(
-            job, value, check, precision, _energy(points, index)
+            job, value, check, precision, points.largest_energy(index)
         )
 
 
@@ -149,7 +147,7 @@ def _rescued(job: Job, points: Points, result: Estimate, status: Status | None) 
 
 def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Estimate) -> None:
     """Raise the precision until each output has its digits, or is seen to be only rounding."""
-    energy, part = _energy(points, index), job.only(outputs)
+    energy, part = points.largest_energy(index), job.only(outputs)
     values, status = run_precise(part, points, index, LADDER[0])
     for precision, higher in pairwise(LADDER):
         checks, check_status = run_precise(part, points, index, higher)

@@ -35,6 +35,11 @@ def pieces(count: int, size: int) -> Iterator[range]:
     return (range(start, min(start + size, count)) for start in range(0, count, size))
 
 
+def whole_lanes(points: float) -> int:
+    """The next number of points that leaves no SIMD lane empty."""
+    return layout.LANES * int(1 + points // layout.LANES)
+
+
 def in_threads(work: Callable[[range], None], count: int, size: int, threads: int) -> None:
     """Call `work` on each piece. The calling thread takes part, so Ctrl-C stops all after their piece."""
     waiting, lock, stop = pieces(count, size), threading.Lock(), threading.Event()
@@ -79,7 +84,7 @@ def run_double(
 
         threads = thread_count(jobs)
         size = min(_PIECE_POINTS, _PIECE_SECONDS / seconds, count / (1 if threads == 1 else 4 * threads))
-        in_threads(work, count, layout.LANES * int(1 + size // layout.LANES), threads)
+        in_threads(work, count, whole_lanes(size), threads)
         flagged = bool(status.any())
     return out if job.squared else out.view(np.complex128), status if flagged else None
 

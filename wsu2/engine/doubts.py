@@ -1,6 +1,7 @@
 """Warn of values with few good digits, and find those among plain float64 results at little cost."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,35 +18,41 @@ from wsu2.precision import AUTO, DOUBLE, Precision
 DOUBTFUL_DIGITS = 6  # a value with fewer gets a warning
 
 
-class Doubt(NamedTuple):
-    point: int
-    digits: int
-    values: int
+@dataclass
+class Doubts:
+    """The values that call for a warning, over any number of estimates, and the worst of them."""
 
+    precision: Precision
+    count: int = 0
+    digits: int = WANTED_DIGITS
+    place: str = ""
 
-def worst_doubt(result: Estimate, precision: Precision) -> Doubt | None:
-    """The worst of the values that call for a warning. A zero that auto has confirmed is not among them."""
-    if precision == AUTO:
-        confirmed = (result.values == 0) & (result.precisions != DOUBLE.name)
-        marked = (result.digits < WANTED_DIGITS) & ~confirmed
-    else:
-        marked = result.digits < min(DOUBTFUL_DIGITS, precision.digits)
-    if not marked.any():
-        return None
-    digits = np.where(marked, result.digits, WANTED_DIGITS).min(axis=1)
-    return Doubt(int(digits.argmin()), int(digits.min()), int(marked.sum()))
+    def note(self, points: Points, result: Estimate) -> None:
+        if self.precision == AUTO:
+            confirmed_zero = (result.values == 0) & (result.precisions != DOUBLE.name)
+            marked = (result.digits < WANTED_DIGITS) & ~confirmed_zero
+        else:
+            marked = result.digits < min(DOUBTFUL_DIGITS, self.precision.digits)
+        if marked.any():
+            self.count += int(marked.sum())
+            digits = np.where(marked, result.digits, WANTED_DIGITS).min(axis=1)
+            if digits.min() < self.digits:
+                self.digits, self.place = int(digits.min()), points.place(int(digits.argmin()))
 
-
-def doubt_message(place: str, digits: int, count: int, precision: Precision) -> str:
-    others = f" (the worst of {count:,} doubtful values)" if count > 1 else ""
-    mend = "ask for the precision quad, or for more digits" if precision == AUTO else "use the precision auto"
-    held = f"only {digits} good digit{'s' * (digits > 1)}" if digits else "no good digit, and may be zero"
-    return f"{place}: a value has {held}{others}; {mend}"
+    def warn(self) -> None:
+        if not self.count:
+            return
+        digits, is_auto = self.digits, self.precision == AUTO
+        others = f" (the worst of {self.count:,} doubtful values)" if self.count > 1 else ""
+        mend = "ask for the precision quad, or for more digits" if is_auto else "use the precision auto"
+        held = f"only {digits} good digit{'s' * (digits > 1)}" if digits else "no good digit, and may be zero"
+        warn(f"{self.place}: a value has {held}{others}; {mend}")
 
 
 def warn_of_doubt(points: Points, result: Estimate, precision: Precision) -> None:
-    if doubt := worst_doubt(result, precision):
-        warn(doubt_message(points.place(doubt.point), doubt.digits, doubt.values, precision))
+    doubts = Doubts(precision)
+    doubts.note(points, result)
+    doubts.warn()
 
 
 def plain_double(job: Job, points: Points, jobs: int | None) -> NDArray[Any]:

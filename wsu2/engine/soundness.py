@@ -27,14 +27,12 @@ def require_sound(job: Job, points: Points, index: int, status: int) -> None:
         sides = sorted(", ".join(str(leg + 1) for leg in side) for side in (legs, others))
         raise InputError(
             f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its "
-            "pole, "
-            "where an amplitude without widths is infinite; change the energy, the point or mH"
+            "pole, where an amplitude without widths is infinite; change the energy, the point or mH"
         )
     if status & layout.UNSETTLED:
         raise InputError(
             f"{points.place(index)}: momentum cannot be conserved at this precision while zero components "
-            "stay "
-            "zero; give the momenta and masses with more digits"
+            "stay zero; give the momenta and masses with more digits"
         )
 
 

@@ -18,9 +18,7 @@ _WARM_UP_ITERATIONS = 8
 _LEAST_ITERATIONS = 4  # after the warm-up
 _GROWTH = 0.25  # an iteration over all before it: a stop loses no more than this share of the work
 _MOST_POINTS = 2_000_000  # of an iteration
-_FREE_SHARE = (
-    0.95  # of the points; the rest go two to a stratum, so strata are large enough for honest errors
-)
+_FREE_SHARE = 0.95  # of the points; the rest go two to a stratum, which keeps strata large and errors honest
 _LEAST_SHARE = 0.25  # of a channel's bins, over an equal share
 _DAMPING = {True: 0.5, False: 0.15}  # VEGAS's alpha, during the warm-up and after it
 
@@ -118,7 +116,6 @@ def integrate(
         points += integrator.last_neval
         return before.including(int(size), float(result.mean), float(result.sdev))
 
-    size = 0.0
     for iteration in range(_WARM_UP_ITERATIONS):
         size = first_points * 2 ** (iteration / 2)
         average = iterate(Average(), size, warming=True)

@@ -6,8 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from wsu2.engine import backend
-from wsu2.engine.batch import in_threads
-from wsu2.engine.layout import LANES
+from wsu2.engine.batch import in_threads, whole_lanes
 from wsu2.integration.integrand import Integrand
 from wsu2.kinematics.points import Floats
 
@@ -25,7 +24,7 @@ Evaluator: TypeAlias = Callable[[Floats, Callable[[], None]], Floats]
 
 def chunk_size(integrand: Integrand) -> int:
     points = _CHUNK_SECONDS / (integrand.job.cost * backend.COMPILED_SECONDS)
-    return min(_CHUNK_POINTS, LANES * int(1 + points // LANES))
+    return min(_CHUNK_POINTS, whole_lanes(points))
 
 
 def local_threads(integrand: Integrand, threads: int) -> Evaluator:

@@ -70,8 +70,7 @@ def _warn_of_shift(
     leg = int(shifts.by_leg.argmax())
     message = (
         f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
-        "conserved; "
-        f"{reaction.describe_leg(leg)} moved most, and had {_mass_words(point[leg], masses[leg])}"
+        f"conserved; {reaction.describe_leg(leg)} moved most, and had {_mass_words(point[leg], masses[leg])}"
     )
     if other := _other_masses(reaction, point, masses):
         message += f"; {other}"

@@ -39,6 +39,9 @@ class Points:
         place, written, vectors = map(follow, (self.place, self.written, self.vectors))
         return Points(self.momenta[rows], place, written, vectors, self.checked)
 
+    def largest_energy(self, index: int) -> float:
+        return float(self.momenta[index, :, 0].max())
+
     def vector_rows(self) -> Floats:
         assert self.vectors
         return np.array([self.vectors(index) for index in range(len(self))], dtype=float)

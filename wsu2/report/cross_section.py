@@ -1,13 +1,12 @@
 """A cross section as a table, JSON or CSV."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from wsu2.engine.job import Job
 from wsu2.engine.setup import Setup
-from wsu2.helicities import label
+from wsu2.helicities import label, symmetry_factor
 from wsu2.integration.collision import final_states
 from wsu2.integration.cross_section import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_text
@@ -50,7 +49,7 @@ def as_csv(collision: Collision) -> Iterator[str]:
 
 def as_table(collision: Collision, width: int) -> Iterator[str]:
     job, result, colors = collision.job, collision.result, colors_text(collision.setup)
-    identical = math.prod(map(math.factorial, Counter(final_states(job.reaction, job.helicities)).values()))
+    identical = symmetry_factor(final_states(job.reaction, job.helicities))
     divisors = divisors_text(job.averaging._replace(identical=identical))
     yield from facts(
         [

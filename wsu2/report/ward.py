@@ -97,18 +97,13 @@ def _in_units(power: int) -> str:
     return f"in {unit_text(power)}" if power else unit_text(power)
 
 
-def _configurations(rows: Iterable[WardRow]) -> Iterator[tuple[int, str, list[WardRow]]]:
-    for (point, helicities), group in groupby(rows, lambda row: (row.point, row.helicities)):
-        yield point, label(helicities), list(group)
-
-
 def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
     def cells(point: int, helicities: str, group: list[WardRow]) -> tuple[str, ...]:
         retried, failed = sum(row.retried for row in group), sum(not row.passed for row in group)
         worst = rough_text(max(row.sides.residual for row in group))
         return (
             str(point),
-            helicities,
+            label(helicities),
             str(len(group)),
             str(retried),
             worst,
@@ -117,7 +112,8 @@ def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
 
     yield ""
     titles = ("point", "helicities", "rows", "retried", "largest residual", "result")
-    yield from columns(titles, (cells(*entry) for entry in _configurations(rows)), width)
+    groups = groupby(rows, lambda row: (row.point, row.helicities))
+    yield from columns(titles, (cells(*key, list(group)) for key, group in groups), width)
 
 
 def _complex_text(value: Number, size: Number) -> str:

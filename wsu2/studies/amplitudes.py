@@ -10,13 +10,12 @@ import numpy as np
 from wsu2 import color, limits
 from wsu2.arithmetic import Number
 from wsu2.engine import accuracy, backend
-from wsu2.engine.accuracy import Estimate
 from wsu2.engine.batch import pieces
-from wsu2.engine.doubts import doubt_message, worst_doubt
+from wsu2.engine.doubts import Doubts
 from wsu2.engine.job import Job
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
-from wsu2.errors import located, warn
+from wsu2.errors import located
 from wsu2.kinematics.points import Points
 from wsu2.precision import AUTO, QUAD, Precision
 from wsu2.reaction import Reaction, parse_order
@@ -115,24 +114,6 @@ class Result(NamedTuple):
         return squared, squared.divided(job.averaging.total)
 
 
-@dataclass
-class _Doubts:
-    precision: Precision
-    count: int = 0
-    digits: int = accuracy.WANTED_DIGITS
-    place: str = ""
-
-    def note(self, points: Points, estimate: Estimate) -> None:
-        if doubt := worst_doubt(estimate, self.precision):
-            self.count += doubt.values
-            if doubt.digits < self.digits:
-                self.digits, self.place = doubt.digits, points.place(doubt.point)
-
-    def warn(self) -> None:
-        if self.count:
-            warn(doubt_message(self.place, self.digits, self.count, self.precision))
-
-
 def piece_size(cost: int, values: int, precision: Precision) -> int:
     """How many points to take at once, so that progress shows and memory stays small."""
     seconds = (
@@ -145,7 +126,7 @@ def amplitudes(
     samples: list[Sample], request: Request, advance: Callable[[int], None] = lambda points: None
 ) -> Iterator[Result]:
     """`advance` hears of each number of points that is done."""
-    jobs, doubts, orders_of = JobCache(), _Doubts(request.precision), cache(request.orders.of)
+    jobs, doubts, orders_of = JobCache(), Doubts(request.precision), cache(request.orders.of)
 
     def fresh(setup: Setup, helicities: str) -> Question:
         full = primitives = None

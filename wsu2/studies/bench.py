@@ -10,9 +10,8 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.engine import backend
-from wsu2.engine.batch import run_double, run_precise
+from wsu2.engine.batch import run_double, run_precise, whole_lanes
 from wsu2.engine.job import Job
-from wsu2.engine.layout import LANES
 from wsu2.engine.setup import Setup
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
@@ -83,7 +82,7 @@ def _all_w(legs: int) -> Setup:
 
 
 def _time(job: Job, kind: str) -> Timing:
-    count = LANES * int(1 + _BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS) // LANES)
+    count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS))
     sqrts = 1.25 * job.reaction.threshold(job.model)
     points = Points(np.concatenate(list(random_points(job.reaction, job.model, sqrts, count, 1))))
     double = _fastest(lambda: run_double(job, backend.compiled(job.gauge), points, 1)) / count

@@ -59,7 +59,7 @@ def _cycle(order: Order, leg: int) -> Order:
 
 def _compare(job: Job, points: Points, index: int, values: list[Number], precision: Precision) -> list[Sides]:
     """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
-    log_size = job.log_sizes(float(points.momenta[index, :, 0].max()))[1]
+    log_size = job.log_sizes(points.largest_energy(index))[1]
     power = (
         10 ** min(200.0, max(-300.0, log_size)) if precision.is_double else precision.number(10) ** log_size
     )
@@ -86,7 +86,7 @@ def _first_try(job: Job, points: Points, request: WardRequest) -> list[list[Side
     held = np.isfinite(values).all(axis=1) & (np.abs(values).max(axis=1) < 1e300)
     return [
         _compare(job, points, index, values[index].tolist(), DOUBLE)
-        if held[index] and not job.may_underflow(float(points.momenta[index, :, 0].max()))
+        if held[index] and not job.may_underflow(points.largest_energy(index))
         else _precise(job, points, index, QUAD)
         for index in range(len(points))
     ]
