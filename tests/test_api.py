@@ -127,7 +127,8 @@ def test_any_array_layout_works_and_is_left_alone():
 
 def test_explicit_polarizations_for_each_point():
     vectors = np.array(
-        [[diagrams.polarization(k, h, 80) for k, h in zip(point, "+-L+L", strict=True)] for point in POINTS]
+        [[diagrams.polarization(k, h, 80) for k, h in zip(point, "+-L+L", strict=True)] for point in POINTS],
+        complex,
     )
     expected = PROCESS.amplitude(POINTS, "+-L+L")
     np.testing.assert_allclose(PROCESS.amplitude(POINTS, polarizations=vectors), expected, rtol=1e-11)

@@ -10,7 +10,7 @@ import wsu2
     ("self_coupling", "counts"), [(False, [1, 7, 55, 730, 11410]), (True, [1, 7, 55, 745, 11725])]
 )
 def test_diagram_counts_are_the_papers(self_coupling, counts):
-    assert [len(diagrams.topologies("W" * legs, self_coupling)) for legs in range(3, 8)] == counts
+    assert [diagrams.count("W" * legs, self_coupling) for legs in range(3, 8)] == counts
 
 
 def test_the_diagrams_themselves_give_the_papers_six_w_amplitude():

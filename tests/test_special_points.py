@@ -1,6 +1,7 @@
 """Degenerate kinematics, against the sum of diagrams or a law."""
 
 import json
+from functools import cache
 
 import diagrams
 import numpy as np
@@ -35,21 +36,26 @@ POINTS = {
     "collinear final legs": collision([(30, 40, 120), (60, 80, 240), (-90, -120, -360)]),
     "all along z": collision([(0, 0, 120), (0, 0, 240), (0, 0, -360)]),
 }
+CONFIGURATIONS = ["LLLLL", "+-+LL", "++L-+", "L+-L-", "+LL+L", "++LLL", "LL+-L"]
+
+
+@cache
+def by_diagrams(name):
+    return np.array([diagrams.amplitude(str(W5), POINTS[name], each) for each in CONFIGURATIONS])
 
 
 @pytest.mark.filterwarnings("ignore:.*may be zero")  # some of these amplitudes vanish
 @pytest.mark.parametrize("gauge", ["feynman", "unitary"])
 @pytest.mark.parametrize("name", POINTS)
 def test_special_points_equal_the_diagrams(name, gauge, float64_path):
-    configurations = ["LLLLL", "+-+LL", "++L-+", "L+-L-", "+LL+L", "++LLL", "LL+-L"]
-    expected = np.array([diagrams.amplitude(str(W5), POINTS[name], each) for each in configurations])
-    found = np.array([W5.amplitude(POINTS[name], each, gauge=gauge) for each in configurations])
+    expected = by_diagrams(name)
+    found = np.array([W5.amplitude(POINTS[name], each, gauge=gauge) for each in CONFIGURATIONS])
     assert abs(found - expected).max() < 1e-11 * abs(expected).max()
 
 
 @pytest.mark.parametrize("name", POINTS)
 def test_special_points_in_quad_and_auto(name):
-    expected = diagrams.amplitude(str(W5), POINTS[name], "LL+-L")
+    expected = by_diagrams(name)[-1]
     for precision in ("quad", "auto"):
         assert abs(W5.estimate(POINTS[name], "LL+-L", precision=precision).values - expected) < 1e-16
 
