@@ -14,7 +14,7 @@ import wsu2
 from wsu2.integration.cluster import on_cluster
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.workers import chunk_size, local_threads
-from wsu2.reaction import parse_reaction
+from wsu2.theory.reaction import parse_reaction
 
 
 def overheads(address: str) -> Iterator[tuple[object, ...]]:

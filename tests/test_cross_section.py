@@ -9,7 +9,7 @@ from support import document, mp, reference, refusal, run
 import wsu2
 from wsu2.integration.adaptive import integrate
 from wsu2.integration.integrand import Integrand
-from wsu2.reaction import parse_reaction
+from wsu2.theory.reaction import parse_reaction
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")
 

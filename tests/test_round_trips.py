@@ -12,7 +12,7 @@ from test_refusals import POINT, npy
 import wsu2
 from wsu2.files.read import parse_content
 from wsu2.files.settings import Overrides
-from wsu2.precision import DOUBLE
+from wsu2.numerics.precision import DOUBLE
 from wsu2.studies.amplitudes import Request, amplitudes
 
 

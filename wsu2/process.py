@@ -12,13 +12,13 @@ from wsu2.engine.batch import pieces, thread_count
 from wsu2.engine.job import Job
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import InputError, choose, quoted
-from wsu2.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_helicities
 from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
-from wsu2.model import Model
-from wsu2.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
-from wsu2.reaction import parse_order, parse_reaction, with_colors
+from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
+from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_helicities
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import parse_order, parse_reaction, with_colors
 
 Helicities: TypeAlias = str | Sequence[str | int] | None
 Legs: TypeAlias = str | Sequence[int]

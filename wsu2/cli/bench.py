@@ -5,7 +5,7 @@ import click
 from wsu2 import limits
 from wsu2.cli import options
 from wsu2.cli.streams import figure_to, results_to
-from wsu2.numerals import whole_number
+from wsu2.numerics.numerals import whole_number
 from wsu2.report import bench as report
 from wsu2.report.plots import draw_bench
 from wsu2.report.terminal import progress

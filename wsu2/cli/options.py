@@ -11,11 +11,11 @@ from wsu2.engine.backend import GAUGES
 from wsu2.engine.batch import thread_count
 from wsu2.engine.job import ASSEMBLIES
 from wsu2.files.settings import Overrides
-from wsu2.helicities import CONVENTIONS
-from wsu2.model import Model
-from wsu2.precision import parse_precision
+from wsu2.numerics.precision import parse_precision
 from wsu2.report.numbers import plain_text
 from wsu2.studies.amplitudes import Orders, Request
+from wsu2.theory.helicities import CONVENTIONS
+from wsu2.theory.model import Model
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]

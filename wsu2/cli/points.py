@@ -10,10 +10,10 @@ from wsu2.engine.backend import Backend
 from wsu2.errors import InputError
 from wsu2.files import write
 from wsu2.files.settings import Overrides, read_choice, read_setup
-from wsu2.helicities import on_every_w
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_count, collision_energy, random_points
 from wsu2.report.terminal import progress
+from wsu2.theory.helicities import on_every_w
 
 
 @click.command()

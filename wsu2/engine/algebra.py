@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from wsu2 import color
+from wsu2.theory import color
 
 SCALAR, VECTOR = 0, 1
 

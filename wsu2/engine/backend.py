@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from wsu2.arithmetic import Number
 from wsu2.engine import layout
 from wsu2.engine.evaluator import evaluate
-from wsu2.precision import DOUBLE
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.precision import DOUBLE
 from wsu2.rules import feynman, unitary
 
 RULES = {"feynman": feynman, "unitary": unitary}

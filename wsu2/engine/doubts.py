@@ -13,7 +13,7 @@ from wsu2.engine.job import Job
 from wsu2.engine.soundness import require_all_sound, require_physical
 from wsu2.errors import warn
 from wsu2.kinematics.points import Floats, Points
-from wsu2.precision import AUTO, DOUBLE, Precision
+from wsu2.numerics.precision import AUTO, DOUBLE, Precision
 
 DOUBTFUL_DIGITS = 6  # a value with fewer gets a warning
 

@@ -8,18 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from wsu2 import color, limits
-from wsu2.arithmetic import Number, sqrt
+from wsu2 import limits
 from wsu2.engine import layout, plans
 from wsu2.engine.backend import Backend
 from wsu2.engine.layout import Plan
 from wsu2.engine.plans import Order
 from wsu2.errors import InputError
-from wsu2.helicities import EXPLICIT, Averaging, averaging, count_states, is_sum
 from wsu2.kinematics.points import Floats
-from wsu2.model import Model
-from wsu2.precision import DOUBLE, Precision
-from wsu2.reaction import Reaction
+from wsu2.numerics.arithmetic import Number, sqrt
+from wsu2.numerics.precision import DOUBLE, Precision
+from wsu2.theory import color
+from wsu2.theory.helicities import EXPLICIT, Averaging, averaging, count_states, is_sum
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
 
 ASSEMBLIES = ("recursive", "traces")
 Target = Literal["recursive", "traces", "primitives", "ward"]

@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2 import color
-from wsu2.color import Factor
 from wsu2.engine import algebra, layout
 from wsu2.engine.builder import Builder, Closing, Current
 from wsu2.engine.layout import Plan
-from wsu2.helicities import EXPLICIT, STATES
+from wsu2.theory import color
+from wsu2.theory.color import Factor
+from wsu2.theory.helicities import EXPLICIT, STATES
 
 Order: TypeAlias = tuple[int, ...]
 

@@ -8,9 +8,9 @@ from wsu2.engine.backend import GAUGES, Backend
 from wsu2.engine.job import ASSEMBLIES, Job, Target
 from wsu2.engine.plans import Order
 from wsu2.errors import choose
-from wsu2.helicities import is_sum
-from wsu2.model import Model
-from wsu2.reaction import Reaction
+from wsu2.theory.helicities import is_sum
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
 
 _KEPT_JOBS = 2048
 _KEPT_VERTICES = 20_000_000

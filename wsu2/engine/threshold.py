@@ -15,7 +15,7 @@ from wsu2.engine.batch import run_double
 from wsu2.engine.job import Job
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.vectors import on_shell_dot
-from wsu2.precision import DOUBLE
+from wsu2.numerics.precision import DOUBLE
 
 _SLOW = 0.9  # each side's masses over sqrt(s)
 _UNSEEN = 4 * DOUBLE.epsilon  # of sqrt(s): what repair takes for rounding

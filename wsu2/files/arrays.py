@@ -9,7 +9,7 @@ import numpy as np
 from wsu2.errors import InputError
 from wsu2.files.source import Content
 from wsu2.kinematics.points import Points, as_points
-from wsu2.reaction import Reaction
+from wsu2.theory.reaction import Reaction
 
 _HEADER_BYTES = 1 << 16
 

@@ -27,9 +27,9 @@ from wsu2.files.settings import (
     with_model_keys,
 )
 from wsu2.kinematics.points import Points, parse_vectors
-from wsu2.numerals import PLAIN_NUMBER, real_text
-from wsu2.reaction import Reaction
+from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.studies.sample import Choice, Sample
+from wsu2.theory.reaction import Reaction
 
 _PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
 

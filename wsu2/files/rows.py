@@ -11,8 +11,8 @@ import numpy as np
 from wsu2.errors import InputError, located, quoted
 from wsu2.files.source import line_at
 from wsu2.kinematics.points import Points
-from wsu2.numerals import ascii_minus, is_not_finite, real_text, spelled_number
-from wsu2.reaction import Reaction
+from wsu2.numerics.numerals import ascii_minus, is_not_finite, real_text, spelled_number
+from wsu2.theory.reaction import Reaction
 
 _LINE = re.compile(r"^[ \t]*\S.*", re.MULTILINE)
 _COMMENT = re.compile(r"#|!|%|//|\(\*")

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from wsu2.files.settings import MODEL_KEYS
-from wsu2.helicities import label
 from wsu2.kinematics.points import Floats
 from wsu2.studies.sample import Choice
+from wsu2.theory.helicities import label
 
 
 def _header(choice: Choice, self_coupling_chosen: bool) -> dict[str, str]:

@@ -18,7 +18,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.workers import Evaluator, Stopped, local_threads
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_seed, generator
-from wsu2.numerals import positive_number
+from wsu2.numerics.numerals import positive_number
 
 REL_ERROR = 0.01
 _FIRST_POINTS = 250  # for each dimension

@@ -11,7 +11,6 @@ from functools import cached_property
 
 import numpy as np
 
-from wsu2 import color
 from wsu2.engine import backend, soundness
 from wsu2.engine.batch import run_double
 from wsu2.engine.builder import legs_of
@@ -23,8 +22,9 @@ from wsu2.kinematics import chain
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.kinematics.sampling import beams
 from wsu2.kinematics.vectors import dot
-from wsu2.model import Model
-from wsu2.reaction import Reaction
+from wsu2.theory import color
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
 

@@ -8,9 +8,9 @@ from wsu2 import limits
 from wsu2.errors import InputError, warn
 from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
-from wsu2.model import Model
-from wsu2.precision import DOUBLE
-from wsu2.reaction import HIGGS, Reaction
+from wsu2.numerics.precision import DOUBLE
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import HIGGS, Reaction
 
 SILENT_OVERLAP = 1e-7  # of a polarization vector with its momentum
 LARGEST_OVERLAP = 1e-3

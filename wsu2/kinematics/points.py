@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.numerals import complex_text, real_text
-from wsu2.reaction import HIGGS, Reaction
+from wsu2.numerics.numerals import complex_text, real_text
+from wsu2.theory.reaction import HIGGS, Reaction
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

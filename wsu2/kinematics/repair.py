@@ -5,8 +5,8 @@ changes of their components, so a component that is zero stays zero: a leg at re
 an axis stays on it.
 """
 
-from wsu2.arithmetic import Cells, Condition, Number, anywhere, inverse_or_zero, larger, sqrt, where
 from wsu2.kinematics.vectors import Vector, add_times, load, on_shell_dot, space_dot, store
+from wsu2.numerics.arithmetic import Cells, Condition, Number, anywhere, inverse_or_zero, larger, sqrt, where
 
 SILENT_SHIFT = 1e-9  # of sqrt(s)
 LARGEST_SHIFT = 1e-3

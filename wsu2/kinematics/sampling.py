@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wsu2 import limits
-from wsu2.arithmetic import Number, anywhere, sqrt, where
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.vectors import Vector, space_dot
-from wsu2.model import Model
-from wsu2.numerals import positive_number, whole_number
-from wsu2.precision import DOUBLE
-from wsu2.reaction import Reaction
+from wsu2.numerics.arithmetic import Number, anywhere, sqrt, where
+from wsu2.numerics.numerals import positive_number, whole_number
+from wsu2.numerics.precision import DOUBLE
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
 
 _POINTS_AT_ONCE = 8192
 

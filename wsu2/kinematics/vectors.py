@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from wsu2.arithmetic import Cells, Number, where
+from wsu2.numerics.arithmetic import Cells, Number, where
 
 Vector: TypeAlias = tuple[Number, Number, Number, Number]
 Tensor: TypeAlias = tuple[Number, Number, Number, Number, Number, Number]  # 01, 02, 03, 12, 13, 23

@@ -6,13 +6,13 @@ from itertools import groupby
 
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
-from wsu2.helicities import label
-from wsu2.precision import DOUBLE, Precision
-from wsu2.report.layout import Heading, columns, facts, fits, paragraph
+from wsu2.numerics.precision import DOUBLE, Precision
 from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, order_text, setup_facts
+from wsu2.report.tables import Heading, columns, facts, fits, paragraph
 from wsu2.studies.amplitudes import Question, Request, Result, Value
 from wsu2.studies.sample import Sample, by_sample
+from wsu2.theory.helicities import label
 
 
 def value_cells(value: Value, asked: Precision, is_real: bool) -> tuple[str, str, str]:

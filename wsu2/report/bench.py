@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from wsu2.report.encoding import Record, csv_lines, json_lines
-from wsu2.report.layout import columns, facts, paragraph
 from wsu2.report.numbers import duration_text
 from wsu2.report.setups import GAUGE_NAMES
+from wsu2.report.tables import columns, facts, paragraph
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark, Timing
 
 

@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 
 from wsu2.engine.job import Job
 from wsu2.engine.setup import Setup
-from wsu2.helicities import label, symmetry_factor
 from wsu2.integration.collision import final_states
 from wsu2.integration.cross_section import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_text
-from wsu2.report.layout import Heading, facts
 from wsu2.report.numbers import good_digits, plain_text, rough_text
 from wsu2.report.setups import colors_text, divisors_text, setup_facts, setup_record
+from wsu2.report.tables import Heading, facts
+from wsu2.theory.helicities import label, symmetry_factor
 
 
 @dataclass(frozen=True)

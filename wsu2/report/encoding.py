@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from wsu2.arithmetic import Number
+from wsu2.numerics.arithmetic import Number
 from wsu2.report.numbers import whole_text
 
 Record: TypeAlias = dict[str, Any]

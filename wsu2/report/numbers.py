@@ -2,7 +2,7 @@
 
 from decimal import ROUND_CEILING, Context, Decimal
 
-from wsu2.arithmetic import Number
+from wsu2.numerics.arithmetic import Number
 
 
 def whole_text(value: Number) -> str:

@@ -6,11 +6,11 @@ import os
 from typing import IO, TYPE_CHECKING, cast
 
 from wsu2.errors import InputError, missing_extra, quoted
-from wsu2.helicities import label
-from wsu2.reaction import Reaction
 from wsu2.report.setups import order_text
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
 from wsu2.studies.scan import Curve
+from wsu2.theory.helicities import label
+from wsu2.theory.reaction import Reaction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
-from wsu2.helicities import Averaging
-from wsu2.model import Model
 from wsu2.report.encoding import Record
 from wsu2.report.numbers import plain_text
+from wsu2.theory.helicities import Averaging
+from wsu2.theory.model import Model
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
 _CONVENTIONS = {

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from wsu2.report.layout import Heading
+from wsu2.report.tables import Heading
 
 PLAIN_WIDTH = 80
 

@@ -12,7 +12,6 @@ slope of the potential. Without self-couplings the potential is mH^2 h^2 / 2, wh
 Higgs; that takes h_A h_B from X and adds the source uh. Every current obeys q.W = -mW chi.
 """
 
-from wsu2.arithmetic import Number
 from wsu2.kinematics.vectors import (
     Vector,
     add_contraction,
@@ -23,6 +22,7 @@ from wsu2.kinematics.vectors import (
     tensor_dot,
     times,
 )
+from wsu2.numerics.arithmetic import Number
 from wsu2.rules.fields import Constants, ScalarPart, VectorPart
 
 

@@ -11,8 +11,8 @@ the factors of i taken out. `q` is the outgoing momentum pA + pB, and `d` is (pA
 
 from typing import Any, NamedTuple, TypeAlias
 
-from wsu2.arithmetic import Number
 from wsu2.kinematics.vectors import Tensor, Vector
+from wsu2.numerics.arithmetic import Number
 
 # The sources of a current have the same shape as the current.
 VectorPart: TypeAlias = tuple[Vector, Number, Tensor]

@@ -10,7 +10,6 @@ No Goldstone boson propagates, so chi is zero in every current. A closing leg wi
 Goldstone current G~ of the Ward identity. The last two places of a scalar part are unused.
 """
 
-from wsu2.arithmetic import Number
 from wsu2.kinematics.vectors import (
     Vector,
     add_contraction,
@@ -21,6 +20,7 @@ from wsu2.kinematics.vectors import (
     tensor_dot,
     times,
 )
+from wsu2.numerics.arithmetic import Number
 from wsu2.rules.fields import Constants, ScalarPart, VectorPart
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2 import color, limits
-from wsu2.arithmetic import Number
+from wsu2 import limits
 from wsu2.engine import accuracy, backend
 from wsu2.engine.batch import pieces
 from wsu2.engine.doubts import Doubts
@@ -17,9 +16,11 @@ from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import located
 from wsu2.kinematics.points import Points
-from wsu2.precision import AUTO, QUAD, Precision
-from wsu2.reaction import Reaction, parse_order
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.precision import AUTO, QUAD, Precision
 from wsu2.studies.sample import Sample
+from wsu2.theory import color
+from wsu2.theory.reaction import Reaction, parse_order
 
 _PIECE_SECONDS = 0.5
 _PIECE_VALUES = 50_000

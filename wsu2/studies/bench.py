@@ -15,10 +15,10 @@ from wsu2.engine.job import Job
 from wsu2.engine.setup import Setup
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
-from wsu2.model import Model
-from wsu2.precision import QUAD
-from wsu2.reaction import parse_reaction, with_colors
+from wsu2.numerics.precision import QUAD
 from wsu2.studies.fit import slope
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import parse_reaction, with_colors
 
 LEAST_LEGS = 4
 PAPER_EXPONENT = 4.4

@@ -15,8 +15,8 @@ from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import collision_energy, in_rest_frame, scaled_to
 from wsu2.kinematics.vectors import Vector, dot, load, plus, space_dot
-from wsu2.numerals import real_text, whole_number
-from wsu2.precision import QUAD, Precision, with_digits
+from wsu2.numerics.numerals import real_text, whole_number
+from wsu2.numerics.precision import QUAD, Precision, with_digits
 from wsu2.studies.amplitudes import Question, Result, Value
 from wsu2.studies.fit import slope
 from wsu2.studies.sample import Choice, Sample, count_points, uniform_sample

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.arithmetic import Number
 from wsu2.engine import accuracy, soundness
 from wsu2.engine.batch import pieces, run_double, run_precise
 from wsu2.engine.job import Job
 from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import InputError
-from wsu2.helicities import count_states, expand
 from wsu2.kinematics.points import Points
-from wsu2.precision import DOUBLE, QUAD, Precision
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.precision import DOUBLE, QUAD, Precision
 from wsu2.studies.amplitudes import Orders, piece_size
 from wsu2.studies.sample import Choice, Sample
+from wsu2.theory.helicities import count_states, expand
 
 TOLERANCE = 1e-10
 DEFAULT_ORDERS = Orders(all_up_to=6, most_legs=limits.WARD_ALL_ORDERS_LEGS)

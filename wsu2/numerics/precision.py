@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from wsu2 import limits
-from wsu2.arithmetic import Number
 from wsu2.errors import InputError, quoted
-from wsu2.numerals import real_text
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.numerals import real_text
 
 _BITS_PER_DIGIT = math.log2(10)
 

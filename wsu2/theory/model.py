@@ -7,7 +7,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
-from wsu2.numerals import positive_number
+from wsu2.numerics.numerals import positive_number
 
 
 def parameter(name: str, value: object) -> float | Decimal:

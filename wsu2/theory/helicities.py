@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.errors import InputError, quoted
-from wsu2.numerals import ascii_minus
-from wsu2.reaction import HIGGS, OPEN, Reaction
+from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 
 CONVENTIONS = ("paper", "helas")
 EXPLICIT = "E"  # a leg whose polarization vector is given

@@ -10,8 +10,8 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
-from wsu2.model import Model
-from wsu2.numerals import ascii_minus
+from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory.model import Model
 
 # A leg's colour: 1, 2, 3, a charge, 0 for the Higgs, or OPEN for a plain W.
 OPEN = "?"

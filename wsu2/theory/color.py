@@ -13,7 +13,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.reaction import HIGGS, OPEN, Reaction
+from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 
 Matrix = NDArray[np.float64]
 

@@ -1,0 +1,1 @@
+"""Numbers: their text, their precisions, and the arithmetic that formulas may use."""
