@@ -67,7 +67,7 @@ def commands(folder: Path) -> Iterator[tuple[str, ...]]:
         yield name, f"{seconds:.1f}", f"{megabytes:,.0f}"
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "empty cache")
     seconds, megabytes = whole_command(
-        sys.executable, "-c", "from wsu2.engine import backend; backend.compiled('feynman')"
+        sys.executable, "-c", "from wsu2.kernel import backend; backend.compiled('feynman')"
     )
     yield "compiling the kernel, once", f"{seconds:.1f}", f"{megabytes:,.0f}"
 

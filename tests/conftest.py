@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from wsu2.engine import backend
+from wsu2.kernel import backend
 
 
 @pytest.fixture(params=["interpreted", "compiled"])

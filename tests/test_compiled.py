@@ -12,12 +12,12 @@ import pytest
 from support import error, reference
 
 import wsu2
-from wsu2.engine import backend
+from wsu2.kernel import backend
 
 CASE = reference("madgraph")[6]
 SCRIPT = f"""
 import json, wsu2
-from wsu2.engine import compiled
+from wsu2.kernel import compiled
 kernel = compiled.kernel("feynman")
 value = wsu2.Process({CASE["input"]["process"]!r}).squared([{CASE["input"]["momenta"]}] * 11)[-1]
 print(json.dumps([value, kernel and bool(kernel.stats.cache_hits), wsu2.__file__]))
@@ -41,7 +41,7 @@ def test_the_cache_works_where_nothing_is_writable_and_is_never_stale(tmp_path):
     package = shutil.copytree(
         Path(wsu2.__file__).parent, tmp_path / "wsu2", ignore=shutil.ignore_patterns("__pycache__")
     )
-    (package / "engine" / "__pycache__").touch()
+    (package / "kernel" / "__pycache__").touch()
     (tmp_path / "home").touch()
     (tmp_path / "temporary").mkdir()
     places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path / "temporary")}
@@ -54,7 +54,7 @@ def test_the_cache_works_where_nothing_is_writable_and_is_never_stale(tmp_path):
 
 def test_a_damaged_cache_is_replaced(tmp_path):
     (tmp_path / "toy.py").write_text(
-        "from wsu2.engine.kernel_cache import compile_with_cache\n"
+        "from wsu2.kernel.cache import compile_with_cache\n"
         "def twice(x): return 2 * x\n"
         "kernel = compile_with_cache(twice, 'int64(int64)')\n"
         "print(kernel(21), bool(kernel.stats.cache_hits))\n"

@@ -10,8 +10,12 @@ PACKAGE = Path(wsu2.__file__).parent
 FILES = {".".join(("wsu2", *f.relative_to(PACKAGE).with_suffix("").parts)): f for f in PACKAGE.rglob("*.py")}
 # A layer may import only itself and those before it. Every other module is below them all.
 LAYERS = (
+    "numerics",
+    "theory",
     "kinematics",
     "rules",
+    "plans",
+    "kernel",
     "engine",
     "integration",
     "process",
@@ -22,7 +26,7 @@ LAYERS = (
     "cli",
     "__main__",
 )
-LIBRARY_HOMES = {"click": "cli", "rich": "report", "matplotlib": "report", "yaml": "files", "numba": "engine"}
+LIBRARY_HOMES = {"click": "cli", "rich": "report", "matplotlib": "report", "yaml": "files", "numba": "kernel"}
 
 
 def imports(module):

@@ -4,7 +4,7 @@ import json
 import pytest
 from support import EXAMPLES, as_complex, document, error, random_case, refusal, run
 
-from wsu2.engine import backend
+from wsu2.kernel import backend
 from wsu2.rules import unitary
 
 

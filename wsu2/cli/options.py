@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import click
 
-from wsu2.engine.backend import GAUGES
 from wsu2.engine.batch import thread_count
 from wsu2.engine.job import ASSEMBLIES
 from wsu2.files.settings import Overrides
+from wsu2.kernel.backend import GAUGES
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.numbers import plain_text
 from wsu2.studies.amplitudes import Orders, Request

@@ -6,10 +6,10 @@ import click
 
 from wsu2.cli import options
 from wsu2.cli.streams import results_to
-from wsu2.engine.backend import Backend
 from wsu2.errors import InputError
 from wsu2.files import write
 from wsu2.files.settings import Overrides, read_choice, read_setup
+from wsu2.kernel.backend import Backend
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_count, collision_energy, random_points
 from wsu2.report.terminal import progress

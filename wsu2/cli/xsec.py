@@ -4,11 +4,11 @@ import click
 
 from wsu2.cli import options
 from wsu2.cli.streams import mention_self_coupling, results_to
-from wsu2.engine.backend import Backend
 from wsu2.errors import InputError
 from wsu2.files.settings import Overrides, read_choice, read_setup
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
+from wsu2.kernel.backend import Backend
 from wsu2.report import cross_section as report
 from wsu2.report.terminal import progress
 

@@ -1,1 +1,1 @@
-"""Plans say what to combine; one evaluator runs them in every number type."""
+"""Run a job: check its points, evaluate, test the stability, rescue and warn."""

@@ -12,15 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import backend, layout
 from wsu2.engine.batch import Status, run_double, run_precise
 from wsu2.engine.job import SCALES, Job
 from wsu2.engine.soundness import require_all_sound, require_physical, require_sound
 from wsu2.engine.threshold import threshold_errors
 from wsu2.errors import InputError
+from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, DOUBLE, QUAD, Precision, with_digits
+from wsu2.plans import layout
 
 WANTED_DIGITS = 10  # auto raises the precision for a value with fewer
 LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))

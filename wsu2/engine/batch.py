@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2 import limits
-from wsu2.engine import backend, layout
-from wsu2.engine.backend import Kernel
 from wsu2.engine.job import SCALES, Job
+from wsu2.kernel import backend
+from wsu2.kernel.backend import Kernel
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import whole_number
 from wsu2.numerics.precision import Precision
+from wsu2.plans import layout
 
 Status = NDArray[np.int64]
 

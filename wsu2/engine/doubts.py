@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import layout
 from wsu2.engine.accuracy import WANTED_DIGITS, Estimate, estimate
 from wsu2.engine.batch import run_double
 from wsu2.engine.job import Job
@@ -14,6 +13,7 @@ from wsu2.engine.soundness import require_all_sound, require_physical
 from wsu2.errors import warn
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision
+from wsu2.plans import layout
 
 DOUBTFUL_DIGITS = 6  # a value with fewer gets a warning
 

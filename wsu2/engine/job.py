@@ -9,14 +9,15 @@ from typing import Literal
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import layout, plans
-from wsu2.engine.backend import Backend
-from wsu2.engine.layout import Plan
-from wsu2.engine.plans import Order
 from wsu2.errors import InputError
+from wsu2.kernel.backend import Backend
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.arithmetic import Number, sqrt
 from wsu2.numerics.precision import DOUBLE, Precision
+from wsu2.plans import assembly as plans
+from wsu2.plans import layout
+from wsu2.plans.assembly import Order
+from wsu2.plans.layout import Plan
 from wsu2.theory import color
 from wsu2.theory.helicities import EXPLICIT, Averaging, averaging, count_states, is_sum
 from wsu2.theory.model import Model

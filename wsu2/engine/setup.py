@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import cast
 
-from wsu2.engine.backend import GAUGES, Backend
 from wsu2.engine.job import ASSEMBLIES, Job, Target
-from wsu2.engine.plans import Order
 from wsu2.errors import choose
+from wsu2.kernel.backend import GAUGES, Backend
+from wsu2.plans.assembly import Order
 from wsu2.theory.helicities import is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from wsu2.engine import layout
 from wsu2.engine.batch import Status
-from wsu2.engine.builder import legs_of
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.kinematics.checks import check_points, check_vectors
 from wsu2.kinematics.points import Points
+from wsu2.plans import layout
+from wsu2.plans.builder import legs_of
 
 
 def require_physical(job: Job, points: Points) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine.backend import Kernel
 from wsu2.engine.batch import run_double
 from wsu2.engine.job import Job
+from wsu2.kernel.backend import Kernel
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.vectors import on_shell_dot
 from wsu2.numerics.precision import DOUBLE

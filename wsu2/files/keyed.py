@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine.backend import Backend
 from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
@@ -26,6 +25,7 @@ from wsu2.files.settings import (
     read_setup,
     with_model_keys,
 )
+from wsu2.kernel.backend import Backend
 from wsu2.kinematics.points import Points, parse_vectors
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.studies.sample import Choice, Sample

@@ -11,17 +11,18 @@ from functools import cached_property
 
 import numpy as np
 
-from wsu2.engine import backend, soundness
+from wsu2.engine import soundness
 from wsu2.engine.batch import run_double
-from wsu2.engine.builder import legs_of
 from wsu2.engine.job import Job
 from wsu2.engine.setup import Setup
 from wsu2.errors import InputError
 from wsu2.integration.collision import can_join, final_states
+from wsu2.kernel import backend
 from wsu2.kinematics import chain
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.kinematics.sampling import beams
 from wsu2.kinematics.vectors import dot
+from wsu2.plans.builder import legs_of
 from wsu2.theory import color
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wsu2.engine import backend
 from wsu2.engine.batch import in_threads, whole_lanes
 from wsu2.integration.integrand import Integrand
+from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats
 
 _CHUNK_SECONDS = 0.1

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
 from wsu2.numerics.precision import DOUBLE, Precision
+from wsu2.plans.assembly import Order
 from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph

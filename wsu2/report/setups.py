@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from wsu2.engine.plans import Order
 from wsu2.engine.setup import Setup
+from wsu2.plans.assembly import Order
 from wsu2.report.encoding import Record
 from wsu2.report.numbers import plain_text
 from wsu2.theory.helicities import Averaging

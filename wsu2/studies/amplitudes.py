@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import accuracy, backend
+from wsu2.engine import accuracy
 from wsu2.engine.batch import pieces
 from wsu2.engine.doubts import Doubts
 from wsu2.engine.job import Job
-from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import located
+from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, QUAD, Precision
+from wsu2.plans.assembly import Order
 from wsu2.studies.sample import Sample
 from wsu2.theory import color
 from wsu2.theory.reaction import Reaction, parse_order

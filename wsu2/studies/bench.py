@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import backend
 from wsu2.engine.batch import run_double, run_precise, whole_lanes
 from wsu2.engine.job import Job
 from wsu2.engine.setup import Setup
+from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
 from wsu2.numerics.precision import QUAD

@@ -12,12 +12,12 @@ from wsu2 import limits
 from wsu2.engine import accuracy, soundness
 from wsu2.engine.batch import pieces, run_double, run_precise
 from wsu2.engine.job import Job
-from wsu2.engine.plans import Order
 from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE, QUAD, Precision
+from wsu2.plans.assembly import Order
 from wsu2.studies.amplitudes import Orders, piece_size
 from wsu2.studies.sample import Choice, Sample
 from wsu2.theory.helicities import count_states, expand

@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2.engine import algebra, layout
-from wsu2.engine.builder import Builder, Closing, Current
-from wsu2.engine.layout import Plan
+from wsu2.plans import algebra, layout
+from wsu2.plans.builder import Builder, Closing, Current
+from wsu2.plans.layout import Plan
 from wsu2.theory import color
 from wsu2.theory.color import Factor
 from wsu2.theory.helicities import EXPLICIT, STATES

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
-from wsu2.engine import layout
-from wsu2.engine.evaluator import evaluate
+from wsu2.kernel.evaluator import evaluate
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE
+from wsu2.plans import layout
 from wsu2.rules import feynman, unitary
 
 RULES = {"feynman": feynman, "unitary": unitary}
@@ -57,7 +57,7 @@ def interpreted(gauge: str) -> Kernel:
 
 
 def compiled(gauge: str) -> Kernel:
-    from wsu2.engine.compiled import kernel
+    from wsu2.kernel.compiled import kernel
 
     return kernel(gauge) or interpreted(gauge)
 
@@ -69,7 +69,7 @@ class Backend:
         self._seconds = 0.0
 
     def kernel(self, gauge: str, vertices: int) -> Kernel:
-        loaded: Kernel | None = getattr(sys.modules.get("wsu2.engine.compiled"), "kernels", {}).get(gauge)
+        loaded: Kernel | None = getattr(sys.modules.get("wsu2.kernel.compiled"), "kernels", {}).get(gauge)
         if loaded:
             return loaded
         self._seconds += _CALL_SECONDS + vertices * INTERPRETED_SECONDS

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from wsu2.engine import layout
-from wsu2.engine.algebra import Algebra, is_vector
+from wsu2.plans import layout
+from wsu2.plans.algebra import Algebra, is_vector
 from wsu2.theory.color import Factor
 
 Terms: TypeAlias = tuple[list[int], list[int], list[int]]  # by vertex

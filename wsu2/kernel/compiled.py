@@ -12,12 +12,13 @@ import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
-from wsu2.engine import evaluator, externals, lanes, layout
-from wsu2.engine.kernel_cache import compile_with_cache
-from wsu2.engine.lanes import integers_at, lanes_at
-from wsu2.engine.layout import LANES
+from wsu2.kernel import evaluator, externals, lanes
+from wsu2.kernel.cache import compile_with_cache
+from wsu2.kernel.lanes import integers_at, lanes_at
 from wsu2.kinematics import polarization, repair, vectors
 from wsu2.numerics import arithmetic
+from wsu2.plans import layout
+from wsu2.plans.layout import LANES
 from wsu2.rules import feynman, fields, unitary
 from wsu2.rules.fields import Rules
 

@@ -3,8 +3,7 @@
 This source is both interpreted and compiled, so it keeps to the Python that Numba knows.
 """
 
-from wsu2.engine import layout
-from wsu2.engine.externals import (
+from wsu2.kernel.externals import (
     Table,
     load_scalar,
     load_vector,
@@ -17,6 +16,7 @@ from wsu2.engine.externals import (
 from wsu2.kinematics.repair import SILENT_SHIFT, measure, relative_shift, repair
 from wsu2.kinematics.vectors import Vector, add_times, load, negated, times
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, where
+from wsu2.plans import layout
 from wsu2.rules.fields import Constants, Rules, ScalarPart, VectorPart
 
 _POLE_WINDOW = 2.0**-20  # of the squared mass: beyond this, nothing counts as on the pole

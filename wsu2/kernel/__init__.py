@@ -1,0 +1,1 @@
+"""The evaluator that runs every plan, with its compilation and its cache."""
