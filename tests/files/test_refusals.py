@@ -6,8 +6,8 @@ import re
 
 import numpy as np
 import pytest
+from files.test_reading import BARE, CLEAN, MOMENTA, PROCESS, ROWS, changed, table
 from support import EXAMPLES, refusal, run
-from test_reading import BARE, CLEAN, MOMENTA, PROCESS, ROWS, changed, table
 
 from wsu2 import limits
 

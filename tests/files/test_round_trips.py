@@ -5,9 +5,9 @@ import warnings
 
 import numpy as np
 import pytest
+from files.test_reading import BARE_TEXTS, CLEAN, PROCESS
+from files.test_refusals import POINT, npy
 from support import EXAMPLES, random_case, run
-from test_reading import BARE_TEXTS, CLEAN, PROCESS
-from test_refusals import POINT, npy
 
 import wsu2
 from wsu2.files.read import parse_content

@@ -7,8 +7,8 @@ import sys
 import time
 
 import pytest
+from files.test_reading import CLEAN
 from support import COMMAND, EXAMPLES, as_complex, document, mp, refusal, run, run_apart
-from test_reading import CLEAN
 
 import wsu2
 from wsu2.cli.main import commands
