@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import accuracy, doubts
-from wsu2.engine.accuracy import Estimate
+from wsu2.engine import doubts
+from wsu2.engine import stability as accuracy
 from wsu2.engine.batch import pieces, thread_count
 from wsu2.engine.job import Job
-from wsu2.engine.setup import JobCache, Setup
+from wsu2.engine.stability import Estimate
 from wsu2.errors import InputError, choose, quoted
 from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
 from wsu2.kinematics import sampling
@@ -19,6 +19,7 @@ from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_pr
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_helicities
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_order, parse_reaction, with_colors
+from wsu2.theory.setup import JobCache, Setup
 
 Helicities: TypeAlias = str | Sequence[str | int] | None
 Legs: TypeAlias = str | Sequence[int]

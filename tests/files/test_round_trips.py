@@ -13,7 +13,7 @@ import wsu2
 from wsu2.files.read import parse_content
 from wsu2.files.settings import Overrides
 from wsu2.numerics.precision import DOUBLE
-from wsu2.studies.amplitudes import Request, amplitudes
+from wsu2.report.results import Request, amplitudes
 
 
 @pytest.mark.parametrize("form", ["yaml", "json", "csv", "npy"])

@@ -11,10 +11,10 @@ import pytest
 from support import document, refusal
 
 import wsu2
-from wsu2.engine.setup import Setup
 from wsu2.integration import cluster as cluster_module
 from wsu2.integration.cross_section import Goal, cross_section
 from wsu2.theory.reaction import parse_reaction
+from wsu2.theory.setup import Setup
 
 distributed = pytest.importorskip("distributed")
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z Z")

@@ -5,11 +5,11 @@ import click
 from wsu2.cli import options
 from wsu2.cli.streams import mention_self_coupling, results_to
 from wsu2.files.read import read_file
+from wsu2.files.sample import all_setups, count_points
 from wsu2.files.settings import Overrides
 from wsu2.report import amplitude_data, amplitude_table
+from wsu2.report.results import Request, amplitudes
 from wsu2.report.terminal import progress
-from wsu2.studies.amplitudes import Request, amplitudes
-from wsu2.studies.sample import all_setups, count_points
 
 
 @click.command()

@@ -13,7 +13,7 @@ from wsu2.files.settings import Overrides
 from wsu2.kernel.backend import GAUGES
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.numbers import plain_text
-from wsu2.studies.amplitudes import Orders, Request
+from wsu2.report.results import Orders, Request
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model
 

@@ -5,12 +5,12 @@ import click
 from wsu2.cli import options
 from wsu2.cli.streams import figure_to, mention_self_coupling, results_to, tell
 from wsu2.files.read import read_file
+from wsu2.files.sample import count_points
 from wsu2.files.settings import Overrides
 from wsu2.report import scan as report
 from wsu2.report.plots import draw_scan
+from wsu2.report.results import Request, amplitudes
 from wsu2.report.terminal import progress
-from wsu2.studies.amplitudes import Request, amplitudes
-from wsu2.studies.sample import count_points
 from wsu2.studies.scan import curves, prepare
 
 

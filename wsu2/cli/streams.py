@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO
 
-from wsu2.engine.setup import Setup
 from wsu2.errors import printable
 from wsu2.files.output import require_distinct, whole_output
 from wsu2.report import terminal
 from wsu2.report.plots import figure_format
+from wsu2.theory.setup import Setup
 
 _LINES_AT_ONCE = 1000
 

@@ -7,12 +7,12 @@ import click
 from wsu2.cli import options
 from wsu2.cli.streams import results_to
 from wsu2.files.read import read_file
+from wsu2.files.sample import count_points
 from wsu2.files.settings import Overrides
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision
 from wsu2.report import ward as report
 from wsu2.report.terminal import progress
-from wsu2.studies.sample import count_points
 from wsu2.studies.ward import DEFAULT_ORDERS, TOLERANCE, WardRequest, ward_rows
 
 

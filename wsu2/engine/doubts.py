@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine.accuracy import WANTED_DIGITS, Estimate, estimate
 from wsu2.engine.batch import run_double
 from wsu2.engine.job import Job
 from wsu2.engine.soundness import require_all_sound, require_physical
+from wsu2.engine.stability import WANTED_DIGITS, Estimate, estimate
 from wsu2.errors import warn
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
 from wsu2.files.rows import split_numbers
+from wsu2.files.sample import Choice, Sample
 from wsu2.files.settings import (
     FILE_KEYS,
     POINT_KEYS,
@@ -28,8 +28,8 @@ from wsu2.files.settings import (
 from wsu2.kernel.backend import Backend
 from wsu2.kinematics.points import Points, parse_vectors
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
-from wsu2.studies.sample import Choice, Sample
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup
 
 _PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
 

@@ -6,10 +6,10 @@ from wsu2.errors import InputError, located, printable
 from wsu2.files.arrays import read_array
 from wsu2.files.keyed import read_keyed
 from wsu2.files.rows import read_rows
+from wsu2.files.sample import Sample, uniform_sample
 from wsu2.files.settings import FILE_KEYS, Overrides, read_choice, read_setup, standard_key
 from wsu2.files.source import NPY_MARK, Content, decode, read_content
 from wsu2.kernel.backend import Backend
-from wsu2.studies.sample import Sample, uniform_sample
 
 _KEY = re.compile(r"""(?m)(?:^[ \t-]*|[{,] *)["']?([A-Za-z_]{1,30})["']?[ \t]*:""")
 _NUMBER_ROW = re.compile(r"(?m)^[^#:\n]*[0-9][^#:\n]*$")

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, advice, choose, located, quoted
+from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
 from wsu2.kernel.backend import Backend
-from wsu2.studies.sample import Choice
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations
 from wsu2.theory.model import Model, parameter
 from wsu2.theory.reaction import Reaction, parse_reaction, with_colors
+from wsu2.theory.setup import Setup
 
 POINT_KEYS = ("momenta", "helicities", "polarizations", "colors")
 FILE_KEYS = ("process", "model", "convention", "points", *POINT_KEYS)

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from wsu2.files.sample import Choice
 from wsu2.files.settings import MODEL_KEYS
 from wsu2.kinematics.points import Floats
-from wsu2.studies.sample import Choice
 from wsu2.theory.helicities import label
 
 

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from wsu2 import limits
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
 from wsu2.theory import color
 from wsu2.theory.helicities import STATES
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
+from wsu2.theory.setup import Setup
 
 _NO_WIDTHS = "and without widths the integral is infinite"
 

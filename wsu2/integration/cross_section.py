@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsu2.engine.batch import thread_count
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import Step, integrate
 from wsu2.integration.cluster import on_cluster
@@ -19,6 +18,7 @@ from wsu2.integration.workers import Evaluator, Stopped, local_threads
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_seed, generator
 from wsu2.numerics.numerals import positive_number
+from wsu2.theory.setup import Setup
 
 REL_ERROR = 0.01
 _FIRST_POINTS = 250  # for each dimension

@@ -14,7 +14,6 @@ import numpy as np
 from wsu2.engine import soundness
 from wsu2.engine.batch import run_double
 from wsu2.engine.job import Job
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError
 from wsu2.integration.collision import can_join, final_states
 from wsu2.kernel import backend
@@ -26,6 +25,7 @@ from wsu2.plans.builder import legs_of
 from wsu2.theory import color
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
 

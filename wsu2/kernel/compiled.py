@@ -19,8 +19,9 @@ from wsu2.kinematics import polarization, repair, vectors
 from wsu2.numerics import arithmetic
 from wsu2.plans import layout
 from wsu2.plans.layout import LANES
-from wsu2.rules import feynman, fields, unitary
-from wsu2.rules.fields import Rules
+from wsu2.rules import feynman, unitary
+from wsu2.rules import parts as fields
+from wsu2.rules.parts import Rules
 
 _FORMULAS = (arithmetic, vectors, polarization, repair, feynman, unitary, externals, evaluator)
 _LOWERED_DIRECTLY = (arithmetic.sqrt, arithmetic.where, arithmetic.anywhere)

@@ -17,7 +17,7 @@ from wsu2.kinematics.repair import SILENT_SHIFT, measure, relative_shift, repair
 from wsu2.kinematics.vectors import Vector, add_times, load, negated, times
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, where
 from wsu2.plans import layout
-from wsu2.rules.fields import Constants, Rules, ScalarPart, VectorPart
+from wsu2.rules.parts import Constants, Rules, ScalarPart, VectorPart
 
 _POLE_WINDOW = 2.0**-20  # of the squared mass: beyond this, nothing counts as on the pole
 

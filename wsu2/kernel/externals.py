@@ -7,7 +7,7 @@ from wsu2.kinematics.repair import outgoing_sign
 from wsu2.kinematics.vectors import add_times, load, negated, on_shell_dot, plus, store, times
 from wsu2.numerics.arithmetic import Cells
 from wsu2.plans import layout
-from wsu2.rules.fields import Constants, Rules, ScalarPart, VectorPart
+from wsu2.rules.parts import Constants, Rules, ScalarPart, VectorPart
 
 Table: TypeAlias = Any  # indexable integers
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from wsu2.engine.setup import Setup
 from wsu2.report.encoding import Record, csv_lines, json_lines, pair
+from wsu2.report.results import Question, Request, Result, Value
 from wsu2.report.setups import SetupRecords, from_one
-from wsu2.studies.amplitudes import Question, Request, Result, Value
 from wsu2.theory.helicities import label
+from wsu2.theory.setup import Setup
 
 COLUMNS = (
     *("point", "process", "colors", "helicities", "order", "precision", "digits"),

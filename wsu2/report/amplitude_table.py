@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from wsu2.engine.setup import Setup
+from wsu2.files.sample import Sample, by_sample
 from wsu2.numerics.precision import DOUBLE, Precision
 from wsu2.plans.assembly import Order
 from wsu2.report.numbers import bound_text, good_digits, unit_text
+from wsu2.report.results import Question, Request, Result, Value
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
-from wsu2.studies.amplitudes import Question, Request, Result, Value
-from wsu2.studies.sample import Sample, by_sample
 from wsu2.theory.helicities import label
+from wsu2.theory.setup import Setup
 
 
 def value_cells(value: Value, asked: Precision, is_real: bool) -> tuple[str, str, str]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from wsu2.engine.job import Job
-from wsu2.engine.setup import Setup
 from wsu2.integration.collision import final_states
 from wsu2.integration.cross_section import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_text
@@ -13,6 +12,7 @@ from wsu2.report.numbers import good_digits, plain_text, rough_text
 from wsu2.report.setups import colors_text, divisors_text, setup_facts, setup_record
 from wsu2.report.tables import Heading, facts
 from wsu2.theory.helicities import label, symmetry_factor
+from wsu2.theory.setup import Setup
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from wsu2.files.sample import all_setups
 from wsu2.report import amplitude_data
 from wsu2.report.amplitude_table import (
     Notes,
@@ -13,10 +14,9 @@ from wsu2.report.amplitude_table import (
     value_columns,
 )
 from wsu2.report.encoding import Record
+from wsu2.report.results import Request, Result
 from wsu2.report.setups import from_one, parameters_text, self_coupling_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.amplitudes import Request, Result
-from wsu2.studies.sample import all_setups
 from wsu2.studies.scan import Curve, Scan, curves
 from wsu2.theory.helicities import label
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from wsu2.engine.setup import Setup
 from wsu2.plans.assembly import Order
 from wsu2.report.encoding import Record
 from wsu2.report.numbers import plain_text
 from wsu2.theory.helicities import Averaging
 from wsu2.theory.model import Model
+from wsu2.theory.setup import Setup
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
 _CONVENTIONS = {

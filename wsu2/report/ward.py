@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from wsu2.files.sample import Sample, all_setups, by_sample
 from wsu2.numerics.arithmetic import Number
 from wsu2.report.encoding import Record, csv_lines, json_lines, pair
 from wsu2.report.numbers import good_digits, rough_text, unit_text
 from wsu2.report.setups import SetupRecords, from_one, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.sample import Sample, all_setups, by_sample
 from wsu2.studies.ward import WardRequest, WardRow
 from wsu2.theory.helicities import label
 

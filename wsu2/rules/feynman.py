@@ -23,7 +23,7 @@ from wsu2.kinematics.vectors import (
     times,
 )
 from wsu2.numerics.arithmetic import Number
-from wsu2.rules.fields import Constants, ScalarPart, VectorPart
+from wsu2.rules.parts import Constants, ScalarPart, VectorPart
 
 
 def longitudinal(energy: Number, size: Number, n: Vector, sign: float, c: Constants) -> tuple[Vector, Number]:

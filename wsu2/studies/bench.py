@@ -11,7 +11,6 @@ import numpy as np
 from wsu2 import limits
 from wsu2.engine.batch import run_double, run_precise, whole_lanes
 from wsu2.engine.job import Job
-from wsu2.engine.setup import Setup
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
@@ -19,6 +18,7 @@ from wsu2.numerics.precision import QUAD
 from wsu2.studies.fit import slope
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction, with_colors
+from wsu2.theory.setup import Setup
 
 LEAST_LEGS = 4
 PAPER_EXPONENT = 4.4

@@ -8,8 +8,8 @@ from functools import reduce
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine.setup import Setup
 from wsu2.errors import InputError, located
+from wsu2.files.sample import Choice, Sample, count_points, uniform_sample
 from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import collision_energy, in_rest_frame, scaled_to
@@ -17,9 +17,9 @@ from wsu2.kinematics.vectors import Vector, dot, load, plus, space_dot
 from wsu2.numerics.numerals import real_text, whole_number
 from wsu2.numerics.precision import QUAD, Precision, with_digits
 from wsu2.plans.assembly import Order
-from wsu2.studies.amplitudes import Question, Result, Value
+from wsu2.report.results import Question, Result, Value
 from wsu2.studies.fit import slope
-from wsu2.studies.sample import Choice, Sample, count_points, uniform_sample
+from wsu2.theory.setup import Setup
 
 _SPARE_DIGITS = 50
 _COLLINEAR_ANGLE = 1e-5

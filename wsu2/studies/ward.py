@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import accuracy, soundness
+from wsu2.engine import soundness
+from wsu2.engine import stability as accuracy
 from wsu2.engine.batch import pieces, run_double, run_precise
 from wsu2.engine.job import Job
-from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import InputError
+from wsu2.files.sample import Choice, Sample
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Order
-from wsu2.studies.amplitudes import Orders, piece_size
-from wsu2.studies.sample import Choice, Sample
+from wsu2.report.results import Orders, piece_size
 from wsu2.theory.helicities import count_states, expand
+from wsu2.theory.setup import JobCache, Setup
 
 TOLERANCE = 1e-10
 DEFAULT_ORDERS = Orders(all_up_to=6, most_legs=limits.WARD_ALL_ORDERS_LEGS)

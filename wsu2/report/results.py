@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import accuracy
+from wsu2.engine import stability as accuracy
 from wsu2.engine.batch import pieces
 from wsu2.engine.doubts import Doubts
 from wsu2.engine.job import Job
-from wsu2.engine.setup import JobCache, Setup
 from wsu2.errors import located
+from wsu2.files.sample import Sample
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, QUAD, Precision
 from wsu2.plans.assembly import Order
-from wsu2.studies.sample import Sample
 from wsu2.theory import color
 from wsu2.theory.reaction import Reaction, parse_order
+from wsu2.theory.setup import JobCache, Setup
 
 _PIECE_SECONDS = 0.5
 _PIECE_VALUES = 50_000

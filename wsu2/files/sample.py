@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from wsu2.engine.setup import Setup
 from wsu2.kinematics.checks import check_points, check_vectors
 from wsu2.kinematics.points import Indices, Points
 from wsu2.theory.helicities import EXPLICIT
+from wsu2.theory.setup import Setup
 
 
 class Choice(NamedTuple):
