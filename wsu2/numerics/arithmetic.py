@@ -1,8 +1,8 @@
 """What the formulas need of a number type beyond + - * / and comparisons.
 
-A Number is a float, an mpmath number, a NumPy array of points or, when compiled, a vector of SIMD lanes.
-Formulas choose with `where` rather than `if`, since lanes may disagree. Their literals are powers of two or
-small integers, which are exact in every type.
+A Number is a float, a double-double, an mpmath number, a NumPy array of points or, when compiled, a vector of
+SIMD lanes. Formulas choose with `where` rather than `if`, since lanes may disagree. Their literals are powers
+of two or small integers, which are exact in every type.
 """
 
 from typing import Any, TypeAlias
@@ -14,6 +14,13 @@ Condition: TypeAlias = Any
 Cells: TypeAlias = Any  # indexable storage for Numbers
 
 
+class Symbol:
+    """A value that is known only when compiled code runs. Operations on it are written into `code`."""
+
+    __slots__ = ("code",)
+    code: Any
+
+
 def sqrt(x: Number) -> Number:
     return x**0.5  # mpmath rounds this power as a square root
 
@@ -21,10 +28,15 @@ def sqrt(x: Number) -> Number:
 def where(condition: Condition, then: Number, otherwise: Number) -> Number:
     if isinstance(condition, np.ndarray):
         return np.where(condition, then, otherwise)
+    if isinstance(condition, Symbol):
+        return condition.code.where(condition, then, otherwise)
     return then if condition else otherwise
 
 
-def anywhere(condition: Condition) -> bool:
+def anywhere(condition: Condition) -> Condition:
+    """Whether the condition holds for any point."""
+    if isinstance(condition, Symbol):
+        return condition.code.anywhere(condition)
     return bool(condition.any() if isinstance(condition, np.ndarray) else condition)
 
 

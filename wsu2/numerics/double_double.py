@@ -1,0 +1,146 @@
+"""Double-double arithmetic: a number as the unevaluated sum of two floats, which holds about 31 digits.
+
+The halves are floats, NumPy arrays or SIMD lanes. Each step must round as written, so the compiler may not
+fuse these multiplications and additions on its own.
+"""
+
+from decimal import Context, Decimal
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsu2.numerics.arithmetic import Condition, Number, inverse_or_zero, sqrt
+
+_SPLITTER = 2.0**27 + 1
+_EXACT = Context(prec=45)
+_DECADES = 280  # a smaller or larger number keeps only its high half
+
+
+def _two_sum(a: Number, b: Number) -> tuple[Number, Number]:
+    """Knuth's sum and its rounding error."""
+    total = a + b
+    from_b = total - a
+    return total, (a - (total - from_b)) + (b - from_b)
+
+
+def _split(a: Number) -> tuple[Number, Number]:
+    scaled = _SPLITTER * a
+    high = scaled - (scaled - a)
+    return high, a - high
+
+
+def _product_error(a: Number, b: Number, product: Number) -> Number:
+    """a b - product, exactly: by a fused multiply-add, or else by Dekker's splitting."""
+    if getattr(a, "has_fma", False):
+        return a.fma(b, -product)
+    (a1, a2), (b1, b2) = _split(a), _split(b)
+    return ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
+
+
+def _add_product(total: Number, a: Number, b: Number) -> Number:
+    return a.fma(b, total) if getattr(a, "has_fma", False) else total + a * b
+
+
+class DoubleDouble:
+    """Errors are relative to the operands, as in float64, and a few units of 2^-106."""
+
+    __slots__ = ("high", "low")
+
+    def __init__(self, high: Number, low: Number = 0.0) -> None:
+        self.high, self.low = high, low
+
+    @staticmethod
+    def from_text(text: str) -> "DoubleDouble":
+        high = float(text)
+        return DoubleDouble(high, float(_EXACT.subtract(Decimal(text), Decimal(high))))
+
+    def __float__(self) -> float:
+        return float(self.high + self.low)
+
+    def __neg__(self) -> "DoubleDouble":
+        return DoubleDouble(-self.high, -self.low)
+
+    def __abs__(self) -> "DoubleDouble":
+        return -self if self.high < 0 else self
+
+    def __add__(self, other: Number) -> "DoubleDouble":
+        other = _lifted(other)
+        high, error = _two_sum(self.high, other.high)
+        return _normalized(high, error + (self.low + other.low))
+
+    def __sub__(self, other: Number) -> "DoubleDouble":
+        return self + -other  # type: ignore[no-any-return]
+
+    def __mul__(self, other: Number) -> "DoubleDouble":
+        """The low half is not renormalized: the next sum does that."""
+        other = _lifted(other)
+        high = self.high * other.high
+        low = _add_product(_product_error(self.high, other.high, high), self.high, other.low)
+        return DoubleDouble(high, _add_product(low, self.low, other.high))
+
+    def __truediv__(self, other: Number) -> "DoubleDouble":
+        other = _lifted(other)
+        high = self.high / other.high
+        return _normalized(high, (self - other * DoubleDouble(high, 0.0 * high)).high / other.high)
+
+    def __pow__(self, half: float) -> "DoubleDouble":
+        """The square root, by one Newton step from float64's."""
+        assert half == 0.5
+        high = sqrt(self.high)
+        root = DoubleDouble(high, 0.0 * high)
+        return _normalized(high, 0.5 * (self - root * root).high * inverse_or_zero(high))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __rsub__(self, other: Number) -> "DoubleDouble":
+        return -self + other  # type: ignore[no-any-return]
+
+    def __rtruediv__(self, other: Number) -> "DoubleDouble":
+        return _lifted(other).__truediv__(self)
+
+    # Formulas compare only with thresholds and with zero, for which the high halves are enough.
+    def __lt__(self, other: Number) -> Condition:
+        return self.high < _lifted(other).high
+
+    def __le__(self, other: Number) -> Condition:
+        return self.high <= _lifted(other).high
+
+    def __gt__(self, other: Number) -> Condition:
+        return self.high > _lifted(other).high
+
+    def __eq__(self, other: Number) -> Condition:
+        return self.high == _lifted(other).high
+
+
+def _lifted(x: Number) -> DoubleDouble:
+    return x if type(x) is DoubleDouble else DoubleDouble(float(x))
+
+
+def _normalized(high: Number, low: Number) -> DoubleDouble:
+    total = high + low
+    return DoubleDouble(total, low - (total - high))
+
+
+@cache
+def _powers_of_ten() -> NDArray[np.float64]:
+    powers = (DoubleDouble.from_text(f"1e{power}") for power in range(-_DECADES - 20, _DECADES + 20))
+    return np.array([(power.high, power.low) for power in powers]).T.copy()
+
+
+def decimal_remainders(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The low halves of floats that stand for their shortest decimal texts, found without printing them."""
+    with np.errstate(all="ignore"):
+        decade = np.floor(np.log10(np.abs(x)))
+        known = np.abs(decade) < _DECADES
+        place = (_DECADES + 20 + 14 - np.where(known, decade, 0)).astype(np.intp)
+        scale = DoubleDouble(*_powers_of_ten().take(place, axis=1))
+        digits = scale * DoubleDouble(x)  # fifteen of them before the point
+        fraction = (digits.high - np.rint(digits.high)) + digits.low
+        low, found = np.zeros_like(x), ~known
+        for more in (1.0, 10.0, 100.0, 1000.0):
+            remainder = (np.rint(more * fraction) - more * fraction) / (more * scale.high)
+            fits = ~found & (x + remainder == x)
+            low[fits] = remainder[fits]
+            found |= fits
+    return low
