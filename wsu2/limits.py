@@ -9,6 +9,7 @@ COLOR_SUM_LEGS = 9
 ALL_ORDERS_LEGS = 9
 WARD_ALL_ORDERS_LEGS = 7
 WARD_CONFIGURATIONS = 243
+WARD_LEGS = 11
 CROSS_SECTION_LEGS = 10
 CROSS_SECTION_ENERGY = 1e6  # in units of mW
 VALUES_PER_POINT = 1_000_000  # primitives times summed helicity states
@@ -28,6 +29,7 @@ LARGEST_GEV = 1e60
 SMALLEST_GEV = 1e-60
 LARGEST_COUPLING = 1e100
 SMALLEST_COUPLING = 1e-100
+LARGEST_KAPPA = 1e30
 
 
 def require_legs(legs: int, most: int, job: str, instead: str = "") -> None:

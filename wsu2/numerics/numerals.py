@@ -7,11 +7,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wsu2 import limits
-from wsu2.errors import InputError, quoted
+from wsu2.errors import InputError, located, quoted
 
 _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-"))
-_MANTISSA = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_MANTISSA = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
 PLAIN_NUMBER = rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,4}})?"
 _PLAIN = re.compile(PLAIN_NUMBER)
 _SPELLED = re.compile(
@@ -34,12 +37,17 @@ def spelled_number(text: str) -> str | None:
     if len(text) > limits.NUMBER_LENGTH:
         raise InputError(f"a number can have at most {limits.NUMBER_LENGTH} characters; round it")
     if _PLAIN.fullmatch(text):
-        return text
+        return _with_leading_digit(text)
     match = _SPELLED.fullmatch(re.sub(r"^([+-])\s+", r"\1", ascii_minus(text).strip()))
     if match is None or re.search(r"_[0-9]{3}", text):  # 1_000 is no Fortran kind
         return None
     mantissa, exponent = match.groups()
-    return f"{mantissa}e{exponent}" if exponent else mantissa
+    return _with_leading_digit(f"{mantissa}e{exponent}" if exponent else mantissa)
+
+
+def _with_leading_digit(text: str) -> str:
+    """mpmath cannot read Fortran's -.000E+00."""
+    return text.replace(".", "0.") if text.lstrip("+-").startswith(".") else text
 
 
 def is_not_finite(text: str) -> bool:
@@ -114,13 +122,29 @@ def whole_number(name: str, value: object, least: int, most: int) -> int:
     return int(value)
 
 
+def real_number(name: str, value: object, most: float = math.inf) -> Decimal:
+    with located(name):
+        number = Decimal(real_text(value))
+    if abs(float(number)) > most:
+        raise InputError(f"{name} must lie between {-most:g} and {most:g}, not {quoted(value)}")
+    return number
+
+
+def real_array(name: str, values: Any) -> NDArray[np.float64]:
+    """A finite number or an array of them, in float64."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of unequal length") from None
+    if array.dtype.kind not in "fiu" or not np.isfinite(array).all():
+        array = np.reshape([float(real_number(name, value, 1e300)) for value in array.flat], array.shape)
+    return array.astype(float)
+
+
 def positive_number(
     name: str, value: object, least: float = limits.SMALLEST_GEV, most: float = limits.LARGEST_GEV
 ) -> Decimal:
-    try:
-        number = Decimal(real_text(value))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    number = real_number(name, value)
     if number <= 0:
         raise InputError(f"{name} must be positive, not {quoted(value)}")
     if not least <= float(number) <= most:

@@ -1,40 +1,112 @@
-"""The parameters of broken SU(2)."""
+"""The model: the electroweak bosons, of which the paper's broken SU(2) is the limit mZ = mW."""
 
-from dataclasses import dataclass
-from decimal import Decimal
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
-
-from wsu2 import limits
-from wsu2.errors import InputError, quoted
-from wsu2.numerics.numerals import positive_number
-
-
-def parameter(name: str, value: object) -> float | Decimal:
-    """A checked mass or coupling: a float where that keeps every digit, otherwise a Decimal."""
-    bounds = (limits.SMALLEST_COUPLING, limits.LARGEST_COUPLING) if name == "g" else ()
-    exact = positive_number(name, value, *bounds)
-    return float(exact) if Decimal(repr(float(exact))) == exact else exact
+from wsu2.errors import InputError, advice, quoted
+from wsu2.theory import parameters
+from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, Real, exact
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, init=False, repr=False)
 class Model:
-    """Three W bosons of mass `mW` and a Higgs of mass `mH`, in GeV, with the gauge coupling `g`.
+    """The masses in GeV, the SU(2) coupling `g` and the factors kappa on the Higgs couplings.
 
-    A float stands for its decimal text, so g=0.1 is exactly a tenth at any precision. Longer numbers can be
-    given as Decimal, mpmath number or text. HHH and HHHH are left out unless `higgs_self_coupling` is set.
+    The defaults are the paper's: mZ follows mW, so there is no photon, and HHH and HHHH are left out.
+    `higgs_self_coupling` sets kappa_3 and kappa_4 to 1 or 0, and giving one of them makes the other 1.
+    `Model.standard()` is the Standard Model. A float stands for its decimal text, so g=0.1 is exactly a
+    tenth at any precision. Longer numbers can be given as Decimal, mpmath number or text.
     """
 
-    mW: float | Decimal | str = 80.0
-    mH: float | Decimal | str = 114.0
-    g: float | Decimal | str = 0.1
-    higgs_self_coupling: bool = False
+    mW: Real
+    mH: Real
+    g: Real
+    higgs_self_coupling: bool
+    name: str
+    mZ: Real
+    kappa_V: Real
+    kappa_2V: Real
+    kappa_3: Real
+    kappa_4: Real
+    # The inputs, so that after dataclasses.replace a value that only followed from others follows again.
+    _inputs: tuple[tuple[str, Any], ...] = field(compare=False)
 
-    def __post_init__(self) -> None:
-        for name in ("mW", "mH", "g"):
-            object.__setattr__(self, name, parameter(name, getattr(self, name)))
-        if not isinstance(self.higgs_self_coupling, bool | np.bool_):
-            raise InputError(
-                f"higgs_self_coupling must be True or False, not {quoted(self.higgs_self_coupling)}"
-            )
-        object.__setattr__(self, "higgs_self_coupling", bool(self.higgs_self_coupling))
+    def __init__(
+        self,
+        mW: Real = 80.0,
+        mH: Real = 114.0,
+        g: Real = 0.1,
+        higgs_self_coupling: bool | None = None,
+        *,
+        mZ: Real | None = None,
+        kappa_V: Real = 1.0,
+        kappa_2V: Real = 1.0,
+        kappa_3: Real | None = None,
+        kappa_4: Real | None = None,
+        name: str = "paper",
+        _inputs: tuple[tuple[str, Any], ...] = (),
+    ) -> None:
+        arguments = locals()
+        given = {
+            key: PARAMETERS[key].read(key, arguments[key]) for key in STATED if arguments[key] is not None
+        }
+        if _inputs:
+            before = parameters.resolved(dict(_inputs))
+            changes = {key: value for key, value in given.items() if value != before[key]}
+            given = parameters.overridden(dict(_inputs), changes)
+        self._fill(given)
+
+    def _fill(self, given: Mapping[str, Any]) -> None:
+        values = parameters.resolved(given)
+        inputs = {key: values[key] for key in STATED if key in given or key in ("mW", "g")}
+        vars(self).update(values, _inputs=tuple(inputs.items()))
+
+    @classmethod
+    def standard(cls, **changes: Any) -> "Model":
+        """The Standard Model with MadGraph's stock parameters, and any changes to them.
+
+        `GF` (in GeV^-2) or `alpha` can stand in for g, and both together fix mW as well.
+        """
+        return model_from({"name": "sm"} | changes)
+
+    @classmethod
+    def from_card(cls, path: str | os.PathLike[str]) -> "Model":
+        """The Standard Model with the mZ, mH, GF and alpha of a MadGraph param card. Widths are not used."""
+        from wsu2.files.card import read_card
+
+        return model_from(read_card(path).inputs)
+
+    def __repr__(self) -> str:
+        usual = vars(Model(self.mW, higgs_self_coupling=self.higgs_self_coupling))
+        shown = [*STATED[:4], *(key for key in STATED[4:] if getattr(self, key) != usual[key])]
+        return f"Model({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
+
+    @property
+    def has_photon(self) -> bool:
+        """Whether mZ > mW. Hypercharge then breaks the global SU(2), and with it the colour decomposition."""
+        return self.mZ is not self.mW and exact(self.mZ) > exact(self.mW)
+
+
+def model_from(inputs: Mapping[str, Any]) -> Model:
+    """The model of any inputs, which are named by the keys of the table."""
+    for key in inputs.keys() - PARAMETERS.keys():
+        raise InputError(f"{quoted(key)} is no parameter of the model; {advice(key, PARAMETERS)}")
+    model = object.__new__(Model)
+    model._fill(inputs)
+    return model
+
+
+def inputs_of(model: Model) -> dict[str, Any]:
+    """The parameters that were given rather than left to their defaults, and always mW and g."""
+    return dict(model._inputs)
+
+
+def as_model(model: object) -> Model:
+    """A Model, a model's name, or None for the paper's."""
+    if isinstance(model, Model):
+        return model
+    if model is None or isinstance(model, str):
+        return model_from({"name": NAMES[0] if model is None else model})
+    raise InputError(f"model must be a wsu2.Model, 'sm' or 'paper', not {quoted(model)}")

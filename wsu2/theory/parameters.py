@@ -1,0 +1,187 @@
+"""The table of model parameters, which drives `Model`, the file keys, the options and the reports."""
+
+from collections.abc import Callable, Mapping
+from decimal import Context, Decimal, localcontext
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.errors import InputError, choose, quoted
+from wsu2.numerics.numerals import positive_number, real_number
+
+Real: TypeAlias = float | Decimal | str
+NAMES = ("paper", "sm")
+SWITCH = "higgs_self_coupling"
+SELF_COUPLINGS = ("kappa_3", "kappa_4")
+
+_DERIVED = Context(prec=40)
+_PI = Decimal("3.14159265358979323846264338327950288419716939937511")
+
+
+class LongFloat(float):
+    """A float that remembers more digits, which reach mpmath and the reports."""
+
+    text: str
+
+    def __new__(cls, text: str) -> "LongFloat":
+        number = super().__new__(cls, text)
+        number.text = text
+        return number
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __getnewargs__(self) -> tuple[Any]:
+        return (self.text,)
+
+
+def _exact(parse: Callable[[str, object], Decimal]) -> Callable[[str, object], float | Decimal]:
+    """A float where that keeps every digit, otherwise a Decimal."""
+
+    def read(key: str, value: object) -> float | Decimal:
+        exact = parse(key, value)
+        if isinstance(value, LongFloat):
+            return value
+        return float(exact) + 0.0 if Decimal(repr(float(exact))) == exact else exact
+
+    return read
+
+
+def _ratio(key: str, value: object) -> Decimal:
+    """A coupling, which may be written as 1/137.036."""
+    bounds = limits.SMALLEST_COUPLING, limits.LARGEST_COUPLING
+    if isinstance(value, str) and value.count("/") == 1:
+        value = _DERIVED.divide(*(positive_number(key, part.strip(), *bounds) for part in value.split("/")))
+    return positive_number(key, value, *bounds)
+
+
+def _switch(key: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{key} must be True or False, not {quoted(value)}")
+    return bool(value)
+
+
+_mass, _coupling = _exact(positive_number), _exact(_ratio)
+_kappa = _exact(partial(real_number, most=limits.LARGEST_KAPPA))
+
+
+class Parameter(NamedTuple):
+    key: str
+    meaning: str
+    read: Callable[[str, Any], Any]
+    paper: Any = None  # the defaults; None where the value follows from others
+    sm: Any = None
+    unit: str = ""
+    stands_in: bool = False  # an input that only fixes other parameters
+
+    @property
+    def flag(self) -> str:
+        return "--model" if self.key == "name" else f"--{self.key.lower().replace('_', '-')}"
+
+
+PARAMETERS = {
+    parameter.key: parameter
+    for parameter in (
+        Parameter("mW", "The W mass", _mass, 80.0, 80.41900244575616, "GeV"),
+        Parameter("mH", "The Higgs mass", _mass, 114.0, 125.0, "GeV"),
+        Parameter("g", "The SU(2) coupling", _coupling, 0.1, LongFloat("0.65323293034757996")),
+        Parameter(SWITCH, "HHH and HHHH, which the paper leaves out", _switch, False, True),
+        Parameter("name", "The model", lambda key, value: choose("the model", value, NAMES), *NAMES),
+        Parameter(
+            "mZ", "The Z mass, which by default is mW in the paper's model", _mass, None, 91.188, "GeV"
+        ),
+        Parameter("kappa_V", "The factor on HVV", _kappa, 1.0, 1.0),
+        Parameter("kappa_2V", "The factor on HHVV", _kappa, 1.0, 1.0),
+        Parameter("kappa_3", "The factor on HHH; giving it turns the self-couplings on", _kappa),
+        Parameter("kappa_4", "The factor on HHHH; giving it turns the self-couplings on", _kappa),
+        Parameter("GF", "The Fermi constant, in place of g", _coupling, unit="GeV^-2", stands_in=True),
+        Parameter("alpha", "The fine-structure constant, in place of g", _coupling, stands_in=True),
+    )
+}
+STATED = tuple(key for key, parameter in PARAMETERS.items() if not parameter.stands_in)
+
+
+def exact(value: Real) -> Decimal:
+    return Decimal(str(value))
+
+
+def _clash(keys: set[str]) -> str | None:
+    """Why these inputs are more than the model has room for, if they are."""
+    if "g" in keys and keys & {"GF", "alpha"}:
+        return f"{min(keys & {'GF', 'alpha'})} stands in for g, so give only one of them"
+    if keys >= {"mW", "GF", "alpha"}:
+        return "GF and alpha together fix mW, so leave out one of the three"
+    return None
+
+
+def overridden(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs of two places, such as a file and the options. Those below give way to those above."""
+    inputs = dict(upper)
+    if "g" in upper and lower.keys() >= {"GF", "alpha"}:
+        inputs.setdefault("mW", resolved(lower)["mW"])
+    for key in sorted(lower, key=list(PARAMETERS).index):
+        turned_off = key in SELF_COUPLINGS and (
+            upper.get(SWITCH) is False or (upper.get(SWITCH) and lower.get(SWITCH) is False)
+        )
+        turned_on = key == SWITCH and not upper.keys().isdisjoint(SELF_COUPLINGS)
+        gives_way = _clash({key, *inputs}) and not _clash(set(lower))
+        if not (turned_off or turned_on or gives_way):
+            inputs.setdefault(key, lower[key])
+    return inputs
+
+
+def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of each stated parameter, from any inputs."""
+    inputs = {key: PARAMETERS[key].read(key, value) for key, value in given.items()}
+    if clash := _clash(set(inputs)):
+        raise InputError(f"there are too many inputs: {clash}")
+    name = inputs.get("name", NAMES[0])
+    values = {key: getattr(parameter, name) for key, parameter in PARAMETERS.items()} | inputs
+    kappas = [key for key in SELF_COUPLINGS if key in inputs]
+    if inputs.get(SWITCH) is False and any(inputs[key] for key in kappas):
+        raise InputError(f"{kappas[0]} turns the Higgs self-couplings on, but they are turned off; drop one")
+    for key in SELF_COUPLINGS:
+        values[key] = inputs.get(key, float(inputs.get(SWITCH, bool(kappas) or values[SWITCH])))
+    values[SWITCH] = any(values[key] for key in SELF_COUPLINGS)
+    with localcontext(_DERIVED):
+        _derive_couplings(values)
+    return {key: values[key] for key in STATED}
+
+
+def _derive_couplings(values: dict[str, Any]) -> None:
+    """g^2 = 4 sqrt2 GF mW^2 = 4 pi alpha / sw^2, with sw^2 = 1 - mW^2 / mZ^2."""
+    GF, alpha, mZ = (values[key] and exact(values[key]) for key in ("GF", "alpha", "mZ"))
+    root2 = Decimal(2).sqrt()
+    if GF and alpha and mZ:
+        discriminant = mZ**4 / 4 - _PI * alpha * mZ**2 / (root2 * GF)
+        if discriminant < 0:
+            raise InputError(
+                "no W mass fits these GF, alpha and mZ; alpha is near 1/132, and GF near 1.17e-5"
+            )
+        values["mW"] = _mass("mW", LongFloat(str((mZ**2 / 2 + discriminant.sqrt()).sqrt())))
+    values["mZ"], mW = values["mZ"] or values["mW"], exact(values["mW"])
+    if mZ and mZ < mW:
+        raise InputError(
+            f"mZ = {values['mZ']} GeV is below mW = {values['mW']} GeV, which no Weinberg angle gives; "
+            "raise mZ (--mz) or lower mW"
+        )
+    if alpha and (mZ or mW) == mW:
+        raise InputError("alpha needs a photon, which exists only where mZ > mW; use --model sm, or give g")
+    if GF or alpha:
+        square = 4 * root2 * GF * mW**2 if GF else 4 * _PI * alpha / (1 - (mW / mZ) ** 2)
+        values["g"] = _coupling("g", LongFloat(str(square.sqrt())))
+
+
+def derived(mW: Real, mZ: Real, g: Real) -> dict[str, float]:
+    """What follows from the masses and g, for the reports."""
+    with localcontext(_DERIVED):
+        sw2, v = 1 - (exact(mW) / exact(mZ)) ** 2, 2 * exact(mW) / exact(g)
+        found = {
+            "sw2": sw2,
+            "alpha": exact(g) ** 2 * sw2 / (4 * _PI),
+            "GF": 1 / (Decimal(2).sqrt() * v**2),
+            "v": v,
+        }
+    return {key: float(value) for key, value in found.items()}
