@@ -1,3 +1,18 @@
-"""The version of the package."""
+"""The version of the package, and a fingerprint of its source."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
 
 __version__ = "1.0.0"
+
+
+@cache
+def fingerprint(*folders: str) -> str:
+    """A hash of the source in these folders of the package, or in all of it."""
+    package, digest = Path(__file__).parent, hashlib.sha256()
+    for folder in folders or ("",):
+        for file in sorted((package / folder).rglob("*.py")):
+            digest.update(file.relative_to(package).as_posix().encode())
+            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]

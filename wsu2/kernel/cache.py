@@ -1,47 +1,32 @@
-"""Compile a kernel with the best cache that this machine allows."""
+"""Machine code on disk. A file is used only if it is whole, and was made by this source for this processor."""
 
+import hashlib
 import os
-import pickle
+import secrets
 import stat
 import tempfile
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-import numba
+from wsu2.kernel.environment import setting
+from wsu2.version import fingerprint
 
-
-def compile_with_cache(function: Callable[..., int], signature: Any) -> Any:
-    """Numba tries NUMBA_CACHE_DIR, the install and the home folder. Then comes the temporary folder."""
-    kernel = _dispatcher(function)
-    try:
-        kernel.enable_caching()
-    except RuntimeError:
-        with suppress(OSError, RuntimeError):
-            _cache_in(kernel, _private_folder())
-    try:
-        kernel.compile(signature)
-    except (OSError, EOFError, pickle.UnpicklingError):  # a full disk, or a damaged cache file
-        if not kernel.signatures:
-            with suppress(OSError):
-                kernel.recompile()  # empties the cache's index, so that the next run writes a sound one
-            kernel = _dispatcher(function)
-            kernel.compile(signature)
-    kernel.disable_compile()
-    return kernel
+KEPT_FILES = 64
+SOURCES = ("kernel", "kinematics", "numerics", "plans", "rules")
+_ENDING = ".wsu2-kernel"
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def _dispatcher(function: Callable[..., int]) -> Any:
-    return numba.njit(function, nogil=True, error_model="numpy")
-
-
-def _cache_in(kernel: Any, folder: Path) -> None:
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        kernel.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = before
+def _folders() -> Iterator[Path]:
+    """The chosen folder or else that in the home folder, and then one in the temporary folder."""
+    if chosen := setting("CACHE_DIR"):
+        yield Path(chosen)
+    else:
+        with suppress(RuntimeError):
+            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wsu2"
+    with suppress(OSError):
+        yield _private_folder()
 
 
 def _private_folder() -> Path:
@@ -54,3 +39,44 @@ def _private_folder() -> Path:
     if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
         raise OSError(f"{folder} is not private")
     return folder
+
+
+def _file_name(name: str, about: str) -> str:
+    return f"{name}-{hashlib.sha256((about + fingerprint(*SOURCES)).encode()).hexdigest()[:32]}{_ENDING}"
+
+
+def _checksum(file_name: str, code: bytes) -> bytes:
+    """It covers the name, so a file that was copied over another is not taken for it."""
+    return hashlib.sha256(file_name.encode() + code).digest()
+
+
+def read(name: str, about: str) -> bytes | None:
+    """`about` holds all that shapes the code beside the source: the processor and the libraries."""
+    file_name = _file_name(name, about)
+    for folder in _folders():
+        with suppress(OSError):
+            content = (folder / file_name).read_bytes()
+            if content[:_CHECKSUM_BYTES] == _checksum(file_name, content[_CHECKSUM_BYTES:]):
+                with suppress(OSError):
+                    os.utime(folder / file_name)  # what is in use is the last to be removed
+                return content[_CHECKSUM_BYTES:]
+    return None
+
+
+def write(name: str, about: str, code: bytes) -> None:
+    """Into the first folder that takes it. With none, the next run compiles again."""
+    file_name = _file_name(name, about)
+    for folder in _folders():
+        partial = folder / f"{secrets.token_hex(8)}{_ENDING}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(_checksum(file_name, code) + code)
+            partial.replace(folder / file_name)
+        except OSError:
+            with suppress(OSError):
+                partial.unlink()
+            continue
+        with suppress(OSError):
+            for old in sorted(folder.glob(f"*{_ENDING}"), key=os.path.getmtime)[:-KEPT_FILES]:
+                old.unlink()
+        return

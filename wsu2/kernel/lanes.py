@@ -1,140 +1,155 @@
-"""A Numba number type that holds one float64 for each of several points: LLVM's <8 x double>.
+"""The compiled number types: LLVM vectors that hold a float64 or a double-double for each of several points.
 
-Its operators are lowered directly, so nothing depends on the auto-vectorizer. LLVM splits the vector on
-processors with narrower registers, and fuses multiplications with additions where it can.
+Their operators are written out directly, so nothing depends on the auto-vectorizer.
 """
 
 import operator
+import struct
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import intrinsic, lower_builtin, models, register_model
-
-from wsu2.numerics import arithmetic
-from wsu2.plans.layout import LANES
-
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_MASK = ir.VectorType(ir.IntType(1), LANES)
+from wsu2.kernel.tracing import Code, Truth, Value
+from wsu2.numerics.double_double import DoubleDouble
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
-    pass
+def vector_type(size: int) -> str:
+    return f"<{size} x double>"
 
 
-lanes, mask = _Lanes("wsu2.lanes"), _Lanes("wsu2.mask")
+def _size(value: Value) -> int:
+    return int(value.type[1:].split()[0])
 
 
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR if kind == lanes else _MASK)
+def _literal(number: float) -> str:
+    return f"double 0x{struct.pack('>d', number).hex()}"
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """An ordinary number goes into every lane."""
-    if isinstance(kind, _Lanes):
-        return value
-    first = builder.insert_element(
-        _VECTOR(None), context.cast(builder, value, kind, types.float64), ir.IntType(32)(0)
-    )
-    return builder.shuffle_vector(first, _VECTOR(None), ir.VectorType(ir.IntType(32), LANES)(None))
+def _shuffle(a: Value, b: Value, places: range | list[int]) -> str:
+    chosen = ", ".join(f"i32 {place}" for place in places)
+    name: str = a.code.emit(f"shufflevector {a.type} {a}, {b.type} {b}, <{len(places)} x i32> <{chosen}>")
+    return name
 
 
-def _define(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[..., Any]) -> None:
-    """Teach Numba `function`. Of two operands that take lanes, one may be an ordinary number."""
-    mixes = takes == (lanes, lanes)
+def _binary(name: str, reflected: bool = False) -> Callable[[Any, Any], Any]:
+    def operate(self: "Lanes", other: Any) -> Any:
+        a, b = self.name, self.operand(other)
+        return self.like(self.code.emit(self.instruction(name, *((b, a) if reflected else (a, b)))))
 
-    class Template(AbstractTemplate):  # type: ignore[misc]
-        def generic(self, args: tuple[Any, ...], keywords: Any) -> Any:
-            spread = tuple(lanes if isinstance(arg, types.Number) else arg for arg in args)
-            return (
-                signature(gives, *args)
-                if args == takes or (mixes and lanes in args and spread == takes)
-                else None
-            )
-
-    def lower(context: Any, builder: Any, called: Any, values: Any) -> Any:
-        return emit(
-            builder, *(_spread(context, builder, *pair) for pair in zip(values, called.args, strict=True))
-        )
-
-    infer_global(function)(Template)
-    lower_builtin(function, *takes)(lower)
-    if mixes:
-        lower_builtin(function, lanes, types.Number)(lower)
-        lower_builtin(function, types.Number, lanes)(lower)
+    return operate
 
 
-def _instruction(name: str) -> Callable[..., Any]:
-    return lambda builder, *operands: getattr(builder, name)(*operands, flags=("contract",))
+def _comparison(condition: str) -> Callable[[Any, Any], Any]:
+    def compare(self: "Lanes", other: Any) -> Truth:
+        a, b = self.leading(), self.like(self.operand(other)).leading()
+        name = self.code.emit(f"fcmp {condition} {a.type} {a}, {b}")
+        return Truth(self.code, f"<{_size(a)} x i1>", name)
+
+    return compare
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
+class Lanes(Value):
+    """float64. LLVM may fuse a multiplication with an addition."""
+
+    __slots__ = ()
+    flags = "contract"
+
+    def operand(self, other: Any) -> str:
+        return other.name if isinstance(other, Value) else f"<{', '.join([_literal(other)] * _size(self))}>"
+
+    def instruction(self, name: str, a: str, b: str) -> str:
+        return f"f{name} {self.flags} {self.type} {a}, {b}"
+
+    def leading(self) -> "Lanes":
+        """What decides a comparison."""
+        return self
+
+    def call(self, function: str, *others: Any) -> Any:
+        """One of LLVM's own functions, such as log."""
+        operands = ", ".join(f"{self.type} {self.operand(x)}" for x in (self, *others))
+        return self.like(self.code.emit(f"call {self.type} @llvm.{function}.v{_size(self)}f64({operands})"))
+
+    def __neg__(self) -> Any:
+        return self.like(self.code.emit(f"fneg {self.flags} {self.type} {self}"))
+
+    def __abs__(self) -> Any:
+        return self.call("fabs")
+
+    def __pow__(self, half: float) -> Any:
+        assert half == 0.5
+        return self.call("sqrt")
+
+    __add__, __sub__, __mul__, __truediv__ = map(_binary, ("add", "sub", "mul", "div"))
+    __radd__, __rmul__ = __add__, __mul__
+    __rsub__, __rtruediv__ = _binary("sub", reflected=True), _binary("div", reflected=True)
     # As in Python, only != is true of a nan.
-    return lambda builder, a, b: (builder.fcmp_unordered if symbol == "!=" else builder.fcmp_ordered)(
-        symbol, a, b
-    )
+    __lt__, __le__, __gt__, __eq__, __ne__ = map(_comparison, ("olt", "ole", "ogt", "oeq", "une"))
 
 
-def _llvm_function(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, x: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), [x]
+class _Half(Lanes):
+    """Half of a double-double, in which each operation rounds as written."""
+
+    __slots__ = ()
+    flags = ""
+
+
+class _FusingHalf(_Half):
+    __slots__ = ()
+    has_fma = True
+
+    def fma(self, factor: Any, term: Any) -> Any:
+        return self.call("fma", factor, term)
+
+
+class DoubleLanes(Lanes):
+    """Double-doubles: the high halves of all lanes, and then the low ones. `routines` has their arithmetic."""
+
+    __slots__ = ()
+    flags = ""
+
+    def operand(self, other: Any) -> str:
+        if isinstance(other, Value):
+            return other.name
+        return f"<{', '.join(_literal(half) for half in (other, 0.0) for _ in range(_size(self) // 2))}>"
+
+    def instruction(self, name: str, a: str, b: str) -> str:
+        return f"call {self.type} @{name}({self.type} {a}, {self.type} {b})"
+
+    def leading(self) -> Lanes:
+        lanes = _size(self) // 2
+        return _Half(self.code, vector_type(lanes), _shuffle(self, self, range(lanes)))
+
+    def chosen(self, condition: Truth) -> Truth:
+        if condition.type == "i1":
+            return condition
+        both = _shuffle(condition, condition, range(_size(self)))
+        return Truth(self.code, f"<{_size(self)} x i1>", both)
+
+    def __abs__(self) -> Any:
+        return self.code.where(self < 0.0, -self, self)
+
+    def __pow__(self, half: float) -> Any:
+        assert half == 0.5
+        return self.like(self.code.emit(self.instruction("root", self.name, self.name)))
+
+
+def double_double_routines(lanes: int, has_fma: bool, attributes: str) -> list[str]:
+    """The functions that DoubleLanes calls, traced from the class DoubleDouble."""
+    half, whole, lines = _FusingHalf if has_fma else _Half, vector_type(2 * lanes), []
+    operations: dict[str, Callable[[Any, Any], Any]] = {
+        "add": operator.add,
+        "sub": operator.sub,
+        "mul": operator.mul,
+        "div": operator.truediv,
+        "root": lambda a, b: a**0.5,
+    }
+    for name, operation in operations.items():
+        code, places = Code(), (range(lanes), range(lanes, 2 * lanes))
+        a, b = (
+            DoubleDouble(*(half(code, vector_type(lanes), _shuffle(x, x, part)) for part in places))
+            for x in (Value(code, whole, "%a"), Value(code, whole, "%b"))
         )
-
-    return emit
-
-
-def _any_lane(builder: Any, condition: Any) -> Any:
-    return builder.icmp_unsigned("!=", builder.bitcast(condition, ir.IntType(LANES)), ir.IntType(LANES)(0))
-
-
-def _define_operations() -> None:
-    for function, name in (
-        (operator.add, "fadd"),
-        (operator.iadd, "fadd"),
-        (operator.sub, "fsub"),
-        (operator.mul, "fmul"),
-        (operator.truediv, "fdiv"),
-    ):
-        _define(function, (lanes, lanes), lanes, _instruction(name))
-    for function, symbol in (
-        (operator.lt, "<"),
-        (operator.le, "<="),
-        (operator.gt, ">"),
-        (operator.eq, "=="),
-        (operator.ne, "!="),
-    ):
-        _define(function, (lanes, lanes), mask, _comparison(symbol))
-    _define(operator.neg, (lanes,), lanes, _instruction("fneg"))
-    _define(abs, (lanes,), lanes, _llvm_function("fabs"))
-    _define(arithmetic.sqrt, (lanes,), lanes, _llvm_function("sqrt"))
-    _define(operator.or_, (mask, mask), mask, lambda builder, a, b: builder.or_(a, b))
-    _define(operator.and_, (mask, mask), mask, lambda builder, a, b: builder.and_(a, b))
-    _define(
-        arithmetic.where, (mask, lanes, lanes), lanes, lambda builder, *operands: builder.select(*operands)
-    )
-    _define(arithmetic.anywhere, (mask,), types.boolean, _any_lane)
-
-
-_define_operations()
-
-
-def _pointer_to(element: Any) -> Any:
-    """A function from an address to a bare pointer, which has no reference count and no index wraparound."""
-
-    def typed(typing_context: Any, address: Any) -> Any:
-        def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
-            return builder.inttoptr(values[0], context.get_value_type(called.return_type))
-
-        return types.CPointer(element)(address), emit
-
-    return intrinsic(typed)
-
-
-lanes_at, integers_at = _pointer_to(lanes), _pointer_to(types.int32)
+        result = operation(a, b)
+        joined = _shuffle(result.high, result.low, range(2 * lanes))
+        lines += [f"define internal {whole} @{name}({whole} %a, {whole} %b) {attributes} {{", *code.lines]
+        lines += [f"ret {whole} {joined}", "}"]
+    return lines

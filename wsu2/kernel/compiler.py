@@ -1,0 +1,152 @@
+"""From traced code to a function that Python can call, by LLVM. Importing this takes a twentieth of a second."""
+
+import ctypes
+import re
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import llvmlite
+import llvmlite.binding as llvm
+
+from wsu2.kernel import cache as stored
+from wsu2.kernel.environment import setting
+from wsu2.kernel.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
+from wsu2.kernel.tracing import Code, Integer, Memory, Value
+
+_DATA_OFFSET = object.__basicsize__  # NumPy's C API keeps an array's address right after the object's head
+
+
+class Processor(NamedTuple):
+    triple: str
+    name: str
+    features: str
+
+
+class Target(NamedTuple):
+    """What a function is traced for."""
+
+    code: Code
+    lanes: int
+    halves: int  # 2 for double-double
+
+    def integers(self, address: str) -> Memory:
+        return Memory(address, Integer(self.code, "i64", ""), "i32")
+
+    def floats(self, address: str) -> Memory:
+        return Memory(address, Value(self.code, "double", ""))
+
+    def cells(self, address: str) -> tuple[Memory, Memory]:
+        """The same memory as Numbers and as single floats, from the next whole cache line on."""
+        emit, number = self.code.emit, DoubleLanes if self.halves == 2 else Lanes
+        above = emit(f"add i64 {emit(f'ptrtoint ptr {address} to i64')}, 63")
+        start = emit(f"inttoptr i64 {emit(f'and i64 {above}, -64')} to ptr")
+        return Memory(start, number(self.code, vector_type(self.lanes * self.halves), "")), self.floats(start)
+
+
+class Program(NamedTuple):
+    """`trace` takes a Target, the addresses of `arrays` NumPy arrays and `integers` integers, and gives one."""
+
+    name: str
+    trace: Callable[..., Any]
+    arrays: int
+    integers: int
+    halves: int = 1
+
+
+@cache
+def processor() -> Processor:
+    """This machine's, unless the environment names another."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name, features = setting("CPU_NAME"), setting("CPU_FEATURES")
+    if features is None:
+        try:
+            features = "" if name else llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot ask every processor
+            features = ""
+    return Processor(llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features)
+
+
+def _machine(level: int) -> Any:
+    triple, name, features = processor()
+    return llvm.Target.from_triple(triple).create_target_machine(name, features, level, jit=True)
+
+
+@cache
+def vector_unit() -> tuple[int, bool]:
+    """The float64 lanes of a register, and whether there is FMA, as LLVM's own code for the processor shows."""
+    v = vector_type(8)
+    probe = f"define {v} @f({v} %x, {v} %y) {{ %r = call {v} @llvm.fmuladd.v8f64({v} %x, {v} %y, {v} %y) ret {v} %r }}"
+    assembly = _machine(2).emit_assembly(llvm.parse_assembly(_declarations(probe) + probe))
+    return 8 if "zmm" in assembly else 4 if "ymm" in assembly else 2, bool(re.search("fmadd|fmla", assembly))
+
+
+def _declarations(text: str) -> str:
+    calls = set(
+        re.findall(
+            r"call (<\d+ x double>) (@llvm\.[\w.]+)\((.*?)\)",
+            re.sub(r"> (?:%[\w]+|<double[^>]*>)", ">", text),
+        )
+    )
+    return "".join(f"declare {result} {name}({operands})\n" for result, name, operands in sorted(calls))
+
+
+def _source(program: Program, optimized: bool) -> str:
+    """Without optimization there is one lane, and double-double arithmetic is called rather than inlined."""
+    lanes, has_fma = vector_unit()
+    target = Target(Code(), lanes if optimized else 1, program.halves)
+    emit, lines = target.code.emit, []
+    arrays = [
+        emit(f"load ptr, ptr {emit(f'getelementptr i8, ptr %a{i}, i64 {_DATA_OFFSET}')}")
+        for i in range(program.arrays)
+    ]
+    integers = [Integer(target.code, "i64", f"%i{i}") for i in range(program.integers)]
+    result = str(program.trace(target, *arrays, *integers))
+    if program.halves == 2:
+        lines = double_double_routines(target.lanes, has_fma, "alwaysinline" if optimized else "noinline")
+    arguments = [f"ptr %a{i}" for i in range(program.arrays)] + [f"i64 {each}" for each in integers]
+    lines += [
+        f"define i64 @run({', '.join(arguments)}) nounwind {{",
+        *target.code.lines,
+        f"ret i64 {result}",
+        "}",
+    ]
+    text = "\n".join(lines)
+    return _declarations(text) + text
+
+
+def _machine_code(program: Program, optimized: bool) -> bytes:
+    machine, module = _machine(2 if optimized else 0), llvm.parse_assembly(_source(program, optimized))
+    module.triple, module.data_layout = processor().triple, str(machine.target_data)
+    module.verify()
+    if optimized:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+        tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(module, passes)
+    code: bytes = machine.emit_object(module)
+    return code
+
+
+def _identity(program: Program, optimized: bool) -> tuple[str, str]:
+    about = (*processor(), llvmlite.__version__, llvm.llvm_version_info, _DATA_OFFSET)
+    return f"{program.name}{'' if optimized else '-quick'}", repr(about)
+
+
+def load(program: Program, optimized: bool, compiling: bool = True) -> Callable[..., int] | None:
+    """The function from the cache or, if `compiling`, from the compiler. It runs without the GIL."""
+    identity = _identity(program, optimized)
+    code = stored.read(*identity)
+    if code is None:
+        if not compiling:
+            return None
+        code = _machine_code(program, optimized)
+        stored.write(*identity, code)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(0))
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    kinds = [ctypes.py_object] * program.arrays + [ctypes.c_int64] * program.integers
+    function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *kinds)(engine.get_function_address("run"))
+    engine.detach()  # the code stays for the life of the interpreter, where a thread may still be in it
+    return function  # type: ignore[no-any-return]
