@@ -3,16 +3,17 @@
 from typing import TypeAlias
 
 from wsu2.numerics.arithmetic import Cells, Number, where
+from wsu2.numerics.flow import Index
 
 Vector: TypeAlias = tuple[Number, Number, Number, Number]
 Tensor: TypeAlias = tuple[Number, Number, Number, Number, Number, Number]  # 01, 02, 03, 12, 13, 23
 
 
-def load(cells: Cells, at: int) -> Vector:
+def load(cells: Cells, at: Index) -> Vector:
     return cells[at], cells[at + 1], cells[at + 2], cells[at + 3]
 
 
-def store(cells: Cells, at: int, v: Vector) -> None:
+def store(cells: Cells, at: Index, v: Vector) -> None:
     cells[at], cells[at + 1], cells[at + 2], cells[at + 3] = v
 
 
@@ -67,9 +68,19 @@ def add_contraction(J: Vector, v: Vector, F: Tensor) -> Vector:
     )
 
 
-def tensor_dot(T: Tensor, F: Tensor) -> Number:
-    """T_mn F^mn / 2"""
-    return T[3] * F[3] + T[4] * F[4] + T[5] * F[5] - T[0] * F[0] - T[1] * F[1] - T[2] * F[2]
+def lowered(v: Vector) -> Vector:
+    return v[0], -v[1], -v[2], -v[3]
+
+
+def tensor_lowered(T: Tensor) -> Tensor:
+    return -T[0], -T[1], -T[2], T[3], T[4], T[5]
+
+
+def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
+    """k after the pure boost that brings `total`, of that mass, to rest."""
+    energy = (total[0] * k[0] - space_dot(total, k)) / mass
+    share = (k[0] + energy) / (total[0] + mass)
+    return energy, k[1] - share * total[1], k[2] - share * total[2], k[3] - share * total[3]
 
 
 def on_shell_dot(a: Vector, mass_a: Number, b: Vector, mass_b: Number) -> Number:

@@ -1,1 +1,1 @@
-"""The Feynman rules, one module for each gauge."""
+"""The Feynman rules, as pure functions of tuples."""

@@ -1,15 +1,14 @@
 """The ordered rules in the Feynman gauge, where no power of E/mW has to cancel.
 
-They are the field equations of a U(2) gauge field W and a matrix scalar mW + H + chi. Fields that are
-products of two currents turn every four-point vertex into two-to-one steps:
+They are the field equations of a U(2) gauge field W and a matrix scalar mW + H + chi:
 
     current                                     source (summed over splits)
     W, chi, F = q^W - T                         J, K_chi, T = W_A^W_B
-    H, w, Y = 2 mW H + Y2, h, u                 K_H, w = W_A.W_B, Y2, X, uh
+    H, w, Y = 2 mW H + Y2, u, h, f              K_H, w = W_A.W_B, Y2, X, hh = h_A h_B, fh = f_A h_B
 
 With phi = H - chi and phibar = H + chi, Y2 sums phi_A phibar_B and X sums phibar_A phi_B. The field u is the
-slope of the potential. Without self-couplings the potential is mH^2 h^2 / 2, where h is the unitary gauge's
-Higgs; that takes h_A h_B from X and adds the source uh. Every current obeys q.W = -mW chi.
+slope of the potential. Where the potential is not the Standard Model's, it depends on the unitary gauge's
+Higgs h, and f is the part of u that multiplies h. Every current obeys q.W = -mW chi.
 """
 
 from wsu2.kinematics.vectors import (
@@ -18,98 +17,129 @@ from wsu2.kinematics.vectors import (
     add_times,
     add_wedge,
     dot,
+    lowered,
     negated,
-    tensor_dot,
+    tensor_lowered,
     times,
 )
 from wsu2.numerics.arithmetic import Number
-from wsu2.rules.parts import Constants, ScalarPart, VectorPart
+from wsu2.rules.constants import Constants
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Part, Shape, vertex
+
+SCALAR = Shape(1, 1, 1, 1, 1, 1)
+POTENTIAL_FIELDS = 2  # h and f, on which no amplitude depends if the potential is the Standard Model's
 
 
-def longitudinal(energy: Number, size: Number, n: Vector, sign: float, c: Constants) -> tuple[Vector, Number]:
-    """W and chi of a longitudinal leg, whose k/mW a gauge transformation has moved into chi."""
-    return times(c.mW / (energy + size), (c.zero - 1.0, n[1], n[2], n[3])), c.zero + sign
+def longitudinal(mass: Number, energy: Number, size: Number, n: Vector, sign: Number) -> Fields:
+    """W = m (-1, n) / (E + |k|) and chi = +-1: a gauge transformation has moved k/m into chi."""
+    share = mass / (energy + size)
+    return (-share, share * n[1], share * n[2], share * n[3]), sign
 
 
-def w_leg(W: Vector, chi: Number, p: Vector, c: Constants) -> VectorPart:
-    return W, chi, add_wedge((c.zero, c.zero, c.zero, c.zero, c.zero, c.zero), p, W)
+def _goldstone_source(K_chi: Number, A: Fields, B: Fields, q: Vector) -> Number:
+    """K_chi += (W_A.q) chi_B - chi_A (W_B.q)"""
+    return K_chi + dot(A[0], q) * B[1] - A[1] * dot(B[0], q)
 
 
-def higgs_leg(H: Number, c: Constants) -> ScalarPart:
-    return H, c.zero, 2.0 * c.mW * H, H, c.mH2 * c.per_mW * H
-
-
-def vv_to_vector(
-    sums: VectorPart, A: VectorPart, B: VectorPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
+@vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
+def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """J^n += W_Am F_B^mn - F_A^mn W_Bm + chi_A chi_B d^n and T += W_A^W_B. The rest of WWW is q_m T^mn."""
     (J, K_chi, T), (W_A, chi_A, F_A), (W_B, chi_B, F_B) = sums, A, B
     J = add_contraction(add_contraction(J, W_A, F_B), negated(W_B), F_A)
-    J = add_times(J, chi_A * chi_B, d)
-    return J, K_chi + dot(W_A, q) * chi_B - chi_A * dot(W_B, q), add_wedge(T, W_A, W_B)
+    return add_times(J, chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q), add_wedge(T, W_A, W_B)
 
 
-def vs_to_vector(
-    sums: VectorPart, A: VectorPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
-    (J, K_chi, T), (W_A, chi_A, _), (H_B, w_B, Y_B, _, u_B) = sums, A, B
-    J = add_times(add_times(J, chi_A * H_B, d), 0.5 * Y_B, W_A)
-    return J, K_chi - dot(W_A, q) * H_B + 0.5 * chi_A * (u_B - w_B - c.mW * H_B), T
+@vertex(GAUGE, GAUGE, into=GAUGE)
+def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """Without WWWW: J += W_A.(pA + 2 pB) W_B - W_B.(2 pA + pB) W_A + (2 W_A.W_B + chi_A chi_B) d"""
+    (J, K_chi), (W_A, chi_A), (W_B, chi_B) = sums, A, B
+    J = add_times(J, 2.0 * dot(W_A, q) + c.mW * chi_A, W_B)
+    J = add_times(J, -2.0 * dot(W_B, q) - c.mW * chi_B, W_A)
+    return add_times(J, 2.0 * dot(W_A, W_B) + chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q)
 
 
-def ss_to_vector(
-    sums: VectorPart, A: ScalarPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
-    (J, K_chi, T), (H_A, w_A, _, _, u_A), (H_B, w_B, _, _, u_B) = sums, A, B
-    return add_times(J, -H_A * H_B, d), K_chi + 0.5 * ((u_A + w_A) * H_B - H_A * (u_B + w_B)), T
+@vertex(GAUGE, SCALAR, into=GAUGE)
+def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """J += chi_A H_B d + W_A Y_B / 2 and K_chi += -(W_A.q) H_B + chi_A (u - w - mW H)_B / 2"""
+    (J, K_chi), (W_A, chi_A), (H_B, w_B, Y_B, u_B, _, _) = sums, A, B
+    J = add_times(add_times(J, chi_A * H_B, d), Y_B, times(0.5, W_A))
+    return J, K_chi - dot(W_A, q) * H_B + 0.5 * chi_A * (u_B - w_B - c.mW * H_B)
 
 
-def vv_to_scalar(
-    sums: ScalarPart, A: VectorPart, B: VectorPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    (K_H, w, Y2, X, uh), (W_A, chi_A, _), (W_B, chi_B, _) = sums, A, B
-    chi_chi = chi_A * chi_B
-    K_H = K_H - dot(W_A, q) * chi_B - chi_A * dot(W_B, q) - c.mW * chi_chi
-    return K_H, w + dot(W_A, W_B), Y2 - chi_chi, X - chi_chi, uh
+@vertex(SCALAR, SCALAR, into=GAUGE)
+def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """J += -H_A H_B d and K_chi += ((u + w)_A H_B - H_A (u + w)_B) / 2"""
+    (J, K_chi), (H_A, w_A, _, u_A, _, _), (H_B, w_B, _, u_B, _, _) = sums, A, B
+    return add_times(J, -H_A * H_B, d), K_chi + 0.5 * ((u_A + w_A) * H_B - H_A * (u_B + w_B))
 
 
-def vs_to_scalar(
-    sums: ScalarPart, A: VectorPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    (K_H, w, Y2, X, uh), (W_A, chi_A, _), (H_B, w_B, _, _, u_B) = sums, A, B
+@vertex(GAUGE, GAUGE, into=SCALAR)
+def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """K_H += -(W_A.q) chi_B - chi_A (W_B.q) - mW chi_A chi_B, w += W_A.W_B, and Y2, X += -chi_A chi_B"""
+    (K_H, w, Y2, X, hh, fh), (W_A, chi_A), (W_B, chi_B) = sums, A, B
+    K_H = K_H - (dot(W_A, q) + c.mW * chi_A) * chi_B - chi_A * dot(W_B, q)
+    return K_H, w + dot(W_A, W_B), Y2 - chi_A * chi_B, X - chi_A * chi_B, hh, fh
+
+
+@vertex(GAUGE, SCALAR, into=SCALAR)
+def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """K_H += (W_A.q) H_B - chi_A (u + w - mW H)_B / 2, Y2 += -chi_A H_B and X += chi_A H_B"""
+    (K_H, w, Y2, X, hh, fh), (W_A, chi_A), (H_B, w_B, _, u_B, _, _) = sums, A, B
     K_H = K_H + dot(W_A, q) * H_B - 0.5 * chi_A * (u_B + w_B - c.mW * H_B)
-    return K_H, w, Y2 - chi_A * H_B, X + chi_A * H_B, uh
+    return K_H, w, Y2 - chi_A * H_B, X + chi_A * H_B, hh, fh
 
 
-def ss_to_scalar(
-    sums: ScalarPart, A: ScalarPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    (K_H, w, Y2, X, uh), (H_A, w_A, _, h_A, u_A), (H_B, w_B, _, h_B, u_B) = sums, A, B
-    without = 1.0 - c.self_coupling
+@vertex(SCALAR, SCALAR, into=SCALAR)
+def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """K_H += ((u - w)_A H_B + H_A (u - w)_B) / 2, Y2, X += H_A H_B, and the products of h and f"""
+    (K_H, w, Y2, X, hh, fh), (H_A, w_A, _, u_A, h_A, f_A), (H_B, w_B, _, u_B, h_B, f_B) = sums, A, B
     K_H = K_H + 0.5 * ((u_A - w_A) * H_B + H_A * (u_B - w_B))
-    X = X + (H_A * H_B - without * h_A * h_B)
-    return K_H, w, Y2 + H_A * H_B, X, uh + 0.5 * without * (u_A * h_B + h_A * u_B)
+    return K_H, w, Y2 + H_A * H_B, X + H_A * H_B, hh + h_A * h_B, fh + 0.5 * (f_A * h_B + h_A * f_B)
 
 
-def vector_current(sums: VectorPart, q: Vector, propagator: Number, c: Constants) -> VectorPart:
+def _vector_leg(W: Vector, chi: Number, shares: Fields, p: Vector, c: Constants) -> Fields:
+    return W, chi, add_wedge((c.zero,) * 6, p, W)
+
+
+def _vector_current(sums: Fields, q: Vector, propagator: Number, photon: Number, c: Constants) -> Fields:
+    """W^n = (J^n + q_m T^mn) / (q^2 - mW^2), chi = K_chi / (q^2 - mW^2) and F = q^W - T"""
     J, K_chi, T = sums
     W = times(propagator, add_contraction(J, q, T))
     return W, propagator * K_chi, add_wedge((-T[0], -T[1], -T[2], -T[3], -T[4], -T[5]), q, W)
 
 
-def scalar_current(sums: ScalarPart, propagator: Number, c: Constants) -> ScalarPart:
-    K_H, w, Y2, X, uh = sums
-    h2 = 0.5 * c.per_mW * X
-    u2 = (c.mH2 * h2 - uh) * c.per_mW
-    H = propagator * (K_H + c.mW * (u2 - w))
-    return H, w, 2.0 * c.mW * H + Y2, H + h2, c.mH2 * c.per_mW * H + u2
+def _higgs_leg(W: Vector, H: Number, shares: Fields, p: Vector, c: Constants) -> Fields:
+    return H, c.zero, 2.0 * c.mW * H, c.mH2 * c.per_mW * H, H, c.linear * c.per_mW * H
 
 
-def close_vector(sums: VectorPart, C: VectorPart, c: Constants) -> Number:
-    """The amplitude from the sources on one side of a line and the current on the other."""
-    (J, K_chi, T), (W, chi, F) = sums, C
-    return (dot(J, W) + K_chi * chi) - tensor_dot(T, F)
+def _scalar_current(sums: Fields, q: Vector, propagator: Number, photon: Number, c: Constants) -> Fields:
+    """H = (K_H + mW (u2 - w)) / (q^2 - mH^2), where h2, u2 and du2 are the parts that are not linear in H."""
+    K_H, w, Y2, X, hh, fh = sums
+    h2 = 0.5 * c.per_mW * (X - hh)
+    du2 = (c.linear * h2 + c.quadratic * hh - fh) * c.per_mW
+    u2 = 0.5 * c.standard * c.mH2 * c.per_mW * c.per_mW * X + du2
+    H, _, Y, u, h, f = _higgs_leg(q, propagator * (K_H + c.mW * (u2 - w)), (), q, c)
+    return H, w, Y + Y2, u + u2, h + h2, f + du2 - c.cubic * hh
 
 
-def close_scalar(sums: ScalarPart, C: ScalarPart, c: Constants) -> Number:
-    (K_H, w, Y2, X, uh), (H_C, w_C, Y_C, h_C, u_C) = sums, C
-    return 0.5 * w * Y_C + 0.5 * Y2 * w_C - 0.5 * X * u_C + uh * h_C - K_H * H_C
+def _scalar_closing(sums: Fields, c: Constants) -> Fields:
+    K_H, w, Y2, X, hh, fh = sums
+    return -K_H, 0.5 * Y2, 0.5 * w, -0.5 * X, fh - c.quadratic * hh, 0.5 * hh
+
+
+PARTS = {
+    "vector": Part(
+        VECTOR,
+        _vector_leg,
+        _vector_current,
+        lambda sums, c: (lowered(sums[0]), sums[1], tuple(-x for x in tensor_lowered(sums[2]))),
+    ),
+    "gauge": Part(
+        GAUGE,
+        lambda W, chi, shares, p, c: (W, chi),
+        lambda sums, q, propagator, photon, c: (times(propagator, sums[0]), propagator * sums[1]),
+        lambda sums, c: (lowered(sums[0]), sums[1]),
+    ),
+    "scalar": Part(SCALAR, _higgs_leg, _scalar_current, _scalar_closing),
+}
+VERTICES = (vv_to_vector, vv_to_gauge, vs_to_vector, ss_to_vector, vv_to_scalar, vs_to_scalar, ss_to_scalar)

@@ -6,8 +6,8 @@ Each four-point vertex factorizes through a sum over two currents, which makes a
     W, chi, T                                   J, G~, T = W_A^W_B
     H, w, Y                                     K, w = W_A.W_B, Y = H_A H_B
 
-No Goldstone boson propagates, so chi is zero in every current. A closing leg with chi = 1 picks out the
-Goldstone current G~ of the Ward identity. The last two places of a scalar part are unused.
+No Goldstone boson propagates, so chi is zero in every current. The Goldstone source G~ is filled only for the
+Ward identity, by the vertices of `goldstone.py`.
 """
 
 from wsu2.kinematics.vectors import (
@@ -16,106 +16,125 @@ from wsu2.kinematics.vectors import (
     add_times,
     add_wedge,
     dot,
+    lowered,
     negated,
-    tensor_dot,
+    tensor_lowered,
     times,
 )
-from wsu2.numerics.arithmetic import Number
-from wsu2.rules.parts import Constants, ScalarPart, VectorPart
+from wsu2.numerics.arithmetic import Number, inverse_or_zero
+from wsu2.rules.constants import Constants
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Part, Shape, vertex
+
+SCALAR = Shape(1, 1, 1)
 
 
-def longitudinal(energy: Number, size: Number, n: Vector, sign: float, c: Constants) -> tuple[Vector, Number]:
-    return times(c.per_mW, (size, energy * n[1], energy * n[2], energy * n[3])), c.zero
+def longitudinal(mass: Number, energy: Number, size: Number, n: Vector, sign: Number) -> Fields:
+    """eps = (|k|, E n) / m"""
+    return times(inverse_or_zero(mass), (size, energy * n[1], energy * n[2], energy * n[3])), 0.0 * mass
 
 
-def w_leg(W: Vector, chi: Number, p: Vector, c: Constants) -> VectorPart:
-    return W, chi, (c.zero, c.zero, c.zero, c.zero, c.zero, c.zero)
-
-
-def higgs_leg(H: Number, c: Constants) -> ScalarPart:
-    return H, c.zero, c.zero, c.zero, c.zero
-
-
-def _seen_from_left(W_A: Vector, q: Vector, d: Vector) -> Number:
+def seen_from_left(W_A: Vector, q: Vector, d: Vector) -> Number:
     """(pA + 2 pB).W_A"""
     return dot(W_A, add_times(negated(d), 1.5, q))
 
 
+def mass_shift(H: Number, Y: Number, c: Constants) -> Number:
+    """Half of what the Higgs field adds to mW^2: kappa_V mW H + kappa_2V Y / 2"""
+    return c.kappa_V * c.mW * H + 0.5 * c.kappa_2V * Y
+
+
 def _quartic(c: Constants) -> Number:
     """mH^2 / v^2"""
-    return 0.5 * c.self_coupling * c.mH2 * c.per_mW * c.per_mW
+    return 0.5 * c.mH2 * c.per_mW * c.per_mW
 
 
-def vv_to_vector(
-    sums: VectorPart, A: VectorPart, B: VectorPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
-    """WWW and WWWW"""
-    (J, G, T), (W_A, _, T_A), (W_B, _, T_B) = sums, A, B
-    J = add_times(J, _seen_from_left(W_A, q, d), W_B)
-    J = add_times(J, -_seen_from_left(W_B, q, negated(d)), W_A)
-    J = add_times(J, 2.0 * dot(W_A, W_B), d)
-    J = add_contraction(add_contraction(J, W_B, T_A), negated(W_A), T_B)
-    return J, G, add_wedge(T, W_A, W_B)
+@vertex(GAUGE, GAUGE, into=GAUGE)
+def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WWW of appendix A: J += W_B (pA + 2 pB).W_A - W_A (2 pA + pB).W_B + (pA - pB) W_A.W_B"""
+    J, W_A, W_B = sums[0], A[0], B[0]
+    J = add_times(J, seen_from_left(W_A, q, d), W_B)
+    J = add_times(J, -seen_from_left(W_B, q, negated(d)), W_A)
+    return add_times(J, 2.0 * dot(W_A, W_B), d), sums[1]
 
 
-def vs_to_vector(
-    sums: VectorPart, A: VectorPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
-    """WWH and WWHH; phi-WH"""
-    (J, G, T), (W_A, _, _), (H_B, _, Y_B, _, _) = sums, A, B
-    return add_times(J, c.mW * H_B + 0.5 * Y_B, W_A), G - 0.5 * _seen_from_left(W_A, q, d) * H_B, T
+@vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
+def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WWW, and WWWW of appendix A: 2 W2 W1.W3 - W1 W2.W3 - W3 W1.W2 = T_A^mn W_Bm - W_Am T_B^mn"""
+    (J, G), T, (W_A, _, T_A), (W_B, _, T_B) = vv_to_gauge.formula(sums, A, B, q, d, c), sums[2], A, B
+    return add_contraction(add_contraction(J, W_B, T_A), negated(W_A), T_B), G, add_wedge(T, W_A, W_B)
 
 
-def ss_to_vector(
-    sums: VectorPart, A: ScalarPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> VectorPart:
-    """WHH; phi-WWH"""
-    (J, G, T), (H_A, w_A, _, _, _), (H_B, w_B, _, _, _) = sums, A, B
-    return add_times(J, -H_A * H_B, d), G + 0.5 * (w_A * H_B - H_A * w_B), T
+@vertex(GAUGE, SCALAR, into=GAUGE)
+def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WWH and WWHH of appendix A: J += W_A (kappa_V mW H + kappa_2V Y / 2)_B"""
+    (J, G), (W_A, _), (H_B, _, Y_B) = sums, A, B
+    return add_times(J, mass_shift(H_B, Y_B, c), W_A), G
 
 
-def vv_to_scalar(
-    sums: ScalarPart, A: VectorPart, B: VectorPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    """WWH"""
-    (K, w, Y, _, _), product = sums, dot(A[0], B[0])
-    return K + c.mW * product, w + product, Y, c.zero, c.zero
+@vertex(SCALAR, SCALAR, into=GAUGE)
+def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WHH of appendix A: J += -(pA - pB) H_A H_B / 2"""
+    return add_times(sums[0], -A[0] * B[0], d), sums[1]
 
 
-def vs_to_scalar(
-    sums: ScalarPart, A: VectorPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    """WHH"""
-    K, w, Y, _, _ = sums
-    return K - 0.5 * _seen_from_left(A[0], q, d) * B[0], w, Y, c.zero, c.zero
+@vertex(GAUGE, GAUGE, into=SCALAR)
+def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WWH of appendix A: K += kappa_V mW W_A.W_B"""
+    (K, w, Y), product = sums, dot(A[0], B[0])
+    return K + c.kappa_V * c.mW * product, w + product, Y
 
 
-def ss_to_scalar(
-    sums: ScalarPart, A: ScalarPart, B: ScalarPart, q: Vector, d: Vector, c: Constants
-) -> ScalarPart:
-    """WWHH; HHH and HHHH"""
-    (K, w, Y, _, _), (H_A, w_A, Y_A, _, _), (H_B, w_B, Y_B, _, _) = sums, A, B
-    K = K + 0.5 * (w_A * H_B + H_A * w_B)
-    K = K - _quartic(c) * (3.0 * c.mW * H_A * H_B + 0.5 * (Y_A * H_B + H_A * Y_B))
-    return K, w, Y + H_A * H_B, c.zero, c.zero
+@vertex(GAUGE, SCALAR, into=SCALAR)
+def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WHH of appendix A: K += -(pA + 2 pB).W_A H_B / 2"""
+    K, w, Y = sums
+    return K - 0.5 * seen_from_left(A[0], q, d) * B[0], w, Y
 
 
-def vector_current(sums: VectorPart, q: Vector, propagator: Number, c: Constants) -> VectorPart:
-    J, _, T = sums
-    return times(propagator, add_times(J, -dot(q, J) * c.per_mW * c.per_mW, q)), c.zero, T
+@vertex(SCALAR, SCALAR, into=SCALAR)
+def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
+    """WWHH of appendix A, and the HHH and HHHH that the paper leaves out:
+
+    K += kappa_2V (w_A H_B + H_A w_B) / 2 - (mH/v)^2 (3 kappa_3 mW H_A H_B + kappa_4 (Y_A H_B + H_A Y_B) / 2)
+    """
+    (K, w, Y), (H_A, w_A, Y_A), (H_B, w_B, Y_B) = sums, A, B
+    K = K + 0.5 * c.kappa_2V * (w_A * H_B + H_A * w_B)
+    K = K - _quartic(c) * (3.0 * c.kappa_3 * c.mW * H_A * H_B + 0.5 * c.kappa_4 * (Y_A * H_B + H_A * Y_B))
+    return K, w, Y + H_A * H_B
 
 
-def scalar_current(sums: ScalarPart, propagator: Number, c: Constants) -> ScalarPart:
-    K, w, Y, _, _ = sums
-    return -propagator * K, w, Y, c.zero, c.zero
+def massive(J: Vector, q: Vector, propagator: Number, per_mass2: Number) -> Vector:
+    """(J - q q.J / m^2) / (q^2 - m^2)"""
+    return times(propagator, add_times(J, -dot(q, J) * per_mass2, q))
 
 
-def close_vector(sums: VectorPart, C: VectorPart, c: Constants) -> Number:
-    """The amplitude from the sources on one side of a line and the current on the other."""
-    (J, G, T), (W_C, chi_C, T_C) = sums, C
-    return (dot(J, W_C) + G * chi_C) + tensor_dot(T, T_C)
+def _gauge_current(sums: Fields, q: Vector, propagator: Number, photon: Number, c: Constants) -> Fields:
+    return massive(sums[0], q, propagator, c.per_mW * c.per_mW), c.zero, *sums[2:]
 
 
-def close_scalar(sums: ScalarPart, C: ScalarPart, c: Constants) -> Number:
-    (K, w, Y, _, _), (H_C, w_C, Y_C, _, _) = sums, C
-    return K * H_C + 0.5 * (w - _quartic(c) * Y) * Y_C + 0.5 * Y * w_C
+def _scalar_closing(sums: Fields, c: Constants) -> Fields:
+    K, w, Y = sums
+    return K, 0.5 * c.kappa_2V * Y, 0.5 * (c.kappa_2V * w - c.kappa_4 * _quartic(c) * Y)
+
+
+PARTS = {
+    "vector": Part(
+        VECTOR,
+        lambda W, chi, shares, p, c: (W, chi, (c.zero,) * 6),
+        _gauge_current,
+        lambda sums, c: (lowered(sums[0]), sums[1], tensor_lowered(sums[2])),
+    ),
+    "gauge": Part(
+        GAUGE,
+        lambda W, chi, shares, p, c: (W, chi),
+        _gauge_current,
+        lambda sums, c: (lowered(sums[0]), sums[1]),
+    ),
+    "scalar": Part(
+        SCALAR,
+        lambda W, H, shares, p, c: (H, c.zero, c.zero),
+        lambda sums, q, propagator, photon, c: (-propagator * sums[0], *sums[1:]),
+        _scalar_closing,
+    ),
+}
+VERTICES = (vv_to_vector, vv_to_gauge, vs_to_vector, ss_to_vector, vv_to_scalar, vs_to_scalar, ss_to_scalar)
