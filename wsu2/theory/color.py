@@ -13,11 +13,11 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.theory.reaction import HIGGS, OPEN, Reaction
+from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
 
 Matrix = NDArray[np.float64]
 
-# T^a = sigma^a / sqrt2 and T^0 = 1 / sqrt2, each as i^turns sqrt2^roots times a real matrix.
+# T^a = sigma^a / sqrt2 and T^0 = 1 / sqrt2, each as a power of i, a power of sqrt2 and a real matrix.
 _GENERATORS = {
     HIGGS: (0, -1, ((1, 0), (0, 1))),
     "1": (0, 1, ((0, 0.5), (0.5, 0))),
@@ -26,6 +26,7 @@ _GENERATORS = {
     "+": (0, 0, ((0, 1), (0, 0))),
     "-": (0, 2, ((0, 0), (0.5, 0))),
 }
+_GENERATORS[PHOTON] = _GENERATORS["3"]
 COLOR_BASIS = (HIGGS, "1", "2", "3")
 CHARGE_BASIS = (HIGGS, "+", "-", "3")
 
@@ -36,13 +37,13 @@ def matrix(color: str) -> Matrix:
 
 @dataclass(frozen=True, slots=True)
 class Factor:
-    """The number i^turns sqrt2^roots."""
+    """A phase and a normalization: powers of i and of sqrt2."""
 
-    turns: int = 0
-    roots: int = 0
+    i_power: int = 0
+    root2_power: int = 0
 
     def __mul__(self, other: "Factor") -> "Factor":
-        return Factor((self.turns + other.turns) % 4, self.roots + other.roots)
+        return Factor((self.i_power + other.i_power) % 4, self.root2_power + other.root2_power)
 
 
 def normalization(colors: Sequence[str]) -> Factor:
@@ -60,6 +61,10 @@ def decompose(target: Matrix, basis: Sequence[str]) -> dict[int, float]:
     return {position: share for position, share in enumerate(shares) if share}
 
 
+def commutator(a: Matrix, b: Matrix) -> Matrix:
+    return a @ b - b @ a
+
+
 def trace(colors: Sequence[str]) -> float:
     return float(np.trace(reduce(np.matmul, map(matrix, colors))))
 
@@ -69,9 +74,18 @@ def all_orders(legs: int) -> Iterator[tuple[int, ...]]:
     return ((0, *rest) for rest in itertools.permutations(range(1, legs)))
 
 
-def vanishing_reason(colors: Sequence[str]) -> str | None:
-    """Why the global SU(2) forbids these colours, if it does."""
+def has_free_photon(colors: Sequence[str]) -> bool:
+    """Whether there is a photon and no charged leg. At tree level such a photon couples to nothing."""
+    return PHOTON in colors and "+" not in colors and "-" not in colors
+
+
+def vanishing_reason(colors: Sequence[str], hypercharge: bool = False) -> str | None:
+    """Why the global SU(2), or what hypercharge leaves of it, forbids these colours, if it does."""
     count = Counter(colors)
+    if has_free_photon(colors):
+        return "it vanishes: at tree level a photon couples only to charged legs"
+    if hypercharge and set(colors) <= {HIGGS, "3"} and count["3"] % 2:
+        return "it vanishes by charge conjugation, with an odd number of Z and no charged leg"
     if basis_for(colors) == COLOR_BASIS:
         if count["1"] % 2 == count["2"] % 2 == count["3"] % 2:
             return None
@@ -83,6 +97,12 @@ def vanishing_reason(colors: Sequence[str]) -> str | None:
     if surplus > mixed or (mixed - surplus) % 2:
         return "it vanishes by SU(2) symmetry: these colours cannot conserve charge"
     return None
+
+
+def can_join(colors: tuple[str, ...], line: str) -> bool:
+    """Whether SU(2) lets legs of these colours attach to one line."""
+    choices = itertools.product(*("123" if each == OPEN else each for each in colors))
+    return any(vanishing_reason((*choice, line)) is None for choice in choices)
 
 
 def summed_colors(reaction: Reaction) -> Counter[tuple[str, ...]]:

@@ -1,4 +1,7 @@
-"""Helicity configurations, held as one symbol a leg: + - L, 0 for a Higgs, and the sums T and U."""
+"""Helicity configurations, held as one symbol a leg: + - L, 0 for a Higgs, and the sums T and U.
+
+Inside the package, P is a photon's U, and the small letters t and u list each state rather than summing them.
+"""
 
 import itertools
 import math
@@ -11,11 +14,14 @@ import numpy as np
 
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
-from wsu2.theory.reaction import HIGGS, OPEN, Reaction
+from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
 
 CONVENTIONS = ("paper", "helas")
 EXPLICIT = "E"  # a leg whose polarization vector is given
-STATES = {"+": "+", "-": "-", "L": "L", "0": "0", "T": "+-", "U": "+-L", EXPLICIT: EXPLICIT}
+RANDOM = "R"  # a leg whose three real coefficients are given
+STATES = {symbol: symbol for symbol in ("+", "-", "L", "0", EXPLICIT, RANDOM)}
+STATES |= {"T": "+-", "P": "+-", "U": "+-L", "t": "+-", "u": "+-L"}
+_WORDS = {"SUM": "U", "ALL": "u"}
 _SYMBOLS = {
     "+": "+",
     "+1": "+",
@@ -31,11 +37,22 @@ _SYMBOLS = {
 
 
 def on_every_w(reaction: Reaction, symbol: str) -> str:
-    return "".join("0" if color == HIGGS else symbol for color in reaction.colors)
+    """The symbol on each vector boson, in the form that it takes for a photon."""
+    for_photon = {"U": "P", "u": "t", "L": "+"}.get(symbol, symbol)
+    return "".join({HIGGS: "0", PHOTON: for_photon}.get(color, symbol) for color in reaction.colors)
 
 
 def is_sum(helicities: str) -> bool:
-    return "T" in helicities or "U" in helicities
+    return "T" in helicities or "U" in helicities or "P" in helicities
+
+
+def is_list(helicities: str) -> bool:
+    return "t" in helicities or "u" in helicities
+
+
+def listed(helicities: str) -> str:
+    """Each state of a sum by itself."""
+    return helicities.translate(str.maketrans("TPU", "ttu"))
 
 
 def count_states(helicities: str) -> int:
@@ -51,7 +68,15 @@ def label(helicities: str) -> str:
     """The name of a configuration in results."""
     if EXPLICIT in helicities:
         return "explicit"
-    return "sum" if set(helicities) - {"0"} == {"U"} else helicities
+    if is_list(helicities):
+        return "all"
+    return "sum" if is_sum(helicities) and set(helicities) <= set("0UP") else helicities.replace("P", "U")
+
+
+def physical(reaction: Reaction, convention: str, helicities: str) -> str:
+    """The physical helicities: the paper's labels are all-outgoing, so those of the beams are reversed."""
+    beams, rest = helicities[: reaction.incoming], helicities[reaction.incoming :]
+    return (beams.translate(str.maketrans("+-", "-+")) if convention == "paper" else beams) + rest
 
 
 def _word(entry: object) -> str:
@@ -63,11 +88,11 @@ def _entries(text: str) -> list[str]:
 
 
 def parse_helicities(reaction: Reaction, given: object) -> str:
-    """One configuration, from 'sum', a string or a list of symbols."""
+    """One configuration, from 'sum', 'all', a string or a list of symbols."""
     entries: Sequence[object]
     if isinstance(given, str):
-        if _word(given) == "SUM":
-            return on_every_w(reaction, "U")
+        if _word(given) in _WORDS:
+            return on_every_w(reaction, _WORDS[_word(given)])
         entries = re.findall(r"[+-]1|[^\s,;\[\]()]", ascii_minus(given))
     elif isinstance(given, Sequence | np.ndarray):
         entries = list(given)
@@ -88,9 +113,13 @@ def parse_helicities(reaction: Reaction, given: object) -> str:
             raise InputError(
                 f"leg {leg + 1} is a Higgs, which has no helicity; write 0 for it, not {quoted(entry)}"
             )
+        if reaction.colors[leg] == PHOTON and _SYMBOLS[_word(entry)] == "L":
+            raise InputError(
+                f"leg {leg + 1} is a photon, which cannot be longitudinal; write +, - or T for it"
+            )
     return "".join(
-        "0" if color == HIGGS else _SYMBOLS[_word(entry)]
-        for color, entry in zip(reaction.colors, entries, strict=True)
+        unpolarized if unpolarized == "0" or _word(entry) == "U" else _SYMBOLS[_word(entry)]
+        for unpolarized, entry in zip(on_every_w(reaction, "U"), entries, strict=True)
     )
 
 
@@ -98,7 +127,9 @@ def parse_configurations(reaction: Reaction, given: object) -> tuple[str, ...]:
     """One configuration or a list of them."""
     if isinstance(given, str):
         words = _entries(given)
-        several = len(words) > 1 and all(len(word) >= reaction.size or _word(word) == "SUM" for word in words)
+        several = len(words) > 1 and all(
+            len(word) >= reaction.size or _word(word) in _WORDS for word in words
+        )
         given = words if several else [given]
     if isinstance(given, list | tuple) and any(_word(entry) not in _SYMBOLS for entry in given):
         symbols = sum(_word(entry) in _SYMBOLS for entry in given)
@@ -127,7 +158,7 @@ def symmetry_factor(legs: Iterable[Hashable]) -> int:
 def averaging(reaction: Reaction, helicities: str) -> Averaging:
     incoming, outgoing = reaction.colors[: reaction.incoming], reaction.colors[reaction.incoming :]
     return Averaging(
-        helicities=count_states(helicities[: reaction.incoming]),
+        helicities=1 if is_list(helicities) else count_states(helicities[: reaction.incoming]),
         colors=3 ** incoming.count(OPEN),
         identical=symmetry_factor(outgoing),
     )

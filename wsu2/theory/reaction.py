@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,11 +12,26 @@ from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory.model import Model
+from wsu2.theory.parameters import Real
 
-# A leg's colour: 1, 2, 3, a charge, 0 for the Higgs, or OPEN for a plain W.
+Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
+
+# A leg's colour: 1, 2, 3, a charge, 0 for the Higgs, A for a photon, or OPEN for a plain W.
 OPEN = "?"
 HIGGS = "0"
-_COLORS = {"W": OPEN, "W1": "1", "W2": "2", "W3": "3", "Z": "3", "W+": "+", "W-": "-", "H": HIGGS}
+PHOTON = "A"
+_COLORS = {
+    "W": OPEN,
+    "W1": "1",
+    "W2": "2",
+    "W3": "3",
+    "Z": "3",
+    "W+": "+",
+    "W-": "-",
+    "H": HIGGS,
+    "A": PHOTON,
+}
+_OTHER_NAMES = {"GAMMA": "A", "\u0393": "A"}
 _OPPOSITE = {"+": "-", "-": "+"}
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 _SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
@@ -60,8 +75,13 @@ class Reaction:
             return None
         return tuple(int(color) if color.isdigit() else 0 for color in self.colors)
 
-    def masses(self, model: Model) -> tuple[float | Decimal | str, ...]:
-        return tuple(model.mH if color == HIGGS else model.mW for color in self.colors)
+    @property
+    def mass_names(self) -> tuple[str | None, ...]:
+        """The parameter that is each leg's mass; a photon has none."""
+        return tuple({"H": "mH", "Z": "mZ", "A": None}.get(name, "mW") for name in self.names)
+
+    def masses(self, model: Model) -> tuple[Real, ...]:
+        return tuple(getattr(model, name) if name else 0.0 for name in self.mass_names)
 
     def threshold(self, model: Model) -> float:
         """The least sqrt(s) at which both sides exist."""
@@ -70,6 +90,10 @@ class Reaction:
 
     def describe_leg(self, leg: int) -> str:
         return f"leg {leg + 1} ({self.names[leg]})"
+
+
+def has_arrow(text: str) -> bool:
+    return _ARROW.search(text) is not None
 
 
 def parse_reaction(text: object) -> Reaction:
@@ -82,7 +106,7 @@ def parse_reaction(text: object) -> Reaction:
     sides = [side.replace(",", " ").split() for side in _ARROW.split(plain.replace("W-->", "W- ->"))]
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
-    names, incoming = (*sides[0], *sides[1]), len(sides[0])
+    names, incoming = tuple(_OTHER_NAMES.get(name, name) for name in (*sides[0], *sides[1])), len(sides[0])
     for name in names:
         if name not in _COLORS:
             raise InputError(
@@ -129,7 +153,7 @@ def with_colors(reaction: Reaction, colors: object) -> Reaction:
 
 def _leg_color(reaction: Reaction, leg: int, entry: object) -> str:
     own = reaction.colors[leg]
-    allowed = {OPEN: ("1", "2", "3"), "+": ("0",), "-": ("0",)}.get(own, (own,))
+    allowed = {OPEN: ("1", "2", "3"), "+": ("0",), "-": ("0",), PHOTON: ("0",)}.get(own, (own,))
     if isinstance(entry, list | dict) or str(entry).strip() not in allowed:
         raise InputError(
             f"the color of {reaction.describe_leg(leg)} must be {' or '.join(allowed)}, not {quoted(entry)}"
@@ -137,7 +161,7 @@ def _leg_color(reaction: Reaction, leg: int, entry: object) -> str:
     return str(entry).strip() if own == OPEN else own
 
 
-def parse_order(reaction: Reaction, order: object) -> tuple[int, ...]:
+def parse_order(reaction: Reaction, order: object) -> Order:
     """A permutation of the legs, written from 1, as legs that count from 0."""
     entries = re.findall(r"[^\s,;\[\]()]+", order) if isinstance(order, str) else order
     if not isinstance(entries, Sequence | np.ndarray):

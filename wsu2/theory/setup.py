@@ -1,37 +1,13 @@
-"""A process as the engine sees it: the maker and keeper of its jobs."""
+"""A reaction in a model, with a helicity convention: what a `Process` is, without what it can do."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
-from typing import cast
+from dataclasses import dataclass
 
-from wsu2.engine.job import ASSEMBLIES, Job, Target
-from wsu2.errors import choose
-from wsu2.kernel.backend import GAUGES, Backend
-from wsu2.plans.assembly import Order
-from wsu2.theory.helicities import is_sum
+from wsu2.errors import InputError
+from wsu2.theory import color
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import Reaction
+from wsu2.theory.reaction import PHOTON, Reaction
 
-_KEPT_JOBS = 2048
-_KEPT_VERTICES = 20_000_000
-
-
-class JobCache(dict[Hashable, Job]):
-    """Plans are slow to build and can be large, so jobs are kept until there are too many."""
-
-    vertices = 0
-
-    def keep(self, key: Hashable, job: Job) -> Job:
-        if len(self) >= _KEPT_JOBS or self.vertices > _KEPT_VERTICES:
-            self.clear()
-            self.vertices = 0
-        self[key] = job
-        self.vertices += job.cost
-        return job
-
-    def shared(self, job: Job) -> Job:
-        """An equal job whose plans are built already, if there is one."""
-        return self.get(job) or self.keep(job, job)
+NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"
 
 
 @dataclass(frozen=True)
@@ -39,32 +15,35 @@ class Setup:
     reaction: Reaction
     model: Model
     convention: str
-    backend: Backend = field(default_factory=Backend, compare=False)
 
-    def full(self, helicities: str, gauge: str, assembly: str = "recursive", squared: bool = False) -> Job:
-        squared = squared or self.reaction.sums_colors
-        return self._job(
-            helicities, gauge, cast(Target, choose("assembly", assembly, ASSEMBLIES)), squared, ()
-        )
+    def __post_init__(self) -> None:
+        if not self.model.has_photon:
+            if PHOTON in self.reaction.colors:
+                raise InputError(
+                    "'A' is no particle of this model: the photon exists only where mZ > mW; use --model sm"
+                )
+            return
+        for leg, name in enumerate(self.reaction.names):
+            if name in ("W", "W1", "W2", "W3"):
+                raise InputError(
+                    f"{self.reaction.describe_leg(leg)} needs a colour, but {NO_DECOMPOSITION}; "
+                    "write W+, W-, Z or A, or use --model paper"
+                )
 
-    def primitives(self, helicities: str, gauge: str, orders: tuple[Order, ...]) -> Job:
-        return self._job(helicities, gauge, "primitives", False, orders)
 
-    def ward_sides(self, helicities: str, cycles: tuple[Order, ...]) -> Job:
-        return self._job(helicities, "unitary", "ward", False, cycles)
+def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
+    """The colours whose amplitudes do not vanish, each with the number of choices that it stands for."""
+    reaction = setup.reaction
+    if reaction.sums_colors:
+        return color.summed_colors(reaction)
+    return {} if color.vanishing_reason(reaction.colors) else {reaction.colors: 1}
 
-    def _job(
-        self, helicities: str, gauge: str, target: Target, squared: bool, orders: tuple[Order, ...]
-    ) -> Job:
-        gauge, squared = choose("gauge", gauge, GAUGES), squared or is_sum(helicities)
-        return Job(
-            self.reaction,
-            self.model,
-            self.convention,
-            gauge,
-            helicities,
-            target,
-            squared,
-            orders,
-            self.backend,
-        )
+
+def zero_reason(setup: Setup) -> str | None:
+    """Why the full amplitude is exactly zero at every point, if it is."""
+    reaction = setup.reaction
+    if not reaction.w_legs and not setup.model.higgs_self_coupling:
+        return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
+    if reaction.sums_colors:
+        return None if color_choices(setup) else "it vanishes by SU(2) symmetry for every choice of colours"
+    return color.vanishing_reason(reaction.colors, setup.model.has_photon)
