@@ -9,67 +9,95 @@ cheap.
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from wsu2.plans import algebra, layout
-from wsu2.plans.builder import Builder, Closing, Current
+from wsu2.plans.builder import Builder, Current, Partner, State, legs_of
 from wsu2.plans.layout import Plan
+from wsu2.plans.legs import external, inputs_per_leg
 from wsu2.theory import color
 from wsu2.theory.color import Factor
-from wsu2.theory.helicities import EXPLICIT, STATES
+from wsu2.theory.helicities import EXPLICIT, STATES, count_states
+from wsu2.theory.reaction import HIGGS, PHOTON, Order
 
-Order: TypeAlias = tuple[int, ...]
+# A full amplitude by either assembly, primitives, or the Ward identity of primitives or of a full amplitude.
+Target: TypeAlias = Literal["recursive", "traces", "primitives", "ordered ward", "ward"]
 
 
-class Legs(NamedTuple):
+class Recipe(NamedTuple):
+    """All that a plan depends on. It holds no number of the model, so a scan over one shares its plans."""
+
+    target: Target
+    gauge: str
+    colors: tuple[str, ...]
     helicities: str
     incoming: int
     convention: str
+    orders: tuple[Order, ...]
+    squared: bool
+    in_centre_of_mass: bool
+    hypercharge: bool
+    standard_potential: bool
 
     @property
     def size(self) -> int:
         return len(self.helicities)
 
 
-def _builder(legs: Legs, joins: algebra.Algebra, factor: Factor) -> Builder:
-    states = [len(STATES[symbol]) for symbol in legs.helicities]
-    return Builder(joins, states, legs.incoming, EXPLICIT in legs.helicities, factor)
+def build(recipe: Recipe) -> Plan:
+    return _BUILDERS[recipe.target](recipe)
 
 
-def _circular_factor(helicities: str) -> Factor:
-    return Factor(roots=-helicities.count("+") - helicities.count("-"))
+def _builder(recipe: Recipe, joins: algebra.Algebra, factor: Factor) -> Builder:
+    def lines(mask: int, part: str) -> tuple[str | None, str | None]:
+        """A line that the legs on one side of it cannot make is left out, and with it a false pole."""
+        if not recipe.hypercharge or part in ("charged", "isotensor"):
+            return {"isotensor": None, "scalar": "mH2"}.get(part, "mW2"), None
+        sides = [
+            [recipe.colors[leg] for leg in legs_of(side)] for side in (mask, (1 << recipe.size) - 1 ^ mask)
+        ]
+
+        def allowed(line: str) -> bool:
+            return not any(color.has_free_photon((*side, line)) for side in sides)
+
+        massive = ("mH2" if part == "higgs" else "mZ2") if allowed(HIGGS) else None
+        return massive, "zero" if part == "neutral" and allowed(PHOTON) else None
+
+    states = [len(STATES[symbol]) for symbol in recipe.helicities]
+    idle = joins.rules.potential_fields * recipe.standard_potential
+    return Builder(joins, states, inputs_per_leg(recipe.helicities), factor, lines, idle)
 
 
-def _polarization(builder: Builder, legs: Legs, leg: int) -> list[tuple[Sequence[int], float]]:
-    """The states and the weight of the real and, if there is one, the imaginary part of a leg."""
-    symbol = legs.helicities[leg]
-    if symbol == EXPLICIT:
-        return [([builder.explicit_state(leg, part)], 1) for part in (0, 1)]
-    if symbol in "+-":
-        h, s = (1 if symbol == "+" else -1), (-1 if leg < legs.incoming else 1)
-        # paper: (e_theta - i h e_phi) / sqrt2        helas: (-h e_theta + i s e_phi) / sqrt2
-        theta, phi = (1, -h) if legs.convention == "paper" else (-h, s)
-        return [([layout.THETA], theta), ([layout.PHI], phi)]
-    # A sum of squares is the same in any orthonormal basis, so sums use the real one.
-    states = {
-        "0": [layout.HIGGS_LEG],
-        "L": [layout.LONGITUDINAL],
-        "T": [layout.THETA, layout.PHI],
-        "U": [layout.THETA, layout.PHI, layout.LONGITUDINAL],
-    }
-    return [(states[symbol], 1)]
-
-
-def _external(builder: Builder, legs: Legs, leg: int, labels: dict[int, float]) -> Current:
-    parts = list(enumerate(_polarization(builder, legs, leg)))
-    return builder.leg(
-        leg,
-        [
-            (2 * label + part, states, share * weight)
-            for label, share in labels.items()
-            for part, (states, weight) in parts
-        ],
+def _finish(builder: Builder, recipe: Recipe, amplitudes: int) -> Plan:
+    return builder.finish(
+        amplitudes,
+        range(1 if recipe.squared else count_states(recipe.helicities)),
+        incoming=recipe.incoming,
+        explicit_parts=2 * (EXPLICIT in recipe.helicities),
+        in_centre_of_mass=recipe.in_centre_of_mass,
+        squared=recipe.squared,
     )
+
+
+def _shares(recipe: Recipe, leg: int) -> int:
+    return layout.constant("photon_in_w3" if recipe.colors[leg] == PHOTON else "z_in_w3")
+
+
+def _leg(
+    builder: Builder, recipe: Recipe, leg: int, labels: dict[int, float], probe: int | None = None
+) -> Current:
+    inputs = builder.starts["polarizations"] + leg * inputs_per_leg(recipe.helicities)
+    parts = (
+        external(recipe.helicities[leg], leg < recipe.incoming, recipe.convention, inputs)
+        if probe is None
+        else [[State(probe)]]
+    )
+    blocks = [
+        (2 * label + part, [state._replace(weight=share * state.weight) for state in states])
+        for label, share in labels.items()
+        for part, states in enumerate(parts)
+    ]
+    return builder.leg(leg, blocks, _shares(recipe, leg))
 
 
 def _rank(mask: int) -> tuple[int, int]:
@@ -84,9 +112,11 @@ def _can_be_partner(mask: int, legs: int) -> bool:
 
 
 def _subset_splits(mask: int) -> Iterator[tuple[int, int]]:
+    """The smaller side comes first, since the kernel's inner loop runs over the states of the second."""
     rest = part = mask & (mask - 1)
+    half = mask.bit_count() // 2
     while part:
-        yield mask ^ part, part
+        yield (mask ^ part, part) if part.bit_count() > half else (part, mask ^ part)
         part = (part - 1) & rest
 
 
@@ -98,53 +128,61 @@ def _mask(order: Order) -> int:
     return sum(1 << leg for leg in order)
 
 
-def full_amplitude(legs: Legs, colors: Sequence[str]) -> Plan:
-    """The sum over orderings, done inside the recursion on subsets of legs."""
-    basis, everything = color.basis_for(colors), (1 << legs.size) - 1
-    builder = _builder(
-        legs, algebra.dressed(basis), color.normalization(colors) * _circular_factor(legs.helicities)
-    )
-    rank = cache(_rank)
+def _dressed(
+    recipe: Recipe, factor: Factor
+) -> tuple[Builder, Callable[[int], Current], list[dict[int, float]]]:
+    """A builder, the current of each subset of legs, and the labels of each leg."""
+    basis = color.CHARGE_BASIS if recipe.hypercharge else color.basis_for(recipe.colors)
+    # The isotensors make closings shorter, which pays once there are many helicity states.
+    isotensors = recipe.hypercharge or count_states(recipe.helicities) > 1
+    joins = algebra.dressed(recipe.gauge, basis, isotensors, recipe.hypercharge, recipe.target == "ward")
+    builder = _builder(recipe, joins, factor * color.normalization(recipe.colors))
+    labels = [color.decompose(color.matrix(each), basis) for each in recipe.colors]
 
     @cache
     def current(mask: int) -> Current:
         if mask.bit_count() == 1:
-            leg = mask.bit_length() - 1
-            return _external(builder, legs, leg, color.decompose(color.matrix(colors[leg]), basis))
+            return _leg(builder, recipe, mask.bit_length() - 1, labels[mask.bit_length() - 1])
         return builder.current([(current(a), current(b)) for a, b in _subset_splits(mask)])
 
-    for partner in (current(mask) for mask in range(everything) if _can_be_partner(mask, legs.size)):
+    return builder, current, labels
+
+
+def _full_amplitude(recipe: Recipe) -> Plan:
+    """The sum over orderings, done inside the recursion on subsets of legs."""
+    (builder, current, _), everything, rank = _dressed(recipe, Factor()), (1 << recipe.size) - 1, cache(_rank)
+    for partner in (current(mask) for mask in range(everything) if _can_be_partner(mask, recipe.size)):
         if partner.blocks:
             top = rank(partner.mask)
             splits = [(a, b) for a, b in _subset_splits(everything ^ partner.mask) if rank(a) < top > rank(b)]
-            builder.close([(current(a), current(b)) for a, b in splits], [Closing(partner, 0, 1.0)])
-    return builder.finish(1)
+            builder.close([(current(a), current(b)) for a, b in splits], [Partner(partner, 0, 1.0)])
+    return _finish(builder, recipe, 1)
 
 
-def _ordered_currents(builder: Builder, legs: Legs) -> Callable[[Order], Current]:
+def _ordered_currents(builder: Builder, recipe: Recipe) -> Callable[[Order], Current]:
     """Orderings that have a run of legs in common share its current."""
 
     @cache
     def current(order: Order) -> Current:
         if len(order) == 1:
-            label = algebra.SCALAR if legs.helicities[order[0]] == "0" else algebra.VECTOR
-            return _external(builder, legs, order[0], {label: 1.0})
+            label = algebra.SCALAR if recipe.colors[order[0]] == HIGGS else algebra.VECTOR
+            return _leg(builder, recipe, order[0], {label: 1.0})
         return builder.current([(current(a), current(b)) for a, b in _order_splits(order)])
 
     return current
 
 
 def _sum_of_primitives(
-    legs: Legs, shares: Iterable[tuple[Order, int, float]], outputs: int, factor: Factor
+    recipe: Recipe, shares: Iterable[tuple[Order, int, float]], amplitudes: int, factor: Factor
 ) -> Plan:
-    """Each share names an ordering, the output that its primitive is added to, and a weight."""
-    builder = _builder(legs, algebra.ordered(), factor * _circular_factor(legs.helicities))
-    current, everything = _ordered_currents(builder, legs), (1 << legs.size) - 1
+    """Each share names an ordering, the amplitude that its primitive is added to, and a weight."""
+    builder, legs = _builder(recipe, algebra.ordered(recipe.gauge), factor), recipe.size
+    current, everything = _ordered_currents(builder, recipe), (1 << legs) - 1
 
     @cache
     def central_splits(rest: Order) -> list[tuple[Current, Current]]:
         partner = everything ^ _mask(rest)
-        if not _can_be_partner(partner, legs.size):
+        if not _can_be_partner(partner, legs):
             return []
         top = _rank(partner)
         return [
@@ -153,49 +191,66 @@ def _sum_of_primitives(
             if _rank(_mask(a)) < top > _rank(_mask(b))
         ]
 
-    closings: dict[Order, list[Closing]] = defaultdict(list)
-    for order, output, weight in shares:
-        for start in range(legs.size):
+    partners: dict[Order, list[Partner]] = defaultdict(list)
+    for order, amplitude, weight in shares:
+        for start in range(legs):
             cycle = order[start:] + order[:start]
-            for size in range(-(-legs.size // 3), legs.size // 2 + 1):
+            for size in range(-(-legs // 3), legs // 2 + 1):
                 if central_splits(cycle[size:]):
-                    closings[cycle[size:]].append(Closing(current(cycle[:size]), output, weight))
-    for rest, partners in closings.items():
-        builder.close(central_splits(rest), partners)
-    return builder.finish(outputs)
+                    partners[cycle[size:]].append(Partner(current(cycle[:size]), amplitude, weight))
+    for rest, some in partners.items():
+        builder.close(central_splits(rest), some)
+    return _finish(builder, recipe, amplitudes)
 
 
-def primitives(legs: Legs, orders: Sequence[Order]) -> Plan:
-    return _sum_of_primitives(
-        legs, ((order, i, 1.0) for i, order in enumerate(orders)), len(orders), Factor()
-    )
+def _primitives(recipe: Recipe) -> Plan:
+    shares = ((order, i, 1.0) for i, order in enumerate(recipe.orders))
+    return _sum_of_primitives(recipe, shares, len(recipe.orders), Factor())
 
 
-def trace_sum(legs: Legs, colors: Sequence[str]) -> Plan:
+def _trace_sum(recipe: Recipe) -> Plan:
     """The paper's decomposition: the sum over (n-1)! orderings of a trace times a primitive."""
-    trace = cache(color.trace)
-    traces = ((order, trace(tuple(colors[leg] for leg in order))) for order in color.all_orders(legs.size))
+    trace, colors = cache(color.trace), recipe.colors
+    traces = ((order, trace(tuple(colors[leg] for leg in order))) for order in color.all_orders(recipe.size))
     shares = ((order, 0, weight) for order, weight in traces if weight)
-    return _sum_of_primitives(legs, shares, 1, color.normalization(colors))
+    return _sum_of_primitives(recipe, shares, 1, color.normalization(colors))
 
 
-def ward_sides(legs: Legs, cycles: Sequence[Order]) -> Plan:
-    """For the first leg of each cycle, two outputs: P.W~ and -i mW G~ of the current of the others.
+def _probes(builder: Builder, recipe: Recipe, leg: int, labels: dict[int, float]) -> Sequence[Current]:
+    """Legs that pick out P.W~ and -i m G~. A photon has no G~, and gets the term P^0 W~^0 as a yardstick."""
+    second = layout.TIME_PROBE if recipe.colors[leg] == PHOTON else layout.GOLDSTONE_PROBE
+    return [_leg(builder, recipe, leg, labels, probe) for probe in (layout.DIVERGENCE_PROBE, second)]
 
-    The first legs must all be circularly polarized, or none of them, since their 1/sqrt2 is left out.
-    """
-    others = "".join(legs.helicities[leg] for leg in cycles[0][1:])
-    builder = _builder(legs, algebra.ordered(), Factor(turns=1) * _circular_factor(others))
-    current = _ordered_currents(builder, legs)
 
-    @cache
-    def probe(leg: int, state: int) -> Current:
-        return builder.leg(leg, [(2 * algebra.VECTOR, [state], 1.0)])
-
-    probes = (layout.DIVERGENCE_PROBE, layout.GOLDSTONE_PROBE)
-    for row, cycle in enumerate(cycles):
+def _ordered_ward(recipe: Recipe) -> Plan:
+    """For the first leg of each order, the two sides of the identity for the current of the others."""
+    builder = _builder(recipe, algebra.ordered(recipe.gauge, goldstone=True), Factor(i_power=1))
+    current = _ordered_currents(builder, recipe)
+    probes = cache(lambda leg: _probes(builder, recipe, leg, {algebra.VECTOR: 1.0}))
+    for row, cycle in enumerate(recipe.orders):
         builder.close(
             [(current(a), current(b)) for a, b in _order_splits(cycle[1:])],
-            [Closing(probe(cycle[0], state), 2 * row + side, 1.0) for side, state in enumerate(probes)],
+            [Partner(probe, 2 * row + side, 1.0) for side, probe in enumerate(probes(cycle[0]))],
         )
-    return builder.finish(2 * len(cycles))
+    return _finish(builder, recipe, 2 * len(recipe.orders))
+
+
+def _ward(recipe: Recipe) -> Plan:
+    """The same for the full amplitude, where an order is just the leg that is probed."""
+    builder, current, labels = _dressed(recipe, Factor(i_power=1))
+    for row, (leg,) in enumerate(recipe.orders):
+        probes = _probes(builder, recipe, leg, labels[leg])
+        builder.close(
+            [(current(a), current(b)) for a, b in _subset_splits((1 << recipe.size) - 1 ^ 1 << leg)],
+            [Partner(probe, 2 * row + side, 1.0) for side, probe in enumerate(probes)],
+        )
+    return _finish(builder, recipe, 2 * len(recipe.orders))
+
+
+_BUILDERS = {
+    "recursive": _full_amplitude,
+    "traces": _trace_sum,
+    "primitives": _primitives,
+    "ordered ward": _ordered_ward,
+    "ward": _ward,
+}
