@@ -10,7 +10,7 @@ from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import DOUBLE
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import HIGGS, Reaction
+from wsu2.theory.reaction import Reaction
 
 SILENT_OVERLAP = 1e-7  # of a polarization vector with its momentum
 LARGEST_OVERLAP = 1e-3
@@ -27,17 +27,23 @@ class Shifts:
 
 def measure_shifts(momenta: Floats, masses: Floats, incoming: int) -> Shifts:
     count, legs, _ = momenta.shape
-    given, moved = legs, 5 * legs
-    cells = [
-        *(np.full(count, mass) for mass in masses),
-        *momenta.reshape(count, -1).T.copy(),
-        *[None] * (4 * legs),
-    ]
+    components = list(momenta.reshape(count, -1).T.copy())
+    point = repair.Point.of([np.full(count, mass) for mass in masses], components, incoming)
     with np.errstate(all="ignore"):
-        unsettled = repair.repair(cells, given, moved, 0, legs, incoming, DOUBLE.epsilon, DOUBLE.bits)
-        relative = repair.relative_shift(*repair.measure(cells, given, moved, 0, legs, incoming))
-        by_leg = np.array([repair.leg_shift(cells, given, moved, leg) for leg in range(legs)]).T
+        unsettled = repair.repair(point, DOUBLE.epsilon, DOUBLE.bits)
+        relative = repair.relative_shift(*repair.measure(point))
+        by_leg = np.array([repair.leg_shift(point, leg) for leg in range(legs)]).T
+    unsettled = unsettled | (momenta[..., 0] <= 0).any(axis=1)
     return Shifts(np.where(unsettled | np.isnan(relative), np.inf, relative), by_leg)
+
+
+def require_physical(reaction: Reaction, model: Model, points: Points) -> None:
+    """Check the points, unless that is done."""
+    if not points.checked:
+        check_points(reaction, model, points)
+        if points.vectors:
+            check_vectors(reaction, model, points)
+        points.checked = True
 
 
 def check_points(reaction: Reaction, model: Model, points: Points) -> None:
@@ -173,9 +179,10 @@ def _wrong_units(point: Floats, masses: Floats) -> str | None:
 
 def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | None:
     """Whether all legs of a kind agree on a mass that is not the model's."""
-    found, is_higgs = np.sqrt(np.maximum(_squared_masses(point), 0)), np.array(reaction.colors) == HIGGS
+    found = np.sqrt(np.maximum(_squared_masses(point), 0))
     causes = []
-    for name, legs in (("mW", ~is_higgs), ("mH", is_higgs)):
+    for name in ("mW", "mZ", "mH"):
+        legs = np.array(reaction.mass_names) == name
         if legs.any():
             mass, gap = found[legs].mean(), abs(found[legs].mean() - masses[legs][0])
             if mass > 0 and gap > 1e-5 * mass and np.ptp(found[legs]) < 0.05 * gap:

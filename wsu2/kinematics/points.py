@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.errors import InputError, located, quoted
+from wsu2.kinematics.named import components
+from wsu2.numerics.double_double import DoubleDouble, decimal_remainders
 from wsu2.numerics.numerals import complex_text, real_text
 from wsu2.theory.reaction import HIGGS, Reaction
 
@@ -27,6 +29,7 @@ class Points:
     written: Callable[[int], Sequence[str]] | None = None  # a point's momenta as text
     vectors: Callable[[int], Sequence[str]] | None = None  # its polarizations: for each leg 4 re, then 4 im
     checked: bool = False
+    coefficients: Floats | None = None  # or three real ones a leg, in its own basis
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -37,7 +40,8 @@ class Points:
 
         rows = slice(indices.start, indices.stop) if isinstance(indices, range) else indices
         place, written, vectors = map(follow, (self.place, self.written, self.vectors))
-        return Points(self.momenta[rows], place, written, vectors, self.checked)
+        coefficients = None if self.coefficients is None else self.coefficients[rows]
+        return Points(self.momenta[rows], place, written, vectors, self.checked, coefficients)
 
     def largest_energy(self, index: int) -> float:
         return float(self.momenta[index, :, 0].max())
@@ -46,37 +50,52 @@ class Points:
         assert self.vectors
         return np.array([self.vectors(index) for index in range(len(self))], dtype=float)
 
-    def rows(self) -> Floats:
-        """The evaluator's input: one row a point."""
+    def rows(self, halves: int = 1) -> Floats:
+        """The evaluator's input: one row a point, of floats or of pairs of them."""
         rows = np.ascontiguousarray(self.momenta, _FLOAT64).reshape(-1, 4 * self.momenta.shape[1])
-        return rows if self.vectors is None or not len(self) else np.hstack([rows, self.vector_rows()])
+        if self.coefficients is not None:
+            rows = np.hstack([rows, self.coefficients])
+        if halves == 1 or not len(self):
+            rows = rows if self.vectors is None or not len(self) else np.hstack([rows, self.vector_rows()])
+            return rows if halves == 1 else rows[..., np.newaxis]
+        if self.written is None and self.vectors is None:
+            return np.stack([rows, decimal_remainders(rows)], axis=-1)
+        exact = (map(DoubleDouble.from_text, map(str, self.exact_row(index))) for index in range(len(self)))
+        return np.array([[(x.high, x.low) for x in row] for row in exact])
 
     def exact_row(self, index: int) -> list[object]:
         momenta = self.written(index) if self.written else self.momenta[index].astype(float).ravel().tolist()
         return [*momenta, *(self.vectors(index) if self.vectors else ())]
 
 
-def as_points(reaction: Reaction, momenta: object) -> tuple[Points, bool]:
-    """The points in an array or in nested lists, and whether there was just one, of the shape (n, 4)."""
-    try:
-        array = np.asarray(momenta)
-    except ValueError:
-        raise InputError("the momenta have rows of unequal length; each leg needs E, px, py and pz") from None
+def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, ...]]:
+    """The points in an array or in nested lists, and the shape that they stand in, which is () for one."""
     shape = (len(reaction.names), 4)
-    single = array.shape == shape
-    if single:
-        array = array[np.newaxis]
-    elif array.ndim != 3 or array.shape[1:] != shape:
+    if type(momenta) is np.ndarray and momenta.dtype is _FLOAT64:
+        array = momenta
+    elif isinstance(momenta, Points):
+        return momenta, (len(momenta),)
+    else:
+        try:
+            array = np.asarray(components(momenta))
+        except ValueError as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(
+                "the momenta have rows of unequal length; each leg needs E, px, py and pz"
+            ) from None
+    if array.shape[-2:] != shape:
         raise InputError(
             f"the momenta of {reaction} need the shape {shape} or (points, {shape[0]}, 4), not {array.shape}"
         )
+    outer, array = array.shape[:-2], array.reshape(-1, *shape)
     if array.dtype.kind in "fiu" and array.itemsize <= 8:
-        return Points(array), single
+        return Points(array), outer
     texts = []
     for index, point in enumerate(array):
         with located(numbered(index)):
             texts.append([real_text(value) for value in point.flat])
-    return Points(np.array(texts, dtype=float).reshape(array.shape), written=texts.__getitem__), single
+    return Points(np.array(texts, dtype=float).reshape(array.shape), written=texts.__getitem__), outer
 
 
 def parse_vectors(reaction: Reaction, vectors: object) -> list[str]:

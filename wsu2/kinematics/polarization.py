@@ -15,7 +15,7 @@ def frame(k: Vector, given: Vector, cos_up: Number, epsilon: Number) -> tuple[Nu
     size = sqrt(across2 + k[3] * k[3])
     per_size = inverse_or_zero(size)
     cos_theta = where(size == 0.0, zero + 1.0, k[3] * per_size)
-    flattened = across2 < epsilon * given_across2
+    flattened = (across2 < epsilon * given_across2) & (size > 0.0)
     across = sqrt(where(flattened, given_across2, across2))
     per_across = inverse_or_zero(across)
     on_axis = where(cos_theta > 0.0, cos_up, zero - 1.0)
@@ -36,15 +36,4 @@ def components(
         space_dot(epsilon, e_theta),
         space_dot(epsilon, e_phi),
         space_dot(epsilon, direction) * mass_over_energy,
-    )
-
-
-def turned(v: Vector) -> Vector:
-    """A fixed rotation that takes no axis to an axis, so that sums round differently."""
-    t, x, y, z = v
-    return (
-        t,
-        (2.0 * x + 3.0 * y + 6.0 * z) / 7.0,
-        (3.0 * x - 6.0 * y + 2.0 * z) / 7.0,
-        (6.0 * x + 2.0 * y - 3.0 * z) / 7.0,
     )

@@ -8,9 +8,10 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import Vector, space_dot
+from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.numerics.arithmetic import Number, anywhere, sqrt, where
-from wsu2.numerics.numerals import positive_number, whole_number
+from wsu2.numerics.double_double import decimal_remainders
+from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import DOUBLE
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
@@ -72,18 +73,50 @@ def scaled_to(
     return [(sqrt(m * m + space_dot(k, k)), *k[1:]) for m, k in zip(masses, scaled, strict=True)]
 
 
-def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
-    """k after the pure boost that brings `total`, of that mass, to rest."""
-    energy = (total[0] * k[0] - space_dot(total, k)) / mass
-    share = (k[0] + energy) / (total[0] + mass)
-    return energy, k[1] - share * total[1], k[2] - share * total[2], k[3] - share * total[3]
-
-
 def beams(masses: Sequence[float], sqrts: float) -> Floats:
     """One leg at rest, or two along +z and -z."""
     along_z = [(0, 0, 0, 0.0)] if len(masses) == 1 else [(0, 0, 0, 1.0), (0, 0, 0, -1.0)]
     momenta: Floats = np.array(scaled_to(sqrts, along_z, masses, DOUBLE.epsilon), dtype=float) + 0.0
     return momenta
+
+
+def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object) -> Floats:
+    """2 -> 2 points, with leg 1 along +z and leg 3 at phi = 0. The two arguments broadcast."""
+    if (reaction.incoming, reaction.size) != (2, 4):
+        raise InputError(f"an angle fixes only a 2 -> 2 point, unlike {reaction}; take random points")
+    energies, cosines = real_array("sqrts", sqrts), real_array("cos_theta", cos_theta)
+    for end in (energies.min(), energies.max()) if energies.size else ():
+        collision_energy(reaction, model, end)
+    if (np.abs(cosines) > 1).any():
+        raise InputError(f"cos_theta must lie from -1 to 1, not {cosines.flat[np.abs(cosines).argmax()]:g}")
+    try:
+        shape = np.broadcast_shapes(energies.shape, cosines.shape)
+    except ValueError:
+        raise InputError(
+            f"sqrts of the shape {energies.shape} and cos_theta of {cosines.shape} do not fit"
+        ) from None
+    cos = np.atleast_1d(cosines)
+    low = decimal_remainders(cos)  # 1 - cos keeps its digits only with that
+    sin = np.sqrt(((1 - cos) - low) * ((1 + cos) + low))
+    return two_to_two([float(mass) for mass in reaction.masses(model)], energies, cos, sin).reshape(
+        *shape, 4, 4
+    )
+
+
+def two_to_two(masses: Sequence[float], sqrts: Floats, cos: Floats, sin: Floats) -> Floats:
+    points = np.zeros((*np.broadcast_shapes(np.shape(sqrts), cos.shape), 4, 4))
+    for leg, (x, z) in ((0, (0.0, 1.0)), (2, (sin, cos))):
+        size = two_body_momentum(sqrts, *masses[leg : leg + 2])
+        for each, sign in ((leg, 1), (leg + 1, -1)):
+            points[..., each, 0] = np.hypot(masses[each], size)
+            points[..., each, 1], points[..., each, 3] = sign * size * x, sign * size * z
+    return points + 0.0
+
+
+def two_body_momentum(sqrts: Number, a: Number, b: Number) -> Number:
+    """|k| of two legs with the masses a and b, in their centre-of-mass frame."""
+    above = np.maximum((sqrts - a - b) * (sqrts + a + b), 0)
+    return np.sqrt(above * (sqrts - a + b) * (sqrts + a - b)) / (2 * sqrts)
 
 
 def random_points(
