@@ -1,188 +1,89 @@
-"""The Berends-Giele recursion: run a plan on one point, or on one point in each SIMD lane.
+"""Run a plan on one point, or on one point in each SIMD lane.
 
-This source is both interpreted and compiled, so it keeps to the Python that Numba knows.
+This source is both interpreted and compiled, so it loops and branches as `numerics/flow.py` describes.
 """
 
-from wsu2.kernel.externals import (
-    Table,
-    load_scalar,
-    load_vector,
-    set_bases,
-    set_legs,
-    set_momenta,
-    store_scalar,
-    store_vector,
-)
-from wsu2.kinematics.repair import SILENT_SHIFT, measure, relative_shift, repair
-from wsu2.kinematics.vectors import Vector, add_times, load, negated, times
-from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, where
+from wsu2.kernel.externals import set_bases, set_legs, set_momenta, set_propagators
+from wsu2.kernel.recursion import run_blocks
+from wsu2.kinematics.repair import SILENT_SHIFT, Point, measure, relative_shift, repair, to_centre_of_mass
+from wsu2.numerics.arithmetic import Cells, Condition, Number, inverse_or_zero, larger, sqrt, where
+from wsu2.numerics.flow import Index, fold, span, when
 from wsu2.plans import layout
-from wsu2.rules.parts import Constants, Rules, ScalarPart, VectorPart
+from wsu2.plans.layout import Head, Output, Settings, Table, row, size_of
+from wsu2.rules.constants import Constants
+from wsu2.rules.gauges import Rules
 
-_POLE_WINDOW = 2.0**-20  # of the squared mass: beyond this, nothing counts as on the pole
+TINY, HUGE = 1e-290, 1e300  # beyond these, float64 does not hold a value with all its digits
+_UNSTABLE_LOSS = 2.0**23  # noise over value: below it, float64 keeps well over six digits
 
 
-def evaluate(rules: Rules, table: Table, cells: Cells, steps: int, turn: bool, squared: bool) -> Number:
+def evaluate(rules: Rules, table: Table, cells: Cells, steps: int) -> Number:
     """Fill the result cells from the constants and the input, and return the point's status."""
-    zero, epsilon = cells[layout.ZERO], cells[layout.EPSILON]
-    c = Constants(
-        zero, cells[layout.MW], cells[layout.PER_MW], cells[layout.MH2], cells[layout.SELF_COUPLING]
+    head, c, settings = (
+        row(Head, table, 0),
+        row(Constants, cells, layout.CONSTANTS),
+        row(Settings, cells, layout.SETTINGS),
     )
-    given, moved, legs, incoming = (
-        table[layout.GIVEN],
-        table[layout.MOVED],
-        table[layout.LEGS],
-        table[layout.INCOMING],
+    point, zero = Point(cells, layout.MASSES, head.given, head.moved, head.legs, head.incoming), c.zero
+    unsettled = repair(point, settings.epsilon, steps)
+    shift, energy, sqrts = measure(point)
+    for _ in when(head.in_centre_of_mass > 0):
+        to_centre_of_mass(point, sqrts, settings.epsilon, steps)
+    set_bases(rules, head, point, settings)
+    set_legs(rules, table, head, cells, c)
+    set_momenta(table, head, point)
+    pole, largest = set_propagators(
+        table, head, cells, c, 32.0 * (shift + settings.epsilon * energy) * energy
     )
-    unsettled = repair(cells, given, moved, layout.MASSES, legs, incoming, epsilon, steps)
-    shift, energy, sqrts = measure(cells, given, moved, layout.MASSES, legs, incoming)
-    set_bases(rules, table, cells, c, turn)
-    set_legs(rules, table, cells, c)
-    set_momenta(table, cells)
-    for at in range(table[layout.AMPLITUDES], table[layout.RESULTS]):
+    for at in span(head.amplitudes, head.results):
         cells[at] = zero
-    pole = _run_blocks(rules, table, cells, c, 32.0 * (shift + epsilon * energy) * energy)
-    total = _collect(table, cells, squared)
-    safe = (energy <= cells[layout.SAFE_ENERGY]) & (total - total == 0.0)
+    run_blocks(rules, table, head, cells, c)
+    # Rounding grows where a propagator is large, near threshold, and by what cancels inside the currents.
+    kinetic = sqrts * larger(sqrts - settings.threshold, settings.epsilon * sqrts)
+    growth = larger(zero + 1.0, energy * energy * larger(largest, inverse_or_zero(kinetic)))
+    if rules.lost_powers:
+        growth = fold(lambda growth, _: growth * larger(zero + 1.0, energy * c.per_mW), growth, 3, head.legs)
     return (
         where(relative_shift(shift, energy, sqrts) <= SILENT_SHIFT, zero, zero + layout.SHIFTED)
         + where(unsettled, zero + layout.UNSETTLED, zero)
-        + where(safe, zero, zero + layout.RISKY)
+        + _collect(table, head, cells, settings, growth)
         + layout.POLE * pole
     )
 
 
-def _run_blocks(rules: Rules, table: Table, cells: Cells, c: Constants, resolution: Number) -> Number:
-    """Return the legs of a propagator that is within `resolution` of its pole, or zero."""
-    pole = c.zero
-    for row in range(table[layout.BLOCK_ROWS], table[layout.OUTPUT_ROWS], layout.BLOCK_ROW):
-        momentum, is_vector = table[row + layout.MOMENTUM], table[row + layout.IS_VECTOR]
-        q, propagator = load(cells, momentum), c.zero
-        if table[row + layout.TARGET]:
-            mass2 = c.mW * c.mW if is_vector else c.mH2
-            gap = cells[momentum + 4] - mass2
-            pole = where(
-                (abs(gap) <= resolution) & (abs(gap) <= _POLE_WINDOW * mass2), cells[momentum + 5], pole
-            )
-            propagator = inverse_or_zero(gap)
-        else:
-            q = negated(q)  # a block that is closed has only its partner's momentum
-        if is_vector:
-            _run_vector_block(rules, table, cells, c, row, q, propagator)
-        else:
-            _run_scalar_block(rules, table, cells, c, row, q, propagator)
-    return pole
+def _collect(table: Table, head: Head, cells: Cells, settings: Settings, growth: Number) -> Number:
+    """Write each output as its sum of squares, or as re and im. Return UNSTABLE if one may have few digits.
 
+    The noise of an output, times epsilon, is a rough and generous measure of its rounding error.
+    """
+    zero, factor, columns = cells[layout.ZERO], settings.factor, where(head.squared > 0, 1, 2)
 
-def _operands(table: Table, term: int, state: int, size_a: int, size_b: int) -> tuple[int, int]:
-    pattern = table[term + 4] + 2 * state
-    return table[term] + size_a * table[pattern], table[term + 1] + size_b * table[pattern + 1]
+    def lost(size: Number) -> Condition:
+        """What has begun to underflow must not be scaled back into sight."""
+        return size < settings.smallest
 
-
-def _half_difference(table: Table, cells: Cells, term: int, q: Vector) -> Vector:
-    return add_times(load(cells, table[term + 2]), -0.5, q)
-
-
-def _weighted_scalar(table: Table, cells: Cells, term: int, at: int) -> ScalarPart:
-    s = cells[table[term + 3]]
-    return s * cells[at], s * cells[at + 1], s * cells[at + 2], s * cells[at + 3], s * cells[at + 4]
-
-
-def _weighted_vector(table: Table, cells: Cells, term: int, at: int) -> VectorPart:
-    s, (W, chi, F) = cells[table[term + 3]], load_vector(cells, at)
-    return times(s, W), s * chi, F  # no vertex with a scalar part uses F
-
-
-def _run_vector_block(
-    rules: Rules, table: Table, cells: Cells, c: Constants, row: int, q: Vector, propagator: Number
-) -> None:
-    V, S, o = layout.VECTOR_SIZE, layout.SCALAR_SIZE, c.zero
-    vv, vs, ss, end = _term_bounds(table, row)
-    target, partners, offsets = _destination(table, row)
-    for state in range(table[row + layout.STATE_COUNT]):
-        sums = ((o, o, o, o), o, (o, o, o, o, o, o))
-        for term in range(vv, vs, layout.TERM):
-            (a, b), d = _operands(table, term, state, V, V), _half_difference(table, cells, term, q)
-            sums = rules.vv_to_vector(sums, load_vector(cells, a), load_vector(cells, b), q, d, c)
-        for term in range(vs, ss, layout.TERM):
-            (a, b), d = _operands(table, term, state, V, S), _half_difference(table, cells, term, q)
-            sums = rules.vs_to_vector(
-                sums, load_vector(cells, a), _weighted_scalar(table, cells, term, b), q, d, c
-            )
-        for term in range(ss, end, layout.TERM):
-            (a, b), d = _operands(table, term, state, S, S), _half_difference(table, cells, term, q)
-            sums = rules.ss_to_vector(
-                sums, load_scalar(cells, a), _weighted_scalar(table, cells, term, b), q, d, c
-            )
-        if target:
-            store_vector(cells, target + V * state, rules.vector_current(sums, q, propagator, c))
-        for closing in range(table[row + layout.CLOSINGS], table[row + layout.END_CLOSINGS], layout.CLOSING):
-            partner, amplitudes, weight = _closing(table, cells, row, closing, state)
-            for other in range(partners):
-                at = amplitudes + table[offsets + other]
-                cells[at] += weight * rules.close_vector(sums, load_vector(cells, partner + V * other), c)
-
-
-def _run_scalar_block(
-    rules: Rules, table: Table, cells: Cells, c: Constants, row: int, q: Vector, propagator: Number
-) -> None:
-    V, S, o = layout.VECTOR_SIZE, layout.SCALAR_SIZE, c.zero
-    vv, vs, ss, end = _term_bounds(table, row)
-    target, partners, offsets = _destination(table, row)
-    for state in range(table[row + layout.STATE_COUNT]):
-        sums = (o, o, o, o, o)
-        for term in range(vv, vs, layout.TERM):
-            (a, b), d = _operands(table, term, state, V, V), _half_difference(table, cells, term, q)
-            sums = rules.vv_to_scalar(
-                sums, load_vector(cells, a), _weighted_vector(table, cells, term, b), q, d, c
-            )
-        for term in range(vs, ss, layout.TERM):
-            (a, b), d = _operands(table, term, state, V, S), _half_difference(table, cells, term, q)
-            sums = rules.vs_to_scalar(
-                sums, load_vector(cells, a), _weighted_scalar(table, cells, term, b), q, d, c
-            )
-        for term in range(ss, end, layout.TERM):
-            (a, b), d = _operands(table, term, state, S, S), _half_difference(table, cells, term, q)
-            sums = rules.ss_to_scalar(
-                sums, load_scalar(cells, a), _weighted_scalar(table, cells, term, b), q, d, c
-            )
-        if target:
-            store_scalar(cells, target + S * state, rules.scalar_current(sums, propagator, c))
-        for closing in range(table[row + layout.CLOSINGS], table[row + layout.END_CLOSINGS], layout.CLOSING):
-            partner, amplitudes, weight = _closing(table, cells, row, closing, state)
-            for other in range(partners):
-                at = amplitudes + table[offsets + other]
-                cells[at] += weight * rules.close_scalar(sums, load_scalar(cells, partner + S * other), c)
-
-
-def _term_bounds(table: Table, row: int) -> tuple[int, int, int, int]:
-    at = row + layout.VV_TERMS
-    return table[at], table[at + 1], table[at + 2], table[at + 3]
-
-
-def _destination(table: Table, row: int) -> tuple[int, int, int]:
-    return table[row + layout.TARGET], table[row + layout.PARTNER_STATES], table[row + layout.PARTNER_OFFSETS]
-
-
-def _closing(table: Table, cells: Cells, row: int, closing: int, state: int) -> tuple[int, int, Number]:
-    amplitudes = table[closing + 1] + table[table[row + layout.OWN_OFFSETS] + state]
-    return table[closing], amplitudes, cells[table[closing + 2]]
-
-
-def _collect(table: Table, cells: Cells, squared: bool) -> Number:
-    """Write each output as re and im, or as its sum of squares. Their sum shows whether all are finite."""
-    zero, factor, at = cells[layout.ZERO], cells[layout.FACTOR], table[layout.RESULTS]
-    total = zero
-    for row in range(table[layout.OUTPUT_ROWS], table[layout.END], layout.OUTPUT_ROW):
-        if squared:
+    def collect(status: Number, index: Index) -> Number:
+        output, at = (
+            row(Output, table, head.output_rows + size_of(Output) * index),
+            head.results + columns * index,
+        )
+        noise_at = head.results + columns * head.outputs + index
+        noise = factor * growth * (cells[output.real_size] + cells[output.imaginary_size])
+        for _ in when(head.squared > 0):
             squares = zero
-            for part in range(2):
-                start = table[row + part]
-                for state in range(start, start + (table[layout.STATES] if start else 0)):
-                    squares = squares + cells[state] * cells[state]
-            cells[at] = factor * (factor * squares)
-            total, at = total + cells[at], at + 1
-        else:
-            cells[at], cells[at + 1] = factor * cells[table[row]], factor * cells[table[row + 1]]
-            total, at = total + cells[at] + cells[at + 1], at + 2
-    return total
+            for start in (output.real, output.imaginary):
+                end = start + where(start > 0, head.states, 0)
+                squares = fold(lambda total, state: total + cells[state] * cells[state], squares, start, end)
+            cells[at] = where(lost(squares), zero, factor * (factor * squares))
+            cells[noise_at] = 2.0 * sqrt(cells[at]) * noise
+        for _ in when(head.squared == 0):
+            parts = cells[output.real], cells[output.imaginary]
+            cells[at : at + 2] = [
+                where(lost(abs(parts[0]) + abs(parts[1])), zero, factor * part) for part in parts
+            ]
+            cells[noise_at] = noise
+        size = abs(cells[at]) + abs(cells[at + columns - 1])
+        stable = (cells[noise_at] <= _UNSTABLE_LOSS * size) & (size > TINY) & (size < HUGE)
+        return where(stable, status, zero + layout.UNSTABLE)
+
+    return fold(collect, zero, 0, head.outputs)

@@ -1,106 +1,123 @@
-"""The first steps of the evaluator: from a point's momenta to its external currents and invariants."""
+"""The first steps of the evaluator: from a point's momenta to its external currents and propagators."""
 
-from typing import Any, TypeAlias
+from collections.abc import Callable
 
-from wsu2.kinematics.polarization import components, frame, turned
-from wsu2.kinematics.repair import outgoing_sign
-from wsu2.kinematics.vectors import add_times, load, negated, on_shell_dot, plus, store, times
-from wsu2.numerics.arithmetic import Cells
+from wsu2.kinematics.polarization import components, frame
+from wsu2.kinematics.repair import Point
+from wsu2.kinematics.vectors import Vector, add_times, load, negated, on_shell_dot, plus, store, times
+from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, where
+from wsu2.numerics.flow import Index, fold, select, span
 from wsu2.plans import layout
-from wsu2.rules.parts import Constants, Rules, ScalarPart, VectorPart
+from wsu2.plans.layout import Head, LegRow, MomentumRow, PropagatorRow, Settings, Table, row, size_of
+from wsu2.rules.constants import Constants
+from wsu2.rules.gauges import Rules
+from wsu2.rules.parts import Fields, Shape
 
-Table: TypeAlias = Any  # indexable integers
-
-
-def load_vector(cells: Cells, at: int) -> VectorPart:
-    return (
-        (cells[at], cells[at + 1], cells[at + 2], cells[at + 3]),
-        cells[at + 4],
-        (cells[at + 5], cells[at + 6], cells[at + 7], cells[at + 8], cells[at + 9], cells[at + 10]),
-    )
+_POLE_WINDOW = 2.0**-20  # of the squared mass: beyond this, nothing counts as on the pole
 
 
-def store_vector(cells: Cells, at: int, part: VectorPart) -> None:
-    store(cells, at, part[0])
-    cells[at + 4] = part[1]
-    cells[at + 5], cells[at + 6], cells[at + 7], cells[at + 8], cells[at + 9], cells[at + 10] = part[2]
+def load_fields(cells: Cells, at: Index, shape: Shape) -> Fields:
+    start = at - shape.front
+    return shape.unpack(cells[start : start + shape.size])
 
 
-def load_scalar(cells: Cells, at: int) -> ScalarPart:
-    return cells[at], cells[at + 1], cells[at + 2], cells[at + 3], cells[at + 4]
+def store_fields(cells: Cells, at: Index, shape: Shape, fields: Fields) -> None:
+    start = at - shape.front
+    cells[start : start + shape.size] = shape.pack(fields)
 
 
-def store_scalar(cells: Cells, at: int, part: ScalarPart) -> None:
-    cells[at], cells[at + 1], cells[at + 2], cells[at + 3], cells[at + 4] = part
-
-
-def set_bases(rules: Rules, table: Table, cells: Cells, c: Constants, turn: bool) -> None:
+def set_bases(rules: Rules, head: Head, point: Point, settings: Settings) -> None:
     """Each leg's outgoing momentum and polarization basis. Explicit vectors become their coefficients."""
-    for leg in range(table[layout.LEGS]):
-        moved, mass = table[layout.MOVED] + 4 * leg, cells[layout.MASSES + leg]
-        k, given = load(cells, moved), load(cells, table[layout.GIVEN] + 4 * leg)
-        size, direction, e_theta, e_phi = frame(k, given, cells[layout.COS_UP], cells[layout.EPSILON])
-        for part in range(2 * table[layout.HAS_VECTORS]):
-            at = table[layout.VECTORS] + 8 * leg + 4 * part
-            shares = components(load(cells, at), direction, e_theta, e_phi, mass / k[0])
-            cells[at], cells[at + 1], cells[at + 2] = shares
-        if turn:
-            k, direction, e_theta, e_phi = turned(k), turned(direction), turned(e_theta), turned(e_phi)
-            store(cells, moved, k)
-        sign = outgoing_sign(leg, table[layout.INCOMING])
-        at = table[layout.MOMENTA] + layout.MOMENTUM_SIZE * leg
-        store(cells, at, times(sign, k))
-        cells[at + 4], cells[at + 5] = mass * mass, c.zero + float(1 << leg)
-        W, chi = rules.longitudinal(k[0], size, direction, sign, c)
-        at = table[layout.BASES] + layout.BASIS_SIZE * leg
-        store(cells, at, e_theta)
-        store(cells, at + 4, e_phi)
-        store(cells, at + 8, W)
-        cells[at + 12] = chi
+    cells = point.cells
+
+    def set_basis(bit: Number, leg: Index) -> Number:
+        k, mass, sign = point.momentum(leg), point.mass(leg), point.outgoing_sign(leg)
+        size, direction, e_theta, e_phi = frame(
+            k, point.given_momentum(leg), settings.cos_up, settings.epsilon
+        )
+        for part in span(0, head.explicit_parts):
+            at = head.polarizations + 8 * leg + 4 * part
+            cells[at : at + 3] = components(load(cells, at), direction, e_theta, e_phi, mass / k[0])
+        at = head.momenta + layout.MOMENTUM_SIZE * leg
+        cells[at : at + layout.MOMENTUM_SIZE] = *times(sign, k), cells[layout.ZERO], mass * mass, bit
+        W, chi = rules.longitudinal(mass, k[0], size, direction, sign)
+        at = head.bases + layout.BASIS_SIZE * leg
+        cells[at : at + layout.BASIS_SIZE] = *e_theta, *e_phi, *W, chi
+        return bit + bit
+
+    fold(set_basis, cells[layout.ONE], 0, head.legs)
 
 
-def set_legs(rules: Rules, table: Table, cells: Cells, c: Constants) -> None:
-    for row in range(table[layout.LEG_ROWS], table[layout.MOMENTUM_ROWS], layout.LEG_ROW):
-        at, leg, state, weight = table[row], table[row + 1], table[row + 2], cells[table[row + 3]]
-        if state == layout.HIGGS_LEG:
-            store_scalar(cells, at, rules.higgs_leg(weight, c))
-            continue
-        p = load(cells, table[layout.MOMENTA] + layout.MOMENTUM_SIZE * leg)
-        if state == layout.DIVERGENCE_PROBE:
-            W, chi = negated(p), c.zero
-        elif state == layout.GOLDSTONE_PROBE:
-            W, chi = (c.zero, c.zero, c.zero, c.zero), -c.mW
-        else:
-            basis = table[layout.BASES] + layout.BASIS_SIZE * leg
-            W = add_times(times(cells[state], load(cells, basis)), cells[state + 1], load(cells, basis + 4))
-            W, chi = (
-                add_times(W, cells[state + 2], load(cells, basis + 8)),
-                cells[state + 2] * cells[basis + 12],
-            )
-        store_vector(cells, at, rules.w_leg(times(weight, W), weight * chi, p, c))
-
-
-def set_momenta(table: Table, cells: Cells) -> None:
-    """Sums of momenta. Their squares come from products of pairs, which keep their digits at small angles."""
-    legs, incoming, moved, pairs = (
-        table[layout.LEGS],
-        table[layout.INCOMING],
-        table[layout.MOVED],
-        table[layout.PAIRS],
+def _polarized(head: Head, cells: Cells, leg: LegRow, p: Vector, zero: Number) -> Fields:
+    basis, (theta, phi, along) = (
+        head.bases + layout.BASIS_SIZE * leg.leg,
+        cells[leg.coefficients : leg.coefficients + 3],
     )
-    for i in range(legs):
-        k, mass = load(cells, moved + 4 * i), cells[layout.MASSES + i]
-        for j in range(i):
-            product = on_shell_dot(k, mass, load(cells, moved + 4 * j), cells[layout.MASSES + j])
-            product = 2.0 * outgoing_sign(i, incoming) * outgoing_sign(j, incoming) * product
-            cells[pairs + legs * i + j] = cells[pairs + legs * j + i] = product
-    row = table[layout.MOMENTUM_ROWS]
-    while row < table[layout.BLOCK_ROWS]:
-        at, rest, leg, others = table[row], table[row + 1], table[row + 2], table[row + 3]
-        own = table[layout.MOMENTA] + layout.MOMENTUM_SIZE * leg
-        square = cells[rest + 4] + cells[own + 4]
-        for other in range(row + 4, row + 4 + others):
-            square = square + cells[pairs + legs * leg + table[other]]
-        store(cells, at, plus(load(cells, rest), load(cells, own)))
-        cells[at + 4], cells[at + 5] = square, cells[rest + 5] + cells[own + 5]
-        row += 4 + others
+    W = add_times(times(theta, load(cells, basis)), phi, load(cells, basis + 4))
+    return add_times(W, along, load(cells, basis + 8)), along * cells[basis + 12]
+
+
+# W and the scalar field of each source of a leg row, in the order of their codes.
+_SOURCES: tuple[Callable[..., Fields], ...] = (
+    _polarized,
+    lambda head, cells, leg, p, zero: ((zero,) * 4, zero + 1.0),
+    lambda head, cells, leg, p, zero: (negated(p), zero),
+    lambda head, cells, leg, p, zero: ((zero,) * 4, -cells[layout.MASSES + leg.leg]),
+    lambda head, cells, leg, p, zero: ((-p[0], zero, zero, zero), zero),
+)
+
+
+def set_legs(rules: Rules, table: Table, head: Head, cells: Cells, c: Constants) -> None:
+    for at in span(head.leg_rows, head.momentum_rows, size_of(LegRow)):
+        leg = row(LegRow, table, at)
+        p, weight = load(cells, head.momenta + layout.MOMENTUM_SIZE * leg.leg), cells[leg.weight]
+        for source in select(leg.source, _SOURCES):
+            W, scalar = source(head, cells, leg, p, c.zero)
+            cells[head.packed : head.packed + 5] = *times(weight, W), weight * scalar
+        W, scalar = load(cells, head.packed), cells[head.packed + 4]
+        for part in select(leg.part, rules.parts):
+            store_fields(
+                cells, leg.cell, part.shape, part.leg(W, scalar, cells[leg.shares : leg.shares + 2], p, c)
+            )
+
+
+def set_momenta(table: Table, head: Head, point: Point) -> None:
+    """Sums of momenta. Their squares come from products of pairs, which keep their digits at small angles."""
+    cells = point.cells
+    for i in span(0, head.legs):
+        k, mass, sign = point.momentum(i), point.mass(i), 2.0 * point.outgoing_sign(i)
+        for j in span(0, i):
+            product = sign * point.outgoing_sign(j) * on_shell_dot(k, mass, point.momentum(j), point.mass(j))
+            cells[head.pairs + head.legs * i + j] = cells[head.pairs + head.legs * j + i] = product
+    for at in span(head.momentum_rows, head.propagator_rows, size_of(MomentumRow)):
+        _add_leg(table, head, cells, row(MomentumRow, table, at))
+
+
+def _add_leg(table: Table, head: Head, cells: Cells, momentum: MomentumRow) -> None:
+    cell, rest, leg, first, end = momentum
+    own, pairs = head.momenta + layout.MOMENTUM_SIZE * leg, head.pairs + head.legs * leg
+    store(cells, cell, plus(load(cells, rest), load(cells, own)))
+    cells[cell + layout.PRODUCTS] = fold(
+        lambda total, other: total + cells[pairs + table[head.lists + other]],
+        cells[rest + layout.PRODUCTS],
+        first,
+        end,
+    )
+    for field in (layout.SQUARED_MASSES, layout.MASK):
+        cells[cell + field] = cells[rest + field] + cells[own + field]
+
+
+def set_propagators(
+    table: Table, head: Head, cells: Cells, c: Constants, resolution: Number
+) -> tuple[Number, Number]:
+    """Return the legs of a propagator that is within `resolution` of its pole, or zero, and the largest one."""
+
+    def set_one(found: tuple[Number, Number], at: Index) -> tuple[Number, Number]:
+        cell, momentum, mass = row(PropagatorRow, table, at)
+        # The masses cancel first, and exactly so beside a soft photon.
+        gap = cells[momentum + layout.PRODUCTS] + (cells[momentum + layout.SQUARED_MASSES] - cells[mass])
+        propagator = cells[cell] = inverse_or_zero(gap)
+        on_pole = (abs(gap) <= resolution) & (abs(gap) <= _POLE_WINDOW * larger(cells[mass], c.mW2))
+        return where(on_pole, cells[momentum + layout.MASK], found[0]), larger(found[1], abs(propagator))
+
+    return fold(set_one, (c.zero, c.zero), head.propagator_rows, head.block_rows, size_of(PropagatorRow))
