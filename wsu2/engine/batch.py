@@ -1,21 +1,17 @@
-"""Run a job on points: in float64 on several threads, or on one point in mpmath."""
+"""Run a job on points: in float64 or double-double on several threads, or on one point in mpmath."""
 
-import os
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2 import limits
-from wsu2.engine.job import SCALES, Job
+from wsu2.engine.job import Job
+from wsu2.engine.threads import in_threads, thread_count
 from wsu2.kernel import backend
 from wsu2.kernel.backend import Kernel
+from wsu2.kernel.points import MOST_LANES, interpret
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
-from wsu2.numerics.numerals import whole_number
 from wsu2.numerics.precision import Precision
 from wsu2.plans import layout
 
@@ -26,84 +22,57 @@ _PIECE_POINTS = 16384
 _THREADED_SECONDS = 5e-4  # below this, starting a thread costs more than it gains
 
 
-def thread_count(jobs: int | None) -> int:
-    if jobs is not None:
-        return whole_number("jobs", jobs, 1, limits.THREADS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Batch(NamedTuple):
+    """Arrays of the shape (points, outputs), rounded to float64, and the status of each point."""
 
-
-def pieces(count: int, size: int) -> Iterator[range]:
-    return (range(start, min(start + size, count)) for start in range(0, count, size))
+    values: NDArray[Any]
+    noise: Floats  # without columns, unless it was asked for
+    status: Status | None  # None if no point has one
 
 
 def whole_lanes(points: float) -> int:
     """The next number of points that leaves no SIMD lane empty."""
-    return layout.LANES * int(1 + points // layout.LANES)
+    return MOST_LANES * int(1 + points // MOST_LANES)
 
 
-def in_threads(work: Callable[[range], None], count: int, size: int, threads: int) -> None:
-    """Call `work` on each piece. The calling thread takes part, so Ctrl-C stops all after their piece."""
-    waiting, lock, stop = pieces(count, size), threading.Lock(), threading.Event()
-
-    def serve() -> None:
-        try:
-            while not stop.is_set():
-                with lock:
-                    piece = next(waiting, None)
-                if piece is None:
-                    return
-                work(piece)
-        except BaseException:
-            stop.set()
-            raise
-
-    helpers = min(threads, -(-count // size)) - 1
-    with ThreadPoolExecutor(max(1, helpers)) as pool:
-        futures = [pool.submit(serve) for _ in range(helpers)]
-        serve()
-        for future in futures:
-            future.result()
-
-
-def run_double(
-    job: Job, kernel: Kernel, points: Points, jobs: int | None, rerun: int = 0
-) -> tuple[NDArray[Any], Status | None]:
-    """Values of the shape (points, outputs), and each point's status unless all are zero."""
-    count = len(points.momenta)
-    out, status = (
-        np.empty((count, job.outputs if job.squared else 2 * job.outputs)),
-        np.empty(count, np.int64),
-    )
-    seconds = job.cost * backend.COMPILED_SECONDS
+def run_batch(
+    job: Job, points: Points, halves: int, jobs: int | None, noise: bool = False, kernel: Kernel | None = None
+) -> Batch:
+    """`halves` is 1 for float64 and 2 for double-double."""
+    count, columns = len(points.momenta), job.outputs if job.squared else 2 * job.outputs
+    kernel = kernel or backend.kernel(job.gauge, halves, job.cost * count)
+    out = np.empty((count, columns + noise * job.outputs + 1, 2)[: 1 + halves])
+    seconds = job.cost * backend.COMPILED_SECONDS[halves]
     if count * seconds < _THREADED_SECONDS:
-        flagged = _run_piece(job, kernel, points.rows(), out, status, rerun) > 0
+        flagged = _run_piece(job, kernel, points.rows(halves), out)
     else:
 
         def work(piece: range) -> None:
-            rows = slice(piece.start, piece.stop)
-            _run_piece(job, kernel, points.take(piece).rows(), out[rows], status[rows], rerun)
+            _run_piece(job, kernel, points.take(piece).rows(halves), out[piece.start : piece.stop])
 
         threads = thread_count(jobs)
         size = min(_PIECE_POINTS, _PIECE_SECONDS / seconds, count / (1 if threads == 1 else 4 * threads))
         in_threads(work, count, whole_lanes(size), threads)
-        flagged = bool(status.any())
-    return out if job.squared else out.view(np.complex128), status if flagged else None
+        flagged = int(out[:, -1].any())
+    if halves == 2:
+        with np.errstate(all="ignore"):
+            out = out[..., 0] + out[..., 1]
+    values = out[:, :columns] if job.squared else out[:, :columns].view(np.complex128)
+    return Batch(values, out[:, columns:-1], out[:, -1].astype(np.int64) if flagged else None)
 
 
-def _run_piece(job: Job, kernel: Kernel, rows: Floats, out: Floats, status: Status, rerun: int) -> int:
-    runs = job.double_runs[rerun]
-    if rerun:
-        rows = rows * SCALES[rerun]
+def _run_piece(job: Job, kernel: Kernel, rows: Floats, out: Floats) -> int:
+    runs = job.in_double if rows.ndim == 2 else job.in_double_double
     if len(runs) == 1 and runs[0][1] == 1:
-        plan, _, constants = runs[0]
-        return kernel(plan.table, constants, rows, out, status, plan.cells, rerun > 0, job.squared)
-    share, share_status = np.empty_like(out), np.empty_like(status)
-    out[:], status[:] = 0.0, 0
-    for plan, times, constants in runs:
-        kernel(plan.table, constants, rows, share, share_status, plan.cells, rerun > 0, job.squared)
+        return kernel(runs[0][0], runs[0][2], rows, out)
+    share, status = np.empty_like(out), np.zeros(out[:, -1].shape, np.int64)
+    out[:] = 0.0
+    for plan, times, constants in runs:  # these are sums of squares, so adding them cancels nothing
+        kernel(plan, constants, rows, share)
         with np.errstate(all="ignore"):
             out += times * share
-        status[:] = _merged(status, share_status)
+        status = _merged(status, share[:, -1].astype(np.int64))
+    out[:, -1] = status
     return int(status.any())
 
 
@@ -118,9 +87,7 @@ def run_precise(job: Job, points: Points, index: int, precision: Precision) -> t
     values, status = [precision.number(0)] * job.outputs, 0
     for plan, times in job.plans:
         start = job.constants(plan, precision) + row
-        cells, share_status = backend.interpret(
-            job.gauge, plan.table.tolist(), start, plan.cells, precision.bits, False, job.squared
-        )
+        cells, share_status = interpret(job.gauge, plan, plan.table.tolist(), start, precision.bits)
         if not job.squared:
             cells = [precision.context.mpc(cells[2 * i], cells[2 * i + 1]) for i in range(job.outputs)]
         values = [value + times * cells[i] for i, value in enumerate(values)]

@@ -1,72 +1,64 @@
 """A job: what is asked of each point, with the plans and the constants that answer it."""
 
 import math
-from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from wsu2 import limits
-from wsu2.errors import InputError
-from wsu2.kernel.backend import Backend
+from wsu2.engine.kept import plan_for
+from wsu2.errors import InputError, choose
+from wsu2.kernel.evaluator import TINY
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.arithmetic import Number, sqrt
-from wsu2.numerics.precision import DOUBLE, Precision
-from wsu2.plans import assembly as plans
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision
 from wsu2.plans import layout
-from wsu2.plans.assembly import Order
+from wsu2.plans.assembly import Recipe, Target
 from wsu2.plans.layout import Plan
-from wsu2.theory import color
-from wsu2.theory.helicities import EXPLICIT, Averaging, averaging, count_states, is_sum
+from wsu2.rules.constants import constants
+from wsu2.rules.gauges import GAUGES
+from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import Reaction
+from wsu2.theory.reaction import Order
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices, zero_reason
 
 ASSEMBLIES = ("recursive", "traces")
-Target = Literal["recursive", "traces", "primitives", "ward"]
+FRAMES = ("file", "cm")
 
-# A rerun multiplies all momenta and masses by one of these, so that every operation rounds differently.
-SCALES = (1.0, 2**0.25, 2**-0.375)
-_SMALL = 1e-7  # of a typical amplitude: a smaller one may have come from a cancellation
+
+def gauge_for(model: Model, asked: str) -> str:
+    """Only the unitary gauge has kappa_V and kappa_2V."""
+    asked = choose("gauge", asked, GAUGES)
+    return asked if model.kappa_V == model.kappa_2V == 1 else "unitary"
 
 
 @dataclass(frozen=True)
 class Job:
-    reaction: Reaction
-    model: Model
-    convention: str
-    gauge: str
+    setup: Setup
     helicities: str
-    target: Target
-    squared: bool  # whether an output is one sum of squares, or the two parts of an amplitude
+    target: Target = "recursive"
+    gauge: str = "feynman"
+    squared: bool = False  # whether an output is one sum of squares, or the two parts of an amplitude
     orders: tuple[Order, ...] = ()
-    backend: Backend = field(default_factory=Backend, compare=False)
+    frame: str = "file"
 
-    def __post_init__(self) -> None:
-        legs = self.reaction.size
-        if self.is_full and not self.reaction.has_full_amplitude:
-            raise InputError(
-                f"{self.reaction} has no full amplitude until its plain W legs have colours; "
-                "give colors, or 'sum', or ask for a primitive"
-            )
-        if is_sum(self.helicities):
-            limits.require_legs(legs, limits.HELICITY_SUM_LEGS, "a helicity sum", "fix the helicities")
-        if self.is_full:
-            limits.require_legs(
-                legs, limits.AMPLITUDE_LEGS, "a full amplitude", "larger ones have primitives only"
-            )
-            if self.reaction.sums_colors:
-                limits.require_legs(legs, limits.COLOR_SUM_LEGS, "a colour sum", "fix the colours")
-        if self.target == "traces":
-            most = limits.ALL_ORDERS_LEGS - is_sum(self.helicities) - 2 * self.reaction.sums_colors
-            limits.require_legs(legs, most, "this sum over traces", "use the recursive assembly")
-        states = count_states(self.helicities)
-        if len(self.orders) * states > limits.VALUES_PER_POINT:
-            raise InputError(
-                f"{len(self.orders):,} primitives of {states:,} helicity states each are too many; "
-                f"{limits.VALUES_PER_POINT // states:,} primitives would fit"
-            )
+    @staticmethod
+    def of(
+        setup: Setup,
+        helicities: str,
+        target: Target,
+        gauge: str,
+        squared: bool = False,
+        orders: tuple[Order, ...] = (),
+        frame: str = "file",
+    ) -> "Job":
+        """A job that is within the limits. What sums over anything is squared."""
+        squared = squared or is_sum(helicities) or (setup.reaction.sums_colors and target in ASSEMBLIES)
+        frame = choose("frame", frame, FRAMES)
+        job = Job(setup, helicities, target, gauge_for(setup.model, gauge), squared, orders, frame)
+        _require_feasible(job)
+        return job
 
     @property
     def is_full(self) -> bool:
@@ -74,123 +66,118 @@ class Job:
 
     @cached_property
     def outputs(self) -> int:
-        return 1 if self.is_full else len(self.orders) * (2 if self.target == "ward" else 1)
+        amplitudes = 1 if self.is_full else len(self.orders) * (1 if self.target == "primitives" else 2)
+        return amplitudes * (1 if self.squared else count_states(self.helicities))
 
     @cached_property
-    def averaging(self) -> Averaging:
-        return averaging(self.reaction, self.helicities)
-
-    def only(self, indices: list[int]) -> "Job":
-        """The same job for some of its orders."""
-        if self.is_full or len(indices) == len(self.orders):
-            return self
-        return replace(self, orders=tuple(self.orders[i] for i in indices))
+    def listed_axis(self) -> tuple[int, ...]:
+        """The shape that listed helicities add to a result."""
+        return (count_states(self.helicities),) if is_list(self.helicities) else ()
 
     @cached_property
-    def _color_choices(self) -> dict[tuple[str, ...], int]:
-        if self.reaction.sums_colors:
-            return color.summed_colors(self.reaction)
-        return {} if color.vanishing_reason(self.reaction.colors) else {self.reaction.colors: 1}
+    def divisor(self) -> int:
+        """What `averaged` divides by."""
+        return averaging(self.setup.reaction, self.helicities).total
 
-    @cached_property
-    def zero_reason(self) -> str | None:
-        """Why the result is exactly zero at every point, if it is."""
-        if not self.is_full:
-            return None
-        if not self.reaction.w_legs and not self.model.higgs_self_coupling:
-            return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
-        if self.reaction.sums_colors:
-            return (
-                None if self._color_choices else "it vanishes by SU(2) symmetry for every choice of colours"
-            )
-        return color.vanishing_reason(self.reaction.colors)
+    def only(self, outputs: list[int]) -> tuple["Job", list[int]]:
+        """A job for just the orders of these outputs, and their places among its own outputs."""
+        if self.is_full:
+            return self, outputs
+        each = self.outputs // len(self.orders)
+        places = {order: place for place, order in enumerate(dict.fromkeys(i // each for i in outputs))}
+        job = replace(self, orders=tuple(self.orders[order] for order in places))
+        return job, [places[i // each] * each + i % each for i in outputs]
 
     @cached_property
     def plans(self) -> tuple[tuple[Plan, int], ...]:
         """Plans whose results are added up, each a number of times. Only a colour sum has several."""
-        legs = plans.Legs(self.helicities, self.reaction.incoming, self.convention)
-        if self.zero_reason:
-            return ()
+        reaction, model = self.setup.reaction, self.setup.model
+        recipe = Recipe(
+            self.target,
+            self.gauge,
+            reaction.colors,
+            self.helicities,
+            reaction.incoming,
+            self.setup.convention,
+            self.orders,
+            self.squared,
+            in_centre_of_mass=self.frame == "cm",
+            hypercharge=model.has_photon,
+            standard_potential=model.kappa_3 == model.kappa_4 == 1,
+        )
         if not self.is_full:
-            return (
-                ((plans.ward_sides if self.target == "ward" else plans.primitives)(legs, self.orders), 1),
-            )
-        assemble = plans.trace_sum if self.target == "traces" else plans.full_amplitude
-        return tuple((assemble(legs, colors), times) for colors, times in self._color_choices.items())
+            return ((plan_for(recipe), 1),)
+        choices = {} if zero_reason(self.setup) else color_choices(self.setup)
+        return tuple((plan_for(recipe._replace(colors=colors)), times) for colors, times in choices.items())
 
     @cached_property
     def cost(self) -> int:
         return sum(plan.cost for plan, _ in self.plans)
 
-    def log_sizes(self, energy: float) -> tuple[float, float]:
-        """log10 of a typical result, e^(n-2) E^(4-n), and of one that every leg suppresses by mW/E."""
-        legs, power = self.reaction.size, 2 if self.squared else 1
-        typical = (legs - 2) * math.log10(float(self.model.g) / math.sqrt(2)) + (4 - legs) * math.log10(
-            energy
+    def constants(self, plan: Plan, precision: Precision) -> list[Number]:
+        """The first cells of an evaluation."""
+        number, reaction, model = precision.number, self.setup.reaction, self.setup.model
+        zero, one, masses = number(0), number(1), [number(mass) for mass in reaction.masses(model)]
+        halves, odd = divmod(plan.root2_power - (reaction.size - 2), 2)
+        factor = math.prod([number(model.g)] * (reaction.size - 2), start=one * 2.0**halves)
+        sides = (masses[: reaction.incoming], masses[reaction.incoming :])
+        settings = layout.Settings(
+            factor=factor * sqrt(number(2)) if odd else factor,
+            epsilon=one * precision.epsilon,
+            smallest=one * (TINY if precision.halves else 0),
+            cos_up=-one if self.setup.convention == "paper" else one,
+            threshold=max((sum(side) for side in sides if len(side) > 1), key=float),
         )
-        return power * typical, power * (typical + legs * min(0.0, math.log10(float(self.model.mW) / energy)))
+        cells = [zero] * layout.CONSTANTS + [*constants(model, number), *settings]
+        cells[layout.ONE], cells[layout.ROOT_HALF] = one, sqrt(number(0.5))
+        cells += [one * weight for weight in plan.weights]
+        return cells + [zero] * (layout.MASSES - len(cells)) + masses
 
     @cached_property
-    def small_size(self) -> tuple[float, float]:
-        """The lowest energy of the first legs, and the size at which a result there is unusually small."""
-        energy = self.reaction.threshold(self.model) / self.reaction.incoming
-        return energy, _SMALL ** (1 + self.squared) * 10 ** min(300.0, self.log_sizes(energy)[0])
-
-    def may_underflow(self, energy: float) -> bool:
-        """Whether float64 may lose a result, or the value that it has before the couplings are put in."""
-        couplings = (2 if self.squared else 1) * (self.reaction.size - 2) * math.log10(float(self.model.g))
-        return self.log_sizes(energy)[1] - max(0.0, couplings) < -270
+    def in_double(self) -> tuple[tuple[Plan, int, Floats], ...]:
+        """The plans, with their constants as the compiled kernel takes them."""
+        return tuple((plan, times, np.array(self.constants(plan, DOUBLE))) for plan, times in self.plans)
 
     @cached_property
-    def safe_energy(self) -> float:
-        """The leg energy up to which known cancellations leave float64 at least seven digits."""
-        mW = float(self.model.mW)
-        suppressible = not set(self.helicities) <= set("UL0")
-        digits_per_decade = (
-            max(4, 2 * self.reaction.size - 4) if self.gauge == "unitary" else 4 if suppressible else 3
-        )
-        energy = mW * 10 ** (8 / digits_per_decade)
-        if float(self.model.mH) > energy:
-            return 0.0
-        while energy >= mW and self.may_underflow(energy):
-            energy /= 2
-        return energy if energy >= mW else 0.0
-
-    def constants(self, plan: Plan, precision: Precision, scale: float = 1.0) -> list[Number]:
-        """The first cells of an evaluation whose input is multiplied by `scale`."""
-        number, legs = precision.number, self.reaction.size
-        mW, mH, root2 = number(self.model.mW) * scale, number(self.model.mH) * scale, sqrt(number(2))
-        # An amplitude has the dimension 4-n, and is linear in each explicit vector.
-        rescaling = number(scale) ** (legs - 4 - self.helicities.count(EXPLICIT))
-        halves, odd = divmod(plan.roots - (legs - 2), 2)
-        factor = math.prod([number(self.model.g)] * (legs - 2)) * number(2) ** halves * root2**odd * rescaling
-        cells = [number(0)] * layout.MASSES + [
-            number(mass) * scale for mass in self.reaction.masses(self.model)
-        ]
-        cells[layout.THETA] = number(1)
-        cells[layout.MW], cells[layout.PER_MW], cells[layout.MH2] = mW, 1 / mW, mH * mH
-        cells[layout.SELF_COUPLING] = number(int(self.model.higgs_self_coupling))
-        cells[layout.FACTOR], cells[layout.EPSILON] = factor, precision.epsilon
-        cells[layout.COS_UP] = number(-1 if self.convention == "paper" else 1)
-        cells[layout.SAFE_ENERGY] = number(self.safe_energy)
-        cells[layout.WEIGHTS : layout.WEIGHTS + len(plan.weights)] = [
-            number(1) * weight for weight in plan.weights
-        ]
-        return cells
-
-    @cached_property
-    def double_runs(self) -> tuple[tuple[tuple[Plan, int, Floats], ...], ...]:
-        """For each scale, the plans with their constants as arrays."""
+    def in_double_double(self) -> tuple[tuple[Plan, int, Floats], ...]:
         return tuple(
-            tuple((plan, times, np.array(self.constants(plan, DOUBLE, scale))) for plan, times in self.plans)
-            for scale in SCALES
+            (plan, times, np.array([(x.high, x.low) for x in self.constants(plan, DOUBLE_DOUBLE)]))
+            for plan, times in self.plans
         )
 
-    def with_lighter_products(self, share: float) -> "Job":
-        """A float64 job with the same plans, whose repair takes the outgoing masses as lower by `share`."""
-        job = copy(self)
-        runs = tuple((plan, times, constants.copy()) for plan, times, constants in self.double_runs[0])
-        for _, _, constants in runs:
-            constants[layout.MASSES + self.reaction.incoming :] *= 1 - share
-        vars(job)["double_runs"] = (runs,)
-        return job
+
+def _require_feasible(job: Job) -> None:
+    reaction, states = job.setup.reaction, count_states(job.helicities)
+    legs, many = reaction.size, states > 1
+    if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
+        raise InputError(
+            f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} colour ordering, "
+            f"but {NO_DECOMPOSITION}; ask for the full amplitude by the recursive assembly, or use --model paper"
+        )
+    if job.is_full and not reaction.has_full_amplitude:
+        raise InputError(
+            f"{reaction} has no full amplitude until its plain W legs have colours; "
+            "give colors, or 'sum', or ask for a primitive"
+        )
+    if many:
+        limits.require_legs(legs, limits.HELICITY_SUM_LEGS, "a helicity sum", "fix the helicities")
+    if job.is_full:
+        limits.require_legs(
+            legs, limits.AMPLITUDE_LEGS, "a full amplitude", "larger ones have primitives only"
+        )
+        if reaction.sums_colors:
+            limits.require_legs(legs, limits.COLOR_SUM_LEGS, "a colour sum", "fix the colours")
+            if many and not is_sum(job.helicities):
+                raise InputError(
+                    "a sum over colours has no amplitudes to list; fix the colours or the helicities"
+                )
+    if job.target == "ward":
+        limits.require_legs(legs, limits.WARD_LEGS, "the Ward check of a full amplitude")
+    if job.target == "traces":
+        most = limits.ALL_ORDERS_LEGS - many - 2 * reaction.sums_colors
+        limits.require_legs(legs, most, "this sum over traces", "use the recursive assembly")
+    if len(job.orders) * states > limits.VALUES_PER_POINT:
+        raise InputError(
+            f"{len(job.orders):,} primitives of {states:,} helicity states each are too many; "
+            f"{limits.VALUES_PER_POINT // states:,} primitives would fit"
+        )
