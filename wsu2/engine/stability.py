@@ -1,7 +1,7 @@
-"""Values with the number of their digits that hold, and the rescue of those that have too few.
+"""The one pass that every value takes: check, evaluate, test the stability, rescue and warn.
 
-In float64 the error is estimated from two reruns, rotated and rescaled so that all rounding differs, that of
-the input too. In mpmath it is the difference from a rerun at a higher precision.
+The stability test repeats an evaluation in the next wider number type, and takes the difference as its error.
+The rescue is the same step, taken again: float64, double-double, and then mpmath with ever more digits.
 """
 
 import math
@@ -12,23 +12,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine.batch import Status, run_double, run_precise
-from wsu2.engine.job import SCALES, Job
-from wsu2.engine.soundness import require_all_sound, require_physical, require_sound
-from wsu2.engine.threshold import threshold_errors
-from wsu2.errors import InputError
+from wsu2.engine.batch import Batch, Status, run_batch, run_precise
+from wsu2.engine.job import Job
+from wsu2.engine.sizes import log_sizes, may_underflow
+from wsu2.errors import InputError, warn
 from wsu2.kernel import backend
-from wsu2.kinematics.points import Points
+from wsu2.kernel.evaluator import TINY
+from wsu2.kinematics.checks import require_physical
+from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
-from wsu2.numerics.precision import AUTO, DOUBLE, QUAD, Precision, with_digits
+from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, QUAD, Precision, with_digits
 from wsu2.plans import layout
+from wsu2.plans.builder import legs_of
 
-WANTED_DIGITS = 10  # auto raises the precision for a value with fewer
-LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
-_SAFETY = 4.0  # the estimated error over the spread of the reruns; benchmarks/digits.py tests it
+WANTED_DIGITS = 10  # auto rescues a value with fewer
+DOUBTFUL_DIGITS = 6  # any other precision warns of a value with fewer
+MPMATH_LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
+SCREENED_LOSS = (
+    2.0**15
+)  # noise over value: below it, float64 keeps the wanted digits; see benchmarks/digits.py
+
+_WIDER = 2.0**-43  # double-double's error over float64's is near 2^-52; the rest is for a lucky float64
 _CHECK_DIGITS = 20
-_RESCUE_SECONDS = 300.0  # auto leaves a value alone if one step of the ladder would take longer
-_TINY = 1e-290
+_RESCUE_SECONDS = 300.0  # auto leaves a value alone if one step in mpmath would take longer
+_FAILED = ~(layout.SHIFTED | layout.UNSTABLE)
 
 
 @dataclass(frozen=True)
@@ -44,118 +51,162 @@ class Estimate:
     precisions: NDArray[Any]
 
 
+def screened(job: Job, points: Points, precision: Precision, jobs: int | None) -> NDArray[Any]:
+    """Values in double or auto, where only the points that the kernel finds noisy get the stability test."""
+    batch = _checked_batch(job, points, jobs, noise=precision is AUTO)
+    if batch.status is None and precision is DOUBLE:
+        return batch.values
+    suspect = np.zeros(len(points), bool) if batch.status is None else batch.status & ~layout.SHIFTED != 0
+    if precision is AUTO:
+        suspect |= (batch.noise > SCREENED_LOSS * np.abs(batch.values)).any(axis=1)
+    if not suspect.any():
+        return batch.values
+    some = points.take(np.flatnonzero(suspect))
+    result = estimate(job, some, precision, jobs)
+    Shortfall(precision).note(some, result).warn()
+    values = batch.values.astype(result.values.dtype)
+    values[suspect] = result.values
+    return values
+
+
 def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -> Estimate:
     """The job's values at the points, of the shape (points, outputs)."""
-    require_physical(job, points)
-    shape = (len(points), job.outputs)
-    if not job.plans:
-        used = DOUBLE if precision == AUTO else precision
-        zeros = np.zeros(shape, (float if job.squared else complex) if used.is_double else object)
-        return Estimate(
-            zeros, np.full(shape, used.digits), np.zeros(shape), np.full(shape, used.name, object)
-        )
-    if precision not in (DOUBLE, AUTO):
-        result = Estimate(
-            np.empty(shape, object),
-            np.empty(shape, np.int64),
-            np.empty(shape, object),
-            np.full(shape, precision.name, object),
-        )
-        for index in range(len(points)):
-            _fill_precise(job, points, index, precision, result)
-        return result
-    result, status = _estimate_double(job, points, jobs)
-    if precision == DOUBLE:
-        require_all_sound(job, points, status)
-        _require_in_range(job, points, result)
-        return result
-    return _rescued(job, points, result, status)
+    if precision.halves and job.plans:
+        return _in_floats(job, points, precision, jobs)
+    require_physical(job.setup.reaction, job.setup.model, points)
+    shape, used = (len(points), job.outputs), DOUBLE if precision is AUTO else precision
+    result = Estimate(
+        np.zeros(shape, (float if job.squared else complex) if used.halves else object),
+        np.full(shape, used.digits),
+        np.zeros(shape, float if used.halves else object),
+        np.full(shape, used.name, object),
+    )
+    for index in range(len(points) if job.plans else 0):
+        values, status = run_precise(job, points, index, precision)
+        require_sound(job, points, index, status)
+        wider = with_digits(max(precision.digits, DOUBLE.digits) + _CHECK_DIGITS)
+        for output, (value, check) in enumerate(
+            zip(values, run_precise(job, points, index, wider)[0], strict=True)
+        ):
+            at = index, output
+            result.values[at] = value
+            result.digits[at], result.errors[at] = _judge(
+                job, value, check, precision, points.largest_energy(index)
+            )
+    return result
 
 
-def _estimate_double(job: Job, points: Points, jobs: int | None) -> tuple[Estimate, Status | None]:
-    kernel = job.backend.kernel(job.gauge, job.cost * len(points) * len(SCALES))
-    values, status = run_double(job, kernel, points, jobs)
+def _checked_batch(job: Job, points: Points, jobs: int | None, noise: bool) -> Batch:
+    """The kernel repairs each point anyway, so only those that it flags need the slower checks."""
+    if points.vectors or not job.plans:
+        require_physical(job.setup.reaction, job.setup.model, points)
+    batch = run_batch(job, points, 1, jobs, noise)
+    if batch.status is not None:
+        require_physical(job.setup.reaction, job.setup.model, points.take(np.flatnonzero(batch.status)))
+        points.checked = True
+    return batch
+
+
+def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None) -> Estimate:
+    narrow = _checked_batch(job, points, jobs, noise=False)
+    wide = run_batch(job, points, 2, jobs, noise=True)
     with np.errstate(all="ignore"):
-        spreads = [
-            np.abs(run_double(job, kernel, points, jobs, rerun)[0] - values)
-            for rerun in range(1, len(SCALES))
-        ]
-        size = np.abs(values)
-        errors = _SAFETY * np.maximum.reduce(spreads) + job.reaction.size * DOUBLE.epsilon * size
-        errors += threshold_errors(job, kernel, points, values, jobs)
-        digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
-            0, DOUBLE.digits
-        )
-    digits[~(size >= _TINY)] = 0
-    if status is not None:
-        digits[(status & ~(layout.SHIFTED | layout.RISKY)) != 0] = 0
+        difference, rounding = np.abs(narrow.values - wide.values), DOUBLE.epsilon * np.abs(wide.values)
+        wide_errors = np.minimum(2 * difference, _WIDER * difference + DOUBLE_DOUBLE.epsilon * wide.noise)
+        result = _rated(narrow, 2 * difference + 2 * rounding, DOUBLE)
+        rescued = _rated(wide, wide_errors + 2 * rounding, DOUBLE_DOUBLE)
+    if precision is DOUBLE_DOUBLE:
+        result = rescued
+    elif precision is AUTO:
+        short = result.digits < WANTED_DIGITS
+        for name, array in vars(rescued).items():
+            getattr(result, name)[short] = array[short]
+        short = result.digits < WANTED_DIGITS
+        if short.any() and job.cost * backend.MPMATH_SECONDS / max(1, len(job.orders)) < _RESCUE_SECONDS:
+            result = Estimate(
+                result.values.astype(object), result.digits, result.errors.astype(object), result.precisions
+            )
+            for index in np.flatnonzero(short.any(axis=1)).tolist():
+                _rescue_in_mpmath(job, points, index, np.flatnonzero(short[index]).tolist(), result)
+            return result
+    require_all_sound(job, points, (narrow if precision is DOUBLE else wide).status)
+    _require_in_range(job, points, result)
+    return result
+
+
+def _rated(batch: Batch, errors: Floats, precision: Precision) -> Estimate:
+    size = np.abs(batch.values)
+    digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
+        0, precision.digits
+    )
+    digits[~(size >= TINY)] = 0
+    if batch.status is not None:
+        digits[batch.status & _FAILED != 0] = 0
     return Estimate(
-        values, digits.astype(np.int64), errors, np.full(values.shape, DOUBLE.name, object)
-    ), status
+        batch.values.copy(), digits.astype(np.int64), errors, np.full(size.shape, precision.name, object)
+    )
 
 
 def _require_in_range(job: Job, points: Points, result: Estimate) -> None:
     for index in np.flatnonzero((result.digits == 0).any(axis=1)).tolist():
-        lost = (np.abs(result.values[index]) < _TINY).any() and job.may_underflow(
-            points.largest_energy(index)
-        )
+        energy = points.largest_energy(index)
+        lost = (np.abs(result.values[index]) < TINY).any() and may_underflow(job, energy)
         if lost or not np.isfinite(result.errors[index]).all():
             raise InputError(
                 f"{points.place(index)}: float64 cannot hold this result, which "
                 f"{'underflows' if lost else 'overflows'}; use the precision auto or quad"
             )
-        floor = DOUBLE.epsilon * 10 ** min(300.0, job.log_sizes(points.largest_energy(index))[0])
+        floor = DOUBLE.epsilon * 10 ** min(300.0, log_sizes(job, energy)[0])
         result.errors[index][result.errors[index] == 0] = floor
+
+
+def require_sound(job: Job, points: Points, index: int, status: int) -> None:
+    """Raise for a point that sits on a pole, or that could not be repaired."""
+    if status >= layout.POLE:
+        legs = legs_of(status // layout.POLE)
+        others = [leg for leg in range(job.setup.reaction.size) if leg not in legs]
+        sides = sorted(", ".join(str(leg + 1) for leg in side) for side in (legs, others))
+        raise InputError(
+            f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its "
+            "pole, where an amplitude without widths is infinite; change the energy, the point or mH"
+        )
+    if status & layout.UNSETTLED:
+        raise InputError(
+            f"{points.place(index)}: momentum cannot be conserved at this precision while zero components "
+            "stay zero; give the momenta and masses with more digits"
+        )
+
+
+def require_all_sound(job: Job, points: Points, status: Status | None) -> None:
+    if status is not None:
+        for index in np.flatnonzero(status & _FAILED)[:1]:
+            require_sound(job, points, int(index), int(status[index]))
 
 
 def _judge(job: Job, value: Number, check: Number, precision: Precision, energy: float) -> tuple[int, Number]:
     """The digits and the error of a value in mpmath."""
     error = 2 * abs(value - check) + precision.epsilon * abs(value)
     if not error:
-        return 0, precision.epsilon * precision.number(10) ** job.log_sizes(energy)[0]
+        return 0, precision.epsilon * precision.number(10) ** log_sizes(job, energy)[0]
     digits = math.floor(precision.context.log10(abs(value) / error)) if value else 0
     return max(0, min(digits, precision.digits)), error
 
 
-def _fill_precise(job: Job, points: Points, index: int, precision: Precision, result: Estimate) -> None:
-    values, status = run_precise(job, points, index, precision)
-    require_sound(job, points, index, status)
-    checks, _ = run_precise(
-        job, points, index, with_digits(max(precision.digits, DOUBLE.digits) + _CHECK_DIGITS)
-    )
-    for output, (value, check) in enumerate(zip(values, checks, strict=True)):
-        result.values[index, output] = value
-        result.digits[index, output], result.errors[index, output] = _judge(
-            job, value, check, precision, points.largest_energy(index)
-        )
-
-
-def _rescued(job: Job, points: Points, result: Estimate, status: Status | None) -> Estimate:
-    short = result.digits < WANTED_DIGITS
-    if not short.any():
-        return result
-    if job.cost * backend.MPMATH_SECONDS / job.outputs > _RESCUE_SECONDS:
-        require_all_sound(job, points, status)
-        _require_in_range(job, points, result)
-        return result
-    result = Estimate(
-        result.values.astype(object), result.digits, result.errors.astype(object), result.precisions
-    )
-    for index in np.flatnonzero(short.any(axis=1)).tolist():
-        _climb(job, points, index, np.flatnonzero(short[index]).tolist(), result)
-    return result
-
-
-def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Estimate) -> None:
+def _rescue_in_mpmath(job: Job, points: Points, index: int, outputs: list[int], result: Estimate) -> None:
     """Raise the precision until each output has its digits, or is seen to be only rounding."""
-    energy, part = points.largest_energy(index), job.only(outputs)
-    values, status = run_precise(part, points, index, LADDER[0])
-    for precision, higher in pairwise(LADDER):
-        checks, check_status = run_precise(part, points, index, higher)
+
+    def run(wanted: list[int], precision: Precision) -> tuple[dict[int, Number], int]:
+        part, places = job.only(wanted)
+        values, status = run_precise(part, points, index, precision)
+        return {output: values[place] for output, place in zip(wanted, places, strict=True)}, status
+
+    energy, (values, status) = points.largest_energy(index), run(outputs, MPMATH_LADDER[0])
+    for precision, wider in pairwise(MPMATH_LADDER):
+        checks, check_status = run(list(values), wider)
         require_sound(job, points, index, check_status)
-        negligible = precision.number(10) ** (job.log_sizes(energy)[1] - 10)
-        open_outputs = {}
-        for output, value, check in zip(outputs, values, checks, strict=True):
+        negligible = precision.number(10) ** (log_sizes(job, energy)[1] - 10)
+        for output, value in values.items():
+            check, at = checks[output], (index, output)
             digits, error = (
                 (0, abs(check)) if status >= layout.POLE else _judge(job, value, check, precision, energy)
             )
@@ -164,15 +215,41 @@ def _climb(job: Job, points: Points, index: int, outputs: list[int], result: Est
             vanishes = abs(check) <= fallen <= negligible
             if vanishes:
                 value, error = 0 * value, fallen if value else error
-            result.values[index, output], result.digits[index, output] = value, digits
-            result.errors[index, output], result.precisions[index, output] = (
-                error,
-                (higher if vanishes else precision).name,
-            )
-            if digits < WANTED_DIGITS and not vanishes:
-                open_outputs[output] = check
-        if not open_outputs:
+            result.values[at], result.digits[at], result.errors[at] = value, digits, error
+            result.precisions[at] = (wider if vanishes else precision).name
+            if digits >= WANTED_DIGITS or vanishes:
+                del checks[output]
+        if not checks:
             return
-        if len(open_outputs) < len(outputs):
-            part = job.only(list(open_outputs))
-        outputs, values, status = list(open_outputs), list(open_outputs.values()), check_status
+        values, status = checks, check_status
+
+
+@dataclass
+class Shortfall:
+    """The values that call for a warning, over any number of estimates, and the worst of them."""
+
+    precision: Precision
+    count: int = 0
+    digits: int = WANTED_DIGITS
+    place: str = ""
+
+    def note(self, points: Points, result: Estimate) -> "Shortfall":
+        least = WANTED_DIGITS if self.precision is AUTO else min(DOUBTFUL_DIGITS, self.precision.digits)
+        marked = result.digits < least
+        if self.precision is AUTO and marked.any():  # a zero that mpmath has confirmed is no shortfall
+            marked &= (result.values != 0) | (result.precisions == DOUBLE_DOUBLE.name)
+        if marked.any():
+            self.count += int(marked.sum())
+            digits = np.where(marked, result.digits, WANTED_DIGITS).reshape(len(points), -1).min(axis=1)
+            if digits.min() < self.digits:
+                self.digits, self.place = int(digits.min()), points.place(int(digits.argmin()))
+        return self
+
+    def warn(self) -> None:
+        if not self.count:
+            return
+        digits, is_auto = self.digits, self.precision is AUTO
+        others = f" (the worst of {self.count:,} doubtful values)" if self.count > 1 else ""
+        mend = "ask for the precision quad, or for more digits" if is_auto else "use the precision auto"
+        held = f"only {digits} good digit{'s' * (digits > 1)}" if digits else "no good digit, and may be zero"
+        warn(f"{self.place}: a value has {held}{others}; {mend}")
