@@ -1,73 +1,95 @@
 """The public class: a process, and what can be asked of it."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from contextlib import suppress
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import doubts
-from wsu2.engine import stability as accuracy
-from wsu2.engine.batch import pieces, thread_count
-from wsu2.engine.job import Job
+from wsu2 import limits
+from wsu2.engine import stability
+from wsu2.engine.job import ASSEMBLIES, Job
+from wsu2.engine.kept import Kept
 from wsu2.engine.stability import Estimate
+from wsu2.engine.threads import pieces, thread_count
 from wsu2.errors import InputError, choose, quoted
 from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
+from wsu2.numerics.numerals import positive_number, real_array
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
-from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_helicities
-from wsu2.theory.model import Model
-from wsu2.theory.reaction import parse_order, parse_reaction, with_colors
-from wsu2.theory.setup import JobCache, Setup
+from wsu2.plans.assembly import Target
+from wsu2.studies import scan, ward
+from wsu2.studies.ward import WardCheck, WardRow
+from wsu2.theory.helicities import (
+    CONVENTIONS,
+    EXPLICIT,
+    expand,
+    is_list,
+    on_every_w,
+    parse_helicities,
+)
+from wsu2.theory.model import Model, as_model
+from wsu2.theory.reaction import Order, parse_order, parse_reaction, with_colors
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
 Helicities: TypeAlias = str | Sequence[str | int] | None
 Legs: TypeAlias = str | Sequence[int]
 
-_POINTS_AT_ONCE = 1 << 18  # bounds the memory beside the input and the output
+_VALUES_AT_ONCE = 1 << 18  # bounds the memory beside the input and the output
+SCREENED_AUTO = "screened auto"  # for the commands: auto, with the stability test only where the kernel asks
 
 
-class Process:
-    """A process such as "W+ W- -> W+ W- Z", in a model.
+class Process(Setup):
+    """A process such as "W+ W- -> W+ W- Z", in a model: a `Model`, "sm" or "paper" (the default).
 
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
-    `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -.
+    `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -. By
+    default it is "helas" in the Standard Model and "paper" in the paper's.
 
     Momenta are physical, in GeV and incoming first, of the shape (n, 4) or (points, n, 4); the result is a
-    number or an array to match. `precision` is "double", "auto", "quad" or a number of digits; the last two
-    return mpmath numbers. `gauge` is "feynman" or "unitary". `jobs` is the number of threads, by default one
-    for each core. `polarizations`, one complex four-vector a leg with None for a Higgs, can stand in for
-    `helicities`. Legs count from 1. Bad input raises InputError.
+    number or an array to match. The helicities "all" add a last axis, in the order of `configurations`.
+    `precision` is "double", "auto", "double-double", "quad" or a number of digits; the last two return mpmath
+    numbers. `gauge` is "feynman" or "unitary". `frame` is "file" for helicities in the frame of the momenta, or
+    "cm" for those of the centre-of-mass frame. `jobs` is the number of threads, by default one for each core.
+    `polarizations`, one complex four-vector a leg with None for a Higgs, can stand in for `helicities`. Legs
+    count from 1. Bad input raises InputError.
     """
 
     def __init__(
         self,
         process: str,
-        model: Model | None = None,
+        model: Model | str | None = None,
         *,
         colors: Legs | None = None,
-        convention: str = "paper",
+        convention: str | None = None,
     ) -> None:
-        if model is not None and not isinstance(model, Model):
-            raise InputError(f"model must be a wsu2.Model, not {quoted(model)}")
+        model = as_model(model)
+        if colors is not None and model.has_photon:
+            raise InputError(
+                f"colours cannot be chosen: {NO_DECOMPOSITION}; leave them out, or use --model paper"
+            )
+        convention = CONVENTIONS[model.name == "sm"] if convention is None else convention
         reaction = with_colors(parse_reaction(process), colors)
-        self._setup = Setup(reaction, model or Model(), choose("convention", convention, CONVENTIONS))
-        self._jobs = JobCache()
+        super().__init__(reaction, model, choose("convention", convention, CONVENTIONS))
+        self._jobs: Kept[Job] = Kept()
 
     def __str__(self) -> str:
-        return str(self._setup.reaction)
+        return str(self.reaction)
 
     def __repr__(self) -> str:
-        colors = self._setup.reaction.chosen_colors
+        colors = self.reaction.chosen_colors
         return f"Process({str(self)!r}, {self.model!r}, colors={colors!r}, convention={self.convention!r})"
 
-    @property
-    def model(self) -> Model:
-        return self._setup.model
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_jobs": Kept()}
 
     @property
-    def convention(self) -> str:
-        return self._setup.convention
+    def configurations(self) -> tuple[str, ...]:
+        """Every helicity configuration, in the order of the last axis that the helicities "all" give."""
+        limits.require_legs(self.reaction.size, limits.HELICITY_SUM_LEGS, "a list of all helicities")
+        return tuple(expand(on_every_w(self.reaction, "U")))
 
     def amplitude(
         self,
@@ -79,9 +101,10 @@ class Process:
         gauge: str = "feynman",
         assembly: str = "recursive",
         jobs: int | None = None,
+        frame: str = "file",
     ) -> Any:
         """The full amplitude M, in GeV^(4-n). `assembly` is "recursive", or "traces" for the paper's sum."""
-        job = self._job(helicities, polarizations is not None, None, gauge, assembly, False)
+        job = self._job(helicities, polarizations is not None, None, gauge, assembly, False, frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def primitive(
@@ -94,10 +117,11 @@ class Process:
         precision: str | int = "double",
         gauge: str = "feynman",
         jobs: int | None = None,
+        frame: str = "file",
     ) -> Any:
-        """The colour-ordered amplitude of one order of the legs, by default 1, 2, ..., n."""
-        order = range(1, self._setup.reaction.size + 1) if order is None else order
-        job = self._job(helicities, polarizations is not None, order, gauge, "recursive", False)
+        """The colour-ordered amplitude of one order of the legs, by default 1, 2, ..., n, in GeV^(4-n)."""
+        order = range(1, self.reaction.size + 1) if order is None else order
+        job = self._job(helicities, polarizations is not None, (order,), gauge, "recursive", False, frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def squared(
@@ -111,17 +135,18 @@ class Process:
         gauge: str = "feynman",
         assembly: str = "recursive",
         jobs: int | None = None,
+        frame: str = "file",
     ) -> Any:
-        """|M|^2, summed over the helicities T and U (by default all of them) and over summed colours.
+        """|M|^2 in GeV^(8-2n), summed over the helicities T and U (by default all) and over summed colours.
 
         `averaged` divides by the number of summed incoming states and by the factorials of identical
         outgoing legs, which gives MadGraph's number.
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
-        job = self._job(helicities, polarizations is not None, None, gauge, assembly, True)
+        job = self._job(helicities, polarizations is not None, None, gauge, assembly, True, frame)
         return self._values(
-            job, momenta, polarizations, precision, jobs, job.averaging.total if averaged else 1
+            job, momenta, polarizations, precision, jobs, True, job.divisor if averaged else 1
         )
 
     def estimate(
@@ -135,32 +160,103 @@ class Process:
         gauge: str = "feynman",
         assembly: str = "recursive",
         jobs: int | None = None,
+        frame: str = "file",
     ) -> Estimate:
         """Values together with the number of their digits that hold.
 
-        The values are full amplitudes or, along a last axis, the primitives of `orders`, which share their
+        The values are full amplitudes or, along a further axis, the primitives of `orders`, which share their
         currents. Where helicities or colours are summed they are sums of squares.
         """
-        setup, symbols = self._setup, self._symbols(helicities, polarizations is not None)
-        if orders is None:
-            job = self._job(helicities, polarizations is not None, None, gauge, assembly, False)
-        elif isinstance(orders, str) or not isinstance(orders, Sequence | np.ndarray) or not len(orders):
-            raise InputError(f"orders must be a list of one or more orders, not {quoted(orders)}")
-        else:
-            job = setup.primitives(
-                symbols, gauge, tuple(parse_order(setup.reaction, order) for order in orders)
-            )
-        points, single = self._points(momenta, polarizations)
-        result = accuracy.estimate(job, points, parse_precision(precision), thread_count(jobs))
-        index = (0 if single else slice(None), 0 if orders is None else slice(None))
+        job = self._job(helicities, polarizations is not None, orders, gauge, assembly, False, frame)
+        points, shape = self._points(momenta, polarizations)
+        result = stability.estimate(job, points, parse_precision(precision), thread_count(jobs))
+        shape += (len(job.orders),) * (orders is not None) + job.listed_axis
         parts = (_exported(result.values), result.digits, _exported(result.errors), result.precisions)
-        return Estimate(*(part[index] for part in parts))
+        return Estimate(*(part.reshape(shape)[()] for part in parts))
+
+    def scan(
+        self,
+        momenta: Any,
+        sqrts: Any,
+        helicities: Helicities = None,
+        *,
+        orders: Sequence[Legs] | None = None,
+        precision: str | int = "auto",
+        gauge: str = "feynman",
+        assembly: str = "recursive",
+        jobs: int | None = None,
+        estimate: bool = False,
+    ) -> Any:
+        """Follow one point, of the shape (n, 4), to each energy of the array `sqrts`, in GeV.
+
+        The angles and the helicities are those of the centre-of-mass frame. The result has a first axis of
+        energies, and holds amplitudes, primitives of `orders` or, for a sum, |M|^2. With `estimate` it is an
+        `Estimate` of them.
+        """
+        given, chosen = as_points(self.reaction, momenta)[0], parse_precision(precision)
+        energies = real_array("sqrts", sqrts)
+        if len(given) != 1 or energies.ndim > 1:
+            raise InputError("a scan follows one point, of the shape (n, 4), over a list of energies")
+        points = scan.followed(self, given, scan.checked_energies(self, energies.ravel().tolist()), chosen)
+        job = self._job(helicities, False, orders, gauge, assembly, False, "file")
+        if estimate:
+            return self.estimate(
+                points,
+                helicities,
+                orders=orders,
+                precision=precision,
+                gauge=gauge,
+                assembly=assembly,
+                jobs=jobs,
+            )
+        shape = energies.shape + (len(job.orders),) * (orders is not None) + job.listed_axis
+        return _evaluate(job, points, precision, thread_count(jobs), False, 1).reshape(shape)[()]
+
+    def ward(
+        self,
+        momenta: Any,
+        helicities: Helicities = None,
+        *,
+        orders: Sequence[Legs] | None = None,
+        polarizations: Any = None,
+        tolerance: float = ward.TOLERANCE,
+        precision: str | int = "auto",
+        jobs: int | None = None,
+        frame: str = "file",
+    ) -> WardCheck:
+        """Check P.W~ = -i m G~ on each vector boson; for a photon the right side is 0. See `.passed` and `.rows`.
+
+        In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a photon
+        or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
+        """
+        chosen = parse_precision(precision)
+        check = ward.check(
+            self,
+            self._points(momenta, polarizations)[0],
+            self._symbols(helicities, polarizations is not None),
+            None if orders is None else self._orders(orders),
+            float(positive_number("the tolerance", tolerance, 1e-300, 1e300)),
+            DOUBLE if chosen is AUTO else chosen,
+            frame,
+            thread_count(jobs),
+        )
+        rows = (
+            WardRow._make(for_users(x) if hasattr(x, "context") else x for x in row) for row in check.rows
+        )
+        return WardCheck(tuple(rows), check.tolerance)
+
+    def points_at(self, sqrts: Any, cos_theta: Any) -> NDArray[np.float64]:
+        """Centre-of-mass points of a 2 -> 2 process, of the shape (..., 4, 4) in GeV.
+
+        `sqrts` and `cos_theta` broadcast. Leg 1 runs along +z, and leg 3 at the angle theta to it, at phi = 0.
+        """
+        return sampling.points_at(self.reaction, self.model, sqrts, cos_theta)
 
     def random_points(
         self, sqrts: float | None = None, count: int = 1, seed: int | None = None
     ) -> NDArray[np.float64]:
-        """On-shell centre-of-mass points, of the shape (count, n, 4). A decay needs no `sqrts`."""
-        reaction, count = self._setup.reaction, sampling.checked_count(self._setup.reaction, count, 0)
+        """On-shell centre-of-mass points, of the shape (count, n, 4) in GeV. A decay needs no `sqrts`."""
+        reaction, count = self.reaction, sampling.checked_count(self.reaction, count, 0)
         energy = sampling.collision_energy(reaction, self.model, sqrts)
         made = sampling.random_points(reaction, self.model, energy, count, seed)
         points, start = np.empty((count, reaction.size, 4)), 0
@@ -187,43 +283,53 @@ class Process:
         it has. `scheduler` is the address of a Dask cluster. A seed fixes the result wherever it is computed.
         """
         goal = Goal.of(rel_error, seed, time_limit, jobs, scheduler)
-        return cross_section(self._setup, self._symbols(helicities, False), gauge, sqrts, goal)
+        return cross_section(self, self._symbols(helicities, False), gauge, sqrts, goal)
 
     def _symbols(self, helicities: Helicities, explicit: bool) -> str:
         if explicit and helicities is not None:
             raise InputError("give either helicities or polarizations, not both")
         if explicit:
-            return on_every_w(self._setup.reaction, EXPLICIT)
-        return parse_helicities(self._setup.reaction, "sum" if helicities is None else helicities)
+            return on_every_w(self.reaction, EXPLICIT)
+        return parse_helicities(self.reaction, "sum" if helicities is None else helicities)
+
+    def _orders(self, orders: Sequence[Legs]) -> tuple[Order, ...]:
+        if isinstance(orders, str) or not isinstance(orders, Sequence | np.ndarray) or not len(orders):
+            raise InputError(f"orders must be a list of one or more orders, not {quoted(orders)}")
+        return tuple(parse_order(self.reaction, order) for order in orders)
 
     def _job(
         self,
         helicities: Helicities,
         explicit: bool,
-        order: Legs | None,
+        orders: Sequence[Legs] | None,
         gauge: str,
         assembly: str,
         squared: bool,
+        frame: str,
     ) -> Job:
-        key: Hashable = (helicities, explicit, order, gauge, assembly, squared)
+        key: Hashable = (helicities, explicit, orders, gauge, assembly, squared, frame)
         try:
             return self._jobs[key]  # the arguments as they came, so that a repeated call parses nothing
-        except KeyError:
+        except (KeyError, TypeError):
             pass
-        except TypeError:
-            key = repr(key)
-        if key in self._jobs:
-            return self._jobs[key]
-        setup, symbols = self._setup, self._symbols(helicities, explicit)
-        if order is None:
-            return self._jobs.keep(key, setup.full(symbols, gauge, assembly, squared))
-        return self._jobs.keep(key, setup.primitives(symbols, gauge, (parse_order(setup.reaction, order),)))
+        symbols, target = (
+            self._symbols(helicities, explicit),
+            cast(Target, choose("assembly", assembly, ASSEMBLIES)),
+        )
+        if orders is None:
+            job = Job.of(self, symbols, target, gauge, squared and not is_list(symbols), (), frame)
+        else:
+            job = Job.of(self, symbols, "primitives", gauge, False, self._orders(orders), frame)
+        job = self._jobs.get(job) or self._jobs.keep(job, job, *(plan for plan, _ in job.plans))
+        with suppress(TypeError):
+            self._jobs.keep(key, job)
+        return job
 
-    def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, bool]:
-        points, single = as_points(self._setup.reaction, momenta)
-        if polarizations is not None:
-            attach_vectors(self._setup.reaction, points, polarizations)
-        return points, single
+    def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, tuple[int, ...]]:
+        points, shape = as_points(self.reaction, momenta)
+        if polarizations is not None and not (points.vectors and polarizations is points.vectors):
+            attach_vectors(self.reaction, points, polarizations)
+        return points, shape
 
     def _values(
         self,
@@ -232,21 +338,22 @@ class Process:
         polarizations: Any,
         precision: str | int,
         jobs: int | None,
+        squared: bool = False,
         divisor: int = 1,
     ) -> Any:
-        points, single = self._points(momenta, polarizations)
-        chosen = DOUBLE if precision == "double" else parse_precision(precision)
+        points, shape = self._points(momenta, polarizations)
         if jobs is not None and not (jobs == 1 and type(jobs) is int):
             jobs = thread_count(jobs)
-        if len(points.momenta) <= _POINTS_AT_ONCE:
-            values = _evaluate(job, points, chosen, jobs, divisor)
-            return values.item() if single else values[:, 0]
-        values = np.empty(len(points), float if job.squared else complex)
-        for piece in pieces(len(points), _POINTS_AT_ONCE):
-            part = _evaluate(job, points.take(piece), chosen, jobs, divisor)[:, 0]
+        shape += job.listed_axis
+        if len(points.momenta) * job.outputs <= _VALUES_AT_ONCE:
+            values = _evaluate(job, points, precision, jobs, squared, divisor)
+            return np.ascontiguousarray(values).reshape(shape) if shape else values.item()
+        values = np.empty((len(points), job.outputs), float if squared else complex)
+        for piece in pieces(len(points), max(1, _VALUES_AT_ONCE // job.outputs)):
+            part = _evaluate(job, points.take(piece), precision, jobs, squared, divisor)
             values = values.astype(np.result_type(values, part), copy=False)
             values[piece.start : piece.stop] = part
-        return values
+        return values.reshape(shape)
 
 
 def _unsummed(job: Job) -> Job:
@@ -258,19 +365,24 @@ def _unsummed(job: Job) -> Job:
     return job
 
 
-def _evaluate(job: Job, points: Points, precision: Precision, jobs: int | None, divisor: int) -> NDArray[Any]:
-    if precision is DOUBLE:
-        values = doubts.plain_double(job, points, jobs)
-        return values if divisor == 1 else values / divisor
-    result = accuracy.estimate(job, points, precision, jobs)
-    doubts.warn_of_doubt(points, result, precision)
-    values = result.values if divisor == 1 else result.values / divisor
-    if (
-        precision is AUTO
-        and values.dtype == object
-        and all(v == 0 or 1e-300 < abs(v) < 1e300 for v in values.flat)
-    ):
-        return values.astype(float if job.squared else complex)
+def _evaluate(
+    job: Job, points: Points, asked: str | int | Precision, jobs: int | None, squared: bool, divisor: int
+) -> NDArray[Any]:
+    precision = DOUBLE if asked == "double" else AUTO if asked == SCREENED_AUTO else parse_precision(asked)
+    if precision is DOUBLE or asked == SCREENED_AUTO:
+        values = stability.screened(job, points, precision, jobs)
+    else:
+        result = stability.estimate(job, points, precision, jobs)
+        stability.Shortfall(precision).note(points, result).warn()
+        values = result.values
+    if squared and not job.squared:
+        values = abs(values) ** 2
+    if divisor != 1:
+        values = values / divisor
+    if values.dtype != object:
+        return values
+    if precision is AUTO and all(value == 0 or 1e-300 < abs(value) < 1e300 for value in values.flat):
+        return values.astype(float if squared or job.squared else complex)
     return _exported(values)
 
 

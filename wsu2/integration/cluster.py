@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from wsu2.engine.batch import pieces
+from wsu2.engine.threads import pieces
 from wsu2.errors import InputError, missing_extra, printable, quoted
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.workers import Evaluator, Stopped, chunk_size

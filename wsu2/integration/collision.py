@@ -47,12 +47,6 @@ def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
     return list(zip(reaction.colors, helicities, strict=True))[reaction.incoming :]
 
 
-def can_join(colors: tuple[str, ...], line: str) -> bool:
-    """Whether SU(2) lets legs of these colours attach to one line."""
-    choices = itertools.product(*("123" if each == OPEN else each for each in colors))
-    return any(color.vanishing_reason((*choice, line)) is None for choice in choices)
-
-
 def _proper_subsets(legs: range) -> Iterator[tuple[int, ...]]:
     return itertools.chain.from_iterable(itertools.combinations(legs, size) for size in range(2, len(legs)))
 
@@ -70,7 +64,7 @@ def _require_no_pole(setup: Setup, sqrts: float) -> None:
     for legs in _proper_subsets(range(2, reaction.size)):
         least = sum(masses[leg] for leg in legs)
         reaches = least <= mH <= sqrts - (sum(masses[2:]) - least)
-        if reaches and can_join(tuple(reaction.colors[leg] for leg in legs), HIGGS):
+        if reaches and color.can_join(tuple(reaction.colors[leg] for leg in legs), HIGGS):
             raise InputError(
                 f"with mH = {mH:g} GeV >= 2 mW a Higgs can decay into legs "
                 f"{', '.join(str(leg + 1) for leg in legs)}, "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wsu2.engine.batch import thread_count
+from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import Step, integrate
 from wsu2.integration.cluster import on_cluster
@@ -18,7 +18,7 @@ from wsu2.integration.workers import Evaluator, Stopped, local_threads
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_seed, generator
 from wsu2.numerics.numerals import positive_number
-from wsu2.theory.setup import Setup
+from wsu2.theory.setup import Setup, zero_reason
 
 REL_ERROR = 0.01
 _FIRST_POINTS = 250  # for each dimension
@@ -69,7 +69,7 @@ def _evaluator(integrand: Integrand, goal: Goal) -> AbstractContextManager[Evalu
 
 def _require_little_rounding(integrand: Integrand, x: Floats, rel_error: float) -> None:
     values = integrand.values(x)
-    rounding, total = np.abs(integrand.values(x, rerun=1) - values).sum(), values.sum()
+    rounding, total = np.abs(integrand.values(x, halves=2) - values).sum(), values.sum()
     if rounding > _ROUNDING_SHARE * rel_error * total:
         mend = (
             "use the Feynman gauge"
@@ -93,7 +93,7 @@ def cross_section(
     """`report` hears of the estimate after each iteration. The first iteration ignores the time limit."""
     deadline, result = time.monotonic() + goal.time_limit, None
     integrand, unit = Integrand.of(setup, helicities, gauge, checked_energy(setup, helicities, sqrts))
-    if integrand.job.zero_reason:
+    if zero_reason(setup):
         return CrossSection(0.0, 0.0, 0, True, goal.seed)
 
     def watch() -> None:

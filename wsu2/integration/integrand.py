@@ -6,23 +6,26 @@ identical legs have equal integrals, so taking each just once supplies the symme
 """
 
 import itertools
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from wsu2.engine import soundness
-from wsu2.engine.batch import run_double
+from wsu2.engine import stability
+from wsu2.engine.batch import run_batch
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
-from wsu2.integration.collision import can_join, final_states
+from wsu2.integration.collision import final_states
 from wsu2.kernel import backend
 from wsu2.kinematics import chain
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.kinematics.sampling import beams
 from wsu2.kinematics.vectors import dot
+from wsu2.plans import layout
 from wsu2.plans.builder import legs_of
 from wsu2.theory import color
+from wsu2.theory.helicities import averaging
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
@@ -45,7 +48,9 @@ class Integrand:
     def of(setup: Setup, helicities: str, gauge: str, sqrts: float) -> tuple["Integrand", float]:
         """The integrand, and the picobarns that a unit of its integral stands for."""
         mW, reaction = float(setup.model.mW), setup.reaction
-        model = replace(setup.model, mW=1.0, mH=float(setup.model.mH) / mW, g=1.0)
+        model = replace(
+            setup.model, mW=1.0, mZ=float(setup.model.mZ) / mW, mH=float(setup.model.mH) / mW, g=1.0
+        )
         with np.errstate(all="ignore"):
             unit = PB_PER_INVERSE_GEV2 * (np.float64(setup.model.g) ** (reaction.size - 2) / mW) ** 2
         if not 1e-200 < unit < 1e200:
@@ -60,8 +65,8 @@ class Integrand:
 
     @cached_property
     def job(self) -> Job:
-        return Setup(self.reaction, self.model, self.convention).full(
-            self.helicities, self.gauge, squared=True
+        return Job.of(
+            Setup(self.reaction, self.model, self.convention), self.helicities, "recursive", self.gauge, True
         )
 
     @cached_property
@@ -78,7 +83,7 @@ class Integrand:
         colors = self.reaction.colors
         sets = (tuple(colors[2 + leg] for leg in legs_of(mask)) for mask in range(1 << len(colors) - 2))
         lines = color.basis_for(colors)
-        return [any(can_join((colors[0], *each), line) for line in lines) for each in sets]
+        return [any(color.can_join((colors[0], *each), line) for line in lines) for each in sets]
 
     def phase_space(self, x: Floats) -> tuple[Floats, Floats]:
         """Momenta, and the weights of dPhi over the symmetry factor."""
@@ -109,14 +114,18 @@ class Integrand:
         own: Floats = np.take_along_axis(peaks, np.cumsum(1 << orders, axis=1).T, axis=0).prod(axis=0)
         return own / sums[-1]  # type: ignore[no-any-return]
 
-    def values(self, x: Floats, rerun: int = 0) -> Floats:
+    def values(self, x: Floats, halves: int = 1) -> Floats:
         """Always through the compiled kernel, so that rounding does not depend on where this runs."""
         momenta, weights = self.phase_space(x)
         job, points = self.job, Points(momenta, place=lambda index: f"a point of {self.reaction}")
-        squared, status = run_double(job, backend.compiled(self.gauge), points, 1, rerun)
-        soundness.require_off_poles(job, points, status)
+        squared, _, status = run_batch(
+            job, points, halves, 1, kernel=backend.optimized(job.gauge) if halves == 1 else None
+        )
+        stability.require_all_sound(job, points, None if status is None else status - status % layout.POLE)
         flux = 4 * momenta[0, 0, 3] * self.sqrts
-        values: Floats = squared[:, 0] * weights / (flux * job.averaging.helicities * job.averaging.colors)
+        values: Floats = (
+            squared[:, 0] * weights / (flux * math.prod(averaging(self.reaction, self.helicities)[:2]))
+        )
         if not np.isfinite(values).all():
             raise InputError(f"float64 cannot hold |M|^2 of {self.reaction} at this energy; lower sqrts")
         return values

@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wsu2.engine.batch import in_threads, whole_lanes
+from wsu2.engine.batch import whole_lanes
+from wsu2.engine.threads import in_threads
 from wsu2.integration.integrand import Integrand
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats
@@ -23,7 +24,7 @@ Evaluator: TypeAlias = Callable[[Floats, Callable[[], None]], Floats]
 
 
 def chunk_size(integrand: Integrand) -> int:
-    points = _CHUNK_SECONDS / (integrand.job.cost * backend.COMPILED_SECONDS)
+    points = _CHUNK_SECONDS / (integrand.job.cost * backend.COMPILED_SECONDS[1])
     return min(_CHUNK_POINTS, whole_lanes(points))
 
 

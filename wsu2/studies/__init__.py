@@ -1,1 +1,1 @@
-"""Questions that take many amplitudes to answer."""
+"""What is computed from many amplitudes: Ward checks, scans, partial waves and timings."""

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine.batch import run_double, run_precise, whole_lanes
+from wsu2.engine.batch import run_batch, run_precise, whole_lanes
 from wsu2.engine.job import Job
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
 from wsu2.numerics.precision import QUAD
+from wsu2.plans.assembly import Target
 from wsu2.studies.fit import slope
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction, with_colors
@@ -23,10 +24,10 @@ from wsu2.theory.setup import Setup
 LEAST_LEGS = 4
 PAPER_EXPONENT = 4.4
 KINDS = ("primitive", "full")
-PRECISIONS = ("double", "quad")
+PRECISIONS = ("double", "double_double", "quad")
 
 _BATCH_SECONDS = 0.02
-_REPEAT_SECONDS = 0.25
+_REPEAT_SECONDS = 0.15
 _LONGEST_SECONDS = 10.0  # a step that would take longer is left out
 _PLAN_SECONDS = 3e-6  # to build one vertex of a plan
 _GROWTH = 3.5  # of a full amplitude's cost with each leg
@@ -38,6 +39,7 @@ class Timing(NamedTuple):
     legs: int
     kind: str
     double: float
+    double_double: float
     quad: float | None
 
     @property
@@ -75,39 +77,45 @@ def _fastest(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def _all_w(legs: int) -> Setup:
+def all_w(legs: int) -> Setup:
     """The paper's process, with colours that SU(2) allows."""
     colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
     return Setup(with_colors(parse_reaction("W W ->" + " W" * (legs - 2)), sorted(colors)), Model(), "paper")
 
 
 def _time(job: Job, kind: str) -> Timing:
-    count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS))
-    sqrts = 1.25 * job.reaction.threshold(job.model)
-    points = Points(np.concatenate(list(random_points(job.reaction, job.model, sqrts, count, 1))))
-    double = _fastest(lambda: run_double(job, backend.compiled(job.gauge), points, 1)) / count
-    too_slow = job.cost * backend.MPMATH_SECONDS > _LONGEST_SECONDS
-    return Timing(
-        job.reaction.size,
-        kind,
-        double,
-        None if too_slow else _fastest(lambda: run_precise(job, points, 0, QUAD)),
+    reaction, model = job.setup.reaction, job.setup.model
+
+    def compiled(halves: int) -> float:
+        kernel = backend.optimized(job.gauge, halves)
+        some = points.take(range(min(count, whole_lanes(count / halves**3))))
+        return _fastest(lambda: run_batch(job, some, halves, 1, kernel=kernel)) / len(some)
+
+    count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS[1]))
+    points = Points(
+        np.concatenate(list(random_points(reaction, model, 1.25 * reaction.threshold(model), count, 1)))
     )
+    too_slow = job.cost * backend.MPMATH_SECONDS > _LONGEST_SECONDS
+    quad = None if too_slow else _fastest(lambda: run_precise(job, points, 0, QUAD))
+    return Timing(reaction.size, kind, compiled(1), compiled(2), quad)
 
 
-def benchmark(most_legs: int, gauge: str, assembly: str, advance: Callable[[int], None]) -> Benchmark:
+def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[int], None]) -> Benchmark:
     """`advance` hears of the kernel, and then of each number of legs."""
-    compile_seconds, plan_seconds = _seconds(lambda: backend.compiled(gauge)), 0.0
+    compile_seconds, plan_seconds = (
+        _seconds(lambda: [backend.optimized(gauge, halves) for halves in (1, 2)]),
+        0.0,
+    )
     advance(1)
     timings, full_cost = [], 0
     most_full = limits.ALL_ORDERS_LEGS if assembly == "traces" else limits.AMPLITUDE_LEGS
     for legs in range(LEAST_LEGS, most_legs + 1):
-        setup = _all_w(legs)
-        jobs = [setup.primitives("L" * legs, gauge, (tuple(range(legs)),))]
+        setup = all_w(legs)
+        jobs = [Job.of(setup, "L" * legs, "primitives", gauge, orders=(tuple(range(legs)),))]
         if legs <= most_full and _GROWTH * full_cost * _PLAN_SECONDS < _LONGEST_SECONDS:
-            jobs.append(setup.full("L" * legs, gauge, assembly))
+            jobs.append(Job.of(setup, "L" * legs, assembly, gauge))
         for job, kind in zip(jobs, KINDS, strict=False):
-            plan_seconds += _seconds(lambda: job.double_runs)  # noqa: B023 (called at once)
+            plan_seconds += _seconds(lambda: job.in_double)  # noqa: B023 (called at once)
             timings.append(_time(job, kind))
         full_cost = max(full_cost, jobs[-1].cost)
         advance(1)

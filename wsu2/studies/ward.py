@@ -1,164 +1,190 @@
-"""The Ward identity P.W~ = -i mW G~ of the paper's unitary-gauge currents."""
+"""The Ward identity P.W~ = -i m G~ of the unitary gauge's currents. For a photon it is P.W~ = 0.
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+In the paper's model it holds for each primitive. With hypercharge or kappa_V it holds for the full amplitude.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import soundness
-from wsu2.engine import stability as accuracy
-from wsu2.engine.batch import pieces, run_double, run_precise
-from wsu2.engine.job import Job
+from wsu2.engine import stability
+from wsu2.engine.batch import run_batch, run_precise
+from wsu2.engine.job import Job, gauge_for
+from wsu2.engine.sizes import log_sizes, may_underflow
 from wsu2.errors import InputError
-from wsu2.files.sample import Choice, Sample
+from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
-from wsu2.numerics.precision import DOUBLE, QUAD, Precision
-from wsu2.plans.assembly import Order
-from wsu2.report.results import Orders, piece_size
-from wsu2.theory.helicities import count_states, expand
-from wsu2.theory.setup import JobCache, Setup
+from wsu2.numerics.precision import DOUBLE_DOUBLE, QUAD, Precision
+from wsu2.theory import color
+from wsu2.theory.helicities import count_states, expand, label
+from wsu2.theory.reaction import PHOTON, Order
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, zero_reason
 
 TOLERANCE = 1e-10
-DEFAULT_ORDERS = Orders(all_up_to=6, most_legs=limits.WARD_ALL_ORDERS_LEGS)
+ALL_ORDERS_UP_TO = 6  # legs; beyond that only the first ordering is checked, unless others are named
 
 
-@dataclass(frozen=True)
-class WardRequest:
-    tolerance: float = TOLERANCE
-    precision: Precision = DOUBLE  # of the first try
-    orders: Orders = DEFAULT_ORDERS
-    jobs: int | None = None
+class WardRow(NamedTuple):
+    """Points and legs count from 1. `order` is None where the full amplitude is checked."""
+
+    point: int
+    helicities: str
+    order: tuple[int, ...] | None
+    leg: int
+    divergence: Number  # P.W~
+    goldstone: Number  # -i m G~
+    residual: Number
+    precision: str
+    retried: bool
+    passed: bool
 
 
-class Sides(NamedTuple):
+@dataclass(frozen=True, repr=False)
+class WardCheck:
+    """One row for each point, helicity configuration, ordering and vector boson."""
+
+    rows: tuple[WardRow, ...]
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        """Whether every residual is within the tolerance."""
+        return all(row.passed for row in self.rows)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        largest = max((float(row.residual) for row in self.rows), default=0.0)
+        return f"<WardCheck {'passed' if self.passed else 'FAILED'}: {len(self.rows):,} rows, residuals up to {largest:.1e}>"
+
+
+class _Sides(NamedTuple):
     divergence: Number
     goldstone: Number
     residual: Number
     precision: Precision
 
 
-class WardRow(NamedTuple):
-    point: int
-    setup: Setup
-    helicities: str
-    order: Order
-    leg: int
-    sides: Sides
-    retried: bool
-    passed: bool
+def is_ordered(setup: Setup) -> bool:
+    """Whether the identity holds for each primitive."""
+    return not setup.model.has_photon and gauge_for(setup.model, "feynman") == "feynman"
 
 
-def _cycle(order: Order, leg: int) -> Order:
-    start = order.index(leg)
-    return order[start:] + order[:start]
+def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Order | None]:
+    """The orderings to check, or [None] for the full amplitude."""
+    reaction = setup.reaction
+    if not reaction.w_legs:
+        raise InputError(f"{reaction} has no W leg, so it has no Ward identity to check")
+    if is_ordered(setup):
+        few = reaction.size <= ALL_ORDERS_UP_TO
+        return named or (list(color.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
+    if named or not reaction.has_full_amplitude or reaction.sums_colors:
+        reason = (
+            NO_DECOMPOSITION if setup.model.has_photon else "kappa_V and kappa_2V spoil it for primitives"
+        )
+        raise InputError(
+            f"here the Ward identity holds only for a full amplitude, since {reason}; "
+            "name no orderings, and give each W its charge or colour"
+        )
+    if zero := zero_reason(setup):
+        raise InputError(f"{reaction} has no Ward identity to check, since {zero}")
+    return [None]
 
 
-def _compare(job: Job, points: Points, index: int, values: list[Number], precision: Precision) -> list[Sides]:
+def single_configurations(helicities: Sequence[str]) -> list[str]:
+    count = sum(map(count_states, helicities))
+    if count > max(limits.WARD_CONFIGURATIONS, len(helicities)):
+        raise InputError(
+            f"the Ward identity is checked for each helicity configuration, and the sums here hold {count:,}; "
+            f"at most {limits.WARD_CONFIGURATIONS} fit, so fix some, as in --helicities {next(expand(helicities[0]))}"
+        )
+    return [single for each in helicities for single in expand(each)]
+
+
+def _cycle(order: Order | None, leg: int) -> Order:
+    start = order.index(leg) if order else 0
+    return order[start:] + order[:start] if order else (leg,)
+
+
+def _compare(job: Job, energy: float, values: list[Number], precision: Precision) -> list[_Sides]:
     """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
-    log_size = job.log_sizes(points.largest_energy(index))[1]
-    power = (
-        10 ** min(200.0, max(-300.0, log_size)) if precision.is_double else precision.number(10) ** log_size
-    )
-    floor = float(job.model.mW) * power
-    return [
-        Sides(left, right, abs(left - right) / max(abs(left), abs(right), floor), precision)
-        for left, right in zip(values[::2], values[1::2], strict=True)
-    ]
+    log_size = log_sizes(job, energy)[1]
+    power = 10 ** min(200.0, max(-300.0, log_size)) if precision.halves else precision.number(10) ** log_size
+    floor, sides = float(job.setup.model.mW) * power, []
+    for cycle, left, other in zip(job.orders, values[::2], values[1::2], strict=True):
+        right = 0 * other if job.setup.reaction.colors[cycle[0]] == PHOTON else other
+        sides.append(_Sides(left, right, abs(left - right) / max(abs(left), abs(other), floor), precision))
+    return sides
 
 
-def _precise(job: Job, points: Points, index: int, precision: Precision) -> list[Sides]:
-    values, status = run_precise(job, points, index, precision)
-    soundness.require_sound(job, points, index, status)
-    return _compare(job, points, index, values, precision)
+def _sides(job: Job, points: Points, precision: Precision, jobs: int | None) -> list[list[_Sides]]:
+    def precise(index: int, precision: Precision) -> list[_Sides]:
+        values, status = run_precise(job, points, index, precision)
+        stability.require_sound(job, points, index, status)
+        return _compare(job, points.largest_energy(index), values, precision)
 
-
-def _first_try(job: Job, points: Points, request: WardRequest) -> list[list[Sides]]:
-    if not request.precision.is_double:
-        return [_precise(job, points, index, request.precision) for index in range(len(points))]
-    kernel = job.backend.kernel(job.gauge, job.cost * len(points))
-    values, status = run_double(job, kernel, points, request.jobs)
-    soundness.require_all_sound(job, points, status)
+    if not precision.halves:
+        return [precise(index, precision) for index in range(len(points))]
+    values, _, status = run_batch(job, points, precision.halves, jobs)
+    stability.require_all_sound(job, points, status)
     # What float64 cannot hold goes to mpmath at once, since two underflows would agree.
     held = np.isfinite(values).all(axis=1) & (np.abs(values).max(axis=1) < 1e300)
     return [
-        _compare(job, points, index, values[index].tolist(), DOUBLE)
-        if held[index] and not job.may_underflow(points.largest_energy(index))
-        else _precise(job, points, index, QUAD)
+        _compare(job, points.largest_energy(index), values[index].tolist(), precision)
+        if held[index] and not may_underflow(job, points.largest_energy(index))
+        else precise(index, QUAD)
         for index in range(len(points))
     ]
 
 
-def _retry(job: Job, points: Points, index: int, sides: list[Sides], tolerance: float) -> None:
+def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> None:
     """Raise the precision of each failing row until it passes, or its violation no longer changes."""
     failing = [row for row, found in enumerate(sides) if found.residual > tolerance]
-    for precision in accuracy.LADDER:
+    for precision in (DOUBLE_DOUBLE, *stability.MPMATH_LADDER):
         if not failing or precision.bits <= sides[failing[0]].precision.bits:
             continue
-        again, unsettled = _precise(job.only(failing), points, index, precision), []
+        again, unsettled = _sides(job.only([2 * row for row in failing])[0], point, precision, 1)[0], []
         for row, new in zip(failing, again, strict=True):
             old, sides[row] = sides[row], new
             gap, old_gap = new.divergence - new.goldstone, old.divergence - old.goldstone
-            if new.residual > tolerance and abs(gap - old_gap) > 1e-3 * abs(gap):
+            # Double-double's sides are rounded to float64, so only mpmath can confirm a violation.
+            if new.residual > tolerance and (old.precision.halves or abs(gap - old_gap) > 1e-3 * abs(gap)):
                 unsettled.append(row)
         failing = unsettled
 
 
-def _single_configurations(choice: Choice) -> list[str]:
-    reaction, count = choice.setup.reaction, sum(map(count_states, choice.configurations))
-    if not reaction.w_legs:
-        raise InputError(f"{reaction} has no W leg, so it has no Ward identity to check")
-    if count > max(limits.WARD_CONFIGURATIONS, len(choice.configurations)):
-        raise InputError(
-            "the Ward identity is checked for each helicity configuration, "
-            f"and the sums here hold {count:,}; "
-            f"at most {limits.WARD_CONFIGURATIONS} fit, so fix some, as in --helicities {'L' * reaction.size}"
+def check(
+    setup: Setup,
+    points: Points,
+    helicities: str,
+    named: Sequence[Order] | None,
+    tolerance: float,
+    precision: Precision,
+    frame: str,
+    jobs: int | None,
+) -> WardCheck:
+    places = [(order, leg) for order in checked_orders(setup, named) for leg in setup.reaction.w_legs]
+    cycles, rows = tuple(dict.fromkeys(_cycle(*place) for place in places)), []
+    configurations = single_configurations([helicities])
+    require_physical(setup.reaction, setup.model, points)
+    for single in configurations:
+        job = Job.of(
+            setup, single, "ordered ward" if is_ordered(setup) else "ward", "unitary", False, cycles, frame
         )
-    return [single for helicities in choice.configurations for single in expand(helicities)]
-
-
-def ward_rows(
-    samples: list[Sample], request: WardRequest, advance: Callable[[int], None] = lambda points: None
-) -> Iterator[WardRow]:
-    """One row for each point, helicity configuration, ordering and W leg."""
-    jobs, orders_of = JobCache(), cache(request.orders.of)
-
-    def check(setup: Setup, helicities: str, points: Points, numbers: list[int]) -> Iterator[WardRow]:
-        rows = [(order, leg) for order in orders_of(setup.reaction) for leg in setup.reaction.w_legs]
-        found: list[dict[Order, Sides]] = [{} for _ in numbers]
-        by_kind: dict[bool, dict[Order, None]] = defaultdict(dict)  # a plan takes legs of one kind
-        for order, leg in rows:
-            by_kind[helicities[leg] in "+-"][_cycle(order, leg)] = None
-        for cycles in by_kind.values():
-            job = jobs.shared(setup.ward_sides(helicities, tuple(cycles)))
-            for index, sides in enumerate(_first_try(job, points, request)):
-                _retry(job, points, index, sides, request.tolerance)
-                found[index].update(zip(cycles, sides, strict=True))
-        for number, by_cycle in zip(numbers, found, strict=True):
-            for order, leg in rows:
-                row = by_cycle[_cycle(order, leg)]
-                retried, passed = row.precision != request.precision, bool(row.residual <= request.tolerance)
-                yield WardRow(number, setup, helicities, order, leg, row, retried, passed)
-
-    for sample in samples:
-        for choice in sample.choices:
-            _single_configurations(choice), orders_of(choice.setup.reaction)  # refusals come before any work
-        sample.check()
-    for sample in samples:
-        reaction = sample.setup.reaction
-        values = len(orders_of(reaction)) * reaction.size * len(_single_configurations(sample.choices[0]))
-        for piece in pieces(
-            len(sample.points), piece_size(values * reaction.size**2, values, request.precision)
-        ):
-            rows = [
-                row
-                for choice, indices, points in sample.groups(piece)
-                for helicities in _single_configurations(choice)
-                for row in check(choice.setup, helicities, points, (sample.first + indices).tolist())
-            ]
-            yield from sorted(rows, key=lambda row: row.point)
-            advance(len(piece))
+        for index, sides in enumerate(_sides(job, points, precision, jobs)):
+            _retry(job, points.take(range(index, index + 1)), sides, tolerance)
+            by_cycle = dict(zip(cycles, sides, strict=True))
+            for order, leg in places:
+                *numbers, used = by_cycle[_cycle(order, leg)]
+                named_row = index + 1, label(single), order and tuple(each + 1 for each in order), leg + 1
+                rows.append(
+                    WardRow._make(
+                        (*named_row, *numbers, used.name, used != precision, bool(numbers[2] <= tolerance))
+                    )
+                )
+    return WardCheck(tuple(sorted(rows, key=lambda row: row.point)), tolerance)
