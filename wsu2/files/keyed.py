@@ -12,24 +12,23 @@ from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
 from wsu2.files.rows import split_numbers
-from wsu2.files.sample import Choice, Sample
+from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,
     POINT_KEYS,
-    Overrides,
     Setting,
     Settings,
     layered,
     read_choice,
     read_keys,
-    read_setup,
-    with_model_keys,
+    read_model,
+    read_process,
+    with_model_read,
 )
-from wsu2.kernel.backend import Backend
 from wsu2.kinematics.points import Points, parse_vectors
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
+from wsu2.process import Process
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.setup import Setup
 
 _PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
 
@@ -38,9 +37,8 @@ _PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
 class _Gathered:
     """Points that follow each other with one process, model and convention."""
 
-    setup: Setup
+    process: Process
     first: int
-    self_coupling_chosen: bool
     numbers: "array[float]" = field(default_factory=lambda: array("d"))
     texts: list[str] = field(default_factory=list)
     places: list[str] = field(default_factory=list)
@@ -48,15 +46,15 @@ class _Gathered:
     choices: dict[Choice, int] = field(default_factory=dict)
     chosen: list[int] = field(default_factory=list)
 
-    def add(self, shared: Settings, points: list[Settings], options: Overrides) -> None:
-        reaction, usual = self.setup.reaction, None
+    def add(self, shared: Settings, points: list[Settings], options: Settings) -> None:
+        reaction, usual = self.process.reaction, None
         for own in points:
             index, momenta = len(self.texts), own["momenta"]
             with located(f"point {self.first + index}"):
                 if len(own) > 1:
-                    choice, vectors = self._choose(layered(shared, own, options.settings))
+                    choice, vectors = self._choose(layered(shared, own, options))
                 else:
-                    choice, vectors = usual = usual or self._choose(layered(shared, options.settings))
+                    choice, vectors = usual = usual or self._choose(layered(shared, options))
                 text = _momenta_text(reaction, momenta)
             self.numbers.extend(map(float, text.split()))
             self.texts.append(text)
@@ -66,51 +64,53 @@ class _Gathered:
                 self.vectors[index] = vectors
 
     def _choose(self, settings: Settings) -> tuple[int, list[str] | None]:
-        choice = self.choices.setdefault(read_choice(self.setup, settings), len(self.choices))
+        process = read_process(settings, self.process.model) if "colors" in settings else self.process
+        choice = self.choices.setdefault(read_choice(process, settings), len(self.choices))
         if "polarizations" not in settings:
             return choice, None
         given = settings["polarizations"]
         with located(given.place):
-            return choice, parse_vectors(self.setup.reaction, _split_vectors(given.value))
+            return choice, parse_vectors(self.process.reaction, _split_vectors(given.value))
 
-    def sample(self, name: str) -> Sample:
+    def samples(self, name: str) -> list[Sample]:
         points = Points(
-            np.frombuffer(self.numbers).reshape(-1, self.setup.reaction.size, 4),
+            np.frombuffer(self.numbers).reshape(-1, self.process.reaction.size, 4),
             place=lambda index: f"{name}: point {self.first + index}: {self.places[index]}",
             written=lambda index: self.texts[index].split(),
             vectors=self.vectors.__getitem__ if self.vectors else None,
         )
         chosen = np.array(self.chosen, np.intp)
-        return Sample(points, tuple(self.choices), chosen, self.first, self.self_coupling_chosen)
+        return samples_of(points, tuple(self.choices), chosen, self.first)
 
 
-def read_keyed(text: str, name: str, options: Overrides) -> list[Sample]:
+def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
     if len(text) > limits.YAML_BYTES:
         raise InputError(
             f"YAML and JSON can have at most {limits.YAML_BYTES >> 20} MiB; "
             "split the file, or give bare momenta as CSV or .npy with --process"
         )
-    backend, runs = Backend(), list[_Gathered]()
-    for shared, points in _documents(text):
-        settings = layered(shared, options.settings)
-        setup, chosen = read_setup(settings, backend), "higgs_self_coupling" in settings
-        if not runs or runs[-1].setup != setup:
-            runs.append(_Gathered(setup, runs[-1].first + len(runs[-1].texts) if runs else 1, chosen))
-        runs[-1].self_coupling_chosen &= chosen
+    runs, notes = list[_Gathered](), list[str]()
+    for shared, points in _documents(text, folder):
+        settings = layered(shared, options)
+        model, model_notes = read_model(settings)
+        process = read_process({key: value for key, value in settings.items() if key != "colors"}, model)
+        if not runs or runs[-1].process != process:
+            runs.append(_Gathered(process, runs[-1].first + len(runs[-1].texts) if runs else 1))
+            notes += model_notes
         runs[-1].add(shared, points, options)
     if not runs:
         raise InputError("the file is empty, or holds only comments; it needs a process and momenta")
-    return [run.sample(name) for run in runs]
+    return PhaseSpaceFile(tuple(sample for run in runs for sample in run.samples(name)), tuple(notes))
 
 
-def _documents(text: str) -> Iterator[tuple[Settings, list[Settings]]]:
+def _documents(text: str, folder: str) -> Iterator[tuple[Settings, list[Settings]]]:
     """Each document's shared settings and points. One without a process goes on from the last with one."""
     header: Settings = {}
     waiting = ""  # the place of a header that no point has used yet
     for root in tree.documents(text):
         for document in root if isinstance(root, list) else [] if root is None else [root]:
             place = f"line {getattr(document, 'line', 1)}"
-            settings = with_model_keys(read_keys(document, FILE_KEYS, "a phase-space file", place))
+            settings = with_model_read(read_keys(document, FILE_KEYS, "a phase-space file", place), folder)
             points = _points(settings.pop("momenta", None), settings.pop("points", None))
             if waiting and ("process" in settings or not points):
                 raise _no_momenta(waiting)
@@ -118,7 +118,7 @@ def _documents(text: str) -> Iterator[tuple[Settings, list[Settings]]]:
                 header = layered({} if "process" in settings else header, settings)
             waiting = "" if points else place
             if points:
-                yield layered(header, settings), points
+                yield header if "process" in settings else layered(header, settings), points
     if waiting:
         raise _no_momenta(waiting)
 

@@ -1,84 +1,137 @@
-"""What a study starts from: points of one process and model, each with its colours and helicities."""
+"""What a phase-space file holds."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wsu2.kinematics.checks import check_points, check_vectors
-from wsu2.kinematics.points import Indices, Points
-from wsu2.theory.helicities import EXPLICIT
-from wsu2.theory.setup import Setup
+from wsu2.errors import InputError
+from wsu2.kinematics.checks import check_points, check_vectors, require_physical
+from wsu2.kinematics.points import Floats, Indices, Points
+from wsu2.process import Process
+from wsu2.theory.helicities import EXPLICIT, label
 
-
-class Choice(NamedTuple):
-    setup: Setup
-    configurations: tuple[str, ...]
-
-    @property
-    def is_explicit(self) -> bool:
-        return EXPLICIT in self.configurations[0]
+Choice: TypeAlias = tuple[
+    Process, tuple[str, ...], str
+]  # a process, its helicity configurations and their frame
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
+    """The points of a file that share a process, helicities and a frame.
+
+    `points` can stand for the momenta in any method of the process. Unlike `momenta`, it keeps every digit
+    that was written, and lets messages name the line. `numbers` are the points' places in the file, from 1.
+    """
+
+    process: Process
+    symbols: tuple[str, ...]
+    frame: str
     points: Points
-    choices: tuple[Choice, ...]
-    chosen: Indices  # for each point, the index of its choice
-    first: int = 1  # the number of the first point
-    self_coupling_chosen: bool = True
+    numbers: Indices
 
     @property
-    def setup(self) -> Setup:
-        return self.choices[0].setup
+    def momenta(self) -> Floats:
+        """E, px, py and pz in GeV, of the shape (points, n, 4)."""
+        return np.array(self.points.momenta, dtype=float)
 
-    def groups(self, piece: range) -> Iterator[tuple[Choice, Indices, Points]]:
-        """The points of a piece that share a choice, with their indices."""
-        chosen = self.chosen[piece.start : piece.stop]
-        by_choice = np.argsort(chosen, kind="stable")
-        for group in np.split(by_choice, np.flatnonzero(np.diff(chosen[by_choice])) + 1):
-            choice, indices = self.choices[chosen[group[0]]], piece.start + group
-            points = self.points.take(indices)
-            if not choice.is_explicit:
-                points.vectors = None
-            yield choice, indices, points
-
-    def check(self) -> None:
-        """Check all points at once, so that a bad one is refused before any work and warnings come once."""
-        if self.points.checked:
-            return
-        check_points(self.setup.reaction, self.setup.model, self.points)
-        if self.points.vectors:
-            explicit = np.array([choice.is_explicit for choice in self.choices])[self.chosen]
-            check_vectors(self.setup.reaction, self.setup.model, self.points.take(np.flatnonzero(explicit)))
-        self.points.checked = True
-
-
-def uniform_sample(points: Points, choice: Choice, self_coupling_chosen: bool = True) -> Sample:
-    return Sample(points, (choice,), np.zeros(len(points), np.intp), 1, self_coupling_chosen)
-
-
-def count_points(samples: list[Sample]) -> int:
-    return sum(len(sample.points) for sample in samples)
-
-
-def all_setups(samples: list[Sample]) -> list[Setup]:
-    return [choice.setup for sample in samples for choice in sample.choices]
-
-
-class _OfPoint(Protocol):
     @property
-    def point(self) -> int: ...
+    def helicities(self) -> tuple[str, ...]:
+        """The configurations that are asked for at each point."""
+        return tuple(map(label, self.symbols))
+
+    @property
+    def polarizations(self) -> NDArray[np.complex128] | None:
+        """Explicit vectors, of the shape (points, n, 4), if the file gives them in place of helicities."""
+        if self.points.vectors is None:
+            return None
+        parts = self.points.vector_rows().reshape(len(self.points), -1, 2, 4)
+        return np.asarray(parts[:, :, 0] + 1j * parts[:, :, 1], complex)
+
+    def __repr__(self) -> str:
+        return f"<Sample of {len(self.points):,} points: {self.process}, helicities {', '.join(self.helicities)}>"
 
 
-_Row = TypeVar("_Row", bound=_OfPoint)
+def asked_of(sample: Sample, symbols: str, points: Points) -> dict[str, Any]:
+    """The keywords that ask the process for one of the sample's configurations."""
+    which = {"polarizations": points.vectors} if EXPLICIT in symbols else {"helicities": label(symbols)}
+    return {"frame": sample.frame, **which}
 
 
-def by_sample(samples: list[Sample], rows: Iterable[_Row]) -> Iterator[tuple[Sample, Iterator[_Row]]]:
-    """Rows in the order of their points, grouped by the sample that they come from."""
-    firsts = [sample.first for sample in samples]
-    for after, group in groupby(rows, lambda row: bisect_right(firsts, row.point)):
-        yield samples[after - 1], group
+def samples_of(
+    points: Points, choices: Sequence[Choice], chosen: Indices | None = None, first: int = 1
+) -> list[Sample]:
+    """Group points of one reaction and model by `chosen`, the index of each one's choice."""
+    if chosen is None or len(choices) == 1:
+        only = choices[0]
+        return [Sample(*only, points, np.arange(first, first + len(points)))]
+    process, by_choice = choices[0][0], np.argsort(chosen, kind="stable")
+    check_points(process.reaction, process.model, points)  # all at once, so that a warning comes once
+    if points.vectors:
+        explicit = np.array([EXPLICIT in symbols[0] for _, symbols, _ in choices])[chosen]
+        check_vectors(process.reaction, process.model, points.take(np.flatnonzero(explicit)))
+    points.checked, samples = True, []
+    for group in np.split(by_choice, np.flatnonzero(np.diff(chosen[by_choice])) + 1):
+        (process, symbols, frame), some = choices[chosen[group[0]]], points.take(group)
+        if EXPLICIT not in symbols[0]:
+            some.vectors = None
+        samples.append(Sample(process, symbols, frame, some, first + group))
+    return samples
+
+
+def check_all(samples: Sequence[Sample]) -> None:
+    """So that a bad point is refused before any work."""
+    for sample in samples:
+        require_physical(sample.process.reaction, sample.process.model, sample.points)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PhaseSpaceFile:
+    """The content of a file. Where its points differ in what is asked of them, `samples` has them in groups.
+
+    `notes` says how the file was read, where that is worth knowing.
+    """
+
+    samples: tuple[Sample, ...]
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return sum(len(sample.points) for sample in self.samples)
+
+    def __repr__(self) -> str:
+        processes = dict.fromkeys(str(sample.process) for sample in self.samples)
+        return f"<PhaseSpaceFile of {len(self):,} points: {'; '.join(processes)}>"
+
+    def _shared(self, name: str) -> Any:
+        first, *others = dict.fromkeys(getattr(sample, name) for sample in self.samples)
+        if others:
+            raise InputError(f"the points of this file differ in their {name}; go through its .samples")
+        return first
+
+    def _in_order(self, arrays: list[Any]) -> Any:
+        if len({array.shape[1:] for array in arrays}) > 1:
+            raise InputError("the points of this file differ in their process; go through its .samples")
+        order = np.argsort(np.concatenate([sample.numbers for sample in self.samples]), kind="stable")
+        return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)[order]
+
+    @property
+    def process(self) -> Process:
+        """The process, with the file's model, colours and convention."""
+        return self._shared("process")  # type: ignore[no-any-return]
+
+    @property
+    def momenta(self) -> Floats:
+        """E, px, py and pz in GeV, of the shape (points, n, 4)."""
+        return self._in_order([sample.momenta for sample in self.samples])  # type: ignore[no-any-return]
+
+    @property
+    def helicities(self) -> tuple[str, ...]:
+        """The configurations that are asked for at each point; ("sum",) if the file names none."""
+        return self._shared("helicities")  # type: ignore[no-any-return]
+
+    @property
+    def frame(self) -> str:
+        """The frame of the helicities: "file" or "cm"."""
+        return self._shared("frame")  # type: ignore[no-any-return]

@@ -2,32 +2,29 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from wsu2.engine.job import FRAMES
 from wsu2.errors import InputError, advice, choose, located, quoted
+from wsu2.files.models import Layer, layered_model, read_layer
 from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
-from wsu2.kernel.backend import Backend
+from wsu2.process import Process
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations
-from wsu2.theory.model import Model, parameter
-from wsu2.theory.reaction import Reaction, parse_reaction, with_colors
-from wsu2.theory.setup import Setup
+from wsu2.theory.model import Model
+from wsu2.theory.parameters import PARAMETERS, SWITCH
+from wsu2.theory.reaction import Reaction
 
 POINT_KEYS = ("momenta", "helicities", "polarizations", "colors")
-FILE_KEYS = ("process", "model", "convention", "points", *POINT_KEYS)
-MODEL_KEYS = ("mW", "mH", "g", "higgs_self_coupling")
+FILE_KEYS = ("process", "model", "convention", "frame", "points", *POINT_KEYS)
+MODEL_KEYS = tuple(PARAMETERS)
 _SPELLINGS = {
     **{key.lower().replace("_", ""): key for key in (*FILE_KEYS, *MODEL_KEYS)},
     **dict.fromkeys(("color", "colour", "colours"), "colors"),
     **dict.fromkeys(("polarization", "polarisation", "polarisations"), "polarizations"),
     "helicity": "helicities",
-    "higgsselfcouplings": "higgs_self_coupling",
-}
-_SWITCH = {
-    **dict.fromkeys(("true", "yes", "on", "y", "t", "1", ".true."), True),
-    **dict.fromkeys(("false", "no", "off", "n", "f", "0", ".false."), False),
+    "higgsselfcouplings": SWITCH,
 }
 
 
@@ -36,9 +33,8 @@ def standard_key(word: str) -> str | None:
     return _SPELLINGS.get(re.sub(r"[\s_-]", "", word.lower()))
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A value as written, and where: a line of the file, or an option."""
+class Setting(NamedTuple):
+    """A value as written, and where: a line of the file, or an option. That of the model is a list of layers."""
 
     value: Any
     place: str
@@ -47,19 +43,15 @@ class Setting:
 Settings = dict[str, Setting]
 
 
-@dataclass(frozen=True)
-class Overrides:
+def from_options(**options: Any) -> Settings:
     """What the options say, by the keys of the file and of its model."""
-
-    settings: Mapping[str, Setting] = field(default_factory=dict)
-
-    @staticmethod
-    def of(**options: Any) -> "Overrides":
-        given = {key: value for key, value in options.items() if value not in (None, ())}
-        places = {key: f"--{key.lower().replace('_', '-')}" for key in given} | {
-            "process": "the command line"
-        }
-        return Overrides({key: Setting(value, places[key]) for key, value in given.items()})
+    given = {key: value for key, value in options.items() if value is not None and value != ()}
+    settings = {key: Setting(value, f"--{key}") for key, value in given.items() if key not in PARAMETERS}
+    if "process" in settings:
+        settings["process"] = Setting(given["process"], "the command line")
+    if model := {key: (given[key], PARAMETERS[key].flag) for key in PARAMETERS if key in given}:
+        settings["model"] = Setting([read_layer(model)], ", ".join(place for _, place in model.values()))
+    return settings
 
 
 def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Settings:
@@ -89,11 +81,17 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
     return settings
 
 
-def with_model_keys(settings: Settings) -> Settings:
-    model = settings.get("model")
+def with_model_read(settings: Settings, folder: str) -> Settings:
+    """A file's model is a name, the path of a card, or a mapping of parameters."""
+    model = settings.pop("model", None)
     if model is None or model.value is None:
         return settings
-    return settings | read_keys(model.value, MODEL_KEYS, "the model", model.place)
+    keys = (
+        {"name": model}
+        if isinstance(model.value, str)
+        else read_keys(model.value, MODEL_KEYS, "the model", model.place)
+    )
+    return settings | {"model": Setting([read_layer(keys, folder)], model.place)}
 
 
 def layered(*layers: Mapping[str, Setting]) -> Settings:
@@ -103,50 +101,66 @@ def layered(*layers: Mapping[str, Setting]) -> Settings:
         if "helicities" in layer or "polarizations" in layer:
             settings.pop("helicities", None)
             settings.pop("polarizations", None)
+        below = settings.get("model")
         settings.update(layer)
+        if below and "model" in layer:
+            settings["model"] = Setting(below.value + layer["model"].value, layer["model"].place)
     return settings
 
 
-def read_setup(settings: Mapping[str, Setting], backend: Backend) -> Setup:
-    """The process without its colours, the model and the convention."""
+def read_model(settings: Mapping[str, Setting]) -> tuple[Model, list[str]]:
+    """The model, and notes on it."""
+    layers, place = settings.get("model", Setting(list[Layer](), ""))
+    if layers and isinstance(layers[-1], Model):  # a program's own
+        return layers[-1], []
+    with located(place):
+        return layered_model(layers)
+
+
+def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
+    """Each setting is tried by itself, so that a message can name its place."""
     if "process" not in settings:
         raise InputError(
             "the process is missing; add a line such as 'process: W+ W- -> Z Z', or give --process"
         )
-    with located(settings["process"].place):
-        reaction = parse_reaction(settings["process"].value)
-    parameters: dict[str, Any] = {}
-    for key in MODEL_KEYS:
-        if setting := settings.get(key):
-            with located(setting.place):
-                parameters[key] = (_switch if key == "higgs_self_coupling" else parameter)(key, setting.value)
-    convention = settings.get("convention", Setting(CONVENTIONS[0], ""))
-    with located(convention.place):
-        return Setup(
-            reaction, Model(**parameters), choose("convention", convention.value, CONVENTIONS), backend
-        )
-
-
-def _switch(name: str, value: object) -> bool:
-    word = str(value).strip().lower() if isinstance(value, str | bool) else None
-    if word not in _SWITCH:
-        raise InputError(f"{name} is true or false, not {quoted(value)}")
-    return _SWITCH[str(word)]
-
-
-def read_choice(setup: Setup, settings: Mapping[str, Setting]) -> Choice:
-    """The colours and the helicities. With none given, helicities are summed."""
-    reaction = setup.reaction
+    text, convention = settings["process"], None
+    if given := settings.get("convention"):
+        with located(given.place):
+            convention = choose("convention", given.value, CONVENTIONS)
+    with located(text.place):
+        process = Process(text.value, model, convention=convention)
     if colors := settings.get("colors"):
         with located(colors.place):
-            reaction = with_colors(reaction, colors.value)
-    configurations: tuple[str, ...] = (
-        on_every_w(reaction, EXPLICIT if "polarizations" in settings else "U"),
+            process = Process(text.value, model, colors=colors.value, convention=convention)
+    return process
+
+
+def read_choice(process: Process, settings: Mapping[str, Setting]) -> Choice:
+    """With no helicities given, they are summed."""
+    symbols: tuple[str, ...] = (
+        on_every_w(process.reaction, EXPLICIT if "polarizations" in settings else "U"),
     )
     if helicities := settings.get("helicities"):
         with located(helicities.place):
-            configurations = _configurations(reaction, helicities.value)
-    return Choice(Setup(reaction, setup.model, setup.convention, setup.backend), configurations)
+            symbols = _configurations(process.reaction, helicities.value)
+    given, place = settings.get("frame", Setting(FRAMES[0], ""))
+    with located(place):
+        frame = choose("frame", given, FRAMES)
+        if frame == "cm" and "polarizations" in settings:
+            raise InputError(
+                "explicit polarizations belong to the file's frame; give helicities, or drop the frame"
+            )
+    return process, symbols, frame
+
+
+def chosen_by(options: Mapping[str, Any]) -> tuple[Choice, list[str]]:
+    """What options choose with no file, and notes on it. Plain W legs are longitudinal, as in the paper."""
+    settings = from_options(**options)
+    model, notes = read_model(settings)
+    process = read_process(settings, model)
+    if not process.reaction.has_full_amplitude:
+        settings.setdefault("helicities", Setting(on_every_w(process.reaction, "L"), ""))
+    return read_choice(process, settings), notes
 
 
 def _configurations(reaction: Reaction, given: Any) -> tuple[str, ...]:

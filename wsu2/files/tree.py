@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import yaml
-
 from wsu2 import limits
 from wsu2.errors import InputError, printable, quoted
 
@@ -37,6 +35,8 @@ class _Open:
 
 
 def documents(text: str) -> Iterator[Any]:
+    import yaml
+
     # To YAML a lone minus starts a list, and a tab is no indentation.
     text = _HELICITY_LINE.sub(
         lambda line: line[1] + re.sub(r"-(?= |$)", "\u2212", line[2]), text.expandtabs(4)
@@ -50,7 +50,7 @@ def documents(text: str) -> Iterator[Any]:
         parser.dispose()
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
+def _syntax_message(error: Any, text: str) -> str:
     line = error.problem_mark.line + 1 if error.problem_mark else 1
     opened = error.context_mark.line + 1 if error.context_mark else line
     if error.problem_mark and not text[error.problem_mark.index :].strip():
@@ -68,6 +68,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
 
 
 def _assemble(events: Iterator[Any]) -> Iterator[Any]:
+    import yaml
+
     stack: list[_Open] = []
     anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its number of values, and its height
     written = repeated = 0

@@ -7,24 +7,24 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from wsu2.files.sample import Choice
-from wsu2.files.settings import MODEL_KEYS
 from wsu2.kinematics.points import Floats
 from wsu2.theory.helicities import label
+from wsu2.theory.model import inputs_of
 
 
-def _header(choice: Choice, self_coupling_chosen: bool) -> dict[str, str]:
+def _header(choice: Choice) -> dict[str, str]:
     """The keys before the points, with values that are both JSON and YAML."""
-    setup = choice.setup
-    keys = MODEL_KEYS if self_coupling_chosen else MODEL_KEYS[:-1]
-    model = ", ".join(f'"{key}": {str(getattr(setup.model, key)).lower()}' for key in keys)
-    header = {
-        "process": f'"{setup.reaction}"',
-        "model": f"{{{model}}}",
-        "convention": f'"{setup.convention}"',
+    process, symbols, _ = choice
+    masses = ("mW", "mZ", "mH") if process.model.has_photon else ("mW", "mH")
+    inputs = {key: getattr(process.model, key) for key in masses} | inputs_of(process.model)
+    values = {
+        key: json.dumps(value) if isinstance(value, str | bool) else value for key, value in inputs.items()
     }
-    if setup.reaction.chosen_colors:
-        header["colors"] = json.dumps(setup.reaction.chosen_colors)
-    return header | {"helicities": json.dumps([label(each) for each in choice.configurations])}
+    model = ", ".join(f'"{key}": {value}' for key, value in values.items())
+    header = {"process": f'"{process}"', "model": f"{{{model}}}", "convention": f'"{process.convention}"'}
+    if process.reaction.chosen_colors:
+        header["colors"] = json.dumps(process.reaction.chosen_colors)
+    return header | {"helicities": json.dumps([label(each) for each in symbols])}
 
 
 def _each_point(pieces: Iterable[Floats]) -> Iterator[list[list[float]]]:
@@ -32,8 +32,8 @@ def _each_point(pieces: Iterable[Floats]) -> Iterator[list[list[float]]]:
         yield from piece.tolist()
 
 
-def yaml_lines(choice: Choice, self_coupling_chosen: bool, pieces: Iterable[Floats]) -> Iterator[str]:
-    for key, value in _header(choice, self_coupling_chosen).items():
+def yaml_lines(choice: Choice, pieces: Iterable[Floats]) -> Iterator[str]:
+    for key, value in _header(choice).items():
         yield f"{key}: {value if key == 'helicities' else value.replace(chr(34), '')}"
     yield "points:  # E, px, py, pz in GeV"
     for point in _each_point(pieces):
@@ -41,9 +41,9 @@ def yaml_lines(choice: Choice, self_coupling_chosen: bool, pieces: Iterable[Floa
         yield from (f"      - {momentum}" for momentum in point)
 
 
-def json_lines(choice: Choice, self_coupling_chosen: bool, pieces: Iterable[Floats]) -> Iterator[str]:
+def json_lines(choice: Choice, pieces: Iterable[Floats]) -> Iterator[str]:
     yield "{"
-    yield from (f' "{key}": {value},' for key, value in _header(choice, self_coupling_chosen).items())
+    yield from (f' "{key}": {value},' for key, value in _header(choice).items())
     yield ' "points": ['
     for index, point in enumerate(_each_point(pieces)):
         yield f' {"," if index else " "}{{"momenta": {point}}}'
@@ -56,10 +56,7 @@ def csv_lines(legs: int, pieces: Iterable[Floats]) -> Iterator[str]:
         yield from (",".join(map(repr, point)) for point in piece.reshape(len(piece), -1).tolist())
 
 
-def npy_blocks(legs: int, count: int, pieces: Iterable[Floats]) -> Iterator[bytes]:
+def npy_header(shape: tuple[int, ...], kind: str = "<f8") -> bytes:
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(
-        header, {"descr": "<f8", "fortran_order": False, "shape": (count, legs, 4)}
-    )
-    yield header.getvalue()
-    yield from (piece.astype("<f8").tobytes() for piece in pieces)
+    np.lib.format.write_array_header_1_0(header, {"descr": kind, "fortran_order": False, "shape": shape})
+    return header.getvalue()

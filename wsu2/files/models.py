@@ -1,0 +1,72 @@
+"""The model that a file and the options give between them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from wsu2.errors import InputError, advice, located, quoted
+from wsu2.files.card import Card, read_card
+from wsu2.theory.model import Model, model_from
+from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden
+
+_SWITCH_WORDS = {
+    **dict.fromkeys(("true", "yes", "on", "y", "t", "1", ".true."), True),
+    **dict.fromkeys(("false", "no", "off", "n", "f", "0", ".false."), False),
+}
+
+
+class Layer(NamedTuple):
+    """What one place says of the model. Its own inputs change those of its card."""
+
+    inputs: Mapping[str, Any]
+    card: Card | None = None
+
+
+def read_layer(given: Mapping[str, tuple[Any, str]], folder: str = "") -> Layer:
+    """From each key's value and place. A name that is no model's is the path of a card, from `folder`."""
+    inputs, card = {}, None
+    for key, (value, place) in given.items():
+        with located(place):
+            if key == "name" and str(value).strip().lower() not in NAMES:
+                card = _card(value, folder)
+            else:
+                inputs[key] = _switch(value) if key == SWITCH else PARAMETERS[key].read(key, value)
+    return Layer(inputs, card)
+
+
+def _card(name: object, folder: str) -> Card:
+    path = os.path.join(folder, os.path.expanduser(name)) if isinstance(name, str | os.PathLike) else ""
+    if not os.path.exists(path):
+        raise InputError(
+            f"the model {quoted(name)} is neither a name nor a param card's file; {advice(name, NAMES)}"
+        )
+    return read_card(path)
+
+
+def _switch(value: object) -> bool:
+    word = str(value).strip().lower() if isinstance(value, str | bool) else None
+    if word not in _SWITCH_WORDS:
+        raise InputError(f"{SWITCH} is true or false, not {quoted(value)}")
+    return _SWITCH_WORDS[str(word)]
+
+
+def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
+    """The model, in which later layers win, and notes on it. A name or a card replaces any card before it."""
+    inputs: dict[str, Any] = {}
+    notes = []
+    naming = max((at for at, layer in enumerate(layers) if layer.card or "name" in layer.inputs), default=0)
+    for at, (own, card) in enumerate(layers):
+        if at == naming:
+            if card and card.note:
+                notes.append(card.note)
+            renamed = own.get("name", NAMES[1] if card else None) != inputs.get("name", NAMES[0])
+            before, inputs = inputs, overridden(inputs, card.inputs if card else {})
+            kept = [
+                key
+                for key in before
+                if key not in (*own, "name", *(card.inputs if card else ())) and key in inputs
+            ]
+            if renamed and kept:
+                notes.append(f"--model only sets defaults, so the file's own {', '.join(kept)} still hold")
+        inputs = overridden(inputs, own)
+    return model_from(inputs), notes
