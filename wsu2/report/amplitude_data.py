@@ -1,12 +1,14 @@
 """Amplitudes as JSON and CSV."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 
-from wsu2.report.encoding import Record, csv_lines, json_lines, pair
-from wsu2.report.results import Question, Request, Result, Value
-from wsu2.report.setups import SetupRecords, from_one
-from wsu2.theory.helicities import label
-from wsu2.theory.setup import Setup
+from wsu2.files.sample import Sample
+from wsu2.report.encoding import Record, csv_cell, csv_lines, json_lines, pair
+from wsu2.report.results import Method, Result, Value, from_one
+from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, setup_cells
+from wsu2.theory.helicities import is_sum, label
+from wsu2.theory.setup import zero_reason
 
 COLUMNS = (
     *("point", "process", "colors", "helicities", "order", "precision", "digits"),
@@ -22,22 +24,27 @@ def _value_record(value: Value, is_squared: bool) -> Record:
     return record
 
 
+@lru_cache(maxsize=64)
+def _zero_reason(sample: Sample) -> str | None:
+    return zero_reason(sample.process)
+
+
 def _full_record(result: Result) -> Record:
-    job = result.question.full
-    if job is None or result.full is None:
+    if result.full is None:
         return {}
     squared, averaged = result.squares()
-    record = _value_record(result.full, job.squared)
+    record = _value_record(result.full, result.is_squared)
     record["squared"], record["averaged"] = squared.number, averaged.number
-    if job.zero_reason:
-        record["note"] = job.zero_reason
+    if result.share is not None:
+        record["share"] = result.share
+    if reason := _zero_reason(result.sample):
+        record["note"] = reason
     return record
 
 
 def _primitive_records(result: Result) -> list[Record]:
-    job = result.question.primitives
     return [
-        {"order": from_one(order), **_value_record(value, bool(job and job.squared))}
+        {"order": from_one(order), **_value_record(value, is_sum(result.helicities))}
         for order, value in result.by_order()
     ]
 
@@ -47,42 +54,33 @@ def _place(result: Result) -> Record:
 
 
 def as_json(
-    setups: Iterable[Setup], request: Request, results: Iterable[Result], tail: Callable[[], Record] = dict
+    samples: Sequence[Sample], method: Method, results: Iterable[Result], tail: Callable[[], Record] = dict
 ) -> Iterator[str]:
-    records = SetupRecords(setups)
+    records = SampleRecords(samples, method.gauge)
 
     def record(result: Result) -> Record:
-        question, primitives = result.question, _primitive_records(result)
-        entry = _place(result) | records.own(question.setup) | {"helicities": label(question.helicities)}
+        primitives = _primitive_records(result)
+        entry = _place(result) | records.own[result.sample] | {"helicities": label(result.helicities)}
         if result.full is None:  # the least accurate primitive speaks for all
             worst = min(result.primitives, key=lambda value: value.digits)
             entry |= {"precision": worst.precision, "digits": worst.digits}
         return entry | _full_record(result) | ({"primitives": primitives} if primitives else {})
 
-    return json_lines(records.common | {"gauge": request.gauge}, map(record, results), tail)
+    return json_lines(records.common, map(record, results), tail)
 
 
 def as_csv(results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Iterator[str]:
     """One row for each full amplitude or sum, and one for each primitive."""
 
+    @lru_cache(maxsize=1024)
+    def asked(sample: Sample, helicities: str) -> Record:
+        return setup_cells(sample.process, sample.frame) | {"helicities": csv_cell(label(helicities))}
+
     def rows() -> Iterator[Record]:
-        question, asked = None, Record()
         for result in results:
-            if result.question is not question:
-                question, asked = result.question, _question_cells(result.question)
             for record in filter(None, (_full_record(result), *_primitive_records(result))):
                 if "amplitude" in record:
                     record["amplitude_re"], record["amplitude_im"] = record["amplitude"]
-                yield _place(result) | asked | record
+                yield asked(result.sample, result.helicities) | _place(result) | record
 
-    return csv_lines(columns, rows())
-
-
-def _question_cells(question: Question) -> Record:
-    reaction = question.setup.reaction
-    return {
-        "process": str(reaction),
-        "colors": reaction.chosen_colors,
-        "helicities": label(question.helicities),
-        "higgs_self_coupling": question.setup.model.higgs_self_coupling,
-    }
+    return csv_lines((*columns, *SETUP_COLUMNS, "share"), rows())

@@ -1,6 +1,8 @@
 """JSON and CSV that keep every digit of an mpmath number, written line by line."""
 
+import itertools
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -19,7 +21,7 @@ def json_text(value: Any) -> str:
         return "{" + ", ".join([f'"{key}": {json_text(entry)}' for key, entry in value.items()]) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(json_text, value)) + "]"
-    return json.dumps(value) if isinstance(value, str | bool) else whole_text(value)
+    return json.dumps(value) if isinstance(value, str | bool | None) else whole_text(value)
 
 
 def json_lines(
@@ -37,22 +39,32 @@ def json_lines(
     yield "}"
 
 
-def csv_cell(value: Any) -> str:
-    """An apostrophe marks text that a spreadsheet would take for a formula or a number.
+class Cell(str):
+    """Text that is already in the form of a CSV cell."""
 
-    All text is made by this program from fixed symbols, so none has a comma or a quote in it.
-    """
+
+def csv_cell(value: Any) -> str:
+    """An apostrophe marks text that a spreadsheet would take for a formula or a number."""
+    if type(value) is float:
+        return repr(value + 0.0)
+    if isinstance(value, Cell):
+        return value
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(("+", "-", "=", "@")) or value.isdigit() else value
+        text = f"'{value}" if value.startswith(("+", "-", "=", "@", "\t", "\r")) or value.isdigit() else value
+        return Cell('"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text)
     if isinstance(value, list | tuple):
-        return " ".join(map(str, value))
+        return Cell(" ".join(map(str, value)))
     if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else whole_text(value)
+        return Cell(str(value).lower())
+    return Cell("" if value is None else whole_text(value))
 
 
 def csv_lines(names: Iterable[str], records: Iterable[Mapping[str, Any]]) -> Iterator[str]:
-    names = tuple(names)
+    names = tuple(dict.fromkeys(names))
     yield ",".join(names)
     for record in records:
-        yield ",".join([csv_cell(record[name]) if name in record else "" for name in names])
+        cells = map(record.get, names, itertools.repeat(_EMPTY))
+        yield ",".join([cell if type(cell) is Cell else csv_cell(cell) for cell in cells])
+
+
+_EMPTY = Cell()

@@ -3,12 +3,13 @@
 from decimal import ROUND_CEILING, Context, Decimal
 
 from wsu2.numerics.arithmetic import Number
+from wsu2.theory.parameters import LongFloat
 
 
 def whole_text(value: Number) -> str:
     """A real number with all its digits, in a form that is also JSON."""
     if isinstance(value, float):
-        return repr(float(value) + 0.0)
+        return repr(value if isinstance(value, LongFloat) else float(value) + 0.0)
     if isinstance(value, int | Decimal):
         return str(value)
     return str(value.context.nstr(value, value.context.dps + 3, min_fixed=0, max_fixed=0))
@@ -37,6 +38,10 @@ def bound_text(bound: Number) -> str:
 
 def rough_text(value: Number, digits: int = 2) -> str:
     return _scientific(Decimal(whole_text(value)), digits) if value else "0"
+
+
+def power_text(power: float) -> str:
+    return f"{round(power, 2) + 0.0:.2f}"
 
 
 def duration_text(seconds: float) -> str:

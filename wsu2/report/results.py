@@ -1,29 +1,27 @@
-"""Amplitudes, primitives and sums at each point of a sample, as records in the order of the points."""
+"""What `amp` and `scan` report: the values that each process gives, as records in the order of the points."""
 
-from collections.abc import Callable, Iterator
+import heapq
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import stability as accuracy
-from wsu2.engine.batch import pieces
-from wsu2.engine.doubts import Doubts
-from wsu2.engine.job import Job
+from wsu2.engine.stability import Shortfall
 from wsu2.errors import located
-from wsu2.files.sample import Sample
-from wsu2.kernel import backend
+from wsu2.files.sample import Sample, asked_of, check_all
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
-from wsu2.numerics.precision import AUTO, QUAD, Precision
-from wsu2.plans.assembly import Order
+from wsu2.numerics.precision import AUTO, QUAD, Precision, in_own_context
 from wsu2.theory import color
-from wsu2.theory.reaction import Reaction, parse_order
-from wsu2.theory.setup import JobCache, Setup
+from wsu2.theory.helicities import Averaging, averaging, count_states, expand, is_list, is_sum
+from wsu2.theory.reaction import Order, Reaction, parse_order
 
 _PIECE_SECONDS = 0.5
+_FIRST_PIECE = 16
 _PIECE_VALUES = 50_000
 
 
@@ -58,7 +56,9 @@ class Orders:
 
 
 @dataclass(frozen=True)
-class Request:
+class Method:
+    """How the values are computed."""
+
     precision: Precision = AUTO
     gauge: str = "feynman"
     assembly: str = "recursive"
@@ -88,89 +88,132 @@ class Value(NamedTuple):
         return Value(self.number / divisor, self.digits, self.error / divisor, self.precision)
 
 
-class Question(NamedTuple):
-    """What is asked of a point for one helicity configuration."""
-
-    setup: Setup
-    helicities: str
-    full: Job | None
-    primitives: Job | None
-
-
 class Result(NamedTuple):
+    """The values of one point and one helicity configuration."""
+
     point: int
-    question: Question
+    sample: Sample
+    helicities: str
     full: Value | None
+    orders: tuple[Order, ...]
     primitives: tuple[Value, ...]
+    share: float | None = None  # of the sum over all configurations, if all are listed
     sqrts: float | None = None
 
+    @property
+    def is_squared(self) -> bool:
+        """Whether `full` is a sum of squares rather than an amplitude."""
+        return is_sum(self.helicities) or self.sample.process.reaction.sums_colors
+
+    @property
+    def averaging(self) -> Averaging:
+        return _averaging(self.sample.process.reaction, self.helicities)
+
     def by_order(self) -> Iterator[tuple[Order, Value]]:
-        job = self.question.primitives
-        return zip(job.orders if job else (), self.primitives, strict=True)
+        return zip(self.orders, self.primitives, strict=True)
 
     def squares(self) -> tuple[Value, Value]:
         """`squared` and `averaged` of the full amplitude."""
-        job, value = self.question.full, self.full
-        assert job and value
-        squared = value if job.squared else value.squared()
-        return squared, squared.divided(job.averaging.total)
+        assert self.full
+        squared = self.full if self.is_squared else self.full.squared()
+        return squared, squared.divided(self.averaging.total)
 
 
-def piece_size(cost: int, values: int, precision: Precision) -> int:
-    """How many points to take at once, so that progress shows and memory stays small."""
-    seconds = (
-        3 * max(cost, 1) * (backend.COMPILED_SECONDS if precision.bits == 53 else backend.MPMATH_SECONDS)
-    )
-    return max(1, min(int(_PIECE_SECONDS / seconds), _PIECE_VALUES // values))
+_averaging = lru_cache(maxsize=1024)(averaging)
 
 
-def amplitudes(
-    samples: list[Sample], request: Request, advance: Callable[[int], None] = lambda points: None
+def timed_pieces(count: int, values: int, first: int) -> Iterator[range]:
+    """Pieces that grow while they are quick, so that progress shows and memory stays small."""
+    start, size = 0, first
+    while start < count:
+        piece, began = (
+            range(start, min(count, start + max(1, min(size, _PIECE_VALUES // values)))),
+            time.monotonic(),
+        )
+        yield piece
+        start, size = (
+            piece.stop,
+            int(len(piece) * min(16, _PIECE_SECONDS / (time.monotonic() - began + 1e-6))),
+        )
+
+
+def from_one(order: Order) -> list[int]:
+    return [leg + 1 for leg in order]
+
+
+def results(
+    samples: Sequence[Sample], method: Method, advance: Callable[[int], None] = lambda points: None
 ) -> Iterator[Result]:
     """`advance` hears of each number of points that is done."""
-    jobs, doubts, orders_of = JobCache(), Doubts(request.precision), cache(request.orders.of)
+    shortfall, orders_of = Shortfall(method.precision), cache(method.orders.of)
 
-    def fresh(setup: Setup, helicities: str) -> Question:
-        full = primitives = None
-        if setup.reaction.has_full_amplitude:
-            full = setup.full(helicities, request.gauge, request.assembly)
-        if full is None or request.orders.asked:
-            primitives = setup.primitives(helicities, request.gauge, orders_of(setup.reaction))
-        return Question(setup, helicities, full, primitives)
+    def wanted_orders(sample: Sample) -> tuple[Order, ...]:
+        reaction = sample.process.reaction
+        return orders_of(reaction) if method.orders.asked or not reaction.has_full_amplitude else ()
 
-    def ask(setup: Setup, helicities: str) -> Question:
-        full, primitives = (job and jobs.shared(job) for job in fresh(setup, helicities)[2:])
-        return Question(setup, helicities, full, primitives)
+    def values(
+        sample: Sample, symbols: str, points: Points, orders: tuple[Order, ...]
+    ) -> list[list[tuple[Value, ...]]]:
+        """By point, listed configuration and order. With no orders they are those of the full amplitude."""
+        count = count_states(symbols) if is_list(symbols) else 1
+        if not orders and not sample.process.reaction.has_full_amplitude:
+            return [[()] * count] * len(points)
+        estimate = sample.process.estimate(
+            points,
+            orders=list(map(from_one, orders)) or None,
+            precision=method.precision.name,
+            gauge=method.gauge,
+            assembly=method.assembly,
+            jobs=method.jobs,
+            **asked_of(sample, symbols, points),
+        )
+        shortfall.note(points, estimate)
+        shape = len(points), len(orders) or 1, count
+        parts = (part.reshape(shape).swapaxes(1, 2).ravel().tolist() for part in vars(estimate).values())
+        by_configuration = zip(*[map(_value, *parts)] * shape[1], strict=True)
+        return list(map(list, zip(*[by_configuration] * count, strict=True)))
 
-    def values(job: Job | None, points: Points) -> list[tuple[Value, ...]]:
-        if job is None:
-            return [()] * len(points)
-        estimate = accuracy.estimate(job, points, request.precision, request.jobs)
-        doubts.note(points, estimate)
-        parts = (estimate.values, estimate.digits, estimate.errors, estimate.precisions)
-        flat = map(Value, *(np.ravel(part).tolist() for part in parts))
-        return list(zip(*[flat] * job.outputs, strict=True))
+    def of_piece(sample: Sample, piece: range) -> Iterator[Result]:
+        points, orders, columns = sample.points.take(piece), wanted_orders(sample), []
+        for symbols in sample.symbols:
+            names, full = (
+                list(expand(symbols)) if is_list(symbols) else [symbols],
+                values(sample, symbols, points, ()),
+            )
+            primitives = (
+                values(sample, symbols, points, orders) if orders else [[()] * len(names)] * len(points)
+            )
+            columns.append((names, full, primitives))
+        for index, number in enumerate(sample.numbers[piece.start : piece.stop].tolist()):
+            for names, full, primitives in columns:
+                shares = _shares(full[index]) if len(names) > 1 and full[index][0] else [None] * len(names)
+                for name, value, some, share in zip(
+                    names, full[index], primitives[index], shares, strict=True
+                ):
+                    yield Result(number, sample, name, value[0] if value else None, orders, some, share)
 
-    for sample in samples:
-        for choice in sample.choices:
-            for helicities in choice.configurations:
-                fresh(choice.setup, helicities)  # refuses what is over a limit, before any work
-        sample.check()
-    for sample in samples:
-        setup, configurations = sample.choices[0]
-        first_jobs = [job for job in ask(setup, configurations[0])[2:] if job]
-        cost, outputs = sum(job.cost for job in first_jobs), sum(job.outputs for job in first_jobs)
-        size = piece_size(cost * len(configurations), outputs * len(configurations), request.precision)
-        for piece in pieces(len(sample.points), size):
-            found: list[list[Result]] = [[] for _ in piece]
-            for choice, indices, points in sample.groups(piece):
-                for helicities in choice.configurations:
-                    question = ask(choice.setup, helicities)
-                    rows = values(question.full, points), values(question.primitives, points)
-                    for index, full, primitives in zip(indices.tolist(), *rows, strict=True):
-                        result = Result(sample.first + index, question, full[0] if full else None, primitives)
-                        found[index - piece.start].append(result)
-            for results in found:
-                yield from results
+    def of_sample(sample: Sample) -> Iterator[Result]:
+        count = sum(count_states(symbols) if is_list(symbols) else 1 for symbols in sample.symbols)
+        first = _FIRST_PIECE if method.precision.halves else 1
+        for piece in timed_pieces(len(sample.points), count * (1 + len(wanted_orders(sample))), first):
+            yield from of_piece(sample, piece)
             advance(len(piece))
-    doubts.warn()
+
+    for sample in samples:
+        list(of_piece(sample, range(0)))  # refuses what is over a limit, before any work
+    check_all(samples)
+    yield from heapq.merge(*map(of_sample, samples), key=lambda result: result.point)
+    shortfall.warn()
+
+
+def _value(number: Number, digits: int, error: Number, precision: str) -> Value:
+    if type(number) in (float, complex):
+        return Value(number, digits, error, precision)
+    return Value(in_own_context(number, precision), digits, in_own_context(error, precision), precision)
+
+
+def _shares(values: list[tuple[Value, ...]]) -> Sequence[float | None]:
+    sizes = [abs(value.number) for (value,) in values]
+    largest = max(sizes)
+    squares = np.array([float(size / largest) ** 2 if largest else 0.0 for size in sizes])
+    return list((squares / (squares.sum() or 1)).tolist())

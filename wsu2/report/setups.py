@@ -3,53 +3,72 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from wsu2.plans.assembly import Order
-from wsu2.report.encoding import Record
+from wsu2.engine.job import gauge_for
+from wsu2.files.sample import Sample
+from wsu2.report.encoding import Record, csv_cell
 from wsu2.report.numbers import plain_text
+from wsu2.report.results import from_one
 from wsu2.theory.helicities import Averaging
 from wsu2.theory.model import Model
+from wsu2.theory.parameters import PARAMETERS, SELF_COUPLINGS, STATED, SWITCH, derived
+from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
+SETUP_COLUMNS = (*STATED, "convention", "frame")
+_FRAMES = {"file": "that of the momenta as given", "cm": "centre of mass"}
 _CONVENTIONS = {
     "paper": "paper (all-outgoing helicity labels; L is longitudinal)",
     "helas": "helas (MadGraph's physical helicities; L is longitudinal)",
 }
 
 
-def from_one(order: Order) -> list[int]:
-    return [leg + 1 for leg in order]
-
-
 def order_text(order: Order) -> str:
     return ",".join(map(str, from_one(order)))
 
 
-def setup_record(setup: Setup) -> Record:
-    model, colors = setup.model, setup.reaction.chosen_colors
+def model_record(model: Model) -> Record:
+    record: Record = {"model": {key: getattr(model, key) for key in STATED}}
+    return record | ({"derived": derived(model.mW, model.mZ, model.g)} if model.has_photon else {})
+
+
+def setup_record(setup: Setup, frame: str) -> Record:
+    colors = setup.reaction.chosen_colors
     return {
         "process": str(setup.reaction),
-        "model": {
-            "mW": model.mW,
-            "mH": model.mH,
-            "g": model.g,
-            "higgs_self_coupling": model.higgs_self_coupling,
-        },
+        **model_record(setup.model),
         "convention": setup.convention,
+        "frame": frame,
         **({"colors": colors} if colors else {}),
     }
 
 
-class SetupRecords:
-    """What all setups have in common is stated once, and the rest with each result."""
+@lru_cache(maxsize=64)
+def setup_cells(setup: Setup, frame: str) -> Record:
+    """What lets each row of a CSV file be traced to its model, written out once."""
+    record = setup_record(setup, frame)
+    flat = {"process": record["process"], "colors": record.get("colors")} | record["model"]
+    return {
+        key: csv_cell(value)
+        for key, value in (flat | {"convention": setup.convention, "frame": frame}).items()
+    }
 
-    def __init__(self, setups: Iterable[Setup]) -> None:
-        first, *others = map(setup_record, dict.fromkeys(setups))
+
+class SampleRecords:
+    """What all samples have in common is stated once, and the rest with each result."""
+
+    def __init__(self, samples: Iterable[Sample], gauge: str | None = None) -> None:
+        records = {
+            sample: setup_record(sample.process, sample.frame)
+            | ({"gauge": gauge_for(sample.process.model, gauge)} if gauge else {})
+            for sample in samples
+        }
+        first, *others = records.values()
         self.common = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
-        self.own = lru_cache(maxsize=64)(self._own)
-
-    def _own(self, setup: Setup) -> Record:
-        return {key: value for key, value in setup_record(setup).items() if key not in self.common}
+        self.own = {
+            sample: {key: value for key, value in record.items() if key not in self.common}
+            for sample, record in records.items()
+        }
 
 
 def colors_text(setup: Setup) -> str:
@@ -63,17 +82,50 @@ def divisors_text(factors: Averaging) -> str:
     return " / ".join(divisors) or "1 (nothing to divide out)"
 
 
-def parameters_text(model: Model) -> str:
-    return f"mW = {plain_text(model.mW)} GeV, mH = {plain_text(model.mH)} GeV, g = {plain_text(model.g)}"
+def _assignments(model: Model, keys: Iterable[str], digits: int | None = None) -> list[str]:
+    texts = {
+        key: f"{float(getattr(model, key)):.{digits}g}" if digits else plain_text(getattr(model, key))
+        for key in keys
+    }
+    return [f"{key} = {text} {PARAMETERS[key].unit}".strip() for key, text in texts.items()]
+
+
+def parameters_text(model: Model, digits: int | None = None, self_coupling: bool = True) -> str:
+    """A kappa is named only where it is not the usual one."""
+    plain = model.kappa_3 == model.kappa_4 == model.higgs_self_coupling
+    kappas = [key for key in STATED if key.startswith("kappa") and getattr(model, key) != 1]
+    kappas = [key for key in kappas if key not in SELF_COUPLINGS] + list(SELF_COUPLINGS) * (
+        self_coupling and not plain
+    )
+    parts = _assignments(model, ("mW", *["mZ"] * model.has_photon, "mH", "g", *kappas), digits)
+    return ", ".join(parts + [self_coupling_text(model)] * (self_coupling and plain))
 
 
 def self_coupling_text(model: Model) -> str:
-    return f"Higgs self-couplings {'on' if model.higgs_self_coupling else 'off'}"
+    return f"Higgs self-couplings {'on' if getattr(model, SWITCH) else 'off'}"
 
 
-def setup_facts(setup: Setup) -> list[tuple[str, str]]:
+def model_facts(model: Model, self_coupling: bool = True) -> list[tuple[str, str]]:
+    named = "" if model.name == "paper" else f"{model.name}: "
+    facts = [("model", named + parameters_text(model, self_coupling=self_coupling))]
+    if model.has_photon:
+        sw2, alpha, GF, v = derived(model.mW, model.mZ, model.g).values()
+        facts.append(
+            ("derived", f"sw^2 = {sw2:.8g}, 1/alpha = {1 / alpha:.8g}, GF = {GF:.8g} GeV^-2, v = {v:.8g} GeV")
+        )
+    return facts
+
+
+def setup_facts(setup: Setup, frame: str, self_coupling: bool = True) -> list[tuple[str, str]]:
     return [
         ("process", str(setup.reaction)),
-        ("model", f"{parameters_text(setup.model)}, {self_coupling_text(setup.model)}"),
+        *model_facts(setup.model, self_coupling),
         ("convention", _CONVENTIONS[setup.convention]),
+        ("frame", _FRAMES[frame]),
     ]
+
+
+def heading_of(sample: Sample) -> object:
+    """Equal for the samples whose results can stand under one heading in a table."""
+    process = sample.process
+    return process.reaction.names, process.reaction.incoming, process.model, process.convention, sample.frame
