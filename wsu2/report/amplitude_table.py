@@ -1,27 +1,26 @@
 """Amplitudes as a table that shows no more digits than hold."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, groupby
 
-from wsu2.files.sample import Sample, by_sample
-from wsu2.numerics.precision import DOUBLE, Precision
-from wsu2.plans.assembly import Order
+from wsu2.engine.job import gauge_for
+from wsu2.numerics.precision import AUTO, DOUBLE, Precision
 from wsu2.report.numbers import bound_text, good_digits, unit_text
-from wsu2.report.results import Question, Request, Result, Value
-from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, order_text, setup_facts
+from wsu2.report.results import Method, Result, Value
+from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
-from wsu2.theory.helicities import label
-from wsu2.theory.setup import Setup
+from wsu2.theory.helicities import is_sum, label
+from wsu2.theory.reaction import Order
+from wsu2.theory.setup import Setup, zero_reason
+
+_SHARE_DIGITS = 7  # of an amplitude in the table of all helicities, so that a row fits a line
 
 
 def value_cells(value: Value, asked: Precision, is_real: bool) -> tuple[str, str, str]:
     """The real part, the imaginary part and the digits. A blank holds the place of a sign."""
-    used = (
-        ""
-        if value.precision == (DOUBLE.name if asked.bits == DOUBLE.bits else asked.name)
-        else value.precision
-    )
+    used = "" if value.precision == (DOUBLE.name if asked is AUTO else asked.name) else value.precision
     if not value.error and not value.number:
         return " 0", "" if is_real else " 0", "exact"
     if not value.digits:
@@ -64,102 +63,136 @@ def sum_cells(result: Result, asked: Precision) -> tuple[str, str, str]:
     return squared[0].strip(), averaged[0].strip(), squared[2]
 
 
-def method_facts(setup: Setup, request: Request) -> list[tuple[str, str]]:
-    power = 4 - setup.reaction.size
+def method_facts(setup: Setup, method: Method) -> list[tuple[str, str]]:
+    power, gauge = 4 - setup.reaction.size, gauge_for(setup.model, method.gauge)
     units = f"amplitudes in {unit_text(power)}, squares in {unit_text(2 * power)}"
-    assembly = ", sum over traces" if request.assembly == "traces" else ""
+    assembly = ", sum over traces" if method.assembly == "traces" else ""
+    why = " (for kappa_V and kappa_2V)" if gauge != method.gauge else ""
     return [
-        ("method", f"{GAUGE_NAMES[request.gauge]}{assembly}, precision {request.precision.name}"),
+        ("method", f"{GAUGE_NAMES[gauge]}{why}{assembly}, precision {method.precision.name}"),
         ("units", units if power else "amplitudes are dimensionless (GeV^0)"),
     ]
 
 
-def question_text(question: Question) -> str:
-    colors = colors_text(question.setup)
-    return f"helicities {label(question.helicities)}" + (f", colors {colors}" if colors else "")
+def asked_text(setup: Setup, helicities: str) -> str:
+    colors = colors_text(setup)
+    return f"helicities {label(helicities)}" + (f", colors {colors}" if colors else "")
 
 
 @dataclass
 class Notes:
     """What a reader needs to know beside the numbers, each thing once."""
 
-    request: Request
-    divisors: dict[str, Question] = field(default_factory=dict)  # with the first question that has them
+    method: Method
+    divisors: dict[str, str] = field(default_factory=dict)  # with the first helicities that have them
     remarks: dict[str, None] = field(default_factory=dict)
 
-    def add(self, question: Question) -> None:
-        if question.full is None:
+    def add(self, result: Result) -> None:
+        process = result.sample.process
+        if result.full is None:
             self._remark("Plain W legs have a full amplitude only with --colors: one for each leg, or 'sum'.")
-            if self.request.orders.leaves_out(question.setup.reaction):
+            if self.method.orders.leaves_out(process.reaction):
                 self._remark(
                     "Only the first ordering is shown: --primitives gives all, and --order names some."
                 )
             return
-        self.divisors.setdefault(divisors_text(question.full.averaging), question)
-        if question.full.zero_reason:
-            colors = colors_text(question.setup)
-            which = f" with colors {colors}" if colors else ""
-            self._remark(f"The amplitude{which} is exactly 0: {question.full.zero_reason}.")
+        self.divisors.setdefault(divisors_text(result.averaging), asked_text(process, result.helicities))
+        if reason := zero_reason(process):
+            which = f" with colors {colors_text(process)}" if colors_text(process) else ""
+            self._remark(f"The amplitude{which} is exactly 0: {reason}.")
 
     def _remark(self, text: str) -> None:
         self.remarks[text] = None
 
     def lines(self, width: int) -> Iterator[str]:
-        for divisors, question in self.divisors.items():
-            where = f", as for {question_text(question)}" if len(self.divisors) > 1 else ""
+        for divisors, asked in self.divisors.items():
+            where = f", as for {asked}" if len(self.divisors) > 1 else ""
             yield from paragraph(f"averaged = squared / {divisors}{where}", width)
         yield from (line for remark in self.remarks for line in paragraph(remark, width))
 
 
-def as_table(samples: list[Sample], request: Request, results: Iterable[Result], width: int) -> Iterator[str]:
-    for sample, group in by_sample(samples, results):
-        if sample is not samples[0]:
-            yield ""
-        yield from facts(setup_facts(sample.setup) + method_facts(sample.setup, request), width)
-        notes = Notes(request)
-        for only_sums, run in groupby(_noting(group, notes), _is_only_a_sum):
-            yield from (_sums if only_sums else _blocks)(run, request.precision, width)
+def as_table(method: Method, results: Iterable[Result], width: int) -> Iterator[str]:
+    for index, (_, group) in enumerate(groupby(results, lambda result: heading_of(result.sample))):
+        first, notes = next(group), Notes(method)
+        process = first.sample.process
+        yield from [""] * (index > 0)
+        yield from facts(setup_facts(process, first.sample.frame) + method_facts(process, method), width)
+        for show, run in groupby(_noting(chain([first], group), notes), _form):
+            yield from show(run, method.precision, width)
         yield ""
         yield from notes.lines(width)
 
 
 def _noting(results: Iterable[Result], notes: Notes) -> Iterator[Result]:
-    question = None
+    seen = set()
     for result in results:
-        if result.question is not question:
-            question = result.question
-            notes.add(question)
+        if (result.sample, result.helicities) not in seen:
+            seen.add((result.sample, result.helicities))
+            notes.add(result)
         yield result
 
 
-def _is_only_a_sum(result: Result) -> bool:
-    return bool(result.question.full and result.question.full.squared and not result.primitives)
+def _form(result: Result) -> Callable[[Iterable[Result], Precision, int], Iterator[str]]:
+    if result.primitives:
+        return _blocks
+    return _all_helicities if result.share is not None else _sums if result.is_squared else _blocks
 
 
 def _sums(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
     rows = (
-        (str(r.point), label(r.question.helicities), colors_text(r.question.setup), *sum_cells(r, asked))
+        (str(r.point), label(r.helicities), colors_text(r.sample.process), *sum_cells(r, asked))
         for r in results
     )
     yield ""
     yield from columns(("point", "helicities", "colors", "squared", "averaged", "digits"), rows, width)
 
 
+def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
+    """One line for each configuration, the largest first."""
+    shown = replace(asked, digits=_SHARE_DIGITS) if asked.halves else asked
+
+    def cells(result: Result) -> tuple[str, ...]:
+        assert result.full and result.share is not None
+        real, imaginary, digits = value_cells(result.full, shown, is_real=False)
+        share = (
+            f"{result.share:8.3%}"
+            if result.share >= 1e-5 or not result.share
+            else f"{100 * result.share:.1e}%"
+        )
+        square = value_cells(result.squares()[0], shown, is_real=True)[0]
+        return result.helicities, real, imaginary, square, share, digits.partition(" ")[0]
+
+    for point, group in groupby(results, lambda result: result.point):
+        ordered = sorted(group, key=lambda result: -round(result.share or 0, 12))
+        squares = [result.squares()[0] for result in ordered]
+        size, error = (sum(getattr(square, part) for square in squares) for part in ("number", "error"))
+        digits = min(asked.digits, int(-math.log10(float(error / size) or 1e-300))) if size else 0
+        total = value_cells(Value(size, max(0, digits), error, asked.name), shown, is_real=True)[0]
+        yield ""
+        yield from map(
+            Heading, paragraph(f"point {point}, {asked_text(ordered[0].sample.process, 'u')}", width)
+        )
+        rows = [*map(cells, ordered), ("sum", "", "", total, f"{bool(size):8.3%}", "")]
+        yield from columns(
+            ("helicities", " real", " imaginary", " squared", "   share", "digits"), rows, width
+        )
+
+
 def _blocks(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
     for result in results:
+        title = f"point {result.point}, {asked_text(result.sample.process, result.helicities)}"
         yield ""
-        yield from map(Heading, paragraph(f"point {result.point}, {question_text(result.question)}", width))
+        yield from map(Heading, paragraph(title, width))
         yield from value_columns("", list(_block_rows(result, asked)), width)
 
 
 def _block_rows(result: Result, asked: Precision) -> Iterator[tuple[str, ...]]:
-    full, primitives = result.question.full, result.question.primitives
-    if full and result.full:
-        if not full.squared:
+    if result.full:
+        if not result.is_squared:
             yield "amplitude", *value_cells(result.full, asked, is_real=False)
         for name, value in zip(("squared", "averaged"), result.squares(), strict=True):
             yield name, *value_cells(value, asked, is_real=True)
-    squared = bool(primitives and primitives.squared)
+    squared = is_sum(result.helicities)
     for order, value in result.by_order():
         yield primitive_name(order, squared), *value_cells(value, asked, is_real=squared)
 

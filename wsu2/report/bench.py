@@ -1,7 +1,6 @@
 """Timings as a table, JSON or CSV."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from wsu2.report.encoding import Record, csv_lines, json_lines
 from wsu2.report.numbers import duration_text
@@ -21,6 +20,7 @@ def _record(timing: Timing) -> Record:
         double_seconds=timing.double,
         quad_seconds=timing.quad,
         ratio=timing.ratio,
+        double_double_seconds=timing.double_double,
     )
 
 
@@ -38,19 +38,23 @@ def as_json(bench: Benchmark) -> Iterator[str]:
 
 
 def as_csv(bench: Benchmark) -> Iterator[str]:
-    return csv_lines(("legs", "kind", "double_seconds", "quad_seconds", "ratio"), map(_record, bench.timings))
+    names = ("legs", "kind", "double_seconds", "quad_seconds", "ratio", "double_double_seconds")
+    return csv_lines(names, map(_record, bench.timings))
 
 
 def _cells(timing: Timing) -> list[str]:
     quad = [duration_text(timing.quad), f"{timing.ratio:,.0f}"] if timing.quad else ["-", "-"]
-    return [duration_text(timing.double), *quad]
+    return [str(timing.legs), duration_text(timing.double), duration_text(timing.double_double), *quad]
 
 
 def as_table(bench: Benchmark, width: int) -> Iterator[str]:
     yield from facts(
         [
             ("job", "W W -> (n-2) W, all longitudinal; time a point on one core"),
-            ("method", f"{GAUGE_NAMES[bench.gauge]}, {bench.assembly} assembly; double runs in a batch"),
+            (
+                "method",
+                f"{GAUGE_NAMES[bench.gauge]}, {bench.assembly} assembly; double and double-double run in batches",
+            ),
             (
                 "compilation",
                 f"{duration_text(bench.compile_seconds)} to compile or load the kernel; not in the table",
@@ -59,21 +63,12 @@ def as_table(bench: Benchmark, width: int) -> Iterator[str]:
         ],
         width,
     )
-    rows = [
-        [str(legs), *(cell for timing in timings for cell in _cells(timing)), "-", "-", "-"][:7]
-        for legs, timings in groupby(bench.timings, lambda timing: timing.legs)
-    ]
-    powers = [[bench.exponent(kind, precision) for precision in PRECISIONS] for kind in KINDS]
-    rows.append(
-        [
-            "fit",
-            *(cell for pair in powers for cell in (*("-" if p is None else f"n^{p:.1f}" for p in pair), "")),
-        ]
-    )
-    yield ""
-    yield from columns(
-        ("n", "primitive double", "quad", "ratio", "full double", "quad", "ratio"), rows, width
-    )
+    for kind in KINDS:
+        rows = [_cells(timing) for timing in bench.timings if timing.kind == kind]
+        powers = [bench.exponent(kind, precision) for precision in PRECISIONS]
+        rows.append(["fit", *("-" if power is None else f"n^{power:.1f}" for power in powers), ""])
+        yield ""
+        yield from columns((f"{kind}: n", "double", "double-double", "quad", "quad / double"), rows, width)
     yield ""
     yield from paragraph(
         f"The paper's fitted exponent for a primitive is n^{PAPER_EXPONENT}. Here a primitive tends to n^3, "

@@ -4,21 +4,20 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
-from wsu2.engine.job import Job
 from wsu2.integration.collision import final_states
 from wsu2.integration.cross_section import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_text
 from wsu2.report.numbers import good_digits, plain_text, rough_text
 from wsu2.report.setups import colors_text, divisors_text, setup_facts, setup_record
 from wsu2.report.tables import Heading, facts
-from wsu2.theory.helicities import label, symmetry_factor
-from wsu2.theory.setup import Setup
+from wsu2.theory.helicities import averaging, label, symmetry_factor
+from wsu2.theory.setup import Setup, zero_reason
 
 
 @dataclass(frozen=True)
 class Collision:
     setup: Setup
-    job: Job
+    helicities: str
     sqrts: float
     result: CrossSection
 
@@ -32,10 +31,10 @@ def estimate_text(result: CrossSection) -> str:
 
 
 def _record(collision: Collision) -> Record:
-    job = collision.job
-    asked = {"helicities": label(job.helicities), "sqrts": collision.sqrts}
-    note = {"note": job.zero_reason} if job.zero_reason else {}
-    return setup_record(collision.setup) | asked | asdict(collision.result) | note
+    reason = zero_reason(collision.setup)
+    asked = {"helicities": label(collision.helicities), "sqrts": collision.sqrts}
+    note = {"note": reason} if reason else {}
+    return setup_record(collision.setup, "cm") | asked | asdict(collision.result) | note
 
 
 def as_json(collision: Collision) -> list[str]:
@@ -48,17 +47,19 @@ def as_csv(collision: Collision) -> Iterator[str]:
 
 
 def as_table(collision: Collision, width: int) -> Iterator[str]:
-    job, result, colors = collision.job, collision.result, colors_text(collision.setup)
-    identical = symmetry_factor(final_states(job.reaction, job.helicities))
-    divisors = divisors_text(job.averaging._replace(identical=identical))
+    reason, result, colors = zero_reason(collision.setup), collision.result, colors_text(collision.setup)
+    identical = symmetry_factor(final_states(collision.setup.reaction, collision.helicities))
+    divisors = divisors_text(
+        averaging(collision.setup.reaction, collision.helicities)._replace(identical=identical)
+    )
     yield from facts(
         [
-            *setup_facts(collision.setup),
+            *setup_facts(collision.setup, "cm"),
             ("sqrt(s)", f"{plain_text(collision.sqrts)} GeV"),
-            ("helicities", label(job.helicities) + (f", colors {colors}" if colors else "")),
+            ("helicities", label(collision.helicities) + (f", colors {colors}" if colors else "")),
             ("integrand", f"squared / {divisors}"),
             ("points", f"{result.points:,}, with the seed {result.seed}"),
-            *([("note", job.zero_reason)] if job.zero_reason else []),
+            *([("note", reason)] if reason else []),
         ],
         width,
     )

@@ -6,9 +6,9 @@ import os
 from typing import IO, TYPE_CHECKING, cast
 
 from wsu2.errors import InputError, missing_extra, quoted
+from wsu2.report.curves import Curve
 from wsu2.report.setups import order_text
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
-from wsu2.studies.scan import Curve
 from wsu2.theory.helicities import label
 from wsu2.theory.reaction import Reaction
 
@@ -61,16 +61,16 @@ def _process_title(reaction: Reaction) -> str:
 
 
 def _curve_label(curve: Curve, compared: bool) -> str:
-    fit, on = curve.fit(), curve.question.setup.model.higgs_self_coupling
-    parts = [label(curve.question.helicities).replace("-", "\u2212")]
+    fit, on = curve.fit(), curve.sample.process.model.higgs_self_coupling
+    parts = [label(curve.helicities).replace("-", "\u2212")]
     parts += [f"A({order_text(curve.order)})"] if curve.order else []
     parts += [f"{'with' if on else 'without'} self-couplings"] * compared
     return ", ".join(parts) + (f": $E^{{{fit.power:.2f}}}$" if fit else "")
 
 
 def draw_scan(curves: list[Curve], stream: IO[bytes], form: str) -> None:
-    setup, power = curves[0].question.setup, curves[0].unitary_power
-    compared = len({curve.question.setup.model for curve in curves}) > 1
+    setup, power = curves[0].sample.process, curves[0].unitary_power
+    compared = len({curve.sample.process.model for curve in curves}) > 1
     plain, summed = "|A|", r"(\Sigma\,|A|^2)^{1/2}"
     quantity = ",\\ ".join(dict.fromkeys(summed if curve.is_squared else plain for curve in curves))
     couplings = f", {'with' if setup.model.higgs_self_coupling else 'without'} Higgs self-couplings"
@@ -81,10 +81,10 @@ def draw_scan(curves: list[Curve], stream: IO[bytes], form: str) -> None:
     )
     axes.set(xscale="log", yscale="log")
     series = [[entry for entry in curve.log_sizes(1) if abs(entry[1]) < 300] for curve in curves]
-    styles = list(dict.fromkeys((curve.question.helicities, curve.order) for curve in curves))
+    styles = list(dict.fromkeys((curve.helicities, curve.order) for curve in curves))
     for curve, known in zip(curves, series, strict=True):
-        style = styles.index((curve.question.helicities, curve.order))
-        second = compared and curve.question.setup.model.higgs_self_coupling
+        style = styles.index((curve.helicities, curve.order))
+        second = compared and curve.sample.process.model.higgs_self_coupling
         axes.plot(
             [energy for energy, _ in known],
             [10**size for _, size in known],
@@ -119,9 +119,11 @@ def draw_bench(bench: Benchmark, stream: IO[bytes], form: str) -> None:
     axes = new_axes("number of W bosons $n$", "time a point  [s]", "Longitudinal amplitudes, on one core")
     axes.set(xscale="log", yscale="log")
     for color, kind in enumerate(KINDS):
-        for precision, style in zip(PRECISIONS, ("o-", "s--"), strict=True):
+        for precision, style in zip(PRECISIONS, ("o-", "^-.", "s--"), strict=True):
             power = bench.exponent(kind, precision)
-            name = f"{_KIND_NAMES[kind]}, {precision}" + (f": $n^{{{power:.1f}}}$" if power else "")
+            name = f"{_KIND_NAMES[kind]}, {precision.replace('_', '-')}" + (
+                f": $n^{{{power:.1f}}}$" if power else ""
+            )
             axes.plot(
                 *zip(*bench.series(kind, precision), strict=True),
                 style,

@@ -1,18 +1,20 @@
 """The Ward identity as a table, JSON or CSV."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import chain, groupby
 
-from wsu2.files.sample import Sample, all_setups, by_sample
+from wsu2.files.sample import Sample
 from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.precision import in_own_context
 from wsu2.report.encoding import Record, csv_lines, json_lines, pair
 from wsu2.report.numbers import good_digits, rough_text, unit_text
-from wsu2.report.setups import SetupRecords, from_one, order_text, setup_facts
+from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, heading_of, setup_cells, setup_facts
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.ward import WardRequest, WardRow
-from wsu2.theory.helicities import label
+from wsu2.studies.ward import ALL_ORDERS_UP_TO, WardRow, is_ordered
+
+Rows = Iterable[tuple[Sample, WardRow]]
 
 _COLUMNS = (
     *("point", "helicities", "order", "leg", "divergence_re", "divergence_im"),
@@ -25,71 +27,64 @@ _SHOWN_DIGITS = 6
 class Tally:
     """Counts the rows that pass through it."""
 
+    tolerance: float
     rows: int = 0
     failed: int = 0
     retried: Counter[str] = field(default_factory=Counter)
 
-    def counting(self, rows: Iterable[WardRow]) -> Iterator[WardRow]:
-        for row in rows:
+    def counting(self, rows: Rows) -> Rows:
+        for sample, row in rows:
             self.rows, self.failed = self.rows + 1, self.failed + (not row.passed)
             if row.retried:
-                self.retried[row.sides.precision.name] += 1
-            yield row
+                self.retried[row.precision] += 1
+            numbers = (
+                in_own_context(x, row.precision) for x in (row.divergence, row.goldstone, row.residual)
+            )
+            yield sample, WardRow._make((*row[:4], *numbers, *row[7:]))
 
 
 def _record(row: WardRow) -> Record:
-    return {
-        "point": row.point,
-        "helicities": label(row.helicities),
-        "order": from_one(row.order),
-        "leg": row.leg + 1,
-        "divergence": pair(row.sides.divergence),
-        "goldstone": pair(row.sides.goldstone),
-        "residual": row.sides.residual,
-        "precision": row.sides.precision.name,
-        "retried": row.retried,
-        "passed": row.passed,
-    }
+    record = row._asdict() | {"divergence": pair(row.divergence), "goldstone": pair(row.goldstone)}
+    return {key: value for key, value in record.items() if value is not None}
 
 
-def as_json(
-    samples: list[Sample], request: WardRequest, rows: Iterable[WardRow], tally: Tally
-) -> Iterator[str]:
-    records = SetupRecords(all_setups(samples))
-    head = records.common | {"tolerance": request.tolerance}
+def as_json(samples: Sequence[Sample], rows: Rows, tally: Tally) -> Iterator[str]:
+    records = SampleRecords(samples)
+    results = (_record(row) | records.own[sample] for sample, row in rows)
     return json_lines(
-        head, (_record(row) | records.own(row.setup) for row in rows), lambda: {"passed": not tally.failed}
+        records.common | {"tolerance": tally.tolerance}, results, lambda: {"passed": not tally.failed}
     )
 
 
-def as_csv(rows: Iterable[WardRow]) -> Iterator[str]:
-    def flat(record: Record) -> Record:
+def as_csv(rows: Rows) -> Iterator[str]:
+    def flat(sample: Sample, row: WardRow) -> Record:
+        record = _record(row) | setup_cells(sample.process, sample.frame)
         for side in ("divergence", "goldstone"):
             record[f"{side}_re"], record[f"{side}_im"] = record[side]
         return record
 
-    return csv_lines(_COLUMNS, (flat(_record(row)) for row in rows))
+    return csv_lines((*_COLUMNS, "process", "colors", *SETUP_COLUMNS), (flat(*each) for each in rows))
 
 
-def as_table(
-    samples: list[Sample],
-    request: WardRequest,
-    rows: Iterable[WardRow],
-    tally: Tally,
-    every_row: bool,
-    width: int,
-) -> Iterator[str]:
-    for sample, group in by_sample(samples, rows):
-        reaction = sample.setup.reaction
-        identity = f"P.W~ = -i mW G~ in the unitary gauge; both sides are {_in_units(5 - reaction.size)}"
-        yield from facts([*setup_facts(sample.setup), ("identity", identity)], width)
-        yield from (_every_row if every_row else _summary)(group, width)
+def as_table(rows: Rows, tally: Tally, orders_asked: bool, every_row: bool, width: int) -> Iterator[str]:
+    for _, group in groupby(rows, lambda each: heading_of(each[0])):
+        waiting = iter(group)
+        sample, first = next(waiting)
+        process, legs = sample.process, sample.process.reaction.size
+        which = (
+            "P.W~ = -i mW G~"
+            if is_ordered(process)
+            else "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
+        )
+        identity = f"{which} in the unitary gauge; both sides are {_in_units(5 - legs)}"
+        yield from facts([*setup_facts(process, sample.frame), ("identity", identity)], width)
+        yield from (_every_row if every_row else _summary)(chain([first], (row for _, row in waiting)), width)
         yield ""
-        if request.orders.leaves_out(reaction):
+        if is_ordered(process) and not orders_asked and legs > ALL_ORDERS_UP_TO:
             yield from paragraph(
                 "Only the first ordering was checked: --primitives checks all, and --order names some.", width
             )
-    for line in _verdict(request, tally, every_row):
+    for line in _verdict(tally, every_row):
         yield from paragraph(line, width)
 
 
@@ -100,10 +95,10 @@ def _in_units(power: int) -> str:
 def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
     def cells(point: int, helicities: str, group: list[WardRow]) -> tuple[str, ...]:
         retried, failed = sum(row.retried for row in group), sum(not row.passed for row in group)
-        worst = rough_text(max(row.sides.residual for row in group))
+        worst = rough_text(max(row.residual for row in group))
         return (
             str(point),
-            label(helicities),
+            helicities,
             str(len(group)),
             str(retried),
             worst,
@@ -125,33 +120,31 @@ def _complex_text(value: Number, size: Number) -> str:
 
 def _every_row(rows: Iterable[WardRow], width: int) -> Iterator[str]:
     def cells(row: WardRow) -> tuple[str, ...]:
-        left, right, residual, precision = row.sides
+        left, right = row.divergence, row.goldstone
         size = max(abs(left), abs(right))
-        remarks = [precision.name] * row.retried + ["FAILED"] * (not row.passed)
+        remarks = [row.precision] * row.retried + ["FAILED"] * (not row.passed)
         sides = _complex_text(left, size), _complex_text(right, size)
-        return str(row.leg + 1), *sides, rough_text(residual), " ".join(remarks)
+        return str(row.leg), *sides, rough_text(row.residual), " ".join(remarks)
 
     for (point, helicities, order), group in groupby(
         rows, lambda row: (row.point, row.helicities, row.order)
     ):
         yield ""
-        yield from map(
-            Heading,
-            paragraph(f"point {point}, helicities {label(helicities)}, order {order_text(order)}", width),
-        )
-        yield from columns(("leg", "P.W~", "-i mW G~", "residual", "note"), map(cells, group), width)
+        which = f", order {','.join(map(str, order))}" if order else ""
+        yield from map(Heading, paragraph(f"point {point}, helicities {helicities}{which}", width))
+        yield from columns(("leg", "P.W~", "-i m G~", "residual", "note"), map(cells, group), width)
 
 
-def _verdict(request: WardRequest, tally: Tally, every_row: bool) -> Iterator[str]:
+def _verdict(tally: Tally, every_row: bool) -> Iterator[str]:
     if tally.retried:
-        used = ", ".join(name if name == "quad" else f"{name} digits" for name in tally.retried)
+        used = ", ".join(f"{name} digits" if name.isdigit() else name for name in tally.retried)
         yield (
-            f"The precision {request.precision.name} fell short in {tally.retried.total():,} of the rows, "
+            f"The first precision fell short in {tally.retried.total():,} of the rows, "
             f"which were retried in a higher one ({used})."
         )
     if tally.failed:
-        yield f"FAILED: {tally.failed:,} of {tally.rows:,} residuals are over {request.tolerance:g}."
+        yield f"FAILED: {tally.failed:,} of {tally.rows:,} residuals are over {tally.tolerance:g}."
     else:
-        yield f"Passed: all {tally.rows:,} residuals are within {request.tolerance:g}."
+        yield f"Passed: all {tally.rows:,} residuals are within {tally.tolerance:g}."
     if not every_row:
         yield "--rows shows both sides for each ordering and leg."
