@@ -5,11 +5,11 @@ import pytest
 from wsu2.kernel import backend
 
 
-@pytest.fixture(params=["interpreted", "compiled"])
+@pytest.fixture(params=["interpreted", "quick", "optimized"])
 def float64_path(request, monkeypatch):
-    """Run a test on each of the two float64 paths, whatever ran before it."""
+    """Run a test on each of the ways to evaluate, whatever ran before it."""
     monkeypatch.setattr(
-        backend.Backend, "kernel", lambda self, gauge, vertices: getattr(backend, request.param)(gauge)
+        backend, "kernel", lambda gauge, halves, vertices: getattr(backend, request.param)(gauge, halves)
     )
 
 

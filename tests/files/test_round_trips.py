@@ -11,9 +11,9 @@ from support import EXAMPLES, random_case, run
 
 import wsu2
 from wsu2.files.read import parse_content
-from wsu2.files.settings import Overrides
+from wsu2.files.settings import from_options
 from wsu2.numerics.precision import DOUBLE
-from wsu2.report.results import Request, amplitudes
+from wsu2.report.results import Method, results
 
 
 @pytest.mark.parametrize("form", ["yaml", "json", "csv", "npy"])
@@ -35,11 +35,13 @@ def test_written_points_read_back_the_same(seed, form):
     )
     content = run("points", process, *options, "--convention", "helas", "--format", form).stdout_bytes
     bare = form in ("csv", "npy")
-    (sample,) = parse_content(content, "file", Overrides.of(process=str(process) if bare else None))
+    (sample,) = parse_content(
+        content, "file", "", from_options(process=str(process) if bare else None)
+    ).samples
     np.testing.assert_array_equal(sample.points.momenta, process.random_points(sqrts, count, seed))
     if not bare:
-        assert (str(sample.setup.reaction), sample.setup.convention) == (str(process), "helas")
-        assert (sample.setup.model, sample.choices[0].configurations) == (
+        assert (str(sample.process), sample.process.convention) == (str(process), "helas")
+        assert (sample.process.model, sample.helicities) == (
             wsu2.Model(g=options[-1]),
             (helicities,),
         )
@@ -88,8 +90,10 @@ def test_a_mangled_file_gives_a_finite_result_or_an_input_error(original):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
             try:
-                samples = parse_content(mangled(content, chance), "file", Overrides.of(process=process))
-                for result in amplitudes(samples, Request(DOUBLE)):
+                samples = parse_content(
+                    mangled(content, chance), "file", "", from_options(process=process)
+                ).samples
+                for result in results(samples, Method(DOUBLE)):
                     assert all(
                         np.isfinite(value.number) for value in (result.full, *result.primitives) if value
                     )

@@ -14,9 +14,9 @@ POINT = PROCESS.random_points(1000, seed=1)[0]
 def test_repair_is_exact_small_and_keeps_zeros():
     given = [[300, 0, 0, 289.13664590], [300, 0, 0, -289.13664590], [260, 148.43180252, 0, 197.90907003]]
     given += [[260, -148.43180251, 0, -197.90907002], [80, 0, 0, 0]]
-    cells = [mp.mpf(x) for x in [80] * 5 + np.ravel(given).tolist() * 2]
-    assert not repair.repair(cells, 5, 25, 0, 5, 2, mp.eps, 100)
-    moved = np.array(cells[25:]).reshape(5, 4)
+    point = repair.Point.of([mp.mpf(80)] * 5, [mp.mpf(x) for x in np.ravel(given).tolist()], 2)
+    assert not repair.repair(point, mp.eps, 100)
+    moved = np.array([point.momentum(leg) for leg in range(5)])
     assert max(abs(k[0] ** 2 - k[1:] @ k[1:] - 80**2) for k in moved) < 1e-120
     assert max(abs(moved[:2].sum(axis=0) - moved[2:].sum(axis=0))) < 1e-120
     assert abs(moved - given).max() < 1e-7

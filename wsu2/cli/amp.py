@@ -1,40 +1,94 @@
 """wsu2 amp"""
 
-import click
+from collections.abc import Callable
+from typing import Any
 
-from wsu2.cli import options
-from wsu2.cli.streams import mention_self_coupling, results_to
-from wsu2.files.read import read_file
-from wsu2.files.sample import all_setups, count_points
-from wsu2.files.settings import Overrides
+import click
+import numpy as np
+
+import wsu2
+from wsu2.cli import notes, options
+from wsu2.cli.streams import Sink, results_to
+from wsu2.errors import InputError
+from wsu2.files.sample import Sample, asked_of
+from wsu2.numerics.precision import AUTO
+from wsu2.process import SCREENED_AUTO
 from wsu2.report import amplitude_data, amplitude_table
-from wsu2.report.results import Request, amplitudes
+from wsu2.report.results import Method, results
 from wsu2.report.terminal import progress
+from wsu2.theory.helicities import is_sum
 
 
 @click.command()
 @options.from_file
-@options.amplitude_request
-@options.report
-def amp(file: str, overrides: Overrides, request: Request, form: str, output: str) -> None:
+@options.method
+@options.written_as(("table", "json", "csv", "npy"), "npy holds the amplitudes or, for a sum, `squared`.")
+def amp(file: str, settings: dict[str, Any], method: Method, form: str, output: str) -> None:
     """Amplitudes, primitives and squared sums at the points of FILE.
 
-    FILE is YAML, JSON or bare momenta (text, CSV or .npy, with --process); - is standard input. Options
+    FILE is YAML, JSON, a Les Houches file, or bare momenta (text, CSV or .npy); - is standard input. Options
     override the file. Helicities are summed unless they are given.
 
     \b
     Examples:
       wsu2 amp examples/six_w.yaml
-      wsu2 points 'W+ W- -> Z Z' --sqrts 500 | wsu2 amp - --helicities +-LL
+      wsu2 points 'W+ W- -> Z Z' --model sm --sqrts 500 | wsu2 amp - --helicities all
     """
     with results_to(output, file) as sink, progress("reading", 1) as update:
-        samples = read_file(file, overrides)
-        update(description="amplitudes", total=count_points(samples))
-        results = amplitudes(samples, request, update)
-        if form == "table":
-            sink.write(amplitude_table.as_table(samples, request, results, sink.width))
+        content = wsu2.read(file, **settings)
+        samples = content.samples
+        update(description="amplitudes", total=len(content))
+        if form == "npy":
+            _write_array(sink, content, method, update)
+        elif form == "table":
+            sink.write(amplitude_table.as_table(method, results(samples, method, update), sink.width))
         elif form == "json":
-            sink.write(amplitude_data.as_json(all_setups(samples), request, results))
+            sink.write(amplitude_data.as_json(samples, method, results(samples, method, update)))
         else:
-            sink.write(amplitude_data.as_csv(results))
-        mention_self_coupling(sample.setup for sample in samples if not sample.self_coupling_chosen)
+            sink.write(amplitude_data.as_csv(results(samples, method, update)))
+        processes = (sample.process for sample in samples)
+        notes.tell_notes([*content.notes, *notes.on_models(processes, form), *notes.on_frames(samples)])
+
+
+def _write_array(
+    sink: Sink, content: wsu2.PhaseSpaceFile, method: Method, advance: Callable[[int], None]
+) -> None:
+    """An array has no room for digits, so only the points that the kernel finds noisy are tested."""
+    if not method.precision.halves or method.orders.asked:
+        raise InputError(
+            "an .npy array holds full amplitudes or sums in float64; for anything else, take JSON or CSV"
+        )
+    parts = []
+    for sample in content.samples:
+        parts.append(_values(sample, method))
+        advance(len(sample.points))
+    if len({(part.shape[1:], part.dtype) for part in parts}) > 1:
+        raise InputError(
+            "the points of this file ask for different things, which fit no array; take JSON or CSV"
+        )
+    values = parts[0]
+    if len(parts) > 1:
+        values = np.concatenate(parts)[
+            np.argsort(np.concatenate([sample.numbers for sample in content.samples]))
+        ]
+    sink.write_array(values.shape, values.dtype.newbyteorder("<").str, [values])
+
+
+def _values(sample: Sample, method: Method) -> Any:
+    process, columns = sample.process, []
+    sums = {is_sum(symbols) or process.reaction.sums_colors for symbols in sample.symbols}
+    if len(sums) > 1:
+        raise InputError("an .npy array cannot hold both amplitudes and sums; choose with --helicities")
+    for symbols in sample.symbols:
+        values = (process.squared if True in sums else process.amplitude)(
+            sample.points,
+            precision=SCREENED_AUTO if method.precision is AUTO else method.precision.name,
+            gauge=method.gauge,
+            assembly=method.assembly,
+            jobs=method.jobs,
+            **asked_of(sample, symbols, sample.points),
+        )
+        if values.dtype == object:
+            raise InputError("float64 cannot hold these results; take JSON or CSV")
+        columns.append(values)
+    return columns[0] if len(columns) == 1 else np.column_stack(columns)

@@ -6,6 +6,7 @@ from wsu2 import limits
 from wsu2.cli import options
 from wsu2.cli.streams import figure_to, results_to
 from wsu2.numerics.numerals import whole_number
+from wsu2.plans.assembly import Target
 from wsu2.report import bench as report
 from wsu2.report.plots import draw_bench
 from wsu2.report.terminal import progress
@@ -18,7 +19,7 @@ from wsu2.studies.bench import LEAST_LEGS, benchmark
 @options.assembly
 @options.plot
 @options.report
-def bench(max_legs: str, gauge: str, assembly: str, plot: str | None, form: str, output: str) -> None:
+def bench(max_legs: str, gauge: str, assembly: Target, plot: str | None, form: str, output: str) -> None:
     """Time a primitive and a full amplitude against the number of legs.
 
     double stands beside quad, with their ratio and the fitted exponents. A step that would take over ten

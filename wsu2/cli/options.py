@@ -7,15 +7,14 @@ from typing import Any, TypeAlias
 
 import click
 
-from wsu2.engine.batch import thread_count
-from wsu2.engine.job import ASSEMBLIES
-from wsu2.files.settings import Overrides
-from wsu2.kernel.backend import GAUGES
+from wsu2.engine.job import ASSEMBLIES, FRAMES
+from wsu2.engine.threads import thread_count
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.numbers import plain_text
-from wsu2.report.results import Orders, Request
+from wsu2.report.results import Method, Orders
+from wsu2.rules.gauges import GAUGES
 from wsu2.theory.helicities import CONVENTIONS
-from wsu2.theory.model import Model
+from wsu2.theory.parameters import PARAMETERS, SWITCH, Parameter
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -52,9 +51,21 @@ def gathered(name: str, make: Callable[..., Any], keys: tuple[str, ...]) -> Deco
     return apply
 
 
-def _parameter(flag: str, name: str, metavar: str, meaning: str) -> Decorator:
+def _parameter(parameter: Parameter) -> Decorator:
+    key, flag, meaning = parameter.key, parameter.flag, f"{parameter.meaning}."
+    if key == "name":
+        return click.option(
+            flag, key, metavar="paper|sm|CARD", help="The model, or a MadGraph param card.  [default: paper]"
+        )
+    if key == SWITCH:
+        return click.option(
+            f"{flag}/--no-{flag[2:]}", default=None, help=f"{meaning}  [default: off; on in sm]"
+        )
+    paper, sm = (value and plain_text(value) for value in (parameter.paper, parameter.sm))
+    defaults = [paper] * bool(paper) + [f"{sm} in sm"] * (sm != paper)
+    metavar = "GEV" if parameter.unit == "GeV" else "NUMBER"
     return click.option(
-        flag, name, metavar=metavar, help=f"{meaning}  [default: {plain_text(getattr(Model(), name))}]"
+        flag, key, metavar=metavar, help=meaning + f"  [default: {'; '.join(defaults)}]" * bool(defaults)
     )
 
 
@@ -92,7 +103,7 @@ gauge = one_of(
 assembly = one_of("--assembly", choices=ASSEMBLIES, help="traces is the paper's explicit sum over orderings.")
 precision = click.option(
     "--precision",
-    metavar="auto|double|quad|N",
+    metavar="auto|double|double-double|quad|N",
     default="auto",
     show_default=True,
     callback=lambda context, option, value: parse_precision(value),
@@ -100,6 +111,7 @@ precision = click.option(
 )
 seed = click.option("--seed", metavar="S", help="Fixes the random numbers.  [default: a fresh one]")
 sqrts = click.option("--sqrts", metavar="GEV", help="The centre-of-mass energy.")
+steps = click.option("--steps", metavar="N", default="13", show_default=True, help="The number of energies.")
 jobs = click.option(
     "--jobs",
     metavar="N",
@@ -113,13 +125,25 @@ orders = together(
     ),
 )
 
-# Everything that a file can say, as the argument `overrides`.
-physics = together(
+model = together(*map(_parameter, sorted(PARAMETERS.values(), key=lambda each: each.key != "name")))
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, ())}
+
+
+def settings(*decorators: Decorator) -> Decorator:
+    """What a file can say, as the argument `settings`: the keywords of `wsu2.read`."""
+    keys = ("process", "helicities", "colors", "convention", "frame", *PARAMETERS)
+    return together(*decorators, model, gathered("settings", _given, keys))
+
+
+_legs = together(
     click.option(
         "--helicities",
         metavar="+-LL",
         multiple=True,
-        help="A symbol for each leg: + - L, 0 for a Higgs, T or U to sum; or 'sum'.",
+        help="A symbol for each leg: + - L, 0 for a Higgs, T or U to sum; or 'sum', or 'all' for each one.",
     ),
     click.option(
         "--colors",
@@ -131,40 +155,28 @@ physics = together(
         "--convention",
         choices=CONVENTIONS,
         default=False,
-        help="helas has MadGraph's helicities.  [default: paper]",
-    ),
-    _parameter("--mw", "mW", "GEV", "The W mass."),
-    _parameter("--mh", "mH", "GEV", "The Higgs mass."),
-    _parameter("--g", "g", "NUMBER", "The gauge coupling."),
-    click.option(
-        "--higgs-self-coupling/--no-higgs-self-coupling",
-        default=None,
-        help="HHH and HHHH, which the paper leaves out.  [default: off]",
-    ),
-    gathered(
-        "overrides",
-        Overrides.of,
-        ("process", "helicities", "colors", "convention", "mW", "mH", "g", "higgs_self_coupling"),
+        help="helas has MadGraph's helicities.  [default: paper; helas in sm]",
     ),
 )
-from_file = together(
+from_file = settings(
     click.argument("file"),
     click.option("--process", metavar="'W+ W- -> Z Z'", help="The process, for a file of bare momenta."),
-    physics,
+    _legs,
+    one_of("--frame", choices=FRAMES, default=False, help="The frame of the helicities.  [default: file]"),
 )
-from_process = together(click.argument("process"), physics)
+from_process = settings(click.argument("process"), _legs)
 
 
-def _request(named: tuple[str, ...], everything: bool, **rest: Any) -> Request:
-    return Request(orders=Orders(named, everything), **rest)
+def _method(named: tuple[str, ...], everything: bool, **rest: Any) -> Method:
+    return Method(orders=Orders(named, everything), **rest)
 
 
-# What to compute at each point and how, as the argument `request`.
-amplitude_request = together(
+# What to compute at each point and how, as the argument `method`.
+method = together(
     orders,
     precision,
     gauge,
     assembly,
     jobs,
-    gathered("request", _request, ("named", "everything", "precision", "gauge", "assembly", "jobs")),
+    gathered("method", _method, ("named", "everything", "precision", "gauge", "assembly", "jobs")),
 )

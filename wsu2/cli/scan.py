@@ -1,69 +1,143 @@
 """wsu2 scan"""
 
-import click
+import os
+from typing import Any
 
-from wsu2.cli import options
-from wsu2.cli.streams import figure_to, mention_self_coupling, results_to, tell
-from wsu2.files.read import read_file
-from wsu2.files.sample import count_points
-from wsu2.files.settings import Overrides
+import click
+import numpy as np
+
+import wsu2
+from wsu2.cli import notes, options
+from wsu2.cli.streams import figure_to, results_to
+from wsu2.errors import InputError
+from wsu2.files.sample import Sample, samples_of
+from wsu2.files.settings import chosen_by
+from wsu2.kinematics.points import Points
+from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report
+from wsu2.report.curves import curves
 from wsu2.report.plots import draw_scan
-from wsu2.report.results import Request, amplitudes
+from wsu2.report.results import Method, results
 from wsu2.report.terminal import progress
-from wsu2.studies.scan import curves, prepare
+from wsu2.studies.scan import checked_energies, collinear_legs, followed, log_grid
+from wsu2.theory.model import inputs_of, model_from
+from wsu2.theory.parameters import SWITCH, overridden
+from wsu2.theory.reaction import has_arrow
 
 
 @click.command()
 @click.option(
     "--sqrts", "ends", nargs=2, metavar="LOW HIGH", required=True, help="The range of sqrt(s), in GeV."
 )
-@click.option("--steps", metavar="N", default="13", show_default=True, help="The number of energies.")
+@options.steps
+@click.option("--point", metavar="N", help="Which point of the file to follow.  [default: 1]")
 @click.option(
-    "--point", metavar="N", default="1", show_default=True, help="Which point of the file to follow."
+    "--cos-theta", metavar="C", help="With a 2 -> 2 process for FILE: the angle between legs 1 and 3."
 )
+@click.option("--seed", metavar="S", help="With a process for FILE: follow the random point of this seed.")
 @click.option(
     "--compare-self-coupling", "both_models", is_flag=True, help="Scan without and with HHH and HHHH."
 )
 @options.from_file
-@options.amplitude_request
+@options.method
 @options.plot
 @options.report
 def scan(
     file: str,
     ends: tuple[str, str],
     steps: str,
-    point: str,
+    point: str | None,
+    cos_theta: str | None,
+    seed: str | None,
     both_models: bool,
-    overrides: Overrides,
-    request: Request,
+    settings: dict[str, Any],
+    method: Method,
     plot: str | None,
     form: str,
     output: str,
 ) -> None:
-    """Follow a point of FILE to other energies, at fixed angles.
+    """Follow a point to other energies, at fixed angles.
 
-    The grid is logarithmic, and the angles and helicities are those of the centre-of-mass frame. The power of
-    the energy is fitted over the highest decade.
+    FILE is a phase-space file, or a process with --cos-theta or --seed. The grid is logarithmic, and the angles
+    and helicities are those of the centre-of-mass frame. The power of the energy is fitted over the highest
+    decade.
 
     \b
-    Example:
+    Examples:
       wsu2 scan examples/six_w.yaml --sqrts 1e3 1e6 --plot scan.png
+      wsu2 scan 'W+ W- -> Z Z' --model sm --kappa-v 0.9 --sqrts 300 1e4 --cos-theta 0 --helicities LLLL
     """
     with (
         results_to(output, file) as sink,
         figure_to(plot, output, file) as figure,
         progress("scan", 1) as update,
     ):
-        plan = prepare(read_file(file, overrides), point, ends, steps, request.precision, both_models)
-        update(total=count_points(plan.samples))
-        results = plan.labelled(amplitudes(plan.samples, request, update))
-        if form == "table":
-            sink.write(report.as_table(plan, request, results, sink.width))
+        if has_arrow(file) and not os.path.exists(file):
+            content = _of_process(file, settings, ends[1], point, cos_theta, seed)
+        elif cos_theta or seed:
+            raise InputError(
+                "--cos-theta and --seed go with a process in place of the file, which has its own points"
+            )
         else:
-            sink.write(report.as_json(plan, request, results) if form == "json" else report.as_csv(results))
+            content = wsu2.read(file, **settings)
+        number = whole_number("--point", 1 if point is None else point, 1, len(content))
+        start = next(sample for sample in content.samples if number in sample.numbers)
+        if start.points.vectors:
+            raise InputError("explicit polarizations hold at one energy only; for a scan, give --helicities")
+        low, high = checked_energies(start.process, ends)
+        energies, given = (
+            log_grid(low, high, steps),
+            start.points.take(np.flatnonzero(start.numbers == number)),
+        )
+        points = followed(start.process, given, energies, method.precision)
+        processes = (
+            [_with_self_coupling(start, on) for on in (False, True)] if both_models else [start.process]
+        )
+        samples = [samples_of(points, [(process, start.symbols, "cm")])[0] for process in processes]
+        update(total=len(samples) * len(energies))
+        found = [
+            result._replace(point=number, sqrts=energies[result.point - 1])
+            for sample in samples
+            for result in results([sample], method, update)
+        ]
+        if form == "table":
+            sink.write(report.as_table(samples, method, found, sink.width))
+        else:
+            sink.write(report.as_json(samples, method, found) if form == "json" else report.as_csv(found))
         if figure:
-            draw_scan(curves(results), *figure)
-        if plan.collinear:
-            tell("note", report.collinear_text(plan))
-        mention_self_coupling(sample.setup for sample in plan.samples if not sample.self_coupling_chosen)
+            draw_scan(curves(found), *figure)
+        collinear = collinear_legs(points.momenta[-1])
+        notes.tell_notes(
+            [
+                *content.notes,
+                *[report.collinear_text(collinear)] * bool(collinear),
+                *notes.on_higgs_pole(processes[-1], low, high),
+                *notes.on_models(processes, form),
+            ]
+        )
+
+
+def _of_process(
+    text: str, settings: dict[str, Any], high: str, point: str | None, cos_theta: str | None, seed: str | None
+) -> wsu2.PhaseSpaceFile:
+    if (cos_theta is None) == (seed is None) or point or "process" in settings:
+        raise InputError(
+            "a scan of a process takes either --cos-theta or --seed, and neither --point nor --process"
+        )
+    choice, remarks = chosen_by(settings | {"process": text})
+    process, (energy,) = choice[0], checked_energies(choice[0], [high])
+    if seed is None:
+        momenta = process.points_at(energy, [cos_theta])
+    else:
+        momenta = process.random_points(energy, 1, whole_number("--seed", seed, 0, 2**64 - 1))
+    return wsu2.PhaseSpaceFile(tuple(samples_of(Points(momenta), [choice])), tuple(remarks))
+
+
+def _with_self_coupling(sample: Sample, on: bool) -> wsu2.Process:
+    """Self-couplings that are on already keep their kappas."""
+    process, inputs = sample.process, inputs_of(sample.process.model)
+    keep = on and process.model.higgs_self_coupling
+    model = process.model if keep else model_from(overridden(inputs, {SWITCH: on}))
+    return wsu2.Process(
+        str(process), model, colors=process.reaction.chosen_colors, convention=process.convention
+    )

@@ -5,13 +5,15 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
-from wsu2.errors import printable
+import numpy as np
+
+from wsu2.errors import InputError, printable
 from wsu2.files.output import require_distinct, whole_output
+from wsu2.files.write import npy_header
 from wsu2.report import terminal
 from wsu2.report.plots import figure_format
-from wsu2.theory.setup import Setup
 
 _LINES_AT_ONCE = 1000
 
@@ -29,6 +31,14 @@ class Sink:
         waiting = terminal.styled(lines) if self.is_terminal else iter(lines)
         while some := list(itertools.islice(waiting, _LINES_AT_ONCE)):
             self.stream.write("\n".join(some).encode() + b"\n")
+
+    def write_array(self, shape: tuple[int, ...], kind: str, pieces: Iterable[Any]) -> None:
+        """As an .npy file."""
+        if self.is_terminal:
+            raise InputError("an .npy array is no text for a terminal; give --output, or pipe it")
+        self.stream.write(npy_header(shape, kind))
+        for piece in pieces:
+            self.stream.write(np.ascontiguousarray(piece, kind).data)
 
 
 @contextmanager
@@ -55,14 +65,3 @@ def figure_to(
 
 def tell(kind: str, message: object) -> None:
     print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
-
-
-def mention_self_coupling(unchosen: Iterable[Setup]) -> None:
-    """Takes the setups for which the user has not said whether the self-couplings are wanted."""
-    if any(setup.reaction.feels_self_coupling for setup in unchosen):
-        tell(
-            "note",
-            "Higgs self-couplings are off, as in the paper, "
-            "so this result differs from the Standard Model's; "
-            "choose with --higgs-self-coupling or --no-higgs-self-coupling",
-        )

@@ -1,19 +1,22 @@
 """wsu2 ward"""
 
-from dataclasses import replace
+import heapq
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import click
 
-from wsu2.cli import options
+import wsu2
+from wsu2 import limits
+from wsu2.cli import notes, options
 from wsu2.cli.streams import results_to
-from wsu2.files.read import read_file
-from wsu2.files.sample import count_points
-from wsu2.files.settings import Overrides
+from wsu2.files.sample import Sample, asked_of, check_all
 from wsu2.numerics.numerals import positive_number
-from wsu2.numerics.precision import AUTO, DOUBLE, Precision
+from wsu2.numerics.precision import Precision
 from wsu2.report import ward as report
+from wsu2.report.results import Orders, from_one, timed_pieces
 from wsu2.report.terminal import progress
-from wsu2.studies.ward import DEFAULT_ORDERS, TOLERANCE, WardRequest, ward_rows
+from wsu2.studies.ward import TOLERANCE, WardRow, single_configurations
 
 
 @click.command()
@@ -34,7 +37,7 @@ from wsu2.studies.ward import DEFAULT_ORDERS, TOLERANCE, WardRequest, ward_rows
 @options.report
 def ward(
     file: str,
-    overrides: Overrides,
+    settings: dict[str, Any],
     everything: bool,
     named: tuple[str, ...],
     tolerance: str,
@@ -44,31 +47,47 @@ def ward(
     form: str,
     output: str,
 ) -> None:
-    """Check the Ward identity P.W~ = -i mW G~ at the points of FILE.
+    """Check the Ward identity P.W~ = -i m G~ at the points of FILE.
 
-    It is checked for the paper's unitary-gauge currents, on every W leg, and in all orderings up to six legs.
-    A row over the tolerance is retried in higher precision. Exit 1 means that one still fails.
+    It is checked for the unitary gauge's currents, on every vector boson; for a photon the right side is 0. In
+    the paper's model that is done for each ordering up to six legs, and otherwise for the full amplitude. A row
+    over the tolerance is retried in higher precision. Exit 1 means that one still fails.
 
     \b
     Example:
       wsu2 ward examples/five_w.yaml --rows --order 1,3,2,4,5
     """
-    request = WardRequest(
-        float(positive_number("--tolerance", tolerance, 1e-300, 1e300)),
-        DOUBLE if precision == AUTO else precision,
-        replace(DEFAULT_ORDERS, named=named, everything=everything),
-        jobs,
-    )
-    tally = report.Tally()
+    tally = report.Tally(float(positive_number("--tolerance", tolerance, 1e-300, 1e300)))
+    orders = Orders(named, everything, most_legs=limits.WARD_ALL_ORDERS_LEGS)
+    keywords = {"tolerance": tally.tolerance, "precision": precision.name, "jobs": jobs}
     with results_to(output, file) as sink, progress("reading", 1) as update:
-        samples = read_file(file, overrides)
-        update(description="Ward identity", total=count_points(samples))
-        rows = tally.counting(ward_rows(samples, request, update))
+        content = wsu2.read(file, **settings)
+        update(description="Ward identity", total=len(content))
+        check_all(content.samples)
+        each = (_rows(sample, orders, keywords, update) for sample in content.samples)
+        rows = tally.counting(heapq.merge(*each, key=lambda each: each[1].point))
         if form == "table":
-            sink.write(report.as_table(samples, request, rows, tally, every_row, sink.width))
+            sink.write(report.as_table(rows, tally, orders.asked, every_row, sink.width))
         else:
             sink.write(
-                report.as_json(samples, request, rows, tally) if form == "json" else report.as_csv(rows)
+                report.as_json(content.samples, rows, tally) if form == "json" else report.as_csv(rows)
             )
+        notes.tell_notes(content.notes)
     if tally.failed:
         raise click.exceptions.Exit(1)
+
+
+def _rows(
+    sample: Sample, orders: Orders, keywords: dict[str, Any], advance: Callable[[int], None]
+) -> Iterator[tuple[Sample, WardRow]]:
+    process, count = sample.process, len(single_configurations(sample.symbols))
+    named = list(map(from_one, orders.of(process.reaction))) if orders.asked else None
+    for piece in timed_pieces(len(sample.points), count * process.reaction.size**2, 1):
+        points, numbers = sample.points.take(piece), sample.numbers[piece.start : piece.stop].tolist()
+        checks = [
+            process.ward(points, orders=named, **keywords, **asked_of(sample, each, points))
+            for each in sample.symbols
+        ]
+        for row in sorted((row for check in checks for row in check.rows), key=lambda row: row.point):
+            yield sample, row._replace(point=numbers[row.point - 1])
+        advance(len(piece))

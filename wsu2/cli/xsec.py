@@ -1,14 +1,15 @@
 """wsu2 xsec"""
 
+from typing import Any
+
 import click
 
-from wsu2.cli import options
-from wsu2.cli.streams import mention_self_coupling, results_to
+from wsu2.cli import notes, options
+from wsu2.cli.streams import results_to
 from wsu2.errors import InputError
-from wsu2.files.settings import Overrides, read_choice, read_setup
+from wsu2.files.settings import chosen_by
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
-from wsu2.kernel.backend import Backend
 from wsu2.report import cross_section as report
 from wsu2.report.terminal import progress
 
@@ -30,7 +31,7 @@ from wsu2.report.terminal import progress
 @options.jobs
 @options.report
 def xsec(
-    overrides: Overrides,
+    settings: dict[str, Any],
     sqrts: str | None,
     rel_error: str,
     seed: str | None,
@@ -50,7 +51,7 @@ def xsec(
     Example:
       wsu2 xsec 'W+ W- -> W+ W- Z' --sqrts 3000 --rel-error 0.01 --seed 1
     """
-    setup, (helicities, *others) = read_choice(read_setup(overrides.settings, Backend()), overrides.settings)
+    (setup, (helicities, *others), _), remarks = chosen_by(settings)
     if others:
         raise InputError(
             "--helicities: a cross section takes one configuration; T and U sum over a leg's states"
@@ -66,9 +67,9 @@ def xsec(
             update(description=report.estimate_text(so_far), completed=min(done, 0.99))
 
         result = cross_section(setup, helicities, gauge, energy, goal, show)
-        collision = report.Collision(setup, setup.full(helicities, gauge), energy, result)
+        collision = report.Collision(setup, helicities, energy, result)
         if form == "table":
             sink.write(report.as_table(collision, sink.width))
         else:
             sink.write(report.as_json(collision) if form == "json" else report.as_csv(collision))
-        mention_self_coupling([] if "higgs_self_coupling" in overrides.settings else [setup])
+        notes.tell_notes([*remarks, *notes.on_models([setup], form)])

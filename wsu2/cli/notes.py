@@ -1,0 +1,66 @@
+"""What a command remarks on beside its results, on standard error."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from wsu2.cli.streams import tell
+from wsu2.files.sample import Sample
+from wsu2.report.terminal import is_terminal
+from wsu2.theory import color
+from wsu2.theory.helicities import EXPLICIT
+from wsu2.theory.model import inputs_of
+from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
+from wsu2.theory.reaction import HIGGS
+from wsu2.theory.setup import Setup
+
+_BOOSTED = 1e-6  # the velocity of the centre of mass
+_NEAR_POLE = 0.01  # of mH
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        tell("note", note)
+
+
+def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
+    """Where a default that the user may not know of matters."""
+    is_read = form == "table" or is_terminal(sys.stderr)  # a program that takes JSON or CSV needs no advice
+    for setup in setups:
+        given, reaction = inputs_of(setup.model).keys(), setup.reaction
+        if (
+            reaction.feels_self_coupling
+            and not setup.model.higgs_self_coupling
+            and given.isdisjoint((SWITCH, *SELF_COUPLINGS))
+        ):
+            yield (
+                "Higgs self-couplings are off, as in the paper, so this result differs from the Standard "
+                "Model's; choose with --higgs-self-coupling or --no-higgs-self-coupling"
+            )
+        if is_read and given.isdisjoint(("name", "mZ")) and not {"W+", "W-", "Z"}.isdisjoint(reaction.names):
+            yield "this is the paper's model, with mZ = mW and no photon; --model sm gives the Standard Model"
+
+
+def on_frames(samples: Sequence[Sample]) -> Iterable[str]:
+    for sample in samples:
+        polarized = any(EXPLICIT not in symbols and set(symbols) - set("0UP") for symbols in sample.symbols)
+        if polarized and sample.frame == "file":
+            total = sample.points.momenta[:, : sample.process.reaction.incoming].sum(axis=1)
+            if (np.abs(total[:, 1:]) > _BOOSTED * total[:, :1]).any():
+                yield (
+                    "helicities depend on the frame, and these momenta are boosted; "
+                    "--frame cm gives those of the centre-of-mass frame"
+                )
+
+
+def on_higgs_pole(setup: Setup, low: float, high: float) -> Iterable[str]:
+    """For a range of sqrt(s), or one energy as both ends."""
+    reaction, mH = setup.reaction, float(setup.model.mH)
+    sides = reaction.colors[:2], reaction.colors[2:]
+    has_line = all(color.can_join(side, HIGGS) for side in sides) and (
+        setup.model.higgs_self_coupling or set(sides[0]) != {HIGGS}
+    )
+    if has_line and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
+        where = "this range crosses" if low < mH < high else "sqrt(s) comes within 1% of"
+        yield f"{where} the Higgs pole at {mH:g} GeV; the Higgs has no width here, so values near it are too large"
