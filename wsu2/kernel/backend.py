@@ -28,7 +28,7 @@ MPMATH_SECONDS = 2e-4
 _QUICK_SECONDS = {1: 1e-7, 2: 1e-6}
 _CALL_SECONDS = 0.005  # so that a loop over tiny calls soon gets the kernel too
 _IMPORT_SECONDS = 0.1
-_OPTIMIZING_SECONDS = {1: 1.0, 2: 3.0}
+_OPTIMIZING_SECONDS = {1: 1.5, 2: 4.0}
 
 _lock = threading.RLock()
 _loaded: dict[tuple[str, bool], Callable[..., int] | None] = {}

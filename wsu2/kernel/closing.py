@@ -18,9 +18,7 @@ def close(table: Table, head: Head, cells: Cells, closing: Closing) -> None:
         partner = head.packed + split.states_a * closing.width
         _pack(table, head, cells, closing, split, partner)
         for tile in select(closing.tile, layout.TILES):
-            for i in span(0, split.states_a, tile[0]):
-                for j in span(0, split.states_b, tile[1]):
-                    _multiply(table, head, cells, closing, split, partner, (i, j), tile)
+            _multiply(table, head, cells, closing, split, partner, tile)
 
 
 def _last_state(
@@ -45,22 +43,21 @@ def _last_state(
 
 
 def _pack(table: Table, head: Head, cells: Cells, closing: Closing, split: Split, partner: Index) -> None:
-    """Copy all links of each state side by side, the partner's with their weights."""
+    """Copy the links into two matrices with a column for each state, the partner's with their weights."""
 
-    def pack_link(column: Index, place: Index) -> Index:
+    def pack_link(first_row: Index, place: Index) -> Index:
         link = row(Link, table, head.link_rows + place)
-        for state in span(0, split.states_a):
-            for k in span(0, link.width):
-                cells[head.packed + state * closing.width + column + k] = cells[
-                    link.own + state * link.stride + k
-                ]
-        weight = cells[link.weight]
-        for state in span(0, split.states_b):
-            for k in span(0, link.width):
-                cells[partner + state * closing.width + column + k] = (
-                    weight * cells[link.partner + state * link.stride + k]
-                )
-        return column + link.width
+        for k in span(0, link.width):
+            own, other = (
+                head.packed + (first_row + k) * split.states_a,
+                partner + (first_row + k) * split.states_b,
+            )
+            for state in span(0, split.states_a):
+                cells[own + state] = cells[link.own + state * link.stride + k]
+            weight = cells[link.weight]
+            for state in span(0, split.states_b):
+                cells[other + state] = weight * cells[link.partner + state * link.stride + k]
+        return first_row + link.width
 
     fold(pack_link, 0, closing.first_link, closing.end_link, size_of(Link))
 
@@ -72,22 +69,22 @@ def _multiply(
     closing: Closing,
     split: Split,
     partner: Index,
-    first: tuple[Index, Index],
     tile: tuple[int, int],
 ) -> None:
-    """The amplitudes of one tile of states, which starts at the states `first`."""
-    own_states, partner_states = (
-        [start + step for step in range(size)] for start, size in zip(first, tile, strict=True)
-    )
-    rows = [head.packed + i * closing.width for i in own_states]
-    columns = [partner + j * closing.width for j in partner_states]
-    starts = [closing.amplitude + table[head.lists + split.offsets_a + i] for i in own_states]
-    offsets = [table[head.lists + split.offsets_b + j] for j in partner_states]
-    places = [start + offset for start in starts for offset in offsets]
+    """Add the product of the two matrices to the amplitudes, one tile of states at a time."""
 
-    def add(sums: Any, k: Index) -> Any:
-        right, waiting = [cells[at + k] for at in columns], iter(sums)
-        return [next(waiting) + a * b for a in [cells[at + k] for at in rows] for b in right]
+    def add(state: Any, _: Index) -> Any:
+        (left, right, sums), (rows, columns) = state, tile
+        others, waiting = cells[right : right + columns], iter(sums)
+        sums = [next(waiting) + a * b for a in cells[left : left + rows] for b in others]
+        return left + split.states_a, right + split.states_b, sums
 
-    for at, total in zip(places, fold(add, [cells[at] for at in places], 0, closing.width), strict=True):
-        cells[at] = total
+    for i in span(0, split.states_a, tile[0]):
+        at = head.lists + split.offsets_a + i
+        starts = [closing.amplitude + offset for offset in table[at : at + tile[0]]]
+        for j in span(0, split.states_b, tile[1]):
+            at = head.lists + split.offsets_b + j
+            places = [start + offset for start in starts for offset in table[at : at + tile[1]]]
+            first = head.packed + i, partner + j, [cells[place] for place in places]
+            for place, total in zip(places, fold(add, first, 0, closing.width)[2], strict=True):
+                cells[place] = total

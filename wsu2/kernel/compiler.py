@@ -122,7 +122,8 @@ def _machine_code(program: Program, optimized: bool) -> bytes:
     module.verify()
     if optimized:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.loop_vectorization = tuning.slp_vectorization = False
+        tuning.loop_vectorization = tuning.slp_vectorization = False
+        tuning.loop_unrolling = program.halves == 1
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
     code: bytes = machine.emit_object(module)

@@ -1,14 +1,25 @@
 """The Berends-Giele recursion: add up the sources of each block, and then propagate or close it."""
 
+from typing import NamedTuple
+
 from wsu2.kernel.closing import close
 from wsu2.kernel.externals import load_fields, store_fields
 from wsu2.kinematics.vectors import Vector, add_times, load, times
 from wsu2.numerics.arithmetic import Cells, where
+from wsu2.numerics.complex import Complex
 from wsu2.numerics.flow import Index, fold, select, span, when
 from wsu2.plans.layout import Block, Closing, Head, Run, Split, Table, Term, row, size_of
 from wsu2.rules.constants import Constants
 from wsu2.rules.gauges import Rules
-from wsu2.rules.parts import Fields, Vertex
+from wsu2.rules.parts import Fields, Shape, Vertex
+
+
+class _Operand(NamedTuple):
+    shape: Shape
+    cell: Index
+    stride: Index
+    states: Index
+    offsets: Index
 
 
 def run_blocks(rules: Rules, table: Table, head: Head, cells: Cells, c: Constants) -> None:
@@ -16,12 +27,12 @@ def run_blocks(rules: Rules, table: Table, head: Head, cells: Cells, c: Constant
         block = row(Block, table, at)
         q = times(where(block.is_closed > 0, c.zero - 1.0, c.zero + 1.0), load(cells, block.momentum))
         end = block.cell + block.states * block.stride
-        for cell in span(block.cell - block.front, end - block.front):
+        for cell in span(block.cell - block.front, block.cell - block.front + block.cleared):
             cells[cell] = c.zero
         for place in span(block.first_run, block.end_run, size_of(Run)):
             run = row(Run, table, head.run_rows + place)
             for vertex in select(run.vertex, rules.vertices):
-                for add_terms in select(where(block.states > 1, 1, 0), (_one_state, _many_states)):
+                for add_terms in select(run.form, (_one_state, _one_complex_state, _many_states)):
                     add_terms(vertex, table, head, cells, c, block, run, q)
         for part in select(block.part, rules.parts):
             shape, propagators = part.shape, (cells[block.propagator], cells[block.photon_propagator])
@@ -37,11 +48,11 @@ def run_blocks(rules: Rules, table: Table, head: Head, cells: Cells, c: Constant
             close(table, head, cells, row(Closing, table, head.closing_rows + place))
 
 
-def _weighted(vertex: Vertex, cells: Cells, term: Term, at: Index) -> Fields:
-    """A vertex is linear in A, so A can carry the term's weight."""
-    start, weight = at - vertex.a.front, cells[term.weight]
-    numbers = cells[start : start + vertex.a.size]
-    return vertex.a.unpack([weight * x for x in numbers] if vertex.weighted else numbers)
+def _weighted(vertex: Vertex, shape: Shape, cells: Cells, term: Term, at: Index) -> Fields:
+    """A vertex is linear in A and in B, so either can carry the term's weight."""
+    start, weight = at - shape.front, cells[term.weight]
+    numbers = cells[start : start + shape.size]
+    return shape.unpack([weight * x for x in numbers] if vertex.weighted else numbers)
 
 
 def _half_difference(cells: Cells, term: Term, q: Vector) -> Vector:
@@ -55,27 +66,60 @@ def _one_state(
 
     def add(sums: Fields, place: Index) -> Fields:
         term = row(Term, table, head.term_rows + place)
-        A, B = _weighted(vertex, cells, term, term.a), load_fields(cells, term.b, vertex.b)
+        A, B = _weighted(vertex, vertex.a, cells, term, term.a), load_fields(cells, term.b, vertex.b)
         return vertex.formula(sums, A, B, q, _half_difference(cells, term, q), c)
 
     sums = fold(add, load_fields(cells, block.cell, vertex.into), run.first_term, run.end_term, size_of(Term))
     store_fields(cells, block.cell, vertex.into, sums)
 
 
+def _one_complex_state(
+    vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
+) -> None:
+    """Each imaginary block follows its real one. One pass does the work of four, with half of the loads."""
+    into, constants, q_real = vertex.into, Constants._make(map(Complex.of, c)), tuple(map(Complex.of, q))
+
+    def both_parts(shape: Shape, at: Index, stride: Index) -> list[Complex]:
+        real, imaginary = (
+            cells[start : start + shape.size] for start in (at - shape.front, at + stride - shape.front)
+        )
+        return list(map(Complex.of, real, imaginary))
+
+    for place in span(run.first_term, run.end_term, size_of(Term)):
+        term = row(Term, table, head.term_rows + place)
+        A, B = both_parts(vertex.a, term.a, run.stride_a), both_parts(vertex.b, term.b, run.stride_b)
+        if vertex.weighted:
+            A = [x * Complex.of(cells[term.weight]) for x in A]
+        sums, d = (
+            into.unpack(both_parts(into, block.cell, block.stride)),
+            map(Complex.of, _half_difference(cells, term, q)),
+        )
+        sums = into.pack(
+            vertex.formula(sums, vertex.a.unpack(A), vertex.b.unpack(B), q_real, tuple(d), constants)
+        )
+        for start, part in (
+            (block.cell - into.front, "real"),
+            (block.cell + block.stride - into.front, "imag"),
+        ):
+            cells[start : start + into.size] = [getattr(x, part) for x in sums]
+
+
 def _many_states(
     vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
 ) -> None:
-    """All that depends on A alone is computed once for all states of B."""
+    """The inner loop takes the operand with more states, and what depends on the other alone is done once."""
     for place in span(run.first_term, run.end_term, size_of(Term)):
         term = row(Term, table, head.term_rows + place)
         split, d = row(Split, table, head.split_rows + term.split), _half_difference(cells, term, q)
-        for i in span(0, split.states_a):
-            A = _weighted(vertex, cells, term, term.a + i * run.stride_a)
-            first = block.cell + block.stride * table[head.lists + split.offsets_a + i]
-            for j in span(0, split.states_b):
-                at = first + block.stride * table[head.lists + split.offsets_b + j]
-                sums, B = (
-                    load_fields(cells, at, vertex.into),
-                    load_fields(cells, term.b + j * run.stride_b, vertex.b),
-                )
-                store_fields(cells, at, vertex.into, vertex.formula(sums, A, B, q, d, c))
+        a = _Operand(vertex.a, term.a, run.stride_a, split.states_a, head.lists + split.offsets_a)
+        b = _Operand(vertex.b, term.b, run.stride_b, split.states_b, head.lists + split.offsets_b)
+        for outer, inner in select(where(a.states > b.states, 1, 0), ((a, b), (b, a))):
+            for i in span(0, outer.states):
+                fixed = _weighted(vertex, outer.shape, cells, term, outer.cell + i * outer.stride)
+                first = block.cell + block.stride * table[outer.offsets + i]
+                for j in span(0, inner.states):
+                    at = first + block.stride * table[inner.offsets + j]
+                    other = load_fields(cells, inner.cell + j * inner.stride, inner.shape)
+                    A, B = (fixed, other) if outer is a else (other, fixed)
+                    sums = vertex.formula(load_fields(cells, at, vertex.into), A, B, q, d, c)
+                    store_fields(cells, at, vertex.into, sums)

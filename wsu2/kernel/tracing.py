@@ -100,7 +100,8 @@ class Memory:
     def _load(self, place: str) -> Any:
         emit, wanted = self._example.code.emit, self._example.type
         if self._element != wanted:
-            return self._example.like(emit(f"sext i32 {emit(f'load i32, ptr {place}')} to {wanted}"))
+            entry = emit(f"load i32, ptr {place}, !invariant.load !{{}}")  # no table changes during a run
+            return self._example.like(emit(f"zext i32 {entry} to {wanted}"))
         return self._example.like(emit(f"load {wanted}, ptr {place}, align 8"))
 
     def __getitem__(self, index: Any) -> Any:

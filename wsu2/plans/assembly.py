@@ -112,11 +112,9 @@ def _can_be_partner(mask: int, legs: int) -> bool:
 
 
 def _subset_splits(mask: int) -> Iterator[tuple[int, int]]:
-    """The smaller side comes first, since the kernel's inner loop runs over the states of the second."""
     rest = part = mask & (mask - 1)
-    half = mask.bit_count() // 2
     while part:
-        yield (mask ^ part, part) if part.bit_count() > half else (part, mask ^ part)
+        yield mask ^ part, part
         part = (part - 1) & rest
 
 

@@ -54,7 +54,7 @@ def check(plan: Plan, rules: Rules) -> None:
     for cell in (legs.coefficients, propagators.cell, blocks.propagator, blocks.photon_propagator, *outputs):
         in_cells(cell, 3, "single cells")
     _require((blocks.stride == sizes[blocks.part]) & (blocks.front == fronts[blocks.part]), "strides")
-    in_cells(blocks.cell - blocks.front, blocks.states * blocks.stride, "blocks")
+    in_cells(blocks.cell - blocks.front, np.maximum(blocks.cleared, blocks.states * blocks.stride), "blocks")
 
     block, run = (
         owners(blocks.first_run, blocks.end_run, runs, "runs"),
@@ -70,7 +70,11 @@ def check(plan: Plan, rules: Rules) -> None:
         shapes = [getattr(vertex, side) for vertex in rules.vertices]
         size, front = np.array([(shape.size, shape.front) for shape in shapes], np.int32)[runs.vertex].T
         _require(size <= stride, "vertices")
-        in_cells(cell - front[run], (count - 1) * stride[run] + size[run], "terms")
+        in_cells(
+            cell - front[run],
+            (count - 1 + (runs.form == layout.COMPLEX)[run]) * stride[run] + size[run],
+            "terms",
+        )
 
     owners(blocks.first_closing, blocks.end_closing, closings, "closings")
     closing, split = owners(closings.first_link, closings.end_link, links, "links"), split_of(closings.split)

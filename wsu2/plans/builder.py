@@ -14,13 +14,13 @@ from wsu2.plans.algebra import SCALAR, Algebra
 from wsu2.plans.layout import Block, Head, LegRow, Link, MomentumRow, PropagatorRow, Run, Split, size_of
 from wsu2.theory.color import Factor
 
-Terms: TypeAlias = dict[tuple[int, int, int], list[int]]  # by run
+Terms: TypeAlias = dict[tuple[int, ...], list[int]]  # by the first fields of their run
 
 
 class Current(NamedTuple):
     mask: int  # its legs
     momentum: int  # the cell of their sum
-    blocks: tuple[tuple[int, int], ...]  # code and cell
+    blocks: dict[int, int]  # the cell of each code
 
 
 Splits: TypeAlias = Sequence[tuple[Current, Current]]
@@ -80,8 +80,11 @@ class Builder:
         self.starts = {name: self._allot(size * legs) for name, size in sizes.items()}
         self._momenta = {1 << leg: self._allot(layout.MOMENTUM_SIZE) for leg in range(legs)}
         self._joins = {
-            codes: [(code, run, self._weight(weight), swap) for code, run, weight, swap in joins]
+            (form, *codes): [
+                (code, (form, *run), self._weight(weight), swap) for code, run, weight, swap in joins
+            ]
             for codes, joins in algebra.joins.items()
+            for form in (layout.REAL, layout.COMPLEX, layout.MANY_STATES)
         }
 
     def leg(self, leg: int, blocks: Iterable[tuple[int, Sequence[State]]], shares: int) -> Current:
@@ -93,19 +96,19 @@ class Builder:
             for at, (source, coefficients, weight) in enumerate(states):
                 place = cell + at * shape.size, self._parts[code], leg
                 self._add("leg_rows", LegRow(*place, source, coefficients, self._weight(weight), shares))
-        return Current(1 << leg, self._momenta[1 << leg], tuple(placed))
+        return Current(1 << leg, self._momenta[1 << leg], dict(placed))
 
     def current(self, splits: Splits) -> Current:
         mask, terms = splits[0][0].mask | splits[0][1].mask, self._terms(splits)
         if not terms:
-            return Current(mask, 0, ())
+            return Current(mask, 0, {})
         momentum, states, placed = self._momentum(mask), self._count(mask), []
-        for code, runs in terms.items():
+        for code in sorted(terms):
             lines = self._lines(mask, self._algebra.parts[code // 2])
             propagators = [self._propagator(momentum, name) if name else layout.ZERO for name in lines]
             placed.append((code, self._allot_block(code, states)))
-            self._block(code, placed[-1][1], states, momentum, runs, propagators)
-        return Current(mask, momentum, tuple(placed))
+            self._block(code, placed[-1][1], states, momentum, terms, propagators)
+        return Current(mask, momentum, dict(placed))
 
     def close(self, splits: Splits, partners: Sequence[Partner]) -> None:
         """Join `splits` with currents of the remaining legs. This waits until all currents are made."""
@@ -157,12 +160,13 @@ class Builder:
         own = (1 << len(self._states)) - 1 ^ other.mask
         states, other_states = self._count(own), self._count(other.mask)
         blocks, links = [], defaultdict[int, list[Link]](list)
-        for code, runs in self._terms(splits).items():
+        terms = self._terms(splits)
+        for code in sorted(terms):
             found = [link for partner in partners for link in self._links(code, room, partner)]
             for amplitude, link in found:
                 links[amplitude].append(link)
             if found:
-                blocks.append((code, room + self._shapes[code].front, states, other.momentum, runs))
+                blocks.append((code, room + self._shapes[code].front, states, other.momentum, terms))
                 room += states * self._shapes[code].size
         sides = [next(size for size in (3, 2, 1) if count % size == 0) for count in (states, other_states)]
         tile, split = (
@@ -187,7 +191,7 @@ class Builder:
     def _links(self, code: int, own: int, partner: Partner) -> Iterable[tuple[int, Link]]:
         shape = self._shapes[code]
         width = shape.size - self._idle_fields * (code // 2 == SCALAR)
-        for other_code, cell in partner.current.blocks:
+        for other_code, cell in partner.current.blocks.items():
             if trace := self._algebra.traces.get((code // 2, other_code // 2)):
                 negative, part = divmod((code % 2 + other_code % 2 + self._factor.i_power) % 4, 2)
                 if (partner.amplitude, part) not in self._amplitudes:
@@ -204,14 +208,21 @@ class Builder:
             if A.blocks and B.blocks:
                 summed = A.mask & self._summed, B.mask & self._summed
                 straight, swapped = self._split(*summed), self._split(*summed[::-1])
-                for code_a, a in A.blocks:
-                    for code_b, b in B.blocks:
-                        for code, run, weight, swap in self._joins[code_a, code_b]:
+                for code_a, a in A.blocks.items():
+                    for code_b, b in B.blocks.items():
+                        form = layout.MANY_STATES if any(summed) else layout.REAL
+                        if not any(summed) and code_a ^ 1 in A.blocks and code_b ^ 1 in B.blocks:
+                            if code_a % 2 or code_b % 2:
+                                continue
+                            form = layout.COMPLEX
+                        for code, run, weight, swap in self._joins[form, code_a, code_b]:
                             terms[code][run] += (
                                 (b, a, B.momentum, weight, swapped)
                                 if swap
                                 else (a, b, A.momentum, weight, straight)
                             )
+        for code in [code for code, runs in terms.items() if any(run[0] == layout.COMPLEX for run in runs)]:
+            terms.setdefault(code + 1, {})
         return terms
 
     def _block(
@@ -220,15 +231,22 @@ class Builder:
         cell: int,
         states: int,
         momentum: int,
-        runs: Terms,
+        terms_by_code: dict[int, Terms],
         propagators: Sequence[int] = (),
         closings: int = 0,
     ) -> None:
         terms, first_run, shape = self._rows["term_rows"], len(self._rows["run_rows"]), self._shapes[code]
-        for run, entries in runs.items():
+        has_imaginary = code + 1 in terms_by_code
+        for run, entries in terms_by_code[code].items():
             self._add("run_rows", Run(*run, len(terms), len(terms) + len(entries)))
             terms.extend(entries)
-            self._cost += states * len(entries) * min(run[1:]) // (11 * size_of(layout.Term))
+            self._cost += (
+                states
+                * len(entries)
+                * min(run[2:])
+                * (3 if run[0] == layout.COMPLEX else 1)
+                // (11 * size_of(layout.Term))
+            )
         end_closing = len(self._rows["closing_rows"])
         self._cost += states
         propagator, photon_propagator = propagators or (layout.ZERO, layout.ZERO)
@@ -237,6 +255,7 @@ class Builder:
             part=self._parts[code],
             stride=shape.size,
             front=shape.front,
+            cleared=0 if code % 2 else states * shape.size * (1 + has_imaginary),
             states=states,
             momentum=momentum,
             propagator=propagator,

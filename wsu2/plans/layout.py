@@ -125,6 +125,7 @@ class Block(NamedTuple):
     part: Index
     stride: Index
     front: Index
+    cleared: Index  # the cells that start at zero; a real block clears the imaginary one that follows it
     states: Index
     momentum: Index  # if it is closed, its partner's
     propagator: Index
@@ -136,9 +137,14 @@ class Block(NamedTuple):
     end_closing: Index
 
 
+# A run has one real state, or one state of which it takes the real and imaginary blocks at once, or many states.
+REAL, COMPLEX, MANY_STATES = range(3)
+
+
 class Run(NamedTuple):
     """The terms of a block that have one vertex."""
 
+    form: Index
     vertex: Index
     stride_a: Index
     stride_b: Index

@@ -62,7 +62,7 @@ def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Con
 def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += chi_A H_B d + W_A Y_B / 2 and K_chi += -(W_A.q) H_B + chi_A (u - w - mW H)_B / 2"""
     (J, K_chi), (W_A, chi_A), (H_B, w_B, Y_B, u_B, _, _) = sums, A, B
-    J = add_times(add_times(J, chi_A * H_B, d), Y_B, times(0.5, W_A))
+    J = add_times(add_times(J, chi_A * H_B, d), 0.5 * Y_B, W_A)
     return J, K_chi - dot(W_A, q) * H_B + 0.5 * chi_A * (u_B - w_B - c.mW * H_B)
 
 
