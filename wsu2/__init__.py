@@ -7,6 +7,7 @@ from wsu2.files.sample import PhaseSpaceFile
 from wsu2.integration.cross_section import CrossSection
 from wsu2.process import Process
 from wsu2.studies.ward import WardCheck
+from wsu2.studies.waves import PartialWaves, partial_waves
 from wsu2.theory.model import Model
 from wsu2.version import __version__
 
@@ -16,9 +17,11 @@ __all__ = [
     "Estimate",
     "InputError",
     "Model",
+    "PartialWaves",
     "PhaseSpaceFile",
     "Process",
     "WardCheck",
     "__version__",
+    "partial_waves",
     "read",
 ]

@@ -15,6 +15,7 @@ CROSS_SECTION_ENERGY = 1e6  # in units of mW
 VALUES_PER_POINT = 1_000_000  # primitives times summed helicity states
 RANDOM_MOMENTA = 200_000_000  # points times legs
 SCAN_STEPS = 10_000
+PARTIAL_WAVE = 100
 DIGITS = 1000
 THREADS = 1024
 NUMBER_LENGTH = 2000

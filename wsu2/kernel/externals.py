@@ -108,7 +108,7 @@ def _add_leg(table: Table, head: Head, cells: Cells, momentum: MomentumRow) -> N
 
 
 def set_propagators(
-    table: Table, head: Head, cells: Cells, c: Constants, resolution: Number
+    table: Table, head: Head, cells: Cells, c: Constants, resolution: Number, epsilon: Number
 ) -> tuple[Number, Number]:
     """Return the legs of a propagator that is within `resolution` of its pole, or zero, and the largest one."""
 
@@ -117,7 +117,8 @@ def set_propagators(
         # The masses cancel first, and exactly so beside a soft photon.
         gap = cells[momentum + layout.PRODUCTS] + (cells[momentum + layout.SQUARED_MASSES] - cells[mass])
         propagator = cells[cell] = inverse_or_zero(gap)
-        on_pole = (abs(gap) <= resolution) & (abs(gap) <= _POLE_WINDOW * larger(cells[mass], c.mW2))
+        # A forward photon's q^2 keeps its digits however the energies round, down to the rounding of mW^2.
+        on_pole = (abs(gap) <= resolution) & (abs(gap) <= _POLE_WINDOW * cells[mass] + 64.0 * epsilon * c.mW2)
         return where(on_pole, cells[momentum + layout.MASK], found[0]), larger(found[1], abs(propagator))
 
     return fold(set_one, (c.zero, c.zero), head.propagator_rows, head.block_rows, size_of(PropagatorRow))
