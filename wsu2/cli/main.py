@@ -14,6 +14,7 @@ from wsu2.cli.points import points
 from wsu2.cli.scan import scan
 from wsu2.cli.streams import tell
 from wsu2.cli.ward import ward
+from wsu2.cli.waves import waves
 from wsu2.cli.xsec import xsec
 from wsu2.errors import AccuracyWarning, InputError
 from wsu2.version import __version__
@@ -45,16 +46,16 @@ class _Commands(click.Group):
 @click.group(
     "wsu2",
     cls=_Commands,
-    commands=[amp, ward, bench, points, scan, xsec],
+    commands=[amp, ward, bench, points, scan, waves, xsec],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="wsu2 %(version)s")
 def commands() -> None:
-    """Tree amplitudes of W and Higgs bosons in spontaneously broken SU(2).
+    """Tree amplitudes of the electroweak bosons, in the Standard Model and in broken SU(2).
 
     \b
     Example:
-      wsu2 points 'W+ W- -> W+ W- Z' --sqrts 1000 --seed 1 | wsu2 amp -
+      wsu2 points 'W+ W- -> W+ W- Z' --model sm --sqrts 1000 --seed 1 | wsu2 amp -
     """
 
 

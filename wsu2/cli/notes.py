@@ -8,15 +8,14 @@ import numpy as np
 from wsu2.cli.streams import tell
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
-from wsu2.theory import color
 from wsu2.theory.helicities import EXPLICIT
+from wsu2.theory.lines import lines
 from wsu2.theory.model import inputs_of
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
-from wsu2.theory.reaction import HIGGS
 from wsu2.theory.setup import Setup
 
 _BOOSTED = 1e-6  # the velocity of the centre of mass
-_NEAR_POLE = 0.01  # of mH
+_NEAR_POLE = 0.05  # of mH
 
 
 def tell_notes(notes: Iterable[str]) -> None:
@@ -56,11 +55,7 @@ def on_frames(samples: Sequence[Sample]) -> Iterable[str]:
 
 def on_higgs_pole(setup: Setup, low: float, high: float) -> Iterable[str]:
     """For a range of sqrt(s), or one energy as both ends."""
-    reaction, mH = setup.reaction, float(setup.model.mH)
-    sides = reaction.colors[:2], reaction.colors[2:]
-    has_line = all(color.can_join(side, HIGGS) for side in sides) and (
-        setup.model.higgs_self_coupling or set(sides[0]) != {HIGGS}
-    )
-    if has_line and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
-        where = "this range crosses" if low < mH < high else "sqrt(s) comes within 1% of"
+    mH = lines(setup, (0, 1)).get("H")
+    if mH and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
+        where = "this range crosses" if low < mH < high else f"sqrt(s) comes within {_NEAR_POLE:.0%} of"
         yield f"{where} the Higgs pole at {mH:g} GeV; the Higgs has no width here, so values near it are too large"

@@ -1,6 +1,7 @@
 """The options that several commands share, each defined once."""
 
 import os
+import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeAlias
@@ -9,12 +10,17 @@ import click
 
 from wsu2.engine.job import ASSEMBLIES, FRAMES
 from wsu2.engine.threads import thread_count
+from wsu2.errors import InputError
+from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.numbers import plain_text
 from wsu2.report.results import Method, Orders
 from wsu2.rules.gauges import GAUGES
+from wsu2.studies.scan import log_grid
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.parameters import PARAMETERS, SWITCH, Parameter
+
+_STEPS = "13"
 
 Command: TypeAlias = Callable[..., Any]
 Decorator: TypeAlias = Callable[[Command], Command]
@@ -111,7 +117,51 @@ precision = click.option(
 )
 seed = click.option("--seed", metavar="S", help="Fixes the random numbers.  [default: a fresh one]")
 sqrts = click.option("--sqrts", metavar="GEV", help="The centre-of-mass energy.")
-steps = click.option("--steps", metavar="N", default="13", show_default=True, help="The number of energies.")
+steps = click.option(
+    "--steps", metavar="N", default=_STEPS, show_default=True, help="The number of energies."
+)
+
+
+class WithEnergyRange(click.Command):
+    """--sqrts takes one energy or two, which click cannot say: a number after its value becomes another --sqrts."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        words: list[str] = []
+        for at, word in enumerate(args):
+            after_value = args[max(0, at - 2) : at - 1] == ["--sqrts"] or "".join(
+                args[at - 1 : at]
+            ).startswith("--sqrts=")
+            words += (
+                ["--sqrts", word] if after_value and re.fullmatch(r"[0-9.+][0-9.eEdD+-]*", word) else [word]
+            )
+        return super().parse_args(ctx, words)
+
+
+def _energies(ends: tuple[str, ...], steps: str | None) -> list[float]:
+    if len(ends) > 2 or (steps and len(ends) < 2):
+        raise InputError("--sqrts takes one energy, or the two ends of a range with its --steps")
+    numbers = [float(positive_number("sqrts", end)) for end in ends]
+    return log_grid(numbers[0], numbers[1], steps or _STEPS) if len(numbers) == 2 else numbers
+
+
+def required(energies: list[float]) -> list[float]:
+    if not energies:
+        raise InputError("a collision energy is needed; give sqrts, in GeV, as in --sqrts 1000")
+    return energies
+
+
+# One energy or a logarithmic grid of them, as the argument `energies` of a WithEnergyRange.
+energies = together(
+    click.option(
+        "--sqrts",
+        "ends",
+        metavar="GEV [GEV]",
+        multiple=True,
+        help="The centre-of-mass energy, or a range of them.",
+    ),
+    click.option("--steps", metavar="N", help=f"The number of energies in a range.  [default: {_STEPS}]"),
+    gathered("energies", _energies, ("ends", "steps")),
+)
 jobs = click.option(
     "--jobs",
     metavar="N",

@@ -105,7 +105,7 @@ def scan(
         else:
             sink.write(report.as_json(samples, method, found) if form == "json" else report.as_csv(found))
         if figure:
-            draw_scan(curves(found), *figure)
+            draw_scan(curves(found), _angle_text(points), *figure)
         collinear = collinear_legs(points.momenta[-1])
         notes.tell_notes(
             [
@@ -115,6 +115,16 @@ def scan(
                 *notes.on_models(processes, form),
             ]
         )
+
+
+def _angle_text(points: Points) -> str:
+    first, _, third, *others = points.momenta[-1, :, 1:]
+    sizes = np.linalg.norm(first) * np.linalg.norm(third)
+    return (
+        f"$\\cos\\theta = {round(first @ third / sizes, 10) + 0.0:.10g}$"
+        if len(others) == 1 and sizes
+        else ""
+    )
 
 
 def _of_process(

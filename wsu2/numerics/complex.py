@@ -2,7 +2,6 @@
 
 from wsu2.numerics.arithmetic import Number
 
-
 _Terms = list[tuple[int, Number, Number | None]]  # signed products; a second factor of None stands for 1
 
 

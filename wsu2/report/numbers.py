@@ -17,7 +17,11 @@ def whole_text(value: Number) -> str:
 
 def plain_text(value: Number) -> str:
     """A mass or a coupling, as one would write it."""
-    return whole_text(value).removesuffix(".0")
+    return (
+        f"{Decimal(repr(value)):.17g}"
+        if isinstance(value, LongFloat)
+        else whole_text(value).removesuffix(".0")
+    )
 
 
 def _scientific(number: Decimal, digits: int) -> str:

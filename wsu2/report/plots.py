@@ -3,13 +3,18 @@
 import importlib
 import math
 import os
+from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, cast
 
 from wsu2.errors import InputError, missing_extra, quoted
 from wsu2.report.curves import Curve
-from wsu2.report.setups import order_text
+from wsu2.report.numbers import power_text
+from wsu2.report.setups import order_text, parameters_text
+from wsu2.report.tables import paragraph
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
+from wsu2.studies.waves import BOUND, PartialWaves
 from wsu2.theory.helicities import label
+from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
 if TYPE_CHECKING:
@@ -17,7 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMATS = ("png", "pdf", "svg")
-_MOST_IN_LEGEND = 12
+_MOST_IN_LEGEND = 10
+_MOST_INSIDE = 7
 _MARKERS = "osD^v"
 _KIND_NAMES = {"primitive": "primitive", "full": "full amplitude"}
 
@@ -34,50 +40,72 @@ def figure_format(path: str) -> str:
     return ending
 
 
-def new_axes(x_label: str, y_label: str, title: str) -> "Axes":
+def new_axes(x_label: str, y_label: str, title: str, model: str = "") -> "Axes":
+    """`model` stands under the title, in small type."""
     from matplotlib.figure import Figure
 
-    axes = Figure(figsize=(6.4, 4.4), layout="constrained").add_subplot()
+    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
+    axes = figure.add_subplot()
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.set_title(title, fontsize="medium")
+    figure.suptitle(title, fontsize="large")
+    axes.set_title("\n".join(paragraph(model, 84)), fontsize="x-small", color="0.25", parse_math=False)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     axes.grid(alpha=0.25, linewidth=0.5)
     return axes
 
 
+def model_line(model: Model, self_coupling: bool = True) -> str:
+    return f"model {model.name}: {parameters_text(model, digits=6, self_coupling=self_coupling)}"
+
+
 def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
-    if axes.get_legend_handles_labels()[0]:
+    entries = len(axes.get_legend_handles_labels()[0])
+    if entries > _MOST_INSIDE:
+        axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
+    elif entries:
         axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
     cast("Figure", axes.figure).savefig(stream, format=form, dpi=160)
 
 
-def _process_title(reaction: Reaction) -> str:
-    names = [f"W^{{{name[1]}}}" if len(name) > 1 else name for name in reaction.names]
-    final = names[reaction.incoming :]
-    products = f"{len(final)}\\,{final[0]}" if len(final) > 3 and len(set(final)) == 1 else "".join(final)
+def _legs_math(names: Sequence[str]) -> str:
+    symbols = [r"\gamma" if name == "A" else f"W^{{{name[1]}}}" if len(name) > 1 else name for name in names]
+    return f"{len(names)}\\,{symbols[0]}" if len(names) > 3 and len(set(names)) == 1 else "\\,".join(symbols)
+
+
+def process_title(reaction: Reaction) -> str:
     colors = reaction.chosen_colors or ""
     chosen = f", colours {'summed' if colors == 'sum' else ''.join(map(str, colors))}" * bool(colors)
-    return f"${''.join(names[: reaction.incoming])} \\to {products}${chosen}"
+    before, after = reaction.names[: reaction.incoming], reaction.names[reaction.incoming :]
+    return f"${_legs_math(before)} \\to {_legs_math(after)}${chosen}"
+
+
+def helicities_text(helicities: str) -> str:
+    return "helicities summed" if label(helicities) == "sum" else label(helicities).replace("-", "\u2212")
 
 
 def _curve_label(curve: Curve, compared: bool) -> str:
     fit, on = curve.fit(), curve.sample.process.model.higgs_self_coupling
-    parts = [label(curve.helicities).replace("-", "\u2212")]
+    parts = [helicities_text(curve.helicities)]
     parts += [f"A({order_text(curve.order)})"] if curve.order else []
     parts += [f"{'with' if on else 'without'} self-couplings"] * compared
-    return ", ".join(parts) + (f": $E^{{{fit.power:.2f}}}$" if fit else "")
+    return ", ".join(parts) + (f": $E^{{{power_text(fit.power)}}}$" if fit else "")
 
 
-def draw_scan(curves: list[Curve], stream: IO[bytes], form: str) -> None:
+def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> None:
     setup, power = curves[0].sample.process, curves[0].unitary_power
     compared = len({curve.sample.process.model for curve in curves}) > 1
     plain, summed = "|A|", r"(\Sigma\,|A|^2)^{1/2}"
     quantity = ",\\ ".join(dict.fromkeys(summed if curve.is_squared else plain for curve in curves))
-    couplings = f", {'with' if setup.model.higgs_self_coupling else 'without'} Higgs self-couplings"
+    largest = sorted(
+        curves, key=lambda curve: -max((size for _, size in curve.log_sizes(1)), default=-math.inf)
+    )
+    named = {id(curve) for curve in largest[:_MOST_IN_LEGEND]}
+    curves = largest if len(curves) > _MOST_IN_LEGEND else curves
     axes = new_axes(
         r"$\sqrt{s}$  [GeV]",
         f"${quantity}$  " + (f"[GeV$^{{{power}}}$]" if power else "[dimensionless]"),
-        _process_title(setup.reaction) + couplings * (not compared and setup.reaction.feels_self_coupling),
+        process_title(setup.reaction) + f", at {angle}" * bool(angle),
+        f"{model_line(setup.model, not compared)}; {setup.convention} helicities, centre-of-mass frame",
     )
     axes.set(xscale="log", yscale="log")
     series = [[entry for entry in curve.log_sizes(1) if abs(entry[1]) < 300] for curve in curves]
@@ -88,31 +116,61 @@ def draw_scan(curves: list[Curve], stream: IO[bytes], form: str) -> None:
         axes.plot(
             [energy for energy, _ in known],
             [10**size for _, size in known],
-            color=f"C{style % 10}",
+            color=f"C{style % 10}" if id(curve) in named else "0.8",
+            zorder=2 + (id(curve) in named),
             marker=_MARKERS[style % len(_MARKERS)] if len(known) <= 50 else "",
             markersize=4,
             fillstyle="none" if second else "full",
             linestyle="--" if second else "-",
             linewidth=1.2,
-            label=_curve_label(curve, compared) if len(curves) <= _MOST_IN_LEGEND else None,
+            label=_curve_label(curve, compared) if id(curve) in named else None,
         )
     if any(series):
-        _draw_unitarity(axes, [entry for known in series for entry in known], power)
+        _draw_slope_guide(axes, [entry for known in series for entry in known], power)
     else:
         axes.set(xlim=(curves[0].results[0].sqrts, curves[0].results[-1].sqrts), ylim=(0.1, 10), yticks=[])
         axes.text(0.5, 0.5, "no value is known to differ from zero", ha="center", transform=axes.transAxes)
     save(axes, stream, form)
 
 
-def _draw_unitarity(axes: "Axes", known: list[tuple[float, float]], power: int) -> None:
-    """A guide to the slope, set just above the values of the lower half of the scan."""
+def _draw_slope_guide(axes: "Axes", known: list[tuple[float, float]], power: int) -> None:
+    """The slope that unitarity allows at generic angles, set just above the values of the lower half of the scan."""
     ends = min(known)[0], max(known)[0]
     lower = [entry for entry in known if entry[0] <= math.sqrt(ends[0] * ends[1])]
     height = 0.5 + max(size - power * math.log10(energy) for energy, size in lower)
     guide = [10 ** max(-300.0, min(300.0, height + power * math.log10(energy))) for energy in ends]
     axes.plot(
-        ends, guide, ":", color="black", linewidth=1, label=f"unitarity, at generic angles: $E^{{{power}}}$"
+        ends, guide, ":", color="black", linewidth=1, label=f"slope guide, $E^{{{power}}}$ (any height)"
     )
+
+
+def draw_waves(waves: PartialWaves, stream: IO[bytes], form: str) -> None:
+    states = ",\\ ".join(_legs_math(state.split()) for state in waves.states)
+    cut = f"; |cos \u03b8| \u2264 {waves.cos_max}" if waves.cos_max < 1 else ""
+    title = f"$J = {waves.j}$ waves of ${states}$, all longitudinal"
+    axes = new_axes(
+        r"$\sqrt{s}$  [GeV]", f"|eigenvalue of $a_{{{waves.j}}}$|", title, model_line(waves.model) + cut
+    )
+    axes.set(xscale="log", yscale="log")
+    for number, sizes in enumerate(abs(waves.eigenvalues).T):
+        if sizes.any():
+            marker = _MARKERS[number % len(_MARKERS)] if len(sizes) <= 50 else ""
+            axes.plot(
+                waves.sqrts[sizes > 0],
+                sizes[sizes > 0],
+                marker=marker,
+                markersize=4,
+                label=f"eigenvalue {number + 1}",
+            )
+    axes.axhline(BOUND, color="black", linewidth=1, label="unitarity bound, 1/2")
+    if waves.unitarity_limit:
+        axes.axvline(
+            waves.unitarity_limit,
+            color="black",
+            linestyle=":",
+            label=f"lost at {waves.unitarity_limit:.5g} GeV",
+        )
+    save(axes, stream, form)
 
 
 def draw_bench(bench: Benchmark, stream: IO[bytes], form: str) -> None:

@@ -1,6 +1,7 @@
 """Plain ASCII tables that never cut a cell short, and that stream, so that they can have any length."""
 
 import itertools
+import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -13,7 +14,12 @@ class Heading(str):
 
 
 def paragraph(text: str, width: int) -> list[str]:
-    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)
+    """A line never breaks within `name = value GeV`."""
+    joined = re.sub(r" (?==|GeV)|(?<==) ", "\xa0", text)
+    return [
+        line.replace("\xa0", " ")
+        for line in textwrap.wrap(joined, width, break_long_words=False, break_on_hyphens=False)
+    ]
 
 
 def facts(entries: Sequence[tuple[str, str]], width: int) -> Iterator[str]:
