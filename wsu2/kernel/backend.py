@@ -1,7 +1,8 @@
 """Choose how to run the evaluator. The choice has one owner, for all processes and models in the interpreter.
 
-There are three ways: Python, code that LLVM writes quickly, and optimized code. Each is used until it has cost
-as much as getting the next would have. Optimized code that is in the cache is taken as soon as Python is left.
+There are three ways: Python, code that LLVM writes quickly, and optimized code. Each is used until it has
+cost as much as getting the next would have. Optimized code that is in the cache is taken as soon as Python is
+left.
 """
 
 import os
@@ -39,7 +40,7 @@ if hasattr(os, "register_at_fork"):  # a child would inherit LLVM's locks from a
 
 
 def machine_code(
-    name: str, trace: Callable[..., Any], *sizes: int, optimized: bool = True, compiling: bool = True
+    name: str, trace: Callable[..., Any], *sizes: Any, optimized: bool = True, compiling: bool = True
 ) -> Callable[..., int] | None:
     """The function of a `compiler.Program`, loaded once. There is none if compiling is turned off."""
     with _lock:

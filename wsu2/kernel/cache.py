@@ -1,4 +1,7 @@
-"""Machine code on disk. A file is used only if it is whole, and was made by this source for this processor."""
+"""Machine code on disk.
+
+A file is used only if it is whole, and was made by this source for this processor.
+"""
 
 import hashlib
 import os
@@ -13,7 +16,7 @@ from wsu2.kernel.environment import setting
 from wsu2.version import fingerprint
 
 KEPT_FILES = 64
-SOURCES = ("kernel", "kinematics", "numerics", "plans", "rules")
+SOURCES = ("kernel", "kinematics", "numerics", "phase_space", "plans", "rules")
 _ENDING = ".wsu2-kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

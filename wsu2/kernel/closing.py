@@ -24,7 +24,7 @@ def close(table: Table, head: Head, cells: Cells, closing: Closing) -> None:
 def _last_state(
     table: Table, head: Head, cells: Cells, closing: Closing, split: Split
 ) -> tuple[Number, Number]:
-    """The amplitude of the last helicity state, which is the most longitudinal, and the sizes of its terms."""
+    """The amplitude of the last, most longitudinal, helicity state, and the sizes of its terms."""
     zero = cells[layout.ZERO]
 
     def add_link(sums: tuple[Number, Number], place: Index) -> tuple[Number, Number]:

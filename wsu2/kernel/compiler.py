@@ -1,4 +1,4 @@
-"""From traced code to a function that Python can call, by LLVM. Importing this takes a twentieth of a second."""
+"""From traced code to a function that Python can call, by LLVM."""
 
 import ctypes
 import re
@@ -45,13 +45,14 @@ class Target(NamedTuple):
 
 
 class Program(NamedTuple):
-    """`trace` takes a Target, the addresses of `arrays` NumPy arrays and `integers` integers, and gives one."""
+    """`trace` takes a Target, the addresses of the NumPy arrays and the integers. It gives an integer."""
 
     name: str
     trace: Callable[..., Any]
     arrays: int
     integers: int
     halves: int = 1
+    in_lanes: bool = True  # if not, it takes one point at a time, and so can branch on its numbers
 
 
 @cache
@@ -75,9 +76,12 @@ def _machine(level: int) -> Any:
 
 @cache
 def vector_unit() -> tuple[int, bool]:
-    """The float64 lanes of a register, and whether there is FMA, as LLVM's own code for the processor shows."""
+    """The float64 lanes of a register, and whether there is FMA, as LLVM's own code shows."""
     v = vector_type(8)
-    probe = f"define {v} @f({v} %x, {v} %y) {{ %r = call {v} @llvm.fmuladd.v8f64({v} %x, {v} %y, {v} %y) ret {v} %r }}"
+    probe = (
+        f"define {v} @f({v} %x, "
+        f"{v} %y) {{ %r = call {v} @llvm.fmuladd.v8f64({v} %x, {v} %y, {v} %y) ret {v} %r }}"
+    )
     assembly = _machine(2).emit_assembly(llvm.parse_assembly(_declarations(probe) + probe))
     return 8 if "zmm" in assembly else 4 if "ymm" in assembly else 2, bool(re.search("fmadd|fmla", assembly))
 
@@ -95,7 +99,7 @@ def _declarations(text: str) -> str:
 def _source(program: Program, optimized: bool) -> str:
     """Without optimization there is one lane, and double-double arithmetic is called rather than inlined."""
     lanes, has_fma = vector_unit()
-    target = Target(Code(), lanes if optimized else 1, program.halves)
+    target = Target(Code(), lanes if optimized and program.in_lanes else 1, program.halves)
     emit, lines = target.code.emit, []
     arrays = [
         emit(f"load ptr, ptr {emit(f'getelementptr i8, ptr %a{i}, i64 {_DATA_OFFSET}')}")

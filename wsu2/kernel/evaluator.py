@@ -32,9 +32,8 @@ def evaluate(rules: Rules, table: Table, cells: Cells, steps: int) -> Number:
     set_bases(rules, head, point, settings)
     set_legs(rules, table, head, cells, c)
     set_momenta(table, head, point)
-    pole, largest = set_propagators(
-        table, head, cells, c, 32.0 * (shift + settings.epsilon * energy) * energy
-    )
+    resolution = 32.0 * (shift + settings.epsilon * energy) * energy
+    pole, largest = set_propagators(table, head, cells, c, resolution, settings.epsilon)
     for at in span(head.amplitudes, head.results):
         cells[at] = zero
     run_blocks(rules, table, head, cells, c)

@@ -110,7 +110,7 @@ def _add_leg(table: Table, head: Head, cells: Cells, momentum: MomentumRow) -> N
 def set_propagators(
     table: Table, head: Head, cells: Cells, c: Constants, resolution: Number, epsilon: Number
 ) -> tuple[Number, Number]:
-    """Return the legs of a propagator that is within `resolution` of its pole, or zero, and the largest one."""
+    """Return the legs of a propagator within `resolution` of its pole, or zero, and the largest size."""
 
     def set_one(found: tuple[Number, Number], at: Index) -> tuple[Number, Number]:
         cell, momentum, mass = row(PropagatorRow, table, at)

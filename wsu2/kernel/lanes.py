@@ -68,6 +68,10 @@ class Lanes(Value):
         operands = ", ".join(f"{self.type} {self.operand(x)}" for x in (self, *others))
         return self.like(self.code.emit(f"call {self.type} @llvm.{function}.v{_size(self)}f64({operands})"))
 
+    def converted(self, integer: Value) -> Any:
+        scalar = self.code.emit(f"sitofp i64 {integer} to double")
+        return self.like(self.code.emit(f"bitcast double {scalar} to {self.type}"))
+
     def __neg__(self) -> Any:
         return self.like(self.code.emit(f"fneg {self.flags} {self.type} {self}"))
 
@@ -101,7 +105,10 @@ class _FusingHalf(_Half):
 
 
 class DoubleLanes(Lanes):
-    """Double-doubles: the high halves of all lanes, and then the low ones. `routines` has their arithmetic."""
+    """Double-doubles: the high halves of all lanes, and then the low ones.
+
+    `routines` has their arithmetic.
+    """
 
     __slots__ = ()
     flags = ""

@@ -29,8 +29,8 @@ def in_lanes(
 ) -> Index:
     """Call `work` on the cells for each group of points, and count the groups for which it gives true.
 
-    `arrays` are the input rows, the output rows and the memory. `places` gives the first cell and the number of
-    cells of the input, and the same of the output.
+    `arrays` are the input rows, the output rows and the memory. `places` gives the first cell and the number
+    of cells of the input, and the same of the output.
     """
     (rows, out), (cells, flat) = map(target.floats, arrays[:2]), target.cells(arrays[2])
     (first_in, width_in, first_out, width_out), lanes = (

@@ -1,7 +1,7 @@
 """Compile by tracing: a formula is called once on symbols, and each operation on them writes a line of LLVM.
 
-This file has the function that is being written, with its loops, its integers and its memory. The real numbers
-are in `lanes.py`.
+This file has the function that is being written, with its loops, its integers and its memory. The real
+numbers are in `lanes.py`.
 """
 
 import itertools
@@ -159,7 +159,7 @@ class Code:
         self._block = block
 
     def _loop(self, condition: Truth, state: Any) -> tuple[Any, Callable[[Truth, Any], Any]]:
-        """Open a loop. This gives its state, and a function that closes it with the next condition and state."""
+        """Open a loop: its state, and a function that closes it with the next condition and state."""
         body, end = self._labels(2)
         first = [self.integer(leaf) for leaf in _leaves(state)]
         before, entry = [str(leaf) for leaf in first], self._block

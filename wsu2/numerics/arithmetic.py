@@ -5,6 +5,7 @@ SIMD lanes. Formulas choose with `where` rather than `if`, since lanes may disag
 of two or small integers, which are exact in every type.
 """
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,6 +24,16 @@ class Symbol:
 
 def sqrt(x: Number) -> Number:
     return x**0.5  # mpmath rounds this power as a square root
+
+
+def cos_and_sin(x: Number) -> tuple[Number, Number]:
+    """Of a float64."""
+    return (x.call("cos"), x.call("sin")) if isinstance(x, Symbol) else (math.cos(x), math.sin(x))  # type: ignore[attr-defined]
+
+
+def as_number(index: Any, like: Number) -> Number:
+    """An integer as a float64, for code that takes one point at a time."""
+    return like.converted(index) if isinstance(index, Symbol) else float(index)
 
 
 def where(condition: Condition, then: Number, otherwise: Number) -> Number:

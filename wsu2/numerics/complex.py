@@ -1,4 +1,4 @@
-"""Complex numbers over any number type, so that a vertex can take the real and imaginary parts in one pass."""
+"""Complex numbers over any number type, so that a vertex can take both parts in one pass."""
 
 from wsu2.numerics.arithmetic import Number
 
@@ -6,7 +6,7 @@ _Terms = list[tuple[int, Number, Number | None]]  # signed products; a second fa
 
 
 class Complex:
-    """Each part is a sum that is added up only when it is needed, so that every product can fuse with a sum."""
+    """Each part is added up only when it is needed, so that every product can fuse with a sum."""
 
     __slots__ = ("_imag", "_real")
 
