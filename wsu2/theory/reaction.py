@@ -31,7 +31,10 @@ _COLORS = {
     "H": HIGGS,
     "A": PHOTON,
 }
-_OTHER_NAMES = {"GAMMA": "A", "\u0393": "A"}
+PDG_CODES = {"A": 22, "Z": 23, "W+": 24, "W-": -24, "H": 25}
+_OTHER_NAMES = {"GAMMA": "A", "\u0393": "A", "Z0": "Z", "H0": "H"} | {
+    str(code): name for name, code in PDG_CODES.items()
+}
 _OPPOSITE = {"+": "-", "-": "+"}
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 _SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
@@ -92,6 +95,12 @@ class Reaction:
         return f"leg {leg + 1} ({self.names[leg]})"
 
 
+def particle_name(word: str) -> str:
+    """The usual name, for any letter case, another name or a PDG code."""
+    name = ascii_minus(word).translate(_SUPERSCRIPTS).upper()
+    return _OTHER_NAMES.get(name.removeprefix("+"), name)
+
+
 def has_arrow(text: str) -> bool:
     return _ARROW.search(text) is not None
 
@@ -106,7 +115,7 @@ def parse_reaction(text: object) -> Reaction:
     sides = [side.replace(",", " ").split() for side in _ARROW.split(plain.replace("W-->", "W- ->"))]
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
-    names, incoming = tuple(_OTHER_NAMES.get(name, name) for name in (*sides[0], *sides[1])), len(sides[0])
+    names, incoming = tuple(map(particle_name, (*sides[0], *sides[1]))), len(sides[0])
     for name in names:
         if name not in _COLORS:
             raise InputError(
