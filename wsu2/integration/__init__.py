@@ -1,1 +1,1 @@
-"""Total cross sections: the integrand, the adaptive integration, and where it is evaluated."""
+"""Cross sections, histograms and events, by Monte Carlo integration on threads or on a cluster."""

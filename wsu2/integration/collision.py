@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
-from wsu2.theory import color
 from wsu2.theory.helicities import STATES
+from wsu2.theory.lines import lines
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
 
@@ -44,7 +44,7 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
 
 def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
     """The colour and the helicity of each outgoing leg. Legs that agree in both are identical."""
-    return list(zip(reaction.colors, helicities, strict=True))[reaction.incoming :]
+    return list(zip(reaction.colors, helicities.replace("P", "T"), strict=True))[reaction.incoming :]
 
 
 def _proper_subsets(legs: range) -> Iterator[tuple[int, ...]]:
@@ -52,24 +52,29 @@ def _proper_subsets(legs: range) -> Iterator[tuple[int, ...]]:
 
 
 def _require_no_pole(setup: Setup, sqrts: float) -> None:
-    reaction, mW, mH = setup.reaction, float(setup.model.mW), float(setup.model.mH)
-    if mH < 2 * mW:
-        return
-    if HIGGS in reaction.colors[:2]:
-        raise InputError(
-            f"with mH = {mH:g} GeV >= 2 mW an incoming Higgs can decay, so an exchanged W can reach its pole "
-            f"inside the phase space, {_NO_WIDTHS}; take mH below {2 * mW:g} GeV"
-        )
+    reaction, mW = setup.reaction, float(setup.model.mW)
     masses = [float(mass) for mass in reaction.masses(setup.model)]
-    for legs in _proper_subsets(range(2, reaction.size)):
-        least = sum(masses[leg] for leg in legs)
-        reaches = least <= mH <= sqrts - (sum(masses[2:]) - least)
-        if reaches and color.can_join(tuple(reaction.colors[leg] for leg in legs), HIGGS):
+    heavy = {name: float(getattr(setup.model, f"m{name}")) for name in "HZ"}
+    for name, mass in ((name, mass) for name, mass in heavy.items() if mass >= 2 * mW):
+        because, mend = f"with m{name} = {mass:g} GeV >= 2 mW", f"take m{name} below {2 * mW:g} GeV"
+        particle = {"H": "Higgs"}.get(name, name)
+        if name in reaction.names[:2]:
             raise InputError(
-                f"with mH = {mH:g} GeV >= 2 mW a Higgs can decay into legs "
-                f"{', '.join(str(leg + 1) for leg in legs)}, "
-                f"so its pole lies inside the phase space, {_NO_WIDTHS}; take mH below {2 * mW:g} GeV"
+                f"{because} an incoming {particle} can decay, so an exchanged W can reach its pole "
+                f"inside the phase space, {_NO_WIDTHS}; {mend}"
             )
+        for legs in _proper_subsets(range(2, reaction.size)):
+            least = sum(masses[leg] for leg in legs)
+            is_soft = least == mass and name in (reaction.names[leg] for leg in legs)
+            if (
+                least <= mass <= sqrts - (sum(masses[2:]) - least)
+                and not is_soft
+                and name in lines(setup, legs)
+            ):
+                raise InputError(
+                    f"{because} a {particle} can decay into legs {', '.join(str(leg + 1) for leg in legs)}, "
+                    f"so its pole lies inside the phase space, {_NO_WIDTHS}; {mend}"
+                )
 
 
 def _require_distinct_states(reaction: Reaction, helicities: str) -> None:

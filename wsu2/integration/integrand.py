@@ -1,131 +1,177 @@
-"""The cross section as an integral over the unit cube.
+"""Weighted points whose mean weight is the cross section."""
 
-The first coordinate picks a channel: an order in which the outgoing legs leave the chain. Each channel takes
-the share of |M|^2 that its own propagators suggest, and the shares add up to one. Orders that differ only by
-identical legs have equal integrals, so taking each just once supplies the symmetry factor.
-"""
-
-import itertools
 import math
-from dataclasses import dataclass, replace
+import secrets
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsu2.engine import stability
 from wsu2.engine.batch import run_batch
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.integration.collision import final_states
+from wsu2.integration.singularities import elastic_pairs, require_closed
 from wsu2.kernel import backend
-from wsu2.kinematics import chain
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.kinematics.sampling import beams
-from wsu2.kinematics.vectors import dot
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE
+from wsu2.phase_space import sampler
+from wsu2.phase_space.channels import Channels, channels
+from wsu2.phase_space.cuts import Binning, Cut
 from wsu2.plans import layout
-from wsu2.plans.builder import legs_of
-from wsu2.theory import color
-from wsu2.theory.helicities import averaging
-from wsu2.theory.model import Model
-from wsu2.theory.reaction import Reaction
+from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, symmetry_factor
+from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.setup import Setup
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
+_RANDOM_FROM = 250  # helicity states: for more, one random polarization is cheaper than their sum
+_ROUNDING_SHARE = 0.01  # of the error that is asked for: a noisier point is rescued
 
 
-@dataclass(frozen=True)
+class Weighted(NamedTuple):
+    """The points of a batch that pass the cuts, in units of mW."""
+
+    places: Indices  # in the batch
+    momenta: Floats
+    weights: Floats
+    options: Indices  # of the channels
+    rounding: float  # a bound on the rounding error of the sum of the weights
+    passed: list[int]  # how many points pass each cut
+
+
+@dataclass(frozen=True, eq=False)
 class Integrand:
-    """In units of mW and at g = 1, so that float64 holds it for any model."""
+    """It works in units of mW and at g = 1, so that float64 holds it for any model."""
 
-    reaction: Reaction
-    model: Model
-    convention: str
+    setup: Setup
     helicities: str
     gauge: str
     sqrts: float
+    cuts: tuple[Cut, ...]
+    binnings: tuple[Binning, ...]
+    rel_error: float
+    token: str = field(default_factory=secrets.token_hex)  # by which a worker knows it again
 
-    @staticmethod
-    def of(setup: Setup, helicities: str, gauge: str, sqrts: float) -> tuple["Integrand", float]:
-        """The integrand, and the picobarns that a unit of its integral stands for."""
-        mW, reaction = float(setup.model.mW), setup.reaction
-        model = replace(
-            setup.model, mW=1.0, mZ=float(setup.model.mZ) / mW, mH=float(setup.model.mH) / mW, g=1.0
-        )
+    @cached_property
+    def mW(self) -> float:
+        return float(self.setup.model.mW)
+
+    @cached_property
+    def picobarns(self) -> float:
+        """What a unit of weight stands for."""
         with np.errstate(all="ignore"):
-            unit = PB_PER_INVERSE_GEV2 * (np.float64(setup.model.g) ** (reaction.size - 2) / mW) ** 2
+            unit = (
+                PB_PER_INVERSE_GEV2
+                * (np.float64(self.setup.model.g) ** (self.setup.reaction.size - 2) / self.mW) ** 2
+            )
         if not 1e-200 < unit < 1e200:
             raise InputError(
                 "float64 cannot hold this cross section; take g nearer to 1, and scale the result"
             )
-        return Integrand(reaction, model, setup.convention, helicities, gauge, sqrts / mW), float(unit)
+        return float(unit)
 
-    @property
-    def dimensions(self) -> int:
-        return 1 + chain.dimensions(self.reaction.size - 2)
+    @cached_property
+    def scaled(self) -> Setup:
+        model = self.setup.model
+        masses = {key: float(getattr(model, key)) / self.mW for key in ("mW", "mZ", "mH")}
+        return Setup(
+            self.setup.reaction, model_from(inputs_of(model) | masses | {"g": 1.0}), self.setup.convention
+        )
+
+    @cached_property
+    def channels(self) -> Channels:
+        return channels(
+            self.scaled, list(final_states(self.setup.reaction, self.helicities)), (self.sqrts / self.mW) ** 2
+        )
 
     @cached_property
     def job(self) -> Job:
-        return Job.of(
-            Setup(self.reaction, self.model, self.convention), self.helicities, "recursive", self.gauge, True
-        )
+        """With independent random signs on each leg's real basis, |M|^2 estimates the sum without bias."""
+        is_random = count_states(self.helicities) >= _RANDOM_FROM
+        symbols = "".join(RANDOM if is_random and is_sum(each) else each for each in self.helicities)
+        return Job.of(self.scaled, symbols, "recursive", self.gauge, squared=True)
 
     @cached_property
-    def channels(self) -> Indices:
-        states = final_states(self.reaction, self.helicities)
-        by_states = {
-            tuple(states[leg] for leg in order): order for order in itertools.permutations(range(len(states)))
-        }
-        return np.array([by_states[key] for key in sorted(by_states)], np.intp)
+    def seconds(self) -> float:
+        """A rough time for one point."""
+        return self.job.cost * backend.COMPILED_SECONDS[1] + 5e-7 + 1.5e-9 * len(self.channels.table)
 
     @cached_property
-    def _exchanged_sets(self) -> list[bool]:
-        """For each set of outgoing legs, whether one line can carry what is left of the first beam."""
-        colors = self.reaction.colors
-        sets = (tuple(colors[2 + leg] for leg in legs_of(mask)) for mask in range(1 << len(colors) - 2))
-        lines = color.basis_for(colors)
-        return [any(color.can_join((colors[0], *each), line) for line in lines) for each in sets]
+    def _elastic_pairs(self) -> list[tuple[int, int]]:
+        return elastic_pairs(self.scaled)
 
-    def phase_space(self, x: Floats) -> tuple[Floats, Floats]:
-        """Momenta, and the weights of dPhi over the symmetry factor."""
-        masses = np.array(self.reaction.masses(self.model), dtype=float)
-        orders = self.channels[
-            np.minimum((x[:, 0] * len(self.channels)).astype(np.intp), len(self.channels) - 1)
-        ]
-        momenta = np.empty((len(x), self.reaction.size, 4))
-        momenta[:, :2] = _, b = beams(masses[:2].tolist(), self.sqrts)
-        leaving, weights = chain.chain(x[:, 1:], masses[2:][orders], self.sqrts, b[0] - b[3], 1.0)
-        momenta[np.arange(len(x))[:, np.newaxis], 2 + orders] = leaving
-        return momenta, weights * len(self.channels) * self._share(momenta, orders)
-
-    def _share(self, momenta: Floats, orders: Indices) -> Floats:
-        """An order's product of squared propagators, over the sum of those of all orders."""
-        legs, components = orders.shape[1], momenta.transpose(1, 2, 0).copy()
-        transfers = [components[0]]
-        peaks, sums = np.ones((2, 1 << legs, len(momenta)))
-        for mask in range(1, 1 << legs):
-            members = legs_of(mask)
-            transfers.append(transfers[mask & mask - 1] - components[2 + members[0]])
-            if len(members) < legs:
-                q = tuple(transfers[mask])
-                peaks[mask] = (
-                    1 + (np.abs(dot(q, q)) if self._exchanged_sets[mask] else self.sqrts**2)
-                ) ** -2.0
-            sums[mask] = peaks[mask] * sum(sums[mask ^ 1 << leg] for leg in members)
-        own: Floats = np.take_along_axis(peaks, np.cumsum(1 << orders, axis=1).T, axis=0).prod(axis=0)
-        return own / sums[-1]  # type: ignore[no-any-return]
-
-    def values(self, x: Floats, halves: int = 1) -> Floats:
-        """Always through the compiled kernel, so that rounding does not depend on where this runs."""
-        momenta, weights = self.phase_space(x)
-        job, points = self.job, Points(momenta, place=lambda index: f"a point of {self.reaction}")
-        squared, _, status = run_batch(
-            job, points, halves, 1, kernel=backend.optimized(job.gauge) if halves == 1 else None
+    def phase_space(self, weights: Floats, uniform: Floats) -> tuple[Floats, Floats, Floats]:
+        """Momenta, the options that made them, and the sampler's constants, for these weights."""
+        masses, sqrts = (
+            [float(mass) for mass in self.setup.reaction.masses(self.scaled.model)],
+            self.sqrts / self.mW,
         )
-        stability.require_all_sound(job, points, None if status is None else status - status % layout.POLE)
-        flux = 4 * momenta[0, 0, 3] * self.sqrts
-        values: Floats = (
-            squared[:, 0] * weights / (flux * math.prod(averaging(self.reaction, self.helicities)[:2]))
+        momenta = np.empty((len(uniform), len(masses), 4))
+        momenta[:, :2] = incoming = beams(masses[:2], sqrts)
+        references = *incoming[1], masses[1], sqrts, 0, 0, 0, sqrts
+        constants = np.concatenate([references, masses[2:], weights, self.channels.scales])
+        momenta[:, 2:], options = sampler.generate(self.channels, constants, uniform)
+        return momenta, options, constants
+
+    def weighted(
+        self, weights: Floats, random: np.random.Generator, count: int, stratified: bool
+    ) -> Weighted:
+        """If `stratified`, each pair of points shares a stratum of the first split and its angle."""
+        reaction = self.setup.reaction
+        uniform = random.random((count, sampler.DRAWS * (reaction.size - 3)))
+        if stratified:
+            uniform[:, 0] = ((np.arange(count) // 2 + uniform[:, 0]) / (count // 2) + random.random()) % 1
+        momenta, options, constants = self.phase_space(weights, uniform)
+        places = np.flatnonzero(np.isfinite(momenta[:, -1, 0] + momenta[:, 2, 0]))
+        passing = [cut(momenta[places] * self.mW) for cut in self.cuts]
+        places = places[np.logical_and.reduce(passing)] if passing else places
+        momenta = momenta[places]
+        require_closed(self.setup, self._elastic_pairs, momenta, bool(self.cuts))
+        squared, rounding = self.evaluated(
+            self.job, Points(momenta, coefficients=self._signs(random, len(places)))
         )
+        flux = 4 * constants[3] * -constants[5] * math.prod(averaging(reaction, self.helicities)[:2])
+        with np.errstate(all="ignore"):
+            factors = np.nan_to_num(1 / sampler.density(self.channels, constants, momenta[:, 2:]), posinf=0)
+        factors /= flux * symmetry_factor(final_states(reaction, self.helicities))
+        counts = [int(each.sum()) for each in passing]
+        return Weighted(
+            places,
+            momenta,
+            squared[:, 0] * factors,
+            options[places].astype(np.intp),
+            float((rounding * factors).sum()),
+            counts,
+        )
+
+    def _signs(self, random: np.random.Generator, count: int) -> Floats | None:
+        if RANDOM not in self.job.helicities:
+            return None
+        used = [state in STATES[symbol] for symbol in self.helicities for state in "+-L"]
+        return (2.0 * random.integers(2, size=(count, len(used)), dtype=np.int8) - 1) * used
+
+    def evaluated(self, job: Job, points: Points) -> tuple[NDArray[Any], Floats]:
+        """Values, and a bound on the rounding of each point's. float64 always takes the optimized kernel, so
+        that
+        a result does not depend on where it is computed.
+        """
+        values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized(job.gauge))
+        rounding = DOUBLE.epsilon * noise.max(axis=1)
+        noisy = ~(rounding <= _ROUNDING_SHARE * self.rel_error * np.abs(values).max(axis=1))
+        if status is not None:
+            noisy |= status >= layout.POLE
+        if noisy.any():
+            some = points.take(np.flatnonzero(noisy))
+            some.place = lambda index: f"a point of {self.setup.reaction}"
+            values[noisy], noise, status = run_batch(job, some, 2, 1, noise=True)
+            rounding[noisy] = DOUBLE_DOUBLE.epsilon * noise.max(axis=1)
+            stability.require_all_sound(job, some, None if status is None else status - status % layout.POLE)
         if not np.isfinite(values).all():
-            raise InputError(f"float64 cannot hold |M|^2 of {self.reaction} at this energy; lower sqrts")
-        return values
+            raise InputError(
+                f"float64 cannot hold |M|^2 of {self.setup.reaction} at this energy; lower sqrts"
+            )
+        return values, rounding
