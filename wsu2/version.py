@@ -16,3 +16,15 @@ def fingerprint(*folders: str) -> str:
             digest.update(file.relative_to(package).as_posix().encode())
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
+
+
+def identity() -> str:
+    """What must agree between machines whose results are mixed."""
+    return f"{__version__} (code {fingerprint()})"
+
+
+def __getattr__(name: str) -> str:
+    """IDENTITY can be read on a worker without calling anything, and costs nothing until then."""
+    if name == "IDENTITY":
+        return identity()
+    raise AttributeError(name)

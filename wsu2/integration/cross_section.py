@@ -1,36 +1,37 @@
-"""A total cross section, from its request to its result."""
+"""A cross section with its histograms, from the request to the result."""
 
+import math
 import secrets
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import Step, integrate
 from wsu2.integration.cluster import on_cluster
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
-from wsu2.integration.workers import Evaluator, Stopped, local_threads
-from wsu2.kinematics.points import Floats
-from wsu2.kinematics.sampling import checked_seed, generator
+from wsu2.integration.tally import Tally, Task, tally
+from wsu2.integration.workers import Stopped, Workers, local_threads
+from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
+from wsu2.phase_space.cuts import parse_cuts, parse_histograms
+from wsu2.theory.helicities import is_list
 from wsu2.theory.setup import Setup, zero_reason
 
 REL_ERROR = 0.01
-_FIRST_POINTS = 250  # for each dimension
-_ROUNDING_POINTS = 32
-_ROUNDING_SHARE = 0.1  # of the error that is asked for
 
 
 @dataclass(frozen=True)
 class CrossSection:
-    """A cross section and its standard error, from `points` evaluations. `seed` repeats it.
+    """A cross section and its standard error in pb, from `points` evaluations. `seed` repeats it.
 
-    `finished` is false if the run stopped before it met its error.
+    `finished` is false if the run stopped before it met its error. `histograms` maps each observable to a
+    boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
     """
 
     cross_section_pb: float
@@ -38,100 +39,134 @@ class CrossSection:
     points: int
     finished: bool
     seed: int
+    cuts: tuple[str, ...] = ()
+    histograms: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
+
+    def __str__(self) -> str:
+        if not self.cross_section_pb or not self.error_pb:
+            return f"{self.cross_section_pb:g} pb"
+        value, error = self.cross_section_pb, self.error_pb
+        digits = max(1, 2 + math.floor(math.log10(value)) - math.floor(math.log10(error)))
+        return f"{value:.{digits - 1}e} +- {error:.1e} pb ({100 * error / value:.2g}%)"
 
 
-@dataclass(frozen=True)
-class Goal:
-    rel_error: float
-    seed: int
-    time_limit: float
-    threads: int
-    scheduler: str | None
-
-    @staticmethod
-    def of(
-        rel_error: object, seed: object, time_limit: object, jobs: int | None, scheduler: str | None
-    ) -> "Goal":
-        return Goal(
-            float(positive_number("the relative error", rel_error, 1e-9, 1)),
-            secrets.randbits(32) if seed is None else checked_seed(seed),
-            np.inf if time_limit is None else float(positive_number("the time limit", time_limit)),
-            thread_count(jobs),
-            scheduler,
-        )
-
-
-def _evaluator(integrand: Integrand, goal: Goal) -> AbstractContextManager[Evaluator]:
-    if goal.scheduler is None:
-        return nullcontext(local_threads(integrand, goal.threads))
-    return on_cluster(integrand, goal.scheduler)
-
-
-def _require_little_rounding(integrand: Integrand, x: Floats, rel_error: float) -> None:
-    values = integrand.values(x)
-    rounding, total = np.abs(integrand.values(x, halves=2) - values).sum(), values.sum()
-    if rounding > _ROUNDING_SHARE * rel_error * total:
-        mend = (
-            "use the Feynman gauge"
-            if integrand.gauge == "unitary"
-            else "lower sqrts, or allow a larger error"
-        )
+def integrand_for(
+    setup: Setup, helicities: str, gauge: str, sqrts: object, cuts: Any, histograms: Any, rel_error: object
+) -> Integrand:
+    if is_list(helicities):
         raise InputError(
-            f"in float64, rounding is {rounding / total:.0e} of |M|^2 here, which is too much for a relative "
-            f"error of {rel_error:g}; {mend}"
+            "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
         )
+    return Integrand(
+        Setup(setup.reaction, setup.model, setup.convention),
+        helicities,
+        gauge,
+        checked_energy(setup, helicities, sqrts),
+        parse_cuts(setup.reaction, cuts),
+        parse_histograms(setup.reaction, histograms),
+        float(positive_number("the relative error", rel_error, 1e-9, 1)),
+    )
+
+
+def chosen_seed(seed: object) -> int:
+    return secrets.randbits(32) if seed is None else checked_seed(seed)
+
+
+@contextmanager
+def workers_for(threads: int, scheduler: str | None) -> Iterator[Workers]:
+    if scheduler is None:
+        yield local_threads(threads)
+    else:
+        with on_cluster(scheduler) as workers:
+            yield workers
+
+
+def result_of(
+    integrand: Integrand, step: Step | None, seed: int, with_histograms: bool = True
+) -> CrossSection:
+    """With no step, it is exactly zero."""
+    cuts, size = (
+        tuple(cut.text for cut in integrand.cuts),
+        1 + sum(len(each.edges) + 1 for each in integrand.binnings),
+    )
+    unit = integrand.picobarns / step.tally.points if step else 0.0
+    sums, variances = (
+        (step.tally.sums * unit, step.tally.variances * unit * unit) if step else np.zeros((2, size))
+    )
+    histograms, start = {}, 1
+    for binning in integrand.binnings * with_histograms:
+        import boost_histogram as bh
+
+        edges, text = binning.edges, binning.observable.text
+        axis = (
+            bh.axis.Regular(len(edges) - 1, edges[0], edges[-1])
+            if binning.is_regular
+            else bh.axis.Variable(edges)
+        )
+        axis.label, bins = text, slice(start, start + len(edges) + 1)
+        histograms[text], start = bh.Histogram(axis, storage=bh.storage.Weight()), bins.stop
+        view: Any = histograms[text].view(flow=True)
+        view.value, view.variance = sums[bins], variances[bins]
+    if step is None:
+        return CrossSection(0.0, 0.0, 0, True, seed, cuts, histograms)
+    error = step.error * integrand.picobarns
+    return CrossSection(float(sums[0]), error, step.points, bool(step.finished), seed, cuts, histograms)
+
+
+def last_step(
+    integrand: Integrand,
+    seed: int,
+    workers: Workers,
+    time_limit: object,
+    report: Callable[[CrossSection], None] | None,
+) -> tuple[Step, str | None]:
+    """The last estimate and, if it is unfinished, why.
+
+    The first round runs here, so that there always is one.
+    """
+    seconds = math.inf if time_limit is None else float(positive_number("the time limit", time_limit))
+    deadline, last, rounds = time.monotonic() + seconds, None, 0
+    integrand.picobarns, integrand.job.plans  # noqa: B018 (refusals come before any work)
+
+    def watch() -> None:
+        if time.monotonic() > deadline:
+            raise Stopped(f"the time limit of {seconds:g} s was reached")
+
+    def run(tasks: Sequence[Task]) -> list[Tally]:
+        nonlocal rounds
+        rounds += 1
+        return (
+            workers(tally, integrand, tasks, watch)
+            if rounds > 1
+            else [tally(integrand, task) for task in tasks]
+        )
+
+    try:
+        for last in integrate(integrand, seed, run):
+            if report:
+                report(result_of(integrand, last, seed, with_histograms=False))
+    except (Stopped, KeyboardInterrupt) as stop:
+        if last is None:
+            if isinstance(stop, Stopped):
+                raise InputError(f"there is no estimate: no point had passed the cuts when {stop}") from None
+            raise
+        return last, None if last.finished else str(stop) or "it was interrupted"
+    assert last
+    return last, None
 
 
 def cross_section(
-    setup: Setup,
-    helicities: str,
-    gauge: str,
-    sqrts: object,
-    goal: Goal,
-    report: Callable[[CrossSection], None] = lambda so_far: None,
+    integrand: Integrand,
+    seed: int,
+    time_limit: object,
+    threads: int,
+    scheduler: str | None,
+    report: Callable[[CrossSection], None] | None = None,
 ) -> CrossSection:
-    """`report` hears of the estimate after each iteration. The first iteration ignores the time limit."""
-    deadline, result = time.monotonic() + goal.time_limit, None
-    integrand, unit = Integrand.of(setup, helicities, gauge, checked_energy(setup, helicities, sqrts))
-    if zero_reason(setup):
-        return CrossSection(0.0, 0.0, 0, True, goal.seed)
-
-    def watch() -> None:
-        if result and time.monotonic() > deadline:
-            raise Stopped(f"the time limit of {goal.time_limit:g} s was reached")
-
-    def in_picobarns(step: Step) -> CrossSection:
-        return CrossSection(
-            unit * step.average.mean, unit * step.average.error, step.points, step.finished, goal.seed
-        )
-
-    with _evaluator(integrand, goal) as evaluate:
-
-        def function(x: Floats) -> Floats:
-            _require_little_rounding(integrand, x[:: max(1, len(x) // _ROUNDING_POINTS)], goal.rel_error)
-            return evaluate(x, watch)
-
-        first = _FIRST_POINTS * integrand.dimensions
-        try:
-            for step in integrate(
-                function,
-                integrand.dimensions,
-                len(integrand.channels),
-                goal.rel_error,
-                first,
-                generator(goal.seed),
-            ):
-                result = in_picobarns(step)
-                report(result)
-        except (Stopped, KeyboardInterrupt) as stop:
-            if result is None:
-                raise (
-                    InputError(f"there is no estimate, since {stop}") if isinstance(stop, Stopped) else stop
-                ) from None
-            if not result.finished:
-                warn(
-                    f"the integration is unfinished, since {str(stop) or 'it was interrupted'}; "
-                    "its error is only a rough one"
-                )
-    assert result
-    return result
+    if zero_reason(integrand.setup):
+        return result_of(integrand, None, seed)
+    with workers_for(threads, scheduler) as workers:
+        step, why = last_step(integrand, seed, workers, time_limit, report)
+    if why:
+        warn(f"the integration is unfinished, since {why}; its error is only a rough one")
+    return result_of(integrand, step, seed)
