@@ -2,9 +2,11 @@
 
 from wsu2.engine.stability import Estimate
 from wsu2.errors import AccuracyWarning, InputError
+from wsu2.files.lhe_writer import write_events
 from wsu2.files.read import read
 from wsu2.files.sample import PhaseSpaceFile
 from wsu2.integration.cross_section import CrossSection
+from wsu2.integration.events import Events
 from wsu2.process import Process
 from wsu2.studies.ward import WardCheck
 from wsu2.studies.waves import PartialWaves, partial_waves
@@ -15,6 +17,7 @@ __all__ = [
     "AccuracyWarning",
     "CrossSection",
     "Estimate",
+    "Events",
     "InputError",
     "Model",
     "PartialWaves",
@@ -24,4 +27,5 @@ __all__ = [
     "__version__",
     "partial_waves",
     "read",
+    "write_events",
 ]

@@ -1,6 +1,6 @@
 """The public class: a process, and what can be asked of it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias, cast
 
@@ -14,10 +14,12 @@ from wsu2.engine.kept import Kept
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import pieces, thread_count
 from wsu2.errors import InputError, choose, quoted
-from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
+from wsu2.integration import events
+from wsu2.integration.cross_section import REL_ERROR, CrossSection, chosen_seed, cross_section, integrand_for
+from wsu2.integration.events import Events
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
-from wsu2.numerics.numerals import positive_number, real_array
+from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
 from wsu2.plans.assembly import Target
 from wsu2.studies import scan, ward
@@ -51,10 +53,10 @@ class Process(Setup):
     Momenta are physical, in GeV and incoming first, of the shape (n, 4) or (points, n, 4); the result is a
     number or an array to match. The helicities "all" add a last axis, in the order of `configurations`.
     `precision` is "double", "auto", "double-double", "quad" or a number of digits; the last two return mpmath
-    numbers. `gauge` is "feynman" or "unitary". `frame` is "file" for helicities in the frame of the momenta, or
-    "cm" for those of the centre-of-mass frame. `jobs` is the number of threads, by default one for each core.
-    `polarizations`, one complex four-vector a leg with None for a Higgs, can stand in for `helicities`. Legs
-    count from 1. Bad input raises InputError.
+    numbers. `gauge` is "feynman" or "unitary". `frame` is "file" for helicities in the frame of the momenta,
+    or "cm" for those of the centre-of-mass frame. `jobs` is the number of threads, by default one for each
+    core. `polarizations`, one complex four-vector a leg with None for a Higgs, can stand in for `helicities`.
+    Legs count from 1. Bad input raises InputError.
     """
 
     def __init__(
@@ -224,10 +226,12 @@ class Process(Setup):
         jobs: int | None = None,
         frame: str = "file",
     ) -> WardCheck:
-        """Check P.W~ = -i m G~ on each vector boson; for a photon the right side is 0. See `.passed` and `.rows`.
+        """Check P.W~ = -i m G~ on each vector boson; for a photon the right side is 0.
 
-        In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a photon
-        or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
+        See `.passed` and `.rows`.
+
+        In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a
+        photon or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
         """
         chosen = parse_precision(precision)
         check = ward.check(
@@ -248,7 +252,8 @@ class Process(Setup):
     def points_at(self, sqrts: Any, cos_theta: Any) -> NDArray[np.float64]:
         """Centre-of-mass points of a 2 -> 2 process, of the shape (..., 4, 4) in GeV.
 
-        `sqrts` and `cos_theta` broadcast. Leg 1 runs along +z, and leg 3 at the angle theta to it, at phi = 0.
+        `sqrts` and `cos_theta` broadcast. Leg 1 runs along +z, and leg 3 at the angle theta to it, at phi =
+        0.
         """
         return sampling.points_at(self.reaction, self.model, sqrts, cos_theta)
 
@@ -276,14 +281,57 @@ class Process(Setup):
         gauge: str = "feynman",
         jobs: int | None = None,
         scheduler: str | None = None,
+        cuts: Any = (),
+        histograms: Any = (),
+        progress: Callable[[CrossSection], None] | None = None,
     ) -> CrossSection:
-        """The total cross section at `sqrts` GeV, averaged over summed incoming states.
+        """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
-        It runs until `rel_error` is met. After `time_limit` seconds, or on Ctrl-C, it warns and returns what
-        it has. `scheduler` is the address of a Dask cluster. A seed fixes the result wherever it is computed.
+        A cut is a text such as "pt(Z) > 50", or a function from momenta of the shape (points, n, 4) to
+        booleans. A histogram is (observable, low, high, bins) or (observable, edges). It runs until
+        `rel_error` is met, and `progress` hears of each estimate. After `time_limit` seconds, or on Ctrl-C,
+        it warns and returns what it has. `scheduler` is the address of a Dask cluster. A seed fixes the
+        result wherever it is computed.
         """
-        goal = Goal.of(rel_error, seed, time_limit, jobs, scheduler)
-        return cross_section(self, self._symbols(helicities, False), gauge, sqrts, goal)
+        integrand = integrand_for(
+            self, self._symbols(helicities, False), gauge, sqrts, cuts, histograms, rel_error
+        )
+        return cross_section(
+            integrand, chosen_seed(seed), time_limit, thread_count(jobs), scheduler, progress
+        )
+
+    def event_stream(
+        self,
+        sqrts: float,
+        count: int,
+        helicities: Helicities = None,
+        *,
+        cuts: Any = (),
+        seed: int | None = None,
+        rel_error: float = REL_ERROR,
+        gauge: str = "feynman",
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: Callable[[CrossSection], None] | None = None,
+    ) -> Iterator[Events]:
+        """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
+
+        The cross section is found first, with the same keywords as in `cross_section`.
+        """
+        integrand = integrand_for(self, self._symbols(helicities, False), gauge, sqrts, cuts, (), rel_error)
+        events.require_events(integrand)
+        count = whole_number("the count of events", count, 1, limits.EVENTS)
+        return events.event_stream(
+            integrand, count, chosen_seed(seed), thread_count(jobs), scheduler, progress
+        )
+
+    def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> Events:
+        """The events of `event_stream`, all at once: `.momenta` (count, n, 4) in GeV and `.helicities`
+        (count, n).
+        """
+        return events.joined(
+            self.event_stream(sqrts, sampling.checked_count(self.reaction, count, 1), helicities, **keywords)
+        )
 
     def _symbols(self, helicities: Helicities, explicit: bool) -> str:
         if explicit and helicities is not None:

@@ -59,7 +59,7 @@ def parse_card(text: str, first_line: int = 1) -> Card:
     entries = _entries(text, first_line)
     is_own = any(block == OWN_BLOCK for block, _ in entries)
     needed = {(OWN_BLOCK, code): key for code, key in OWN_ENTRIES.items()} if is_own else _NEEDED
-    inputs: dict[str, Any] = {"name": "sm"}
+    inputs: dict[str, Any] = {}
     for (block, code), key in needed.items():
         if (block, code) not in entries:
             raise InputError(f"the param card lacks {key}, which is entry {code} of 'Block {block}'; add it")
@@ -68,6 +68,7 @@ def parse_card(text: str, first_line: int = 1) -> Card:
             if key == "1/alpha":
                 key, value = "alpha", f"1/{positive_number(key, value)}"
             inputs[key] = PARAMETERS[key].read(key, value)
+    inputs["name"] = "paper" if inputs.get("mW") == inputs["mZ"] else "sm"
     mW, unused = float(resolved(inputs)["mW"]), []
     widths = [entries["decay", code][0] for code in _BOSONS if ("decay", code) in entries]
     if any(spelled_number(width) is None or real_number("a width", width) for width in widths):

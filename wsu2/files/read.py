@@ -39,7 +39,8 @@ def read(
 
     The result has `.process`, `.momenta` in GeV of the shape (points, n, 4), and `.helicities`. Whatever is
     given here overrides the file, as the options of a command do: `process`, `model` (a Model, a name or a
-    card's path), and the keywords `helicities`, `colors`, `convention`, `frame` and any parameter of the model.
+    card's path), and the keywords `helicities`, `colors`, `convention`, `frame` and any parameter of the
+    model.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by its path, not by {quoted(path)}")

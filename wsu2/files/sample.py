@@ -51,7 +51,10 @@ class Sample:
         return np.asarray(parts[:, :, 0] + 1j * parts[:, :, 1], complex)
 
     def __repr__(self) -> str:
-        return f"<Sample of {len(self.points):,} points: {self.process}, helicities {', '.join(self.helicities)}>"
+        return (
+            f"<Sample of {len(self.points):,} points: {self.process}, "
+            f"helicities {', '.join(self.helicities)}>"
+        )
 
 
 def asked_of(sample: Sample, symbols: str, points: Points) -> dict[str, Any]:

@@ -34,7 +34,10 @@ def standard_key(word: str) -> str | None:
 
 
 class Setting(NamedTuple):
-    """A value as written, and where: a line of the file, or an option. That of the model is a list of layers."""
+    """A value as written, and where: a line of the file, or an option.
+
+    That of the model is a list of layers.
+    """
 
     value: Any
     place: str
