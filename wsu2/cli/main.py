@@ -10,6 +10,7 @@ import click
 
 from wsu2.cli.amp import amp
 from wsu2.cli.bench import bench
+from wsu2.cli.events import events
 from wsu2.cli.points import points
 from wsu2.cli.scan import scan
 from wsu2.cli.streams import tell
@@ -46,7 +47,7 @@ class _Commands(click.Group):
 @click.group(
     "wsu2",
     cls=_Commands,
-    commands=[amp, ward, bench, points, scan, waves, xsec],
+    commands=[amp, ward, bench, points, scan, waves, xsec, events],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="wsu2 %(version)s")

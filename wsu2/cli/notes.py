@@ -58,4 +58,7 @@ def on_higgs_pole(setup: Setup, low: float, high: float) -> Iterable[str]:
     mH = lines(setup, (0, 1)).get("H")
     if mH and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
         where = "this range crosses" if low < mH < high else f"sqrt(s) comes within {_NEAR_POLE:.0%} of"
-        yield f"{where} the Higgs pole at {mH:g} GeV; the Higgs has no width here, so values near it are too large"
+        yield (
+            f"{where} the Higgs pole at {mH:g} GeV; the Higgs has no width here, "
+            "so values near it are too large"
+        )

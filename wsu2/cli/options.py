@@ -123,7 +123,9 @@ steps = click.option(
 
 
 class WithEnergyRange(click.Command):
-    """--sqrts takes one energy or two, which click cannot say: a number after its value becomes another --sqrts."""
+    """--sqrts takes one energy or two, which click cannot say: a number after its value becomes another
+    --sqrts.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words: list[str] = []

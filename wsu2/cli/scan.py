@@ -58,9 +58,9 @@ def scan(
 ) -> None:
     """Follow a point to other energies, at fixed angles.
 
-    FILE is a phase-space file, or a process with --cos-theta or --seed. The grid is logarithmic, and the angles
-    and helicities are those of the centre-of-mass frame. The power of the energy is fitted over the highest
-    decade.
+    FILE is a phase-space file, or a process with --cos-theta or --seed. The grid is logarithmic, and the
+    angles and helicities are those of the centre-of-mass frame. The power of the energy is fitted over the
+    highest decade.
 
     \b
     Examples:

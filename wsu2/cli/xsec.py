@@ -1,75 +1,91 @@
 """wsu2 xsec"""
 
+import time
 from typing import Any
 
 import click
 
-from wsu2.cli import notes, options
-from wsu2.cli.streams import results_to
+from wsu2.cli import collisions, notes, options
+from wsu2.cli.streams import figure_to, results_to, tell
 from wsu2.errors import InputError
-from wsu2.files.settings import chosen_by
 from wsu2.integration.collision import checked_energy
-from wsu2.integration.cross_section import REL_ERROR, CrossSection, Goal, cross_section
+from wsu2.integration.cross_section import chosen_seed
+from wsu2.numerics.numerals import positive_number
 from wsu2.report import cross_section as report
+from wsu2.report.cross_section_plots import draw_cross_sections
 from wsu2.report.terminal import progress
+from wsu2.theory.helicities import label
 
 
-@click.command()
-@options.sqrts
+@click.command(cls=options.WithEnergyRange)
+@options.energies
 @click.option(
-    "--rel-error",
-    metavar="NUMBER",
-    default=str(REL_ERROR),
-    show_default=True,
-    help="Run until the standard error is this share of the result.",
+    "--histogram",
+    "histograms",
+    nargs=4,
+    multiple=True,
+    metavar="'pt(Z)' LOW HIGH BINS",
+    help="The distribution of an observable. Repeatable.",
 )
-@options.seed
 @click.option("--time-limit", metavar="SECONDS", help="Stop after this long, and report what there is.")
-@click.option("--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster, not in local threads.")
+@collisions.run
 @options.from_process
-@options.gauge
-@options.jobs
+@options.plot
 @options.report
 def xsec(
     settings: dict[str, Any],
-    sqrts: str | None,
-    rel_error: str,
-    seed: str | None,
+    energies: list[float],
+    histograms: tuple[tuple[str, ...], ...],
     time_limit: str | None,
-    scheduler: str | None,
-    gauge: str,
-    jobs: int,
+    run: dict[str, Any],
+    plot: str | None,
     form: str,
     output: str,
 ) -> None:
-    """The total cross section of PROCESS, in pb.
+    """The cross section of PROCESS in pb, with cuts and histograms, at one energy or over a range.
 
     Helicities are summed, and averaged for the incoming legs, unless they are given. Ctrl-C reports the
     estimate so far, marked as unfinished.
 
     \b
-    Example:
+    Examples:
       wsu2 xsec 'W+ W- -> W+ W- Z' --sqrts 3000 --rel-error 0.01 --seed 1
+      wsu2 xsec 'W+ W- -> Z A' --model sm --sqrts 1000 --cut 'pt(A) > 50' --histogram 'pt(Z)' 0 500 10
     """
-    (setup, (helicities, *others), _), remarks = chosen_by(settings)
-    if others:
-        raise InputError(
-            "--helicities: a cross section takes one configuration; T and U sum over a leg's states"
-        )
-    goal, energy = (
-        Goal.of(rel_error, seed, time_limit, jobs, scheduler),
-        checked_energy(setup, helicities, sqrts),
-    )
-    with results_to(output) as sink, progress("starting", 1) as update:
-
-        def show(so_far: CrossSection) -> None:
-            done = (goal.rel_error * so_far.cross_section_pb / so_far.error_pb) ** 2 if so_far.error_pb else 1
-            update(description=report.estimate_text(so_far), completed=min(done, 0.99))
-
-        result = cross_section(setup, helicities, gauge, energy, goal, show)
-        collision = report.Collision(setup, helicities, energy, result)
+    process, symbols, remarks = collisions.chosen(settings)
+    checked_energy(process, symbols, energies[0] if energies else None)
+    for energy in energies[1:]:
+        checked_energy(process, symbols, energy)
+    if plot and len(energies) == 1 and not histograms:
+        raise InputError("--plot has nothing to draw; add a --histogram, or give --sqrts a range")
+    seconds = None if time_limit is None else float(positive_number("the time limit", time_limit))
+    run["seed"], results, start = chosen_seed(run["seed"]), {}, time.monotonic()
+    with (
+        results_to(output) as sink,
+        figure_to(plot, output) as figure,
+        progress("starting", len(energies)) as update,
+    ):
+        for done, energy in enumerate(energies):
+            share = seconds and max(
+                1e-3, (seconds - (time.monotonic() - start) * bool(done)) / (len(energies) - done)
+            )
+            began, show = time.monotonic(), collisions.showing(update, run["rel_error"], done)
+            results[energy] = result = process.cross_section(
+                energy, label(symbols), histograms=histograms, time_limit=share, progress=show, **run
+            )
+            if (
+                not result.finished
+                and not (share and time.monotonic() - began > share)
+                and energy != energies[-1]
+            ):
+                tell("warning", f"the energies above {energy:.10g} GeV were left out")
+                break
+        found = report.Collisions(process, symbols, results, len(energies) > 1)
         if form == "table":
-            sink.write(report.as_table(collision, sink.width))
+            sink.write(report.as_table(found, sink.width))
         else:
-            sink.write(report.as_json(collision) if form == "json" else report.as_csv(collision))
-        notes.tell_notes([*remarks, *notes.on_models([setup], form)])
+            sink.write(report.as_json(found) if form == "json" else report.as_csv(found))
+        if figure:
+            draw_cross_sections(found, *figure)
+        pole = notes.on_higgs_pole(process, energies[0], energies[-1])
+        notes.tell_notes([*remarks, *pole, *notes.on_models([process], form)])

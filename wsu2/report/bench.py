@@ -53,7 +53,8 @@ def as_table(bench: Benchmark, width: int) -> Iterator[str]:
             ("job", "W W -> (n-2) W, all longitudinal; time a point on one core"),
             (
                 "method",
-                f"{GAUGE_NAMES[bench.gauge]}, {bench.assembly} assembly; double and double-double run in batches",
+                f"{GAUGE_NAMES[bench.gauge]}, {bench.assembly} assembly; "
+                "double and double-double run in batches",
             ),
             (
                 "compilation",

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, cast
 
-from wsu2.errors import InputError, missing_extra, quoted
+from wsu2.errors import InputError, missing_extra, printable, quoted
 from wsu2.report.curves import Curve
 from wsu2.report.numbers import power_text
 from wsu2.report.setups import order_text, parameters_text
@@ -40,17 +40,28 @@ def figure_format(path: str) -> str:
     return ending
 
 
-def new_axes(x_label: str, y_label: str, title: str, model: str = "") -> "Axes":
-    """`model` stands under the title, in small type."""
+def new_panels(count: int, title: str, about: str) -> list["Axes"]:
+    """Axes above each other.
+
+    `about` stands under the title, in small type, and is never read as mathematics.
+    """
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(6.4, 4.6), layout="constrained")
-    axes = figure.add_subplot()
-    axes.set(xlabel=x_label, ylabel=y_label)
+    figure = Figure(figsize=(6.4, 1.4 + 3.2 * count), layout="constrained")
     figure.suptitle(title, fontsize="large")
-    axes.set_title("\n".join(paragraph(model, 84)), fontsize="x-small", color="0.25", parse_math=False)
-    axes.tick_params(which="both", direction="in", top=True, right=True)
-    axes.grid(alpha=0.25, linewidth=0.5)
+    panels = [figure.add_subplot(count, 1, 1 + at) for at in range(count)]
+    panels[0].set_title(
+        "\n".join(paragraph(printable(about), 84)), fontsize="x-small", color="0.25", parse_math=False
+    )
+    for axes in panels:
+        axes.tick_params(which="both", direction="in", top=True, right=True)
+        axes.grid(alpha=0.25, linewidth=0.5)
+    return panels
+
+
+def new_axes(x_label: str, y_label: str, title: str, about: str = "") -> "Axes":
+    (axes,) = new_panels(1, title, about)
+    axes.set(xlabel=x_label, ylabel=y_label)
     return axes
 
 
@@ -134,7 +145,9 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
 
 
 def _draw_slope_guide(axes: "Axes", known: list[tuple[float, float]], power: int) -> None:
-    """The slope that unitarity allows at generic angles, set just above the values of the lower half of the scan."""
+    """The slope that unitarity allows at generic angles, set just above the values of the lower half of the
+    scan.
+    """
     ends = min(known)[0], max(known)[0]
     lower = [entry for entry in known if entry[0] <= math.sqrt(ends[0] * ends[1])]
     height = 0.5 + max(size - power * math.log10(energy) for energy, size in lower)

@@ -72,4 +72,7 @@ def verdict(waves: PartialWaves) -> str:
         return "Every eigenvalue stays below 1/2 in size."
     if waves.unitarity_limit == waves.sqrts.min():
         return f"An eigenvalue is at or over 1/2 in size already at {waves.unitarity_limit:.6g} GeV."
-    return f"Unitarity is lost at sqrt(s) = {waves.unitarity_limit:.6g} GeV, where an eigenvalue reaches 1/2 in size."
+    return (
+        f"Unitarity is lost at sqrt(s) = {waves.unitarity_limit:.6g} GeV, "
+        "where an eigenvalue reaches 1/2 in size."
+    )

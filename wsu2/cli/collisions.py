@@ -1,0 +1,60 @@
+"""What xsec and events share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import wsu2
+from wsu2.cli import options
+from wsu2.errors import InputError
+from wsu2.files.settings import chosen_by
+from wsu2.integration.cross_section import REL_ERROR
+from wsu2.numerics.numerals import real_text
+
+# The argument `run`: keywords of Process.cross_section and Process.event_stream.
+run = options.together(
+    click.option(
+        "--cut",
+        "cuts",
+        metavar="'pt(Z) > 50'",
+        multiple=True,
+        help="A cut that every point must pass. Repeatable.",
+    ),
+    click.option(
+        "--rel-error",
+        metavar="NUMBER",
+        default=str(REL_ERROR),
+        show_default=True,
+        help="Integrate until the standard error is this share of the cross section.",
+    ),
+    options.seed,
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster, not in local threads."
+    ),
+    options.gauge,
+    options.jobs,
+    options.gathered("run", dict, ("cuts", "rel_error", "seed", "scheduler", "gauge", "jobs")),
+)
+
+
+def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
+    """The process, its one helicity configuration, and notes on the model."""
+    (process, (symbols, *others), _), remarks = chosen_by(settings)
+    if others:
+        raise InputError(
+            "--helicities: a cross section takes one configuration; T and U sum over a leg's states"
+        )
+    return process, symbols, remarks
+
+
+def showing(
+    update: Callable[..., None], rel_error: str, done: float = 0
+) -> Callable[[wsu2.CrossSection], None]:
+    """Show each estimate, with how much of its work is done."""
+
+    def show(so_far: wsu2.CrossSection) -> None:
+        wanted = float(real_text(rel_error)) * so_far.cross_section_pb
+        update(description=str(so_far), completed=done + min((wanted / (so_far.error_pb or 1)) ** 2, 0.99))
+
+    return show
