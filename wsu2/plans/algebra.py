@@ -1,8 +1,8 @@
 """Which vertex joins two blocks, into which block and with which weight.
 
-A block has a label. In a primitive that is just scalar or vector. In a full amplitude it is the block's colour
-matrix, or a pair of them for an isotensor. To keep all arithmetic real, the real and imaginary parts of a
-current are separate blocks, so a block's code is 2 * label + 1 if it is imaginary, and 2 * label if not.
+A block has a label. In a primitive that is just scalar or vector. In a full amplitude it is the block's
+colour matrix, or a pair of them for an isotensor. To keep all arithmetic real, the real and imaginary parts
+of a current are separate blocks, so a block's code is 2 * label + 1 if it is imaginary, and 2 * label if not.
 """
 
 import itertools

@@ -50,7 +50,8 @@ class Builder:
     """`states` holds each leg's number of helicity states, and `inputs` is its cells of polarization input.
 
     `factor` multiplies every amplitude. `lines` gives the squared masses, as constants' names or None, with
-    which a part of a set of legs propagates. The last `idle_fields` of a scalar part take no part in closings.
+    which a part of a set of legs propagates. The last `idle_fields` of a scalar part take no part in
+    closings.
     """
 
     def __init__(
@@ -238,7 +239,7 @@ class Builder:
         terms, first_run, shape = self._rows["term_rows"], len(self._rows["run_rows"]), self._shapes[code]
         has_imaginary = code + 1 in terms_by_code
         for run, entries in terms_by_code[code].items():
-            self._add("run_rows", Run(*run, len(terms), len(terms) + len(entries)))
+            self._add("run_rows", Run._make((*run, len(terms), len(terms) + len(entries))))
             terms.extend(entries)
             self._cost += (
                 states

@@ -1,7 +1,7 @@
 """The format of a plan: a table of integers that tells the evaluator what to do with a row of cells.
 
-Cells hold Numbers: first the constants, then a point's input, then everything computed from it. The table is a
-`Head` and then sections of rows. A row names another row by its place within that row's section.
+Cells hold Numbers: first the constants, then a point's input, then everything computed from it. The table is
+a `Head` and then sections of rows. A row names another row by its place within that row's section.
 """
 
 from dataclasses import dataclass
@@ -137,7 +137,8 @@ class Block(NamedTuple):
     end_closing: Index
 
 
-# A run has one real state, or one state of which it takes the real and imaginary blocks at once, or many states.
+# A run has one real state, or one state of which it takes the real and imaginary blocks at once, or many
+# states.
 REAL, COMPLEX, MANY_STATES = range(3)
 
 
@@ -170,7 +171,10 @@ class Split(NamedTuple):
 
 
 class Closing(NamedTuple):
-    """amplitude[own state, partner's state] += the products of its links. The cell before it sums their sizes."""
+    """amplitude[own state, partner's state] += the products of its links.
+
+    The cell before it sums their sizes.
+    """
 
     amplitude: Index
     split: Index
@@ -185,7 +189,7 @@ TILES = tuple((own, partner) for own in (1, 2, 3) for partner in (1, 2, 3))
 
 
 class Link(NamedTuple):
-    """`width` numbers of each state of a closed block, and those of the partner's block that they multiply."""
+    """`width` numbers of each state of a closed block, and those of the partner that they multiply."""
 
     own: Index
     partner: Index

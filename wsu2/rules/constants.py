@@ -38,7 +38,10 @@ class Constants(NamedTuple):
 
 
 def constants(model: Model, number: Callable[[object], Number]) -> Constants:
-    """`number` converts to the working precision. Differences are taken before that, so they keep their digits."""
+    """`number` converts to the working precision.
+
+    Differences are taken before that, so they keep their digits.
+    """
 
     def difference(a: Real, b: Real) -> Number:
         return number(_UNROUNDED.subtract(exact(a), exact(b)))

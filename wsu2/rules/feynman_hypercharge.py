@@ -1,8 +1,8 @@
 """What hypercharge adds to the Feynman gauge. Each vertex here comes on top of those of SU(2).
 
 Hypercharge acts on the scalar from the right, along tau = sigma3. Its field is b = t B, normalized like W3.
-The vertex W b phi phi factors through the products z = W.b / 2 and S = phi tau phibar, which includes the terms
-with the vacuum value. Three kinds of parts gain fields:
+The vertex W b phi phi factors through the products z = W.b / 2 and S = phi tau phibar, which includes the
+terms with the vacuum value. Three kinds of parts gain fields:
 
     charged (c)    z, S, W, chi          both times the sign of the part's charge
     neutral (n)    b, W3, chi            with q.b = t^2 mW chi

@@ -1,8 +1,9 @@
 """The form of a rule: the parts of a current, and the vertices that join two parts into a third.
 
 A current of the paper's U(2) theory has a vector part and a scalar part. Its sources, from which a propagator
-makes it, have the same shape. A vertex adds one split, with A standing left of B, to a running sum of sources.
-It is linear in A and in B. Four-point vertices factor through fields that are products of two currents.
+makes it, have the same shape. A vertex adds one split, with A standing left of B, to a running sum of
+sources. It is linear in A and in B. Four-point vertices factor through fields that are products of two
+currents.
 
 The rules are written for e = g / sqrt2 = 1, since an amplitude is e^(n-2) times its value there, and with
 the factors of i taken out. `q` is the outgoing momentum pA + pB, and `d` is (pA - pB) / 2.
@@ -18,7 +19,10 @@ Fields: TypeAlias = Any  # a tuple of numbers, four-vectors and tensors, as a Sh
 
 
 class Shape:
-    """Fields of the given sizes that lie side by side. Those of hypercharge come first, and take `front` cells."""
+    """Fields of the given sizes that lie side by side.
+
+    Those of hypercharge come first, and take `front` cells.
+    """
 
     def __init__(self, *sizes: int, front: int = 0) -> None:
         starts = [sum(sizes[:field]) for field in range(len(sizes))]

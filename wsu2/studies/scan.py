@@ -55,7 +55,7 @@ def _at_rest(setup: Setup, given: Points, precision: Precision) -> list[Vector]:
 
 
 def followed(setup: Setup, given: Points, energies: list[float], asked: Precision) -> Points:
-    """One point at each energy: the incoming three-momenta are scaled by one factor, the outgoing by another."""
+    """At each energy, the incoming three-momenta are scaled by one factor and the outgoing by another."""
     require_physical(setup.reaction, setup.model, given)
     precision = with_digits(asked.digits + _SPARE_DIGITS)
     momenta = _at_rest(setup, given, precision)

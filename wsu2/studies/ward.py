@@ -60,7 +60,10 @@ class WardCheck:
 
     def __repr__(self) -> str:
         largest = max((float(row.residual) for row in self.rows), default=0.0)
-        return f"<WardCheck {'passed' if self.passed else 'FAILED'}: {len(self.rows):,} rows, residuals up to {largest:.1e}>"
+        return (
+            f"<WardCheck {'passed' if self.passed else 'FAILED'}: {len(self.rows):,} rows, "
+            f"residuals up to {largest:.1e}>"
+        )
 
 
 class _Sides(NamedTuple):
@@ -100,8 +103,10 @@ def single_configurations(helicities: Sequence[str]) -> list[str]:
     count = sum(map(count_states, helicities))
     if count > max(limits.WARD_CONFIGURATIONS, len(helicities)):
         raise InputError(
-            f"the Ward identity is checked for each helicity configuration, and the sums here hold {count:,}; "
-            f"at most {limits.WARD_CONFIGURATIONS} fit, so fix some, as in --helicities {next(expand(helicities[0]))}"
+            "the Ward identity is checked for each helicity configuration, "
+            f"and the sums here hold {count:,}; "
+            f"at most {limits.WARD_CONFIGURATIONS} fit, so fix some, "
+            f"as in --helicities {next(expand(helicities[0]))}"
         )
     return [single for each in helicities for single in expand(each)]
 
