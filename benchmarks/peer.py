@@ -15,8 +15,9 @@ import numpy as np
 from measure import charged, fastest, table
 
 import wsu2
+from wsu2.kernel import backend
 
-# legs, helicities, points
+# legs, helicities, points, model
 JOBS = [
     (4, "", 40_000),
     (5, "", 10_000),
@@ -25,16 +26,26 @@ JOBS = [
     (7, "+-00+-0", 20_000),
     (9, "+-00+-0+-", 2000),
 ]
+JOBS = [(*job, "su2") for job in JOBS] + [(*job, "sm") for job in JOBS[:4]]
 SINGLE_CALLS = 20
-ROUNDS = 5
+ROUNDS = 3
 
 
-def compare(python: str, folder: Path, legs: int, helicities: str, count: int) -> list[str]:
-    process = wsu2.Process(charged(legs), wsu2.Model(higgs_self_coupling=True), convention="helas")
+def compare(python: str, folder: Path, legs: int, helicities: str, count: int, name: str) -> list[str]:
+    model = "sm" if name == "sm" else wsu2.Model(higgs_self_coupling=True)
+    process = wsu2.Process(charged(legs), model, convention="helas")
     points = process.random_points(2000, count, seed=1)
     np.save(folder / "points.npy", points)
     side = Path(__file__).with_name("pyamplicol_side.py")
-    command = [python, side, folder, charged(legs).replace("->", ">"), folder / "points.npy", helicities]
+    command = [
+        python,
+        side,
+        folder,
+        charged(legs).replace("->", ">"),
+        folder / "points.npy",
+        helicities,
+        name,
+    ]
 
     def call(momenta: np.ndarray) -> np.ndarray:
         return process.squared(momenta, helicities or "sum", averaged=True, jobs=1)
@@ -51,12 +62,13 @@ def compare(python: str, folder: Path, legs: int, helicities: str, count: int) -
         raise SystemExit(f"{process}: the values differ by up to {difference.max():.1e}")
     best = 1e6 * np.min(rounds, axis=0)
     times = [f"{time:,.{2 if time < 10 else 0}f}" for time in best]
-    job = f"{process}, {helicities or 'summed'}"
+    job = f"{process}, {helicities or 'summed'}" + ", `sm`" * (name == "sm")
     return [job, *times[:2], f"{best[1] / best[0]:.1f}", *times[2:], f"{np.median(difference):.0e}"]
 
 
 if __name__ == "__main__":
     peer_python, work = sys.argv[1], Path(sys.argv[2])
+    backend.optimized("feynman")
     work.mkdir(parents=True, exist_ok=True)
     titles = (
         "job",

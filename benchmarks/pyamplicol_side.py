@@ -1,6 +1,8 @@
-"""Time pyamplicol 1.0.1 on this model, with Higgs self-couplings. peer.py runs this in the peer's Python.
+"""Time pyamplicol 1.0.1 on the paper's model with self-couplings, or on the Standard Model.
 
-    python pyamplicol_side.py FOLDER PROCESS POINTS.npy [HELICITIES]
+peer.py runs this in the peer's Python.
+
+    python pyamplicol_side.py FOLDER PROCESS POINTS.npy HELICITIES su2|sm
 
 Sums take the eager mode: it is the fastest from six legs on, and the default mode gives wrong values where a
 WWZ vertex occurs. Generated code stays in FOLDER.
@@ -8,6 +10,7 @@ WWZ vertex occurs. Generated code stays in FOLDER.
 
 import importlib.util
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -109,16 +112,23 @@ def write_model(folder: Path) -> None:
         (folder / f"{name}.py").write_text("\n".join(lines) + "\n")
 
 
+def copy_standard_model(folder: Path) -> None:
+    """The stock model that pyamplicol installs, with its widths set to zero."""
+    installed = Path(importlib.util.find_spec("pyamplicol").origin).parent / "assets/models/ufo/sm"
+    card = shutil.copytree(installed, folder, dirs_exist_ok=True) / "restrict_default.dat"
+    card.write_text(re.sub(r"(?im)^(decay\s+\d+)\s+\S+", r"\1 0.0", card.read_text()))
+
+
 def pyamplicol(*arguments: object) -> None:
     command = [Path(sys.executable).with_name("pyamplicol"), *map(str, arguments), "--progress", "off"]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
-def generate(work: Path, process: str, helicities: str) -> Path:
-    model, prepared = work / "su2", work / "su2.pyamplicol-model"
-    target = work / (process + "_" + helicities).translate(str.maketrans("+->", "pm_", " "))
+def generate(work: Path, process: str, helicities: str, name: str) -> Path:
+    model, prepared = work / name, work / f"{name}.pyamplicol-model"
+    target = work / f"{name}_{process}_{helicities}".translate(str.maketrans("+->", "pm_", " "))
     if not prepared.exists():
-        write_model(model)
+        (copy_standard_model if name == "sm" else write_model)(model)
         pyamplicol("model", "compile", model, prepared, "--backend", "jit")
     mode = ["--model", prepared, "--execution-mode", "eager"]
     if helicities:
@@ -139,8 +149,8 @@ def generate(work: Path, process: str, helicities: str) -> Path:
     return target
 
 
-def main(work: str, process: str, points_file: str, helicities: str = "") -> None:
-    target = generate(Path(work), process, helicities)
+def main(work: str, process: str, points_file: str, helicities: str, name: str) -> None:
+    target = generate(Path(work), process, helicities, name)
     from pyamplicol import Runtime  # after generating, since it allows one instance at a time
 
     runtime, points = Runtime.load(str(target)), np.load(points_file)
