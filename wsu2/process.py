@@ -31,6 +31,7 @@ from wsu2.theory.helicities import (
     is_list,
     on_every_w,
     parse_helicities,
+    restricted,
 )
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.reaction import Order, parse_order, parse_reaction, with_colors
@@ -82,7 +83,10 @@ class Process(Setup):
 
     def __repr__(self) -> str:
         colors = self.reaction.chosen_colors
-        return f"Process({str(self)!r}, {self.model!r}, colors={colors!r}, convention={self.convention!r})"
+        return (
+            f"Process({self.reaction.as_written!r}, {self.model!r}, colors={colors!r}, "
+            f"convention={self.convention!r})"
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_jobs": Kept()}
@@ -91,7 +95,7 @@ class Process(Setup):
     def configurations(self) -> tuple[str, ...]:
         """Every helicity configuration, in the order of the last axis that the helicities "all" give."""
         limits.require_legs(self.reaction.size, limits.HELICITY_SUM_LEGS, "a list of all helicities")
-        return tuple(expand(on_every_w(self.reaction, "U")))
+        return tuple(expand(self._symbols("all", False)))
 
     def amplitude(
         self,
@@ -336,9 +340,9 @@ class Process(Setup):
     def _symbols(self, helicities: Helicities, explicit: bool) -> str:
         if explicit and helicities is not None:
             raise InputError("give either helicities or polarizations, not both")
-        if explicit:
-            return on_every_w(self.reaction, EXPLICIT)
-        return parse_helicities(self.reaction, "sum" if helicities is None else helicities)
+        given = "sum" if helicities is None else helicities
+        symbols = on_every_w(self.reaction, EXPLICIT) if explicit else parse_helicities(self.reaction, given)
+        return restricted(self.reaction, self.convention, symbols)
 
     def _orders(self, orders: Sequence[Legs]) -> tuple[Order, ...]:
         if isinstance(orders, str) or not isinstance(orders, Sequence | np.ndarray) or not len(orders):

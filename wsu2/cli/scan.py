@@ -149,5 +149,8 @@ def _with_self_coupling(sample: Sample, on: bool) -> wsu2.Process:
     keep = on and process.model.higgs_self_coupling
     model = process.model if keep else model_from(overridden(inputs, {SWITCH: on}))
     return wsu2.Process(
-        str(process), model, colors=process.reaction.chosen_colors, convention=process.convention
+        process.reaction.as_written,
+        model,
+        colors=process.reaction.chosen_colors,
+        convention=process.convention,
     )

@@ -11,7 +11,7 @@ from wsu2.files.models import Layer, layered_model, read_layer
 from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
 from wsu2.process import Process
-from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations
+from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import PARAMETERS, SWITCH
 from wsu2.theory.reaction import Reaction
@@ -153,7 +153,12 @@ def read_choice(process: Process, settings: Mapping[str, Setting]) -> Choice:
             raise InputError(
                 "explicit polarizations belong to the file's frame; give helicities, or drop the frame"
             )
-    return process, symbols, frame
+    with located(settings["process"].place if "process" in settings else "the process"):
+        return (
+            process,
+            tuple(restricted(process.reaction, process.convention, each) for each in symbols),
+            frame,
+        )
 
 
 def chosen_by(options: Mapping[str, Any]) -> tuple[Choice, list[str]]:

@@ -79,6 +79,25 @@ def physical(reaction: Reaction, convention: str, helicities: str) -> str:
     return (beams.translate(str.maketrans("+-", "-+")) if convention == "paper" else beams) + rest
 
 
+def restricted(reaction: Reaction, convention: str, helicities: str) -> str:
+    """Within what the braces of the process allow, which are physical helicities."""
+    if not reaction.polarized:
+        return helicities
+    symbols = ""
+    for leg, (given, allowed) in enumerate(
+        zip(helicities, physical(reaction, convention, "".join(reaction.polarized)), strict=True)
+    ):
+        if allowed == "U" or given == "0" or set(STATES[given]) <= set(STATES[allowed]):
+            symbols += given
+        elif set(STATES[allowed]) <= set(STATES[given]):
+            symbols += listed(allowed) if is_list(given) else allowed
+        else:
+            raise InputError(
+                f"the helicity of leg {leg + 1} contradicts its braces in the process; give one of the two"
+            )
+    return symbols
+
+
 def _word(entry: object) -> str:
     return ascii_minus(str(entry)).strip().upper() if isinstance(entry, str | int | np.integer) else "?"
 
@@ -93,6 +112,8 @@ def parse_helicities(reaction: Reaction, given: object) -> str:
     if isinstance(given, str):
         if _word(given) in _WORDS:
             return on_every_w(reaction, _WORDS[_word(given)])
+        if _word(given) == "EVENT":
+            raise InputError("only a Les Houches file has each event's own helicities")
         entries = re.findall(r"[+-]1|[^\s,;\[\]()]", ascii_minus(given))
     elif isinstance(given, Sequence | np.ndarray):
         entries = list(given)

@@ -11,6 +11,7 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory import madgraph
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import Real
 
@@ -48,9 +49,19 @@ class Reaction:
     incoming: int
     colors: tuple[str, ...]  # charges are those that flow in
     sums_colors: bool = False
+    polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
 
     def __str__(self) -> str:
         return f"{' '.join(self.names[: self.incoming])} -> {' '.join(self.names[self.incoming :])}"
+
+    @property
+    def as_written(self) -> str:
+        """The text, with any braces."""
+        braces = [
+            {"U": "", "L": "{0}"}.get(symbol, f"{{{symbol}}}") for symbol in self.polarized or "U" * self.size
+        ]
+        legs = list(map(str.__add__, self.names, braces))
+        return " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
 
     @property
     def size(self) -> int:
@@ -108,15 +119,21 @@ def has_arrow(text: str) -> bool:
 def parse_reaction(text: object) -> Reaction:
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
-    plain = ascii_minus(text).translate(_SUPERSCRIPTS).upper()
+    plain = madgraph.plain_process(ascii_minus(text).translate(_SUPERSCRIPTS).upper())
     # In "W+ W->Z Z" the minus may belong to the leg or to the arrow, and in "W+ W-->Z Z" one belongs to each.
     if re.search(r"W->", plain):
         raise InputError(f"'W->' in {quoted(text)} can be 'W ->' or 'W- >'; put spaces around the arrow")
     sides = [side.replace(",", " ").split() for side in _ARROW.split(plain.replace("W-->", "W- ->"))]
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
-    names, incoming = tuple(map(particle_name, (*sides[0], *sides[1]))), len(sides[0])
-    for name in names:
+    words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]])
+    names, incoming = tuple(map(particle_name, words)), len(sides[0])
+    for name, symbol in zip(names, polarized or "U" * len(names), strict=True):
+        madgraph.require_boson(name)
+        if (name == "H" and symbol not in "UL") or (name == "A" and symbol == "L"):
+            raise InputError(
+                f"{'a photon' if name == 'A' else 'a Higgs'} has no such polarization; check the braces"
+            )
         if name not in _COLORS:
             raise InputError(
                 f"{quoted(name)} is no particle of this model; use {', '.join(_COLORS)}, with spaces between"
@@ -129,7 +146,7 @@ def parse_reaction(text: object) -> Reaction:
     colors = [_COLORS[name] for name in names]
     colors[incoming:] = [_OPPOSITE.get(color, color) for color in colors[incoming:]]
     _require_conserved_charge(names, incoming, colors)
-    return Reaction(names, incoming, tuple(colors))
+    return Reaction(names, incoming, tuple(colors), polarized=polarized)
 
 
 def _require_conserved_charge(names: tuple[str, ...], incoming: int, colors: list[str]) -> None:
