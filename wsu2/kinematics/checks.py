@@ -1,8 +1,10 @@
 """Refuse points that are not physical, warn of those that repair must move noticeably, and say why."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsu2 import limits
 from wsu2.errors import InputError, warn
@@ -35,6 +37,22 @@ def measure_shifts(momenta: Floats, masses: Floats, incoming: int) -> Shifts:
         by_leg = np.array([repair.leg_shift(point, leg) for leg in range(legs)]).T
     unsettled = unsettled | (momenta[..., 0] <= 0).any(axis=1)
     return Shifts(np.where(unsettled | np.isnan(relative), np.inf, relative), by_leg)
+
+
+def fitting(reaction: Reaction, model: Model, momenta: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which of these points would be accepted, and which of them in silence."""
+    masses = np.array(reaction.masses(model), dtype=float)
+    shifts = measure_shifts(momenta, masses, reaction.incoming).relative
+    with np.errstate(all="ignore"):
+        # At a high energy the shift hardly feels the masses, which alone tell the unit.
+        excess = np.abs(_squared_masses(momenta) - masses**2)
+        allowed = 0.5 * masses.max() ** 2 + np.array([_mass_rounding(point) for point in momenta])
+    fits = (
+        (shifts <= repair.LARGEST_SHIFT)
+        & (excess <= allowed).all(axis=1)
+        & ~np.array([bool(_wrong_units(point, masses)) for point in momenta])
+    )
+    return fits, fits & (shifts <= repair.SILENT_SHIFT)
 
 
 def require_physical(reaction: Reaction, model: Model, points: Points) -> None:
@@ -172,22 +190,48 @@ def _below_threshold(reaction: Reaction, model: Model, point: Floats) -> str | N
 
 def _wrong_units(point: Floats, masses: Floats) -> str | None:
     for unit, factor, mend in (("MeV", 1e3, "divide"), ("TeV", 1e-3, "multiply")):
-        if np.allclose(_squared_masses(point) / factor**2, masses**2, rtol=0.3, atol=0):
+        with np.errstate(all="ignore"):
+            squares = _squared_masses(point)[masses > 0] / factor**2
+        if len(squares) and np.allclose(squares, masses[masses > 0] ** 2, rtol=0.3, atol=0):
             return f"the momenta seem to be in {unit}; {mend} them by 1000 to get GeV"
     return None
 
 
+def _mass_rounding(point: Floats) -> Floats:
+    """How far the rounding of the digits that a point shows can move each leg's squared mass."""
+    numbers = [
+        Decimal(repr(x)).normalize().as_tuple() for x in point.ravel().tolist() if x and np.isfinite(x)
+    ]
+    digits, last = (
+        max((len(x.digits) for x in numbers), default=1),
+        min((int(x.exponent) for x in numbers), default=0),
+    )
+    sizes = np.abs(point)
+    steps = np.maximum(
+        10.0 ** min(0, last), 10 ** (np.floor(np.log10(np.maximum(sizes, 1e-300))) + 1 - min(digits, 15))
+    )
+    rounding: Floats = (sizes * steps).sum(axis=1)
+    return rounding
+
+
 def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | None:
-    """Whether all legs of a kind agree on a mass that is not the model's."""
-    found = np.sqrt(np.maximum(_squared_masses(point), 0))
-    causes = []
+    """Whether all legs of a kind agree on a mass that is not the model's, by more than rounding explains."""
+    squares, causes = _squared_masses(point), []
+    found = np.sqrt(np.maximum(squares, 0))
+    is_exact = np.allclose(found, found.round(3), rtol=1e-12, atol=0) and found.any()  # typed by hand
+    rounding = np.zeros(len(point)) if is_exact else _mass_rounding(point)
+    is_other = np.abs(squares - masses**2) > np.maximum(rounding, 2e-5 * masses.max() ** 2)
+    standard = np.array(reaction.masses(Model.standard()), dtype=float)
+    if is_other.any() and (np.abs(squares - standard**2) <= rounding + 2e-3 * standard.max() ** 2).all():
+        causes.append("these are the Standard Model's masses, for which there is --model sm")
     for name in ("mW", "mZ", "mH"):
         legs = np.array(reaction.mass_names) == name
-        if legs.any():
-            mass, gap = found[legs].mean(), abs(found[legs].mean() - masses[legs][0])
-            if mass > 0 and gap > 1e-5 * mass and np.ptp(found[legs]) < 0.05 * gap:
+        if is_other[legs].any():
+            best = np.flatnonzero(legs)[rounding[legs].argmin()]
+            spread = np.abs(squares[legs] - squares[best]) - rounding[legs] - rounding[best]
+            if found[best] and (spread < 0.05 * abs(squares[best] - masses[best] ** 2)).all():
                 causes.append(
-                    f"the momenta fit {name} = {mass:.8g} GeV; if that is meant, "
+                    f"the momenta fit {name} = {found[best]:.8g} GeV; if that is meant, "
                     f"set {name} in the model (--{name.lower()})"
                 )
     return "; ".join(causes) or None
