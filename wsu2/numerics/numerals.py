@@ -32,10 +32,14 @@ def ascii_minus(text: str) -> str:
     return text if text.isascii() else text.translate(_MINUS_SIGNS)
 
 
-def spelled_number(text: str) -> str | None:
-    """The number in `text`, in a form that float, Decimal and mpmath all read; None if there is none."""
+def require_short(text: str) -> None:
     if len(text) > limits.NUMBER_LENGTH:
         raise InputError(f"a number can have at most {limits.NUMBER_LENGTH} characters; round it")
+
+
+def spelled_number(text: str) -> str | None:
+    """The number in `text`, in a form that float, Decimal and mpmath all read; None if there is none."""
+    require_short(text)
     if _PLAIN.fullmatch(text):
         return _with_leading_digit(text)
     match = _SPELLED.fullmatch(re.sub(r"^([+-])\s+", r"\1", ascii_minus(text).strip()))
@@ -64,6 +68,8 @@ def real_text(value: Any) -> str:
     elif isinstance(value, Fraction):
         text = _ratio_text(value)
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        if isinstance(value, int) and value.bit_length() > 3 * limits.NUMBER_LENGTH:
+            require_short("0" * (limits.NUMBER_LENGTH + 1))
         text = str(value)
     else:
         raise InputError(f"expected a real number, found {quoted(value)}")
