@@ -25,6 +25,7 @@ THREADS = 1024
 NUMBER_LENGTH = 2000
 TEXT_BYTES = 1 << 30
 YAML_BYTES = 1 << 28
+CARD_BYTES = 1 << 24
 NESTING = 20
 ALIAS_VALUES = 1_000_000  # beyond ALIAS_GROWTH times the values that are written out
 ALIAS_GROWTH = 10

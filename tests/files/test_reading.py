@@ -221,7 +221,7 @@ BARE_TEXTS = {
     "a header with the energy last": "px,py,pz,E\n" + "".join(f"{x},{y},{z},{E}\n" for E, x, y, z in MOMENTA),
     "other names": "E kz kx ky\n" + "".join(f"{E} {z} {x} {y}\n" for E, x, y, z in MOMENTA),
     "numbered components": "p3,p0,p1,p2\n" + "".join(f"{z},{E},{x},{y}\n" for E, x, y, z in MOMENTA),
-    "particle codes": table(before="-24 "),
+    "particle codes": "".join(map(str.__add__, ("24 ", "-24 ") * 2, table().splitlines(keepends=True))),
     "Mathematica": "{" + table(", ", before="{{", after="}},").replace("}}", "}") + "}",
     "one point a row": ",".join(map(str, FLAT)),
     "one point a row with a header and an index": ","

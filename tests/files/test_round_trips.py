@@ -1,5 +1,6 @@
 """Seeded property tests of the writers and the readers."""
 
+import io
 import random
 import warnings
 
@@ -10,8 +11,9 @@ from files.test_refusals import POINT, npy
 from support import EXAMPLES, random_case, run
 
 import wsu2
-from wsu2.files.read import parse_content
+from wsu2.files.read import read_source
 from wsu2.files.settings import from_options
+from wsu2.files.source import Source
 from wsu2.numerics.precision import DOUBLE
 from wsu2.report.results import Method, results
 
@@ -35,8 +37,8 @@ def test_written_points_read_back_the_same(seed, form):
     )
     content = run("points", process, *options, "--convention", "helas", "--format", form).stdout_bytes
     bare = form in ("csv", "npy")
-    (sample,) = parse_content(
-        content, "file", "", from_options(process=str(process) if bare else None)
+    (sample,) = read_source(
+        Source(io.BytesIO(content)), "file", "", from_options(process=str(process) if bare else None)
     ).samples
     np.testing.assert_array_equal(sample.points.momenta, process.random_points(sqrts, count, seed))
     if not bare:
@@ -90,8 +92,8 @@ def test_a_mangled_file_gives_a_finite_result_or_an_input_error(original):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
             try:
-                samples = parse_content(
-                    mangled(content, chance), "file", "", from_options(process=process)
+                samples = read_source(
+                    Source(io.BytesIO(mangled(content, chance))), "file", "", from_options(process=process)
                 ).samples
                 for result in results(samples, Method(DOUBLE)):
                     assert all(

@@ -2,7 +2,7 @@
 
 import io
 import math
-from tokenize import TokenError
+import warnings
 
 import numpy as np
 
@@ -21,13 +21,18 @@ def read_array(content: Content, name: str, reaction: Reaction) -> Points:
         read_header = (
             npy.read_array_header_1_0 if npy.read_magic(header)[0] == 1 else npy.read_array_header_2_0
         )
-        shape, by_columns, dtype = read_header(header)
-    except (ValueError, TypeError, SyntaxError, TokenError):
+        with warnings.catch_warnings(action="ignore"):
+            shape, by_columns, dtype = read_header(header)
+    except Exception:  # NumPy evaluates the header as Python, and lets any error of that through
         raise InputError("the header of the .npy file is cut off or damaged; save the array again") from None
     if dtype.kind not in "fiu":
         raise InputError(f"the array holds {dtype.name}; save real numbers, such as float64")
     legs, count = reaction.size, math.prod(shape)
-    if shape[1:] not in ((legs, 4), (4 * legs,), (4,)) or count % (4 * legs) or count <= 0:
+    if (
+        shape[1:] not in ((legs, 4), (4 * legs,), (4,))
+        or count % (4 * legs)
+        or any(type(size) is not int or size <= 0 for size in shape)
+    ):
         raise InputError(
             f"the array has the shape {shape}, but {reaction} needs ({legs}, 4), (points, {legs}, 4) or "
             f"(points, {4 * legs}), with at least one point; check the process"

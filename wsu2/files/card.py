@@ -2,10 +2,12 @@
 
 import os
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
-from wsu2.files.source import decode, read_content
+from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number
 from wsu2.theory.parameters import PARAMETERS, resolved
 
@@ -25,15 +27,15 @@ class Card(NamedTuple):
 def read_card(path: str | os.PathLike[str]) -> Card:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a card is named by its path, not by {quoted(path)}")
-    with located(printable(os.fspath(path))):
-        return parse_card(decode(bytes(read_content(os.fspath(path)))))
+    with located(printable(os.fspath(path))), opened(os.fspath(path)) as source:
+        return parse_card(enumerate(decode(source.whole(limits.CARD_BYTES)).split("\n"), 1))
 
 
-def _entries(text: str, first_line: int) -> dict[tuple[str, int], tuple[str, int]]:
+def _entries(lines: Iterable[tuple[int, str]]) -> dict[tuple[str, int], tuple[str, int]]:
     """The text and the line of each entry of the blocks that matter, and of each width."""
     found: dict[tuple[str, int], tuple[str, int]] = {}
     block = ""
-    for line, content in enumerate(text.split("\n"), first_line):
+    for line, content in lines:
         words = content.partition("#")[0].lower().split()
         if words[:1] == ["block"]:
             block = "".join(words[1:2])
@@ -55,8 +57,9 @@ def _entries(text: str, first_line: int) -> dict[tuple[str, int], tuple[str, int
     return found
 
 
-def parse_card(text: str, first_line: int = 1) -> Card:
-    entries = _entries(text, first_line)
+def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
+    """From lines with their numbers."""
+    entries = _entries(lines)
     is_own = any(block == OWN_BLOCK for block, _ in entries)
     needed = {(OWN_BLOCK, code): key for code, key in OWN_ENTRIES.items()} if is_own else _NEEDED
     inputs: dict[str, Any] = {}

@@ -1,7 +1,6 @@
 """Phase-space files in YAML or JSON."""
 
 import re
-from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,8 +10,9 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
-from wsu2.files.rows import split_numbers
+from wsu2.files.numbers import PointStore
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
+from wsu2.files.scanner import numbers_in
 from wsu2.files.settings import (
     FILE_KEYS,
     POINT_KEYS,
@@ -25,7 +25,8 @@ from wsu2.files.settings import (
     read_process,
     with_model_read,
 )
-from wsu2.kinematics.points import Points, parse_vectors
+from wsu2.kinematics.columns import CARTESIAN, named_columns
+from wsu2.kinematics.points import parse_vectors
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
 from wsu2.theory.reaction import Reaction
@@ -39,8 +40,7 @@ class _Gathered:
 
     process: Process
     first: int
-    numbers: "array[float]" = field(default_factory=lambda: array("d"))
-    texts: list[str] = field(default_factory=list)
+    store: PointStore
     places: list[str] = field(default_factory=list)
     vectors: dict[int, list[str]] = field(default_factory=dict)
     choices: dict[Choice, int] = field(default_factory=dict)
@@ -49,15 +49,14 @@ class _Gathered:
     def add(self, shared: Settings, points: list[Settings], options: Settings) -> None:
         reaction, usual = self.process.reaction, None
         for own in points:
-            index, momenta = len(self.texts), own["momenta"]
+            index, momenta = len(self.store), own["momenta"]
             with located(f"point {self.first + index}"):
                 if len(own) > 1:
                     choice, vectors = self._choose(layered(shared, own, options))
                 else:
                     choice, vectors = usual = usual or self._choose(layered(shared, options))
                 text = _momenta_text(reaction, momenta)
-            self.numbers.extend(map(float, text.split()))
-            self.texts.append(text)
+            self.store.add(text.split(), 0)
             self.places.append(momenta.place)
             self.chosen.append(choice)
             if vectors:
@@ -73,29 +72,26 @@ class _Gathered:
             return choice, parse_vectors(self.process.reaction, _split_vectors(given.value))
 
     def samples(self, name: str) -> list[Sample]:
-        points = Points(
-            np.frombuffer(self.numbers).reshape(-1, self.process.reaction.size, 4),
-            place=lambda index: f"{name}: point {self.first + index}: {self.places[index]}",
-            written=lambda index: self.texts[index].split(),
-            vectors=self.vectors.__getitem__ if self.vectors else None,
-        )
+        points = self.store.points(lambda index: f"{name}: point {self.first + index}: {self.places[index]}")
+        points.vectors = self.vectors.__getitem__ if self.vectors else None
         chosen = np.array(self.chosen, np.intp)
         return samples_of(points, tuple(self.choices), chosen, self.first)
 
 
 def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
-    if len(text) > limits.YAML_BYTES:
-        raise InputError(
-            f"YAML and JSON can have at most {limits.YAML_BYTES >> 20} MiB; "
-            "split the file, or give bare momenta as CSV or .npy with --process"
-        )
     runs, notes = list[_Gathered](), list[str]()
     for shared, points in _documents(text, folder):
         settings = layered(shared, options)
         model, model_notes = read_model(settings)
         process = read_process({key: value for key, value in settings.items() if key != "colors"}, model)
         if not runs or runs[-1].process != process:
-            runs.append(_Gathered(process, runs[-1].first + len(runs[-1].texts) if runs else 1))
+            runs.append(
+                _Gathered(
+                    process,
+                    runs[-1].first + len(runs[-1].store) if runs else 1,
+                    PointStore(process.reaction.size),
+                )
+            )
             notes += model_notes
         runs[-1].add(shared, points, options)
     if not runs:
@@ -127,7 +123,15 @@ def _no_momenta(place: str) -> InputError:
     return InputError(f"{place}: what starts here has no 'momenta' or 'points'; add them, or is it cut off?")
 
 
+def _is_batch(rows: Any) -> bool:
+    """Whether this is a list of points rather than of momenta."""
+    first = rows[0] if isinstance(rows, list) and rows else None
+    return isinstance(first, list) and len(first) > 1 and isinstance(first[0], list)
+
+
 def _points(momenta: Setting | None, points: Setting | None) -> list[Settings]:
+    if points is None and momenta and _is_batch(momenta.value):
+        points, momenta = momenta, None
     if points is None:
         return [{"momenta": momenta}] if momenta else []
     if momenta:
@@ -152,7 +156,7 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
     """All components of a point, with spaces between."""
     rows = momenta.value
     if isinstance(rows, str):
-        cells = split_numbers(rows)
+        cells = numbers_in(rows)
         rows = [cells[start : start + 4] for start in range(0, len(cells), 4)]
     if not isinstance(rows, list) or len(rows) != reaction.size:
         found = f"there are {len(rows)} momenta" if isinstance(rows, list) else "there is no list of momenta"
@@ -171,9 +175,11 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
 
 
 def _row_text(row: Any) -> str:
+    if isinstance(row, dict) and (named := named_columns([key.lower() for key in row], None)):
+        row = [list(row.values())[place] for place in named.places] if named.system == CARTESIAN else row
     if isinstance(row, list) and len(row) == 1:  # numbers in brackets, without commas
         row = row[0]
-    cells = split_numbers(row) if isinstance(row, str) else row
+    cells = numbers_in(row) if isinstance(row, str) else row
     if not isinstance(cells, list) or len(cells) != 4:
         commas = "; write decimal points, not commas" if isinstance(cells, list) and len(cells) > 4 else ""
         raise InputError(f"expected the 4 numbers E, px, py, pz, found {quoted(cells)}{commas}")
@@ -188,7 +194,7 @@ def _split_vectors(vectors: Any) -> Any:
     if not isinstance(vectors, list):
         return vectors
     return [
-        re.split(r"\s*,\s*" if "," in vector else r"\s+", vector.strip())
+        [part.strip() for part in vector.split("," if "," in vector else None)]
         if isinstance(vector, str)
         else vector
         for vector in vectors

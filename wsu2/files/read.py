@@ -2,11 +2,15 @@
 
 import os
 import re
+from collections.abc import Callable
+from contextlib import suppress
 
+from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.files.arrays import read_array
 from wsu2.files.keyed import read_keyed
-from wsu2.files.rows import read_rows
+from wsu2.files.lhe_reader import is_lhe, read_lhe
+from wsu2.files.pasted import process_of, read_pasted
 from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,
@@ -19,14 +23,13 @@ from wsu2.files.settings import (
     read_process,
     standard_key,
 )
-from wsu2.files.source import NPY_MARK, Content, decode, read_content
+from wsu2.files.source import NPY_MARK, Source, decode, opened
+from wsu2.kinematics.points import Points
 from wsu2.process import Process
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.parameters import overridden
 
-_KEY = re.compile(r"""(?m)(?:^[ \t-]*|[{,] *)["']?([A-Za-z_]{1,30})["']?[ \t]*:""")
-_NUMBER_ROW = re.compile(r"(?m)^[^#:\n]*[0-9][^#:\n]*$")
-_KEYS_COME_WITHIN = 1 << 20
+_KEY = re.compile(r"""(?m)(?:^[ \t-]*+|[{,] *+)["']?([A-Za-z_]{1,30}+)["']?[ \t]*+:""")
 
 
 def read(
@@ -48,7 +51,7 @@ def read(
         raise InputError(f"{quoted(key)} is no setting of a phase-space file")
     if isinstance(process, Process):
         own = {"convention": process.convention, "colors": process.reaction.chosen_colors}
-        model, settings, process = model or process.model, own | settings, str(process)
+        model, settings, process = model or process.model, own | settings, process.reaction.as_written
     if isinstance(model, Model):
         changes = {key: settings.pop(key) for key in MODEL_KEYS if key in settings}
         whole = model_from(overridden(inputs_of(model), changes)) if changes else model
@@ -57,32 +60,40 @@ def read(
         options = from_options(process=process, **{"name": model} | settings)
     path = os.fspath(path)
     name = "standard input" if path == "-" else printable(path)
-    with located(name):
-        return parse_content(read_content(path), name, os.path.dirname(path), options)
+    with located(name), opened(path) as source:
+        return read_source(source, name, os.path.dirname(path), options)
 
 
-def parse_content(content: Content, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
-    has_process = "process" in options
-    text = None if content[: len(NPY_MARK)] == NPY_MARK else decode(bytes(content))
-    if text is not None and _has_keys(text[:_KEYS_COME_WITHIN], has_process):
-        return read_keyed(text, name, folder, options)
-    if not has_process:
+def read_source(source: Source, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
+    if source.head.startswith(NPY_MARK):
+        return _bare(options, lambda process: (read_array(source.mapped(), name, process.reaction), []))
+    start = source.start()
+    if is_lhe(start):
+        return read_lhe(source.lines(), name, options)
+    start = re.sub("#.*", "", start)
+    keys = {standard_key(word) for word in _KEY.findall(start)} & set(FILE_KEYS)
+    # Pasted momenta may have `Momenta:` for a title, or name their process in one.
+    may_be_pasted = keys <= ({"momenta", "process"} if "process" in options else {"momenta"})
+    text = decode(source.whole(limits.TEXT_BYTES if may_be_pasted else limits.YAML_BYTES))
+    if not may_be_pasted or not re.search("[0-9]", start):
+        if keys or "process" not in options:
+            return read_keyed(text, name, folder, options)
+    elif "momenta" in keys and "process" in options and len(text) <= limits.YAML_BYTES:
+        with suppress(InputError):
+            return read_keyed(text, name, folder, options)
+    if "process" not in options and (named := process_of(text)):
+        options = options | {"process": Setting(named, "the particles beside the momenta")}
+    elif "process" not in options and "momenta" not in keys and re.match(r"\s*+\w++:", start):
+        return read_keyed(text, name, folder, options)  # for its message
+    return _bare(options, lambda process: read_pasted(text, name, process.reaction, process.model))
+
+
+def _bare(options: Settings, points_of: Callable[[Process], tuple[Points, list[str]]]) -> PhaseSpaceFile:
+    if "process" not in options:
         raise InputError(
             "this holds no 'process:' line; for bare momenta, give one as in --process 'W+ W- -> Z Z'"
         )
     model, notes = read_model(options)
-    process = read_process(options, model)
-    points = (
-        read_array(content, name, process.reaction)
-        if text is None
-        else read_rows(text, name, process.reaction)
-    )
-    return PhaseSpaceFile(tuple(samples_of(points, [read_choice(process, options)])), tuple(notes))
-
-
-def _has_keys(text: str, has_process: bool) -> bool:
-    text = re.sub(r"(?m)#.*", "", text)
-    keys = {standard_key(word) for word in _KEY.findall(text)} & set(FILE_KEYS)
-    if has_process:
-        return bool(keys - {"process"})  # a title of bare momenta may name the process
-    return bool(keys) or not _NUMBER_ROW.search(text)
+    choice = read_choice(read_process(options, model), options)
+    points, more = points_of(choice[0])
+    return PhaseSpaceFile(tuple(samples_of(points, [choice])), (*notes, *more))

@@ -6,10 +6,12 @@ import io
 import mmap
 import os
 import re
-import stat
 import sys
 import zlib
-from typing import BinaryIO, TypeAlias
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, TypeAlias, cast
 
 from wsu2 import limits
 from wsu2.errors import InputError
@@ -32,55 +34,89 @@ _TYPESET = str.maketrans(
         **dict.fromkeys("\u2018\u2019", "'"),
     }
 )
-_BLOCK_BYTES = 1 << 22
+_HEAD_BYTES = _BLOCK_BYTES = 1 << 20
 
 
-def read_content(path: str) -> Content:
-    """An array in an ordinary file is mapped rather than read, so it has no limit of size."""
+class Source:
+    """An open file, unpacked. `head` is its start, from which its kind is told before the rest is read."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = self._stream = file
+        self.head = file.read(_HEAD_BYTES)
+        self._is_regular = file.seekable() and file.tell() == len(self.head)
+        self._is_packed = self.head.startswith(_GZIP_MARK)
+        if self._is_packed:
+            packed = file if self._is_regular else io.BytesIO(b"".join(self._blocks(limits.TEXT_BYTES)))
+            packed.seek(0)
+            self._stream = cast(IO[bytes], gzip.GzipFile(fileobj=packed))
+            self.head = self._stream.read(_HEAD_BYTES)
+
+    def _blocks(self, most: int) -> Iterator[bytes]:
+        block, size = self.head, 0
+        while block:
+            size += len(block)
+            _require_size(size, most)
+            yield block
+            block = self._stream.read(_BLOCK_BYTES)
+
+    def whole(self, most: int) -> bytes:
+        """A size over `most` is refused before the memory for it is taken, wherever it can be known."""
+        if self._is_packed:
+            deque(self._blocks(most), maxlen=0)
+            self._stream.seek(len(self.head))
+        elif self._is_regular:
+            _require_size(self._file.seek(0, os.SEEK_END), most)
+            self._file.seek(len(self.head))
+        content = io.BytesIO()
+        content.writelines(self._blocks(most))
+        return content.getvalue()
+
+    def mapped(self) -> Content:
+        """An ordinary file is mapped rather than read, so it has no limit of size."""
+        if self._is_regular and not self._is_packed:
+            with suppress(OSError, ValueError):
+                return mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+        return self.whole(limits.TEXT_BYTES)
+
+    def lines(self) -> Iterator[str]:
+        """One at a time, of text whose numbers and tags are ASCII."""
+        decoder, rest = codecs.getincrementaldecoder(_encoding(self.head))("replace"), list[str]()
+        newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
+        for block in self._blocks(limits.TEXT_BYTES):
+            *complete, last = newlines.decode(block).split("\n")
+            if complete:
+                complete[0], rest = "".join([*rest, complete[0]]), []
+            yield from complete
+            rest.append(last)
+        yield "".join(rest)
+
+    def start(self) -> str:
+        """The text of the head, as far as it can be decoded."""
+        return self.head.decode(_encoding(self.head), "replace").translate(_TYPESET).replace("\r", "\n")
+
+
+@contextmanager
+def opened(path: str) -> Iterator[Source]:
     try:
-        if path == "-":
-            if sys.stdin is None or sys.stdin.isatty():
-                raise InputError("nothing is piped in; pipe a file to the command, or name one")
-            return _unpacked(_read_to_limit(sys.stdin.buffer))
-        with open(path, "rb") as file:
-            status = os.fstat(file.fileno())
-            if stat.S_ISREG(status.st_mode):
-                if file.peek(len(NPY_MARK)).startswith(NPY_MARK):
-                    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-                _require_size(status.st_size)
-            return _unpacked(_read_to_limit(file))
+        if path != "-":
+            with open(path, "rb") as file:
+                yield Source(file)
+        elif sys.stdin is None or sys.stdin.isatty():
+            raise InputError("nothing is piped in; pipe a file to the command, or name one")
+        else:
+            yield Source(sys.stdin.buffer)
     except (gzip.BadGzipFile, zlib.error, EOFError):
         raise InputError("the gzip data is cut off or damaged; copy or pack the file again") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}; check the path") from None
 
 
-def _require_size(size: int) -> None:
-    if size > limits.TEXT_BYTES:
+def _require_size(size: int, most: int) -> None:
+    if size > most:
         raise InputError(
-            f"the input is over the limit of {limits.TEXT_BYTES >> 20:,} MiB; "
-            "split it, or name an unpacked .npy file, which can have any size"
+            f"the input is over the limit of {most >> 20:,} MiB for its kind; "
+            "split it, or give bare momenta as an unpacked .npy file, which can have any size"
         )
-
-
-def _read_to_limit(stream: BinaryIO | gzip.GzipFile) -> bytes:
-    content = io.BytesIO()
-    while block := stream.read(_BLOCK_BYTES):
-        content.write(block)
-        _require_size(content.tell())
-    return content.getvalue()
-
-
-def _unpacked(content: bytes) -> bytes:
-    if not content.startswith(_GZIP_MARK):
-        return content
-    with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
-        size = 0
-        while block := stream.read(_BLOCK_BYTES):  # measured first, since a small file can unpack to any size
-            size += len(block)
-            _require_size(size)
-        stream.rewind()
-        return stream.read()
 
 
 def decode(content: bytes) -> str:

@@ -9,7 +9,8 @@ from wsu2 import limits
 from wsu2.errors import InputError, printable, quoted
 
 _NULLS = frozenset(("", "~", "null", "Null", "NULL", "None", "none"))
-_HELICITY_LINE = re.compile(r"(?im)^([ -]*helicit\w* *:)(.*)$")
+_CHARACTERS_IN_A_VALUE = 32  # a longer scalar counts as several, so that its aliases do too
+_HELICITY_LINE = re.compile(r"(?im)^([ -]*+helicit\w*+ *+:)(.*)$")
 
 
 class Items(list[Any]):
@@ -77,7 +78,8 @@ def _assemble(events: Iterator[Any]) -> Iterator[Any]:
         kind, start, size, height = type(event), event, 1, 0
         if kind is yaml.ScalarEvent:
             value = None if event.value in _NULLS and not event.style else event.value
-            written += 1
+            size += len(event.value) // _CHARACTERS_IN_A_VALUE
+            written += size
         elif kind in (yaml.SequenceStartEvent, yaml.MappingStartEvent):
             lines: list[int] | None = [] if kind is yaml.MappingStartEvent else None
             stack.append(_Open(event, Items(), lines, written + repeated))

@@ -1,0 +1,222 @@
+"""The ways in which rows of numbers can hold a point, and the evidence that decides between them."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from operator import itemgetter
+
+import numpy as np
+
+from wsu2.errors import InputError, quoted
+from wsu2.files.scanner import Row
+from wsu2.kinematics.checks import fitting
+from wsu2.kinematics.columns import CARTESIAN, SYSTEMS, Columns, arrangement
+from wsu2.numerics.numerals import is_not_finite, real_text, spelled_number
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import PDG_CODES, Reaction, particle_name
+
+_MOST_EXTRA = 12  # columns beside the momenta
+_ORDERS = {(0, 1, 2, 3): CARTESIAN, (3, 0, 1, 2): CARTESIAN}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A point takes `rows` rows.
+
+    `places` are those of its components in the cells of each, from the right.
+    """
+
+    width: int
+    rows: int
+    places: tuple[int, ...]
+    system: tuple[str, ...] = CARTESIAN
+    unit: int = 0
+    signs: bool = False  # whether one side's momenta are reversed
+    is_transposed: bool = False
+    is_named: bool = False  # by a header
+    particles: tuple[str, ...] | None = None
+    code: int | None = None
+
+    @property
+    def is_usual(self) -> bool:
+        return not self.unusual()
+
+    def unusual(self) -> list[str]:
+        """How this differs from E, px, py, pz in GeV."""
+        energy_last = self.system == CARTESIAN and self.places[0] > self.places[1] and not self.is_named
+        remarks = {
+            "transposed, with a column for each leg": self.is_transposed,
+            "with the energy last": energy_last,
+            f"as {', '.join(self.system)}": self.system != CARTESIAN,
+            f"in {'MeV' if self.unit < 0 else 'TeV'}": bool(self.unit),
+            "with the signs of one side reversed (all incoming or all outgoing)": self.signs,
+        }
+        return [remark for remark, holds in remarks.items() if holds]
+
+    def __str__(self) -> str:
+        first = self.width + min(self.places) + 1
+        return " ".join([f"from column {first}", *(self.unusual() or ["as E, px, py, pz"])])
+
+    def legs(self, rows: Sequence[Row]) -> list[str]:
+        """The cells of the components, leg by leg, in the file's order."""
+        pick = itemgetter(*self.places)
+        if self.is_transposed:
+            return [row.cells[place] for place in self.places[::4] for row in rows]
+        return [cell for row in rows for cell in pick(row.cells)]
+
+    def names(self, rows: Sequence[Row]) -> Sequence[str] | None:
+        if self.code is not None:
+            return [row.particle or particle_name(row.cells[self.code].removesuffix(".0")) for row in rows]
+        return [row.particle or "" for row in rows] if rows[0].particle and len(rows) > 1 else self.particles
+
+    def components(
+        self, cells: list[str], reaction: Reaction, order: Sequence[int] | None = None
+    ) -> list[str]:
+        """E, px, py and pz of each leg of the reaction, in GeV."""
+        if order:
+            cells = [cells[4 * leg + at] for leg in order for at in range(4)]
+        if self.system != CARTESIAN:
+            cells = _from_angles([float(real_text(cell)) for cell in cells], self.system, reaction.incoming)
+        if self.unit or self.signs:
+            numbers = [Decimal(real_text(cell)).as_tuple() for cell in cells]
+            first_is_reversed = numbers[0].sign
+            for at, (sign, digits, exponent) in enumerate(numbers):
+                is_reversed = self.signs and (at < 4 * reaction.incoming) == first_is_reversed
+                cells[at] = str(Decimal((sign ^ is_reversed, digits, int(exponent) + self.unit)))
+        return cells
+
+
+def _from_angles(numbers: list[float], system: tuple[str, ...], incoming: int) -> list[str]:
+    """Beams with no pt have lost their pz, which then follows from what comes out."""
+    with np.errstate(all="ignore"):
+        pt, eta, phi, last = np.reshape(numbers, (-1, 4)).T
+        if not ((pt >= 0) & (np.abs(phi) < 7) & ((np.abs(eta) < 20) | (pt == 0))).all():
+            raise InputError("these cannot be pt, eta and phi")
+        space = np.where(pt == 0, 0, pt * np.array([np.cos(phi), np.sin(phi), np.sinh(eta)]))
+        energy = last if system[3] == "E" else np.sqrt(last**2 + (space**2).sum(axis=0))
+        if incoming == 2 and not pt[:2].any():
+            total, along, side = energy[2:].sum(), space[2, 2:].sum(), 1 if eta[0] >= eta[1] else -1
+            if system[3] == "E":
+                space[2, 0] = (along + (energy[0] - energy[1]) * total / along) / 2 if along else math.nan
+            else:
+                s = (total - along) * (total + along)
+                own = (s + last[0] ** 2 - last[1] ** 2) / (2 * s)
+                space[2, 0] = own * along + side * total * np.sqrt(own**2 - last[0] ** 2 / s)
+            space[2, 1] = along - space[2, 0]
+            energy[:2] = last[:2] if system[3] == "E" else np.hypot(last[:2], space[2, :2])
+    return list(map(repr, np.vstack([energy, space]).T.ravel().tolist()))
+
+
+def _code_column(rows: Sequence[Row], used: Sequence[int]) -> int | None:
+    width = min(len(row.cells) for row in rows)
+    free = (place for place in range(-width, 0) if place not in used)
+    return next(
+        (
+            at
+            for at in free
+            if all(particle_name(row.cells[at].removesuffix(".0")) in PDG_CODES for row in rows)
+        ),
+        None,
+    )
+
+
+def candidates(rows: Sequence[Row], legs: int, header: Columns | None) -> Iterator[Reading]:
+    """For a point that starts with these rows. The first is the one that is assumed if none fits."""
+    width = len(rows[0].cells)
+    if header:
+        places, system, unit, particles, code = header
+        shapes = [
+            Reading(width, 4 * legs // len(places), places, system, unit, False, False, True, particles, code)
+        ]
+    else:
+        shapes = list(_shapes(width, legs))
+    for shape in shapes:
+        if shape.rows == legs and not shape.is_transposed and shape.code is None:
+            shape = replace(shape, code=_code_column(rows[:legs], shape.places))
+        said = shape.unit or rows[0].unit
+        for unit, signs in itertools.product([said] if said else (0, -3, 3), (False, True)):
+            yield replace(shape, unit=unit, signs=signs)
+
+
+def _shapes(width: int, legs: int) -> Iterator[Reading]:
+    orders = [*_ORDERS.items(), *(((0, 1, 2, 3), system) for system in SYSTEMS[1:])]
+    for order, system in orders:
+        for rows, stride in ((1, 4), (legs, 4), (1, 5), (1, 6)):
+            count = legs // rows
+            extra = width - stride * (count - 1) - 4
+            # An index usually stands first, and a mass last.
+            for offset in sorted(
+                range(extra + 1 if extra <= _MOST_EXTRA else 0), key=lambda offset: abs(offset - 1)
+            ):
+                places = (offset + stride * leg + at - width for leg in range(count) for at in order)
+                yield Reading(width, rows, tuple(places), system)
+    if legs <= width <= legs + 1:
+        yield Reading(
+            width, 4, tuple(place for place in range(-legs, 0) for _ in range(4)), is_transposed=True
+        )
+
+
+def ordering(reading: Reading, rows: Sequence[Row], reaction: Reaction) -> list[int] | None:
+    """Which of the file's legs each leg of the reaction is, where its particles say that they differ."""
+    names = reading.names(rows)
+    if names is None or tuple(names) == reaction.names:
+        return None
+    for name in names:
+        if name not in (*PDG_CODES, "W", "W1", "W2", "W3"):
+            raise InputError(
+                f"{quoted(name)} stands where each leg has its particle, but is no electroweak boson"
+            )
+    order = arrangement(reaction, names)
+    if order == sorted(order):
+        return None
+    if reading.signs:
+        raise InputError(
+            "with reversed signs, the particles may be antiparticles; list the legs in the process's order"
+        )
+    return order
+
+
+def as_floats(
+    reading: Reading, rows: Sequence[Row], reaction: Reaction, in_order: bool = True
+) -> list[float] | None:
+    """The first point, if the rows can be read so."""
+    some = rows[: reading.rows]
+    least = -min(reading.places) if reading.is_named else reading.width
+    if len(some) < reading.rows or any(
+        len(row.cells) < least or (len(row.cells) > least and not reading.is_named) for row in some
+    ):
+        return None
+    try:
+        cells = reading.legs(some)
+        if not all(spelled_number(cell) or is_not_finite(cell) for cell in cells):
+            return None
+        return list(
+            map(
+                float,
+                reading.components(cells, reaction, ordering(reading, some, reaction) if in_order else None),
+            )
+        )
+    except InputError:
+        return None
+
+
+def decide(
+    readings: Sequence[Reading], rows: Sequence[Row], reaction: Reaction, model: Model
+) -> Reading | None:
+    """The reading whose first point is on shell and conserved, if there is just one."""
+    points = {reading: point for reading in readings if (point := as_floats(reading, rows, reaction))}
+    if not points:
+        return None
+    momenta = np.reshape(list(points.values()), (len(points), -1, 4))
+    fits, is_exact = fitting(reaction, model, momenta)
+    found = {momenta[at].tobytes(): reading for at, reading in reversed(list(enumerate(points))) if fits[at]}
+    exact = [reading for at, reading in enumerate(points) if is_exact[at] and reading.is_usual]
+    if len(found) > 1 and len(exact) != 1:
+        first, second = list(found.values())[::-1][:2]
+        raise InputError(
+            f"line {rows[0].line}: two readings fit, {first} and {second}; "
+            "name the columns in a header, such as E px py pz"
+        )
+    return exact[0] if exact else next(iter(found.values()), None)
