@@ -21,7 +21,9 @@ from wsu2.numerics.precision import DOUBLE
 _WARM_UP_ROUNDS = 6
 _FIRST_POINTS = 250  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
-_LEAST_EFFECTIVE = 400  # points of equal weight that would give the same error; with fewer, that is not known
+_LEAST_EFFECTIVE = (
+    1000  # points of equal weight that would give the same error; with fewer, that is not known
+)
 _LEAST_SHARE = 0.05  # of the weights stay equal, so that no channel starves
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
@@ -92,6 +94,15 @@ def _require_phase_space(integrand: Integrand, found: Tally) -> None:
     )
 
 
+def _still_needed(integrand: Integrand, step: Step) -> float:
+    """The points that would finish the integration, over those of this estimate."""
+    found = step.tally
+    if not found.sums[0]:
+        return 2.0
+    error = step.error * found.points / (integrand.rel_error * found.sums[0])
+    return float(max(error * error, _LEAST_EFFECTIVE / found.effective_points))
+
+
 def integrate(
     integrand: Integrand, seed: int, run: Callable[[Sequence[Task]], list[Tally]]
 ) -> Iterator[Step]:
@@ -130,16 +141,15 @@ def integrate(
         if done >= _WARM_UP_ROUNDS - 1 and step(found, True).finished:  # more would cost more than it saves
             break
         size = min(1.5 * size, _ROUND_SECONDS / integrand.seconds)
-    last = step(more(max(2 * size, _TASKS.start * _TASK_POINTS.start)), True)
+    # A run that stops as soon as its error looks small favours samples that lack their large weights. So the
+    # first round is made large enough to finish, where that is quick.
+    wanted = 1.5 * found.points * _still_needed(integrand, step(found, False))
+    last = step(more(max(2 * size, min(wanted, 10 * size), _TASKS.start * _TASK_POINTS.start)), True)
     while not last.finished:
         found = last.tally
         yield from [last] * bool(found.accepted)
         _require_little_rounding(integrand, found)
-        missing = (
-            1.05 * (last.error * found.points / (integrand.rel_error * found.sums[0])) ** 2 - 1
-            if found.sums[0]
-            else 1
-        )
+        missing = 1.05 * _still_needed(integrand, last) - 1
         last = step(more(found.points * min(max(missing, 0.1), _GROWTH), found), True)
     yield last
 
