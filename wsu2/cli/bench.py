@@ -4,7 +4,7 @@ import click
 
 from wsu2 import limits
 from wsu2.cli import options
-from wsu2.cli.streams import figure_to, results_to
+from wsu2.cli.streams import results_and_figure_to
 from wsu2.numerics.numerals import whole_number
 from wsu2.plans.assembly import Target
 from wsu2.report import bench as report
@@ -31,8 +31,7 @@ def bench(max_legs: str, gauge: str, assembly: Target, plot: str | None, form: s
     """
     legs = whole_number("--max-legs", max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS)
     with (
-        results_to(output) as sink,
-        figure_to(plot, output) as figure,
+        results_and_figure_to(output, plot) as (sink, figure),
         progress("timing", legs - LEAST_LEGS + 2) as update,
     ):
         result = benchmark(legs, gauge, assembly, update)

@@ -8,7 +8,7 @@ import numpy as np
 
 import wsu2
 from wsu2.cli import notes, options
-from wsu2.cli.streams import figure_to, results_to
+from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, samples_of
 from wsu2.files.settings import chosen_by
@@ -68,8 +68,7 @@ def scan(
       wsu2 scan 'W+ W- -> Z Z' --model sm --kappa-v 0.9 --sqrts 300 1e4 --cos-theta 0 --helicities LLLL
     """
     with (
-        results_to(output, file) as sink,
-        figure_to(plot, output, file) as figure,
+        results_and_figure_to(output, plot, file) as (sink, figure),
         progress("scan", 1) as update,
     ):
         if has_arrow(file) and not os.path.exists(file):

@@ -3,7 +3,7 @@
 import itertools
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -30,7 +30,7 @@ class Sink:
     def write(self, lines: Iterable[str]) -> None:
         waiting = terminal.styled(lines) if self.is_terminal else iter(lines)
         while some := list(itertools.islice(waiting, _LINES_AT_ONCE)):
-            self.stream.write("\n".join(some).encode() + b"\n")
+            self.stream.write("\n".join(some).encode(errors="backslashreplace") + b"\n")
 
     def write_array(self, shape: tuple[int, ...], kind: str, pieces: Iterable[Any]) -> None:
         """As an .npy file."""
@@ -50,18 +50,24 @@ def results_to(output: str, input_file: str | None = None) -> Iterator[Sink]:
 
 
 @contextmanager
-def figure_to(
-    path: str | None, output: str, input_file: str | None = None
-) -> Iterator[tuple[IO[bytes], str] | None]:
-    """The stream and the format of a figure, if one is wanted."""
-    if path is None:
-        yield None
-        return
-    form = figure_format(path)
-    require_distinct(path, {"the input file": input_file, "the output file": output})
-    with whole_output(path) as stream:
-        yield stream, form
+def results_and_figure_to(
+    output: str, plot: str | None, input_file: str | None = None
+) -> Iterator[tuple[Sink, tuple[IO[bytes], str] | None]]:
+    """With the stream and the format of a figure, if one is wanted.
+
+    It stays only if the results were written.
+    """
+    with ExitStack() as stack:
+        figure = None
+        if plot is not None:
+            form = figure_format(plot)
+            require_distinct(plot, {"the input file": input_file, "the output file": output})
+            figure = stack.enter_context(whole_output(plot)), form
+        yield stack.enter_context(results_to(output, input_file)), figure
 
 
 def tell(kind: str, message: object) -> None:
-    print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
+    """If standard error is closed or full, there is nowhere to say so."""
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)

@@ -6,7 +6,7 @@ import click
 
 import wsu2
 from wsu2.cli import notes, options
-from wsu2.cli.streams import figure_to, results_to
+from wsu2.cli.streams import results_and_figure_to
 from wsu2.files.settings import from_options, read_model
 from wsu2.report import waves as report
 from wsu2.report.plots import draw_waves
@@ -44,7 +44,7 @@ def waves(
       wsu2 waves 'W+ W-' 'Z Z' 'H H' --model sm --kappa-2v 1.5 --cos-max 0.99 --sqrts 500 1e4
     """
     model, remarks = read_model(from_options(**settings))
-    with results_to(output) as sink, figure_to(plot, output) as figure:
+    with results_and_figure_to(output, plot) as (sink, figure):
         result = wsu2.partial_waves(states, options.required(energies), model, j, cos_max)
         if form == "table":
             sink.write(report.as_table(result, sink.width))

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from wsu2.cli import collisions, notes, options
-from wsu2.cli.streams import figure_to, results_to, tell
+from wsu2.cli.streams import results_and_figure_to, tell
 from wsu2.errors import InputError
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.cross_section import chosen_seed
@@ -61,8 +61,7 @@ def xsec(
     seconds = None if time_limit is None else float(positive_number("the time limit", time_limit))
     run["seed"], results, start = chosen_seed(run["seed"]), {}, time.monotonic()
     with (
-        results_to(output) as sink,
-        figure_to(plot, output) as figure,
+        results_and_figure_to(output, plot) as (sink, figure),
         progress("starting", len(energies)) as update,
     ):
         for done, energy in enumerate(energies):

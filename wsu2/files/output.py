@@ -1,18 +1,22 @@
 """Output that arrives whole or not at all."""
 
+import functools
+import io
 import os
+import re
 import secrets
 import shutil
 import stat
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import IO
+from contextlib import ExitStack, contextmanager, suppress
+from typing import IO, Any, cast
 
 from wsu2.errors import InputError, printable
 
 _IN_MEMORY_BYTES = 1 << 24
+_MOST_LINKS = 8
 
 
 def require_distinct(path: str, others: dict[str, str | None]) -> None:
@@ -33,49 +37,114 @@ def require_distinct(path: str, others: dict[str, str | None]) -> None:
 
 
 @contextmanager
-def whole_output(path: str) -> Iterator[IO[bytes]]:
-    """A stream that reaches `path`, or standard output, only once the block has ended well."""
+def _blaming(name: str, mend: str = "check the path and the disk") -> Iterator[None]:
     try:
-        if path == "-":
-            with _spooled(sys.stdout.buffer) as stream:
-                yield stream
-        elif os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
-            with open(path, "wb") as target, _spooled(target) as stream:
-                yield stream
-        else:
-            with _replacing(os.path.realpath(path)) as stream:
-                yield stream
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        name = "standard output" if path == "-" else printable(path)
-        raise InputError(
-            f"{name}: cannot be written: {error.strerror}; check the path and the disk"
-        ) from None
+        raise InputError(f"{name}: cannot be written: {error.strerror or error}; {mend}") from None
+
+
+class _Draft(io.RawIOBase):
+    """Where output waits until it is whole. Only a failure of its own file is blamed on it."""
+
+    def __init__(self, file: IO[bytes], *blame: str) -> None:
+        self._file, self._blame = file, blame
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        with _blaming(*self._blame):
+            self._file.write(data)
+            self._file.flush()
+        return memoryview(data).nbytes
 
 
 @contextmanager
-def _spooled(target: IO[bytes]) -> Iterator[IO[bytes]]:
-    with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
-        yield spool
-        spool.seek(0)
-        shutil.copyfileobj(spool, target)
-        target.flush()
+def whole_output(path: str) -> Iterator[IO[bytes]]:
+    """A stream that reaches `path`, or standard output, only once the block has ended well."""
+    name = "standard output" if path == "-" else printable(path)
+    with ExitStack() as stack:
+        with _blaming(name):
+            target = _unreplaceable(path, stack)
+        with _spooled(target, name) if target else _replacing(os.path.realpath(path), name) as draft:
+            yield cast(IO[bytes], draft)
+
+
+def _unreplaceable(path: str, stack: ExitStack) -> IO[bytes] | None:
+    """A stream, a pipe or a device, open for writing."""
+    if path == "-":
+        if sys.stdout is None:
+            raise InputError("standard output is closed; give --output, or open it")
+        return sys.stdout.buffer
+    descriptor = _descriptor(path)
+    if descriptor is None and (os.path.isfile(path) or not os.path.exists(path)):
+        return None
+    target = open(path, "wb") if descriptor is None else open(descriptor, "wb", closefd=False)  # noqa: SIM115
+    stack.callback(_close, target)
+    return target
+
+
+def _descriptor(path: str) -> int | None:
+    """The open file that a path such as /dev/stdout names.
+
+    Opening it anew would truncate what it is led to.
+    """
+    for _ in range(_MOST_LINKS):
+        path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
+        if own := re.fullmatch(rf"(?:/dev|/proc/{os.getpid()}(?:/task/[0-9]+)?)/fd/([0-9]{{1,9}})", path):
+            return int(own[1])
+        if not os.path.islink(path):
+            break
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
+
+
+def _close(file: IO[bytes]) -> None:
+    """All that was written has been flushed, or its failure has been reported."""
+    with suppress(OSError):
+        file.close()
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
-    if os.path.exists(path):
-        os.close(os.open(path, os.O_WRONLY))  # a rename would get past a write protection
-    partial = os.path.join(os.path.dirname(path), f".wsu2-{secrets.token_hex(6)}.part")
+def _spooled(target: IO[bytes], name: str) -> Iterator[_Draft]:
+    spool = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
     try:
-        with open(partial, "xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        if os.path.exists(path):
-            shutil.copymode(path, partial)
-        os.replace(partial, path)
+        yield _Draft(
+            spool, "the temporary folder, where long output waits", "set TMPDIR, or give --output a file"
+        )
+        with _blaming(name):
+            spool.seek(0)
+            shutil.copyfileobj(spool, target)
+            target.flush()
     finally:
-        with suppress(OSError):
-            os.remove(partial)
+        _close(spool)
+
+
+@contextmanager
+def _replacing(path: str, name: str) -> Iterator[_Draft]:
+    partial = os.path.join(os.path.dirname(path), f".wsu2-{secrets.token_hex(6)}.part")
+    with ExitStack() as stack:
+        stack.callback(_remove, partial)
+        with _blaming(name):
+            exists = os.path.exists(path)
+            if exists:
+                os.close(os.open(path, os.O_WRONLY))  # a rename would get past a write protection
+            # The draft of a private file is private from the start.
+            opener = functools.partial(os.open, mode=0o600 if exists else 0o666)
+            file = open(partial, "xb", opener=opener)  # noqa: SIM115
+            stack.callback(_close, file)
+        yield _Draft(file, name)
+        with _blaming(name):
+            os.fsync(file.fileno())
+            file.close()
+            if os.path.exists(path):
+                shutil.copymode(path, partial)
+            os.replace(partial, path)
+
+
+def _remove(path: str) -> None:
+    with suppress(OSError):
+        os.remove(path)

@@ -1,6 +1,7 @@
 """Figures for a paper. They use no pyplot, so they need no display and leave matplotlib's state alone."""
 
 import importlib
+import io
 import math
 import os
 from collections.abc import Sequence
@@ -35,7 +36,7 @@ def figure_format(path: str) -> str:
         raise InputError(f"--plot {quoted(path)} must end in {', '.join('.' + form for form in _FORMATS)}")
     try:
         importlib.import_module("matplotlib.figure")
-    except ImportError:
+    except ModuleNotFoundError:
         raise missing_extra("--plot", "matplotlib", "plot") from None
     return ending
 
@@ -75,7 +76,9 @@ def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
         axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     elif entries:
         axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
-    cast("Figure", axes.figure).savefig(stream, format=form, dpi=160)
+    picture = io.BytesIO()
+    cast("Figure", axes.figure).savefig(picture, format=form, dpi=160)
+    stream.write(picture.getvalue())
 
 
 def _legs_math(names: Sequence[str]) -> str:

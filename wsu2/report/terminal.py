@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -12,7 +13,7 @@ PLAIN_WIDTH = 80
 
 
 def is_terminal(stream: IO[Any] | None) -> bool:
-    return stream is not None and stream.isatty()
+    return stream is not None and not stream.closed and stream.isatty()
 
 
 def terminal_width() -> int:
@@ -29,10 +30,19 @@ def styled(lines: Iterable[str]) -> Iterator[str]:
     return (bold.render(line) if isinstance(line, Heading) else line for line in lines)
 
 
+def _has_threads() -> bool:
+    """A bar is redrawn by a thread of its own."""
+    try:
+        threading.Thread().start()
+    except RuntimeError:
+        return False
+    return True
+
+
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[..., None]]:
     """Yield a function that takes `advance`, or the keywords `completed` and `description`."""
-    if not is_terminal(sys.stderr):
+    if not is_terminal(sys.stderr) or not _has_threads():
         yield lambda advance=0, **changes: None
         return
     from rich.console import Console
