@@ -1,17 +1,22 @@
 """Tree amplitudes of the electroweak bosons, in the Standard Model and in spontaneously broken SU(2)."""
 
-from wsu2.engine.stability import Estimate
-from wsu2.errors import AccuracyWarning, InputError
-from wsu2.files.lhe_writer import write_events
-from wsu2.files.read import read
-from wsu2.files.sample import PhaseSpaceFile
-from wsu2.integration.cross_section import CrossSection
-from wsu2.integration.events import Events
-from wsu2.process import Process
-from wsu2.studies.ward import WardCheck
-from wsu2.studies.waves import PartialWaves, partial_waves
-from wsu2.theory.model import Model
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from wsu2.version import __version__
+
+if TYPE_CHECKING:
+    from wsu2.engine.stability import Estimate
+    from wsu2.errors import AccuracyWarning, InputError
+    from wsu2.files.lhe_writer import write_events
+    from wsu2.files.read import read
+    from wsu2.files.sample import PhaseSpaceFile
+    from wsu2.integration.cross_section import CrossSection
+    from wsu2.integration.events import Events
+    from wsu2.process import Process
+    from wsu2.studies.ward import WardCheck
+    from wsu2.studies.waves import PartialWaves, partial_waves
+    from wsu2.theory.model import Model
 
 __all__ = [
     "AccuracyWarning",
@@ -29,3 +34,31 @@ __all__ = [
     "read",
     "write_events",
 ]
+
+# Names are imported at their first use, so that the command can start before NumPy does.
+_HOMES = {
+    "engine.stability": ("Estimate",),
+    "errors": ("AccuracyWarning", "InputError"),
+    "files.lhe_writer": ("write_events",),
+    "files.read": ("read",),
+    "files.sample": ("PhaseSpaceFile",),
+    "integration.cross_section": ("CrossSection",),
+    "integration.events": ("Events",),
+    "process": ("Process",),
+    "studies.ward": ("WardCheck",),
+    "studies.waves": ("PartialWaves", "partial_waves"),
+    "theory.model": ("Model",),
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return globals().setdefault(name, getattr(importlib.import_module(f"wsu2.{home}"), name))
+        raise AttributeError(f"module 'wsu2' has no attribute {name!r}")

@@ -1,6 +1,63 @@
-"""python -m wsu2"""
+"""The start of the wsu2 command, and of python -m wsu2.
 
-from wsu2.cli.main import main
+It imports nothing heavy before it can report that the system is short of something.
+"""
+
+import errno
+import os
+import sys
+from contextlib import suppress
+
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot allocate memory",
+    "cannot map zero-fill pages",
+    "out of memory",
+)
+
+
+def _cause(error: BaseException) -> str | None:
+    """What the system lacks, if that is why this went wrong."""
+    links: list[BaseException] = [error]
+    while (earlier := links[-1].__cause__ or links[-1].__context__) and len(links) < 10:
+        links.append(earlier)
+    if any(
+        isinstance(each, MemoryError) or any(words in str(each).lower() for words in _NO_MEMORY)
+        for each in links
+    ):
+        return "there is too little memory to run; raise the limit on it, such as 'ulimit -v'"
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EBADF, errno.EFBIG, errno.EIO):
+        return f"the output cannot be written: {error.strerror}"
+    return f"the system refuses: {error.strerror}" if isinstance(error, OSError) and error.errno else None
+
+
+def _flush_or_drop() -> None:
+    """What a stream has refused would fail again at exit, with a traceback."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def main() -> None:
+    # No large matrix is multiplied, and OpenBLAS ends the process if it cannot start a thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from wsu2.cli.main import main as run
+
+        run()
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        if (cause := _cause(error)) is None:
+            raise
+        with suppress(OSError):
+            os.write(2, f"error: {cause}\n".encode())
+        sys.exit(2)
+    finally:
+        _flush_or_drop()
+
 
 if __name__ == "__main__":
     main()

@@ -1,9 +1,9 @@
 """The wsu2 command, and how each of its runs ends."""
 
-import os
 import signal
-import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -17,15 +17,30 @@ from wsu2.cli.streams import tell
 from wsu2.cli.ward import ward
 from wsu2.cli.waves import waves
 from wsu2.cli.xsec import xsec
-from wsu2.errors import AccuracyWarning, InputError
+from wsu2.errors import AccuracyWarning, InputError, printable
 from wsu2.version import __version__
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141  # the last two as a shell reports those signals
 
 
+@contextmanager
+def _harmless_usage_errors() -> Iterator[None]:
+    """click repeats what the user typed, escape sequences too."""
+    try:
+        yield
+    except click.UsageError as error:
+        if isinstance(error, click.exceptions.NoArgsIsHelpError):
+            raise
+        raise click.UsageError(printable(error.format_message()), error.ctx) from None
+
+
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _harmless_usage_errors():
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _harmless_usage_errors():
             warnings.simplefilter("always", AccuracyWarning)
             warnings.showwarning = lambda message, *place, **more: tell("warning", message)
             try:
@@ -40,7 +55,6 @@ class _Commands(click.Group):
                 tell("error", "interrupted")
                 ctx.exit(_INTERRUPTED)
             except BrokenPipeError:
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
                 ctx.exit(_CLOSED_PIPE)
 
 

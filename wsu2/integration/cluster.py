@@ -199,7 +199,7 @@ def on_cluster(address: object) -> Iterator[Workers]:
         raise InputError(f"scheduler is an address such as tcp://127.0.0.1:8786, not {quoted(address)}")
     try:
         __import__("distributed")
-    except ImportError:
+    except ModuleNotFoundError:
         raise missing_extra("a scheduler", "Dask", "cluster") from None
     connection = _Connection(address)
 

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
+import numpy as np
 
 from wsu2.kernel import cache as stored
 from wsu2.kernel.environment import setting
 from wsu2.kernel.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
 from wsu2.kernel.tracing import Code, Integer, Memory, Value
 
+_COMPILER_BYTES = 150 << 20
 _DATA_OFFSET = object.__basicsize__  # NumPy's C API keeps an array's address right after the object's head
 
 
@@ -146,6 +148,9 @@ def load(program: Program, optimized: bool, compiling: bool = True) -> Callable[
     if code is None:
         if not compiling:
             return None
+        np.empty(
+            _COMPILER_BYTES, np.uint8
+        )  # LLVM ends the process when it runs out, and this raises MemoryError
         code = _machine_code(program, optimized)
         stored.write(*identity, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(0))
