@@ -48,8 +48,9 @@ def constants(model: Model, number: Callable[[object], Number]) -> Constants:
 
     mW, mZ, mH = number(model.mW), number(model.mZ), number(model.mH)
     t2, cw = difference(model.mZ, model.mW) * (mZ + mW) / (mW * mW), mW / mZ
-    # Expanding about the nearer potential keeps large terms from cancelling.
-    standard = int(float(model.kappa_3) + float(model.kappa_4) > 1)
+    # Expanding about the nearer potential keeps large terms from cancelling. HHH decides, since it can occur
+    # without HHHH.
+    standard = int(float(model.kappa_3) > 0.5)
     return Constants(
         zero=number(0),
         mW=mW,
