@@ -27,10 +27,14 @@ ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
 
 
-def gauge_for(model: Model, asked: str) -> str:
+def needs_unitary_gauge(model: Model) -> bool:
     """Only the unitary gauge has kappa_V and kappa_2V."""
+    return not model.kappa_V == model.kappa_2V == 1
+
+
+def gauge_for(model: Model, asked: str) -> str:
     asked = choose("gauge", asked, GAUGES)
-    return asked if model.kappa_V == model.kappa_2V == 1 else "unitary"
+    return "unitary" if needs_unitary_gauge(model) else asked
 
 
 @dataclass(frozen=True)

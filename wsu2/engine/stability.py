@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.engine.batch import Batch, Status, run_batch, run_precise
-from wsu2.engine.job import Job
+from wsu2.engine.job import Job, needs_unitary_gauge
 from wsu2.engine.sizes import log_sizes, may_underflow
 from wsu2.errors import InputError, warn
 from wsu2.kernel import backend
@@ -28,9 +28,8 @@ from wsu2.plans.builder import legs_of
 WANTED_DIGITS = 10  # auto rescues a value with fewer
 DOUBTFUL_DIGITS = 6  # any other precision warns of a value with fewer
 MPMATH_LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
-SCREENED_LOSS = (
-    2.0**15
-)  # noise over value: below it, float64 keeps the wanted digits; see benchmarks/digits.py
+# Noise over value: below it, float64 keeps the wanted digits. benchmarks/digits.py calibrates it.
+SCREENED_LOSS = 2.0**15
 
 _WIDER = 2.0**-43  # double-double's error over float64's is near 2^-52; the rest is for a lucky float64
 _CHECK_DIGITS = 20
@@ -81,19 +80,22 @@ def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -
         np.zeros(shape, float if used.halves else object),
         np.full(shape, used.name, object),
     )
+    # Nobody chose the unitary gauge that kappa_V needs, so guard digits make up for what it loses.
+    working = _wider(precision) if needs_unitary_gauge(job.setup.model) else precision
     for index in range(len(points) if job.plans else 0):
-        values, status = run_precise(job, points, index, precision)
+        values, status = run_precise(job, points, index, working)
         require_sound(job, points, index, status)
-        wider = with_digits(max(precision.digits, DOUBLE.digits) + _CHECK_DIGITS)
-        for output, (value, check) in enumerate(
-            zip(values, run_precise(job, points, index, wider)[0], strict=True)
-        ):
+        for output, check in enumerate(run_precise(job, points, index, _wider(working))[0]):
             at = index, output
-            result.values[at] = value
+            result.values[at] = value = +precision.context.convert(values[output])
             result.digits[at], result.errors[at] = _judge(
                 job, value, check, precision, points.largest_energy(index)
             )
     return result
+
+
+def _wider(precision: Precision) -> Precision:
+    return with_digits(max(precision.digits, DOUBLE.digits) + _CHECK_DIGITS)
 
 
 def _checked_batch(job: Job, points: Points, jobs: int | None, noise: bool) -> Batch:

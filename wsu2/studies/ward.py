@@ -12,7 +12,7 @@ import numpy as np
 from wsu2 import limits
 from wsu2.engine import stability
 from wsu2.engine.batch import run_batch, run_precise
-from wsu2.engine.job import Job, gauge_for
+from wsu2.engine.job import Job, needs_unitary_gauge
 from wsu2.engine.sizes import log_sizes, may_underflow
 from wsu2.errors import InputError
 from wsu2.kinematics.checks import require_physical
@@ -75,7 +75,7 @@ class _Sides(NamedTuple):
 
 def is_ordered(setup: Setup) -> bool:
     """Whether the identity holds for each primitive."""
-    return not setup.model.has_photon and gauge_for(setup.model, "feynman") == "feynman"
+    return not setup.model.has_photon and not needs_unitary_gauge(setup.model)
 
 
 def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Order | None]:
