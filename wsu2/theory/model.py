@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from wsu2.errors import InputError, advice, quoted
@@ -10,7 +10,7 @@ from wsu2.theory import parameters
 from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, Real, exact
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Model:
     """The masses in GeV, the SU(2) coupling `g` and the factors kappa on the Higgs couplings.
 
@@ -31,7 +31,7 @@ class Model:
     kappa_3: Real
     kappa_4: Real
     # The inputs, so that after dataclasses.replace a value that only followed from others follows again.
-    _inputs: tuple[tuple[str, Any], ...] = field(compare=False)
+    _inputs: tuple[tuple[str, Any], ...]
 
     def __init__(
         self,
@@ -77,6 +77,17 @@ class Model:
         from wsu2.files.card import read_card
 
         return model_from(read_card(path).inputs)
+
+    def _values(self) -> tuple[Any, ...]:
+        """Equal digits are equal, in whichever type they are held."""
+        values = (getattr(self, key) for key in STATED)
+        return tuple(exact(value) if isinstance(value, float) else value for value in values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._values() == other._values()
+
+    def __hash__(self) -> int:
+        return hash(self._values())
 
     def __repr__(self) -> str:
         usual = vars(Model(self.mW, higgs_self_coupling=self.higgs_self_coupling))
