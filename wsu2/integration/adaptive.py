@@ -136,6 +136,7 @@ def integrate(
             _require_phase_space(integrand, found)
             yield from [step(found, False)] * bool(found.accepted)
             found = more(min(3 * found.points, limits.CUT_TRIALS / 2), found)
+        _require_little_rounding(integrand, found, 100)  # only a hopeless run is told from so few points
         yield step(found, False)
         weights = _adapted(integrand, weights, found)
         if done >= _WARM_UP_ROUNDS - 1 and step(found, True).finished:  # more would cost more than it saves
@@ -148,15 +149,15 @@ def integrate(
     while not last.finished:
         found = last.tally
         yield from [last] * bool(found.accepted)
-        _require_little_rounding(integrand, found)
+        _require_little_rounding(integrand, found, 0.9)
         missing = 1.05 * _still_needed(integrand, last) - 1
         last = step(more(found.points * min(max(missing, 0.1), _GROWTH), found), True)
     yield last
 
 
-def _require_little_rounding(integrand: Integrand, found: Tally) -> None:
+def _require_little_rounding(integrand: Integrand, found: Tally, share_of_error: float) -> None:
     rounding = _rounding(integrand, found)
-    if rounding > 0.9 * integrand.rel_error * found.sums[0]:
+    if rounding > share_of_error * integrand.rel_error * found.sums[0]:
         asked_for_it = (
             integrand.job.gauge == "unitary"
             and found.rounding > rounding / 2
