@@ -4,8 +4,9 @@ import json
 import pytest
 from support import EXAMPLES, as_complex, document, error, random_case, refusal, run
 
+import wsu2
 from wsu2.kernel import backend
-from wsu2.rules import unitary
+from wsu2.rules.gauges import RULES
 
 
 def file_of(seed, legs, sqrts=1500):
@@ -35,18 +36,25 @@ def test_all_orderings_are_checked_up_to_six_legs(float64_path):
     assert len(document("ward", EXAMPLES / "nine_w.yaml")["results"]) == 2 * 9
 
 
-def without_whh(sums, A, B, q, d, c, original=unitary.ss_to_vector):
-    return sums[0], *original(sums, A, B, q, d, c)[1:]
+@pytest.fixture
+def without(monkeypatch):
+    """Leaves a vertex out of the unitary gauge's rules, which are then interpreted."""
+
+    def leave_out(name):
+        rules = RULES["unitary"]
+        vertices, code = list(rules.vertices), rules.vertex_codes[name]
+        vertices[code] = vertices[code]._replace(formula=lambda sums, *others: sums)
+        monkeypatch.setitem(RULES, "unitary", rules._replace(vertices=vertices))
+        monkeypatch.setattr(
+            backend, "kernel", lambda gauge, halves, vertices: backend.interpreted(gauge, halves)
+        )
+
+    return leave_out
 
 
-def without_phi_wwh(sums, A, B, q, d, c, original=unitary.ss_to_vector):
-    return original(sums, A, B, q, d, c)[0], *sums[1:]
-
-
-@pytest.mark.parametrize("vertex", [without_whh, without_phi_wwh])
-def test_the_identity_fails_at_order_one_without_a_vertex(vertex, monkeypatch):
-    monkeypatch.setattr(backend.Backend, "kernel", lambda self, gauge, vertices: backend.interpreted(gauge))
-    monkeypatch.setattr(unitary, "ss_to_vector", vertex)
+@pytest.mark.parametrize("vertex", ["ss_to_vector", "ss_to_ordered_goldstone"])
+def test_the_identity_fails_at_order_one_without_a_vertex(vertex, without):
+    without(vertex)
     options = ("ward", EXAMPLES / "five_w.yaml", "--order", "1,2,3,4,5")
     result = run(*options, "--format", "json")
     report = json.loads(result.stdout)
@@ -81,3 +89,35 @@ def test_explicit_vectors_and_sums_are_checked():
 def test_a_process_without_w_has_no_identity():
     content = run("points", "H H -> H H", "--sqrts", 500).stdout
     assert "no W leg" in refusal("ward", "-", stdin=content)
+
+
+@pytest.mark.parametrize("kappas", [{}, {"kappa_V": 0.9, "kappa_2V": 1.3, "kappa_3": 2.5, "kappa_4": -3}])
+@pytest.mark.parametrize(
+    ("text", "helicities"),
+    [("W+ W- -> Z A", "sum"), ("W+ A -> W+ Z H", "L+-L0"), ("Z Z -> W+ W- A H", "+LLL-0")],
+)
+def test_the_standard_model_obeys_it_on_each_vector_boson(text, helicities, kappas):
+    process = wsu2.Process(text, wsu2.Model.standard(**kappas))
+    check = process.ward(process.random_points(900, 2, seed=1), helicities)
+    legs = [leg for leg in text.split() if leg != "->"]
+    assert check.passed and check
+    assert {legs[row.leg - 1] for row in check.rows} == set(legs) - {"H"}
+    assert {legs[row.leg - 1] for row in check.rows if row.goldstone} <= set(legs) - {"A"}
+    assert any(row.goldstone for row in check.rows)
+
+
+@pytest.mark.parametrize(
+    ("vertex", "leg"), [("cn_to_goldstone", 1), ("ns_to_neutral", 2), ("vt_to_gauge", 5)]
+)
+def test_the_standard_model_fails_it_without_a_vertex(vertex, leg, without):
+    process = wsu2.Process("W+ Z -> W+ Z A", "sm")
+    without(vertex)
+    check = process.ward(process.random_points(500, seed=1)[0], "L+L-+")
+    assert not check.passed and not check
+    assert check.rows[leg - 1].residual > 1e-3
+
+
+def test_the_standard_model_has_no_orderings_to_check():
+    content = run("points", "W+ W- -> Z A", "--model", "sm", "--sqrts", 500).stdout
+    assert document("ward", "-", stdin=content)["passed"] is True
+    assert "only for a full amplitude" in refusal("ward", "-", "--primitives", stdin=content)
