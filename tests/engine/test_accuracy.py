@@ -110,7 +110,8 @@ def test_mpmath_numbers_go_in_and_out_whole_and_its_precision_stays():
 
 def test_the_self_coupling_note_comes_only_when_it_matters_and_is_unchosen():
     def notes(process, *options):
-        return run("amp", "-", *options, stdin=run("points", process, "--sqrts", 900).stdout).stderr
+        content = run("points", process, "--sqrts", 900).stdout
+        return run("amp", "-", "--model", "paper", *options, stdin=content).stderr
 
     assert notes("Z Z -> H H").count("\n") == 1
     assert "self-couplings" in notes("Z Z -> H H")
@@ -129,8 +130,11 @@ def test_digits_hold_for_a_decay_near_threshold(mH, helicities, rapidity):
     found, exact = (
         process.estimate(momenta, helicities, precision=precision) for precision in ("double", 60)
     )
-    for value, digits, truth in zip(found.values, found.digits.tolist(), exact.values, strict=True):
-        assert not digits or error(value, truth) < 10.0**-digits
+    for value, digits, bound, truth in zip(
+        found.values, found.digits, found.errors, exact.values, strict=True
+    ):
+        assert abs(value - truth) <= (abs(truth) * 10.0**-digits if digits else bound)
+        assert digits >= min(13, -mp.log10(error(value, truth)) - 3)
 
 
 def test_plain_double_warns_of_a_result_that_is_only_rounding():
