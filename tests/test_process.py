@@ -1,4 +1,4 @@
-"""What is released: names, arguments and shapes."""
+"""The public names, arguments and shapes. test_released.py holds what earlier releases promised."""
 
 import dataclasses
 import inspect
@@ -7,7 +7,7 @@ import pickle
 import diagrams
 import numpy as np
 import pytest
-from support import EXAMPLES, document
+from support import document, run
 
 import wsu2
 from wsu2.cli.main import commands
@@ -26,82 +26,94 @@ def arguments(function):
 
 def test_public_names():
     assert wsu2.__all__ == [
-        "AccuracyWarning",
-        "CrossSection",
-        "Estimate",
-        "InputError",
-        "Model",
-        "Process",
-        "__version__",
+        *("AccuracyWarning", "CrossSection", "Estimate", "Events", "InputError", "Model", "PartialWaves"),
+        *("PhaseSpaceFile", "Process", "WardCheck", "__version__", "partial_waves", "read", "write_events"),
     ]
-    assert issubclass(wsu2.InputError, ValueError)
-    assert [f.name for f in dataclasses.fields(wsu2.Estimate)] == ["values", "digits", "errors", "precisions"]
-    assert arguments(wsu2.CrossSection) == "cross_section_pb error_pb points finished seed"
-    assert arguments(wsu2.Model) == "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=False"
-    assert arguments(wsu2.Process) == "process model=None * colors=None convention='paper'"
+    fields = {
+        wsu2.Estimate: "values digits errors precisions",
+        wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms",
+        wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
+        "asked_helicities",
+        wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max",
+        wsu2.WardCheck: "rows tolerance",
+    }
+    for kind, names in fields.items():
+        assert [field.name for field in dataclasses.fields(kind)] == names.split()
+
+
+def test_every_public_name_has_a_docstring():
+    for name in set(wsu2.__all__) - {"__version__"}:
+        public = getattr(wsu2, name)
+        members = (
+            [each for key, each in vars(public).items() if key[0] != "_"] if inspect.isclass(public) else []
+        )
+        functions = [each for each in members if callable(each) or isinstance(each, property | classmethod)]
+        assert all(each.__doc__ for each in (public, *functions)), name
+
+
+def test_arguments():
+    assert arguments(wsu2.Process) == "process model=None * colors=None convention=None"
+    assert arguments(wsu2.partial_waves) == "states sqrts model=None j=0 cos_max=1"
+    assert arguments(wsu2.write_events) == "path events * beams=True"
+    assert arguments(wsu2.read).startswith("path process=None model=None")
+    assert arguments(wsu2.Model).startswith(
+        "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * mZ=None kappa_V=1.0 kappa_2V=1.0 kappa_3=None "
+        "kappa_4=None name='paper'"
+    )
     methods = {
         name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
     }
+    rest, where = "jobs=None frame='file'", "gauge='feynman' jobs=None scheduler=None"
     assert methods == {
-        "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' jobs=None",
-        "primitive": f"momenta helicities=None order=None * {WORK} jobs=None",
-        "squared": f"momenta helicities=None * averaged=False {WORK} assembly='recursive' jobs=None",
-        "estimate": f"momenta helicities=None * orders=None {WORK} assembly='recursive' jobs=None",
+        "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' {rest}",
+        "primitive": f"momenta helicities=None order=None * {WORK} {rest}",
+        "squared": f"momenta helicities=None * averaged=False {WORK} assembly='recursive' {rest}",
+        "estimate": f"momenta helicities=None * orders=None {WORK} assembly='recursive' {rest}",
+        "scan": "momenta sqrts helicities=None * orders=None precision='auto' gauge='feynman' "
+        "assembly='recursive' jobs=None estimate=False",
+        "ward": "momenta helicities=None * orders=None polarizations=None tolerance=1e-10 precision='auto' "
+        + rest,
+        "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
-        "cross_section": "sqrts helicities=None * rel_error=0.01 seed=None time_limit=None "
-        "gauge='feynman' jobs=None scheduler=None",
+        "cross_section": f"sqrts helicities=None * rel_error=0.01 seed=None time_limit=None {where} cuts=() "
+        "histograms=() progress=None",
+        "event_stream": f"sqrts count helicities=None * cuts=() seed=None rel_error=0.01 {where} progress=None",
+        "events": "sqrts count helicities=None keywords",
     }
 
 
 def test_flags():
-    physics = "--helicities --colors --colours --convention --mw --mh --g "
-    physics += "--higgs-self-coupling --no-higgs-self-coupling"
-    from_file = f"{physics} --process --primitives --order --precision --jobs"
+    model = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4 "
+    model += "--higgs-self-coupling --no-higgs-self-coupling"
+    physics = f"{model} --helicities --colors --colours --convention"
+    from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
+    collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs"
     expected = {
         "amp": f"{from_file} --gauge --assembly",
         "ward": f"{from_file} --tolerance --rows",
-        "scan": f"{from_file} --gauge --assembly --sqrts --steps --point --compare-self-coupling --plot",
-        "bench": "--max-legs --gauge --assembly --plot",
-        "points": f"{physics} --sqrts --count --seed",
-        "xsec": f"{physics} --sqrts --rel-error --seed --time-limit --scheduler --gauge --jobs",
+        "scan": f"{from_file} --gauge --assembly --sqrts --steps --point --compare-self-coupling --plot "
+        "--cos-theta --seed",
+        "bench": "--max-legs --gauge --assembly --plot --format",
+        "points": f"{physics} --sqrts --count --seed --cos-theta --format",
+        "waves": f"{model} --sqrts --steps --j --cos-max --plot --format",
+        "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
+        "events": f"{collision} --count --beams --no-beams",
     }
     for name, command in commands.commands.items():
         flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}
-        assert flags == {*expected.pop(name).split(), "--format", "--output", "-o"}
+        assert flags == {*expected.pop(name).split(), "--output", "-o"}
     assert not expected
 
 
 def test_json_keys():
-    report = document("amp", EXAMPLES / "six_w.yaml", "--order", "1,2,3,4,5,6")
-    assert set(report) == {"process", "model", "convention", "colors", "gauge", "results"}
-    assert set(report["model"]) == {"mW", "mH", "g", "higgs_self_coupling"}
-    result = report["results"][0]
-    assert set(result) == {
-        "point",
-        "helicities",
-        "precision",
-        "digits",
-        "amplitude",
-        "squared",
-        "averaged",
-        "primitives",
-    }
-    assert set(result["primitives"][0]) == {"order", "amplitude", "digits", "precision"}
-    summed = document("amp", EXAMPLES / "ww_to_zz.yaml")["results"][0]
-    assert set(summed) == {"point", "helicities", "precision", "digits", "squared", "averaged"}
-    row = document("ward", EXAMPLES / "five_w.yaml")["results"][0]
-    assert set(row) == {
-        "point",
-        "helicities",
-        "order",
-        "leg",
-        "divergence",
-        "goldstone",
-        "residual",
-        "precision",
-        "retried",
-        "passed",
-    }
+    content = run("points", "W+ W- -> Z A", "--model", "sm", "--sqrts", 500).stdout
+    report = document("amp", "-", "--helicities", "all", stdin=content)
+    assert " ".join(report) == "process model derived convention frame gauge results"
+    assert " ".join(report["model"]) == "mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4"
+    assert " ".join(report["derived"]) == "sw2 alpha GF v"
+    assert (
+        " ".join(report["results"][0]) == "point helicities precision digits amplitude squared averaged share"
+    )
 
 
 @pytest.mark.parametrize("precision", ["double", "auto", "quad"])

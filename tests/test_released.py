@@ -1,0 +1,166 @@
+"""Programs and files that were written for a release keep working. Nothing here may ever be taken out.
+
+`released/1.0.0/` holds files that version 1.0.0 wrote or shipped, in format 1.
+"""
+
+import csv
+import inspect
+import json
+
+import diagrams
+import numpy as np
+import pytest
+from support import ROOT, as_complex, document, error, reference, run
+
+import wsu2
+from wsu2.cli.main import commands
+
+FILES = ROOT / "tests" / "released" / "1.0.0"
+TEXT, SETTINGS = "W+ W- -> W+ W- Z", ("--mh", 125, "--convention", "helas", "--helicities", "+-+LL")
+WORK = {"polarizations": None, "precision": "double", "gauge": "feynman", "jobs": None}
+ASSEMBLED = WORK | {"assembly": "recursive"}
+REQUIRED = inspect.Parameter.empty
+# For each function: its positional arguments in order, and its keywords, with their defaults.
+SIGNATURES = {
+    wsu2.Process: ({"process": REQUIRED, "model": None}, {"colors": None}),
+    wsu2.Process.amplitude: ({"momenta": REQUIRED, "helicities": None}, ASSEMBLED),
+    wsu2.Process.primitive: ({"momenta": REQUIRED, "helicities": None, "order": None}, WORK),
+    wsu2.Process.squared: ({"momenta": REQUIRED, "helicities": None}, ASSEMBLED | {"averaged": False}),
+    wsu2.Process.estimate: ({"momenta": REQUIRED, "helicities": None}, ASSEMBLED | {"orders": None}),
+    wsu2.Process.random_points: ({"sqrts": None, "count": 1, "seed": None}, {}),
+    wsu2.Process.cross_section: (
+        {"sqrts": REQUIRED, "helicities": None},
+        {"rel_error": 0.01, "gauge": "feynman"} | dict.fromkeys(("seed", "time_limit", "jobs", "scheduler")),
+    ),
+    wsu2.Estimate: (dict.fromkeys(("values", "digits", "errors", "precisions"), REQUIRED), {}),
+    wsu2.CrossSection: (
+        dict.fromkeys(("cross_section_pb", "error_pb", "points", "finished", "seed"), REQUIRED),
+        {},
+    ),
+}
+PHYSICS = "--helicities --colors --colours --convention --mw --mh --g "
+PHYSICS += "--higgs-self-coupling --no-higgs-self-coupling"
+FROM_FILE = f"{PHYSICS} --process --primitives --order --precision --jobs"
+FLAGS = {
+    "amp": f"{FROM_FILE} --gauge --assembly",
+    "ward": f"{FROM_FILE} --tolerance --rows",
+    "scan": f"{FROM_FILE} --gauge --assembly --sqrts --steps --point --compare-self-coupling --plot",
+    "bench": "--max-legs --gauge --assembly --plot",
+    "points": f"{PHYSICS} --sqrts --count --seed",
+    "xsec": f"{PHYSICS} --sqrts --rel-error --seed --time-limit --scheduler --gauge --jobs",
+}
+SETUP, VALUE = "process model convention", "point helicities precision digits amplitude squared averaged"
+SIX_W = FILES / "six_w.yaml"
+JSON_KEYS = [
+    (("amp", SIX_W, "--order", "1,2,3,4,5,6"), f"{SETUP} colors gauge", f"{VALUE} primitives"),
+    (
+        ("ward", SIX_W, "--order", "1,2,3,4,5,6"),
+        f"{SETUP} tolerance passed",
+        "point helicities order leg divergence goldstone residual precision retried passed",
+    ),
+    (("scan", SIX_W, "--sqrts", 800, 900, "--steps", 2), f"{SETUP} colors gauge fits", f"{VALUE} sqrts"),
+    (
+        ("bench", "--max-legs", 4),
+        "gauge assembly compile_seconds plan_seconds exponents",
+        "legs kind double_seconds quad_seconds ratio",
+    ),
+    (
+        ("xsec", "Z Z -> Z Z", "--sqrts", 500),
+        f"{SETUP} helicities sqrts cross_section_pb error_pb points finished seed",
+        "",
+    ),
+]
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__name__)
+def test_arguments(function):
+    found = {name: each for name, each in inspect.signature(function).parameters.items() if name != "self"}
+    positional, keywords = SIGNATURES[function]
+    assert [name for name, each in found.items() if each.kind != each.KEYWORD_ONLY][: len(positional)] == [
+        *positional
+    ]
+    assert {name: found[name].default for name in positional | keywords} == positional | keywords
+    assert all(each.default is not REQUIRED for name, each in found.items() if name not in positional)
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(name):
+    found = {flag for each in commands.commands[name].params for flag in (*each.opts, *each.secondary_opts)}
+    assert found >= {*FLAGS[name].split(), "--format", "--output", "-o"}
+
+
+@pytest.mark.parametrize(("arguments", "top", "each"), JSON_KEYS, ids=[each[0][0] for each in JSON_KEYS])
+def test_json_keys(arguments, top, each):
+    report = document(*arguments)
+    assert report.keys() >= set(top.split())
+    assert report.get("results", [{}])[0].keys() >= set(each.split())
+
+
+def test_nested_json_keys():
+    report = document("scan", SIX_W, "--sqrts", 800, 900, "--steps", 2, "--order", "1,2,3,4,5,6")
+    assert list(report["model"].items())[:4] == [
+        ("mW", 80),
+        ("mH", 114),
+        ("g", report["model"]["g"]),
+        ("higgs_self_coupling", False),
+    ]
+    assert report["results"][0]["primitives"][0].keys() == {"order", "amplitude", "digits", "precision"}
+    fit = next(fit for fit in report["fits"] if "order" in fit)
+    assert fit.keys() >= {"helicities", "higgs_self_coupling", "order", "power", "sqrts", "unitarity_power"}
+
+
+def test_csv_columns_keep_their_places():
+    header = next(csv.reader(run("amp", SIX_W, "--format", "csv").stdout.splitlines()))
+    old = "point process colors helicities order precision digits amplitude_re amplitude_im squared averaged bound"
+    assert header[:12] == old.split()
+
+
+@pytest.mark.parametrize("form", ["yaml", "json", "csv", "npy"])
+def test_files_of_points_give_their_amplitudes(form):
+    bare = ("--process", TEXT, *SETTINGS) if form in ("csv", "npy") else ()
+    report, momenta = document("amp", FILES / f"points.{form}", *bare), np.load(FILES / "points.npy")
+    assert (report["convention"], report["model"]["mH"], len(report["results"])) == (
+        "helas",
+        125,
+        len(momenta),
+    )
+    for result, point in zip(report["results"], momenta, strict=True):
+        expected = diagrams.amplitude(TEXT, point, "-++LL", mH=125)  # in the paper's labels and phases
+        assert error(result["squared"], abs(expected) ** 2) < 1e-10
+
+
+@pytest.mark.parametrize("name", ["six_w", "six_w_polarizations"])
+def test_the_shipped_examples_give_the_papers_value(name):
+    result = document("amp", FILES / f"{name}.yaml")["results"][0]
+    assert error(as_complex(result["amplitude"]), as_complex(reference("paper")[2]["amplitude"])) < 1e-9
+
+
+def test_a_seed_gives_the_points_that_it_gave():
+    before = np.load(FILES / "points.npy")
+    np.testing.assert_allclose(
+        wsu2.Process(TEXT).random_points(1000, len(before), 1), before, rtol=0, atol=1e-11
+    )
+    written = json.loads(run("points", TEXT, "--sqrts", 1000, "--seed", 1, "--format", "json").stdout)
+    np.testing.assert_allclose(
+        written.get("momenta") or written["points"][0]["momenta"], before[0], rtol=0, atol=1e-11
+    )
+
+
+def test_the_program_in_the_manual_of_version_1_0():
+    model = wsu2.Model(80.4, 125, 0.65, True)
+    process = wsu2.Process(TEXT, model, convention="helas")
+    momenta = process.random_points(sqrts=1000, count=10, seed=1)
+    assert (model.mW, model.mH, model.g, model.higgs_self_coupling) == (80.4, 125, 0.65, True)
+    assert (wsu2.Model().higgs_self_coupling, wsu2.Process(TEXT).convention) == (False, "paper")
+    expected = diagrams.amplitude(TEXT, momenta[0], "-++LL", True, g=0.65, mW=80.4, mH=125)
+    assert error(abs(process.amplitude(momenta, "+-+LL")[0]), abs(expected)) < 1e-10
+    assert process.primitive(momenta, "+-+LL", order=(1, 3, 2, 4, 5)).shape == (10,)
+    assert process.squared(momenta, "LLUUU", averaged=True).dtype == float
+    estimate = process.estimate(momenta, "+++++")
+    assert (
+        error(estimate.values[0], process.amplitude(momenta[0], "+++++", precision=50))
+        < 10.0 ** -estimate.digits[0]
+    )
+    result = process.cross_section(sqrts=3000, rel_error=0.01, seed=1)
+    assert result.finished and 0 < result.error_pb <= 0.01 * result.cross_section_pb
+    assert issubclass(wsu2.InputError, ValueError) and issubclass(wsu2.AccuracyWarning, UserWarning)
