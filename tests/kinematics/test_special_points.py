@@ -60,6 +60,14 @@ def test_special_points_in_quad_and_auto(name):
         assert abs(W5.estimate(POINTS[name], "LL+-L", precision=precision).values - expected) < 1e-16
 
 
+def test_a_leg_at_rest_but_for_rounding_is_at_rest(float64_path):
+    noisy = np.repeat([POINTS["a leg at rest"]], 20, axis=0)
+    noisy[:, 4, 1:] = 1e-14 * np.random.default_rng(1).normal(size=(20, 3))
+    assert (
+        max(error(value, by_diagrams("a leg at rest")[0]) for value in W5.amplitude(noisy, "LLLLL")) < 1e-11
+    )
+
+
 @pytest.mark.parametrize("final", [[(0, 0, 400), (0, 0, -400)], [(0, 0, -400), (0, 0, 400)], [(0, 0, 0)] * 2])
 def test_forward_backward_and_resting_elastic_scattering(final):
     process, momenta = wsu2.Process("W+ W- -> W+ W-"), collision(final)
@@ -104,7 +112,7 @@ def test_an_amplitude_that_vanishes_by_angular_momentum_is_zero_within_a_bound()
     (result,) = results(content)
     assert (result["amplitude"], result["digits"]) == ([0, 0], 0)
     assert 0 < result["bound"] < 1e-30
-    table = run("amp", "-", stdin=json.dumps(content))
+    table = run("amp", "-", "--model", "paper", stdin=json.dumps(content))
     assert "0 within" in table.stdout
     assert table.stderr == ""
 

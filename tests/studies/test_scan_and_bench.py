@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from support import EXAMPLES, as_complex, boosted, document, error, reference, refusal, run
 
+import wsu2
+
 SIX_W, GENERIC = EXAMPLES / "six_w.yaml", EXAMPLES / "nine_w_generic.yaml"
 SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
 
@@ -114,6 +116,33 @@ def test_bench_reports_each_job(in_tmp):
         )
         < 1e-9
     )
-    assert "compile_seconds" in report
+    assert min(report["compile_seconds"], four["double_double_seconds"]) > 0
     assert (in_tmp / "a.png").read_bytes().startswith(SIGNATURES["png"])
     assert "compilation" in run("bench", "--max-legs", 4).stdout
+
+
+def test_a_process_can_stand_for_the_file_and_a_program_for_the_command():
+    process, options = wsu2.Process("A A -> W+ W-", "sm"), ("--model", "sm", "--helicities", "+-LL")
+    found = document("scan", process, "--sqrts", 200, 1800, "--steps", 3, "--cos-theta", 0.4, *options)
+    expected = process.amplitude(process.points_at([200, 600, 1800], 0.4), "+-LL")
+    assert max(map(error, (as_complex(each["amplitude"]) for each in found["results"]), expected)) < 1e-12
+    np.testing.assert_allclose(
+        process.scan(process.points_at(500, 0.4), [200, 600, 1800], "+-LL"), expected, rtol=1e-12
+    )
+    assert "either --cos-theta or --seed" in refusal("scan", process, "--sqrts", 200, 300, *options)
+
+
+def test_a_seed_gives_the_random_point_to_follow():
+    process = wsu2.Process("W+ W- -> Z Z A", "sm")
+    last = document("scan", process, "--model", "sm", "--sqrts", 300, 900, "--seed", 4)["results"][-1]
+    assert error(last["squared"], process.squared(process.random_points(900, seed=4)[0])) < 1e-11
+
+
+def test_a_plot_states_what_it_shows_and_a_pole_is_named(in_tmp):
+    options = ("scan", "W+ W- -> Z Z", "--cos-theta", 0, "--helicities", "LLLL", "--mh", 500)
+    result = run(*options, "--sqrts", 200, 1e6, "--plot", "a.svg")
+    picture = (in_tmp / "a.svg").read_text()
+    assert all(words in picture for words in ("slope guide", "LLLL", "mH = 500 GeV", r"\to Z"))
+    assert "-0.00" not in picture + result.stdout
+    assert "crosses the Higgs pole" in result.stderr
+    assert "pole" not in run(*options, "--sqrts", 600, 1e3).stderr
