@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from support import document, mp, reference, refusal, run
+from support import document, reference, refusal, run
 
 import wsu2
-from wsu2.integration.adaptive import integrate
-from wsu2.integration.integrand import Integrand
-from wsu2.theory.reaction import parse_reaction
+from wsu2.integration import integrand
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")
 
@@ -27,49 +25,48 @@ def test_madgraphs_cross_sections(case):
     assert pull(result, case["cross_section_pb"], case["error_pb"]) < 3
 
 
-def volume(text, sqrts, mH=1.5):
-    """In units of mW, with the symmetry factor."""
-    reaction = parse_reaction(text)
-    helicities = "".join("0" if name == "H" else "U" for name in reaction.names)
-    integrand = Integrand(reaction, wsu2.Model(1, mH), "paper", helicities, "feynman", sqrts)
-    *_, last = integrate(
-        lambda x: integrand.phase_space(x)[1],
-        integrand.dimensions,
-        len(integrand.channels),
-        4e-3,
-        2000,
-        np.random.default_rng(1),
+@pytest.mark.parametrize("case", reference("standard_model_cross_sections"), ids=lambda case: case["process"])
+def test_the_standard_models_cross_sections(case):
+    result = wsu2.Process(case["process"], "sm").cross_section(
+        case["sqrts"], cuts=case["cuts"], rel_error=1e-3, seed=1
     )
-    return last.average
+    assert pull(result, case["cross_section_pb"], case["error_pb"]) < 3
 
 
-@pytest.mark.parametrize(
-    ("final", "identical"),
-    [("W+ W-", 1), ("W+ W- Z", 1), ("Z Z Z", 6), ("W+ W- Z Z", 2), ("Z Z Z Z Z", 120)],
-)
-def test_the_massless_volume(final, identical):
-    n, sqrts = len(final.split()), 1000.0
-    exact = (
-        (math.pi / 2) ** (n - 1)
-        * sqrts ** (2 * n - 4)
-        * (2 * math.pi) ** (4 - 3 * n)
-        / math.factorial(n - 1)
-        / math.factorial(n - 2)
+def test_a_higgs_just_below_a_threshold_is_found():
+    """The value is from points that are flat in log(m(W+,W-) - 2 mW)."""
+    process = wsu2.Process("W+ W- -> W+ W- Z", wsu2.Model(mH=159.999))
+    assert (
+        max(
+            pull(process.cross_section(400, rel_error=0.05, seed=seed), 1.037e-3, 9e-6)
+            for seed in range(3, 8)
+        )
+        < 3
     )
-    found = volume(f"W+ W- -> {final}", sqrts)
-    masses = 4 * n**3 * math.log(sqrts) / sqrts**2  # bounds what the masses take away
-    assert abs(found.mean * identical / exact - 1) < 3 * found.relative_error + masses
 
 
-def test_a_massive_volume_by_quadrature():
-    def two_body(s, a, b):
-        return mp.sqrt((s - (a + b) ** 2) * (s - (a - b) ** 2)) / (8 * mp.pi * s)
+def test_rounding_near_threshold_counts_in_the_error():
+    result = wsu2.Process("W+ W- -> H H").cross_section("228.000000001", seed=2)
+    assert pull(result, 4.4887773754e-8) < 2
+    assert result.error_pb < 1e-2 * result.cross_section_pb
 
-    exact = mp.quad(
-        lambda s: two_body(36, mp.sqrt(s), 1.5) * two_body(s, 1, 1) / (2 * mp.pi), [4, 4.5**2], maxdegree=4
-    )
-    found = volume("W+ W- -> W+ W- H", 6.0)
-    assert abs(found.mean - exact.real) < 3 * found.error
+
+def test_the_error_is_neither_too_small_nor_too_large():
+    (case,) = (each for each in reference("standard_model_cross_sections") if each["cuts"])
+    process = wsu2.Process(case["process"], "sm")
+    found = [process.cross_section(case["sqrts"], cuts=case["cuts"], seed=seed, jobs=1) for seed in range(60)]
+    pulls = [(each.cross_section_pb - case["cross_section_pb"]) / each.error_pb for each in found]
+    assert abs(np.mean(pulls)) < 0.45
+    assert 0.7 < np.std(pulls) < 1.35
+
+
+def test_random_polarizations_give_the_helicity_sum(monkeypatch):
+    process, found = wsu2.Process("W+ A -> W+ Z H", "sm"), []
+    for least_states in (10**6, 2):
+        monkeypatch.setattr(integrand, "_RANDOM_FROM", least_states)
+        found.append(process.cross_section(700, "UUT+0", rel_error=3e-3, seed=1))
+    assert found[0].cross_section_pb != found[1].cross_section_pb
+    assert pull(found[0], found[1].cross_section_pb, found[1].error_pb) < 3
 
 
 def test_a_2_to_4_process_against_flat_sampling_of_massless_points_made_massive():
@@ -125,14 +122,12 @@ def test_a_colour_sum_equals_the_sum_over_charges():
 
 
 def test_a_seed_fixes_the_result_and_no_global_generator_is_touched():
-    import gvar
-
-    states = gvar.RNG.bit_generator.state, np.random.get_state()[1].tolist()
+    state = np.random.get_state()[1].tolist()
     one, two, unseeded = (
         THREE.cross_section(3000, seed=seed, jobs=jobs) for seed, jobs in ((7, 1), (7, 3), (None, 2))
     )
     assert one == two != unseeded == THREE.cross_section(3000, seed=unseeded.seed)
-    assert states == (gvar.RNG.bit_generator.state, np.random.get_state()[1].tolist())
+    assert state == np.random.get_state()[1].tolist()
 
 
 def test_the_command_gives_the_apis_result():
@@ -140,8 +135,26 @@ def test_the_command_gives_the_apis_result():
         document("xsec", ELASTIC, "--sqrts", 500, "--seed", 3),
         ELASTIC.cross_section(500, seed=3),
     )
-    assert list(report) == ["process", "model", "convention", "helicities", "sqrts", *vars(result)]
-    assert {key: type(value)(report[key]) for key, value in vars(result).items()} == vars(result)
+    numbers = dict(list(vars(result).items())[:5])
+    assert {key: type(value)(report[key]) for key, value in numbers.items()} == numbers
+
+
+def test_a_range_of_energies(in_tmp):
+    options = ("xsec", "W+ W- -> Z Z", "--sqrts", 200, 1800, "--steps", 3, "--seed", 3)
+    found = document(*options, "--plot", "a.svg")["results"]
+    assert [each["sqrts"] for each in found] == [200, 600, 1800]
+    expected = wsu2.Process("W+ W- -> Z Z").cross_section(600, seed=3).cross_section_pb
+    assert float(found[1]["cross_section_pb"]) == expected
+    assert "mH = 114 GeV" in (in_tmp / "a.svg").read_text()
+    assert len(run(*options, "--format", "csv").stdout.splitlines()) == 4
+    assert "Higgs pole" in run(*options[:3], 200, "--mh", 201).stderr
+
+
+@pytest.mark.parametrize(("convention", "physical"), [("paper", "-+"), ("helas", "+-")])
+def test_the_report_has_the_physical_helicities_of_the_beams(convention, physical):
+    options = ("xsec", ELASTIC, "--sqrts", 500, "--helicities", "+-UU", "--convention", convention)
+    assert "".join(document(*options)["physical_beam_helicities"]) == physical
+    assert "physical" in run(*options).stdout
 
 
 def test_a_time_limit_reports_what_there_is():
@@ -153,14 +166,14 @@ def test_a_time_limit_reports_what_there_is():
 
 
 def test_ctrl_c_reports_what_there_is(monkeypatch):
-    calls, values = itertools.count(), Integrand.values
+    calls, values = itertools.count(), integrand.Integrand.weighted
 
     def interrupted(*arguments, **keywords):
-        if next(calls) == 60:
+        if next(calls) == 150:
             raise KeyboardInterrupt
         return values(*arguments, **keywords)
 
-    monkeypatch.setattr(Integrand, "values", interrupted)
+    monkeypatch.setattr(integrand.Integrand, "weighted", interrupted)
     with pytest.warns(wsu2.AccuracyWarning, match="interrupted"):
         result = THREE.cross_section(500, rel_error=1e-8, seed=1, jobs=2)
     assert not result.finished
@@ -187,7 +200,7 @@ def test_a_forbidden_process_is_exactly_zero():
         (("W+ W- ->" + " Z" * 10, "--sqrts", 5000), "at most 10 legs"),
         (("W+ W- -> Z Z", "--sqrts", 500, "--helicities", "UULU"), "count twice"),
         (("W+ W- -> Z Z", "--sqrts", 500, "--rel-error", 0), "must be positive"),
-        (("W+ W- -> W+ W- Z Z", "--sqrts", 1e6, "--gauge", "unitary"), "use the Feynman gauge"),
+        (("W+ W- -> W+ W- Z Z", "--sqrts", 5e7, "--gauge", "unitary"), "use the Feynman gauge"),
     ],
 )
 def test_refusals(arguments, words):

@@ -1,0 +1,53 @@
+"""Each observable against scikit-hep's vector, and which legs a name stands for."""
+
+import numpy as np
+import pytest
+import vector
+
+import wsu2
+from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.observables import parse_observable
+
+PROCESS = wsu2.Process("W+ W- -> W+ W- Z Z A", "sm")
+MOMENTA = PROCESS.random_points(1500, 200, seed=1)
+Wp, Wm, Z, other_Z, A = (
+    vector.array(dict(zip(("E", "px", "py", "pz"), MOMENTA[:, leg].T, strict=True))) for leg in range(2, 7)
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("E(A)", [A.E]),
+        ("pt(W+)", [Wp.pt]),
+        ("eta(W-)", [Wm.eta]),
+        ("|eta(a)|", [abs(A.eta)]),
+        ("abs(y(W+))", [abs(Wp.rapidity)]),
+        ("cos_theta(W+)", [Wp.costheta]),
+        ("m(W+,W-,A)", [(Wp + Wm + A).mass]),
+        ("pt(W+,W-)", [(Wp + Wm).pt]),
+        ("dR(W+,A)", [Wp.deltaR(A)]),
+        ("pt(Z)", [Z.pt, other_Z.pt]),
+        ("m(Z,Z)", [(Z + other_Z).mass]),
+        ("m(Z,A)", [(Z + A).mass, (other_Z + A).mass]),
+        ("E(all)", [each.E for each in (Wp, Wm, Z, other_Z, A)]),
+        ("pt(Z[1])", [np.maximum(Z.pt, other_Z.pt)]),
+        ("E(Z[2])", [np.where(Z.pt < other_Z.pt, Z.E, other_Z.E)]),
+    ],
+)
+def test_values(text, expected):
+    found = parse_observable(PROCESS.reaction, text).values(MOMENTA)
+    np.testing.assert_allclose(found, np.transpose(expected), rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("pt(Z) > 150", (Z.pt > 150) & (other_Z.pt > 150)),
+        ("0.2 TeV >= E(A)", A.E <= 200),
+        ("300 < m(W+,W-) < 500", abs((Wp + Wm).mass - 400) < 100),
+    ],
+)
+def test_each_leg_of_a_kind_must_pass_a_cut(text, expected):
+    (cut,) = parse_cuts(PROCESS.reaction, text)
+    assert cut(MOMENTA).tolist() == expected.tolist() and 10 < expected.sum() < 190

@@ -1,0 +1,51 @@
+"""The sampler's points, weighted by its density, against known volumes of phase space."""
+
+import math
+
+import numpy as np
+import pytest
+from support import mp
+
+import wsu2
+from wsu2.integration.cross_section import integrand_for
+from wsu2.phase_space import sampler
+from wsu2.theory.helicities import on_every_w
+
+
+def sample(text, sqrts, model, count=200_000):
+    """Momenta and their weights, with uneven weights of the channels."""
+    process, random = wsu2.Process(text, model), np.random.default_rng(1)
+    integrand = integrand_for(process, on_every_w(process.reaction, "U"), "feynman", sqrts, (), (), 0.01)
+    weights = integrand.channels.normalized(0.2 + random.random(len(integrand.channels.scales)))
+    uniform = random.random((count, sampler.DRAWS * (process.reaction.size - 3)))
+    momenta, _, constants = integrand.phase_space(weights, uniform)
+    return momenta, 1 / sampler.density(integrand.channels, constants, momenta[:, 2:])
+
+
+def pull(weights, expected):
+    assert weights.std() < 0.03 * expected * len(weights) ** 0.5
+    return abs(weights.mean() - expected) / weights.std() * len(weights) ** 0.5
+
+
+@pytest.mark.parametrize("final", ["W+ W-", "W+ W- Z", "Z Z H", "W+ W- Z Z", "W+ W- Z H H"])
+def test_the_massless_volume(final):
+    n, sqrts = len(final.split()), 400.0
+    exact = (math.pi / 2) ** (n - 1) * sqrts ** (2 * n - 4) * (2 * math.pi) ** (4 - 3 * n)
+    exact /= math.factorial(n - 1) * math.factorial(n - 2)
+    assert pull(sample(f"W+ W- -> {final}", sqrts, wsu2.Model(1, 1.5))[1], exact) < 3.5
+
+
+@pytest.mark.parametrize(("last", "mass"), [("H", 1.5), ("Z", 1.2), ("A", 0)])
+def test_a_massive_volume_by_quadrature(last, mass):
+    def two_body(s, a, b):
+        return mp.sqrt((s - (a + b) ** 2) * (s - (a - b) ** 2)) / (8 * mp.pi * s)
+
+    ends = [4, (6 - mass) ** 2]
+    exact = mp.quad(
+        lambda s: two_body(36, mp.sqrt(s), mass) * two_body(s, 1, 1) / (2 * mp.pi), ends, maxdegree=4
+    )
+    momenta, weights = sample(f"W+ W- -> W+ W- {last}", 6.0, wsu2.Model(1, 1.5, mZ=1.2))
+    assert pull(np.nan_to_num(weights), float(exact.real)) < 3.5
+    hard = momenta[momenta[:, 4, 0] > 1e-3]
+    assert abs(hard[:, 2:].sum(axis=1) - [6, 0, 0, 0]).max() < 1e-11
+    assert abs(hard[:, 2:, 0] ** 2 - (hard[:, 2:, 1:] ** 2).sum(axis=2) - [1, 1, mass**2]).max() < 1e-11
