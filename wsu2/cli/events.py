@@ -18,7 +18,7 @@ from wsu2.theory.helicities import label
 @click.option(
     "--beams/--no-beams",
     default=True,
-    help="--no-beams writes the beam codes 0, as Pythia 8 needs for W and Z.",
+    help="--no-beams writes the beam codes 0, Pythia 8's form for a file without beams.",
 )
 @collisions.run
 @options.from_process
@@ -53,6 +53,7 @@ def events(
         show = collisions.showing(update, run["rel_error"])
         stream = process.event_stream(sqrts, count, label(symbols), progress=show, **run)
         wsu2.write_events(output, counted(stream), beams=beams)
+    made = f"{written:,} event{'s' * (written > 1)}"
     repeats = f"; {repeated:,} repeat a point whose weight was above the assumed maximum" * bool(repeated)
-    tell("note", f"{written:,} events with the seed {total.seed}; the cross section is {total}{repeats}")
+    tell("note", f"{made} with the seed {total.seed}; the cross section is {total}{repeats}")
     notes.tell_notes([*remarks, *notes.on_models([process], "table")])

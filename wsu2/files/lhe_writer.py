@@ -30,7 +30,7 @@ def write_events(
     """Write events, or the pieces of `Process.event_stream`, as a Les Houches file: whole or not at all.
 
     A path that ends in .gz is packed, and "-" is standard output. Without `beams` the beam codes are 0, which
-    Pythia 8 needs for anything but photons.
+    is Pythia 8's form for a file without beams.
     """
     with whole_output(os.fspath(path)) as stream:
         write_to(stream, os.fspath(path), [events] if isinstance(events, Events) else events, beams)

@@ -87,7 +87,7 @@ class Notes:
     divisors: dict[str, str] = field(default_factory=dict)  # with the first helicities that have them
     remarks: dict[str, None] = field(default_factory=dict)
 
-    def add(self, result: Result) -> None:
+    def add(self, result: Result, shows_averaged: bool = True) -> None:
         process = result.sample.process
         if result.full is None:
             self._remark("Plain W legs have a full amplitude only with --colors: one for each leg, or 'sum'.")
@@ -96,7 +96,8 @@ class Notes:
                     "Only the first ordering is shown: --primitives gives all, and --order names some."
                 )
             return
-        self.divisors.setdefault(divisors_text(result.averaging), asked_text(process, result.helicities))
+        if shows_averaged:
+            self.divisors.setdefault(divisors_text(result.averaging), asked_text(process, result.helicities))
         if reason := zero_reason(process):
             which = f" with colors {colors_text(process)}" if colors_text(process) else ""
             self._remark(f"The amplitude{which} is exactly 0: {reason}.")
@@ -153,14 +154,14 @@ def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> 
 
     def cells(result: Result) -> tuple[str, ...]:
         assert result.full and result.share is not None
-        real, imaginary, digits = value_cells(result.full, shown, is_real=False)
+        real, imaginary, _ = value_cells(result.full, shown, is_real=False)
         share = (
             f"{result.share:8.3%}"
             if result.share >= 1e-5 or not result.share
             else f"{100 * result.share:.1e}%"
         )
         square = value_cells(result.squares()[0], shown, is_real=True)[0]
-        return result.helicities, real, imaginary, square, share, digits.partition(" ")[0]
+        return result.helicities, real, imaginary, square, share, str(min(result.full.digits, asked.digits))
 
     for point, group in groupby(results, lambda result: result.point):
         ordered = sorted(group, key=lambda result: -round(result.share or 0, 12))

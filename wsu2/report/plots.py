@@ -76,6 +76,12 @@ def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
         axes.legend(fontsize="small", frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))
     elif entries:
         axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    low, high = axes.get_xlim()
+    if axes.get_xscale() == "log" and 0 < high < 30 * low and high < 1e5:  # 3 x 10^3 and 4 x 10^3 would touch
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(
+            lambda x, _: f"{x:g}" if f"{x:e}"[0] in "235" or high < 3 * low else ""
+        )
     picture = io.BytesIO()
     cast("Figure", axes.figure).savefig(picture, format=form, dpi=160)
     stream.write(picture.getvalue())

@@ -60,7 +60,7 @@ def as_table(samples: Sequence[Sample], method: Method, results: list[Result], w
     yield ""
     notes = Notes(method)
     for curve in found:
-        notes.add(curve.results[0])
+        notes.add(curve.results[0], shows_averaged=curve.is_squared)
     yield from notes.lines(width)
 
 
