@@ -77,7 +77,8 @@ def test_arguments():
         "random_points": "sqrts=None count=1 seed=None",
         "cross_section": f"sqrts helicities=None * rel_error=0.01 seed=None time_limit=None {where} cuts=() "
         "histograms=() progress=None",
-        "event_stream": f"sqrts count helicities=None * cuts=() seed=None rel_error=0.01 {where} progress=None",
+        "event_stream": f"sqrts count helicities=None * cuts=() seed=None rel_error=0.01 {where} "
+        "progress=None",
         "events": "sqrts count helicities=None keywords",
     }
 

@@ -111,8 +111,8 @@ def test_nested_json_keys():
 
 def test_csv_columns_keep_their_places():
     header = next(csv.reader(run("amp", SIX_W, "--format", "csv").stdout.splitlines()))
-    old = "point process colors helicities order precision digits amplitude_re amplitude_im squared averaged bound"
-    assert header[:12] == old.split()
+    old = "point process colors helicities order precision digits amplitude_re amplitude_im squared averaged"
+    assert header[:12] == [*old.split(), "bound"]
 
 
 @pytest.mark.parametrize("form", ["yaml", "json", "csv", "npy"])

@@ -232,10 +232,9 @@ class Process(Setup):
     ) -> WardCheck:
         """Check P.W~ = -i m G~ on each vector boson; for a photon the right side is 0.
 
-        See `.passed` and `.rows`.
-
         In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a
         photon or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
+        The result has `.passed` and `.rows`; both sides are in GeV^(5-n).
         """
         chosen = parse_precision(precision)
         check = ward.check(
@@ -256,8 +255,8 @@ class Process(Setup):
     def points_at(self, sqrts: Any, cos_theta: Any) -> NDArray[np.float64]:
         """Centre-of-mass points of a 2 -> 2 process, of the shape (..., 4, 4) in GeV.
 
-        `sqrts` and `cos_theta` broadcast. Leg 1 runs along +z, and leg 3 at the angle theta to it, at phi =
-        0.
+        `sqrts` and `cos_theta` broadcast. Leg 1 runs along +z, and leg 3 at the angle theta to it, with
+        phi = 0.
         """
         return sampling.points_at(self.reaction, self.model, sqrts, cos_theta)
 
@@ -330,8 +329,9 @@ class Process(Setup):
         )
 
     def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> Events:
-        """The events of `event_stream`, all at once: `.momenta` (count, n, 4) in GeV and `.helicities`
-        (count, n).
+        """The events of `event_stream`, with the same keywords, all at once.
+
+        `.momenta` has the shape (count, n, 4), in GeV, and `.helicities` the shape (count, n).
         """
         return events.joined(
             self.event_stream(sqrts, sampling.checked_count(self.reaction, count, 1), helicities, **keywords)

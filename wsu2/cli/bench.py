@@ -22,8 +22,8 @@ from wsu2.studies.bench import LEAST_LEGS, benchmark
 def bench(max_legs: str, gauge: str, assembly: Target, plot: str | None, form: str, output: str) -> None:
     """Time a primitive and a full amplitude against the number of legs.
 
-    double stands beside quad, with their ratio and the fitted exponents. A step that would take over ten
-    seconds is left out.
+    double, double-double and quad stand side by side, with their fitted exponents. A step that would take
+    over ten seconds is left out.
 
     \b
     Example:

@@ -123,9 +123,7 @@ steps = click.option(
 
 
 class WithEnergyRange(click.Command):
-    """--sqrts takes one energy or two, which click cannot say: a number after its value becomes another
-    --sqrts.
-    """
+    """Click has no option with one value or two, so a number after that of --sqrts becomes another one."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words: list[str] = []

@@ -156,9 +156,8 @@ def _require_feasible(job: Job) -> None:
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(
             f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} "
-            "colour ordering, "
-            f"but {NO_DECOMPOSITION}; ask for the full amplitude by the recursive assembly, "
-            "or use --model paper"
+            f"colour ordering, but {NO_DECOMPOSITION}; "
+            "ask for the full amplitude by the recursive assembly, or use --model paper"
         )
     if job.is_full and not reaction.has_full_amplitude:
         raise InputError(

@@ -21,9 +21,7 @@ from wsu2.numerics.precision import DOUBLE
 _WARM_UP_ROUNDS = 6
 _FIRST_POINTS = 250  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
-_LEAST_EFFECTIVE = (
-    1000  # points of equal weight that would give the same error; with fewer, that is not known
-)
+_LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
 _LEAST_SHARE = 0.05  # of the weights stay equal, so that no channel starves
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
@@ -48,9 +46,7 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, weights: Fl
 
 
 def _adapted(integrand: Integrand, weights: Floats, found: Tally) -> Floats:
-    """Each option moves towards its share of the cross section and of the variance, as in Kleiss and Pittau's
-    method.
-    """
+    """Each option moves towards its share of the cross section and of the variance."""
     channels = integrand.channels
     equal = channels.normalized(np.ones_like(weights))
     sums, squares = (

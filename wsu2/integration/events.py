@@ -32,8 +32,7 @@ _AMPLITUDES_AT_ONCE = 1 << 18
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Events:
-    """Unweighted events in the centre-of-mass frame, each of which stands for `cross_section_pb` / their
-    number.
+    """Unweighted events in the centre-of-mass frame, which share `cross_section_pb` equally.
 
     `momenta` are in GeV, of the shape (events, n, 4). `helicities`, of the shape (events, n), are physical:
     -1, 0 or +1. `repeated` events have the momenta of the one before, whose weight was above the assumed
@@ -143,8 +142,7 @@ def event_stream(
     if repeated > max(_MANY_REPEATED * count, 2):
         warn(
             f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "
-            "maximum; the "
-            "sample has no bias, but fluctuates more than its size suggests; "
+            "maximum; the sample has no bias, but fluctuates more than its size suggests; "
             "a smaller --rel-error lessens that"
         )
 

@@ -155,9 +155,9 @@ class Integrand:
         return (2.0 * random.integers(2, size=(count, len(used)), dtype=np.int8) - 1) * used
 
     def evaluated(self, job: Job, points: Points) -> tuple[NDArray[Any], Floats]:
-        """Values, and a bound on the rounding of each point's. float64 always takes the optimized kernel, so
-        that
-        a result does not depend on where it is computed.
+        """Values, and a bound on the rounding of each point's.
+
+        float64 always takes the optimized kernel, so that a result does not depend on where it is computed.
         """
         values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized(job.gauge))
         rounding = DOUBLE.epsilon * noise.max(axis=1)

@@ -105,10 +105,7 @@ class _FusingHalf(_Half):
 
 
 class DoubleLanes(Lanes):
-    """Double-doubles: the high halves of all lanes, and then the low ones.
-
-    `routines` has their arithmetic.
-    """
+    """Double-doubles: the high halves of all lanes, and then the low ones."""
 
     __slots__ = ()
     flags = ""

@@ -75,10 +75,7 @@ class Node(NamedTuple):
 
 
 class Split(NamedTuple):
-    """Of both parts: the cell of the node, the cell of the set, and the rungs of its mass.
-
-    Then the angle's.
-    """
+    """For each part, the cells of its node and set and the rungs of its mass; then those of the angle."""
 
     node_a: Index
     set_a: Index

@@ -38,10 +38,10 @@ _SEARCH_STEPS = 12  # for each decade of energy
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PartialWaves:
-    """`matrix[..., i, f]` is the dimensionless a_J(i -> f) of `states`; its first axes are those of `sqrts`,
-    in GeV.
+    """The coupled partial waves of `states` at the energies `sqrts`, in GeV.
 
-    The eigenvalues are sorted by falling size. `unitarity_limit` is the lowest sqrt(s) within the range of
+    `matrix[..., i, f]` is the dimensionless a_J(i -> f), and its first axes are those of `sqrts`. The
+    eigenvalues are sorted by falling size. `unitarity_limit` is the lowest sqrt(s) within the range of
     `sqrts` at which one reaches 1/2 in size, or None.
     """
 
@@ -133,9 +133,7 @@ def _eigenvalues(matrices: Floats) -> Floats:
 
 
 def _first_root(excess: Callable[[float], float], energies: list[float]) -> float | None:
-    """The lowest energy at which `excess` is not negative, by the Illinois method in the first step that has
-    one.
-    """
+    """The lowest energy at which `excess` is not negative, by the Illinois method."""
     above = next((at for at, energy in enumerate(energies) if excess(energy) >= 0), None)
     if not above:
         return None if above is None else float(energies[0])
@@ -161,8 +159,7 @@ class _Channel:
             if self._j == (name != "H") and max(low, threshold) <= mass <= high:
                 raise InputError(
                     f"{self._setup.reaction} has the pole of the {name} at sqrt(s) = {mass:g} GeV, "
-                    "where a wave "
-                    "without widths is infinite; take a range of energies on one side of it"
+                    "where a wave without widths is infinite; take a range of energies on one side of it"
                 )
 
     def wave(self, sqrts: float) -> float:
@@ -194,17 +191,14 @@ class _Channel:
                 )
                 raise InputError(
                     f"{self._setup.reaction} has the pole of {'a photon' if name == 'A' else 'a ' + name} "
-                    "exchange at "
-                    f"cos(theta) = {sign * (1 - x):.12g} for sqrt(s) = {sqrts:.6g} GeV, "
+                    f"exchange at cos(theta) = {sign * (1 - x):.12g} for sqrt(s) = {sqrts:.6g} GeV, "
                     f"so its wave is infinite; {mend}"
                 )
             gaps.append(abs(self._cut - x))
         return min(gaps)
 
     def _hemisphere(self, sqrts: float, sign: int, gap: float) -> tuple[float, float]:
-        """The integral and that of its size, in log(x - cut + gap), on panels that are halved until it
-        settles.
-        """
+        """The integral and that of its size, on ever finer panels in log(x - cut + gap)."""
         length, (nodes, weights) = math.log1p((1 - self._cut) / gap), legendre.leggauss(_NODES)
         panels, before = math.ceil(length * (1 + self._j / 8) / 2), math.inf
         while panels <= _MOST_PANELS:
