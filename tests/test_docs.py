@@ -1,34 +1,37 @@
 """The examples in the README, the docs, the example files and --help run, and print what is shown."""
 
+import math
 import os
 import re
 import shlex
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from support import COMMAND, EXAMPLES, ROOT, run
 
+import wsu2
 from wsu2 import limits
 from wsu2.cli.main import commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
 NOT_RUN = re.compile(r"venv|pip install|python benchmarks/|^dask |--scheduler|\.ci/run|^source ")
-NUMBER = r"-?\d+\.\d+e[+-]\d+"
+NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
 
 
-def blocks(*languages):
-    return [
-        pytest.param(body, id=f"{page.name} {body.splitlines()[0][:40]}")
-        for page in PAGES
-        for language, body in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text())
-        if language in languages
-    ]
+def blocks(page, *languages):
+    found = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text())
+    return [body for language, body in found if language in languages and not NOT_RUN.search(body)]
+
+
+def each_block(language):
+    return [pytest.param(body, id=page.name) for page in PAGES for body in blocks(page, language)]
 
 
 def one_line_examples():
-    texts = [file.read_text() for file in sorted(EXAMPLES.iterdir())]
+    texts = [file.read_text() for file in sorted(EXAMPLES.glob("*.yaml"))]
     texts += [command.help for command in (commands, *commands.commands.values())]
     return sorted({line for text in texts for line in re.findall(r"(?m)^#? {2,}(wsu2 .*)", text)})
 
@@ -51,41 +54,92 @@ def shell(in_tmp):
     return run_line
 
 
+def require_shown(found, shown):
+    """Dots stand for any lines. The last digits, and their count, can differ between processors."""
+    pattern = r"\s+".join(
+        "[\\s\\S]*?" if word == "..." else re.sub(r"\b1[0-5]\b", "1[0-5]", re.escape(word))
+        for word in NUMBER.sub("@", shown).split()
+    )
+    match = re.fullmatch(rf"\s*{pattern.replace('@', f'({NUMBER.pattern})')}\s*", found)
+    assert match, found
+    for value, (mantissa, exponent) in zip(match.groups()[::3], NUMBER.findall(shown), strict=True):
+        last_digit = 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
+        expected = float(f"{mantissa}e{exponent or 0}")
+        assert float(value) == pytest.approx(expected, rel=1e-10, abs=1.5 * last_digit)
+
+
 @pytest.mark.parametrize(
-    "block", [each for each in blocks("sh") if not NOT_RUN.search(each.values[0])] + one_line_examples()
+    "page", [page for page in PAGES if blocks(page, "sh", "console")], ids=lambda page: page.name
 )
-def test_commands(block, shell):
-    for line in block.splitlines():
-        assert shell(line) or len(os.listdir()) > 1
+def test_the_commands_of_a_page_in_their_order(page, shell):
+    for block in blocks(page, "sh", "console"):
+        if block.startswith("$ "):
+            command, shown = block.removeprefix("$ ").split("\n", 1)
+            require_shown(shell(command), shown)
+        else:
+            for line in block.splitlines():
+                assert shell(line) or os.path.getsize(line.split()[-1])
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_shown_output(block, shell):
-    """The last digit, and the count of digits, can differ between processors."""
-    command, shown = block.removeprefix("$ ").split("\n", 1)
-    found = shell(command)
-    words = [re.sub(rf"{NUMBER}|\b1[0-5]\b", "#", text).split() for text in (found, shown)]
-    assert words[0] == words[1]
-    numbers = [list(map(float, re.findall(NUMBER, text))) for text in (found, shown)]
-    assert numbers[0] == pytest.approx(numbers[1], rel=1e-10, abs=0)
+@pytest.mark.parametrize("line", one_line_examples())
+def test_the_examples_of_files_and_of_help(line, shell):
+    assert shell(line) or os.path.getsize(line.split()[-1])
 
 
-@pytest.mark.parametrize("block", blocks("python"))
+def test_every_command_has_an_example():
+    assert all(
+        re.search(rf"(?m)^ +(wsu2 .*\| )?wsu2 {name} ", each.help) for name, each in commands.commands.items()
+    )
+
+
+def printed_by(script):
+    output = subprocess.run(
+        [COMMAND[0], EXAMPLES / script], capture_output=True, text=True, check=True
+    ).stdout
+    return [line.split() for line in output.splitlines()[1:]]
+
+
+def test_the_study_of_kappa_2v():
+    """At high energy the largest eigenvalue is sqrt3 |kappa_2V - 1| s / (32 pi v^2)."""
+    found = {float(kappa): limit for kappa, limit in printed_by("kappa_2v_bound.py")}
+    assert found.pop(1) == "none" and len(found) > 4
+    for kappa, limit in found.items():
+        assert float(limit) == pytest.approx(
+            246.2 * (16 * math.pi / 3**0.5 / abs(kappa - 1)) ** 0.5, rel=0.05
+        )
+
+
+def test_the_study_of_polarizations():
+    """The fractions at 1 TeV, by quadrature over all helicity amplitudes."""
+    (row,) = (row for row in printed_by("polarization_fractions.py") if row[0] == "1000")
+    process, (nodes, weights) = wsu2.Process("W+ W+ -> W+ W+", "sm"), np.polynomial.legendre.leggauss(200)
+    squares = weights @ process.squared(
+        process.points_at(1000, math.tanh(2.5) * nodes), "all", precision="auto"
+    )
+    parts = np.bincount([2 - each[2:].count("L") for each in process.configurations], squares)
+    assert list(map(float, row[2:])) == pytest.approx(parts / parts.sum(), abs=0.002)
+
+
+@pytest.mark.parametrize("block", each_block("python"))
 def test_python(block, shell):
     shell("wsu2 amp examples/six_w.yaml --format csv --output results.csv")
     subprocess.run([COMMAND[0], "-W", "error::UserWarning", "-c", block], check=True)
 
 
-@pytest.mark.parametrize("block", blocks("yaml"))
+@pytest.mark.parametrize("block", each_block("yaml"))
 def test_files(block):
-    result = run("amp", "-", stdin=block)
+    result = run("amp", "-", "--format", "json", stdin=block)
     assert (result.exit_code, result.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    for target in re.findall(r"\]\(([^):#]+)(?:#[^)]*)?\)", page.read_text()):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]*))?\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+            assert anchor in (re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings)
 
 
 def test_the_limits_page_names_each_limit_with_its_value():
@@ -101,3 +155,7 @@ def test_the_limits_page_names_each_limit_with_its_value():
             )
             (row,) = (line for line in page.splitlines() if f"`{name}`" in line)
             assert text.replace("e+0", "e").replace("e+", "e") in row
+
+
+def test_the_citation_has_this_version():
+    assert f"version: {wsu2.__version__}\n" in (ROOT / "CITATION.cff").read_text()
