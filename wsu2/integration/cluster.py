@@ -4,16 +4,18 @@ Any call to Dask can hang with the cluster. So a thread of its own makes them al
 for that thread, where a time limit and Ctrl-C can reach it.
 """
 
+import importlib
 import logging
+import pickle
 import pkgutil
 import queue
 import threading
 import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from wsu2 import version
@@ -23,27 +25,62 @@ from wsu2.integration.tally import Task
 from wsu2.integration.workers import Stopped, Work, Workers
 
 _CONNECT_SECONDS = 5
+_WORKER_SECONDS = 5  # for the first one to appear
 _POLL_SECONDS = 0.05
+_COUNT_SECONDS = 0.5  # between counts of the workers
 _CLOSE_SECONDS = 1
 _SILENT_SECONDS = 90  # without any answer: enough for a worker to compile, or for lost ones to come back
-_TASKS_PER_THREAD = 4  # in flight
+_TASKS_PER_THREAD = 8  # in flight; more are sent when half are back
 
 _known: dict[str, Integrand] = {}  # on a worker: the last integrand, with its plans and channels
 
 
-def _run_task(work: Work, integrand: Integrand, task: Task, code: str) -> Any:
+def _run_task(code: str, work: Work, token: str, packed: bytes, task: bytes) -> Any:
+    """An error is put into words here, where it cannot be taken for a fault of the cluster."""
     if code != version.identity():  # a worker that joined after the check
-        raise _other_code("a worker", version.identity(), code)
-    known = _known.get(integrand.token, integrand)
-    if known is integrand:
+        raise _other_code("a worker", f"has wsu2 {version.identity()}", code)
+    if (integrand := _known.get(token)) is None:
+        try:
+            integrand = pickle.loads(packed)
+        except Exception as error:
+            raise InputError(
+                f"a worker cannot load a cut: {_words(error)}; install its module for every worker"
+            ) from None
         _known.clear()
-        _known[integrand.token] = integrand
-    return work(known, task)
+        _known[token] = integrand
+    try:
+        return work(integrand, pickle.loads(task))
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError("a worker has too little memory; give it more, or fewer threads") from None
+    except Exception as error:
+        raise InputError(f"a task failed on a worker with {type(error).__name__}: {_words(error)}") from None
 
 
-def _other_code(where: str, found: object, needed: str) -> InputError:
-    has = f"has wsu2 {printable(found)}" if isinstance(found, str) else "cannot import wsu2"
-    return InputError(f"{where} {has}; install wsu2 {needed} for the scheduler and for every worker")
+def _packed(integrand: Integrand) -> bytes:
+    """As bytes, which Dask does not look into, and without the plans, which a worker builds."""
+    cloudpickle = importlib.import_module("cloudpickle")  # it comes with Dask
+    try:
+        return bytes(cloudpickle.dumps(replace(integrand)))
+    except Exception as error:
+        raise InputError(
+            f"a cut cannot be sent to the cluster: {_words(error)}; let it use only what can be pickled"
+        ) from None
+
+
+def _words(error: BaseException) -> str:
+    return printable(str(error).partition("\n")[0][:200])
+
+
+def _other_code(where: str, has: str, needed: str) -> InputError:
+    return InputError(
+        printable(f"{where} {has}; install wsu2 {needed} for the scheduler and for every worker")
+    )
+
+
+def _no_threads() -> InputError:
+    return InputError("the system gives no more threads, and a cluster needs some; raise 'ulimit -u'")
 
 
 def _require_same_libraries(client: Any) -> None:
@@ -67,85 +104,98 @@ def _require_same_libraries(client: Any) -> None:
 
 def _require_same_code(client: Any) -> None:
     """The question is a function of the standard library, so that a worker without wsu2 can be asked."""
-    for name, needed in (
-        ("wsu2:__version__", version.__version__),
-        ("wsu2.version:IDENTITY", version.identity()),
+    for name, needed, without in (
+        ("wsu2:__version__", version.__version__, "cannot import wsu2"),
+        ("wsu2.version:IDENTITY", version.identity(), "has other wsu2 code"),
     ):
         answers = client.run(pkgutil.resolve_name, name, on_error="return")
         found = {f"the worker {address}": answer for address, answer in answers.items()}
-        try:
-            found["the scheduler"] = client.run_on_scheduler(
-                pkgutil.resolve_name, name
-            )  # it unpickles the tasks
+        try:  # the scheduler unpickles the tasks
+            found["the scheduler"] = client.run_on_scheduler(pkgutil.resolve_name, name)
         except (ImportError, AttributeError):
             found["the scheduler"] = None
         for where, answer in found.items():
-            if answer != needed:
-                raise _other_code(printable(where), answer, needed)
+            if answer != needed and not isinstance(answer, OSError):  # that is from a worker that has left
+                raise _other_code(where, f"has wsu2 {answer}" if isinstance(answer, str) else without, needed)
 
 
 class _Connection:
-    """Its methods run in its own thread."""
+    """What calls Dask runs in a thread of its own."""
 
     def __init__(self, address: str) -> None:
         self.address = address
         self.client: Any = None
-        self.is_open, self.heard, self.threads = False, time.monotonic(), 0
+        self.is_wanted = True
+        self.heard = time.monotonic()
+        self.threads: int | None = None
 
     def open(self) -> None:
         import distributed
 
         try:
             self.client = distributed.Client(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError):
+        except (OSError, ValueError, RuntimeError) as error:
+            if _lacks_threads(error):
+                raise
             raise InputError(
                 f"no Dask scheduler answers at {quoted(self.address)}; check the address, "
                 "and that 'dask scheduler' runs there"
             ) from None
-        except Exception as error:
-            raise _mismatch(error) from None
-        self.is_open = True
+        if not self.is_wanted:  # the run ended while there was no client to close
+            self.close()
+            raise Stopped
         try:
-            self.client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            self.client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"the scheduler at {quoted(self.address)} has no workers; start some with 'dask worker'"
+                f"the scheduler at {quoted(self.address)} has no workers that take tasks; "
+                "start some with 'dask worker'"
             ) from None
         _require_same_libraries(self.client)
         _require_same_code(self.client)
 
     def run(self, work: Work, integrand: Integrand, tasks: Sequence[Task]) -> list[Any]:
         """Each task carries all that it needs, so Dask can repeat those of a worker that dies."""
-        if not self.is_open:
+        call = partial(_run_task, version.identity(), work, integrand.token, _packed(integrand))
+        if self.client is None:
             self.open()
-        bare, waiting, results = replace(integrand), deque(tasks), []
-        flying: deque[Any] = deque()
-        while waiting or flying:
-            self.threads, self.heard = sum(self.client.nthreads().values()), time.monotonic()
-            while waiting and len(flying) < 2 * _TASKS_PER_THREAD * max(1, self.threads):
-                flying.append(
-                    self.client.submit(
-                        _run_task, work, bare, waiting.popleft(), version.identity(), pure=False
-                    )
-                )
-            results += self.client.gather(
-                [flying.popleft() for _ in range((len(flying) + 1) // 2 if waiting else len(flying))]
-            )
+        results: list[Any] = []
+        flying: list[Any] = []
+        while len(results) < len(tasks):
+            sent, most = len(results) + len(flying), _TASKS_PER_THREAD * max(1, self.count_threads())
+            if more := [pickle.dumps(task) for task in tasks[sent : len(results) + most]]:
+                flying += self.client.map(call, more, key="wsu2", pure=False)
+            some = len(flying) if len(results) + len(flying) == len(tasks) else (len(flying) + 1) // 2
+            for future in flying[:some]:
+                self.wait_for(future)
+            results += self.client.gather(flying[:some])
+            del flying[:some]
         return results
 
+    def count_threads(self) -> int:
+        self.threads = threads = int(sum(self.client.nthreads().values()))
+        return threads
+
+    def wait_for(self, future: Any) -> None:
+        while not future.done():
+            try:
+                future.exception(timeout=_COUNT_SECONDS)
+            except TimeoutError:
+                self.count_threads()
+        if future.status == "error":
+            future.result()
+        self.heard = time.monotonic()
+
     def is_lost(self) -> bool:
-        return self.is_open and self.client.status != "running"
+        return self.client is not None and self.client.status != "running"
 
     def close(self) -> None:
-        if self.is_open:
+        if self.client is not None:
             self.client.close(timeout=_CLOSE_SECONDS)
 
 
-def _mismatch(error: BaseException) -> InputError:
-    return InputError(
-        f"the cluster failed with {type(error).__name__}: {quoted(error)}; "
-        "check that it has the same versions of Python, Dask and wsu2 as this machine"
-    )
+def _lacks_threads(error: BaseException) -> bool:
+    return isinstance(error, RuntimeError) and "start new thread" in str(error)
 
 
 def _in_thread(call: Callable[[], Any]) -> "queue.SimpleQueue[tuple[Any, BaseException | None]]":
@@ -160,9 +210,7 @@ def _in_thread(call: Callable[[], Any]) -> "queue.SimpleQueue[tuple[Any, BaseExc
     try:
         threading.Thread(target=serve, daemon=True).start()
     except RuntimeError:
-        raise InputError(
-            "the system gives no more threads, and a cluster needs some; raise 'ulimit -u'"
-        ) from None
+        raise _no_threads() from None
     return answer
 
 
@@ -170,27 +218,34 @@ def _explained(error: BaseException, connection: _Connection) -> BaseException:
     kind = type(error).__name__
     if isinstance(error, InputError | MemoryError):
         return error
-    if isinstance(error, ImportError):
-        return _other_code("a worker", None, version.__version__)
+    if _lacks_threads(error):
+        return _no_threads()
+    if isinstance(error, ImportError) and connection.client:
+        return _other_code("a worker", "cannot import wsu2", version.__version__)
     if kind == "KilledWorker":
         return Stopped("workers keep dying on these tasks, perhaps for lack of memory")
     if connection.is_lost() or isinstance(error, OSError) or "Cancelled" in kind or "Closed" in kind:
         return Stopped("the scheduler was lost")
-    return _mismatch(error)
+    return InputError(
+        f"the cluster failed with {kind}: {_words(error)}; "
+        "check that it has the same versions of Python, Dask and wsu2 as this machine"
+    )
 
 
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
     """Its logs and warnings would repeat, as tracebacks, what our messages say."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    loggers = map(logging.getLogger, ("distributed", "distributed.client"))  # Dask gives each a level
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=r"distributed\.")
             yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 @contextmanager
@@ -204,10 +259,8 @@ def on_cluster(address: object) -> Iterator[Workers]:
     connection = _Connection(address)
 
     def run(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:
-        connection.heard, answer = (
-            time.monotonic(),
-            _in_thread(lambda: connection.run(work, integrand, tasks)),
-        )
+        connection.heard = time.monotonic()
+        answer = _in_thread(lambda: connection.run(work, integrand, tasks))
         while True:
             with suppress(queue.Empty):
                 results, error = answer.get(timeout=_POLL_SECONDS)
@@ -218,11 +271,13 @@ def on_cluster(address: object) -> Iterator[Workers]:
             if connection.is_lost():
                 raise Stopped("the scheduler was lost")
             if time.monotonic() - connection.heard > _SILENT_SECONDS:
-                raise Stopped(f"the cluster has finished no task for {_SILENT_SECONDS} s")
+                fault = "has no worker left, and " * (connection.threads == 0) + "has finished no task"
+                raise Stopped(f"the cluster {fault} for {_SILENT_SECONDS} s")
 
     with _quiet_dask():
         try:
             yield run
         finally:
+            connection.is_wanted = False
             with suppress(queue.Empty, InputError):
-                _in_thread(connection.close).get(timeout=_CLOSE_SECONDS)
+                _in_thread(connection.close).get(timeout=2 * _CLOSE_SECONDS)
