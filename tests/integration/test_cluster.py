@@ -4,7 +4,6 @@ import itertools
 import json
 import logging
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -14,11 +13,10 @@ import time
 import types
 import warnings
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
-from support import COMMAND, document, refusal, run
+from support import COMMAND, document, refusal, run, run_apart
 
 import wsu2
 from wsu2.integration import cluster as cluster_module
@@ -412,15 +410,45 @@ def test_other_software_is_refused(cluster, place, fault, words):
     assert words in message
 
 
-def test_a_worker_with_other_code_that_joins_later_is_refused(cluster, tmp_path):
-    package = shutil.copytree(Path(wsu2.__file__).parent, tmp_path / "wsu2")
-    with open(package / "integration" / "tally.py", "a") as source:
-        source.write("KEPT_WEIGHTS = 1\n")
-    joining = after_third_round(lambda: cluster.add_workers(1, tmp_path))
-    with pytest.raises(wsu2.InputError, match=rf"a worker has wsu2 {wsu2.__version__} \(code "):
-        PROCESS.cross_section(
-            1000, rel_error=1e-6, time_limit=PATIENCE, scheduler=cluster.address, progress=joining
+def test_a_worker_that_joins_later_is_checked_too(cluster):
+    def join():
+        cluster.add_workers(1)
+        cluster.execute(
+            f"import os, wsu2\nif os.getpid() == {cluster.workers[-1].pid}: wsu2.__version__ = '0'"
         )
+
+    with pytest.raises(wsu2.InputError, match=r"the worker tcp://\S+ has wsu2 0;"):
+        PROCESS.cross_section(1000, scheduler=cluster.address, progress=after_third_round(join))
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("patch('wsu2.version.fingerprint', lambda: 'other')", r"a worker has wsu2 \S+ \(code other\)"),
+        ("patch.dict('sys.modules', {'wsu2.integration.cluster': None})", "a worker cannot import wsu2"),
+    ],
+)
+def test_a_task_that_reaches_other_code_is_refused(cluster, fault, words):
+    """As happens if a new worker gets a task before it is checked."""
+    change = after_third_round(lambda: cluster.execute(f"from unittest.mock import patch; {fault}.start()"))
+    try:
+        with pytest.raises(wsu2.InputError, match=words):
+            PROCESS.cross_section(1000, time_limit=PATIENCE, scheduler=cluster.address, progress=change)
+    finally:
+        cluster.execute("from unittest.mock import patch; patch.stopall()")
+
+
+def test_a_scheduler_that_speaks_another_protocol(cluster):
+    """As one of Dask 2024 does. In a process of its own, since the traceback would come at exit."""
+    each = "from distributed import Scheduler\nfor each in Scheduler._instances: each.handlers['identity'] = "
+    with cluster.client() as client:
+        client.run_on_scheduler(exec, each + "lambda: 1 + ''", {})
+        try:
+            done = run_apart(*XSEC, "--scheduler", cluster.address)
+        finally:
+            client.run_on_scheduler(exec, each + "each.identity", {})
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "the same versions of Python, Dask and wsu2" in done.stderr
 
 
 def test_a_worker_that_dies_during_the_check_is_not_taken_for_one_without_wsu2(cluster):

@@ -35,9 +35,9 @@ _TASKS_PER_THREAD = 8  # in flight; more are sent when half are back
 _known: dict[str, Integrand] = {}  # on a worker: the last integrand, with its plans and channels
 
 
-def _run_task(code: str, work: Work, token: str, packed: bytes, task: bytes) -> Any:
+def _run_task(code: str, work: Work, token: str, packed: bytes, task: Task) -> Any:
     """An error is put into words here, where it cannot be taken for a fault of the cluster."""
-    if code != version.identity():  # a worker that joined after the check
+    if code != version.identity():  # a new worker can get a task before it is checked
         raise _other_code("a worker", f"has wsu2 {version.identity()}", code)
     if (integrand := _known.get(token)) is None:
         try:
@@ -49,7 +49,7 @@ def _run_task(code: str, work: Work, token: str, packed: bytes, task: bytes) -> 
         _known.clear()
         _known[token] = integrand
     try:
-        return work(integrand, pickle.loads(task))
+        return work(integrand, task)
     except InputError:
         raise
     except MemoryError:
@@ -58,11 +58,24 @@ def _run_task(code: str, work: Work, token: str, packed: bytes, task: bytes) -> 
         raise InputError(f"a task failed on a worker with {type(error).__name__}: {_words(error)}") from None
 
 
-def _packed(integrand: Integrand) -> bytes:
-    """As bytes, which Dask does not look into, and without the plans, which a worker builds."""
-    cloudpickle = importlib.import_module("cloudpickle")  # it comes with Dask
+class _Call:
+    """Unpickling it runs the task.
+
+    So Dask sees only bytes and `pickle.loads`. A worker that cannot import what Dask itself has to unpickle
+    gives no error, and holds up the run.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        self.arguments = arguments
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _run_task, self.arguments
+
+
+def _pickled(value: object) -> bytes:
+    cloudpickle = importlib.import_module("cloudpickle")  # it comes with Dask, and takes a lambda
     try:
-        return bytes(cloudpickle.dumps(replace(integrand)))
+        return bytes(cloudpickle.dumps(value))
     except Exception as error:
         raise InputError(
             f"a cut cannot be sent to the cluster: {_words(error)}; let it use only what can be pickled"
@@ -110,7 +123,7 @@ def _require_same_code(client: Any) -> None:
     ):
         answers = client.run(pkgutil.resolve_name, name, on_error="return")
         found = {f"the worker {address}": answer for address, answer in answers.items()}
-        try:  # the scheduler unpickles the tasks
+        try:
             found["the scheduler"] = client.run_on_scheduler(pkgutil.resolve_name, name)
         except (ImportError, AttributeError):
             found["the scheduler"] = None
@@ -128,19 +141,25 @@ class _Connection:
         self.is_wanted = True
         self.heard = time.monotonic()
         self.threads: int | None = None
+        self.checked: set[str] = set()
 
     def open(self) -> None:
         import distributed
 
+        # Dask would close a client that failed to start only at exit, after a wait and with a traceback.
+        client = distributed.Client.__new__(distributed.Client)
         try:
-            self.client = distributed.Client(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            if _lacks_threads(error):
+            client.__init__(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            with suppress(Exception):
+                client.close(timeout=_CLOSE_SECONDS)
+            if _lacks_threads(error) or not isinstance(error, OSError | ValueError | RuntimeError):
                 raise
             raise InputError(
                 f"no Dask scheduler answers at {quoted(self.address)}; check the address, "
                 "and that 'dask scheduler' runs there"
             ) from None
+        self.client = client
         if not self.is_wanted:  # the run ended while there was no client to close
             self.close()
             raise Stopped
@@ -151,20 +170,19 @@ class _Connection:
                 f"the scheduler at {quoted(self.address)} has no workers that take tasks; "
                 "start some with 'dask worker'"
             ) from None
-        _require_same_libraries(self.client)
-        _require_same_code(self.client)
 
     def run(self, work: Work, integrand: Integrand, tasks: Sequence[Task]) -> list[Any]:
         """Each task carries all that it needs, so Dask can repeat those of a worker that dies."""
-        call = partial(_run_task, version.identity(), work, integrand.token, _packed(integrand))
+        bare = _pickled(replace(integrand))  # without the plans, which a worker builds
+        call = partial(_Call, version.identity(), work, integrand.token, bare)
         if self.client is None:
             self.open()
         results: list[Any] = []
         flying: list[Any] = []
         while len(results) < len(tasks):
             sent, most = len(results) + len(flying), _TASKS_PER_THREAD * max(1, self.count_threads())
-            if more := [pickle.dumps(task) for task in tasks[sent : len(results) + most]]:
-                flying += self.client.map(call, more, key="wsu2", pure=False)
+            if more := [_pickled(call(task)) for task in tasks[sent : len(results) + most]]:
+                flying += self.client.map(pickle.loads, more, key="wsu2", pure=False)
             some = len(flying) if len(results) + len(flying) == len(tasks) else (len(flying) + 1) // 2
             for future in flying[:some]:
                 self.wait_for(future)
@@ -173,7 +191,13 @@ class _Connection:
         return results
 
     def count_threads(self) -> int:
-        self.threads = threads = int(sum(self.client.nthreads().values()))
+        """It also checks the workers that it has not seen before."""
+        workers = self.client.nthreads()
+        if not self.checked.issuperset(workers):
+            _require_same_libraries(self.client)
+            _require_same_code(self.client)
+            self.checked.update(workers)
+        self.threads = threads = int(sum(workers.values()))
         return threads
 
     def wait_for(self, future: Any) -> None:
