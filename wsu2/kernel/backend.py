@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from wsu2.kernel import points
+from wsu2.kernel import cache, points  # noqa: F401 (the cache notes the source as it is imported)
 from wsu2.kernel.environment import may_compile
 from wsu2.plans.layout import Plan
 

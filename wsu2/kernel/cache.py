@@ -13,12 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from wsu2.kernel.environment import setting
-from wsu2.version import fingerprint
+from wsu2.version import __version__, fingerprint
 
 KEPT_FILES = 64
 SOURCES = ("kernel", "kinematics", "numerics", "phase_space", "plans", "rules")
 _ENDING = ".wsu2-kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_SOURCE = fingerprint(*SOURCES)  # at import: the files may be upgraded while an interpreter runs
 
 
 def _folders() -> Iterator[Path]:
@@ -45,7 +46,7 @@ def _private_folder() -> Path:
 
 
 def _file_name(name: str, about: str) -> str:
-    return f"{name}-{hashlib.sha256((about + fingerprint(*SOURCES)).encode()).hexdigest()[:32]}{_ENDING}"
+    return f"{name}-{hashlib.sha256((about + __version__ + _SOURCE).encode()).hexdigest()[:32]}{_ENDING}"
 
 
 def _checksum(file_name: str, code: bytes) -> bytes:
@@ -68,6 +69,9 @@ def read(name: str, about: str) -> bytes | None:
 
 def write(name: str, about: str, code: bytes) -> None:
     """Into the first folder that takes it. With none, the next run compiles again."""
+    with suppress(OSError):
+        if fingerprint.__wrapped__(*SOURCES) != _SOURCE:  # the code may come from a mix of old and new files
+            return
     file_name = _file_name(name, about)
     for folder in _folders():
         partial = folder / f"{secrets.token_hex(8)}{_ENDING}"
