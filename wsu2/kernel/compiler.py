@@ -10,6 +10,7 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
+from wsu2.errors import InputError, quoted
 from wsu2.kernel import cache as stored
 from wsu2.kernel.environment import setting
 from wsu2.kernel.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
@@ -68,7 +69,12 @@ def processor() -> Processor:
             features = "" if name else llvm.get_host_cpu_features().flatten()
         except RuntimeError:  # LLVM cannot ask every processor
             features = ""
-    return Processor(llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features)
+    if not re.fullmatch(r"([+-][^,]+(,|$))*", features):  # LLVM would end the process
+        raise InputError(f"WSU2_CPU_FEATURES is a list such as '+avx2,-fma', not {quoted(features)}")
+    triple = llvm.get_process_triple()
+    if name and triple.startswith("x86_64"):  # or it would do so for a name that it does not know
+        features = f"+64bit,{features}".rstrip(",")
+    return Processor(triple, name or llvm.get_host_cpu_name(), features)
 
 
 def _machine(level: int) -> Any:
@@ -148,9 +154,7 @@ def load(program: Program, optimized: bool, compiling: bool = True) -> Callable[
     if code is None:
         if not compiling:
             return None
-        np.empty(
-            _COMPILER_BYTES, np.uint8
-        )  # LLVM ends the process when it runs out, and this raises MemoryError
+        np.empty(_COMPILER_BYTES, np.uint8)  # this raises MemoryError, where LLVM would end the process
         code = _machine_code(program, optimized)
         stored.write(*identity, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(0))
