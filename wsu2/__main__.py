@@ -26,6 +26,8 @@ def _cause(error: BaseException) -> str | None:
         for each in links
     ):
         return "there is too little memory to run; raise the limit on it, such as 'ulimit -v'"
+    if any("No usable temporary directory" in str(each) for each in links):
+        return "no temporary folder can be written to; set TMPDIR to one"
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EBADF, errno.EFBIG, errno.EIO):
         return f"the output cannot be written: {error.strerror}"
     return f"the system refuses: {error.strerror}" if isinstance(error, OSError) and error.errno else None
@@ -40,9 +42,18 @@ def _flush_or_drop() -> None:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def _hold_closed_streams() -> None:
+    """Or the next file to be opened would take the number of one, and get what is meant for it."""
+    with suppress(OSError):
+        while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= 2:
+            pass
+        os.close(descriptor)
+
+
 def main() -> None:
     # No large matrix is multiplied, and OpenBLAS ends the process if it cannot start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _hold_closed_streams()
     try:
         from wsu2.cli.main import main as run
 

@@ -76,4 +76,6 @@ def commands() -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that no partial output stays behind
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # unlike under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     commands(prog_name="wsu2")

@@ -80,11 +80,18 @@ def _unreplaceable(path: str, stack: ExitStack) -> IO[bytes] | None:
             raise InputError("standard output is closed; give --output, or open it")
         return sys.stdout.buffer
     descriptor = _descriptor(path)
-    if descriptor is None and (os.path.isfile(path) or not os.path.exists(path)):
+    if descriptor is None and _is_file_or_new(path):
         return None
     target = open(path, "wb") if descriptor is None else open(descriptor, "wb", closefd=False)  # noqa: SIM115
     stack.callback(_close, target)
     return target
+
+
+def _is_file_or_new(path: str) -> bool:
+    try:
+        return stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        return bool(os.path.basename(path))  # 'results/' names a folder
 
 
 def _descriptor(path: str) -> int | None:
@@ -141,8 +148,17 @@ def _replacing(path: str, name: str) -> Iterator[_Draft]:
             os.fsync(file.fileno())
             file.close()
             if os.path.exists(path):
-                shutil.copymode(path, partial)
+                _copy_access(path, partial)
             os.replace(partial, path)
+
+
+def _copy_access(source: str, target: str) -> None:
+    """The same mode under another group or owner would let other people read the file."""
+    status = os.stat(source)
+    for owner in ((-1, status.st_gid), (status.st_uid, -1)):
+        with suppress(OSError, AttributeError):
+            os.chown(target, *owner)
+    shutil.copymode(source, target)
 
 
 def _remove(path: str) -> None:
