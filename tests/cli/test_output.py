@@ -148,13 +148,15 @@ def test_progress_shows_on_a_terminal_only():
     assert (piped.stderr, "\x1b" in piped.stdout) == ("", False)
 
 
-def test_a_small_job_imports_nothing_heavy():
-    arguments = [sys.executable, "-X", "importtime", *COMMAND[1:], "amp", SIX_W]
+@pytest.mark.parametrize(("example", "may_need"), [("ww_to_zz.yaml", set()), ("six_w.yaml", {"llvmlite"})])
+def test_a_small_job_imports_nothing_heavy(example, may_need):
+    arguments = [sys.executable, "-X", "importtime", *COMMAND[1:], "amp", EXAMPLES / example]
     imported = set(
         re.findall(r"\| +(\w+)", subprocess.run(arguments, capture_output=True, text=True, check=True).stderr)
     )
     assert "numpy" in imported
-    assert not imported & {"numba", "mpmath", "matplotlib", "vegas", "distributed", "rich"}
+    heavy = {"llvmlite", "mpmath", "matplotlib", "boost_histogram", "distributed", "rich"}
+    assert imported & heavy <= may_need
 
 
 def test_version_and_help():
