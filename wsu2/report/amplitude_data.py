@@ -83,4 +83,4 @@ def as_csv(results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Itera
                     record["amplitude_re"], record["amplitude_im"] = record["amplitude"]
                 yield asked(result.sample, result.helicities) | _place(result) | record
 
-    return csv_lines((*columns, *SETUP_COLUMNS, "share"), rows())
+    return csv_lines((*columns, "share", *SETUP_COLUMNS), rows())

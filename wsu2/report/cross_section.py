@@ -100,19 +100,8 @@ def as_csv(run: Collisions) -> Iterator[str]:
                     one_bin = dict(zip(("low", "high", *_TOTALS[:2]), cells, strict=True))
                     yield shared | record | one_bin | {"observable": histogram["observable"]}
 
-    names = (
-        "process",
-        "colors",
-        "helicities",
-        "sqrts",
-        *_TOTALS,
-        *SETUP_COLUMNS,
-        "cuts",
-        "observable",
-        "low",
-        "high",
-    )
-    return csv_lines(names, rows())
+    names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
+    return csv_lines((*names, *SETUP_COLUMNS), rows())
 
 
 def about(run: Collisions) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
-SETUP_COLUMNS = (*STATED, "convention", "frame")
+SETUP_COLUMNS = ("convention", "frame", *STATED)  # last in a row, so that a new parameter moves no column
 _FRAMES = {"file": "that of the momenta as given", "cm": "centre of mass"}
 _CONVENTIONS = {
     "paper": "paper (all-outgoing helicity labels; L is longitudinal)",
