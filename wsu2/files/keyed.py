@@ -12,7 +12,7 @@ from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
 from wsu2.files.numbers import PointStore
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
-from wsu2.files.scanner import numbers_in
+from wsu2.files.scanner import Row, scan, with_fields_joined
 from wsu2.files.settings import (
     FILE_KEYS,
     POINT_KEYS,
@@ -25,7 +25,14 @@ from wsu2.files.settings import (
     read_process,
     with_model_read,
 )
-from wsu2.kinematics.columns import CARTESIAN, named_columns
+from wsu2.kinematics.columns import (
+    CARTESIAN,
+    LEG_NAMES,
+    component_of,
+    named_columns,
+    particle_of_code,
+    require_particle,
+)
 from wsu2.kinematics.points import parse_vectors
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
@@ -96,7 +103,9 @@ def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpa
         runs[-1].add(shared, points, options)
     if not runs:
         raise InputError("the file is empty, or holds only comments; it needs a process and momenta")
-    return PhaseSpaceFile(tuple(sample for run in runs for sample in run.samples(name)), tuple(notes))
+    return PhaseSpaceFile(
+        tuple(sample for run in runs for sample in run.samples(name)), tuple(dict.fromkeys(notes))
+    )
 
 
 def _documents(text: str, folder: str) -> Iterator[tuple[Settings, list[Settings]]]:
@@ -156,8 +165,8 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
     """All components of a point, with spaces between."""
     rows = momenta.value
     if isinstance(rows, str):
-        cells = numbers_in(rows)
-        rows = [cells[start : start + 4] for start in range(0, len(cells), 4)]
+        with located(momenta.place):
+            rows = _legs_in(rows)
     if not isinstance(rows, list) or len(rows) != reaction.size:
         found = f"there are {len(rows)} momenta" if isinstance(rows, list) else "there is no list of momenta"
         raise InputError(
@@ -167,27 +176,56 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
     texts = []
     for leg, row in enumerate(rows):
         try:
-            texts.append(_row_text(row))
+            text, particle = _row_text(row)
+            texts.append(text)
         except InputError as error:
-            place = f"line {row.line}" if hasattr(row, "line") else momenta.place
+            place = f"line {row.line}" if isinstance(row, tree.Items | tree.Entries) else momenta.place
             raise InputError(f"{place}: the momentum of {reaction.describe_leg(leg)}: {error}") from None
+        if particle:
+            with located(momenta.place):
+                require_particle(reaction, leg, particle)
     return " ".join(texts)
 
 
-def _row_text(row: Any) -> str:
-    if isinstance(row, dict) and (named := named_columns([key.lower() for key in row], None)):
-        row = [list(row.values())[place] for place in named.places] if named.system == CARTESIAN else row
+def _legs_in(text: str) -> list[Any]:
+    """Rows that name anything stay as they are. Other numbers are taken four at a time."""
+    rows = [row for row in with_fields_joined(scan(text)) if row.cells]
+    if any(row.labels or row.particles for row in rows):
+        return rows
+    cells = [cell for row in rows for cell in row.cells]
+    return [cells[start : start + 4] for start in range(0, len(cells), 4)]
+
+
+def _cells(row: Any) -> tuple[Any, str | None]:
+    """E, px, py and pz, and the particle if the row names one."""
     if isinstance(row, list) and len(row) == 1:  # numbers in brackets, without commas
         row = row[0]
-    cells = numbers_in(row) if isinstance(row, str) else row
+    if isinstance(row, str):
+        legs = _legs_in(row)
+        row = legs[0] if len(legs) == 1 else [cell for each in scan(row) for cell in each.cells]
+    if isinstance(row, Row):
+        labelled = {component_of(name): at for at, name in (row.labels or {}).items()}
+        if labelled.keys() >= set(CARTESIAN) and max(labelled.values()) < len(row.cells):
+            return [row.cells[labelled[component]] for component in CARTESIAN], row.particle
+        return row.cells, row.particle
+    if isinstance(row, dict) and (named := named_columns([key.lower() for key in row], None)):
+        values = list(row.values())
+        particles = (particle_of_code(values[at]) for at in named.codes if isinstance(values[at], str))
+        if named.system == CARTESIAN:
+            return [values[at] for at in named.places], next(filter(LEG_NAMES.__contains__, particles), None)
+    return row, None
+
+
+def _row_text(row: Any) -> tuple[str, str | None]:
+    cells, particle = _cells(row)
     if not isinstance(cells, list) or len(cells) != 4:
         commas = "; write decimal points, not commas" if isinstance(cells, list) and len(cells) > 4 else ""
         raise InputError(f"expected the 4 numbers E, px, py, pz, found {quoted(cells)}{commas}")
     if all(type(cell) is str and cell for cell in cells):
         text = " ".join(cells)
         if len(text) <= limits.NUMBER_LENGTH and _PLAIN_ROW.fullmatch(text):
-            return text
-    return " ".join(map(real_text, cells))
+            return text, particle
+    return " ".join(map(real_text, cells)), particle
 
 
 def _split_vectors(vectors: Any) -> Any:

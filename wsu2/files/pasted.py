@@ -1,8 +1,10 @@
 """Bare momenta as people paste them: decide on one reading from the first point, and hold all rows to it."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,8 +12,8 @@ from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files.numbers import PointStore
 from wsu2.files.readings import Reading, as_floats, candidates, decide, ordering
-from wsu2.files.scanner import Row, scan, with_fields_joined
-from wsu2.kinematics.columns import CARTESIAN, Columns, header_names, named_columns
+from wsu2.files.scanner import Row, left_out, scan, with_fields_joined
+from wsu2.kinematics.columns import CARTESIAN, Columns, component_of, header_names, named_columns
 from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import is_not_finite, real_text
 from wsu2.theory.model import Model
@@ -19,11 +21,19 @@ from wsu2.theory.reaction import Reaction, parse_reaction
 
 _FIRST_ROWS = 400  # of numbers, among which the first point must start
 _TITLE_LINES = 20  # before it, in which a header is looked for
+_TITLE_LENGTH = 5000
 _LHE_WIDTH = 13
+_MOST_UNNAMED = 12  # columns after those of a header
 
 
 def _rows(text: str) -> Iterator[Row]:
-    return (row for row in with_fields_joined(scan(text)) if not _is_resonance(row.cells))
+    has_begun = False
+    for row in with_fields_joined(scan(text)):
+        if row.is_gap and has_begun:
+            raise left_out(row.line)
+        has_begun = has_begun or (len(row.cells) >= 4 and row.is_data)
+        if not _is_resonance(row.cells):
+            yield row
 
 
 def _is_resonance(cells: list[str]) -> bool:
@@ -56,26 +66,41 @@ def _starts(text: str) -> Iterator[tuple[list[Row], list[Row]]]:
             yield head[:at], [each for each in head[at:] if _is_momenta(each)]
 
 
-def _header(before: Sequence[Row], first: Row, legs: int | None) -> Columns | None:
+def _headers(before: Sequence[Row], first: Row, legs: int | None) -> list[Columns]:
+    """The ways in which the labels of the first row, or the nearest header, fit on its cells."""
+    width = len(first.cells)
     if first.labels:
-        names = [""] * len(first.cells)
+        names = [""] * width
         for at, label in first.labels.items():
             names[at : at + 3 if label == "P" else at + 1] = (
                 ["x", "y", "z"] if label == "P" else [label.lower()]
             )
-        return named_columns(names[: len(first.cells)], legs)
+        return list(filter(None, [named_columns(names[:width], legs)]))
     for row in reversed(before[-_TITLE_LINES:]):
-        if not row.is_data:
-            with located(f"line {row.line}"):
-                found = named_columns(header_names(row.text)[-len(first.cells) :], legs)
-            if found and not first.particle:
-                return found
-            if found:  # the column of particles is no cell
-                names = header_names(row.text)
-                return named_columns(
-                    [name for at, name in enumerate(names, -len(names)) if at != found.code], legs
-                )
-    return None
+        names = [] if row.is_data else header_names(row.text)
+        with located(f"line {row.line}"):
+            if not (whole := named_columns(names, legs)):
+                continue
+            if len(names) >= width + len(first.gaps):  # a particle has a name above it, but is no cell
+                gaps = {cell + at - width - len(first.gaps) for at, cell in enumerate(first.gaps)}
+                kept = [name for place, name in enumerate(names, -len(names)) if place not in gaps]
+                if found := named_columns(kept[-width:], legs):
+                    return [found]
+            # Words after the names, or cells with no name, leave it open where the names stand.
+            names = names[: len(names) + max(whole.places) + 1]
+            shifted = ([*names, *[""] * more][-width:] for more in range(_MOST_UNNAMED))
+            if fitting := list(filter(None, (named_columns(each, legs) for each in shifted))):
+                return fitting
+    return []
+
+
+def _readings(before: Sequence[Row], rows: Sequence[Row], reaction: Reaction, model: Model) -> list[Reading]:
+    legs, beams = reaction.size, tuple(map(float, reaction.masses(model)[:2]))
+    above = next((row.particles for row in before[::-1][:3] if len(row.particles) == legs), None)
+    return [
+        replace(each, beams=beams, particles=above if each.is_transposed else each.particles)
+        for each in candidates(rows, legs, _headers(before, rows[0], legs))
+    ]
 
 
 def _regrouped(rows: Iterable[Row]) -> Iterator[Row]:
@@ -94,18 +119,17 @@ def _regrouped(rows: Iterable[Row]) -> Iterator[Row]:
 
 def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Iterator[Row]]:
     """The reading that fits. If none does, the one whose refusal will name the true cause."""
-    ways = [
-        (list(candidates(rows, reaction.size, _header(before, rows[0], reaction.size))), rows, _rows(text))
-        for before, rows in _starts(text)
-    ]
+    ways = [(_readings(before, rows, reaction, model), rows, _rows(text)) for before, rows in _starts(text)]
     first = list(itertools.islice(_regrouped(_rows(text)), reaction.size))
     # A header or a particle says how to read, so the numbers are not regrouped against it.
     is_labelled = any(
-        each[0].is_named or each[0].names(rows[: each[0].rows]) for each, rows, _ in ways if each
+        each[0].is_named or each[0].codes or any(row.particles or row.title for row in rows[: reaction.size])
+        for each, rows, _ in ways
+        if each
     )
     regrouped = []
     if first and len(first[0].cells) == 4 and not is_labelled:
-        readings = [each for each in candidates(first, reaction.size, None) if not each.is_transposed]
+        readings = [each for each in _readings([], first, reaction, model) if not each.is_transposed]
         regrouped = [(readings, first, _regrouped(_rows(text)))]
     for choose in (partial(decide, model=model), _conserving):
         for readings, rows, everything in ways + regrouped:
@@ -142,24 +166,26 @@ def _conserving(readings: Sequence[Reading], rows: Sequence[Row], reaction: Reac
 def process_of(text: str) -> str | None:
     """The process that the particles beside the rows give: the fewest of them that conserve momentum."""
     for before, rows in _starts(text):
-        header = _header(before, rows[0], None)
+        headers = _headers(before, rows[0], None)
         counts = (
-            [len(header.particles)]
-            if header and header.particles
+            [len(headers[0].places) // 4]
+            if headers and len(headers[0].places) > 4
             else range(3, min(len(rows), limits.PRIMITIVE_LEGS) + 1)
         )
         for legs, incoming in itertools.product(counts, (2, 1)):
+            if legs > limits.PRIMITIVE_LEGS:
+                break
             named = [
                 each
-                for each in candidates(rows, legs, header)
-                if not each.unit
-                and not each.signs
-                and (each.code is not None or rows[0].particle or each.particles)
+                for each in candidates(rows, legs, headers)
+                if not each.unit and not each.signs and (each.codes or rows[0].particles or each.particles)
             ]
             stand_in = parse_reaction(" ".join([*"H" * incoming, "->", *"H" * (legs - incoming)]))
             if reading := _conserving(named, rows, stand_in):
                 names = list(reading.names(rows[: reading.rows]) or ())
-                return " ".join([*names[:incoming], "->", *names[incoming:]]) if names else None
+                return (
+                    " ".join([*names[:incoming], "->", *names[incoming:]]) if names and all(names) else None
+                )
     return None
 
 
@@ -197,13 +223,17 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
     """
     point: list[Row] = []
     odd: list[Row] = []
-    seen, least, most = (
-        set[tuple[int, ...]](),
-        -min(reading.places) if reading.is_named else reading.width,
-        reading.width,
-    )
+    seen, least, most = set[tuple[int, ...]](), reading.least_width, reading.width
+    labels: list[str | None] | None = None
+    has_begun = False
     for row in rows:
         width = len(row.cells)
+        if row.labels and least <= width <= most:
+            own = list(map(component_of, row.labels.values()))
+            if own != (labels := labels or own):
+                raise _other_columns(row)
+        elif has_begun and not row.is_data and _contradicts(row.text, reading):
+            raise _other_columns(row)
         if row.words and not row.is_data and (width != most or most < 8 or row.words == width):
             continue
         if not _is_momenta(row) and not row.words:
@@ -213,12 +243,14 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
                 seen.add(tuple(len(each.cells) for each in odd))
                 odd = []
             point.append(row)
+            has_begun = True
             if len(point) == reading.rows:
                 yield point
                 point = []
         elif point or not (width < 4 and (row.words or "=" in row.text or ":" in row.text)):
             odd.append(row)
-            if point or sum(len(each.cells) for each in odd) >= 2 * reaction.size:
+            is_stub = reading.rows == 1 and width >= 4 and not row.words
+            if point or is_stub or sum(len(each.cells) for each in odd) >= 2 * reaction.size:
                 raise _wrong_width(odd[0], reading)
     if odd and tuple(len(each.cells) for each in odd) not in seen:
         raise _wrong_width(odd[0], reading)
@@ -227,6 +259,25 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
             f"line {point[-1].line}: the last point has {len(point)} of the {reading.rows} momenta "
             f"of {reaction}; check the process, and that the file is not cut off"
         )
+
+
+@lru_cache(maxsize=64)
+def _contradicts(title: str, reading: Reading) -> bool:
+    """Whether this is a header with another order of the columns, as in files that were joined."""
+    if reading.is_transposed or not re.search(r"(?i)[xy]|eta|[pkq][_\[(]?3", title):
+        return False
+    found = named_columns(header_names(title[:_TITLE_LENGTH]), len(reading.places) // 4)
+    if not found or len(found.places) != len(reading.places):
+        return False
+    is_in_order = np.array_equal(np.argsort(found.places), np.argsort(reading.places))
+    return not is_in_order or found.system != reading.system or found.particles != reading.particles
+
+
+def _other_columns(row: Row) -> InputError:
+    return InputError(
+        f"line {row.line}: this names other columns, or another order, than the first point has; "
+        "split the file here"
+    )
 
 
 def _wrong_width(row: Row, reading: Reading) -> InputError:

@@ -1,7 +1,6 @@
 """The ways in which rows of numbers can hold a point, and the evidence that decides between them."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,10 +11,21 @@ import numpy as np
 from wsu2.errors import InputError, quoted
 from wsu2.files.scanner import Row
 from wsu2.kinematics.checks import fitting
-from wsu2.kinematics.columns import CARTESIAN, SYSTEMS, Columns, arrangement
+from wsu2.kinematics.columns import (
+    CARTESIAN,
+    LEG_NAMES,
+    SYSTEMS,
+    Columns,
+    arrangement,
+    is_index,
+    listed_arrangement,
+    particle_of_code,
+    require_particle,
+)
+from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import is_not_finite, real_text, spelled_number
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import PDG_CODES, Reaction, particle_name
+from wsu2.theory.reaction import PDG_CODES, Reaction
 
 _MOST_EXTRA = 12  # columns beside the momenta
 _ORDERS = {(0, 1, 2, 3): CARTESIAN, (3, 0, 1, 2): CARTESIAN}
@@ -37,11 +47,17 @@ class Reading:
     is_transposed: bool = False
     is_named: bool = False  # by a header
     particles: tuple[str, ...] | None = None
-    code: int | None = None
+    codes: tuple[int, ...] = ()  # the places of the particles in each row
+    beams: tuple[float, ...] = (0.0, 0.0)  # their masses, for the system that has none
 
     @property
     def is_usual(self) -> bool:
         return not self.unusual()
+
+    @property
+    def least_width(self) -> int:
+        """Under a header, a row may lack cells on its left, as those of a DataFrame's index."""
+        return -min(self.places + self.codes) if self.is_named else self.width
 
     def unusual(self) -> list[str]:
         """How this differs from E, px, py, pz in GeV."""
@@ -63,13 +79,20 @@ class Reading:
         """The cells of the components, leg by leg, in the file's order."""
         pick = itemgetter(*self.places)
         if self.is_transposed:
+            if {row.title for row in rows} == set(CARTESIAN):
+                rows = sorted(rows, key=lambda row: CARTESIAN.index(row.title))
             return [row.cells[place] for place in self.places[::4] for row in rows]
         return [cell for row in rows for cell in pick(row.cells)]
 
     def names(self, rows: Sequence[Row]) -> Sequence[str] | None:
-        if self.code is not None:
-            return [row.particle or particle_name(row.cells[self.code].removesuffix(".0")) for row in rows]
-        return [row.particle or "" for row in rows] if rows[0].particle and len(rows) > 1 else self.particles
+        """The particle of each leg, which is empty for a leg that has none."""
+        if self.codes:
+            return [particle_of_code(row.cells[place]) for row in rows for place in self.codes]
+        if self.particles or self.is_transposed:
+            return self.particles
+        if len(rows) == 1:
+            return rows[0].particles if 4 * len(rows[0].particles) == len(self.places) else None
+        return [row.particle or "" for row in rows] if any(row.particles for row in rows) else None
 
     def components(
         self, cells: list[str], reaction: Reaction, order: Sequence[int] | None = None
@@ -78,7 +101,8 @@ class Reading:
         if order:
             cells = [cells[4 * leg + at] for leg in order for at in range(4)]
         if self.system != CARTESIAN:
-            cells = _from_angles([float(real_text(cell)) for cell in cells], self.system, reaction.incoming)
+            beams = np.array(self.beams[: reaction.incoming]) / 10.0**self.unit
+            cells = _from_angles([float(real_text(cell)) for cell in cells], self.system, beams)
         if self.unit or self.signs:
             numbers = [Decimal(real_text(cell)).as_tuple() for cell in cells]
             first_is_reversed = numbers[0].sign
@@ -88,7 +112,7 @@ class Reading:
         return cells
 
 
-def _from_angles(numbers: list[float], system: tuple[str, ...], incoming: int) -> list[str]:
+def _from_angles(numbers: list[float], system: tuple[str, ...], beams: Floats) -> list[str]:
     """Beams with no pt have lost their pz, which then follows from what comes out."""
     with np.errstate(all="ignore"):
         pt, eta, phi, last = np.reshape(numbers, (-1, 4)).T
@@ -96,10 +120,13 @@ def _from_angles(numbers: list[float], system: tuple[str, ...], incoming: int) -
             raise InputError("these cannot be pt, eta and phi")
         space = np.where(pt == 0, 0, pt * np.array([np.cos(phi), np.sin(phi), np.sinh(eta)]))
         energy = last if system[3] == "E" else np.sqrt(last**2 + (space**2).sum(axis=0))
-        if incoming == 2 and not pt[:2].any():
+        if len(beams) == 2 and not pt[:2].any():
             total, along, side = energy[2:].sum(), space[2, 2:].sum(), 1 if eta[0] >= eta[1] else -1
             if system[3] == "E":
-                space[2, 0] = (along + (energy[0] - energy[1]) * total / along) / 2 if along else math.nan
+                first, second = side * np.sqrt(np.maximum(energy[:2] ** 2 - beams**2, 0))
+                # The beams collide, or one catches up with the other.
+                pairs = (first, -second), (first, second), (-first, -second)
+                space[2, 0] = min(pairs, key=lambda pair: abs(sum(pair) - along))[0]
             else:
                 s = (total - along) * (total + along)
                 own = (s + last[0] ** 2 - last[1] ** 2) / (2 * s)
@@ -109,32 +136,37 @@ def _from_angles(numbers: list[float], system: tuple[str, ...], incoming: int) -
     return list(map(repr, np.vstack([energy, space]).T.ravel().tolist()))
 
 
-def _code_column(rows: Sequence[Row], used: Sequence[int]) -> int | None:
+def _code_places(rows: Sequence[Row], shape: Reading, legs: int) -> tuple[int, ...]:
+    """Where the particles stand: a header's word for it counts, and otherwise the cells themselves."""
     width = min(len(row.cells) for row in rows)
-    free = (place for place in range(-width, 0) if place not in used)
-    return next(
-        (
+    free = [place for place in range(-min(width, 100 * legs), 0) if place not in shape.places]
+    if shape.rows == 1:
+        found = [
             at
-            for at in free
-            if all(particle_name(row.cells[at].removesuffix(".0")) in PDG_CODES for row in rows)
-        ),
-        None,
-    )
+            for at in shape.codes or free
+            if at >= -width and particle_of_code(rows[0].cells[at]) in PDG_CODES
+        ]
+        return (shape.codes or tuple(found)) if len(found) == legs else ()
+    for place in sorted(free, key=lambda place: place not in shape.codes):
+        cells = [row.cells[place] for row in rows]
+        names = list(map(particle_of_code, cells))
+        bosons = sum(name in PDG_CODES for name in names)
+        are_codes = all(name in PDG_CODES or name.lstrip("-").isdigit() for name in names)
+        if (place in shape.codes or (are_codes and 2 * bosons >= len(rows))) and not is_index(cells):
+            return (place,)
+    return ()
 
 
-def candidates(rows: Sequence[Row], legs: int, header: Columns | None) -> Iterator[Reading]:
+def candidates(rows: Sequence[Row], legs: int, headers: Sequence[Columns]) -> Iterator[Reading]:
     """For a point that starts with these rows. The first is the one that is assumed if none fits."""
     width = len(rows[0].cells)
-    if header:
-        places, system, unit, particles, code = header
-        shapes = [
-            Reading(width, 4 * legs // len(places), places, system, unit, False, False, True, particles, code)
-        ]
-    else:
-        shapes = list(_shapes(width, legs))
-    for shape in shapes:
-        if shape.rows == legs and not shape.is_transposed and shape.code is None:
-            shape = replace(shape, code=_code_column(rows[:legs], shape.places))
+    shapes = [
+        Reading(width, 4 * legs // len(places), places, system, unit, False, False, True, particles, codes)
+        for places, system, unit, particles, codes in headers
+    ]
+    for shape in shapes or _shapes(width, legs):
+        if not shape.is_transposed:
+            shape = replace(shape, codes=_code_places(rows[: shape.rows], shape, legs))
         said = shape.unit or rows[0].unit
         for unit, signs in itertools.product([said] if said else (0, -3, 3), (False, True)):
             yield replace(shape, unit=unit, signs=signs)
@@ -163,12 +195,18 @@ def ordering(reading: Reading, rows: Sequence[Row], reaction: Reaction) -> list[
     names = reading.names(rows)
     if names is None or tuple(names) == reaction.names:
         return None
-    for name in names:
-        if name not in (*PDG_CODES, "W", "W1", "W2", "W3"):
+    for name in filter(None, names):
+        if name not in LEG_NAMES:
             raise InputError(
                 f"{quoted(name)} stands where each leg has its particle, but is no electroweak boson"
             )
-    order = arrangement(reaction, names)
+    if not all(names):
+        for leg, name in enumerate(names):
+            if name:
+                require_particle(reaction, leg, name)
+        return None
+    # The order of a header's columns means nothing.
+    order = (arrangement if reading.is_named and reading.particles else listed_arrangement)(reaction, names)
     if order == sorted(order):
         return None
     if reading.signs:
@@ -183,7 +221,7 @@ def as_floats(
 ) -> list[float] | None:
     """The first point, if the rows can be read so."""
     some = rows[: reading.rows]
-    least = -min(reading.places) if reading.is_named else reading.width
+    least = reading.least_width
     if len(some) < reading.rows or any(
         len(row.cells) < least or (len(row.cells) > least and not reading.is_named) for row in some
     ):

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from wsu2 import limits
-from wsu2.errors import located
-from wsu2.kinematics.columns import UNITS, component_of
+from wsu2.errors import InputError, located
+from wsu2.files.source import line_at
+from wsu2.kinematics.columns import CARTESIAN, CODE_NAMES, UNITS, component_of, particle_in, particle_of_code
 from wsu2.numerics.numerals import PLAIN_NUMBER, ascii_minus, is_not_finite, require_short
 from wsu2.theory.reaction import PDG_CODES, particle_name
 
@@ -31,6 +32,7 @@ _TOKEN = re.compile(
         |\\(?!gamma)[A-Za-z]++|dtype=[\w.']++)
     | (?P<label>[A-Za-z_][\w.]{0,80}+)
       (?P<subscript>(?:\([^()=\n]{0,20}+\)|\[[^\[\]=\n]{0,20}+\]){0,3}+)["']?\ {0,40}+[=:]
+    | (?P<element>(?:[pkq]|E|p[xyz])(?:[(\[][0-9]{1,2}+[)\]]){1,2}+)            # p[0] in a header
     | (?P<call>[A-Za-z_][\w.:]{0,80}+)(?=\ ?[({\[])                            # array(, np.float64(
     | (?P<open>[(\[{]) | (?P<close>[)\]}])
     | (?P<word>\\?[^\s,;|&$"'\\/=:(){}\[\]\#!%]++(?:(?<=[_^])\{[^{}\n]{0,20}+\})?)
@@ -40,7 +42,13 @@ _TOKEN = re.compile(
 _FILLER = re.compile(r"(?i)[-+*_~<>.]++|[pkq]_?\{?[0-9]++\}?|in|out|i|o|double|real|const|auto|std|c")
 _HEADER_LENGTH = 20_000
 _TOTALS = ("t", "sum", "total")
-_NAMES = {*PDG_CODES, "W", "W1", "W2", "W3"}
+_NAME_LENGTH = 40
+_MISSING_ROW = re.compile(
+    r"""[0-9]*+(?:[\s,;"]*+(?:\#[A-Z][A-Z/0]++[!?]?|N/?A|null|None|\*{3,}+)){4,}+[\s,;"]*+"""
+)
+# Three dots at the very start of a line end a YAML document.
+_GAP = re.compile(r"(?!\.{3}$)(?:[\s,&]*+(?:\.{2,3}+(?!\.)|[\u2026\u22ee]|\\vdots))++[\s,&\\]*+")
+_SKELETON = re.compile(r"<<[0-9]{1,12}+>>")  # Mathematica's mark for what it leaves out
 
 
 @dataclass(slots=True)
@@ -52,9 +60,20 @@ class Row:
     words: int = 0  # how many of the cells are no numbers
     text: str = ""
     labels: dict[int, str] | None = None  # the component that stands before a cell, as in px=
-    particle: str | None = None
+    title: str | None = None  # the component that the whole row holds, as in a transposed table
+    particles: tuple[str, ...] = ()
+    gaps: tuple[int, ...] = ()  # the cells before which a particle stood as a word
     unit: int = 0  # as a power of ten of GeV
     is_remark: bool = False  # it is named as something other than a momentum
+    is_gap: bool = False  # it stands for rows that a print leaves out
+
+    @property
+    def particle(self) -> str | None:
+        return self.particles[0] if self.particles else None
+
+    def name(self, particle: str | None) -> None:
+        if particle and len(self.particles) <= limits.PRIMITIVE_LEGS:
+            self.particles += (particle,)
 
     @property
     def is_data(self) -> bool:
@@ -69,105 +88,159 @@ def _with_decimal_points(line: str) -> str:
     return line
 
 
+def _particle(label: str) -> str | None:
+    return particle_in(label) if len(label) <= _NAME_LENGTH else None
+
+
 def _take_word(row: Row, word: str) -> None:
     plain = re.sub(r"[\\^_{}]", "", word)
+    is_title = not row.cells and not row.title and component_of(plain) in CARTESIAN
+    if is_title:
+        row.title = component_of(plain)
     if plain.lower() in UNITS:
         row.unit = UNITS[plain.lower()]
-    elif (
-        not plain[:1].isdigit()
-        and particle_name(plain) in _NAMES
-        and row.particle is None
-        and len(row.cells) < 3
-    ):
-        row.particle = particle_name(plain)
-    elif not _FILLER.fullmatch(word):
+    elif particle := _particle(word):
+        row.name(particle)
+        row.gaps = (*row.gaps, len(row.cells))[: len(row.particles)]
+    elif not is_title and not _FILLER.fullmatch(word):
         row.is_remark |= not row.cells and word.lower() in _TOTALS
         row.cells.append(word)
         row.words += not is_not_finite(word)
 
 
+def _take_label(row: Row, name: str, subscript: str, is_complete: bool) -> None:
+    if component_of(name) and not subscript and not is_complete:
+        row.labels = row.labels or {}
+        row.labels[len(row.cells)] = name
+    elif is_complete or not row.cells:
+        # An array or a weight may well be called a or w.
+        row.name(_particle(subscript) or (None if name in ("a", "w") else _particle(name)))
+        row.is_remark |= not row.cells and not subscript and name.lower() in _TOTALS
+
+
+def _finished(row: Row) -> Row:
+    """One label before four numbers names the whole row, as in `Z = [...]` or `px = [...]`."""
+    if row.labels and row.labels.keys() == {0} and len(row.cells) not in (1, 2, 3) and row.labels[0] != "P":
+        row.title = component_of(row.labels[0])
+        row.name(_particle(row.labels[0]))
+        row.labels = None
+    return row
+
+
+def _whole_line(line: str, number: int) -> Row | None:
+    """The row of a line that needs no tokens."""
+    if ("." in line or "," not in line) and _PLAIN_LINE.fullmatch(line):
+        cells = line.replace(",", " ").split()
+        if len(line) <= limits.NUMBER_LENGTH or max(map(len, cells)) <= limits.NUMBER_LENGTH:
+            return Row(number, cells, text=line)
+    elif _MISSING_ROW.fullmatch(line):
+        return Row(number, re.findall(r'[^\s,;"]++', line), text=line)
+    elif _GAP.fullmatch(line):
+        return Row(number, text=line, is_gap=True)
+    return None
+
+
+def left_out(line: int) -> InputError:
+    return InputError(
+        f"line {line}: the print has left out rows here; print them all, or save them as CSV or .npy"
+    )
+
+
 def scan(text: str) -> Iterator[Row]:
+    if skeleton := _SKELETON.search(text):
+        raise left_out(line_at(text, skeleton.start()))
     row, line_number = Row(1), 1
     held: list[int] = []  # for each open bracket, the numbers that stand directly in it
     for match in _LINE.finditer(text):
         line, first = match[0], line_number
         line_number += line.count("\n")
         if not row.cells:
-            if not any(held[-1:]) and ("." in line or "," not in line) and _PLAIN_LINE.fullmatch(line):
-                cells = line.replace(",", " ").split()
-                if len(line) <= limits.NUMBER_LENGTH or max(map(len, cells)) <= limits.NUMBER_LENGTH:
-                    yield Row(first, cells, text=line)
-                    continue
+            if not any(held[-1:]) and (whole := _whole_line(line, first)):
+                yield whole
+                continue
             row.line = first
-        line, is_complete, skipping = (
-            ascii_minus(line.replace("\\\n", "") if line.count("\n") > 1 else line),
-            False,
-            False,
-        )
+        line = ascii_minus(line.replace("\\\n", "") if line.count("\n") > 1 else line)
+        is_complete, skipping, label, own = False, False, "", 0
         row.text = row.text or line[:_HEADER_LENGTH]
         for token in _TOKEN.finditer(_with_decimal_points(line) if "," in line else line):
             kind = "number" if token["number"] else "label" if token["label"] else token.lastgroup
             if kind == "open" and is_complete:
-                yield row
-                row, is_complete = Row(first, text=row.text), False
+                # Where names stand before their brackets, one after a momentum belongs to the next.
+                following = row.particles[own:] if own else ()
+                row.particles = row.particles[:own] if own else row.particles
+                yield _finished(row)
+                row, is_complete = Row(first, text=row.text, particles=following), False
             if kind == "number":
-                with located(f"line {first}"):
-                    require_short(token["number"])
-                if held:
-                    held[-1] += 1
-                if not skipping:
-                    row.cells.append(token["number"] + (f"e{token['exponent']}" if token["exponent"] else ""))
+                number = token["number"] + (f"e{token['exponent']}" if token["exponent"] else "")
+                if len(number) > limits.NUMBER_LENGTH:
+                    with located(f"line {first}"):
+                        require_short(number)
+                if label in CODE_NAMES:
+                    particle = particle_of_code(number)
+                    row.name(particle if particle in PDG_CODES or label.startswith("pdg") else None)
+                else:
+                    if held:
+                        held[-1] += 1
+                    if not skipping:
+                        row.cells.append(number)
             elif kind == "label":
-                name = token["label"]
                 # A mass or another quantity after the momentum is not needed.
-                skipping = is_complete or (bool(row.labels) and not component_of(name))
-                if component_of(name) and not token["subscript"] and not is_complete:
-                    row.labels = (row.labels or {}) | {len(row.cells): name}
-                elif not row.cells and particle_name(name) in _NAMES:
-                    row.particle = particle_name(name)
-                elif not row.cells and not token["subscript"] and not _FILLER.fullmatch(name):
-                    row.is_remark = name.lower() in _TOTALS
+                skipping = is_complete or (bool(row.labels) and not component_of(token["label"]))
+                _take_label(row, token["label"], token["subscript"], is_complete)
             elif kind == "open":
                 held.append(0)
                 skipping = False
             elif kind == "close" and held:
-                is_complete |= held.pop() >= 3 and bool(row.cells)
+                if held.pop() >= 3 and row.cells and not is_complete:
+                    is_complete, own = True, len(_finished(row).particles)
             elif kind == "code":
-                row.particle = particle_name(token["code"])
+                row.name(particle_name(token["code"]))
+            elif kind == "call" and (is_complete or not row.cells):
+                row.name(None if token[0] in ("a", "w") else _particle(token[0]))
+            elif kind == "comment" and not row.particles:
+                row.name(_particle(token[0]))
             elif kind in ("word", "error"):
                 _take_word(row, token[0])
+            label = token["label"].lower().replace("_", "") if kind == "label" else ""
         if not (any(held[-1:]) and not row.words and not is_complete):
             if row.words:
                 held.clear()
             if line.strip():
-                yield row
+                yield _finished(row)
             row = Row(line_number)
     if row.cells:
-        yield row
+        yield _finished(row)
 
 
 def with_fields_joined(rows: Iterator[Row]) -> Iterator[Row]:
-    """Join the lines of a leg that has each field on its own, as Whizard prints them."""
+    """Join the lines of a leg that has its particle or each field on its own, as Whizard prints them."""
     leg: Row | None = None
-    particle = None
+    particles: tuple[str, ...] = ()
+    is_heading = False  # whether their line held nothing else
     for row in rows:
         if row.labels and row.is_data and len(row.cells) < 4:
             if leg is None:
-                leg = Row(row.line, text=row.text, labels={}, particle=particle)
+                leg = Row(row.line, text=row.text, labels={}, particles=particles)
             leg.labels = (leg.labels or {}) | {len(leg.cells) + at: name for at, name in row.labels.items()}
             leg.cells, leg.unit = leg.cells + row.cells, row.unit
             if len(leg.cells) >= 4:
                 yield leg
-                leg = particle = None
+                leg, particles = None, ()
             continue
         if leg:
             yield leg
-        leg, particle = None, None if row.is_data else row.particle or particle
+            leg = None
+        if len(row.cells) >= 4 and row.is_data:
+            if particles and is_heading and not row.particles:
+                row.particles = particles
+            particles = ()
+        elif row.particles:
+            particles, is_heading = (
+                row.particles * (len(row.particles) == 1),
+                bool(_particle(row.text.strip())),
+            )
+        elif particles and row.is_data:
+            particles = ()
         yield row
     if leg:
         yield leg
-
-
-def numbers_in(text: str) -> list[str]:
-    """All cells of a short text."""
-    return [cell for row in scan(text) for cell in row.cells]

@@ -1,10 +1,14 @@
 """What the names of a table's columns say: which is which component, and of which leg."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from wsu2.errors import InputError
+from wsu2.errors import InputError, quoted
+from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory.reaction import PDG_CODES, Reaction, particle_name
 
 UNITS = {"mev": -3, "gev": 0, "tev": 3}  # as powers of ten of GeV
@@ -17,9 +21,14 @@ _COMPONENTS = {
     **{name: name for name in ("pt", "eta", "phi", "m")},
     "mass": "m",
 }
+# Only a header has these: as a label, T is Whizard's squared mass.
+_HEADINGS = _COMPONENTS | {"t": "t", "fe": "E", "ft": "t", "fx": "x", "fy": "y", "fz": "z"}
+_MOMENTUM = ("p", "k", "q", "mom", "momentum")
 _UNIT = re.compile(r"(?i)[ _]?[\[(/]?(?:in )?([GMT]eV)(?:/c(?:\^?2)?)?[\])]?")
-_CODES = ("id", "pid", "pdg", "pdgid", "pdgcode", "idup", "particle", "name", "flavour", "flavor")
+CODE_NAMES = ("id", "pid", "pdg", "pdgid", "pdgcode", "idup", "particle", "name", "flavour", "flavor")
 _STEMS = {"wp": "W+", "wplus": "W+", "wm": "W-", "wminus": "W-", "higgs": "H", "photon": "A"}
+_BESIDE_A_PARTICLE = (*_MOMENTUM, "in", "out", "incoming", "outgoing")
+LEG_NAMES = frozenset((*PDG_CODES, "W", "W1", "W2", "W3"))
 
 
 def component_of(label: str) -> str | None:
@@ -34,7 +43,7 @@ class Columns(NamedTuple):
     system: tuple[str, ...]
     unit: int
     particles: tuple[str, ...] | None  # of the legs in a row that holds a whole point
-    code: int | None  # the place of a column of particles
+    codes: tuple[int, ...]  # the places of particles: one for each leg, or any for a row of one leg
 
 
 def header_names(line: str) -> list[str]:
@@ -46,47 +55,93 @@ def header_names(line: str) -> list[str]:
     return re.findall(r"[^\s,;|&\"'\\]++", line.lstrip("#!%/ \t"))
 
 
-def _split_name(name: str, is_wide: bool) -> tuple[str, str] | None:
-    """The component, and the rest, which tells the leg."""
-    name = re.sub(r"[\[\]().]", "_", name.partition("@")[0]).strip("_")
-    if not is_wide:
-        numbered = re.fullmatch("[pkq]_?([0-3])", name)
-        found = CARTESIAN[int(numbered[1])] if numbered else component_of(re.sub("[^a-z]", "", name))
-        return (found, "") if found else None
+def _one_leg(name: str) -> tuple[str, str] | None:
+    numbered = re.fullmatch("[pkq]_?([0-3])", name)
+    found = CARTESIAN[int(numbered[1])] if numbered else _HEADINGS.get(re.sub("[^a-z]", "", name))
+    return (found, "") if found else None
+
+
+def _any_leg(name: str, left_out: Sequence[str] = ()) -> tuple[str, str] | None:
+    """The component, and the rest, which tells the leg. A word just before the component may be left out."""
     pieces = re.findall(r"[a-z]++[+-]?|[0-9]++", name)
     if len(pieces) == 3 and pieces[0] in "pkq" and pieces[2] in tuple("0123"):
         return CARTESIAN[int(pieces[2])], pieces[1]
     # A lone z, y or m may be a particle or a mass, so the fuller spellings are looked for first.
-    known = [at for at, piece in enumerate(pieces) if piece in _COMPONENTS]
-    at = min(known, key=lambda at: (pieces[at] in ("z", "m"), -at), default=None)
-    return None if at is None else (_COMPONENTS[pieces.pop(at)], "_".join(pieces))
+    known = [at for at, piece in enumerate(pieces) if piece in _HEADINGS]
+    at = min(known, key=lambda at: (pieces[at] in ("z", "m", "t"), -at), default=None)
+    if at is None:
+        return None
+    before = pieces[: at - 1] if at and pieces[at - 1] in left_out else pieces[:at]
+    return _HEADINGS[pieces[at]], "_".join(before + pieces[at + 1 :])
 
 
 def _particle(stem: str) -> str | None:
-    words = [word for word in stem.split("_") if not word.isdigit() and word not in ("in", "out", "p")]
-    name = _STEMS.get("".join(words), particle_name("".join(words)))
+    word = "".join(each for each in stem.split("_") if not each.isdigit() and each not in _BESIDE_A_PARTICLE)
+    name = _STEMS.get(word, particle_name(word))
     return name if name in PDG_CODES else None
+
+
+@lru_cache(maxsize=256)
+def particle_in(label: str) -> str | None:
+    """The particle that a short label such as `W^{+}`, `p_wm` or `Z1 (out)` names."""
+    plain = re.sub(r"[\\^{}$]", "", ascii_minus(label))
+    if not plain.lstrip("+-")[:1].isdigit() and (name := particle_name(plain.replace("_", ""))) in LEG_NAMES:
+        return name
+    return _particle("_".join(re.findall(r"[a-z]++[+-]?|[0-9]++", plain.lower())))
+
+
+def particle_of_code(cell: str) -> str:
+    """The particle in a column of them, where a code may be written as a float."""
+    try:
+        return particle_name(str(int(float(cell))) if float(cell).is_integer() else cell)
+    except ValueError:
+        return particle_in(cell[:40]) or cell
+
+
+def is_index(cells: Sequence[str]) -> bool:
+    """Whether a column, such as `id`, counts legs or points and names no particles."""
+    try:
+        steps = {float(after) - float(before) for before, after in pairwise(cells)}
+    except ValueError:
+        return False
+    return steps == {1} or (steps == {0} and particle_of_code(cells[0]) not in PDG_CODES)
+
+
+def _by_leg(
+    names: Sequence[str], split: Callable[[str], tuple[str, str] | None]
+) -> dict[str, dict[str, int]]:
+    by_leg: dict[str, dict[str, int]] = {}
+    seen = Counter[tuple[str, str]]()
+    for place, name in enumerate(names, -len(names)):
+        if found := split(re.sub(r"[\[\]().]", "_", name.partition("@")[0]).strip("_")):
+            component, stem = found
+            # A name that comes again belongs to the next leg of its kind.
+            by_leg.setdefault(f"{stem}_{seen[found]}" if seen[found] else stem, {})[component] = place
+            seen[found] += 1
+    return {
+        stem: {"E": places["t"], **places} if "t" in places else places for stem, places in by_leg.items()
+    }
 
 
 def named_columns(names: Sequence[str], legs: int | None) -> Columns | None:
     """The columns of one leg or of all, if the names give them."""
     units = {UNITS[name.partition("@")[2]] for name in names if name.partition("@")[2] in UNITS}
-    code = next((at - len(names) for at, name in enumerate(names) if name.replace("_", "") in _CODES), None)
-    for is_wide in (True, False):
-        by_leg: dict[str, dict[str, int]] = {}
-        for place, name in enumerate(names, -len(names)):
-            if found := _split_name(name, is_wide):
-                by_leg.setdefault(found[1], {}).setdefault(found[0], place)
-        for system in SYSTEMS:
-            stems = [stem for stem, places in by_leg.items() if places.keys() >= set(system)]
-            if len(stems) == 1 if not is_wide else len(stems) == legs or (legs is None and len(stems) > 2):
-                if len(units) > 1:
-                    raise InputError("the columns are in different units; give them all in GeV")
-                stems = _in_order(stems)
-                particles = tuple(filter(None, map(_particle, stems)))
-                places = tuple(by_leg[stem][component] for stem in stems for component in system)
-                named = particles if is_wide and len(particles) == len(stems) else None
-                return Columns(places, system, max(units, default=0), named, code)
+    codes = tuple(
+        place for place, name in enumerate(names, -len(names)) if re.sub("[^a-z]", "", name) in CODE_NAMES
+    )
+    splits = [_by_leg(names, split) for split in (_any_leg, partial(_any_leg, left_out=_MOMENTUM), _one_leg)]
+    for is_wide, by_leg, system in product((True, False), splits, SYSTEMS):
+        stems = [stem for stem, places in by_leg.items() if places.keys() >= set(system)]
+        if len(stems) == 1 if not is_wide else len(stems) == legs or (legs is None and len(stems) > 2):
+            if len(units) > 1:
+                raise InputError("the columns are in different units; give them all in GeV")
+            as_written, stems = stems, _in_order(stems)
+            particles = tuple(filter(None, map(_particle, stems)))
+            places = tuple(by_leg[stem][component] for stem in stems for component in system)
+            named = particles if is_wide and len(particles) == len(stems) else None
+            if is_wide:
+                codes = tuple(codes[as_written.index(stem)] for stem in stems if len(codes) == len(stems))
+            return Columns(places, system, max(units, default=0), named, codes)
     return None
 
 
@@ -129,3 +184,25 @@ def arrangement(
         )
     waiting = {key: iter([at for at, each in enumerate(given) if each == key]) for key in set(given)}
     return [next(waiting[key]) for key in wanted]
+
+
+def listed_arrangement(reaction: Reaction, particles: Sequence[str]) -> list[int]:
+    """The same for a list of legs, whose first ones are taken as incoming wherever they can be."""
+    order = arrangement(reaction, particles)
+    # No check of the momenta can tell a 2 -> 2 process from its reverse.
+    if len(order) == 2 * reaction.incoming and min(order[: reaction.incoming]) == reaction.incoming:
+        raise InputError(
+            f"the particles here give {' '.join(particles[:2])} -> {' '.join(particles[2:])}, the reverse of "
+            f"{reaction}; check the process, or list the incoming legs first"
+        )
+    return order
+
+
+def require_particle(reaction: Reaction, leg: int, name: str) -> None:
+    """For a leg that stays in its place."""
+    both = {{"W3": "Z"}.get(each, each) for each in (name, reaction.names[leg])}
+    if len(both) > 1 and not ("W" in both and both <= LEG_NAMES - {"H", "A"}):
+        raise InputError(
+            f"{reaction.describe_leg(leg)} is marked as {quoted(name)}; "
+            f"list the legs in the order of {reaction}"
+        )
