@@ -1,5 +1,6 @@
 """Read a phase-space file of any kind. The kind is told from the content, not from the name."""
 
+import difflib
 import os
 import re
 from collections.abc import Callable
@@ -30,6 +31,7 @@ from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.parameters import overridden
 
 _KEY = re.compile(r"""(?m)(?:^[ \t-]*+|[{,] *+)["']?([A-Za-z_]{1,30}+)["']?[ \t]*+:""")
+_SETTINGS = ("model", "convention", "frame", "helicities", "polarizations", "colors")
 
 
 def read(
@@ -71,9 +73,11 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
     if is_lhe(start):
         return read_lhe(source.lines(), name, options)
     start = re.sub("#.*", "", start)
-    keys = {standard_key(word) for word in _KEY.findall(start)} & set(FILE_KEYS)
+    words = set(_KEY.findall(start))
+    keys = set(map(standard_key, words)) & set(FILE_KEYS)
     # Pasted momenta may have `Momenta:` for a title, or name their process in one.
     may_be_pasted = keys <= ({"momenta", "process"} if "process" in options else {"momenta"})
+    may_be_pasted &= "momenta" not in keys or not any(map(_is_stray_setting, words))
     text = decode(source.whole(limits.TEXT_BYTES if may_be_pasted else limits.YAML_BYTES))
     if not may_be_pasted or not re.search("[0-9]", start):
         if keys or "process" not in options:
@@ -86,6 +90,13 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
     elif "process" not in options and "momenta" not in keys and re.match(r"\s*+\w++:", start):
         return read_keyed(text, name, folder, options)  # for its message
     return _bare(options, lambda process: read_pasted(text, name, process.reaction, process.model))
+
+
+def _is_stray_setting(word: str) -> bool:
+    """Whether this key is misplaced or misspelt, and must not be skipped as a title."""
+    if standard_key(word) in MODEL_KEYS:
+        return standard_key(word) != "name"
+    return bool(difflib.get_close_matches(word.lower(), _SETTINGS, 1, 0.8))
 
 
 def _bare(options: Settings, points_of: Callable[[Process], tuple[Points, list[str]]]) -> PhaseSpaceFile:
