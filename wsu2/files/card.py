@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from wsu2 import limits
@@ -37,6 +38,9 @@ def _entries(lines: Iterable[tuple[int, str]]) -> dict[tuple[str, int], tuple[st
     block = ""
     for line, content in lines:
         words = content.partition("#")[0].lower().split()
+        if words and words[0].startswith("<"):  # a tag around the card in MadGraph's banner
+            block = ""
+            continue
         if words[:1] == ["block"]:
             block = "".join(words[1:2])
             continue
@@ -50,11 +54,15 @@ def _entries(lines: Iterable[tuple[int, str]]) -> dict[tuple[str, int], tuple[st
                     f"line {line}: {quoted(content.strip())} is no entry; write a code and a value"
                 )
             key, value = (entry[0], int(entry[1][0])), " ".join(entry[1][1:])
-            if found.setdefault(key, (value, line))[0] != value and key[0] != "decay":
+            if not _agree(found.setdefault(key, (value, line))[0], value) and key[0] != "decay":
                 raise InputError(
                     f"line {line}: {key[0]} {key[1]} differs from that of line {found[key][1]}; remove one"
                 )
     return found
+
+
+def _agree(first: str, second: str) -> bool:
+    return first == second or len({Decimal(spelled_number(text) or "nan") for text in (first, second)}) == 1
 
 
 def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
