@@ -26,6 +26,7 @@ _TAG = re.compile(
     r"(?i)(<!--|-->|<!\[CDATA\[|\]\]>|</?(?:event|slha|LesHouchesEvents)(?![\w-])[^<>]{0,2000}+>)"
 )
 _PLAIN = re.compile(f"(?:{PLAIN_NUMBER} ?)++")
+_ENDS = {"<!--": "--", "<![cdata[": "]]"}
 _CARD_LINES = 100_000
 
 
@@ -35,16 +36,18 @@ def is_lhe(start: str) -> bool:
 
 def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, str]]]]:
     """Each slha and event block: its tag, its first line, and its lines with their numbers."""
-    tag, start, body, is_comment, is_data, is_closed = "", 0, list[tuple[int, str]](), False, False, True
+    tag, start, body, is_closed = "", 0, list[tuple[int, str]](), True
+    awaited, since = "", 0  # the end of the comment or the CDATA section that is open, and its first line
     for number, line in enumerate(lines, 1):
         for at, piece in enumerate(_TAG.split(line) if ">" in line or "<" in line else (line,)):
             word = re.sub(r"[\s>].*", "", piece.lower()) if at % 2 else ""
-            if is_comment or word in ("<!--", "<![cdata[", "]]"):
-                is_comment = word == "<!--" or (is_comment and word != "--")
-                is_data = word == "<![cdata[" or (is_data and word != "]]")
-            elif not word or is_data:
-                if tag and piece.strip() and len(body) < _CARD_LINES:
+            if awaited and word == awaited:
+                awaited = ""
+            elif awaited or not word:
+                if tag and awaited != "--" and piece.strip() and len(body) < _CARD_LINES:
                     body.append((number, piece))
+            elif word in _ENDS:
+                awaited, since = _ENDS[word], number
             elif word in ("<event", "<slha"):
                 if tag:
                     raise InputError(
@@ -54,8 +57,15 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
             elif word == f"</{tag}":
                 yield tag, start, body
                 tag = ""
+            elif word == "</event":
+                raise InputError(f"line {number}: this </event> closes no event; is the file damaged?")
             elif word.endswith("leshouchesevents"):
                 is_closed = word.startswith("</")
+    if awaited:
+        raise InputError(
+            f"line {since}: the file ends inside a comment or a CDATA section that starts here; "
+            "close it, or is the file cut off?"
+        )
     if tag:
         raise InputError(
             f"line {start}: the file ends inside this <{tag}>, so it is cut off; copy it again, "
