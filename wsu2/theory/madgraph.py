@@ -5,12 +5,13 @@ import re
 from wsu2.errors import InputError, quoted
 
 _COMMAND = re.compile(r"^\s*+(?:MG5(?:_AMC)?>\s*+)?(?:GENERATE|ADD\s++PROCESS)\s")
+_MULTIPLE = re.compile(r"(?<![^\s>])([2-9])((?:W[+-]|[ZHA])(?:\{[^{}]{0,4}\})?)(?![^\s>])")
 _UNSUPPORTED = {
     r">[^>,]*+,[^>]*+>|\([^()>]*+>": "decay chains are not supported, since no boson has a width here; "
     "list the final legs",
     r"[/$]": "diagram filters (/ and $) are not supported: all diagrams are summed, "
     "as gauge invariance needs",
-    r"[A-Z0-9] ?(?:<?=|==)(?!>)|\[": "coupling orders and loops are not supported: "
+    r"[A-Z0-9] ?(?:<?=|==)(?!>)|\^2|\[": "coupling orders and loops are not supported: "
     "each amplitude is the whole tree level",
     r">[^>]*+>": "a process needs exactly one arrow; required s-channel particles are not supported",
 }
@@ -31,12 +32,12 @@ _FERMION = re.compile(r"(?:[UDSCBT]|V[EMTL])~?|(?:E|MU|TA|TAU|L)[+-]|-?(?:[1-6]|
 
 
 def plain_process(text: str) -> str:
-    """Without the command and the process number. The text is in capitals."""
-    text = re.sub(r"@ ?[0-9]++\s*+$", "", _COMMAND.sub("", text))
+    """Without the command, the process number and a comment, and with 2Z as Z Z. The text is in capitals."""
+    text = re.sub(r"@ ?[0-9]++\s*+$", "", _COMMAND.sub("", text.partition("#")[0]))
     for pattern, reason in _UNSUPPORTED.items():
         if re.search(pattern, text[:2000]):
             raise InputError(reason)
-    return text
+    return _MULTIPLE.sub(lambda legs: " ".join([legs[2]] * int(legs[1])), text)
 
 
 def split_polarizations(words: list[str]) -> tuple[list[str], tuple[str, ...]]:
