@@ -152,6 +152,7 @@ BAD = {
     "event 2: .*12 of the 13 fields": second(" 0. ", " "),
     "event 2: .*'11' is no electroweak boson": second("\n25 ", "\n11 "),
     "event 2: .*is not a number": second("e+02 ", "e+0x "),
+    r"event 2: .*e\+02.5' is not a number": second("e+02 ", "e+02.5 "),
     "event 2: .*at most 2000 characters": second("e+02 ", "0" * 2000 + "e+02 "),
     r"event 2: line \d+: leg \d .*off shell": second("e+02 ", "e+03 "),
     "second card differs": CLEAN + CLEAN.replace("1.260000e", "1.270000e"),

@@ -25,7 +25,7 @@ _NAMES = {str(code): name for name, code in PDG_CODES.items()}
 _TAG = re.compile(
     r"(?i)(<!--|-->|<!\[CDATA\[|\]\]>|</?(?:event|slha|LesHouchesEvents)(?![\w-])[^<>]{0,2000}+>)"
 )
-_PLAIN = re.compile(f"(?:{PLAIN_NUMBER} ?)++")
+_PLAIN = re.compile(f"(?:{PLAIN_NUMBER}(?: |$))++")
 _ENDS = {"<!--": "--", "<![cdata[": "]]"}
 _CARD_LINES = 100_000
 
