@@ -43,6 +43,7 @@ LABELLED = {
     "names in LaTeX": lambda order: spelled(
         listed("${name}$ & {E} & {x} & {y} & {z} \\\\", order), "W^+", "W^{-}"
     ),
+    "longitudinal names": lambda order: spelled(listed("{name} {E} {x} {y} {z}", order), "W_L^+", "W_L^-"),
     "names on their own lines": lambda order: listed("{name}:\n  {E} {x} {y} {z}", order),
     "labelled codes": lambda order: listed("id={code} E={E} px={x} py={y} pz={z}", order),
     "labelled codes last": lambda order: listed("E={E} px={x} py={y} pz={z} id={code}", order),
@@ -171,6 +172,49 @@ def test_a_wide_header_orders_legs_and_components(form, stems, seed):
 def test_columns_that_change_their_order_are_refused(text):
     with pytest.raises(wsu2.InputError, match=r"line 7: .*other columns"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "E,p {},p {},p z",
+        "Energy,Momentum {},Momentum {},Momentum z",
+        "jetE,jetP{},jetP{},jetPz",
+        "ene,p{},p{},pz",
+        "E,p{},p{},pz" + "\n# a remark" * 30,
+    ],
+)
+def test_a_header_that_is_not_understood_is_refused_unless_its_order_is_the_usual_one(header):
+    assert_holds(read(f"{header.format('x', 'y')}\n{grid(P, ',')}"), P)
+    with pytest.raises(wsu2.InputError, match=r"line 1: .*another order"):
+        read(f"{header.format('y', 'x')}\n{grid(P[:, [0, 2, 1, 3]], ',')}")
+
+
+HINTED = {
+    "a title": lambda order: "Process: {} {} -> Z Z H\n".format(*np.take(NAMES, order)) + grid(P[order]),
+    "sentences": lambda order: listed("{E} {x} {y} {z} # leg {n} is the {name}", order),
+    "codes in comments": lambda order: listed("{E} {x} {y} {z} # {code}", order),
+    "variables": lambda order: spelled(listed("p{name} = {{{E}, {x}, {y}, {z}}}", order), "Wp", "Wm"),
+    "two lines of header": lambda order: (
+        listed("{name},{name},{name},{name}", order, between=",")
+        + f"\n{'E,px,py,pz,' * 5}\n{grid([P[order].ravel()], ',')}"
+    ),
+    "indented JSON": lambda order: json.dumps(
+        [{"p": P[leg].tolist(), "pdg": CODES[NAMES[leg]]} for leg in order], indent=1
+    ),
+    "a list of codes": lambda order: json.dumps(
+        {"ids": [CODES[NAMES[leg]] for leg in order], "p": P[order].tolist()}
+    ),
+    "an index": lambda order: "".join(f"{leg + 1} {grid([P[leg]])}" for leg in order),
+    "numbered variables": lambda order: "".join(f"p(:,{leg + 1}) = {P[leg].tolist()}\n" for leg in order),
+}
+
+
+@pytest.mark.parametrize("kind", HINTED)
+def test_a_hint_of_another_order_is_refused(kind):
+    assert_holds(read(HINTED[kind](list(range(5)))), P)
+    with pytest.raises(wsu2.InputError, match=r"names the W legs as W- W\+|numbered 2, 1, 3"):
+        read(HINTED[kind](SWAP))
 
 
 KEYED_ROWS = [

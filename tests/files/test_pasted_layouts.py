@@ -11,6 +11,7 @@ from files.writing import CODES, NAMES, PAPER, PROCESS, assert_holds, grid, line
 from support import as_complex, error, results
 
 P, Q = point(1), point(2)
+BOOSTED = point(3, rapidity=0.4)
 COMPONENTS = ["E", "px", "py", "pz"]
 RULE = " " + "-" * 77 + "\n"
 
@@ -61,6 +62,12 @@ LAYOUTS = {
         + "\n\\bottomrule\n\\end{tabular}"
     ),
     "LaTeX's powers": lambda p: with_powers(r" \times 10^{%d}", lines(E16.replace(",", " &") + r" \\", p)),
+    "LaTeX's minus in text": lambda p: lines(r"{E} & {x} & {y} & {z} \\", p).replace("-", "$-$"),
+    "comments in C++": lambda p: (
+        f"/* old:\n{grid(BOOSTED)}*/\n" + lines("/* leg */ {{{E}, {x}, {y}, {z}}},", p)
+    ),
+    "comments in Mathematica": lambda p: f"{grid(p)}(*\n{grid(BOOSTED)}*)",
+    "cells without a name": lambda p: "E py px pz\n" + lines("{n} {E} {y} {x} {z} {m}", p),
     "LaTeX's equations": lambda p: lines(r"p_{n} &= ({E},\, {x},\, {y},\, {z}) \\", p),
     "LaTeX's equations with an index": lambda p: lines(
         r"p_{n}^\mu &=& \left({E}, {x}, {y}, {z}\right)~\mathrm{{GeV}} \\", p
@@ -132,7 +139,6 @@ def angles(p, last):
     return np.column_stack([pt, eta, np.arctan2(p[:, 2], p[:, 1]), last])
 
 
-BOOSTED = point(3, rapidity=0.4)
 MASSES = [PAPER[name] for name in NAMES]
 ALL_INCOMING = np.array([[1], [1], [-1], [-1], [-1]])
 UNUSUAL = {

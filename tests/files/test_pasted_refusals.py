@@ -42,6 +42,7 @@ DAMAGED = {
     "line 2: '#N/A' is not a number": WIDE[0] + "#N/A," * 19 + "#N/A\n" + WIDE[2],
     "line 6: 'NA' is not a number": grid(P) + "NA NA NA NA\n" * 5 + grid(Q),
     r"line 6: '\*+' is not a number": grid(P) + "****** ****** ****** ******\n" * 5 + grid(Q),
+    "line 1: this row has 3 numbers": grid(P, ",").replace(",0.0,", ",,", 1),
     "line 9: the last point has 4 of the 5": grid(P) + grid(Q[:4]),
     "point 2: line 6: .*off shell": grid(P) + grid(np.roll(Q, -1, axis=1) * [1, 1, 1, 2]),
     "point 2: line 6: .*MeV": grid(P) + grid(Q * 1000),

@@ -10,6 +10,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
+from wsu2.files.doubts import require_no_doubt
 from wsu2.files.numbers import PointStore
 from wsu2.files.readings import Reading, as_floats, candidates, decide, ordering
 from wsu2.files.scanner import Row, left_out, scan, with_fields_joined
@@ -193,6 +194,8 @@ def read_pasted(text: str, name: str, reaction: Reaction, model: Model) -> tuple
     """The points, and notes on how they were read."""
     (reading, rows), store, is_reordered = _chosen(text, reaction, model), PointStore(reaction.size), False
     for point in _points(rows, reading, reaction):
+        if not len(store):
+            require_no_doubt(text, reading, point, reaction)
         try:
             order = ordering(reading, point, reaction)
             is_reordered |= order is not None
@@ -250,6 +253,7 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
         elif point or not (width < 4 and (row.words or "=" in row.text or ":" in row.text)):
             odd.append(row)
             is_stub = reading.rows == 1 and width >= 4 and not row.words
+            is_stub |= width == least - 1 and (bool(row.particles) or ",," in row.text)
             if point or is_stub or sum(len(each.cells) for each in odd) >= 2 * reaction.size:
                 raise _wrong_width(odd[0], reading)
     if odd and tuple(len(each.cells) for each in odd) not in seen:

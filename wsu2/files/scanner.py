@@ -21,7 +21,7 @@ _COMMA_NUMBER = re.compile(r"""["']?[+-]?[0-9]++(?:,[0-9]++)?(?:[eEdD][+-]?[0-9]
 _TOKEN = re.compile(
     r"""
       (?P<error>\#[A-Z][A-Z/0]++[!?]?(?=[",;\t])|\#{3,20}+(?=[",;\t]))       # a spreadsheet's #DIV/0!
-    | (?P<comment>(?:\#|!|%|//|\(\*|/\*).*+)
+    | (?P<comment>(?:\#|!|%|//).*+|[(/]\*(?:[^*\n]++|\*(?![)/]))*+(?:\*[)/])?)
     | (?P<number>[+-]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++))
       (?:`{1,2}+[0-9.]*+)?+                                                   # Mathematica's precision
       (?:(?:[eEdDqQ]|\ ?\*\^|\ {0,3}+(?:[*x\u00d7]|\\times|\\cdot)\ {0,3}+10\^)
@@ -48,6 +48,7 @@ _MISSING_ROW = re.compile(
 )
 # Three dots at the very start of a line end a YAML document.
 _GAP = re.compile(r"(?!\.{3}$)(?:[\s,&]*+(?:\.{2,3}+(?!\.)|[\u2026\u22ee]|\\vdots))++[\s,&\\]*+")
+_BLOCK_COMMENT = re.compile(r"[(/]\*(?:[^*(/]++|\*(?![)/])|[(/](?!\*))*+\*[)/]")
 _SKELETON = re.compile(r"<<[0-9]{1,12}+>>")  # Mathematica's mark for what it leaves out
 
 
@@ -149,6 +150,8 @@ def left_out(line: int) -> InputError:
 def scan(text: str) -> Iterator[Row]:
     if skeleton := _SKELETON.search(text):
         raise left_out(line_at(text, skeleton.start()))
+    text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n") or comment[0], text)
+    text = text.replace("$-$", "-")
     row, line_number = Row(1), 1
     held: list[int] = []  # for each open bracket, the numbers that stand directly in it
     for match in _LINE.finditer(text):

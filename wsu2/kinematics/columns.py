@@ -84,7 +84,7 @@ def _particle(stem: str) -> str | None:
 @lru_cache(maxsize=256)
 def particle_in(label: str) -> str | None:
     """The particle that a short label such as `W^{+}`, `p_wm` or `Z1 (out)` names."""
-    plain = re.sub(r"[\\^{}$]", "", ascii_minus(label))
+    plain = re.sub(r"[\\^{}$]|(?<=[WZ])_\{?[LT]", "", ascii_minus(label))
     if not plain.lstrip("+-")[:1].isdigit() and (name := particle_name(plain.replace("_", ""))) in LEG_NAMES:
         return name
     return _particle("_".join(re.findall(r"[a-z]++[+-]?|[0-9]++", plain.lower())))
