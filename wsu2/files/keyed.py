@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from wsu2.files.settings import (
 from wsu2.kinematics.columns import (
     CARTESIAN,
     LEG_NAMES,
+    Columns,
     component_of,
     named_columns,
     particle_of_code,
@@ -196,6 +198,11 @@ def _legs_in(text: str) -> list[Any]:
     return [cells[start : start + 4] for start in range(0, len(cells), 4)]
 
 
+@lru_cache(maxsize=16)
+def _columns(keys: tuple[str, ...]) -> Columns | None:
+    return named_columns([key.lower() for key in keys], None)
+
+
 def _cells(row: Any) -> tuple[Any, str | None]:
     """E, px, py and pz, and the particle if the row names one."""
     if isinstance(row, list) and len(row) == 1:  # numbers in brackets, without commas
@@ -208,7 +215,7 @@ def _cells(row: Any) -> tuple[Any, str | None]:
         if labelled.keys() >= set(CARTESIAN) and max(labelled.values()) < len(row.cells):
             return [row.cells[labelled[component]] for component in CARTESIAN], row.particle
         return row.cells, row.particle
-    if isinstance(row, dict) and (named := named_columns([key.lower() for key in row], None)):
+    if isinstance(row, dict) and (named := _columns(tuple(row))):
         values = list(row.values())
         particles = (particle_of_code(values[at]) for at in named.codes if isinstance(values[at], str))
         if named.system == CARTESIAN:
