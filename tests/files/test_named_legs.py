@@ -161,6 +161,12 @@ def test_a_wide_header_orders_legs_and_components(form, stems, seed):
     assert_holds(read(grid([names[order]], ",") + grid([P.ravel()[order], Q.ravel()[order]], ",")), P, Q)
 
 
+@pytest.mark.parametrize("form", ["{}_{}", "${}^{{({})}}$"])
+def test_a_legs_number_after_an_axis_is_no_component(form):
+    names = [form.format(component, leg + 1) for leg in SWAP for component in ("E", "p_x", "p_y", "p_z")]
+    assert_holds(read(grid([names], ",") + grid([P[SWAP].ravel()], ",")), P)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -64,7 +64,7 @@ def _one_leg(name: str) -> tuple[str, str] | None:
 def _any_leg(name: str, left_out: Sequence[str] = ()) -> tuple[str, str] | None:
     """The component, and the rest, which tells the leg. A word just before the component may be left out."""
     pieces = re.findall(r"[a-z]++[+-]?|[0-9]++", name)
-    if len(pieces) == 3 and pieces[0] in "pkq" and pieces[2] in tuple("0123"):
+    if len(pieces) == 3 and pieces[0] in "pkq" and pieces[1] not in _HEADINGS and pieces[2] in tuple("0123"):
         return CARTESIAN[int(pieces[2])], pieces[1]
     # A lone z, y or m may be a particle or a mass, so the fuller spellings are looked for first.
     known = [at for at, piece in enumerate(pieces) if piece in _HEADINGS]
