@@ -10,7 +10,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.doubts import require_no_doubt
+from wsu2.files.hints import require_no_unused_hint
 from wsu2.files.numbers import PointStore
 from wsu2.files.readings import Reading, as_floats, candidates, decide, ordering
 from wsu2.files.scanner import Row, left_out, scan, with_fields_joined
@@ -195,7 +195,7 @@ def read_pasted(text: str, name: str, reaction: Reaction, model: Model) -> tuple
     (reading, rows), store, is_reordered = _chosen(text, reaction, model), PointStore(reaction.size), False
     for point in _points(rows, reading, reaction):
         if not len(store):
-            require_no_doubt(text, reading, point, reaction)
+            require_no_unused_hint(text, reading, point, reaction)
         try:
             order = ordering(reading, point, reaction)
             is_reordered |= order is not None

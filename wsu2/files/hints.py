@@ -24,7 +24,7 @@ _CHARGED = re.compile(
 _LEG_NUMBER = re.compile(r"[\W_]*+[A-Za-z]*+(?:\(0:3,)?[\W_]*+([0-9]{1,2}+)(?![0-9.])")
 
 
-def require_no_doubt(text: str, reading: Reading, point: Sequence[Row], reaction: Reaction) -> None:
+def require_no_unused_hint(text: str, reading: Reading, point: Sequence[Row], reaction: Reaction) -> None:
     end = point[-1].line
     lines = text[:_LOOKED_AT].split("\n")
     if not reading.is_named:
