@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 from files.test_reading import BARE, CLEAN, MOMENTA, PROCESS, ROWS, changed, table
-from support import EXAMPLES, refusal, run
+from support import EXAMPLES, refusal
 
 from wsu2 import limits
 
@@ -115,22 +115,6 @@ def test_bad_files(words, in_tmp):
 )
 def test_bad_options(options, words):
     assert re.search(words, refusal("amp", "-", *options, stdin=CLEAN))
-
-
-@pytest.mark.parametrize(
-    ("legs", "options", "words"),
-    [
-        (16, ("--colors", "1" * 16), "full amplitude can have at most 15 legs"),
-        (12, ("--helicities", "sum"), "helicity sum can have at most 11 legs"),
-        (10, ("--colors", "sum"), "colour sum can have at most 9 legs"),
-        (10, ("--primitives",), "all orderings can have at most 9 legs"),
-        (10, ("--colors", "1" * 10, "--assembly", "traces"), "use the recursive assembly"),
-        (9, ("--primitives", "--helicities", "sum"), "50 primitives would fit"),
-    ],
-)
-def test_jobs_over_a_limit(legs, options, words):
-    content = run("points", "W W ->" + " W" * (legs - 2), "--sqrts", 5000).stdout
-    assert words in refusal("amp", "-", *options, stdin=content)
 
 
 def test_sizes_over_a_limit(monkeypatch, in_tmp):

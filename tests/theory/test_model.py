@@ -108,8 +108,9 @@ def test_reports_state_every_parameter_and_the_gauge_that_was_used():
     assert all(
         words in table for words in ("kappa_2V = 1.5", "mZ = 91.188 GeV", "GF = 1.2e-05", "unitary gauge")
     )
-    header, row = run(*options, "--format", "csv", stdin=content).stdout.splitlines()
-    assert dict(zip(header.split(","), row.split(","), strict=True))["kappa_2V"] == "1.5"
+    header, row = run(*options, "--kappa-4", -3, "--format", "csv", stdin=content).stdout.splitlines()
+    cells = dict(zip(header.split(","), row.split(","), strict=True))
+    assert (cells["kappa_2V"], cells["kappa_4"]) == ("1.5", "-3.0")
 
 
 def test_charged_legs_in_the_default_model_hear_of_the_standard_model_once():

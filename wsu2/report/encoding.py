@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from wsu2.numerics.arithmetic import Number
@@ -43,15 +44,20 @@ class Cell(str):
     """Text that is already in the form of a CSV cell."""
 
 
-def csv_cell(value: Any) -> str:
+@lru_cache(maxsize=256)
+def _text_cell(value: str) -> Cell:
     """An apostrophe marks text that a spreadsheet would take for a formula or a number."""
-    if type(value) is float:
-        return repr(value + 0.0)
+    text = f"'{value}" if value.startswith(("+", "-", "=", "@", "\t", "\r")) or value.isdigit() else value
+    return Cell('"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text)
+
+
+def csv_cell(value: Any) -> str:
+    if type(value) is float or type(value) is int:
+        return repr(value + 0)
     if isinstance(value, Cell):
         return value
     if isinstance(value, str):
-        text = f"'{value}" if value.startswith(("+", "-", "=", "@", "\t", "\r")) or value.isdigit() else value
-        return Cell('"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text)
+        return _text_cell(value)
     if isinstance(value, list | tuple):
         return Cell(" ".join(map(str, value)))
     if isinstance(value, bool):

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from wsu2.engine.job import gauge_for
 from wsu2.files.sample import Sample
-from wsu2.report.encoding import Record, csv_cell
+from wsu2.report.encoding import Cell, Record, csv_cell
 from wsu2.report.numbers import plain_text
 from wsu2.report.results import from_one
 from wsu2.theory.helicities import Averaging
@@ -49,7 +49,7 @@ def setup_cells(setup: Setup, frame: str) -> Record:
     record = setup_record(setup, frame)
     flat = {"process": record["process"], "colors": record.get("colors")} | record["model"]
     return {
-        key: csv_cell(value)
+        key: Cell(csv_cell(value))
         for key, value in (flat | {"convention": setup.convention, "frame": frame}).items()
     }
 
