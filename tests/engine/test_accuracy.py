@@ -42,6 +42,11 @@ def test_auto_raises_the_precision_only_where_it_must():
     )
 
 
+def test_auto_keeps_ten_digits_at_every_energy():
+    momenta = np.array([all_plus(sqrts)["momenta"] for sqrts in np.geomspace(600, 1e5, 40)])
+    assert SIX_W.estimate(momenta, "++++++", precision="auto").digits.min() >= 10
+
+
 def test_auto_climbs_past_quad():
     content = all_plus(1e10)
     (result,), (exact,) = results(content), results(content, "--precision", 200, "--gauge", "unitary")

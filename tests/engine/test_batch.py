@@ -7,7 +7,7 @@ import pytest
 from support import document, error, run
 
 import wsu2
-from wsu2.engine import batch
+from wsu2.engine import batch, kept
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z")
 
@@ -71,3 +71,13 @@ def test_a_file_of_10000_points(in_tmp):
     assert [result["point"] for result in found] == list(range(1, 10_001))
     expected = PROCESS.squared(PROCESS.random_points(1000, 10_000, seed=1), gauge="unitary", averaged=True)
     np.testing.assert_allclose([float(result["averaged"]) for result in found], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("limit", "value"), [("_KEPT_ITEMS", 3), ("_KEPT_ENTRIES", 1)])
+def test_plans_do_not_pile_up(limit, value, monkeypatch):
+    monkeypatch.setattr(kept, limit, value)
+    monkeypatch.setattr(kept, "_plans", kept.Kept())
+    process = wsu2.Process("Z Z -> Z Z")
+    for helicities in process.configurations[:10]:
+        process.amplitude(process.points_at(500, 0.3), helicities, precision="auto")
+    assert 0 < len(kept._plans) <= 3

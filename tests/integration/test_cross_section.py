@@ -7,7 +7,7 @@ import pytest
 from support import document, reference, refusal, run
 
 import wsu2
-from wsu2.integration import integrand
+from wsu2.integration import adaptive, integrand
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")
 
@@ -58,6 +58,18 @@ def test_the_error_is_neither_too_small_nor_too_large():
     pulls = [(each.cross_section_pb - case["cross_section_pb"]) / each.error_pb for each in found]
     assert abs(np.mean(pulls)) < 0.45
     assert 0.7 < np.std(pulls) < 1.35
+
+
+def test_a_loose_request_still_gets_enough_points_to_know_its_error():
+    """A thousand points of equal weight give 3.2%."""
+    result = ELASTIC.cross_section(500, cuts="0.1 < cos_theta(W+) < 0.12", rel_error=1, seed=1)
+    assert result.error_pb < 0.04 * result.cross_section_pb
+
+
+def test_adapting_the_channels_saves_points(monkeypatch):
+    adapted = THREE.cross_section(1e4, rel_error=0.01, seed=1).points
+    monkeypatch.setattr(adaptive, "_adapted", lambda integrand, weights, found: weights)
+    assert THREE.cross_section(1e4, rel_error=0.01, seed=1).points > 1.5 * adapted
 
 
 def test_random_polarizations_give_the_helicity_sum(monkeypatch):

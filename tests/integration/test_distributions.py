@@ -44,6 +44,13 @@ def test_bins_add_up_to_a_total_that_they_do_not_change():
     assert masses.values(flow=True).min() > 0
 
 
+def test_a_histogram_is_in_the_units_of_the_cuts():
+    histogram = ZA.cross_section(
+        1000, cuts="100 < pt(A) < 101", histograms=[("pt(Z)", 100, 101, 1)], rel_error=0.1, seed=1
+    ).histograms["pt(Z)"]
+    assert (histogram.values(flow=True) > 0).tolist() == [False, True, False]
+
+
 def test_a_function_cuts_as_its_text_does():
     def hard(momenta):
         passing = np.hypot(momenta[:, 3, 1], momenta[:, 3, 2]) > 50
@@ -84,9 +91,8 @@ def test_the_command_shows_histograms_in_each_form(in_tmp):
     assert (report["cuts"], found["edges"]) == (CUTS, [100, 200, 300, 400])
     values = list(map(float, [found["underflow_pb"], *found["cross_section_pb"], found["overflow_pb"]]))
     assert values == result.histograms["pt(Z)"].values(flow=True).tolist()
-    np.testing.assert_allclose(
-        np.array(found["error_pb"], float) ** 2, result.histograms["pt(Z)"].variances()
-    )
+    errors = np.array([found["underflow_error_pb"], *found["error_pb"], found["overflow_error_pb"]], float)
+    np.testing.assert_allclose(errors**2, result.histograms["pt(Z)"].variances(flow=True))
     rows = list(csv.DictReader(run(*options, "--format", "csv").stdout.splitlines()))
     assert [float(row["cross_section_pb"]) for row in rows[1:]] == values
     assert "pt(A) > 50" in run(*options).stdout and "pt(A) > 50" in (in_tmp / "a.svg").read_text().replace(

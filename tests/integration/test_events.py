@@ -128,6 +128,10 @@ def test_pylhe_reads_the_file(name, in_tmp):
     header = ElementTree.fromstring(text).findtext("header/wsu2")
     assert all(words in header for words in (str(ZA), *CUTS, "seed: 3", "average"))
     assert {"<init>", "</init>"} <= set(text.splitlines())
+    (in_tmp / "plain.dat").write_text(
+        ElementTree.fromstring(text).findtext("header/slha").split("Block wsu2")[0]
+    )
+    assert error(wsu2.Model.from_card("plain.dat").g, ZA.model.g) < 1e-12  # as MadGraph would read the card
     assert wsu2.read(name).process.model == expected.process.model
 
 

@@ -54,7 +54,7 @@ def test_a_boosted_point_gets_a_note_only_for_single_helicities_in_its_own_frame
         result = run("amp", "-", *options, "--format", "json", stdin=content)
         return json.loads(result.stdout)["frame"], "--frame cm" in result.stderr
 
-    assert report(1, "--helicities", "LLLL") == ("file", True)
+    assert report(0.001, "--helicities", "LLLL") == ("file", True)
     assert report(1) == report(0, "--helicities", "LLLL") == ("file", False)
     assert (
         report(1, "--frame", "cm", helicities="LLLL")
@@ -104,8 +104,8 @@ def test_an_npy_file_holds_an_array_of_amplitudes_or_of_sums(in_tmp):
 
 
 def test_an_npy_file_gets_rescued_values(in_tmp):
-    process = wsu2.Process("W1 W1 -> W2 W2 W3 W3")
-    points = np.array([process.random_points(sqrts, seed=1)[0] for sqrts in (600, 3e3, 1e4, 1e5)])
+    process = wsu2.Process("W+ W- -> W+ W-", "sm")
+    points = process.points_at(200, 1 - np.geomspace(1e-11, 1e-2, 200))
     np.save("in.npy", points)
-    run("amp", "in.npy", "--process", process, "--helicities", "++++++", "-o", "out.npy")
-    assert max(map(error, np.load("out.npy"), process.amplitude(points, "++++++", precision=50))) < 1e-10
+    run("amp", "in.npy", "--process", process, "--model", "sm", "--helicities", "+-+-", "-o", "out.npy")
+    assert max(map(error, np.load("out.npy"), process.amplitude(points, "+-+-", precision="quad"))) < 1e-10

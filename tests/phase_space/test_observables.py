@@ -44,6 +44,7 @@ def test_values(text, expected):
     ("text", "expected"),
     [
         ("pt(Z) > 150", (Z.pt > 150) & (other_Z.pt > 150)),
+        ("dR(Z[1],Z) > 2", Z.deltaR(other_Z) > 2),  # the leading Z is not paired with itself
         ("0.2 TeV >= E(A)", A.E <= 200),
         ("300 < m(W+,W-) < 500", abs((Wp + Wm).mass - 400) < 100),
     ],

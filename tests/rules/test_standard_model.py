@@ -161,6 +161,7 @@ def test_forward_photon_exchange_gives_rutherfords_pole_with_its_digits():
     t = 2 * (500**2 - mW**2) * 1e-10
     assert found.digits >= 10
     assert error(narrow.values, found.values) < 10.0**-narrow.digits < 1e-5
+    assert error((point[2, 1] / point[0, 3]) ** 2, 1e-10 * 1.9999999999) < 1e-14
     assert error(abs(found.values), 2 * e * e * (1000**2 - 2 * mW**2) / t) < 1e-7
     assert error(found.values, process.amplitude(point, "+-+-", precision=60, gauge="unitary")) < 1e-10
     with pytest.raises(wsu2.InputError, match="on its pole"):
@@ -178,7 +179,8 @@ def test_what_charge_conjugation_or_neutrality_forbids_is_exactly_zero(text):
     process = wsu2.Process(text, "sm")
     content = {"process": text, "model": "sm", "momenta": process.random_points(900, seed=1)[0].tolist()}
     (result,) = results(content)
-    assert (result["squared"], result["digits"] >= 15, "vanishes" in result["note"]) == (0, True, True)
+    assert (result["squared"], result["digits"]) == (0, 15)
+    assert ("only to charged legs" if "A" in text else "charge conjugation") in result["note"]
 
 
 def test_identical_photons_can_be_exchanged():

@@ -6,6 +6,7 @@ import pytest
 from support import document, error, mp, refusal, run
 
 import wsu2
+from wsu2.studies import waves as waves_module
 
 SM = wsu2.Model.standard()
 v = 2 * SM.mW / SM.g
@@ -106,3 +107,19 @@ def test_the_command(in_tmp):
 )
 def test_refusals(arguments, words):
     assert words in refusal("waves", *arguments)
+
+
+def test_panels_are_halved_until_a_wave_settles(monkeypatch):
+    fine = wsu2.partial_waves("W+ W+", 3e4, j=2).eigenvalues[0]
+    monkeypatch.setattr(waves_module, "_NODES", 3)
+    assert error(wsu2.partial_waves("W+ W+", 3e4, j=2).eigenvalues[0], fine) < 1e-9
+
+
+def test_a_bound_is_found_between_two_energies_that_keep_it():
+    """The exchange of a heavy Higgs peaks in the d wave, and then falls."""
+    model = gaugeless(15_000, 2)
+    waves = wsu2.partial_waves("W+ W+", [2000, 2e6], model, j=2)
+    assert abs(waves.eigenvalues).max() < 0.1
+    assert (
+        error(abs(wsu2.partial_waves("W+ W+", waves.unitarity_limit, model, j=2).eigenvalues[0]), 0.5) < 1e-8
+    )

@@ -119,3 +119,11 @@ def test_charged_legs_in_the_default_model_hear_of_the_standard_model_once():
 
     assert notes("W+ W- -> Z Z").count("--model sm") == 1
     assert notes("W+ W- -> Z Z", "--model", "paper") == notes("W1 W1 -> W2 W2") == ""
+
+
+def test_an_option_for_g_keeps_the_w_mass_that_gf_and_alpha_fixed():
+    model = Model.standard(mZ=95, **STOCK)
+    point = wsu2.Process("W+ W- -> Z Z", model).points_at(900, 0).tolist()
+    content = {"process": "W+ W- -> Z Z", "model": {"name": "sm", "mZ": 95, **STOCK}, "momenta": point}
+    found = document("amp", "-", "--g", 0.5, stdin=content)["model"]
+    assert found["g"] == 0.5 and error(found["mW"], model.mW) < 1e-15 < error(found["mW"], SM.mW)
