@@ -103,6 +103,7 @@ def test_the_command(in_tmp):
         (("Z Z", "--sqrts", 500, "--j", 101), "from 0 to 100"),
         (("Z Z", "--sqrts", 500, "--cos-max", 2), "cos_max must lie"),
         (("Z Z",), "give sqrts"),
+        (("Z Z", "--sqrts", 500, "-o", "a.npy"), "writes no .npy array"),
     ],
 )
 def test_refusals(arguments, words):
@@ -123,3 +124,17 @@ def test_a_bound_is_found_between_two_energies_that_keep_it():
     assert (
         error(abs(wsu2.partial_waves("W+ W+", waves.unitarity_limit, model, j=2).eigenvalues[0]), 0.5) < 1e-8
     )
+
+
+def test_a_narrow_peak_above_a_threshold_is_not_missed():
+    model = wsu2.Model.standard(kappa_3=6.5)
+    assert abs(wsu2.partial_waves("H H", 295, model).eigenvalues[0]) > 0.5
+    limit = wsu2.partial_waves("H H", [260, 3000], model).unitarity_limit
+    assert limit < 295 and error(abs(wsu2.partial_waves("H H", limit, model).eigenvalues[0]), 0.5) < 1e-8
+    assert wsu2.partial_waves("W+ W+", [100, 1000], "sm", cos_max=0.99).unitarity_limit < 161
+
+
+def test_a_limit_at_the_start_of_the_range_and_a_near_pole_are_told():
+    result = run("waves", "W+ W-", "--mh", 800, "--sqrts", 801, "--format", "json")
+    assert "at or below 801 GeV" in result.stderr and "Higgs pole" in result.stderr
+    assert "at or below 801 GeV" in repr(wsu2.partial_waves("W+ W-", 801, wsu2.Model(mH=800)))

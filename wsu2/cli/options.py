@@ -80,6 +80,8 @@ def written_as(formats: tuple[str, ...], meaning: str) -> Decorator:
 
     def chosen(context: click.Context, option: click.Parameter, form: str | None) -> str:
         ending = os.path.splitext(context.params["output"])[1][1:].lower()
+        if not form and ending == "npy" and ending not in formats:
+            raise InputError(f"this command writes no .npy array; take one of {', '.join(formats)}")
         return form or (ending if ending in formats else formats[0])
 
     return together(

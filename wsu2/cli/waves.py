@@ -10,6 +10,7 @@ from wsu2.cli.streams import results_and_figure_to
 from wsu2.files.settings import from_options, read_model
 from wsu2.report import waves as report
 from wsu2.report.plots import draw_waves
+from wsu2.studies.waves import limit_text
 from wsu2.theory.reaction import parse_reaction
 from wsu2.theory.setup import Setup
 
@@ -52,5 +53,11 @@ def waves(
             sink.write(report.as_json(result) if form == "json" else report.as_csv(result))
         if figure:
             draw_waves(result, *figure)
-        elastic = (Setup(parse_reaction(f"{state} -> {state}"), model, "helas") for state in result.states)
+        elastic = [Setup(parse_reaction(f"{state} -> {state}"), model, "helas") for state in result.states]
+        for setup in elastic * (result.j == 0):
+            remarks += notes.on_higgs_pole(
+                setup, max(energies[0], setup.reaction.threshold(model)), energies[-1]
+            )
+        if result.unitarity_limit == energies[0] and form != "table":
+            remarks.append(f"unitarity is {limit_text(result)}, where the range starts")
         notes.tell_notes([*remarks, *notes.on_models(elastic, form)])

@@ -13,7 +13,7 @@ from wsu2.report.numbers import power_text
 from wsu2.report.setups import order_text, parameters_text
 from wsu2.report.tables import paragraph
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
-from wsu2.studies.waves import BOUND, PartialWaves
+from wsu2.studies.waves import BOUND, PartialWaves, limit_text
 from wsu2.theory.helicities import label
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
@@ -190,7 +190,7 @@ def draw_waves(waves: PartialWaves, stream: IO[bytes], form: str) -> None:
             waves.unitarity_limit,
             color="black",
             linestyle=":",
-            label=f"lost at {waves.unitarity_limit:.5g} GeV",
+            label=limit_text(waves),
         )
     save(axes, stream, form)
 

@@ -42,7 +42,7 @@ class PartialWaves:
 
     `matrix[..., i, f]` is the dimensionless a_J(i -> f), and its first axes are those of `sqrts`. The
     eigenvalues are sorted by falling size. `unitarity_limit` is the lowest sqrt(s) within the range of
-    `sqrts` at which one reaches 1/2 in size, or None.
+    `sqrts` at which one reaches 1/2 in size, or None. If it is the start of the range, look lower too.
     """
 
     states: tuple[str, ...]
@@ -55,13 +55,19 @@ class PartialWaves:
     cos_max: float
 
     def __repr__(self) -> str:
-        limit = f"unitarity lost at {self.unitarity_limit:.6g} GeV" if self.unitarity_limit else "unitary"
+        limit = f"unitarity {limit_text(self)}" if self.unitarity_limit else "unitary"
         energies = (
             f"{np.min(self.sqrts):g} to {np.max(self.sqrts):g}"
             if np.size(self.sqrts) > 1
             else f"{np.max(self.sqrts):g}"
         )
         return f"<PartialWaves J = {self.j} of {', '.join(self.states)} at {energies} GeV: {limit}>"
+
+
+def limit_text(waves: PartialWaves) -> str:
+    """A limit at the start of the range may well lie below it."""
+    where = "at or below" if waves.unitarity_limit == np.min(waves.sqrts) else "at"
+    return f"lost {where} {waves.unitarity_limit:.6g} GeV"
 
 
 def partial_waves(
@@ -98,9 +104,10 @@ def partial_waves(
     matrices = np.array([matrix(energy) for energy in energies.ravel().tolist()])
     matrices = matrices.reshape(*energies.shape, len(names), len(names))
     grid = np.geomspace(low, high, 1 + math.ceil(_SEARCH_STEPS * math.log10(high / low)))
-    limit = _first_root(
-        lambda energy: abs(_eigenvalues(matrix(energy))[0]) - BOUND, sorted({*grid[1:-1], *energies.flat})
-    )
+    # A wave changes fastest just above a threshold.
+    openings = [each.threshold * (1 + 10.0**-k) for each in channels.values() for k in (1, 1.5, 2, 3, 4, 6)]
+    tried = sorted({*grid[1:-1], *energies.flat, *(energy for energy in openings if low < energy < high)})
+    limit = _first_root(lambda energy: abs(_eigenvalues(matrix(energy))[0]) - BOUND, tried)
     return PartialWaves(names, j, energies[()], matrices, _eigenvalues(matrices), limit, model, float(cut))
 
 
@@ -132,12 +139,26 @@ def _eigenvalues(matrices: Floats) -> Floats:
     return np.take_along_axis(values, np.argsort(-np.abs(values), axis=-1, kind="stable"), axis=-1) + 0.0
 
 
+def _peak(function: Callable[[float], float], a: float, b: float) -> float:
+    while b - a > 1e-4 * b:
+        left, right = a + 0.4 * (b - a), b - 0.4 * (b - a)
+        a, b = (left, b) if function(left) < function(right) else (a, right)
+    return (a + b) / 2
+
+
 def _first_root(excess: Callable[[float], float], energies: list[float]) -> float | None:
     """The lowest energy at which `excess` is not negative, by the Illinois method."""
-    above = next((at for at, energy in enumerate(energies) if excess(energy) >= 0), None)
-    if not above:
-        return None if above is None else float(energies[0])
-    (a, b), (f_a, f_b) = energies[above - 1 : above + 1], map(excess, energies[above - 1 : above + 1])
+    if excess(energies[0]) >= 0:
+        return float(energies[0])
+    for at, b in enumerate(energies):
+        a, after = energies[max(at - 1, 0)], energies[min(at + 1, len(energies) - 1)]
+        if -BOUND / 2 < max(excess(a), excess(after), excess(b)) == excess(b) < 0:
+            b = _peak(excess, a, after)  # it may reach the bound between the energies
+        if excess(b) >= 0:
+            break
+    else:
+        return None
+    f_a, f_b = excess(a), excess(b)
     while abs(b - a) > 1e-10 * b and abs(f_b) > 1e-12:
         c = b - f_b * (b - a) / (f_b - f_a)
         a, f_a = (b, f_b) if excess(c) * f_b < 0 else (a, f_a / 2)
@@ -151,12 +172,12 @@ class _Channel:
     def __init__(self, setup: Setup, j: int, cut: float) -> None:
         self._setup, self._j, self._cut = setup, j, cut
         self._masses = [float(mass) for mass in setup.reaction.masses(setup.model)]
+        self.threshold = setup.reaction.threshold(setup.model)
         self._job = Job.of(setup, on_every_w(setup.reaction, "L"), "recursive", "feynman")
 
     def require_no_resonance(self, low: float, high: float) -> None:
-        threshold = self._setup.reaction.threshold(self._setup.model)
         for name, mass in lines(self._setup, (0, 1)).items():
-            if self._j == (name != "H") and max(low, threshold) <= mass <= high:
+            if self._j == (name != "H") and max(low, self.threshold) <= mass <= high:
                 raise InputError(
                     f"{self._setup.reaction} has the pole of the {name} at sqrt(s) = {mass:g} GeV, "
                     "where a wave without widths is infinite; take a range of energies on one side of it"
@@ -164,7 +185,7 @@ class _Channel:
 
     def wave(self, sqrts: float) -> float:
         reaction, masses = self._setup.reaction, self._masses
-        if sqrts <= reaction.threshold(self._setup.model) or zero_reason(self._setup):
+        if sqrts <= self.threshold or zero_reason(self._setup):
             return 0.0
         before, after = reaction.names[:2], reaction.names[2:]
         k, k_out = (float(two_body_momentum(sqrts, *side)) for side in (masses[:2], masses[2:]))
