@@ -114,6 +114,8 @@ def test_the_command_shows_histograms_in_each_form(in_tmp):
         ("W+ W- -> Z A A", ("--cut", "pt(A[1]) > 50"), "soft photon"),
         ("W+ W- -> Z Z", ("--cut", "pt(Z) > 600"), "the cut 'pt(Z) > 600' leaves no phase space"),
         ("W+ W- -> Z Z", ("--cut", "pt(Z) > 300", "--cut", "pt(Z) < 200"), "together the cuts leave no"),
+        ("W+ W- -> Z Z", ("--cut", "0.1 < pt(Z) < 0.2 TeV"), "'0.1' could be in GeV or"),
+        ("W+ W- -> Z Z", ("--histogram", "pt(Z)", 0.1, "0.2TeV", 5), "'0.1' could be in GeV or"),
         ("W+ W- -> Z Z", ("--cut", "pt(H) > 5"), "'H' is no outgoing leg"),
         ("W+ W- -> Z Z", ("--histogram", "pt(Z)", 0, 1, 10_001), "from 1 to 10,000"),
         ("W+ W- -> Z Z", ("--histogram", "pt(Z)", 1, 0, 5), "edges must rise"),

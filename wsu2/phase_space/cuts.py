@@ -91,6 +91,8 @@ def _parse_cut(reaction: Reaction, text: object) -> TextCut:
             at < len(symbols)
         )
         bounds = tuple((symbol, _amount(observable, term)) for symbol, term in sides)
+        if is_window:
+            _require_clear_units(observable, terms[0], terms[2])
         if is_window and not _COMPARISONS[symbols[0][0]](bounds[0][1], bounds[1][1]):
             raise InputError(
                 "its window is empty, so it leaves no phase space; check the order of the bounds"
@@ -98,12 +100,29 @@ def _parse_cut(reaction: Reaction, text: object) -> TextCut:
         return TextCut(" ".join(text.split()), observable, bounds)
 
 
+def _unit(given: object) -> str:
+    ending = given.strip()[-3:].lower() if isinstance(given, str) else ""
+    return ending if ending in _UNITS else ""
+
+
+def _require_clear_units(observable: Observable, first: object, second: object) -> None:
+    """In '0.1 < pt(Z) < 0.2 TeV' the one unit may be meant for both ends."""
+    for bare, other in ((first, second), (second, first)):
+        if _unit(other) and not _unit(bare):
+            own, end = _amount(observable, bare), _amount(observable, other)
+            shared = own * float(_UNITS[_unit(other)])
+            if shared != own and (shared < end) == (own < end):
+                raise InputError(
+                    f"{quoted(str(bare).strip())} could be in GeV or in the other end's unit; write its own"
+                )
+
+
 def _amount(observable: Observable, given: object) -> float:
     """A number in GeV, which text may give with a unit."""
-    unit = given.strip()[-3:].lower() if isinstance(given, str) else ""
-    if unit in _UNITS and not observable.in_gev:
+    unit = _unit(given)
+    if unit and not observable.in_gev:
         raise InputError(f"{observable.quantity} has no unit, so {quoted(given)} cannot be its value")
-    if unit in _UNITS and spelled_number(number := str(given).strip()[:-3].strip()):
+    if unit and spelled_number(number := str(given).strip()[:-3].strip()):
         return float(real_number("its bound", number, 1e300) * real_number("a unit", _UNITS[unit]))
     return float(real_number("its bound", given.strip() if isinstance(given, str) else given, 1e300))
 
@@ -141,6 +160,7 @@ def parse_histograms(reaction: Reaction, given: Any) -> tuple[Binning, ...]:
 def _edges(observable: Observable, given: Sequence[Any]) -> Floats:
     if len(given) == 3:
         bins = whole_number("the number of bins", given[2], 1, limits.HISTOGRAM_BINS)
+        _require_clear_units(observable, given[0], given[1])
         edges = np.linspace(_amount(observable, given[0]), _amount(observable, given[1]), bins + 1)
     else:
         listed = given[0].tolist() if isinstance(given[0], np.ndarray) else given[0]
