@@ -79,7 +79,7 @@ class Process(Setup):
         self._jobs: Kept[Job] = Kept()
 
     def __str__(self) -> str:
-        return str(self.reaction)
+        return self.reaction.as_written
 
     def __repr__(self) -> str:
         colors = self.reaction.chosen_colors

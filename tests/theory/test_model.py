@@ -24,6 +24,7 @@ def test_the_defaults_of_both_models():
     assert [getattr(Model(), key) for key in keys] == ["paper", 80, 80, 114, 0.1, 1, 1, 0, 0, False]
     stock = ["sm", 80.419002445756160, 91.188, 125, 0.65323293034757996, 1, 1, 1, 1, True]
     assert [getattr(SM, key) for key in keys] == stock
+    assert (Model(name="sm"), repr(Model.standard(kappa_3=2))) == (SM, "Model.standard(kappa_3=2.0)")
     assert [wsu2.Process("Z Z -> Z Z", name).convention for name in (None, "sm")] == ["paper", "helas"]
 
 
@@ -56,12 +57,18 @@ def test_what_only_followed_from_an_input_follows_again():
 
 
 @pytest.mark.parametrize(
-    "model", [Model(), SM, Model.standard(kappa_2V=-1, **STOCK), Model(mZ=91, kappa_4=3)]
+    "model",
+    [
+        Model(),
+        SM,
+        Model.standard(kappa_2V=-1, **STOCK),
+        Model(mZ=91, kappa_4=3),
+        Model.standard(higgs_self_coupling=False),
+    ],
 )
 def test_a_model_can_be_printed_and_pickled_whole(model):
     assert pickle.loads(pickle.dumps(model)) == model
-    again = eval(repr(model))
-    assert all(getattr(again, key) == getattr(model, key) for key in vars(model) if key[0] != "_")
+    assert eval(repr(model)) == model
 
 
 @pytest.mark.parametrize(
@@ -73,6 +80,10 @@ def test_a_model_can_be_printed_and_pickled_whole(model):
         (lambda: Model.standard(GF=1e-5, alpha=0.5), "no W mass fits"),
         (lambda: Model.standard(name="paper", alpha=0.01), "alpha needs a photon"),
         (lambda: Model(higgs_self_coupling=False, kappa_3=2), "turned off"),
+        (lambda: Model.standard(alpha=137.036), "did you mean alpha = 1/137.036"),
+        (lambda: Model.standard(GF=1.166), "GF is near 1.17e-5"),
+        (lambda: wsu2.Process("Z Z -> Z Z", "param_card.dat"), "Model.from_card"),
+        (lambda: wsu2.Process("W+ -> W+ A", "sm").random_points(), "would have no energy"),
         (lambda: Model(kappa_V=1e31), "must lie between"),
         (lambda: Model.standard(kapa_3=2), "did you mean 'kappa_3'"),
         (lambda: wsu2.Process("A A -> W+ W-"), "--model sm"),
@@ -127,3 +138,10 @@ def test_an_option_for_g_keeps_the_w_mass_that_gf_and_alpha_fixed():
     content = {"process": "W+ W- -> Z Z", "model": {"name": "sm", "mZ": 95, **STOCK}, "momenta": point}
     found = document("amp", "-", "--g", 0.5, stdin=content)["model"]
     assert found["g"] == 0.5 and error(found["mW"], model.mW) < 1e-15 < error(found["mW"], SM.mW)
+
+
+def test_a_slightly_other_mass_is_laid_to_its_own_leg():
+    message = run("amp", "-", "--mz", 91.1876, stdin=file_of("W+ W- -> Z Z", "sm")).stderr
+    assert "(Z) had the mass 91.188 GeV in place of 91.1876" in message.replace(
+        " moved most, and had", " had"
+    )

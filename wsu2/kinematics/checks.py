@@ -91,12 +91,14 @@ def _warn_of_shift(
     if units := _wrong_units(point, masses):  # at high energy the masses hardly matter to the shift
         raise InputError(f"{points.place(index)}: {units}")
     shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
-    leg = int(shifts.by_leg.argmax())
+    leg, worst = int(shifts.by_leg.argmax()), int(np.abs(_squared_masses(point) - masses**2).argmax())
+    which = "" if worst == leg else f" {reaction.describe_leg(worst)}"
     message = (
         f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
-        f"conserved; {reaction.describe_leg(leg)} moved most, and had {_mass_words(point[leg], masses[leg])}"
+        f"conserved; {reaction.describe_leg(leg)} moved most, "
+        f"and{which} had {_mass_words(point[worst], masses[worst])}"
     )
-    if other := _other_masses(reaction, point, masses):
+    if other := _other_masses(reaction, model, point, masses):
         message += f"; {other}"
     elif np.abs(_excess(reaction, point)).max() > _MENTIONED_EXCESS * shifts.by_leg.max():
         message += f"; {_excess_words(reaction, point)}"
@@ -176,7 +178,7 @@ def _usual_cause(reaction: Reaction, model: Model, point: Floats, masses: Floats
         )
     causes = [_wrong_units(point, masses)]
     if not causes[0]:
-        causes = [_below_threshold(reaction, model, point), _other_masses(reaction, point, masses)]
+        causes = [_below_threshold(reaction, model, point), _other_masses(reaction, model, point, masses)]
     return "; ".join(filter(None, causes))
 
 
@@ -214,7 +216,7 @@ def _mass_rounding(point: Floats) -> Floats:
     return rounding
 
 
-def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | None:
+def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Floats) -> str | None:
     """Whether all legs of a kind agree on a mass that is not the model's, by more than rounding explains."""
     squares, causes = _squared_masses(point), []
     found = np.sqrt(np.maximum(squares, 0))
@@ -222,7 +224,11 @@ def _other_masses(reaction: Reaction, point: Floats, masses: Floats) -> str | No
     rounding = np.zeros(len(point)) if is_exact else _mass_rounding(point)
     is_other = np.abs(squares - masses**2) > np.maximum(rounding, 2e-5 * masses.max() ** 2)
     standard = np.array(reaction.masses(Model.standard()), dtype=float)
-    if is_other.any() and (np.abs(squares - standard**2) <= rounding + 2e-3 * standard.max() ** 2).all():
+    if (
+        model.name != "sm"
+        and is_other.any()
+        and (np.abs(squares - standard**2) <= rounding + 2e-3 * standard.max() ** 2).all()
+    ):
         causes.append("these are the Standard Model's masses, for which there is --model sm")
     for name in ("mW", "mZ", "mH"):
         legs = np.array(reaction.mass_names) == name

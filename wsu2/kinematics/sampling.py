@@ -36,6 +36,11 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
             f"sqrt(s) = {energy:.15g} GeV is below the threshold of {reaction}, "
             f"{reaction.threshold(model):.15g} GeV; {mend}"
         )
+    if "A" in reaction.names and any(
+        energy == sum(masses[side]) and 0 in masses[side]
+        for side in (slice(reaction.incoming), slice(reaction.incoming, None))
+    ):
+        raise InputError(f"at sqrt(s) = {energy:.15g} GeV a photon of {reaction} would have no energy")
     return energy if lone is None else lone
 
 

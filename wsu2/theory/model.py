@@ -3,11 +3,19 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters
-from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, Real, exact
+from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, Real, exact
+
+
+class _Default(float):
+    """A value that was not given, and so follows the model's name."""
+
+
+_MW, _MH, _G = (_Default(PARAMETERS[key].paper) for key in ("mW", "mH", "g"))
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -35,9 +43,9 @@ class Model:
 
     def __init__(
         self,
-        mW: Real = 80.0,
-        mH: Real = 114.0,
-        g: Real = 0.1,
+        mW: Real = _MW,
+        mH: Real = _MH,
+        g: Real = _G,
         higgs_self_coupling: bool | None = None,
         *,
         mZ: Real | None = None,
@@ -50,7 +58,9 @@ class Model:
     ) -> None:
         arguments = locals()
         given = {
-            key: PARAMETERS[key].read(key, arguments[key]) for key in STATED if arguments[key] is not None
+            key: PARAMETERS[key].read(key, arguments[key])
+            for key in STATED
+            if not isinstance(arguments[key], _Default | None)
         }
         if _inputs:
             before = parameters.resolved(dict(_inputs))
@@ -90,14 +100,27 @@ class Model:
         return hash(self._values())
 
     def __repr__(self) -> str:
-        usual = vars(Model(self.mW, higgs_self_coupling=self.higgs_self_coupling))
-        shown = [*STATED[:4], *(key for key in STATED[4:] if getattr(self, key) != usual[key])]
-        return f"Model({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
+        on = self.higgs_self_coupling
+        if self.name == "sm":
+            maker, usual = "Model.standard", Model.standard(higgs_self_coupling=on)
+            always: tuple[str, ...] = () if on else (SWITCH,)
+        else:
+            maker, usual, always = "Model", Model(self.mW, higgs_self_coupling=on), STATED[:4]
+        values = zip(STATED, self._values(), usual._values(), strict=True)
+        shown = (f"{key}={_literal(own)}" for key, own, other in values if key in always or own != other)
+        return f"{maker}({', '.join(shown)})"
 
     @property
     def has_photon(self) -> bool:
         """Whether mZ > mW. Hypercharge then breaks the global SU(2), and with it the colour decomposition."""
         return self.mZ is not self.mW and exact(self.mZ) > exact(self.mW)
+
+
+def _literal(value: object) -> str:
+    """Digits that a float would lose stand in quotes."""
+    if not isinstance(value, Decimal):
+        return repr(value)
+    return repr(float(value) if exact(float(value)) == value else str(value))
 
 
 def model_from(inputs: Mapping[str, Any]) -> Model:
@@ -118,6 +141,8 @@ def as_model(model: object) -> Model:
     """A Model, a model's name, or None for the paper's."""
     if isinstance(model, Model):
         return model
+    if isinstance(model, str | os.PathLike) and "." in os.fspath(model):
+        raise InputError(f"{quoted(model)} is no name of a model; Model.from_card reads a param card")
     if model is None or isinstance(model, str):
         return model_from({"name": NAMES[0] if model is None else model})
     raise InputError(f"model must be a wsu2.Model, 'sm' or 'paper', not {quoted(model)}")

@@ -171,6 +171,9 @@ def _derive_couplings(values: dict[str, Any]) -> None:
         raise InputError("alpha needs a photon, which exists only where mZ > mW; use --model sm, or give g")
     if GF or alpha:
         square = 4 * root2 * GF * mW**2 if GF else 4 * _PI * alpha / (1 - (mW / mZ) ** 2)
+        if square > (4 * _PI) ** 2:  # far beyond perturbation theory, so it is a slip
+            meant = "GF is near 1.17e-5" if GF else f"did you mean alpha = 1/{values['alpha']}?"
+            raise InputError(f"this gives g = {square.sqrt():.3g}, which is over 4 pi; {meant}")
         values["g"] = _coupling("g", LongFloat(str(square.sqrt())))
 
 

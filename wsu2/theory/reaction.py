@@ -119,7 +119,8 @@ def has_arrow(text: str) -> bool:
 def parse_reaction(text: object) -> Reaction:
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
-    plain = madgraph.plain_process(ascii_minus(text).translate(_SUPERSCRIPTS).upper())
+    plain = ascii_minus(text).translate(_SUPERSCRIPTS).upper()
+    plain = madgraph.plain_process(plain) if has_arrow(plain) else plain
     # In "W+ W->Z Z" the minus may belong to the leg or to the arrow, and in "W+ W-->Z Z" one belongs to each.
     if re.search(r"W->", plain):
         raise InputError(f"'W->' in {quoted(text)} can be 'W ->' or 'W- >'; put spaces around the arrow")
