@@ -25,8 +25,7 @@ def warn(message: str) -> None:
 
 def missing_extra(job: str, package: str, extra: str) -> InputError:
     return InputError(
-        f"{job} needs {package}, which comes with the extra wsu2[{extra}]; "
-        f'in the wsu2 checkout, run: pip install ".[{extra}]"'
+        f"{job} needs the extra wsu2[{extra}]; to get what it lacks, run: pip install {package}"
     )
 
 

@@ -140,6 +140,15 @@ def test_no_beams():
     assert text.split("<init>\n")[1].split()[:2] == ["0", "0"]
 
 
+def test_another_ending_is_refused_and_another_model_is_told(in_tmp):
+    options = ("events", "Z Z -> Z Z", "--model", "sm", "--sqrts", 500, "--count", 1)
+    assert "name it .lhe" in refusal(*options, "-o", "a.csv")
+    assert (
+        "replaces the file's <slha> card"
+        in run("amp", "-", "--model", "sm", stdin=run(*options).stdout).stderr
+    )
+
+
 def test_memory_does_not_grow_with_the_count(monkeypatch):
     monkeypatch.setattr(unweighting, "_EVENTS_AT_ONCE", 2000)
     process, peaks = wsu2.Process("W+ W- -> H H"), []

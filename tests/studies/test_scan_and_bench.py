@@ -145,4 +145,5 @@ def test_a_plot_states_what_it_shows_and_a_pole_is_named(in_tmp):
     assert all(words in picture for words in ("slope guide", "LLLL", "mH = 500 GeV", r"\to Z"))
     assert "-0.00" not in picture + result.stdout
     assert "crosses the Higgs pole" in result.stderr
+    assert "spin axis" in run(*options, "--sqrts", 160, 200).stderr
     assert "pole" not in run(*options, "--sqrts", 600, 1e3).stderr

@@ -24,6 +24,10 @@ from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.parameters import SWITCH, overridden
 from wsu2.theory.reaction import has_arrow
 
+_AT_THRESHOLD = (
+    "at the first energy some legs are at rest, where their spin axis is z and not their direction"
+)
+
 
 @click.command()
 @click.option(
@@ -110,6 +114,7 @@ def scan(
             [
                 *content.notes,
                 *[report.collinear_text(collinear)] * bool(collinear),
+                *[_AT_THRESHOLD] * (low == start.process.reaction.threshold(start.process.model)),
                 *notes.on_higgs_pole(processes[-1], low, high),
                 *notes.on_models(processes, form),
             ]

@@ -149,7 +149,8 @@ class _Group:
 def _model(card: list[tuple[int, str]] | None, options: Settings) -> tuple[Model, list[str]]:
     given = options["model"].value if "model" in options else []
     if any(isinstance(layer, Model) or layer.card or "name" in layer.inputs for layer in given):
-        return read_model(options)
+        model, notes = read_model(options)
+        return model, notes + ["the given model replaces the file's <slha> card"] * (card is not None)
     if card is None:
         model, notes = read_model(layered({"model": Setting([Layer({"name": "sm"})], "")}, options))
         return model, [*notes, "this file has no <slha> card, so the model is sm with its stock parameters"]

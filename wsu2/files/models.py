@@ -67,6 +67,9 @@ def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
                 if key not in (*own, "name", *(card.inputs if card else ())) and key in inputs
             ]
             if renamed and kept:
-                notes.append(f"--model only sets defaults, so the file's own {', '.join(kept)} still hold")
+                notes.append(
+                    f"--model only sets defaults, so the file's own {', '.join(kept)} still hold; "
+                    "for all of the model's values, make the points with that --model"
+                )
         inputs = overridden(inputs, own)
     return model_from(inputs), notes

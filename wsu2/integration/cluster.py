@@ -279,7 +279,7 @@ def on_cluster(address: object) -> Iterator[Workers]:
     try:
         __import__("distributed")
     except ModuleNotFoundError:
-        raise missing_extra("a scheduler", "Dask", "cluster") from None
+        raise missing_extra("a scheduler", "distributed", "cluster") from None
     connection = _Connection(address)
 
     def run(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:

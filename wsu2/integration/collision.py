@@ -12,7 +12,7 @@ from wsu2.theory.lines import lines
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
 
-_NO_WIDTHS = "and without widths the integral is infinite"
+_NO_WIDTHS = "where the integral without widths is infinite, and wsu2 takes no cut around it"
 
 
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:

@@ -23,7 +23,7 @@ from wsu2.phase_space import sampler
 from wsu2.phase_space.channels import Channels, channels
 from wsu2.phase_space.cuts import Binning, Cut
 from wsu2.plans import layout
-from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, symmetry_factor
+from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, label, symmetry_factor
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.setup import Setup
 
@@ -130,7 +130,9 @@ class Integrand:
         passing = [cut(momenta[places] * self.mW) for cut in self.cuts]
         places = places[np.logical_and.reduce(passing)] if passing else places
         momenta = momenta[places]
-        require_closed(self.setup, self._elastic_pairs, momenta, bool(self.cuts))
+        require_closed(
+            self.setup, self._elastic_pairs, momenta, bool(self.cuts), label(self.helicities) != "sum"
+        )
         squared, rounding = self.evaluated(
             self.job, Points(momenta, coefficients=self._signs(random, len(places)))
         )

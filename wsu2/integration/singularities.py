@@ -23,7 +23,9 @@ def elastic_pairs(setup: Setup) -> list[tuple[int, int]]:
     return [pair for pair in pairs if "A" in lines(setup, pair)]
 
 
-def require_closed(setup: Setup, pairs: list[tuple[int, int]], momenta: Floats, has_cuts: bool) -> None:
+def require_closed(
+    setup: Setup, pairs: list[tuple[int, int]], momenta: Floats, has_cuts: bool, is_polarized: bool
+) -> None:
     """`momenta` are points that have passed the cuts, in units of mW."""
     names, why = setup.reaction.names, "the cuts leave open" if has_cuts else "without cuts it includes"
     photons = [leg for leg in range(2, len(names)) if names[leg] == "A"]
@@ -41,6 +43,7 @@ def require_closed(setup: Setup, pairs: list[tuple[int, int]], momenta: Floats, 
         least = np.maximum(SMALLEST_TRANSFER, (len(names) == 4) * (_SMALLEST_ANGLE * before[:, 3]) ** 2)
         if ((transfer < least) & (before[:, 3] * after[:, 3] > 0)).any():
             verdict = "diverges" if len(names) == 4 else "cannot be resolved in float64"
+            verdict += ", unless helicity flips cancel it" * (len(names) == 4 and is_polarized)
             raise InputError(
                 f"the cross section of {setup.reaction} {verdict}: {why} the singularity of forward photon "
                 f"exchange; close it with a cut such as --cut 'pt({names[leg]}) > 10'"
