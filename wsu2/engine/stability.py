@@ -29,7 +29,7 @@ WANTED_DIGITS = 10  # auto rescues a value with fewer
 DOUBTFUL_DIGITS = 6  # any other precision warns of a value with fewer
 MPMATH_LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
 # Noise over value: below it, float64 keeps the wanted digits. benchmarks/digits.py calibrates it.
-SCREENED_LOSS = 2.0**15
+SCREENED_LOSS = 2.0**9
 
 _WIDER = 2.0**-43  # double-double's error over float64's is near 2^-52; the rest is for a lucky float64
 _CHECK_DIGITS = 20
