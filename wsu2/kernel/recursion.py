@@ -1,17 +1,18 @@
 """The Berends-Giele recursion: add up the sources of each block, and then propagate or close it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from wsu2.kernel.closing import close
 from wsu2.kernel.externals import load_fields, store_fields
 from wsu2.kinematics.vectors import Vector, add_times, load, times
-from wsu2.numerics.arithmetic import Cells, where
+from wsu2.numerics.arithmetic import Cells, Symbol, where
 from wsu2.numerics.complex import Complex
 from wsu2.numerics.flow import Index, fold, select, span, when
 from wsu2.plans.layout import Block, Closing, Head, Run, Split, Table, Term, row, size_of
 from wsu2.rules.constants import Constants
 from wsu2.rules.gauges import Rules
-from wsu2.rules.parts import Fields, Shape, Vertex
+from wsu2.rules.parts import VECTOR, Fields, Shape, Vertex
 
 
 class _Operand(NamedTuple):
@@ -76,7 +77,7 @@ def _one_state(
 def _one_complex_state(
     vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
 ) -> None:
-    """Each imaginary block follows its real one. One pass does the work of four, with half of the loads."""
+    """Each imaginary block follows its real one. One term does the work of four, with half of the loads."""
     into, constants, q_real = vertex.into, Constants._make(map(Complex.of, c)), tuple(map(Complex.of, q))
 
     def both_parts(shape: Shape, at: Index, stride: Index) -> list[Complex]:
@@ -85,23 +86,25 @@ def _one_complex_state(
         )
         return list(map(Complex.of, real, imaginary))
 
-    for place in span(run.first_term, run.end_term, size_of(Term)):
-        term = row(Term, table, head.term_rows + place)
+    def add(term: Term, first: int, end: int) -> None:
+        """To these numbers of the sums."""
         A, B = both_parts(vertex.a, term.a, run.stride_a), both_parts(vertex.b, term.b, run.stride_b)
         if vertex.weighted:
             A = [x * Complex.of(cells[term.weight]) for x in A]
-        sums, d = (
-            into.unpack(both_parts(into, block.cell, block.stride)),
-            map(Complex.of, _half_difference(cells, term, q)),
-        )
-        sums = into.pack(
-            vertex.formula(sums, vertex.a.unpack(A), vertex.b.unpack(B), q_real, tuple(d), constants)
-        )
-        for start, part in (
-            (block.cell - into.front, "real"),
-            (block.cell + block.stride - into.front, "imag"),
-        ):
-            cells[start : start + into.size] = [getattr(x, part) for x in sums]
+        sums = into.unpack(both_parts(into, block.cell, block.stride))
+        d = tuple(map(Complex.of, _half_difference(cells, term, q)))
+        sums = into.pack(vertex.formula(sums, vertex.a.unpack(A), vertex.b.unpack(B), q_real, d, constants))
+        start, parts = block.cell - into.front, [(x.real, x.imag) for x in sums[first:end]]
+        for at, part in zip((start, start + block.stride), zip(*parts, strict=True), strict=True):
+            cells[at + first : at + end] = part
+
+    # The widest sums do not fit the registers at once. Only compiled code drops what a pass does not need.
+    cuts = (
+        (0, 4, 5, 8, into.size) if into is VECTOR and isinstance(run.first_term, Symbol) else (0, into.size)
+    )
+    for place in span(run.first_term, run.end_term, size_of(Term)):
+        for first, end in pairwise(cuts):
+            add(row(Term, table, head.term_rows + place), first, end)
 
 
 def _many_states(
