@@ -10,11 +10,12 @@ import numpy as np
 from click.testing import CliRunner
 
 import wsu2
-from wsu2.cli.main import commands
+from wsu2.cli.main import NAMES, commands
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 COMMAND = (sys.executable, "-m", "wsu2")
+COMMANDS = {name: commands.get_command(None, name) for name in NAMES}
 
 mp = mpmath.MPContext()
 mp.dps = 130

@@ -9,7 +9,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import COMMAND, EXAMPLES, ROOT, run
+from support import COMMAND, COMMANDS, EXAMPLES, ROOT, run
 
 import wsu2
 from wsu2 import limits
@@ -32,7 +32,7 @@ def each_block(language):
 
 def one_line_examples():
     texts = [file.read_text() for file in sorted(EXAMPLES.glob("*.yaml"))]
-    texts += [command.help for command in (commands, *commands.commands.values())]
+    texts += [command.help for command in (commands, *COMMANDS.values())]
     return sorted({line for text in texts for line in re.findall(r"(?m)^#? {2,}(wsu2 .*)", text)})
 
 
@@ -87,9 +87,7 @@ def test_the_examples_of_files_and_of_help(line, shell):
 
 
 def test_every_command_has_an_example():
-    assert all(
-        re.search(rf"(?m)^ +(wsu2 .*\| )?wsu2 {name} ", each.help) for name, each in commands.commands.items()
-    )
+    assert all(re.search(rf"(?m)^ +(wsu2 .*\| )?wsu2 {name} ", each.help) for name, each in COMMANDS.items())
 
 
 def printed_by(script):

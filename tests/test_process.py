@@ -7,10 +7,9 @@ import pickle
 import diagrams
 import numpy as np
 import pytest
-from support import document, run
+from support import COMMANDS, document, run
 
 import wsu2
-from wsu2.cli.main import commands
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z")
 POINTS = PROCESS.random_points(1000, 4, seed=1)
@@ -100,7 +99,7 @@ def test_flags():
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams",
     }
-    for name, command in commands.commands.items():
+    for name, command in COMMANDS.items():
         flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}
         assert flags == {*expected.pop(name).split(), "--output", "-o"}
     assert not expected

@@ -10,10 +10,9 @@ import json
 import diagrams
 import numpy as np
 import pytest
-from support import ROOT, as_complex, document, error, reference, run
+from support import COMMANDS, ROOT, as_complex, document, error, reference, run
 
 import wsu2
-from wsu2.cli.main import commands
 
 FILES = ROOT / "tests" / "released" / "1.0.0"
 TEXT, SETTINGS = "W+ W- -> W+ W- Z", ("--mh", 125, "--convention", "helas", "--helicities", "+-+LL")
@@ -85,7 +84,7 @@ def test_arguments(function):
 
 @pytest.mark.parametrize("name", FLAGS)
 def test_flags(name):
-    found = {flag for each in commands.commands[name].params for flag in (*each.opts, *each.secondary_opts)}
+    found = {flag for each in COMMANDS[name].params for flag in (*each.opts, *each.secondary_opts)}
     assert found >= {*FLAGS[name].split(), "--format", "--output", "-o"}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +14,6 @@ from wsu2.engine.kept import Kept
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import pieces, thread_count
 from wsu2.errors import InputError, choose, quoted
-from wsu2.integration import events
-from wsu2.integration.cross_section import REL_ERROR, CrossSection, chosen_seed, cross_section, integrand_for
-from wsu2.integration.events import Events
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
@@ -37,9 +34,14 @@ from wsu2.theory.model import Model, as_model
 from wsu2.theory.reaction import Order, parse_order, parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
+if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
+    from wsu2.integration.cross_section import CrossSection
+    from wsu2.integration.events import Events
+
 Helicities: TypeAlias = str | Sequence[str | int] | None
 Legs: TypeAlias = str | Sequence[int]
 
+REL_ERROR = 0.01
 _VALUES_AT_ONCE = 1 << 18  # bounds the memory beside the input and the output
 SCREENED_AUTO = "screened auto"  # for the commands: auto, with the stability test only where the kernel asks
 
@@ -286,8 +288,8 @@ class Process(Setup):
         scheduler: str | None = None,
         cuts: Any = (),
         histograms: Any = (),
-        progress: Callable[[CrossSection], None] | None = None,
-    ) -> CrossSection:
+        progress: Callable[["CrossSection"], None] | None = None,
+    ) -> "CrossSection":
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
         A cut is a text such as "pt(Z) > 50", or a function from momenta of the shape (points, n, 4) to
@@ -296,6 +298,8 @@ class Process(Setup):
         it warns and returns what it has. `scheduler` is the address of a Dask cluster. A seed fixes the
         result wherever it is computed.
         """
+        from wsu2.integration.cross_section import chosen_seed, cross_section, integrand_for
+
         integrand = integrand_for(
             self, self._symbols(helicities, False), gauge, sqrts, cuts, histograms, rel_error
         )
@@ -315,12 +319,15 @@ class Process(Setup):
         gauge: str = "feynman",
         jobs: int | None = None,
         scheduler: str | None = None,
-        progress: Callable[[CrossSection], None] | None = None,
-    ) -> Iterator[Events]:
+        progress: Callable[["CrossSection"], None] | None = None,
+    ) -> Iterator["Events"]:
         """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
 
         The cross section is found first, with the same keywords as in `cross_section`.
         """
+        from wsu2.integration import events
+        from wsu2.integration.cross_section import chosen_seed, integrand_for
+
         integrand = integrand_for(self, self._symbols(helicities, False), gauge, sqrts, cuts, (), rel_error)
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
@@ -328,12 +335,14 @@ class Process(Setup):
             integrand, count, chosen_seed(seed), thread_count(jobs), scheduler, progress
         )
 
-    def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> Events:
+    def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> "Events":
         """The events of `event_stream`, with the same keywords, all at once.
 
         `.momenta` has the shape (count, n, 4), in GeV, and `.helicities` the shape (count, n).
         """
-        return events.joined(
+        from wsu2.integration.events import joined
+
+        return joined(
             self.event_stream(sqrts, sampling.checked_count(self.reaction, count, 1), helicities, **keywords)
         )
 

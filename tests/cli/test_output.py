@@ -8,10 +8,9 @@ import time
 
 import pytest
 from files.test_reading import CLEAN
-from support import COMMAND, EXAMPLES, as_complex, document, mp, refusal, run, run_apart
+from support import COMMAND, COMMANDS, EXAMPLES, as_complex, document, mp, refusal, run, run_apart
 
 import wsu2
-from wsu2.cli.main import commands
 from wsu2.report.numbers import bound_text, good_digits
 
 SIX_W = EXAMPLES / "six_w.yaml"
@@ -148,20 +147,20 @@ def test_progress_shows_on_a_terminal_only():
     assert (piped.stderr, "\x1b" in piped.stdout) == ("", False)
 
 
-@pytest.mark.parametrize(("example", "may_need"), [("ww_to_zz.yaml", set()), ("six_w.yaml", {"llvmlite"})])
-def test_a_small_job_imports_nothing_heavy(example, may_need):
+@pytest.mark.parametrize("example", ["sm_ww_to_zz.yaml", "six_w.yaml"])
+def test_a_small_job_imports_nothing_heavy(example):
     arguments = [sys.executable, "-X", "importtime", *COMMAND[1:], "amp", EXAMPLES / example]
     imported = set(
         re.findall(r"\| +(\w+)", subprocess.run(arguments, capture_output=True, text=True, check=True).stderr)
     )
     assert "numpy" in imported
     heavy = {"llvmlite", "mpmath", "matplotlib", "boost_histogram", "distributed", "rich"}
-    assert imported & heavy <= may_need
+    assert not imported & heavy
 
 
 def test_version_and_help():
     assert run("--version").stdout == f"wsu2 {wsu2.__version__}\n"
-    for name in commands.commands:
+    for name in COMMANDS:
         assert re.search(rf"Examples?:\n +wsu2 {name} ", run(name, "--help").stdout)
 
 

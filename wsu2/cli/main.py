@@ -1,5 +1,6 @@
 """The wsu2 command, and how each of its runs ends."""
 
+import importlib
 import signal
 import warnings
 from collections.abc import Iterator
@@ -8,18 +9,11 @@ from typing import Any
 
 import click
 
-from wsu2.cli.amp import amp
-from wsu2.cli.bench import bench
-from wsu2.cli.events import events
-from wsu2.cli.points import points
-from wsu2.cli.scan import scan
 from wsu2.cli.streams import tell
-from wsu2.cli.ward import ward
-from wsu2.cli.waves import waves
-from wsu2.cli.xsec import xsec
 from wsu2.errors import AccuracyWarning, InputError, printable
 from wsu2.version import __version__
 
+NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events")
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141  # the last two as a shell reports those signals
 
 
@@ -35,6 +29,16 @@ def _harmless_usage_errors() -> Iterator[None]:
 
 
 class _Commands(click.Group):
+    """Each command is imported when it is asked for, so that a run pays for no other."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(NAMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for name in [cmd_name] if cmd_name in NAMES else NAMES:  # a mistyped name is compared with them all
+            self.add_command(getattr(importlib.import_module(f"wsu2.cli.{name}"), name))
+        return super().get_command(ctx, cmd_name)
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _harmless_usage_errors():
             return super().parse_args(ctx, args)
@@ -61,7 +65,6 @@ class _Commands(click.Group):
 @click.group(
     "wsu2",
     cls=_Commands,
-    commands=[amp, ward, bench, points, scan, waves, xsec, events],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="wsu2 %(version)s")

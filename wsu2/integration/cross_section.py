@@ -23,8 +23,6 @@ from wsu2.phase_space.cuts import parse_cuts, parse_histograms
 from wsu2.theory.helicities import is_list
 from wsu2.theory.setup import Setup, zero_reason
 
-REL_ERROR = 0.01
-
 
 @dataclass(frozen=True)
 class CrossSection:

@@ -23,12 +23,12 @@ Kernel: TypeAlias = Callable[[Plan, Any, Any, Any], int]
 
 # Rough times of one vertex at one point, by the number of halves. They steer choices, and never change a
 # result beyond rounding.
-INTERPRETED_SECONDS = {1: 8e-6, 2: 1.5e-4}
+INTERPRETED_SECONDS = {1: 8e-6, 2: 6e-5}
 COMPILED_SECONDS = {1: 2e-9, 2: 2e-8}
 MPMATH_SECONDS = 2e-4
 _QUICK_SECONDS = {1: 1e-7, 2: 1e-6}
 _CALL_SECONDS = 0.005  # so that a loop over tiny calls soon gets the kernel too
-_IMPORT_SECONDS = 0.1
+_IMPORT_SECONDS = 0.15
 _OPTIMIZING_SECONDS = {1: 1.5, 2: 4.0}
 
 _lock = threading.RLock()
