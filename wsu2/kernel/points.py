@@ -91,7 +91,7 @@ def interpret_rows(gauge: str, halves: int, plan: Plan, constants: Any, rows: An
     def numbers(array: Any) -> Any:
         return array.tolist() if halves == 1 else [DoubleDouble(*pair) for pair in array.tolist()]
 
-    table, start = plan.table.tolist(), numbers(constants)
+    table, start = plan.table.tolist() if len(rows) else [], numbers(constants)
     for point, given in enumerate(rows):
         results, status = interpret(gauge, plan, table, start + numbers(given), _REPAIR_STEPS)
         results = results[: out.shape[1] - 1]

@@ -1,11 +1,12 @@
 """Write the table of a plan: allot cells, and turn splits of currents into terms."""
 
+import itertools
 import math
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -80,13 +81,7 @@ class Builder:
         sizes = {"given": 4, "polarizations": inputs, "moved": 4, "bases": layout.BASIS_SIZE, "pairs": legs}
         self.starts = {name: self._allot(size * legs) for name, size in sizes.items()}
         self._momenta = {1 << leg: self._allot(layout.MOMENTUM_SIZE) for leg in range(legs)}
-        self._joins = {
-            (form, *codes): [
-                (code, (form, *run), self._weight(weight), swap) for code, run, weight, swap in joins
-            ]
-            for codes, joins in algebra.joins.items()
-            for form in (layout.REAL, layout.COMPLEX, layout.MANY_STATES)
-        }
+        self._joins = cache(self._new_joins)
 
     def leg(self, leg: int, blocks: Iterable[tuple[int, Sequence[State]]], shares: int) -> Current:
         """An external current, from the code and the states of each of its blocks."""
@@ -203,25 +198,31 @@ class Builder:
                     Link(own, cell - shape.front, shape.size, width, weight),
                 )
 
+    def _new_joins(self, codes_a: tuple[int, ...], codes_b: tuple[int, ...], many_states: bool) -> list[Any]:
+        """The joins of two currents with these blocks. A complex one stands for all four of its parts."""
+        joins = []
+        for code_a, code_b in itertools.product(codes_a, codes_b):
+            is_complex = not many_states and code_a ^ 1 in codes_a and code_b ^ 1 in codes_b
+            form = layout.MANY_STATES if many_states else layout.COMPLEX if is_complex else layout.REAL
+            if not (is_complex and (code_a % 2 or code_b % 2)):
+                joins += [
+                    (code_a, code_b, code, (form, *run), self._weight(weight), swap)
+                    for code, run, weight, swap in self._algebra.joins[code_a, code_b]
+                ]
+        return joins
+
     def _terms(self, splits: Splits) -> dict[int, Terms]:
         terms: dict[int, Terms] = defaultdict(lambda: defaultdict(list))
-        for A, B in splits:
-            if A.blocks and B.blocks:
-                summed = A.mask & self._summed, B.mask & self._summed
-                straight, swapped = self._split(*summed), self._split(*summed[::-1])
-                for code_a, a in A.blocks.items():
-                    for code_b, b in B.blocks.items():
-                        form = layout.MANY_STATES if any(summed) else layout.REAL
-                        if not any(summed) and code_a ^ 1 in A.blocks and code_b ^ 1 in B.blocks:
-                            if code_a % 2 or code_b % 2:
-                                continue
-                            form = layout.COMPLEX
-                        for code, run, weight, swap in self._joins[form, code_a, code_b]:
-                            terms[code][run] += (
-                                (b, a, B.momentum, weight, swapped)
-                                if swap
-                                else (a, b, A.momentum, weight, straight)
-                            )
+        for (mask_a, momentum_a, A), (mask_b, momentum_b, B) in splits:
+            if A and B:
+                summed_a, summed_b = mask_a & self._summed, mask_b & self._summed
+                straight, swapped = self._split(summed_a, summed_b), self._split(summed_b, summed_a)
+                for a, b, code, run, weight, swap in self._joins(tuple(A), tuple(B), summed_a | summed_b > 0):
+                    terms[code][run] += (
+                        (B[b], A[a], momentum_b, weight, swapped)
+                        if swap
+                        else (A[a], B[b], momentum_a, weight, straight)
+                    )
         for code in [code for code, runs in terms.items() if any(run[0] == layout.COMPLEX for run in runs)]:
             terms.setdefault(code + 1, {})
         return terms
