@@ -70,20 +70,9 @@ def ratios() -> Iterator[tuple[str, ...]]:
 def commands(folder: Path) -> Iterator[tuple[str, ...]]:
     def amp_of(process: str, *options: str) -> tuple[object, ...]:
         file = folder / f"{len(list(folder.iterdir()))}.yaml"
-        whole_command(
-            *WSU2,
-            "points",
-            process,
-            "--sqrts",
-            5000,
-            "--seed",
-            1,
-            "--no-higgs-self-coupling",
-            *options,
-            "-o",
-            file,
-        )
-        return "amp", file
+        model = () if "sm" in options else ("--model", "paper", "--no-higgs-self-coupling")
+        whole_command(*WSU2, "points", process, "--sqrts", 5000, "--seed", 1, *model, *options, "-o", file)
+        return "amp", file, *model
 
     jobs = {
         "six-W example": ("amp", EXAMPLES / "six_w.yaml"),
@@ -99,7 +88,7 @@ def commands(folder: Path) -> Iterator[tuple[str, ...]]:
         "wsu2 bench": ("bench",),
     }
     for name, arguments in jobs.items():
-        seconds, megabytes = whole_command(*WSU2, *arguments)
+        seconds, megabytes = min(whole_command(*WSU2, *arguments) for _ in range(2))
         yield name, f"{seconds:.1f}", f"{megabytes:,.0f}"
     compiling = "from wsu2.kernel import backend; backend.optimized('feynman', {})"
     cold = {
@@ -110,8 +99,11 @@ def commands(folder: Path) -> Iterator[tuple[str, ...]]:
         "optimizing the double-double kernel, once": (sys.executable, "-c", compiling.format(2)),
     }
     for name, arguments in cold.items():
-        os.environ["WSU2_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
-        seconds, megabytes = whole_command(*arguments)
+        runs = []
+        for _ in range(3):
+            os.environ["WSU2_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
+            runs.append(whole_command(*arguments))
+        seconds, megabytes = min(runs)
         yield name, f"{seconds:.1f}", f"{megabytes:,.0f}"
     del os.environ["WSU2_CACHE_DIR"]
 
