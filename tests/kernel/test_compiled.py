@@ -66,9 +66,9 @@ def fresh(script, *arguments, **variables):
     return json.loads(done.stdout)
 
 
-def evaluated(ways, **variables):
+def evaluated(ways, before="", **variables):
     """Checks float64 and double-double, each in its way. Gives the vector unit, if one was used."""
-    doubles, longer, unit = fresh(EVALUATE, *ways, **variables)
+    doubles, longer, unit = fresh(before + EVALUATE, *ways, **variables)
     exact = HARD.squared(HARD_POINT, "LLLL", precision=50)
     assert max(error(each, CASE["squared"]) for each in doubles) < 1e-8
     assert max(error(each, exact) for each in longer) < 1e-14
@@ -88,6 +88,19 @@ def test_older_processors(variable, name, ways, unit, tmp_path):
     if name == "haswell" and not {"+avx2", "+fma"} <= set(compiler.processor().features.split(",")):
         pytest.skip("this processor cannot run that code")
     assert evaluated(ways, WSU2_CACHE_DIR=str(tmp_path), **{variable: name}) == unit
+
+
+def test_the_lanes_of_avx512_on_any_processor(tmp_path):
+    """LLVM splits vectors that are wider than the registers."""
+    wide = "from wsu2.kernel import compiler as c; fma = c.vector_unit()[1]; c.vector_unit = lambda: (8, fma)"
+    assert evaluated(("optimized", "quick"), wide, WSU2_CACHE_DIR=str(tmp_path))[0] == 8
+
+
+@x86
+@pytest.mark.parametrize("name", ["skylake-avx512", "znver4"])
+def test_avx512_is_recognized(name):
+    script = "import json; from wsu2.kernel import compiler; print(json.dumps(compiler.vector_unit()))"
+    assert fresh(script, WSU2_CPU_NAME=name) == [8, True]
 
 
 @pytest.mark.parametrize("variable", ["WSU2_DISABLE_JIT", "NUMBA_DISABLE_JIT"])
