@@ -1,11 +1,13 @@
 """Programs and files that were written for a release keep working. Nothing here may ever be taken out.
 
-`released/1.0.0/` holds files that version 1.0.0 wrote or shipped, in format 1.
+`released/1.0.0/` holds files that version 1.0.0 wrote or shipped, in format 1. `released/1.1.0/` holds a
+program for version 1.1.0, and files that it wrote, in format 2, with the amplitudes that it gave for them.
 """
 
 import csv
 import inspect
 import json
+import runpy
 
 import diagrams
 import numpy as np
@@ -163,3 +165,56 @@ def test_the_program_in_the_manual_of_version_1_0():
     result = process.cross_section(sqrts=3000, rel_error=0.01, seed=1)
     assert result.finished and 0 < result.error_pb <= 0.01 * result.cross_section_pb
     assert issubclass(wsu2.InputError, ValueError) and issubclass(wsu2.AccuracyWarning, UserWarning)
+
+
+FILES_1_1 = FILES.parent / "1.1.0"
+MODEL_1_1 = wsu2.Model.standard(mH=126, kappa_V=0.9, kappa_2V=1.25)
+PARAMETERS_1_1 = ("mW", "mZ", "mH", "g", "kappa_V", "kappa_2V", "kappa_3", "kappa_4")
+MODEL_FLAGS = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4"
+RUN_FLAGS = "--sqrts --cut --rel-error --seed --scheduler --gauge --jobs"
+FLAGS_1_1 = {
+    "amp": "--frame",
+    "ward": "--frame",
+    "points": "--cos-theta",
+    "scan": "--frame --cos-theta --seed",
+    "waves": "--sqrts --steps --j --cos-max --plot --format",
+    "xsec": f"{RUN_FLAGS} --steps --histogram --plot",
+    "events": f"{RUN_FLAGS} {PHYSICS} --count --beams --no-beams",
+}
+
+
+@pytest.mark.parametrize("name", FLAGS_1_1)
+def test_flags_of_version_1_1(name):
+    found = {flag for each in COMMANDS[name].params for flag in (*each.opts, *each.secondary_opts)}
+    assert found >= {*FLAGS_1_1[name].split(), *MODEL_FLAGS.split(), "--output", "-o"}
+
+
+@pytest.mark.parametrize("name", ["events.lhe", "points.yaml", "points.json"])
+def test_files_of_version_1_1_give_the_amplitudes_that_they_gave(name):
+    path = FILES_1_1 / name
+    before = json.loads((FILES_1_1 / f"{path.stem}_amp.json").read_text())
+    report = document("amp", path, *(("--helicities", "event") if path.suffix == ".lhe" else ()))
+    assert report.keys() >= before.keys()
+    for key in PARAMETERS_1_1:
+        assert float(report["model"][key]) == before["model"][key]
+    for result, old in zip(report["results"], before["results"], strict=True):
+        assert result.keys() >= old.keys()
+        assert result["helicities"] == old["helicities"]
+        assert error(as_complex(result["amplitude"]), as_complex(old["amplitude"])) < 1e-10
+
+
+def test_the_card_of_version_1_1_gives_its_model():
+    model = wsu2.Model.from_card(FILES_1_1 / "param_card.dat")
+    for key in PARAMETERS_1_1:
+        assert error(str(getattr(model, key)), str(getattr(MODEL_1_1, key))) < 1e-15
+
+
+def test_the_program_for_version_1_1(in_tmp):
+    names = runpy.run_path(str(FILES_1_1 / "program.py"))
+    total = names["total"]
+    # The <init> block of events.lhe has 3.020 +- 0.013 pb.
+    assert abs(total.cross_section_pb - 3.020) < 4 * np.hypot(total.error_pb, 0.013)
+    assert error(total.histograms["pt(H)"].values(flow=True).sum(), total.cross_section_pb) < 1e-12
+    assert len(names["again"]) == len(names["squares"]) == 5
+    assert names["again"].process.model == MODEL_1_1
+    assert isinstance(names["waves"], wsu2.PartialWaves)
