@@ -18,7 +18,7 @@ from wsu2.report.results import Method, Orders
 from wsu2.rules.gauges import GAUGES
 from wsu2.studies.scan import log_grid
 from wsu2.theory.helicities import CONVENTIONS
-from wsu2.theory.parameters import PARAMETERS, SWITCH, Parameter
+from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, Parameter, flag_of
 
 _STEPS = "13"
 
@@ -70,8 +70,13 @@ def _parameter(parameter: Parameter) -> Decorator:
     paper, sm = (value and plain_text(value) for value in (parameter.paper, parameter.sm))
     defaults = [paper] * bool(paper) + [f"{sm} in sm"] * (sm != paper)
     metavar = "GEV" if parameter.unit == "GeV" else "NUMBER"
+    other_flags = [flag_of(alias) for alias, meant in ALIASES.items() if meant == key]
     return click.option(
-        flag, key, metavar=metavar, help=meaning + f"  [default: {'; '.join(defaults)}]" * bool(defaults)
+        flag,
+        *other_flags,
+        key,
+        metavar=metavar,
+        help=meaning + f"  [default: {'; '.join(defaults)}]" * bool(defaults),
     )
 
 

@@ -28,7 +28,7 @@ from wsu2.files.source import NPY_MARK, Source, decode, opened
 from wsu2.kinematics.points import Points
 from wsu2.process import Process
 from wsu2.theory.model import Model, inputs_of, model_from
-from wsu2.theory.parameters import overridden
+from wsu2.theory.parameters import overridden, without_aliases
 
 _KEY = re.compile(r"""(?m)(?:^[ \t-]*+|[{,] *+)["']?([A-Za-z_]{1,30}+)["']?[ \t]*+:""")
 _SETTINGS = ("model", "convention", "frame", "helicities", "polarizations", "colors")
@@ -49,6 +49,7 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by its path, not by {quoted(path)}")
+    settings = without_aliases(settings)
     for key in settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
         raise InputError(f"{quoted(key)} is no setting of a phase-space file")
     if isinstance(process, Process):

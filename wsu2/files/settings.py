@@ -13,7 +13,7 @@ from wsu2.files.tree import Entries, repeated_key
 from wsu2.process import Process
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.model import Model
-from wsu2.theory.parameters import PARAMETERS, SWITCH
+from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
 from wsu2.theory.reaction import Reaction
 
 POINT_KEYS = ("momenta", "helicities", "polarizations", "colors")
@@ -23,6 +23,7 @@ _SPELLINGS = {
     **{key.lower().replace("_", ""): key for key in (*FILE_KEYS, *MODEL_KEYS)},
     **dict.fromkeys(("color", "colour", "colours"), "colors"),
     **dict.fromkeys(("polarization", "polarisation", "polarisations"), "polarizations"),
+    **{alias.lower().replace("_", ""): key for alias, key in ALIASES.items()},
     "helicity": "helicities",
     "higgsselfcouplings": SWITCH,
 }

@@ -24,6 +24,7 @@ class Model:
 
     The defaults are the paper's: mZ follows mW, so there is no photon, and HHH and HHHH are left out.
     `higgs_self_coupling` sets kappa_3 and kappa_4 to 1 or 0, and giving one of them makes the other 1.
+    `kappa_lambda` is another name of kappa_3.
     `Model.standard()` is the Standard Model. A float stands for its decimal text, so g=0.1 is exactly a
     tenth at any precision. Longer numbers can be given as Decimal, mpmath number or text.
     """
@@ -54,6 +55,7 @@ class Model:
         kappa_3: Real | None = None,
         kappa_4: Real | None = None,
         name: str = "paper",
+        kappa_lambda: Real | None = None,
         _inputs: tuple[tuple[str, Any], ...] = (),
     ) -> None:
         arguments = locals()
@@ -65,7 +67,11 @@ class Model:
         if _inputs:
             before = parameters.resolved(dict(_inputs))
             changes = {key: value for key, value in given.items() if value != before[key]}
-            given = parameters.overridden(dict(_inputs), changes)
+            if kappa_lambda is not None:
+                changes["kappa_lambda"] = kappa_lambda
+            given = parameters.overridden(dict(_inputs), parameters.without_aliases(changes))
+        elif kappa_lambda is not None:
+            given = parameters.without_aliases(given | {"kappa_lambda": kappa_lambda})
         self._fill(given)
 
     def _fill(self, given: Mapping[str, Any]) -> None:
@@ -125,6 +131,7 @@ def _literal(value: object) -> str:
 
 def model_from(inputs: Mapping[str, Any]) -> Model:
     """The model of any inputs, which are named by the keys of the table."""
+    inputs = parameters.without_aliases(inputs)
     for key in inputs.keys() - PARAMETERS.keys():
         raise InputError(f"{quoted(key)} is no parameter of the model; {advice(key, PARAMETERS)}")
     model = object.__new__(Model)

@@ -15,6 +15,7 @@ Real: TypeAlias = float | Decimal | str
 NAMES = ("paper", "sm")
 SWITCH = "higgs_self_coupling"
 SELF_COUPLINGS = ("kappa_3", "kappa_4")
+ALIASES = {"kappa_lambda": "kappa_3"}
 
 _DERIVED = Context(prec=40)
 _PI = Decimal("3.14159265358979323846264338327950288419716939937511")
@@ -78,7 +79,11 @@ class Parameter(NamedTuple):
 
     @property
     def flag(self) -> str:
-        return "--model" if self.key == "name" else f"--{self.key.lower().replace('_', '-')}"
+        return "--model" if self.key == "name" else flag_of(self.key)
+
+
+def flag_of(key: str) -> str:
+    return f"--{key.lower().replace('_', '-')}"
 
 
 PARAMETERS = {
@@ -105,6 +110,14 @@ STATED = tuple(key for key, parameter in PARAMETERS.items() if not parameter.sta
 
 def exact(value: Real) -> Decimal:
     return Decimal(str(value))
+
+
+def without_aliases(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The same inputs, each under its key in the table."""
+    for alias, key in ALIASES.items():
+        if alias in given and key in given:
+            raise InputError(f"{alias} is another name of {key}, so give only one of them")
+    return {ALIASES.get(key, key): value for key, value in given.items()}
 
 
 def _clash(keys: set[str]) -> str | None:
