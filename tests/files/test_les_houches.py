@@ -175,3 +175,31 @@ def test_the_limit_is_on_the_unpacked_size(monkeypatch):
     assert run("amp", "-", stdin=packed).exit_code == 0
     monkeypatch.setattr(limits, "TEXT_BYTES", 2 << 20)
     assert "over the limit of 2 MiB" in refusal("amp", "-", stdin=packed)
+
+
+@pytest.mark.parametrize("comma", [",", ", ", " , "])
+def test_commas_between_the_numbers(comma):
+    assert_holds(read(HEAD + "".join(EVENTS).replace(" ", comma) + END, None), *POINTS, atol=0)
+
+
+@pytest.mark.parametrize(("old", "new"), [(" 0. ", " 0,0 "), (" 0. ", ",,")])
+def test_other_commas_shift_no_column(old, new):
+    assert "do not separate 13 numbers" in refusal("amp", "-", stdin=second(old, new))
+
+
+@pytest.mark.parametrize(
+    ("header", "is_polarized"),
+    [
+        ("<wsu2>\nhelicities: LLUU0, in the helas convention\n</wsu2>", True),
+        ("<wsu2>\nhelicities: sum, in the helas convention\n</wsu2>", False),
+        ("<MG5ProcCard>\n<![CDATA[\ngenerate w+{0} w- > z a h\n]]>\n</MG5ProcCard>", True),
+        ("add process w+ w- > \\\nz{T} a h", True),
+        ("generate w+ w- > z a h # not z{0}\n {} = pt_min_pdg", False),
+        (" -100.0 = polbeam2 ! beam polarization", True),
+        (" 0.0 = polbeam1 ! beam polarization", False),
+    ],
+)
+def test_a_sum_over_a_polarized_sample_gets_a_note(header, is_polarized):
+    text = changed("<header>", f"<header>\n{header}")
+    assert any("is polarized" in note for note in read(text, None).notes) == is_polarized
+    assert not any("is polarized" in note for note in read(text, None, helicities="event").notes)

@@ -28,6 +28,16 @@ _TAG = re.compile(
 _PLAIN = re.compile(f"(?:{PLAIN_NUMBER}(?: |$))++")
 _ENDS = {"<!--": "--", "<![cdata[": "]]"}
 _CARD_LINES = 100_000
+_HEADER_LINE = 2000  # characters that are looked at
+_PARTICLE_FIELDS = 13
+# The lines of a header that show a polarized sample.
+_POLARIZED = re.compile(
+    r"""(?ix) \s*+ (?:
+        helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
+      | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
+      | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]                # in its run card
+    )"""
+)
 
 
 def is_lhe(start: str) -> bool:
@@ -35,7 +45,10 @@ def is_lhe(start: str) -> bool:
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, str]]]]:
-    """Each slha and event block: its tag, its first line, and its lines with their numbers."""
+    """Each slha and event block: its tag, its first line, and its lines with their numbers.
+
+    Each line of text outside them comes as a block with no tag.
+    """
     tag, start, body, is_closed = "", 0, list[tuple[int, str]](), True
     awaited, since = "", 0  # the end of the comment or the CDATA section that is open, and its first line
     for number, line in enumerate(lines, 1):
@@ -44,7 +57,11 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
             if awaited and word == awaited:
                 awaited = ""
             elif awaited or not word:
-                if tag and awaited != "--" and piece.strip() and len(body) < _CARD_LINES:
+                if awaited == "--" or not piece.strip():
+                    continue
+                if not tag:
+                    yield "", number, [(number, piece)]
+                elif len(body) < _CARD_LINES:
                     body.append((number, piece))
             elif word in _ENDS:
                 awaited, since = _ENDS[word], number
@@ -78,16 +95,30 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
         )
 
 
+def _fields(text: str) -> list[str]:
+    """Fortran takes commas between numbers, as well as spaces."""
+    if "," not in text:
+        return text.split()
+    return re.split(r" ?, ?| ", " ".join(text.partition("#")[0].split()).removesuffix(",").rstrip())
+
+
 def _particles(body: list[tuple[int, str]]) -> list[list[str]]:
     """The fields of the incoming and the outgoing particles. Resonances between them are left out."""
-    rows = [(line, text.split()) for line, text in body if not text.lstrip().startswith("#")]
-    count = rows[0][1][0] if rows else ""
+    rows = [(line, text) for line, text in body if not text.lstrip().startswith("#")]
+    count = _fields(rows[0][1])[0] if rows else ""
     if not re.fullmatch("[0-9]{1,4}", count) or len(rows) <= int(count):
         raise InputError("an event starts with its number of particles, and has a line for each")
-    for line, fields in rows[1 : 1 + int(count)]:
-        if len(fields) < 13:
+    legs = []
+    for line, text in rows[1 : 1 + int(count)]:
+        fields = _fields(text)
+        if len(fields) < _PARTICLE_FIELDS:
             raise InputError(f"the particle of line {line} has {len(fields)} of the 13 fields")
-    legs = [fields for _, fields in rows[1 : 1 + int(count)] if fields[1].lstrip("+") in ("-1", "1")]
+        if "," in text.partition("#")[0] and (len(fields) > _PARTICLE_FIELDS or "" in fields):
+            raise InputError(
+                f"the commas of line {line} do not separate 13 numbers; write a decimal point, not a comma"
+            )
+        if fields[1].lstrip("+") in ("-1", "1"):
+            legs.append(fields)
     for code in (fields[0] for fields in legs if fields[0].lstrip("+") not in _NAMES):
         raise InputError(
             f"the particle {quoted(code)} is no electroweak boson; only W, Z, H and photons can be legs"
@@ -159,13 +190,31 @@ def _model(card: list[tuple[int, str]] | None, options: Settings) -> tuple[Model
     return read_model(layered({"model": Setting([layer], "its <slha> card")}, options))
 
 
+@dataclass
+class _Header:
+    """Looks through the text around the events for a sign that the sample is polarized."""
+
+    polarization: str = ""
+    unfinished: str = ""  # MadGraph wraps a long command with a backslash
+
+    def add(self, text: str) -> None:
+        text = self.unfinished + text[:_HEADER_LINE]
+        self.unfinished = text[:-1][:_HEADER_LINE] if text.endswith("\\") else ""
+        if not self.unfinished and (match := _POLARIZED.match(text)):
+            self.polarization = self.polarization or " ".join(match[0].split())
+
+
 def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFile:
     asked = options.get("helicities", Setting("", "")).value
     own_helicities = "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
     settings = {"convention": Setting("helas", "")} | options
     groups: dict[object, _Group] = {}
     card, model, notes, number = None, None, list[str](), 0
+    header = _Header()
     for tag, line, body in _blocks(lines):
+        if not tag:
+            header.add(body[0][1])
+            continue
         if tag == "slha":
             if model and body and [text for _, text in body] != [text for _, text in card or ()]:
                 raise InputError(f"line {line}: a second card differs from the first; split the file here")
@@ -192,6 +241,10 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
         raise InputError("this Les Houches file holds no event")
     if len(groups) > 1:
         notes.append(f"this file holds {len(groups)} processes, and each result names its own")
-    return PhaseSpaceFile(
-        tuple(sample for group in groups.values() for sample in group.samples(name, settings)), tuple(notes)
-    )
+    samples = tuple(sample for group in groups.values() for sample in group.samples(name, settings))
+    if header.polarization and not own_helicities and any("sum" in each.helicities for each in samples):
+        notes.append(
+            f"this sample is polarized (its header has {quoted(header.polarization)}), but helicities are "
+            "summed here, which gives wrong ratios for reweighting; give --helicities event --frame cm"
+        )
+    return PhaseSpaceFile(samples, tuple(notes))
