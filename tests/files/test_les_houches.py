@@ -156,6 +156,7 @@ BAD = {
     "event 2: .*at most 2000 characters": second("e+02 ", "0" * 2000 + "e+02 "),
     r"event 2: line \d+: leg \d .*off shell": second("e+02 ", "e+03 "),
     "second card differs": CLEAN + CLEAN.replace("1.260000e", "1.270000e"),
+    "<slha> card: .*'Block dim6'": changed("</slha>", "Block dim6\n 1 3.0 # CWWWL2\n</slha>"),
     "<slha> card: .*lacks mH": re.sub(r".*# MH\n", "", CLEAN),
 }
 

@@ -1,92 +1,176 @@
-"""MadGraph's param card, which has the form of the SUSY Les Houches Accord (SLHA)."""
+"""The model of a MadGraph param card."""
 
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
+from wsu2.files.card_meanings import INVERSE_ALPHA, OWN_BLOCK, OWN_ENTRIES, WIDTHS, meanings
+from wsu2.files.slha import Entry, read_entries
 from wsu2.files.source import decode, opened
-from wsu2.numerics.numerals import positive_number, real_number, spelled_number
-from wsu2.theory.parameters import PARAMETERS, resolved
+from wsu2.numerics.numerals import positive_number
+from wsu2.theory.parameters import PARAMETERS, derived, exact, resolved
 
-# MadGraph derives mW from these. The card's own line for it is a rounded comment, which MadGraph ignores.
-_NEEDED = {("mass", 23): "mZ", ("mass", 25): "mH", ("sminputs", 1): "1/alpha", ("sminputs", 2): "GF"}
-OWN_BLOCK = "wsu2"  # holds every parameter with all its digits, in the cards that wsu2 writes
-OWN_ENTRIES = dict(enumerate(("mW", "mZ", "mH", "g", "kappa_V", "kappa_2V", "kappa_3", "kappa_4"), 1))
-_BOSONS = (23, 24, 25)
-_OTHER_W_MASS = 1e-4
+__all__ = ["OWN_BLOCK", "OWN_ENTRIES", "Card", "parse_card", "read_card"]
+
+_SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
+_PLACES = {
+    "mZ": "mZ, which is entry 23 of 'Block mass'",
+    "mH": "mH, which is entry 25 of 'Block mass'",
+    "GF": "GF, which is entry 2 of 'Block sminputs'",
+    "alpha": "1/alpha, which is entry 1 of 'Block sminputs'",
+}
+_SAME_W_MASS = 1e-4  # a derived mW is often printed with few digits
+_FLOAT_ROUNDING = Decimal("1e-12")
+_WORTH_A_NOTE = Decimal("1e-6")
 
 
 class Card(NamedTuple):
     inputs: dict[str, Any]
-    note: str | None  # what the card holds that is not used
+    widths: dict[str, Decimal | None]  # in GeV, by the keys of WIDTHS; None for MadGraph's "Auto"
+    notes: tuple[str, ...]  # the scheme, and what the card holds that is not used
+    place: str = ""
+
+    def require_complete(self, inputs: Mapping[str, Any]) -> None:
+        """No input may become a default. `inputs` are the card's, with whatever options and keys add."""
+        lacking = [key for key in ("mZ", "mH") if key not in inputs]
+        if sum(key in inputs for key in (*_SCHEME_KEYS, "g")) < 2 or not inputs.keys() & {"mW", "alpha"}:
+            lacking.append("alpha" if "GF" in inputs or "g" in inputs else "GF")
+        if lacking:
+            key = "mW" if lacking[0] == "alpha" and "g" in inputs else lacking[0]
+            place = f"{self.place}: " if self.place else ""
+            raise InputError(
+                f"{place}the param card lacks {_PLACES.get(key, key)}; add it, or give {PARAMETERS[key].flag}"
+            )
 
 
 def read_card(path: str | os.PathLike[str]) -> Card:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a card is named by its path, not by {quoted(path)}")
-    with located(printable(os.fspath(path))), opened(os.fspath(path)) as source:
-        return parse_card(enumerate(decode(source.whole(limits.CARD_BYTES)).split("\n"), 1))
-
-
-def _entries(lines: Iterable[tuple[int, str]]) -> dict[tuple[str, int], tuple[str, int]]:
-    """The text and the line of each entry of the blocks that matter, and of each width."""
-    found: dict[tuple[str, int], tuple[str, int]] = {}
-    block = ""
-    for line, content in lines:
-        words = content.partition("#")[0].lower().split()
-        if words and words[0].startswith("<"):  # a tag around the card in MadGraph's banner
-            block = ""
-            continue
-        if words[:1] == ["block"]:
-            block = "".join(words[1:2])
-            continue
-        if words[:1] == ["decay"]:
-            block, entry = "", ("decay", words[1:3])
-        else:
-            entry = block, words
-        if words and entry[0] in ("mass", "sminputs", "decay", OWN_BLOCK):
-            if not re.fullmatch("[+-]?[0-9]{1,9}", "".join(entry[1][:1])):
-                raise InputError(
-                    f"line {line}: {quoted(content.strip())} is no entry; write a code and a value"
-                )
-            key, value = (entry[0], int(entry[1][0])), " ".join(entry[1][1:])
-            if not _agree(found.setdefault(key, (value, line))[0], value) and key[0] != "decay":
-                raise InputError(
-                    f"line {line}: {key[0]} {key[1]} differs from that of line {found[key][1]}; remove one"
-                )
-    return found
-
-
-def _agree(first: str, second: str) -> bool:
-    return first == second or len({Decimal(spelled_number(text) or "nan") for text in (first, second)}) == 1
+    place = printable(os.fspath(path))
+    with located(place), opened(os.fspath(path)) as source:
+        card = parse_card(enumerate(decode(source.whole(limits.CARD_BYTES)).split("\n"), 1))
+    return card._replace(place=place)
 
 
 def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     """From lines with their numbers."""
-    entries = _entries(lines)
-    is_own = any(block == OWN_BLOCK for block, _ in entries)
-    needed = {(OWN_BLOCK, code): key for code, key in OWN_ENTRIES.items()} if is_own else _NEEDED
-    inputs: dict[str, Any] = {}
-    for (block, code), key in needed.items():
-        if (block, code) not in entries:
-            raise InputError(f"the param card lacks {key}, which is entry {code} of 'Block {block}'; add it")
-        value, line = entries[block, code]
-        with located(f"line {line}"):
-            if key == "1/alpha":
-                key, value = "alpha", f"1/{positive_number(key, value)}"
-            inputs[key] = PARAMETERS[key].read(key, value)
-    inputs["name"] = "paper" if inputs.get("mW") == inputs["mZ"] else "sm"
-    mW, unused = float(resolved(inputs)["mW"]), []
-    widths = [entries["decay", code][0] for code in _BOSONS if ("decay", code) in entries]
-    if any(spelled_number(width) is None or real_number("a width", width) for width in widths):
-        unused.append("the card's widths are not used: no boson has a width here")
-    written = spelled_number(entries.get(("mass", 24), ("", 0))[0])
-    if written and abs(float(written) / mW - 1) > _OTHER_W_MASS:
-        unused.append(
-            f"the card's mW = {float(written):g} GeV is not used: GF and alpha give {mW:.6f}, as in MadGraph"
-        )
-    return Card(inputs, "; ".join(unused) or None)
+    found = meanings(read_entries(lines))
+    own, _ = _by_key(pair for pair in found if pair[1].block == OWN_BLOCK)
+    entries, notes = _by_key(pair for pair in found if pair[1].block != OWN_BLOCK)
+    widths = {key: _width(key, entries.pop(key)) for key in WIDTHS.values() if key in entries}
+    if own:
+        inputs = _own_inputs(own)
+        notes += _compared_with_own(inputs, entries)
+    else:
+        inputs = _inputs(entries)
+        notes += _choose_scheme(inputs, entries)
+        if any(width != 0 for width in widths.values()):
+            notes.append("the card's widths are not used: no boson has a width here")
+    has_no_photon = "mZ" in inputs and inputs.get("mW") == inputs["mZ"]
+    return Card(inputs | {"name": "paper" if has_no_photon else "sm"}, widths, tuple(notes))
+
+
+def _by_key(found: Iterable[tuple[str, Entry]]) -> tuple[dict[str, Entry], list[str]]:
+    """One entry for each key, and notes. Two must agree, unless one is only derived from the other."""
+    entries: dict[str, Entry] = {}
+    notes = []
+    for key, entry in sorted(found, key=lambda pair: (pair[1].is_derived, pair[1].line)):
+        first = entries.setdefault(key, entry)
+        if first.agrees_with(entry):
+            continue
+        if not entry.is_derived or first.block == entry.block:
+            raise InputError(
+                f"line {entry.line}: {entry.block} {entry.codes[0]} differs from that of line {first.line}, "
+                f"and both give {key}; remove one"
+            )
+        if abs(entry.number(key) - first.number(key)) > _half_a_digit(entry.number(key)):
+            notes.append(f"the card's {key} is that of line {first.line}; line {entry.line} is not used")
+    return entries, notes
+
+
+def _width(key: str, entry: Entry) -> Decimal | None:
+    if entry.text.lower().startswith("auto"):
+        return None
+    return entry.number(key)
+
+
+def _inputs(entries: Mapping[str, Entry]) -> dict[str, Any]:
+    if "alpha" in entries and INVERSE_ALPHA in entries:
+        raise InputError(f"line {entries['alpha'].line}: the card has both alpha and 1/alpha; remove one")
+    inputs = {}
+    for key, entry in entries.items():
+        number = entry.number(key)
+        with located(f"line {entry.line}"):
+            if key == INVERSE_ALPHA:
+                inputs["alpha"] = PARAMETERS["alpha"].read("alpha", f"1/{positive_number(key, number)}")
+            else:
+                inputs[key] = PARAMETERS[key].read(key, number)
+    return inputs
+
+
+def _choose_scheme(inputs: dict[str, Any], entries: Mapping[str, Entry]) -> list[str]:
+    """Leave two of GF, alpha and mW in `inputs`, and say which. Of all three, MadGraph derives mW."""
+    notes = []
+    if inputs.keys() >= set(_SCHEME_KEYS):
+        alpha = entries.get("alpha") or entries[INVERSE_ALPHA]
+        if alpha.is_derived and not entries["mW"].is_derived:
+            del inputs["alpha"]
+        elif entries["GF"].is_derived and not entries["mW"].is_derived:
+            del inputs["GF"]
+        else:
+            notes += _unused_w_mass(float(inputs.pop("mW")), inputs)
+    scheme = [key for key in _SCHEME_KEYS if key in inputs]
+    if len(scheme) == 2 and "mZ" in inputs:
+        resolved(inputs | {"name": "sm"})  # so that inputs which fit no model are blamed on the card
+    is_stock = scheme == ["GF", "alpha"] and INVERSE_ALPHA in entries
+    if len(scheme) == 2 and not is_stock:
+        values = (f"{key} = {float(inputs[key]):.8g}" for key in scheme)
+        notes.append(f"the card's input scheme is taken as {' and '.join(values)}, with mZ")
+    return notes
+
+
+def _unused_w_mass(written: float, inputs: Mapping[str, Any]) -> list[str]:
+    unused = f"the card's mW = {written:g} GeV is not used"
+    if "mZ" not in inputs:
+        return [f"{unused}: it follows from GF and alpha, as in MadGraph"]
+    mW = float(resolved({**inputs, "name": "sm"})["mW"])
+    if abs(written / mW - 1) <= _SAME_W_MASS:
+        return []
+    return [f"{unused}: GF and alpha give {mW:.6f}, as in MadGraph"]
+
+
+def _own_inputs(own: Mapping[str, Entry]) -> dict[str, Any]:
+    for code, key in OWN_ENTRIES.items():
+        if key not in own:
+            raise InputError(
+                f"the param card lacks {key}, which is entry {code} of 'Block {OWN_BLOCK}'; add it"
+            )
+    return _inputs(own)
+
+
+def _compared_with_own(inputs: Mapping[str, Any], entries: Mapping[str, Entry]) -> list[str]:
+    """The other blocks repeat the own one. Where they differ, nothing tells which of them was edited."""
+    values = resolved(inputs) | derived(inputs["mW"], inputs["mZ"], inputs["g"])
+    values[INVERSE_ALPHA] = 1 / values["alpha"] if values["alpha"] else 0
+    notes = []
+    for key, entry in entries.items():
+        written = entry.number(key)
+        own = exact(values[key])
+        difference = abs(written - own)
+        rounding = _half_a_digit(written) if entry.block in ("mass", "sminputs") else 0
+        if difference > rounding + _FLOAT_ROUNDING * abs(own):
+            raise InputError(
+                f"line {entry.line}: {key} is {written} here, but 'Block {OWN_BLOCK}' gives {own}; "
+                f"make them agree, or remove 'Block {OWN_BLOCK}' and give any kappas as options"
+            )
+        if difference > _WORTH_A_NOTE * abs(own):
+            notes.append(f"the card's {key} = {written} is taken as the {own} of 'Block {OWN_BLOCK}'")
+    return notes
+
+
+def _half_a_digit(number: Decimal) -> Decimal:
+    """The most that rounding to the written digits can have changed."""
+    return Decimal(5).scaleb(min(int(number.as_tuple().exponent), 0) - 1)

@@ -63,6 +63,8 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
                     yield "", number, [(number, piece)]
                 elif len(body) < _CARD_LINES:
                     body.append((number, piece))
+                elif tag == "slha":
+                    raise InputError(f"line {start}: this card has over {_CARD_LINES:,} lines; shorten it")
             elif word in _ENDS:
                 awaited, since = _ENDS[word], number
             elif word in ("<event", "<slha"):
@@ -216,7 +218,7 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
             header.add(body[0][1])
             continue
         if tag == "slha":
-            if model and body and [text for _, text in body] != [text for _, text in card or ()]:
+            if (model or card) and body and [text for _, text in body] != [text for _, text in card or ()]:
                 raise InputError(f"line {line}: a second card differs from the first; split the file here")
             card = body or card
             continue

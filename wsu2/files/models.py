@@ -53,12 +53,12 @@ def _switch(value: object) -> bool:
 def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
     """The model, in which later layers win, and notes on it. A name or a card replaces any card before it."""
     inputs: dict[str, Any] = {}
-    notes = []
+    notes: list[str] = []
     naming = max((at for at, layer in enumerate(layers) if layer.card or "name" in layer.inputs), default=0)
     for at, (own, card) in enumerate(layers):
         if at == naming:
-            if card and card.note:
-                notes.append(card.note)
+            if card:
+                notes += card.notes
             renamed = own.get("name", NAMES[1] if card else None) != inputs.get("name", NAMES[0])
             before, inputs = inputs, overridden(inputs, card.inputs if card else {})
             kept = [
@@ -72,4 +72,6 @@ def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
                     "for all of the model's values, make the points with that --model"
                 )
         inputs = overridden(inputs, own)
+    if layers and (card := layers[naming].card):
+        card.require_complete(inputs)
     return model_from(inputs), notes

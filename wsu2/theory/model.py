@@ -88,11 +88,17 @@ class Model:
         return model_from({"name": "sm"} | changes)
 
     @classmethod
-    def from_card(cls, path: str | os.PathLike[str]) -> "Model":
-        """The Standard Model with the mZ, mH, GF and alpha of a MadGraph param card. Widths are not used."""
+    def from_card(cls, path: str | os.PathLike[str], **changes: Any) -> "Model":
+        """The model of a MadGraph param card. Keywords change it, or supply what it lacks.
+
+        A coupling or a particle that wsu2 does not have is refused. Widths are not used.
+        """
         from wsu2.files.card import read_card
 
-        return model_from(read_card(path).inputs)
+        card = read_card(path)
+        inputs = parameters.overridden(card.inputs, parameters.without_aliases(changes))
+        card.require_complete(inputs)
+        return model_from(inputs)
 
     def _values(self) -> tuple[Any, ...]:
         """Equal digits are equal, in whichever type they are held."""
