@@ -8,7 +8,6 @@ import click
 import wsu2
 from wsu2.cli import collisions, notes, options
 from wsu2.cli.streams import tell
-from wsu2.errors import InputError
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import label
 
@@ -39,8 +38,6 @@ def events(
     Example:
       wsu2 events 'A A -> W+ W- Z' --model sm --sqrts 1000 --count 100 --seed 1 --output events.lhe.gz
     """
-    if output.lower().endswith((".csv", ".json", ".npy")):
-        raise InputError("events are written as a Les Houches file; name it .lhe or .lhe.gz")
     process, symbols, remarks = collisions.chosen(settings)
     total, written, repeated = wsu2.CrossSection(0, 0, 0, False, 0), 0, 0
 

@@ -7,10 +7,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO, Any
 
+import click
 import numpy as np
+from click.core import ParameterSource
 
 from wsu2.errors import InputError, printable
-from wsu2.files.output import require_distinct, whole_output
+from wsu2.files.endings import misleading_ending
+from wsu2.files.guard import note_input
+from wsu2.files.output import whole_output
 from wsu2.files.write import npy_header
 from wsu2.report import terminal
 from wsu2.report.plots import figure_format
@@ -41,10 +45,25 @@ class Sink:
             self.stream.write(np.ascontiguousarray(piece, kind).data)
 
 
+def _check_ending(output: str) -> None:
+    """Against the running command's format. One that --format asks for is written, with a warning."""
+    context = click.get_current_context()
+    form = context.params["form"]
+    ending = misleading_ending(output, form)
+    if ending is None:
+        return
+    mismatch = f"{printable(output)} ends in {ending}, but its format is {form}"
+    if context.get_parameter_source("form") is ParameterSource.DEFAULT:
+        raise InputError(f"{mismatch}; this command writes no {ending} file, so choose another ending")
+    tell("warning", f"{mismatch}, as --format asks")
+
+
 @contextmanager
 def results_to(output: str, input_file: str | None = None) -> Iterator[Sink]:
     """Opened before the work, so that a bad path wastes none."""
-    require_distinct(output, {"the input file": input_file})
+    _check_ending(output)
+    if input_file is not None:
+        note_input(input_file)
     with whole_output(output) as stream:
         yield Sink(stream, output == "-" and terminal.is_terminal(sys.stdout))
 
@@ -61,7 +80,6 @@ def results_and_figure_to(
         figure = None
         if plot is not None:
             form = figure_format(plot)
-            require_distinct(plot, {"the input file": input_file, "the output file": output})
             figure = stack.enter_context(whole_output(plot)), form
         yield stack.enter_context(results_to(output, input_file)), figure
 

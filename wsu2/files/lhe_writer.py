@@ -11,6 +11,7 @@ import numpy as np
 
 from wsu2.errors import InputError, printable
 from wsu2.files.card import OWN_BLOCK, OWN_ENTRIES
+from wsu2.files.endings import misleading_ending
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
 from wsu2.kinematics.sampling import two_body_momentum
@@ -32,6 +33,10 @@ def write_events(
     A path that ends in .gz is packed, and "-" is standard output. Without `beams` the beam codes are 0, which
     is Pythia 8's form for a file without beams.
     """
+    if ending := misleading_ending(os.fspath(path), "lhe"):
+        raise InputError(
+            f"events are written as a Les Houches file, not as {ending}; name it .lhe or .lhe.gz"
+        )
     with whole_output(os.fspath(path)) as stream:
         write_to(stream, os.fspath(path), [events] if isinstance(events, Events) else events, beams)
 

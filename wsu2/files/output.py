@@ -1,5 +1,6 @@
 """Output that arrives whole or not at all."""
 
+import codecs
 import functools
 import io
 import os
@@ -14,26 +15,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any, cast
 
 from wsu2.errors import InputError, printable
+from wsu2.files.guard import claimed
 
 _IN_MEMORY_BYTES = 1 << 24
 _MOST_LINKS = 8
-
-
-def require_distinct(path: str, others: dict[str, str | None]) -> None:
-    """Refuse to write over one of the other files, which are given by their role."""
-    if path == "-":
-        return
-    for role, other in others.items():
-        if other is None:
-            continue
-        same = os.path.realpath(path) == os.path.realpath(other)
-        with suppress(OSError, ValueError, AttributeError):
-            status = os.fstat(sys.stdin.fileno()) if other == "-" else os.stat(other)
-            same = stat.S_ISREG(status.st_mode) and os.path.samestat(os.stat(path), status)
-        if same:
-            raise InputError(
-                f"{printable(path)} is {role}, and will not be written over; choose another name"
-            )
 
 
 @contextmanager
@@ -62,11 +47,29 @@ class _Draft(io.RawIOBase):
         return memoryview(data).nbytes
 
 
+class _AsText:
+    """Bytes for a stream that takes only text, as a notebook's standard output does."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream = stream
+        self._decoder = codecs.getincrementaldecoder("utf-8")()
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._stream.write(self._decoder.decode(data))
+        except UnicodeDecodeError:
+            raise InputError("standard output takes only text here; write to a file") from None
+
+    def flush(self) -> None:
+        self._stream.flush()
+
+
 @contextmanager
 def whole_output(path: str) -> Iterator[IO[bytes]]:
     """A stream that reaches `path`, or standard output, only once the block has ended well."""
     name = "standard output" if path == "-" else printable(path)
     with ExitStack() as stack:
+        stack.enter_context(claimed(path))
         with _blaming(name):
             target = _unreplaceable(path, stack)
         with _spooled(target, name) if target else _replacing(os.path.realpath(path), name) as draft:
@@ -78,6 +81,9 @@ def _unreplaceable(path: str, stack: ExitStack) -> IO[bytes] | None:
     if path == "-":
         if sys.stdout is None:
             raise InputError("standard output is closed; give --output, or open it")
+        if not hasattr(sys.stdout, "buffer"):
+            return cast(IO[bytes], _AsText(sys.stdout))
+        sys.stdout.flush()  # what was printed before comes first
         return sys.stdout.buffer
     descriptor = _descriptor(path)
     if descriptor is None and _is_file_or_new(path):

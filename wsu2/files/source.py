@@ -15,6 +15,7 @@ from typing import IO, TypeAlias, cast
 
 from wsu2 import limits
 from wsu2.errors import InputError
+from wsu2.files.guard import note_input
 
 Content: TypeAlias = bytes | mmap.mmap
 
@@ -97,6 +98,7 @@ class Source:
 
 @contextmanager
 def opened(path: str) -> Iterator[Source]:
+    note_input(path)
     try:
         if path != "-":
             with open(path, "rb") as file:
