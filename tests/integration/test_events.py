@@ -172,3 +172,40 @@ def test_memory_does_not_grow_with_the_count(monkeypatch):
 def test_refusals_leave_no_file(arguments, words, in_tmp):
     assert words in refusal("events", *arguments, "--sqrts", 500, "-o", "a.lhe")
     assert not list(in_tmp.iterdir())
+
+
+def test_the_init_block_has_each_beams_energy_and_the_error(in_tmp):
+    process = wsu2.Process("A W+ -> W+ Z", "sm")
+    events = process.events(500, 2, seed=1)
+    wsu2.write_events("a.lhe", events)
+    init = pylhe.LHEFile.fromfile("a.lhe").init
+    photon = (500**2 - float(process.model.mW) ** 2) / (2 * 500)
+    assert (init.initInfo.beamA, init.initInfo.beamB) == (22, 24)
+    assert error(init.initInfo.energyA, photon) < 1e-13
+    assert error(init.initInfo.energyB, 500 - photon) < 1e-13
+    assert error(init.procInfo[0].error, process.cross_section(500, seed=1).error_pb) < 1e-9
+    assert "DECAY" not in (in_tmp / "a.lhe").read_text()  # a zero width makes a particle stable in Pythia
+
+
+@pytest.mark.parametrize(
+    ("process", "changes", "words"),
+    [
+        (wsu2.Process("W+ W- -> Z Z", "sm"), {}, "processes"),
+        (wsu2.Process(str(ZA), wsu2.Model.standard(kappa_3=2)), {}, "models"),
+        (ZA, {"sqrts": 600}, "energies"),
+        (ZA, {"helicities": "LLUU"}, "helicities"),
+        (ZA, {"cuts": CUTS}, "cuts"),
+    ],
+)
+def test_different_runs_are_not_joined(process, changes, words, in_tmp):
+    run = {"sqrts": 500, "count": 2, "seed": 1}
+    with pytest.raises(wsu2.InputError, match=f"different {words}"):
+        wsu2.write_events("a.lhe", [ZA.events(**run), process.events(**run | changes)])
+    assert not list(in_tmp.iterdir())
+
+
+def test_runs_that_differ_in_their_seeds_are_joined(in_tmp):
+    runs = [wsu2.Process(str(ZA), "sm").events(500, 2, seed=seed) for seed in (1, 2)]
+    wsu2.write_events("a.lhe", runs)
+    assert len(wsu2.read("a.lhe")) == 4
+    assert "the seeds 1, 2" in (in_tmp / "a.lhe").read_text()

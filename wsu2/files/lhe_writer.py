@@ -15,13 +15,14 @@ from wsu2.files.endings import misleading_ending
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.theory.helicities import label
+from wsu2.theory.helicities import label, physical
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import derived
 from wsu2.theory.reaction import PDG_CODES
 from wsu2.version import __version__
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;"})
+_MOST_PULL = 10  # standard errors between two runs of one kind
 _MEAN_WEIGHT = -4  # IDWTUP: weights are in pb, and their mean is the cross section
 
 
@@ -31,7 +32,7 @@ def write_events(
     """Write events, or the pieces of `Process.event_stream`, as a Les Houches file: whole or not at all.
 
     A path that ends in .gz is packed, and "-" is standard output. Without `beams` the beam codes are 0, which
-    is Pythia 8's form for a file without beams.
+    is Pythia 8's form for a file without beams. The pieces may differ in their seeds, and in nothing else.
     """
     if ending := misleading_ending(os.fspath(path), "lhe"):
         raise InputError(
@@ -45,9 +46,14 @@ def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool
     packed = name.lower().endswith(".gz")
     with gzip.GzipFile("", "wb", 1, stream, mtime=0) if packed else nullcontext(stream) as target:
         count = repeated = 0
-        for at, piece in enumerate(pieces):
-            if at == 0:
+        first = None
+        seeds = set()
+        for piece in pieces:
+            if first is None:
+                first = piece
                 target.write("\n".join(_header(piece, beams)).encode() + b"\n")
+            _require_same_run(first, piece)
+            seeds.add(piece.seed)
             target.write(_events_text(piece).encode())
             count, repeated = count + len(piece), repeated + piece.repeated
         if not count:
@@ -55,10 +61,39 @@ def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool
         target.write(
             f"<!-- {count} events, of which {repeated} repeat the momenta of the one before -->\n".encode()
         )
+        if len(seeds) > 1:
+            target.write(f"<!-- joined from the seeds {', '.join(map(str, sorted(seeds)))} -->\n".encode())
         target.write(b"</LesHouchesEvents>\n")
 
 
+def _description(events: Events) -> dict[str, object]:
+    """All that fixes the distribution of the events."""
+    setup = events.process
+    return {
+        "processes": str(setup.reaction),
+        "energies": events.sqrts,
+        "models": setup.model,
+        "helicities": physical(setup.reaction, setup.convention, events.asked_helicities),
+        "cuts": {"".join(cut.split()) for cut in events.cuts},
+    }
+
+
+def _require_same_run(first: Events, piece: Events) -> None:
+    expected = _description(first)
+    differing = [name for name, value in _description(piece).items() if value != expected[name]]
+    # Cuts that are functions can differ under one name, which only the cross section shows.
+    gap = abs(first.cross_section_pb - piece.cross_section_pb)
+    if not differing and gap > _MOST_PULL * math.hypot(first.error_pb, piece.error_pb):
+        differing = ["cross sections"]
+    if differing:
+        raise InputError(
+            f"events with different {' and '.join(differing)} cannot share a header; "
+            "write each run to a file of its own"
+        )
+
+
 def _card(model: Model) -> Iterator[str]:
+    """It has no DECAY lines, since a shower takes a particle of zero width for a stable one."""
     others = derived(model.mW, model.mZ, model.g)
     yield "Block mass"
     yield from (
@@ -70,7 +105,6 @@ def _card(model: Model) -> Iterator[str]:
     yield f"  2 {others['GF']!r} # GF"
     yield f"Block {OWN_BLOCK} # every parameter, with all its digits"
     yield from (f"  {code} {getattr(model, key)} # {key}" for code, key in OWN_ENTRIES.items())
-    yield from (f"DECAY {code} 0.0" for code in (23, 24, 25))
 
 
 def _header(events: Events, beams: bool) -> Iterator[str]:
