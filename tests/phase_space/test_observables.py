@@ -5,7 +5,7 @@ import pytest
 import vector
 
 import wsu2
-from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.cuts import parse_cuts, parse_histograms
 from wsu2.phase_space.observables import parse_observable
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z Z A", "sm")
@@ -52,3 +52,19 @@ def test_values(text, expected):
 def test_each_leg_of_a_kind_must_pass_a_cut(text, expected):
     (cut,) = parse_cuts(PROCESS.reaction, text)
     assert cut(MOMENTA).tolist() == expected.tolist() and 10 < expected.sum() < 190
+
+
+@pytest.mark.parametrize("text", ["m(all[1],A)", "dR(Z[1],all[2])", "pt(W+,all[5])", "m(Z,Z,all[1])"])
+def test_an_observable_that_some_events_lack_is_refused(text):
+    with pytest.raises(wsu2.InputError, match=r"the cut .* has no value in events"):
+        parse_cuts(PROCESS.reaction, f"{text} > 1e6")
+
+
+def test_an_undefined_value_passes_no_cut_and_is_not_left_out_of_a_histogram():
+    at_rest = MOMENTA.copy()
+    at_rest[:, 2, 1:] = 0
+    (cut,) = parse_cuts(PROCESS.reaction, "cos_theta(W+) < 2")
+    assert not cut(at_rest).any()
+    (binning,) = parse_histograms(PROCESS.reaction, [("cos_theta(W+)", -1, 1, 2)])
+    with pytest.raises(wsu2.InputError, match="undefined"):
+        binning.bins(at_rest)

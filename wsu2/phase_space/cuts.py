@@ -32,7 +32,7 @@ class TextCut:
     def __call__(self, momenta: Floats) -> Passing:
         values = self.observable.values(momenta)
         inside = np.logical_and.reduce([_COMPARISONS[symbol](values, bound) for symbol, bound in self.bounds])
-        return np.asarray((inside | np.isnan(values)).all(axis=1))
+        return np.asarray((inside | ~self.observable.applies(momenta)).all(axis=1))
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,12 @@ class Binning:
     def bins(self, momenta: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """For each entry, its point and its bin, where 0 is the underflow."""
         values = self.observable.values(momenta)
-        points, columns = np.nonzero(~np.isnan(values))
+        points, columns = np.nonzero(self.observable.applies(momenta))
+        if np.isnan(values[points, columns]).any():
+            raise InputError(
+                f"the histogram of {quoted(self.observable.text)} has no bin for a point at which it is "
+                "undefined; remove such points with a cut on pt"
+            )
         return points, np.searchsorted(self.edges, values[points, columns], side="right")
 
 

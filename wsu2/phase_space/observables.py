@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsu2 import limits
 from wsu2.errors import InputError, advice, quoted
@@ -86,16 +87,22 @@ class Observable:
     def in_gev(self) -> bool:
         return QUANTITIES[self.quantity].in_gev
 
+    def applies(self, momenta: Floats) -> NDArray[np.bool_]:
+        """A column for each combination, which is false where a ranked leg is one of the others."""
+        distinct = np.ones((len(momenta), len(self.combinations)), bool)
+        for column, slots in enumerate(self.combinations):
+            for a, b in itertools.combinations([slot.leg(momenta) for slot in slots], 2):
+                distinct[:, column] &= a != b
+        return distinct
+
     def values(self, momenta: Floats) -> Floats:
-        """A column for each combination, which is nan where a ranked leg is one of the others."""
+        """A column for each combination, which has a meaning only where it `applies`."""
         points, values = np.arange(len(momenta)), np.empty((len(momenta), len(self.combinations)))
         for column, slots in enumerate(self.combinations):
             legs = [slot.leg(momenta) for slot in slots]
             with np.errstate(all="ignore"):
                 chosen = (momenta[:, leg] if isinstance(leg, int) else momenta[points, leg] for leg in legs)
                 values[:, column] = QUANTITIES[self.quantity].formula(*chosen)
-            for a, b in itertools.combinations(legs, 2):
-                values[np.broadcast_to(a == b, len(points)), column] = np.nan
         return np.abs(values) if self.absolute else values
 
 
@@ -129,7 +136,24 @@ def parse_observable(reaction: Reaction, given: object) -> Observable:
         raise InputError(
             f"{quoted(given.strip())} needs more outgoing legs of these kinds than {reaction} has"
         )
-    return Observable(" ".join(given.split()), name, bool(absolute), tuple(combinations.values()))
+    observable = Observable(" ".join(given.split()), name, bool(absolute), tuple(combinations.values()))
+    _require_value_in_every_event(reaction, observable)
+    return observable
+
+
+def _require_value_in_every_event(reaction: Reaction, observable: Observable) -> None:
+    """Whatever the order of the legs in pt, some combination must consist of different legs."""
+    slots = observable.combinations[0]
+    if len(slots) == 1 or all(len(slot.legs) == 1 for each in observable.combinations for slot in each):
+        return
+    orders = list(itertools.permutations(range(reaction.size - reaction.incoming)))
+    momenta = np.zeros((len(orders), reaction.size, 4))
+    momenta[:, reaction.incoming :, 1] = orders
+    if not observable.applies(momenta).any(axis=1).all():
+        raise InputError(
+            f"{quoted(observable.text)} has no value in events where two of its names are the same leg; "
+            "name legs that always differ, such as all[1] and all[2], or two kinds of particle"
+        )
 
 
 def _slots(reaction: Reaction, word: str) -> list[Slot]:
