@@ -224,3 +224,19 @@ def test_refusals(arguments, words):
 )
 def test_a_heavy_higgs_is_allowed_where_its_pole_is_out_of_reach(text, sqrts):
     assert wsu2.Process(text, wsu2.Model(mH=200)).cross_section(sqrts, seed=1).finished
+
+
+@pytest.mark.parametrize("gauge", ["feynman", "unitary"])
+@pytest.mark.parametrize("helicities", ["++LT", "--TL", "+++-"])
+def test_a_polarized_cross_section_that_vanishes_is_zero(helicities, gauge):
+    """Photons of equal helicity make only W pairs of equal helicity."""
+    process = wsu2.Process("A A -> W+ W-", "sm")
+    result = process.cross_section(1000, helicities, gauge=gauge, seed=1)
+    assert (result.cross_section_pb, result.error_pb, result.finished) == (0, 0, True)
+    with pytest.raises(wsu2.InputError, match="the cross section is zero"):
+        process.events(1000, 1, helicities, seed=1)
+
+
+def test_a_tiny_cross_section_is_not_taken_for_zero():
+    process = wsu2.Process("A A -> W+ W-", "sm")
+    assert not integrand.Integrand(process, "++--", "unitary", 1e6, (), (), 0.01).vanishes()

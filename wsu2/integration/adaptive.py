@@ -23,11 +23,16 @@ _FIRST_POINTS = 250  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
 _LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
 _LEAST_SHARE = 0.05  # of the weights stay equal, so that no channel starves
+_MERE_ROUNDING = 1e-3  # a sum with this share of rounding may be an exact zero
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
 _TASK_POINTS = range(512, 16384)
 _TASKS = range(16, 2048)  # of a round
+
+
+class ExactZero(Exception):
+    """The integrand is zero at every point, so there is nothing to integrate."""
 
 
 class Step(NamedTuple):
@@ -132,6 +137,8 @@ def integrate(
             _require_phase_space(integrand, found)
             yield from [step(found, False)] * bool(found.accepted)
             found = more(min(3 * found.points, limits.CUT_TRIALS / 2), found)
+        if done == 0 and found.rounding >= _MERE_ROUNDING * found.sums[0] and integrand.vanishes():
+            raise ExactZero
         _require_little_rounding(integrand, found, 100)  # only a hopeless run is told from so few points
         yield step(found, False)
         weights = _adapted(integrand, weights, found)

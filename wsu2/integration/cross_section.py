@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wsu2.errors import InputError, warn
-from wsu2.integration.adaptive import Step, integrate
+from wsu2.integration.adaptive import ExactZero, Step, integrate
 from wsu2.integration.cluster import on_cluster
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
@@ -164,7 +164,10 @@ def cross_section(
     if zero_reason(integrand.setup):
         return result_of(integrand, None, seed)
     with workers_for(threads, scheduler) as workers:
-        step, why = last_step(integrand, seed, workers, time_limit, report)
+        try:
+            step, why = last_step(integrand, seed, workers, time_limit, report)
+        except ExactZero:
+            return result_of(integrand, None, seed)
     if why:
         warn(f"the integration is unfinished, since {why}; its error is only a rough one")
     return result_of(integrand, step, seed)

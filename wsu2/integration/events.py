@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from wsu2.engine.job import Job
 from wsu2.engine.threads import pieces
 from wsu2.errors import InputError, warn
-from wsu2.integration.adaptive import tasks
+from wsu2.integration.adaptive import ExactZero, tasks
 from wsu2.integration.cross_section import CrossSection, last_step, result_of, workers_for
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.tally import Tally, Task
@@ -105,7 +105,10 @@ def event_stream(
 ) -> Iterator[Events]:
     """Pieces of `count` events in all. A longer run starts with a shorter one."""
     with workers_for(threads, scheduler) as workers:
-        step, why = last_step(integrand, seed, workers, None, report)
+        try:
+            step, why = last_step(integrand, seed, workers, None, report)
+        except ExactZero:
+            raise InputError("there are no events, since the cross section is zero") from None
         if why == "it was interrupted":
             raise KeyboardInterrupt
         if why or not step.tally.sums[0]:

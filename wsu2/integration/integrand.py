@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.engine import stability
-from wsu2.engine.batch import run_batch
+from wsu2.engine.batch import run_batch, run_precise
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.integration.collision import final_states
@@ -18,7 +18,7 @@ from wsu2.integration.singularities import elastic_pairs, require_closed
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.kinematics.sampling import beams
-from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
 from wsu2.phase_space import sampler
 from wsu2.phase_space.channels import Channels, channels
 from wsu2.phase_space.cuts import Binning, Cut
@@ -30,6 +30,9 @@ from wsu2.theory.setup import Setup
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
 _RANDOM_FROM = 250  # helicity states: for more, one random polarization is cheaper than their sum
 _ROUNDING_SHARE = 0.01  # of the error that is asked for: a noisier point is rescued
+_ZERO_TEST_POINTS = 3
+_ZERO_TEST_DIGITS = (50, 60, 150)
+_ZERO_TEST_FALL = 1e-120  # 90 more digits lower the square of mere rounding by 1e-180
 
 
 class Weighted(NamedTuple):
@@ -149,6 +152,25 @@ class Integrand:
             float((rounding * factors).sum()),
             counts,
         )
+
+    def vanishes(self) -> bool:
+        """Whether |M|^2 is zero everywhere: at generic points it is rounding, which falls with more digits."""
+        random = np.random.default_rng(0)
+        weights = self.channels.normalized(np.ones(len(self.channels.scales)))
+        uniform = random.random((100, sampler.DRAWS * (self.setup.reaction.size - 3)))
+        momenta = self.phase_space(weights, uniform)[0]
+        # The points whose legs are farthest from the beams are the least special.
+        least_pt = np.nan_to_num(np.hypot(momenta[:, 2:, 1], momenta[:, 2:, 2]).min(axis=1))
+        momenta = momenta[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]]
+        points = Points(momenta, coefficients=self._signs(random, len(momenta)))
+        for index in range(len(points)):
+            *rough, fine = (
+                abs(run_precise(self.job, points, index, with_digits(digits))[0][0])
+                for digits in _ZERO_TEST_DIGITS
+            )
+            if fine > _ZERO_TEST_FALL * max(rough):
+                return False
+        return True
 
     def _signs(self, random: np.random.Generator, count: int) -> Floats | None:
         if RANDOM not in self.job.helicities:
