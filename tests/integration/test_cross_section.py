@@ -1,3 +1,4 @@
+import copy
 import itertools
 import json
 import math
@@ -240,3 +241,24 @@ def test_a_polarized_cross_section_that_vanishes_is_zero(helicities, gauge):
 def test_a_tiny_cross_section_is_not_taken_for_zero():
     process = wsu2.Process("A A -> W+ W-", "sm")
     assert not integrand.Integrand(process, "++--", "unitary", 1e6, (), (), 0.01).vanishes()
+
+
+def test_summed_colours_of_the_beams_are_averaged():
+    """Of the nine pairs of colours, the three equal ones make two Higgs bosons, each as W+ W- does."""
+    summed = wsu2.Process("W W -> H H", colors="sum").cross_section(500, seed=1)
+    charged = wsu2.Process("W+ W- -> H H").cross_section(500, seed=2)
+    assert pull(summed, charged.cross_section_pb / 3, charged.error_pb / 3) < 4
+
+
+def test_no_two_tasks_share_their_random_numbers(monkeypatch):
+    draws = []
+    weighted = integrand.Integrand.weighted
+
+    def watched(self, weights, random, *rest):
+        draws.append(copy.deepcopy(random).random())
+        return weighted(self, weights, random, *rest)
+
+    monkeypatch.setattr(integrand.Integrand, "weighted", watched)
+    for seed in (1, 2):
+        ELASTIC.events(500, 30_000, seed=seed, jobs=1)
+    assert len(set(draws)) == len(draws) > 40
