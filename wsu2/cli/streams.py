@@ -61,10 +61,10 @@ def _check_ending(output: str) -> None:
 @contextmanager
 def results_to(output: str, input_file: str | None = None) -> Iterator[Sink]:
     """Opened before the work, so that a bad path wastes none."""
-    _check_ending(output)
     if input_file is not None:
         note_input(input_file)
     with whole_output(output) as stream:
+        _check_ending(output)
         yield Sink(stream, output == "-" and terminal.is_terminal(sys.stdout))
 
 
