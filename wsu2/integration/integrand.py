@@ -154,7 +154,7 @@ class Integrand:
         )
 
     def vanishes(self) -> bool:
-        """Whether |M|^2 is zero everywhere: at generic points it is rounding, which falls with more digits."""
+        """Whether |M|^2 at generic points is mere rounding, which falls with more digits."""
         random = np.random.default_rng(0)
         weights = self.channels.normalized(np.ones(len(self.channels.scales)))
         uniform = random.random((100, sampler.DRAWS * (self.setup.reaction.size - 3)))
@@ -168,7 +168,7 @@ class Integrand:
                 abs(run_precise(self.job, points, index, with_digits(digits))[0][0])
                 for digits in _ZERO_TEST_DIGITS
             )
-            if fine > _ZERO_TEST_FALL * max(rough):
+            if not fine <= _ZERO_TEST_FALL * max(rough):
                 return False
         return True
 

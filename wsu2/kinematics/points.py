@@ -65,7 +65,8 @@ class Points:
 
     def exact_row(self, index: int) -> list[object]:
         momenta = self.written(index) if self.written else self.momenta[index].astype(float).ravel().tolist()
-        return [*momenta, *(self.vectors(index) if self.vectors else ())]
+        coefficients = [] if self.coefficients is None else self.coefficients[index].tolist()
+        return [*momenta, *coefficients, *(self.vectors(index) if self.vectors else ())]
 
 
 def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, ...]]:
