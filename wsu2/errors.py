@@ -23,6 +23,11 @@ def warn(message: str) -> None:
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
+def note(message: str) -> None:
+    """Say that the work goes on in another way than was asked for, with results that are as good."""
+    warnings.warn(printable(message), RuntimeWarning, stacklevel=2)
+
+
 def missing_extra(job: str, package: str, extra: str) -> InputError:
     return InputError(
         f"{job} needs the extra wsu2[{extra}]; to get what it lacks, run: pip install {package}"

@@ -99,7 +99,10 @@ def test_the_lanes_of_avx512_on_any_processor(tmp_path):
 @x86
 @pytest.mark.parametrize("name", ["skylake-avx512", "znver4"])
 def test_avx512_is_recognized(name):
-    script = "import json; from wsu2.kernel import compiler; print(json.dumps(compiler.vector_unit()))"
+    script = (
+        "import json; from wsu2.kernel import compiler; compiler._host_features = lambda: '+avx512f'\n"
+        "print(json.dumps(compiler.vector_unit()))"
+    )
     assert fresh(script, WSU2_CPU_NAME=name) == [8, True]
 
 

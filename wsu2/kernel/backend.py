@@ -42,7 +42,7 @@ if hasattr(os, "register_at_fork"):  # a child would inherit LLVM's locks from a
 def machine_code(
     name: str, trace: Callable[..., Any], *sizes: Any, optimized: bool = True, compiling: bool = True
 ) -> Callable[..., int] | None:
-    """The function of a `compiler.Program`, loaded once. There is none if compiling is turned off."""
+    """The function of a `compiler.Program`, loaded once. There is none if compiling is off or denied."""
     with _lock:
         key = name, optimized
         if may_compile() and (key not in _loaded or (compiling and not _loaded[key])):

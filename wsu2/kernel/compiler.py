@@ -10,7 +10,7 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
-from wsu2.errors import InputError, quoted
+from wsu2.errors import InputError, note, quoted
 from wsu2.kernel import cache as stored
 from wsu2.kernel.environment import setting
 from wsu2.kernel.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
@@ -58,39 +58,73 @@ class Program(NamedTuple):
     in_lanes: bool = True  # if not, it takes one point at a time, and so can branch on its numbers
 
 
+def _host_features() -> str:
+    try:
+        return str(llvm.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot ask every processor
+        return ""
+
+
 @cache
 def processor() -> Processor:
-    """This machine's, unless the environment names another."""
+    """This machine's, unless the environment names another whose code runs here."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    name, features = setting("CPU_NAME"), setting("CPU_FEATURES")
-    if features is None:
-        try:
-            features = "" if name else llvm.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot ask every processor
-            features = ""
-    if not re.fullmatch(r"([+-][^,]+(,|$))*", features):  # LLVM would end the process
+    host = Processor(llvm.get_process_triple(), llvm.get_host_cpu_name(), _host_features())
+    name = setting("CPU_NAME")
+    features = setting("CPU_FEATURES")
+    if not name and features is None:
+        return host
+    if not re.fullmatch(r"([+-][^,]+(,|$))*", features or ""):  # LLVM would end the process
         raise InputError(f"WSU2_CPU_FEATURES is a list such as '+avx2,-fma', not {quoted(features)}")
-    triple = llvm.get_process_triple()
-    if name and triple.startswith("x86_64"):  # or it would do so for a name that it does not know
-        features = f"+64bit,{features}".rstrip(",")
-    return Processor(triple, name or llvm.get_host_cpu_name(), features)
+    wanted = [each for each in (features or "").split(",") if each]
+    if name and host.triple.startswith("x86_64"):  # or it would do so for a name that it does not know
+        wanted.insert(0, "+64bit")
+    absent = [each for each in host.features.split(",") if each.startswith("-")]
+    named = Processor(host.triple, name or host.name, ",".join(wanted))
+    # A name implies features that LLVM does not list, so all that are absent here are turned off.
+    limited = named._replace(features=",".join(wanted + absent))
+    asks_too_much = any(each.replace("-", "+", 1) in wanted for each in absent)
+    if asks_too_much or not host.features or _vector_assembly(named) != _vector_assembly(limited):
+        asked = " with ".join(quoted(each) for each in (name, features) if each)
+        note(
+            f"code for {asked} may not run on this processor, so it is compiled for {host.name}; "
+            "unset CPU_NAME and CPU_FEATURES, with the prefixes WSU2_ and NUMBA_"
+        )
+        return host
+    return limited
 
 
-def _machine(level: int) -> Any:
-    triple, name, features = processor()
+@cache
+def _may_execute() -> bool:
+    """LLVM itself would go on without executable memory, and the first call would end the process."""
+    try:
+        llvm.check_jit_execution()
+    except OSError:
+        note("this system denies executable memory, so everything runs in Python, far more slowly")
+        return False
+    return True
+
+
+def _machine(level: int, chosen: Processor | None = None) -> Any:
+    triple, name, features = chosen or processor()
     return llvm.Target.from_triple(triple).create_target_machine(name, features, level, jit=True)
 
 
-@cache
-def vector_unit() -> tuple[int, bool]:
-    """The float64 lanes of a register, and whether there is FMA, as LLVM's own code shows."""
+def _vector_assembly(chosen: Processor) -> str:
+    """A multiplication and addition of eight float64, in that processor's instructions."""
     v = vector_type(8)
     probe = (
         f"define {v} @f({v} %x, "
         f"{v} %y) {{ %r = call {v} @llvm.fmuladd.v8f64({v} %x, {v} %y, {v} %y) ret {v} %r }}"
     )
-    assembly = _machine(2).emit_assembly(llvm.parse_assembly(_declarations(probe) + probe))
+    return str(_machine(2, chosen).emit_assembly(llvm.parse_assembly(_declarations(probe) + probe)))
+
+
+@cache
+def vector_unit() -> tuple[int, bool]:
+    """The float64 lanes of a register, and whether there is FMA, as LLVM's own code shows."""
+    assembly = _vector_assembly(processor())
     return 8 if "zmm" in assembly else 4 if "ymm" in assembly else 2, bool(re.search("fmadd|fmla", assembly))
 
 
@@ -149,6 +183,8 @@ def _identity(program: Program, optimized: bool) -> tuple[str, str]:
 
 def load(program: Program, optimized: bool, compiling: bool = True) -> Callable[..., int] | None:
     """The function from the cache or, if `compiling`, from the compiler. It runs without the GIL."""
+    if not _may_execute():
+        return None
     identity = _identity(program, optimized)
     code = stored.read(*identity)
     if code is None:
