@@ -210,3 +210,50 @@ def test_the_files_that_were_used_longest_ago_are_removed(folder):
     cache.write("new", "", b"code")
     assert [name for name in ("0", "1", "2", "new") if cache.read(name, "")] == ["0", "2", "new"]
     assert len(list(folder.iterdir())) == cache.KEPT_FILES + 1
+
+
+@posix
+@pytest.mark.parametrize("mode", [0o770, 0o707])
+@pytest.mark.parametrize("part", ["file", "folder", "parent", "parent of a link's target"])
+def test_code_that_others_can_write_is_not_read(folder, tmp_path, part, mode):
+    cache.write("a", "", b"code")
+    opened = {"file": next(folder.iterdir()), "folder": folder, "parent": folder.parent}.get(part)
+    if opened is None:
+        opened = tmp_path / "elsewhere"
+        opened.mkdir(mode=0o700)
+        folder.symlink_to(folder.rename(opened / "target"))
+    assert cache.read("a", "") == b"code"
+    opened.chmod(mode)
+    assert cache.read("a", "") is None
+    cache.write("a", "", b"new")
+    assert cache.read("a", "") == b"new"
+
+
+@pytest.mark.skipif(os.name != "posix" or os.getuid() != 0, reason="only root can give a file away")
+@pytest.mark.parametrize("level", range(3), ids=["file", "folder", "parent"])
+def test_code_of_another_owner_is_not_read(folder, level):
+    cache.write("a", "", b"code")
+    os.chown([*folder.iterdir(), folder, folder.parent][level], 12345, -1)
+    assert cache.read("a", "") is None
+
+
+@posix
+def test_an_open_chosen_folder_is_passed_over_with_a_note(tmp_path, monkeypatch):
+    chosen = tmp_path / "chosen"
+    chosen.mkdir()
+    chosen.chmod(0o1777)
+    monkeypatch.setenv("WSU2_CACHE_DIR", str(chosen))
+    with pytest.warns(RuntimeWarning, match="other users can write"):
+        assert twice() == [True, False]
+    assert not list(chosen.iterdir())
+
+
+@posix
+def test_the_cache_is_private_whatever_the_umask(folder):
+    before = os.umask(0)
+    try:
+        cache.write("a", "", b"code")
+    finally:
+        os.umask(before)
+    modes = [each.stat().st_mode & 0o777 for each in (folder.parent, folder, *folder.iterdir())]
+    assert modes == [0o700, 0o700, 0o600]

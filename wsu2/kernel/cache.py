@@ -1,6 +1,7 @@
 """Machine code on disk.
 
-A file is used only if it is whole, and was made by this source for this processor.
+A file is used only if it is whole, was made by this source for this processor, and is out of other
+users' reach.
 """
 
 import hashlib
@@ -10,9 +11,12 @@ import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
+from wsu2.errors import note
 from wsu2.kernel.environment import setting
+from wsu2.kernel.ownership import NotPrivateError, private_folder, read_private
 from wsu2.version import __version__, fingerprint
 
 KEPT_FILES = 64
@@ -22,18 +26,30 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _SOURCE = fingerprint(*SOURCES)  # at import: the files may be upgraded while an interpreter runs
 
 
-def _folders() -> Iterator[Path]:
+def _folders(create: bool) -> Iterator[Path]:
     """The chosen folder or else that in the home folder, and then one in the temporary folder."""
-    if chosen := setting("CACHE_DIR"):
-        yield Path(chosen)
-    else:
-        with suppress(RuntimeError):
-            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wsu2"
+    chosen = setting("CACHE_DIR")
+    try:
+        yield private_folder(Path(chosen) if chosen else _home_folder(), create)
+    except NotPrivateError as error:
+        if chosen:
+            _note_once(f"the cache folder {chosen} is not used, since {error}")
+    except (OSError, RuntimeError):  # the latter if there is no home folder
+        pass
     with suppress(OSError):
-        yield _private_folder()
+        yield private_folder(_temporary_folder(), create)
 
 
-def _private_folder() -> Path:
+@cache
+def _note_once(message: str) -> None:
+    note(message)
+
+
+def _home_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wsu2"
+
+
+def _temporary_folder() -> Path:
     """A cache holds machine code, so no other user may be able to write to it."""
     if not hasattr(os, "getuid"):
         raise OSError("the owner of a folder cannot be checked")
@@ -57,9 +73,9 @@ def _checksum(file_name: str, code: bytes) -> bytes:
 def read(name: str, about: str) -> bytes | None:
     """`about` holds all that shapes the code beside the source: the processor and the libraries."""
     file_name = _file_name(name, about)
-    for folder in _folders():
+    for folder in _folders(create=False):
         with suppress(OSError):
-            content = (folder / file_name).read_bytes()
+            content = read_private(folder / file_name)
             if content[:_CHECKSUM_BYTES] == _checksum(file_name, content[_CHECKSUM_BYTES:]):
                 with suppress(OSError):
                     os.utime(folder / file_name)  # what is in use is the last to be removed
@@ -73,10 +89,10 @@ def write(name: str, about: str, code: bytes) -> None:
         if fingerprint.__wrapped__(*SOURCES) != _SOURCE:  # the code may come from a mix of old and new files
             return
     file_name = _file_name(name, about)
-    for folder in _folders():
+    for folder in _folders(create=True):
         partial = folder / f"{secrets.token_hex(8)}{_ENDING}"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            partial.touch(mode=0o600, exist_ok=False)
             partial.write_bytes(_checksum(file_name, code) + code)
             partial.replace(folder / file_name)
         except OSError:
