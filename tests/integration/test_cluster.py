@@ -467,6 +467,37 @@ def test_a_scheduler_without_workers(cluster, monkeypatch):
     assert "has no workers" in refusal(*XSEC, "--scheduler", cluster.address)
 
 
+def test_a_cluster_that_starts_workers_only_for_waiting_tasks(own_cluster):
+    def adapt():
+        with own_cluster.client() as client:
+            wait_until(lambda: client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+        own_cluster.add_workers(1)
+
+    adapting = threading.Thread(target=adapt)
+    adapting.start()
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        result = PROCESS.cross_section(
+            1000, rel_error=0.1, time_limit=PATIENCE, scheduler=own_cluster.address
+        )
+    adapting.join()
+    assert result.finished
+
+
+def test_open_and_overlapping_runs_leave_dask_as_it_was(cluster):
+    def state():
+        levels = [logging.getLogger(name).level for name in ("distributed", "distributed.client")]
+        return levels, repr(distributed.client.dask.config.config)
+
+    before = state()
+    streams = [PROCESS.event_stream(1000, 5, rel_error=0.1, scheduler=cluster.address) for _ in range(2)]
+    for stream in streams:
+        next(stream)
+        assert state() == before
+    for stream in streams:
+        list(stream)
+    assert state() == before
+
+
 def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:

@@ -13,19 +13,20 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from wsu2 import version
-from wsu2.errors import InputError, missing_extra, printable, quoted
+from wsu2.errors import InputError, missing_extra, note, printable, quoted
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.tally import Task
 from wsu2.integration.workers import Stopped, Work, Workers
 
 _CONNECT_SECONDS = 5
-_WORKER_SECONDS = 5  # for the first one to appear
+_WORKER_SECONDS = 600  # for the first one to appear, perhaps from a batch queue
+_NOTE_SECONDS = 5  # until that wait is mentioned
 _POLL_SECONDS = 0.05
 _COUNT_SECONDS = 0.5  # between counts of the workers
 _CLOSE_SECONDS = 1
@@ -163,16 +164,12 @@ class _Connection:
         if not self.is_wanted:  # the run ended while there was no client to close
             self.close()
             raise Stopped
-        try:
-            self.client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"the scheduler at {quoted(self.address)} has no workers that take tasks; "
-                "start some with 'dask worker'"
-            ) from None
 
     def run(self, work: Work, integrand: Integrand, tasks: Sequence[Task]) -> list[Any]:
-        """Each task carries all that it needs, so Dask can repeat those of a worker that dies."""
+        """Each task carries all that it needs, so Dask can repeat those of a worker that dies.
+
+        Tasks are sent even if there is no worker, since an adaptive cluster starts none until it has work.
+        """
         bare = _pickled(replace(integrand))  # without the plans, which a worker builds
         call = partial(_Call, version.identity(), work, integrand.token, bare)
         if self.client is None:
@@ -193,6 +190,8 @@ class _Connection:
     def count_threads(self) -> int:
         """It also checks the workers that it has not seen before."""
         workers = self.client.nthreads()
+        if workers and not self.checked:  # the wait for a first answer starts with the first worker
+            self.heard = time.monotonic()
         if not self.checked.issuperset(workers):
             _require_same_libraries(self.client)
             _require_same_code(self.client)
@@ -209,6 +208,9 @@ class _Connection:
         if future.status == "error":
             future.result()
         self.heard = time.monotonic()
+
+    def awaits_first_worker(self) -> bool:
+        return self.threads == 0 and not self.checked
 
     def is_lost(self) -> bool:
         return self.client is not None and self.client.status != "running"
@@ -257,7 +259,7 @@ def _explained(error: BaseException, connection: _Connection) -> BaseException:
 
 
 @contextmanager
-def _quiet_dask() -> Iterator[None]:
+def _muted_dask() -> Iterator[None]:
     """Its logs and warnings would repeat, as tracebacks, what our messages say."""
     loggers = map(logging.getLogger, ("distributed", "distributed.client"))  # Dask gives each a level
     levels = {logger: logger.level for logger in loggers}
@@ -272,6 +274,30 @@ def _quiet_dask() -> Iterator[None]:
             logger.setLevel(level)
 
 
+class _Quiet:
+    """Dask is muted while any run waits for it. Runs may overlap, so the last to leave restores it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.runs = 0
+        self.muting = ExitStack()
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if self.runs == 0:
+                self.muting.enter_context(_muted_dask())
+            self.runs += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self.lock:
+            self.runs -= 1
+            if self.runs == 0:
+                self.muting.close()
+
+
+_quiet = _Quiet()
+
+
 @contextmanager
 def on_cluster(address: object) -> Iterator[Workers]:
     if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own
@@ -282,9 +308,10 @@ def on_cluster(address: object) -> Iterator[Workers]:
         raise missing_extra("a scheduler", "distributed", "cluster") from None
     connection = _Connection(address)
 
-    def run(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:
+    def wait(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:
         connection.heard = time.monotonic()
         answer = _in_thread(lambda: connection.run(work, integrand, tasks))
+        is_noted = False
         while True:
             with suppress(queue.Empty):
                 results, error = answer.get(timeout=_POLL_SECONDS)
@@ -294,14 +321,26 @@ def on_cluster(address: object) -> Iterator[Workers]:
             watch()
             if connection.is_lost():
                 raise Stopped("the scheduler was lost")
-            if time.monotonic() - connection.heard > _SILENT_SECONDS:
+            has_had_none = connection.awaits_first_worker()
+            waited = time.monotonic() - connection.heard
+            if has_had_none:
+                fault = f"the scheduler at {quoted(address)} has no workers"
+                if waited > _WORKER_SECONDS:
+                    raise InputError(f"{fault} after {_WORKER_SECONDS} s; start some with 'dask worker'")
+                if waited > _NOTE_SECONDS and not is_noted:
+                    note(f"{fault} yet; waiting up to {_WORKER_SECONDS} s for one")
+                    is_noted = True
+            elif waited > _SILENT_SECONDS:
                 fault = "has no worker left, and " * (connection.threads == 0) + "has finished no task"
                 raise Stopped(f"the cluster {fault} for {_SILENT_SECONDS} s")
 
-    with _quiet_dask():
-        try:
-            yield run
-        finally:
-            connection.is_wanted = False
-            with suppress(queue.Empty, InputError):
-                _in_thread(connection.close).get(timeout=2 * _CLOSE_SECONDS)
+    def run(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:
+        with _quiet:  # not for longer: a stream of events may be left open while the user's code runs
+            return wait(work, integrand, tasks, watch)
+
+    try:
+        yield run
+    finally:
+        connection.is_wanted = False
+        with _quiet, suppress(queue.Empty, InputError):
+            _in_thread(connection.close).get(timeout=2 * _CLOSE_SECONDS)
