@@ -34,6 +34,17 @@ class Points:
     def __len__(self) -> int:
         return len(self.momenta)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The functions may be local ones, which cannot be pickled, so lists of their answers go instead."""
+
+        def listed(function: Any) -> Any:
+            if function is None or function is numbered:
+                return function
+            return [function(index) for index in range(len(self))].__getitem__
+
+        place, written, vectors = map(listed, (self.place, self.written, self.vectors))
+        return Points, (self.momenta, place, written, vectors, self.checked, self.coefficients)
+
     def take(self, indices: range | Indices) -> "Points":
         def follow(function: Any) -> Any:
             return function and (lambda index: function(int(indices[index])))

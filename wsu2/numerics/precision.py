@@ -80,9 +80,7 @@ def in_own_context(value: Number, precision: str) -> Number:
 
 
 def for_users(value: Number) -> Number:
-    """The same digits as an ordinary mpmath number."""
-    import mpmath
+    """The same digits as a number of mpmath's global context, which keeps them when it is pickled."""
+    from wsu2.numerics.lossless import lossless  # it imports mpmath, which is slow
 
-    if hasattr(value, "_mpc_"):
-        return mpmath.mp.make_mpc(value._mpc_)
-    return mpmath.mp.make_mpf(value._mpf_) if hasattr(value, "_mpf_") else mpmath.mpmathify(value)
+    return lossless(value)
