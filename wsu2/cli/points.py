@@ -66,6 +66,8 @@ def points(
             sink.write(write.csv_lines(reaction.size, pieces))
         else:
             sink.write((write.json_lines if form == "json" else write.yaml_lines)(choice, pieces))
+        if form in ("npy", "csv") and (reaction.polarized or settings.get("helicities")):
+            remarks.append(f"{form} holds only momenta; give the helicities to the command that reads it")
         notes.tell_notes(remarks)
 
 
