@@ -33,7 +33,8 @@ def test_public_names():
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities",
-        wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max",
+        wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
+        "rows bound leading_rows peak coulomb_threshold",
         wsu2.WardCheck: "rows tolerance",
     }
     for kind, names in fields.items():
@@ -52,7 +53,10 @@ def test_every_public_name_has_a_docstring():
 
 def test_arguments():
     assert arguments(wsu2.Process) == "process model=None * colors=None convention=None"
-    assert arguments(wsu2.partial_waves) == "states sqrts model=None j=0 cos_max=1"
+    assert (
+        arguments(wsu2.partial_waves)
+        == "states sqrts model=None j=0 cos_max=1 * helicities=None charge=None bound=0.5"
+    )
     assert arguments(wsu2.write_events) == "path events * beams=True"
     assert arguments(wsu2.read).startswith("path process=None model=None")
     assert arguments(wsu2.Model).startswith(
@@ -95,7 +99,7 @@ def test_flags():
         "--cos-theta --seed",
         "bench": "--max-legs --gauge --assembly --plot --format",
         "points": f"{physics} --sqrts --count --seed --cos-theta --format",
-        "waves": f"{model} --sqrts --steps --j --cos-max --plot --format",
+        "waves": f"{model} --sqrts --steps --j --cos-max --helicities --charge --bound --plot --format",
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams",
     }

@@ -6,7 +6,8 @@ import pytest
 from support import document, error, mp, refusal, run
 
 import wsu2
-from wsu2.studies import waves as waves_module
+from wsu2.studies import wave_blocks
+from wsu2.studies.wave_states import named_states
 
 SM = wsu2.Model.standard()
 v = 2 * SM.mW / SM.g
@@ -99,7 +100,15 @@ def test_the_command(in_tmp):
         (("Z H", "--mh", 700, "--sqrts", 2000), "exchange at cos(theta)"),
         (("Z Z", "--mh", 700, "--sqrts", 500, 2000), "pole of the H at sqrt(s) = 700"),
         (("W+ W-", "W- W+", "--sqrts", 500), "given twice"),
-        (("W+ A", "--model", "sm", "--sqrts", 500), "two of W+, W-, Z and H"),
+        (("W+ A", "--model", "sm", "--sqrts", 500), "write A{+}, A{-} or A{T}"),
+        (("W+ W", "--sqrts", 500), "two of W+, W-, Z, A and H"),
+        (("A{+} A{+}", "--sqrts", 500), "use --model sm"),
+        (("Z{T} Z{T}", "Z{-} Z{+}", "--sqrts", 500), "given twice"),
+        (("Z Z", "--charge", 0, "--sqrts", 500), "either it or the states"),
+        (("--charge", 3, "--sqrts", 500), "from -2 to 2"),
+        (("--sqrts", 500), "name the states"),
+        (("Z Z", "--helicities", "++", "--sqrts", 500), "longitudinal"),
+        (("Z Z", "--bound", 0, "--sqrts", 500), "bound must"),
         (("Z Z", "--sqrts", 500, "--j", 101), "from 0 to 100"),
         (("Z Z", "--sqrts", 500, "--cos-max", 2), "cos_max must lie"),
         (("Z Z",), "give sqrts"),
@@ -112,7 +121,7 @@ def test_refusals(arguments, words):
 
 def test_panels_are_halved_until_a_wave_settles(monkeypatch):
     fine = wsu2.partial_waves("W+ W+", 3e4, j=2).eigenvalues[0]
-    monkeypatch.setattr(waves_module, "_NODES", 3)
+    monkeypatch.setattr(wave_blocks, "_NODES", 3)
     assert error(wsu2.partial_waves("W+ W+", 3e4, j=2).eigenvalues[0], fine) < 1e-9
 
 
@@ -131,10 +140,99 @@ def test_a_narrow_peak_above_a_threshold_is_not_missed():
     assert abs(wsu2.partial_waves("H H", 295, model).eigenvalues[0]) > 0.5
     limit = wsu2.partial_waves("H H", [260, 3000], model).unitarity_limit
     assert limit < 295 and error(abs(wsu2.partial_waves("H H", limit, model).eigenvalues[0]), 0.5) < 1e-8
-    assert wsu2.partial_waves("W+ W+", [100, 1000], "sm", cos_max=0.99).unitarity_limit < 161
 
 
 def test_a_limit_at_the_start_of_the_range_and_a_near_pole_are_told():
     result = run("waves", "W+ W-", "--mh", 800, "--sqrts", 801, "--format", "json")
     assert "at or below 801 GeV" in result.stderr and "Higgs pole" in result.stderr
     assert "at or below 801 GeV" in repr(wsu2.partial_waves("W+ W-", 801, wsu2.Model(mH=800)))
+
+
+def test_braces_choose_the_helicities():
+    """The value is that of a separate program, with HELAS's vectors."""
+    report = document("waves", "w+{+} w+{+}", "--sqrts", 1000, "--cos-max", 0.99, "--model", "sm")
+    assert report["rows"] == ["W+{+} W+{+}"]
+    assert error(report["results"][0]["eigenvalues"][0], -0.07590266748) < 1e-8
+
+
+def test_the_coulomb_peak_sets_no_limit():
+    options = ("--kappa-2v", 1.5, "--cos-max", 0.99, "--model", "sm")
+    report = document("waves", *NEUTRAL[:3], *options, "--sqrts", 100, 8000, "--steps", 2)
+    assert error(report["unitarity_limit"], 1931.59) < 1e-5
+    for j in (0, 1):
+        waves = wsu2.partial_waves("W+ W+", [160.84, 170], "sm", j, 0.999999, helicities="all")
+        assert abs(waves.eigenvalues[0, 0]) > 1
+        assert waves.unitarity_limit is None
+    assert "Apart from the Coulomb peak" in run("waves", "W+ W-", *options, "--sqrts", 160.84).stdout
+
+
+def test_a_violation_beneath_the_coulomb_peak_counts():
+    model = wsu2.Model.standard(mH=163)
+    assert wsu2.partial_waves("W+ W-", 163.01, model, cos_max=0.99).unitarity_limit == 163.01
+
+
+def test_a_peak_that_sets_the_limit_is_shown(in_tmp):
+    options = ("waves", "H H", "--model", "sm", "--kappa-3", 6.5, "--sqrts", 255, 3000, "--steps", 2)
+    peak = document(*options)["peak"]
+    near = float(peak["sqrts"]) * np.array([0.99, 1, 1.01])
+    sizes = abs(wsu2.partial_waves("H H", near, wsu2.Model.standard(kappa_3=6.5)).eigenvalues[:, 0])
+    assert sizes.argmax() == 1
+    assert error(abs(peak["eigenvalues"][0]), sizes[1]) < 1e-9
+    assert "(peak)" in run(*options, "--plot", "a.svg").stdout
+    assert "peak" in (in_tmp / "a.svg").read_text()
+
+
+def test_amplitudes_that_are_zero_need_no_mpmath(monkeypatch):
+    """Without the Higgs, the limit is near sqrt(8 pi) v = 1.2 TeV."""
+    monkeypatch.setattr(wave_blocks.stability, "run_precise", None)
+    model = wsu2.Model.standard(kappa_V=0)
+    waves = wsu2.partial_waves(["W+ W-", "Z Z"], [300, 1e4], model, cos_max=0.999)
+    assert error(waves.unitarity_limit, 1190) < 0.02
+    assert not waves.matrix[:, 1, 1].any()
+
+
+@pytest.mark.parametrize("j", [0, 1, 2, 3])
+@pytest.mark.parametrize("states", [("W+ W-", "Z A"), ("W+ W-", "Z Z"), ("W+ Z", "H W+"), ("W+ A", "W+ A")])
+def test_the_reverse_process_has_the_conjugate_waves(states, j):
+    before, after = (named_states(state, SM, j, all_helicities=True)[1] for state in states)
+    there = wave_blocks.Block(before, after, SM, j, cut=0.01).waves(400)
+    back = wave_blocks.Block(after, before, SM, j, cut=0.01).waves(400)
+    assert abs(there).max() > 1e-6
+    np.testing.assert_allclose(there, back.conj().T, atol=1e-12)
+
+
+@pytest.mark.parametrize("states", [("W+ W-", "Z Z"), ("W+ W-", "Z A"), ("W+ W+", "W+ W+")])
+def test_the_waves_add_up_to_the_cross_section(states):
+    """Parseval's identity tests the d functions, and the counting of identical particles."""
+    sqrts = 200
+    process = wsu2.Process(" -> ".join(states), "paper" if "Z A" not in states else "sm")
+    cos, weights = np.polynomial.legendre.leggauss(40)
+    points = process.points_at(sqrts, cos)
+    betas = 2 * np.linalg.norm(points[0, ::2, 1:], axis=1) / sqrts
+    identical = math.prod(2 if len(set(state.split())) == 1 else 1 for state in states)
+    expected = betas.prod() / identical * (weights @ process.squared(points)) / (512 * math.pi**2)
+    total = 0
+    for j in range(14):
+        before, after = (named_states(state, process.model, j, all_helicities=True)[1] for state in states)
+        waves = wave_blocks.Block(before, after, process.model, j, cut=0).waves(sqrts)
+        total += (2 * j + 1) * (abs(waves) ** 2).sum()
+    assert error(total, expected) < 1e-8
+
+
+def test_a_charge_takes_every_state_that_has_the_wave():
+    waves = wsu2.partial_waves(None, 500, "sm", cos_max=0.9, charge=0)
+    assert waves.states == ("W+ W-", "Z Z", "Z A", "Z H", "A A", "H H")
+    assert len(waves.rows) == 3 + 3 + 2 + 1 + 2 + 1
+    named = wsu2.partial_waves(
+        ["H H", "A A", "H Z", "A Z", "Z Z", "W- W+"], 500, "sm", 0, 0.9, helicities="all"
+    )
+    np.testing.assert_allclose(sorted(waves.eigenvalues), sorted(named.eigenvalues), atol=1e-12)
+    assert "carried by" in run("waves", "--charge", -1, "--j", 1, "--model", "sm", "--sqrts", 500).stdout
+
+
+def test_another_bound_and_the_states_that_carry_the_eigenvalue():
+    """The largest eigenvalue of Lee, Quigg and Thacker belongs to 2 W+ W- + Z Z + H H."""
+    waves = wsu2.partial_waves(NEUTRAL, 1e6, gaugeless(900), cos_max=0.9999, bound=1)
+    assert waves.unitarity_limit is None
+    expected = {"W+{0} W-{0}": 0.5, "Z{0} Z{0}": 0.25, "H H": 0.25}
+    assert waves.leading_rows == pytest.approx(expected, abs=1e-3)

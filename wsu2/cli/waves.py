@@ -1,5 +1,6 @@
 """wsu2 waves"""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -10,17 +11,27 @@ from wsu2.cli.streams import results_and_figure_to
 from wsu2.files.settings import from_options, read_model
 from wsu2.report import waves as report
 from wsu2.report.plots import draw_waves
-from wsu2.studies.waves import limit_text
+from wsu2.studies.waves import BOUND, PartialWaves, limit_text
 from wsu2.theory.reaction import parse_reaction
 from wsu2.theory.setup import Setup
 
 
 @click.command(cls=options.WithEnergyRange)
-@click.argument("states", nargs=-1, required=True)
+@click.argument("states", nargs=-1)
 @options.energies
 @click.option("--j", metavar="J", default="0", show_default=True, help="The angular momentum.")
 @click.option(
     "--cos-max", metavar="C", default="1", show_default=True, help="Integrate over |cos theta| up to this."
+)
+@click.option(
+    "--helicities",
+    "unbraced",
+    metavar="longitudinal|all",
+    help="Those of each boson without braces.  [default: longitudinal, and all with --charge]",
+)
+@click.option("--charge", metavar="Q", help="Take every two-boson state of this charge, in place of STATES.")
+@click.option(
+    "--bound", metavar="B", default=str(BOUND), show_default=True, help="The largest size of an eigenvalue."
 )
 @options.settings()
 @options.plot
@@ -30,34 +41,58 @@ def waves(
     energies: list[float],
     j: Any,
     cos_max: Any,
+    unbraced: str | None,
+    charge: Any,
+    bound: Any,
     settings: dict[str, Any],
     plot: str | None,
     form: str,
     output: str,
 ) -> None:
-    """Partial waves of coupled two-particle STATES, and the unitarity bound.
+    """Partial waves of coupled two-boson STATES, and the unitarity bound.
 
-    Each state is two of W+, W-, Z and H, and every vector boson is longitudinal. Unitarity is lost where an
-    eigenvalue of the matrix of waves reaches 1/2 in size.
+    Each state is two of W+, W-, Z, A and H. A vector boson is longitudinal, unless braces give its helicity:
+    {+}, {-}, {0}, or {T} for both transverse ones. Unitarity is lost where an eigenvalue of the matrix of
+    waves reaches the bound in size.
 
     \b
-    Example:
+    Examples:
       wsu2 waves 'W+ W-' 'Z Z' 'H H' --model sm --kappa-2v 1.5 --cos-max 0.99 --sqrts 500 1e4
+      wsu2 waves --charge 1 --j 1 --model sm --sqrts 1000
     """
     model, remarks = read_model(from_options(**settings))
     with results_and_figure_to(output, plot) as (sink, figure):
-        result = wsu2.partial_waves(states, options.required(energies), model, j, cos_max)
+        result = wsu2.partial_waves(
+            states or None,
+            options.required(energies),
+            model,
+            j,
+            cos_max,
+            helicities=unbraced,
+            charge=charge,
+            bound=bound,
+        )
         if form == "table":
             sink.write(report.as_table(result, sink.width))
+        elif form == "json":
+            sink.write(report.as_json(result))
         else:
-            sink.write(report.as_json(result) if form == "json" else report.as_csv(result))
+            sink.write(report.as_csv(result))
         if figure:
             draw_waves(result, *figure)
-        elastic = [Setup(parse_reaction(f"{state} -> {state}"), model, "helas") for state in result.states]
-        for setup in elastic * (result.j == 0):
-            remarks += notes.on_higgs_pole(
-                setup, max(energies[0], setup.reaction.threshold(model)), energies[-1]
-            )
-        if result.unitarity_limit == energies[0] and form != "table":
-            remarks.append(f"unitarity is {limit_text(result)}, where the range starts")
-        notes.tell_notes([*remarks, *notes.on_models(elastic, form)])
+        notes.tell_notes([*remarks, *_notes(result, form)])
+
+
+def _notes(result: PartialWaves, form: str) -> Iterator[str]:
+    low = result.sqrts.min()
+    high = result.sqrts.max()
+    model = result.model
+    elastic = [Setup(parse_reaction(f"{state} -> {state}"), model, "helas") for state in result.states]
+    if result.j == 0:
+        for setup in elastic:
+            yield from notes.on_higgs_pole(setup, max(low, setup.reaction.threshold(model)), high)
+    if form != "table":  # a table says these things itself
+        if result.unitarity_limit == low:
+            yield f"unitarity is {limit_text(result)}, where the range starts"
+        yield from report.remarks(result)
+    yield from notes.on_models(elastic, form)

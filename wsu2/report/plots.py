@@ -4,16 +4,20 @@ import importlib
 import io
 import math
 import os
+import re
 from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, cast
+
+import numpy as np
 
 from wsu2.errors import InputError, missing_extra, printable, quoted
 from wsu2.report.curves import Curve
 from wsu2.report.numbers import power_text
 from wsu2.report.setups import order_text, parameters_text
 from wsu2.report.tables import paragraph
+from wsu2.report.waves import bound_text, is_longitudinal, with_peak
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
-from wsu2.studies.waves import BOUND, PartialWaves, limit_text
+from wsu2.studies.waves import PartialWaves, limit_text
 from wsu2.theory.helicities import label
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
@@ -166,31 +170,38 @@ def _draw_slope_guide(axes: "Axes", known: list[tuple[float, float]], power: int
     )
 
 
+def _waves_title(waves: PartialWaves) -> str:
+    pairs = dict.fromkeys(re.sub(r"\{.\}", "", state) for state in waves.states)
+    states = ",\\ ".join(_legs_math(pair.split()) for pair in pairs)
+    title = f"$J = {waves.j}$ waves of ${states}$"
+    return f"{title}, all longitudinal" if is_longitudinal(waves) else title
+
+
 def draw_waves(waves: PartialWaves, stream: IO[bytes], form: str) -> None:
-    states = ",\\ ".join(_legs_math(state.split()) for state in waves.states)
-    cut = f"; |cos \u03b8| \u2264 {waves.cos_max}" if waves.cos_max < 1 else ""
-    title = f"$J = {waves.j}$ waves of ${states}$, all longitudinal"
-    axes = new_axes(
-        r"$\sqrt{s}$  [GeV]", f"|eigenvalue of $a_{{{waves.j}}}$|", title, model_line(waves.model) + cut
-    )
+    about = model_line(waves.model)
+    if waves.cos_max < 1:
+        about += f"; |cos \u03b8| \u2264 {waves.cos_max}"
+    if not is_longitudinal(waves):
+        few = len(waves.rows) <= _MOST_IN_LEGEND
+        about += f"; {', '.join(waves.rows)}" if few else f"; {len(waves.rows)} helicity states"
+    axes = new_axes(r"$\sqrt{s}$  [GeV]", f"|eigenvalue of $a_{{{waves.j}}}$|", _waves_title(waves), about)
     axes.set(xscale="log", yscale="log")
-    for number, sizes in enumerate(abs(waves.eigenvalues).T):
-        if sizes.any():
-            marker = _MARKERS[number % len(_MARKERS)] if len(sizes) <= 50 else ""
-            axes.plot(
-                waves.sqrts[sizes > 0],
-                sizes[sizes > 0],
-                marker=marker,
-                markersize=4,
-                label=f"eigenvalue {number + 1}",
-            )
-    axes.axhline(BOUND, color="black", linewidth=1, label="unitarity bound, 1/2")
+
+    series = with_peak(waves)
+    energies = np.array([sqrts for sqrts, _ in series])
+    curves = abs(np.array([eigenvalues for _, eigenvalues in series])).T
+    for number, sizes in enumerate(curves[: len(_MARKERS)]):
+        shown = sizes > 1e-12 * curves[0]  # below that, an eigenvalue is the rounding of the largest
+        if shown.any():
+            marker = _MARKERS[number] if len(sizes) <= 50 else ""
+            label = f"eigenvalue {number + 1}"
+            axes.plot(energies[shown], sizes[shown], marker=marker, markersize=4, label=label)
+    axes.axhline(waves.bound, color="black", linewidth=1, label=f"unitarity bound, {bound_text(waves)}")
     if waves.unitarity_limit:
-        axes.axvline(
-            waves.unitarity_limit,
-            color="black",
-            linestyle=":",
-            label=limit_text(waves),
+        axes.axvline(waves.unitarity_limit, color="black", linestyle=":", label=limit_text(waves))
+    if waves.peak:
+        axes.annotate(
+            "peak", (waves.peak.sqrts, abs(waves.peak.eigenvalues[0])), (6, 0), "data", "offset points"
         )
     save(axes, stream, form)
 

@@ -2,16 +2,38 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from wsu2.kinematics.points import Floats
 from wsu2.report.encoding import Record, csv_lines, json_lines
 from wsu2.report.setups import model_facts, model_record
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.waves import PartialWaves
+from wsu2.studies.waves import BOUND, PartialWaves
 from wsu2.theory.parameters import STATED
 
+_MOST_COLUMNS = 4  # of eigenvalues in a table, where rows have helicities
+_MOST_NAMED = 6  # of the rows that carry the largest eigenvalue
 
-def _results(waves: PartialWaves) -> list[Record]:
-    rows = zip(waves.sqrts.tolist(), waves.matrix.tolist(), waves.eigenvalues.tolist(), strict=True)
-    return [{"sqrts": sqrts, "matrix": matrix, "eigenvalues": values} for sqrts, matrix, values in rows]
+
+def is_longitudinal(waves: PartialWaves) -> bool:
+    """Whether each state is one row, of longitudinal bosons and Higgs bosons."""
+    return tuple(row.replace("{0}", "") for row in waves.rows) == waves.states
+
+
+def _labels(waves: PartialWaves) -> tuple[str, ...]:
+    return waves.states if is_longitudinal(waves) else waves.rows
+
+
+def bound_text(waves: PartialWaves) -> str:
+    return "1/2" if waves.bound == BOUND else f"{waves.bound:g}"
+
+
+def _results(waves: PartialWaves) -> Iterator[Record]:
+    for sqrts, matrix, eigenvalues in zip(waves.sqrts.tolist(), waves.matrix, waves.eigenvalues, strict=True):
+        result = {"sqrts": sqrts, "matrix": matrix.real.tolist(), "eigenvalues": eigenvalues.tolist()}
+        if np.iscomplexobj(matrix):
+            result["matrix_imaginary"] = matrix.imag.tolist()
+        yield result
 
 
 def as_json(waves: PartialWaves) -> Iterator[str]:
@@ -22,57 +44,131 @@ def as_json(waves: PartialWaves) -> Iterator[str]:
         **model_record(waves.model),
         "frame": "cm",
     }
-    return json_lines(head, _results(waves), lambda: {"unitarity_limit": waves.unitarity_limit})
+    peak = None
+    if waves.peak:
+        peak = {"sqrts": waves.peak.sqrts, "eigenvalues": waves.peak.eigenvalues.tolist()}
+    tail = {
+        "unitarity_limit": waves.unitarity_limit,
+        "rows": waves.rows,
+        "bound": waves.bound,
+        "leading_rows": waves.leading_rows,
+        "peak": peak,
+        "coulomb_threshold": waves.coulomb_threshold,
+    }
+    return json_lines(head, _results(waves), lambda: tail)
 
 
 def as_csv(waves: PartialWaves) -> Iterator[str]:
-    """One row an energy, with a column for each eigenvalue and for each entry of the matrix."""
+    """One line an energy, with a column for each eigenvalue and for each entry of the matrix."""
+    labels = _labels(waves)
+    entries = [f"{before} -> {after}" for before in labels for after in labels]
     shared = {"j": waves.j, "cos_max": waves.cos_max, "unitarity_limit": waves.unitarity_limit}
     shared |= {key: getattr(waves.model, key) for key in STATED}
-    rows = [
-        {"sqrts": result["sqrts"]}
-        | {f"eigenvalue_{number}": value for number, value in enumerate(result["eigenvalues"], 1)}
-        | {
-            f"{before} -> {after}": value
-            for before, row in zip(waves.states, result["matrix"], strict=True)
-            for after, value in zip(waves.states, row, strict=True)
-        }
-        | shared
-        for result in _results(waves)
-    ]
-    return csv_lines(rows[0], rows)
+    shared["bound"] = waves.bound
+    records = []
+    for sqrts, matrix, eigenvalues in zip(waves.sqrts.tolist(), waves.matrix, waves.eigenvalues, strict=True):
+        record = {"sqrts": sqrts}
+        record |= {f"eigenvalue_{number}": value for number, value in enumerate(eigenvalues.tolist(), 1)}
+        record |= zip(entries, matrix.real.ravel().tolist(), strict=True)
+        record |= shared
+        if np.iscomplexobj(matrix):
+            record |= zip([f"Im {entry}" for entry in entries], matrix.imag.ravel().tolist(), strict=True)
+        records.append(record)
+    return csv_lines(records[0], records)
 
 
-def _cell(value: float) -> str:
-    return f"{value: .6e}" if value else " 0"
+def _cell(value: complex) -> str:
+    if value.imag:
+        return f"{value.real: .6e}{value.imag:+.6e}i"
+    return f"{value.real: .6e}" if value else " 0"
 
 
 def as_table(waves: PartialWaves, width: int) -> Iterator[str]:
-    cut = f", |cos theta| <= {waves.cos_max}" if waves.cos_max < 1 else ""
-    about = [("states", f"{', '.join(waves.states)}; all longitudinal"), *model_facts(waves.model)]
-    yield from facts([*about, ("wave", f"J = {waves.j}, in the centre-of-mass frame{cut}")], width)
-    results = _results(waves)
-    if len(results) == 1:
+    if is_longitudinal(waves):
+        states = f"{', '.join(waves.states)}; all longitudinal"
+    else:
+        states = ", ".join(waves.rows)
+    wave = f"J = {waves.j}, in the centre-of-mass frame"
+    if waves.cos_max < 1:
+        wave += f", |cos theta| <= {waves.cos_max}"
+    yield from facts([("states", states), *model_facts(waves.model), ("wave", wave)], width)
+
+    shown = len(waves.rows)
+    if not is_longitudinal(waves):
+        shown = min(shown, _MOST_COLUMNS)
+    if len(waves.sqrts) == 1 and shown == len(waves.rows):
         yield ""
-        rows = (
-            (state, *map(_cell, row)) for state, row in zip(waves.states, results[0]["matrix"], strict=True)
-        )
-        yield from columns((f"a_{waves.j}", *(f" {state}" for state in waves.states)), rows, width)
+        yield from _matrix_table(waves, width)
     yield ""
-    titles = ("sqrt(s)/GeV", *(f" eigenvalue {number + 1}" for number in range(len(waves.states))))
-    yield from columns(
-        titles, ((f"{each['sqrts']:.6g}", *map(_cell, each["eigenvalues"])) for each in results), width
-    )
+    yield from _eigenvalue_table(waves, shown, width)
+    if shown < len(waves.rows):
+        more = f"These are the {shown} largest of {len(waves.rows)}. JSON and CSV have all, and the matrix."
+        yield from paragraph(more, width)
     yield ""
     yield from map(Heading, paragraph(verdict(waves), width))
+    for sentence in [*remarks(waves), *_leading_text(waves)]:
+        yield from paragraph(f"{sentence[0].upper()}{sentence[1:]}.", width)
+
+
+def _matrix_table(waves: PartialWaves, width: int) -> Iterator[str]:
+    labels = _labels(waves)
+    titles = (f"a_{waves.j}", *(f" {label}" for label in labels))
+    lines = [(label, *map(_cell, row)) for label, row in zip(labels, waves.matrix[0].tolist(), strict=True)]
+    yield from columns(titles, lines, width)
+
+
+def with_peak(waves: PartialWaves) -> list[tuple[float, Floats]]:
+    """The energies with their eigenvalues, and any peak in its place among them."""
+    series = list(zip(waves.sqrts.tolist(), waves.eigenvalues, strict=True))
+    if waves.peak:
+        series.append(waves.peak)
+    return sorted(series, key=lambda entry: entry[0])
+
+
+def _eigenvalue_table(waves: PartialWaves, shown: int, width: int) -> Iterator[str]:
+    titles = ("sqrt(s)/GeV", *(f" eigenvalue {number + 1}" for number in range(shown)))
+    lines = []
+    for sqrts, eigenvalues in with_peak(waves):
+        energy = f"{sqrts:.6g}"
+        if waves.peak and sqrts == waves.peak.sqrts:
+            energy = f"{sqrts:.4g} (peak)"
+        lines.append((energy, *map(_cell, eigenvalues[:shown].tolist())))
+    yield from columns(titles, lines, width)
 
 
 def verdict(waves: PartialWaves) -> str:
-    if waves.unitarity_limit is None:
-        return "Every eigenvalue stays below 1/2 in size."
-    if waves.unitarity_limit == waves.sqrts.min():
-        return f"An eigenvalue is at or over 1/2 in size already at {waves.unitarity_limit:.6g} GeV."
-    return (
-        f"Unitarity is lost at sqrt(s) = {waves.unitarity_limit:.6g} GeV, "
-        "where an eigenvalue reaches 1/2 in size."
-    )
+    bound = bound_text(waves)
+    limit = waves.unitarity_limit
+    if limit is None and waves.coulomb_threshold:
+        return f"Apart from the Coulomb peak, every eigenvalue stays below {bound} in size."
+    if limit is None:
+        return f"Every eigenvalue stays below {bound} in size."
+    if limit == waves.sqrts.min():
+        return f"An eigenvalue is at or over {bound} in size already at {limit:.6g} GeV."
+    return f"Unitarity is lost at sqrt(s) = {limit:.6g} GeV, where an eigenvalue reaches {bound} in size."
+
+
+def remarks(waves: PartialWaves) -> Iterator[str]:
+    """What a reader needs in order to square the limit with the eigenvalues."""
+    if waves.peak:
+        yield (
+            "the limit comes from a peak between two of the energies: "
+            f"an eigenvalue is {waves.peak.eigenvalues[0]:.4g} at {waves.peak.sqrts:.4g} GeV"
+        )
+    if waves.coulomb_threshold:
+        yield (
+            f"the Coulomb peak of slow W bosons, just above {waves.coulomb_threshold:.6g} GeV, "
+            "is no violation of unitarity and sets no limit"
+        )
+
+
+def _leading_text(waves: PartialWaves) -> Iterator[str]:
+    if len(waves.rows) == 1 or not waves.leading_rows:
+        return
+    labels = dict(zip(waves.rows, _labels(waves), strict=True))
+    shares = [f"{labels[row]} ({share:.0%})" for row, share in waves.leading_rows.items() if share >= 0.01]
+    named = ", ".join(shares[:_MOST_NAMED])
+    if len(shares) > _MOST_NAMED:
+        named += " and others"
+    energy = waves.unitarity_limit or waves.sqrts.max()
+    yield f"at {energy:.6g} GeV the largest eigenvalue is carried by {named}"
