@@ -11,9 +11,8 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
-from wsu2.files.numbers import PointStore
+from wsu2.files.guessing.scanner import Row, scan, with_fields_joined
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
-from wsu2.files.scanner import Row, scan, with_fields_joined
 from wsu2.files.settings import (
     FILE_KEYS,
     POINT_KEYS,
@@ -36,6 +35,7 @@ from wsu2.kinematics.columns import (
     require_particle,
 )
 from wsu2.kinematics.points import parse_vectors
+from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
 from wsu2.theory.reaction import Reaction

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.scanner import Row
+from wsu2.files.guessing.scanner import Row
 from wsu2.kinematics.checks import fitting
 from wsu2.kinematics.columns import (
     CARTESIAN,
