@@ -20,7 +20,7 @@ LAYERS = (
     "phase_space",
     "integration",
 )
-LAYERS += ("studies", "process", "files", "__init__", "report", "cli", "__main__")
+LAYERS += ("studies", "guessing", "process", "files", "__init__", "report", "cli", "__main__")
 # Model.from_card imports the reader when it is called.
 UPWARDS = {("wsu2.theory.model", "wsu2.files.card")}
 LIBRARY_HOMES = {
@@ -48,7 +48,7 @@ def written_imports(module):
 
 
 def layer(module):
-    name = module.split(".")[1]
+    name = "guessing" if module.startswith("wsu2.files.guessing") else module.split(".")[1]
     return LAYERS.index(name) if name in LAYERS else -1
 
 

@@ -14,6 +14,7 @@ from wsu2.engine.kept import Kept
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import pieces, thread_count
 from wsu2.errors import InputError, choose, quoted
+from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
@@ -201,7 +202,10 @@ class Process(Setup):
         energies, and holds amplitudes, primitives of `orders` or, for a sum, |M|^2. With `estimate` it is an
         `Estimate` of them.
         """
-        given, chosen = as_points(self.reaction, momenta)[0], parse_precision(precision)
+        given, chosen = (
+            as_points(self.reaction, without_table(self.reaction, momenta))[0],
+            parse_precision(precision),
+        )
         energies = real_array("sqrts", sqrts)
         if len(given) != 1 or energies.ndim > 1:
             raise InputError("a scan follows one point, of the shape (n, 4), over a list of energies")
@@ -387,7 +391,7 @@ class Process(Setup):
         return job
 
     def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, tuple[int, ...]]:
-        points, shape = as_points(self.reaction, momenta)
+        points, shape = as_points(self.reaction, without_table(self.reaction, momenta))
         if polarizations is not None and not (points.vectors and polarizations is points.vectors):
             attach_vectors(self.reaction, points, polarizations)
         return points, shape

@@ -11,6 +11,7 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
+from wsu2.files.guessing.columns import CARTESIAN, Columns, component_of, named_columns, particle_of_code
 from wsu2.files.guessing.scanner import Row, scan, with_fields_joined
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import (
@@ -25,15 +26,7 @@ from wsu2.files.settings import (
     read_process,
     with_model_read,
 )
-from wsu2.kinematics.columns import (
-    CARTESIAN,
-    LEG_NAMES,
-    Columns,
-    component_of,
-    named_columns,
-    particle_of_code,
-    require_particle,
-)
+from wsu2.kinematics.arrangement import LEG_NAMES, require_particle
 from wsu2.kinematics.points import parse_vectors
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text

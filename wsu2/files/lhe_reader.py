@@ -12,7 +12,7 @@ from wsu2.files.card import parse_card
 from wsu2.files.models import Layer
 from wsu2.files.sample import PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import Setting, Settings, layered, read_choice, read_model, read_process
-from wsu2.kinematics.columns import arrangement
+from wsu2.kinematics.arrangement import arrangement
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process

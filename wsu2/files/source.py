@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, TypeAlias, cast
 
 from wsu2 import limits
-from wsu2.errors import InputError
+from wsu2.errors import InputError, line_at
 from wsu2.files.guard import note_input
 
 Content: TypeAlias = bytes | mmap.mmap
@@ -155,7 +155,3 @@ def _encoding(content: bytes) -> str:
         if zeros.count(0) > len(zeros) / 2 > others.count(0):
             return f"utf-16-{encoding}"
     return "utf-8"
-
-
-def line_at(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.kinematics.named import components, from_table
+from wsu2.kinematics.named import components
 from wsu2.numerics.double_double import DoubleDouble, decimal_remainders
 from wsu2.numerics.numerals import complex_text, real_text
 from wsu2.theory.reaction import HIGGS, Reaction
@@ -89,9 +89,7 @@ def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, .
         return momenta, (len(momenta),)
     else:
         try:
-            array = np.asarray(
-                from_table(reaction, momenta) if hasattr(momenta, "columns") else components(momenta)
-            )
+            array = np.asarray(components(momenta))
         except ValueError as error:
             if isinstance(error, InputError):
                 raise

@@ -9,9 +9,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from wsu2 import limits
-from wsu2.errors import InputError, located
-from wsu2.files.source import line_at
-from wsu2.kinematics.columns import CARTESIAN, CODE_NAMES, UNITS, component_of, particle_in, particle_of_code
+from wsu2.errors import InputError, line_at, located
+from wsu2.files.guessing.columns import (
+    CARTESIAN,
+    CODE_NAMES,
+    UNITS,
+    component_of,
+    particle_in,
+    particle_of_code,
+)
 from wsu2.numerics.numerals import PLAIN_NUMBER, ascii_minus, is_not_finite, require_short
 from wsu2.theory.reaction import PDG_CODES, particle_name
 

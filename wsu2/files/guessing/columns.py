@@ -7,9 +7,10 @@ from functools import lru_cache, partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from wsu2.errors import InputError, quoted
+from wsu2.errors import InputError
+from wsu2.kinematics.arrangement import LEG_NAMES
 from wsu2.numerics.numerals import ascii_minus
-from wsu2.theory.reaction import PDG_CODES, Reaction, particle_name
+from wsu2.theory.reaction import PDG_CODES, particle_name
 
 UNITS = {"mev": -3, "gev": 0, "tev": 3}  # as powers of ten of GeV
 CARTESIAN = ("E", "x", "y", "z")
@@ -28,7 +29,6 @@ _UNIT = re.compile(r"(?i)[ _]?[\[(/]?(?:in )?([GMT]eV)(?:/c(?:\^?2)?)?[\])]?")
 CODE_NAMES = ("id", "pid", "pdg", "pdgid", "pdgcode", "idup", "particle", "name", "flavour", "flavor")
 _STEMS = {"wp": "W+", "wplus": "W+", "wm": "W-", "wminus": "W-", "higgs": "H", "photon": "A"}
 _BESIDE_A_PARTICLE = (*_MOMENTUM, "in", "out", "incoming", "outgoing")
-LEG_NAMES = frozenset((*PDG_CODES, "W", "W1", "W2", "W3"))
 
 
 def component_of(label: str) -> str | None:
@@ -161,48 +161,3 @@ def _in_order(stems: list[str]) -> list[str]:
 
 def _number(stem: str) -> int:
     return int(re.sub("[^0-9]", "", stem)[:9] or 0)
-
-
-def arrangement(
-    reaction: Reaction, particles: Sequence[str], incoming: Sequence[bool] | None = None
-) -> list[int]:
-    """For each leg of the reaction, which of these particles it is. Equal ones keep their order."""
-    names = [{"W3": "Z"}.get(name, name) for name in (*particles, *reaction.names)]
-    if "W" in names:  # a plain W may be any of them
-        names = ["W" if name in ("W+", "W-", "W1", "W2", "Z") else name for name in names]
-    sides = [
-        *(incoming or [False] * len(particles)),
-        *(bool(incoming) and leg < reaction.incoming for leg in range(reaction.size)),
-    ]
-    keys = list(zip(names, sides, strict=True))
-    given, wanted = keys[: len(particles)], keys[len(particles) :]
-    if sorted(given) != sorted(wanted):
-        codes = " ".join(str(PDG_CODES.get(name, name)) for name in particles)
-        raise InputError(
-            f"the particles here are {' '.join(particles)} (PDG codes {codes}), which are not those of "
-            f"{reaction}; check the process"
-        )
-    waiting = {key: iter([at for at, each in enumerate(given) if each == key]) for key in set(given)}
-    return [next(waiting[key]) for key in wanted]
-
-
-def listed_arrangement(reaction: Reaction, particles: Sequence[str]) -> list[int]:
-    """The same for a list of legs, whose first ones are taken as incoming wherever they can be."""
-    order = arrangement(reaction, particles)
-    # No check of the momenta can tell a 2 -> 2 process from its reverse.
-    if len(order) == 2 * reaction.incoming and min(order[: reaction.incoming]) == reaction.incoming:
-        raise InputError(
-            f"the particles here give {' '.join(particles[:2])} -> {' '.join(particles[2:])}, the reverse of "
-            f"{reaction}; check the process, or list the incoming legs first"
-        )
-    return order
-
-
-def require_particle(reaction: Reaction, leg: int, name: str) -> None:
-    """For a leg that stays in its place."""
-    both = {{"W3": "Z"}.get(each, each) for each in (name, reaction.names[leg])}
-    if len(both) > 1 and not ("W" in both and both <= LEG_NAMES - {"H", "A"}):
-        raise InputError(
-            f"{reaction.describe_leg(leg)} is marked as {quoted(name)}; "
-            f"list the legs in the order of {reaction}"
-        )
