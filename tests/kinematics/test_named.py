@@ -9,6 +9,7 @@ import vector
 from files.writing import CODES, NAMES, PROCESS, point
 
 import wsu2
+from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics.points import as_points
 
 BATCH = np.array([point(1), point(2)])
@@ -20,7 +21,7 @@ process = wsu2.Process(PROCESS)
 
 
 def taken(momenta):
-    points, shape = as_points(process.reaction, momenta)
+    points, shape = as_points(process.reaction, without_table(process.reaction, momenta))
     return points.momenta.reshape(*shape, 5, 4)
 
 
