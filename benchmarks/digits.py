@@ -13,7 +13,7 @@ import numpy as np
 from measure import table
 
 import wsu2
-from wsu2.process import SCREENED_AUTO
+from wsu2.engine.values import SCREENED_AUTO
 
 GROUPS = [["H"], ["W+", "W-"], ["Z", "Z"], ["W+", "W-", "Z"]]
 OWN_GROUPS = {"paper": [["W1", "W1"], ["W1", "W2", "W3"]], "sm": [["W+", "W-", "A"], ["W+", "W-", "A", "A"]]}

@@ -88,7 +88,7 @@ def test_arguments():
 
 def test_flags():
     model = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4 "
-    model += "--higgs-self-coupling --no-higgs-self-coupling"
+    model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling"
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs"

@@ -17,9 +17,11 @@ class AccuracyWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Raise an AccuracyWarning that points to the caller of this package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("wsu2."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 

@@ -1,50 +1,37 @@
 """The public class: a process, and what can be asked of it."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wsu2 import limits
 from wsu2.engine import stability
-from wsu2.engine.job import ASSEMBLIES, Job
+from wsu2.engine.job import Job
 from wsu2.engine.kept import Kept
+from wsu2.engine.requests import Helicities, Legs, helicity_symbols, job_for, parse_orders
 from wsu2.engine.stability import Estimate
-from wsu2.engine.threads import pieces, thread_count
+from wsu2.engine.threads import thread_count
+from wsu2.engine.values import exported, values_of
 from wsu2.errors import InputError, choose, quoted
 from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics import sampling
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
-from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
-from wsu2.plans.assembly import Target
+from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
-from wsu2.theory.helicities import (
-    CONVENTIONS,
-    EXPLICIT,
-    expand,
-    is_list,
-    on_every_w,
-    parse_helicities,
-    restricted,
-)
+from wsu2.theory.helicities import CONVENTIONS, expand
 from wsu2.theory.model import Model, as_model
-from wsu2.theory.reaction import Order, parse_order, parse_reaction, with_colors
+from wsu2.theory.reaction import parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
     from wsu2.integration.cross_section import CrossSection
     from wsu2.integration.events import Events
 
-Helicities: TypeAlias = str | Sequence[str | int] | None
-Legs: TypeAlias = str | Sequence[int]
-
 REL_ERROR = 0.01
-_VALUES_AT_ONCE = 1 << 18  # bounds the memory beside the input and the output
-SCREENED_AUTO = "screened auto"  # for the commands: auto, with the stability test only where the kernel asks
 
 
 class Process(Setup):
@@ -76,7 +63,8 @@ class Process(Setup):
             raise InputError(
                 f"colours cannot be chosen: {NO_DECOMPOSITION}; leave them out, or use --model paper"
             )
-        convention = CONVENTIONS[model.name == "sm"] if convention is None else convention
+        if convention is None:
+            convention = "helas" if model.name == "sm" else "paper"
         reaction = with_colors(parse_reaction(process), colors)
         super().__init__(reaction, model, choose("convention", convention, CONVENTIONS))
         self._jobs: Kept[Job] = Kept()
@@ -98,7 +86,7 @@ class Process(Setup):
     def configurations(self) -> tuple[str, ...]:
         """Every helicity configuration, in the order of the last axis that the helicities "all" give."""
         limits.require_legs(self.reaction.size, limits.HELICITY_SUM_LEGS, "a list of all helicities")
-        return tuple(expand(self._symbols("all", False)))
+        return tuple(expand(helicity_symbols(self, "all")))
 
     def amplitude(
         self,
@@ -113,7 +101,7 @@ class Process(Setup):
         frame: str = "file",
     ) -> Any:
         """The full amplitude M, in GeV^(4-n). `assembly` is "recursive", or "traces" for the paper's sum."""
-        job = self._job(helicities, polarizations is not None, None, gauge, assembly, False, frame)
+        job = job_for(self, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def primitive(
@@ -130,7 +118,7 @@ class Process(Setup):
     ) -> Any:
         """The colour-ordered amplitude of one order of the legs, by default 1, 2, ..., n, in GeV^(4-n)."""
         order = range(1, self.reaction.size + 1) if order is None else order
-        job = self._job(helicities, polarizations is not None, (order,), gauge, "recursive", False, frame)
+        job = job_for(self, self._jobs, helicities, polarizations, (order,), gauge, "recursive", frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def squared(
@@ -153,10 +141,9 @@ class Process(Setup):
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
-        job = self._job(helicities, polarizations is not None, None, gauge, assembly, True, frame)
-        return self._values(
-            job, momenta, polarizations, precision, jobs, True, job.divisor if averaged else 1
-        )
+        job = job_for(self, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True)
+        divisor = job.divisor if averaged else 1
+        return self._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
 
     def estimate(
         self,
@@ -176,11 +163,11 @@ class Process(Setup):
         The values are full amplitudes or, along a further axis, the primitives of `orders`, which share their
         currents. Where helicities or colours are summed they are sums of squares.
         """
-        job = self._job(helicities, polarizations is not None, orders, gauge, assembly, False, frame)
+        job = job_for(self, self._jobs, helicities, polarizations, orders, gauge, assembly, frame)
         points, shape = self._points(momenta, polarizations)
         result = stability.estimate(job, points, parse_precision(precision), thread_count(jobs))
-        shape += (len(job.orders),) * (orders is not None) + job.listed_axis
-        parts = (_exported(result.values), result.digits, _exported(result.errors), result.precisions)
+        shape += _output_axes(job)
+        parts = (exported(result.values), result.digits, exported(result.errors), result.precisions)
         return Estimate(*(part.reshape(shape)[()] for part in parts))
 
     def scan(
@@ -202,15 +189,12 @@ class Process(Setup):
         energies, and holds amplitudes, primitives of `orders` or, for a sum, |M|^2. With `estimate` it is an
         `Estimate` of them.
         """
-        given, chosen = (
-            as_points(self.reaction, without_table(self.reaction, momenta))[0],
-            parse_precision(precision),
-        )
+        given, _ = as_points(self.reaction, without_table(self.reaction, momenta))
+        chosen = parse_precision(precision)
         energies = real_array("sqrts", sqrts)
         if len(given) != 1 or energies.ndim > 1:
             raise InputError("a scan follows one point, of the shape (n, 4), over a list of energies")
         points = scan.followed(self, given, scan.checked_energies(self, energies.ravel().tolist()), chosen)
-        job = self._job(helicities, False, orders, gauge, assembly, False, "file")
         if estimate:
             return self.estimate(
                 points,
@@ -221,8 +205,9 @@ class Process(Setup):
                 assembly=assembly,
                 jobs=jobs,
             )
-        shape = energies.shape + (len(job.orders),) * (orders is not None) + job.listed_axis
-        return _evaluate(job, points, precision, thread_count(jobs), False, 1).reshape(shape)[()]
+        job = job_for(self, self._jobs, helicities, None, orders, gauge, assembly, frame="file")
+        values = values_of(job, points, precision, thread_count(jobs))
+        return values.reshape(energies.shape + _output_axes(job))[()]
 
     def ward(
         self,
@@ -246,8 +231,8 @@ class Process(Setup):
         check = ward.check(
             self,
             self._points(momenta, polarizations)[0],
-            self._symbols(helicities, polarizations is not None),
-            None if orders is None else self._orders(orders),
+            helicity_symbols(self, helicities, explicit=polarizations is not None),
+            None if orders is None else parse_orders(self, orders),
             float(positive_number("the tolerance", tolerance, 1e-300, 1e300)),
             DOUBLE if chosen is AUTO else chosen,
             frame,
@@ -270,10 +255,12 @@ class Process(Setup):
         self, sqrts: float | None = None, count: int = 1, seed: int | None = None
     ) -> NDArray[np.float64]:
         """On-shell centre-of-mass points, of the shape (count, n, 4) in GeV. A decay needs no `sqrts`."""
-        reaction, count = self.reaction, sampling.checked_count(self.reaction, count, 0)
+        reaction = self.reaction
+        count = sampling.checked_count(reaction, count, 0)
         energy = sampling.collision_energy(reaction, self.model, sqrts)
         made = sampling.random_points(reaction, self.model, energy, count, seed)
-        points, start = np.empty((count, reaction.size, 4)), 0
+        points = np.empty((count, reaction.size, 4))
+        start = 0
         for piece in made:
             points[start : start + len(piece)] = piece
             start += len(piece)
@@ -351,44 +338,7 @@ class Process(Setup):
         )
 
     def _symbols(self, helicities: Helicities, explicit: bool) -> str:
-        if explicit and helicities is not None:
-            raise InputError("give either helicities or polarizations, not both")
-        given = "sum" if helicities is None else helicities
-        symbols = on_every_w(self.reaction, EXPLICIT) if explicit else parse_helicities(self.reaction, given)
-        return restricted(self.reaction, self.convention, symbols)
-
-    def _orders(self, orders: Sequence[Legs]) -> tuple[Order, ...]:
-        if isinstance(orders, str) or not isinstance(orders, Sequence | np.ndarray) or not len(orders):
-            raise InputError(f"orders must be a list of one or more orders, not {quoted(orders)}")
-        return tuple(parse_order(self.reaction, order) for order in orders)
-
-    def _job(
-        self,
-        helicities: Helicities,
-        explicit: bool,
-        orders: Sequence[Legs] | None,
-        gauge: str,
-        assembly: str,
-        squared: bool,
-        frame: str,
-    ) -> Job:
-        key: Hashable = (helicities, explicit, orders, gauge, assembly, squared, frame)
-        try:
-            return self._jobs[key]  # the arguments as they came, so that a repeated call parses nothing
-        except (KeyError, TypeError):
-            pass
-        symbols, target = (
-            self._symbols(helicities, explicit),
-            cast(Target, choose("assembly", assembly, ASSEMBLIES)),
-        )
-        if orders is None:
-            job = Job.of(self, symbols, target, gauge, squared and not is_list(symbols), (), frame)
-        else:
-            job = Job.of(self, symbols, "primitives", gauge, False, self._orders(orders), frame)
-        job = self._jobs.get(job) or self._jobs.keep(job, job, *(plan for plan, _ in job.plans))
-        with suppress(TypeError):
-            self._jobs.keep(key, job)
-        return job
+        return helicity_symbols(self, helicities, explicit)
 
     def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, tuple[int, ...]]:
         points, shape = as_points(self.reaction, without_table(self.reaction, momenta))
@@ -409,16 +359,16 @@ class Process(Setup):
         points, shape = self._points(momenta, polarizations)
         if jobs is not None and not (jobs == 1 and type(jobs) is int):
             jobs = thread_count(jobs)
+        values = values_of(job, points, precision, jobs, squared, divisor)
         shape += job.listed_axis
-        if len(points.momenta) * job.outputs <= _VALUES_AT_ONCE:
-            values = _evaluate(job, points, precision, jobs, squared, divisor)
-            return np.ascontiguousarray(values).reshape(shape) if shape else values.item()
-        values = np.empty((len(points), job.outputs), float if squared else complex)
-        for piece in pieces(len(points), max(1, _VALUES_AT_ONCE // job.outputs)):
-            part = _evaluate(job, points.take(piece), precision, jobs, squared, divisor)
-            values = values.astype(np.result_type(values, part), copy=False)
-            values[piece.start : piece.stop] = part
-        return values.reshape(shape)
+        return np.ascontiguousarray(values).reshape(shape) if shape else values.item()
+
+
+def _output_axes(job: Job) -> tuple[int, ...]:
+    """The axes that named orders and listed helicities add to a result."""
+    if job.orders:
+        return (len(job.orders), *job.listed_axis)
+    return job.listed_axis
 
 
 def _unsummed(job: Job) -> Job:
@@ -428,28 +378,3 @@ def _unsummed(job: Job) -> Job:
             "or use squared()"
         )
     return job
-
-
-def _evaluate(
-    job: Job, points: Points, asked: str | int | Precision, jobs: int | None, squared: bool, divisor: int
-) -> NDArray[Any]:
-    precision = DOUBLE if asked == "double" else AUTO if asked == SCREENED_AUTO else parse_precision(asked)
-    if precision is DOUBLE or asked == SCREENED_AUTO:
-        values = stability.screened(job, points, precision, jobs)
-    else:
-        result = stability.estimate(job, points, precision, jobs)
-        stability.Shortfall(precision).note(points, result).warn()
-        values = result.values
-    if squared and not job.squared:
-        values = abs(values) ** 2
-    if divisor != 1:
-        values = values / divisor
-    if values.dtype != object:
-        return values
-    if precision is AUTO and all(value == 0 or 1e-300 < abs(value) < 1e300 for value in values.flat):
-        return values.astype(float if squared or job.squared else complex)
-    return _exported(values)
-
-
-def _exported(values: NDArray[Any]) -> NDArray[Any]:
-    return np.asarray(np.frompyfunc(for_users, 1, 1)(values)) if values.dtype == object else values

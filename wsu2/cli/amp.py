@@ -9,10 +9,10 @@ import numpy as np
 import wsu2
 from wsu2.cli import notes, options
 from wsu2.cli.streams import Sink, results_to
+from wsu2.engine.values import SCREENED_AUTO
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, asked_of
 from wsu2.numerics.precision import AUTO
-from wsu2.process import SCREENED_AUTO
 from wsu2.report import amplitude_data, amplitude_table
 from wsu2.report.results import Method, results
 from wsu2.report.terminal import progress
