@@ -11,11 +11,12 @@ from files.test_refusals import POINT, npy
 from support import EXAMPLES, random_case, run
 
 import wsu2
+from wsu2.cli.evaluation import results
 from wsu2.files.read import read_source
 from wsu2.files.settings import from_options
 from wsu2.files.source import Source
 from wsu2.numerics.precision import DOUBLE
-from wsu2.report.results import Method, results
+from wsu2.report.method import Method
 
 
 @pytest.mark.parametrize("form", ["yaml", "json", "csv", "npy"])

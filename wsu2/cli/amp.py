@@ -8,13 +8,14 @@ import numpy as np
 
 import wsu2
 from wsu2.cli import notes, options
+from wsu2.cli.evaluation import results
 from wsu2.cli.streams import Sink, results_to
 from wsu2.engine.values import SCREENED_AUTO
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, asked_of
 from wsu2.numerics.precision import AUTO
 from wsu2.report import amplitude_data, amplitude_table
-from wsu2.report.results import Method, results
+from wsu2.report.method import Method
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import is_sum
 

@@ -13,8 +13,8 @@ from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import parse_precision
+from wsu2.report.method import Method, Orders
 from wsu2.report.numbers import plain_text
-from wsu2.report.results import Method, Orders
 from wsu2.rules.gauges import GAUGES
 from wsu2.studies.scan import log_grid
 from wsu2.theory.helicities import CONVENTIONS

@@ -8,6 +8,7 @@ import numpy as np
 
 import wsu2
 from wsu2.cli import notes, options
+from wsu2.cli.evaluation import results
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, samples_of
@@ -16,8 +17,8 @@ from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report
 from wsu2.report.curves import curves
+from wsu2.report.method import Method
 from wsu2.report.plots import draw_scan
-from wsu2.report.results import Method, results
 from wsu2.report.terminal import progress
 from wsu2.studies.scan import checked_energies, collinear_legs, followed, log_grid
 from wsu2.theory.model import inputs_of, model_from

@@ -9,12 +9,14 @@ import click
 import wsu2
 from wsu2 import limits
 from wsu2.cli import notes, options
+from wsu2.cli.evaluation import timed_pieces
 from wsu2.cli.streams import results_to
 from wsu2.files.sample import Sample, asked_of, check_all
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import Precision
 from wsu2.report import ward as report
-from wsu2.report.results import Orders, from_one, timed_pieces
+from wsu2.report.method import Orders
+from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
 from wsu2.studies.ward import TOLERANCE, WardRow, single_configurations
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 from wsu2.files.sample import Sample
 from wsu2.report.encoding import Record, csv_cell, csv_lines, json_lines, pair
-from wsu2.report.results import Method, Result, Value, from_one
+from wsu2.report.method import Method
+from wsu2.report.results import Result, Value, from_one
 from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, setup_cells
 from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.setup import zero_reason

@@ -7,8 +7,9 @@ from itertools import chain, groupby
 
 from wsu2.engine.job import gauge_for
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision
+from wsu2.report.method import Method
 from wsu2.report.numbers import bound_text, good_digits, unit_text
-from wsu2.report.results import Method, Result, Value
+from wsu2.report.results import Result, Value
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
 from wsu2.theory.helicities import is_sum, label

@@ -15,8 +15,9 @@ from wsu2.report.amplitude_table import (
 )
 from wsu2.report.curves import Curve, curves
 from wsu2.report.encoding import Record
+from wsu2.report.method import Method
 from wsu2.report.numbers import power_text
-from wsu2.report.results import Method, Result, from_one
+from wsu2.report.results import Result, from_one
 from wsu2.report.setups import self_coupling_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, paragraph
 from wsu2.theory.helicities import label
