@@ -5,7 +5,8 @@ import pytest
 import vector
 
 import wsu2
-from wsu2.phase_space.cuts import parse_cuts, parse_histograms
+from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.histograms import parse_histograms
 from wsu2.phase_space.observables import parse_observable
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z Z A", "sm")

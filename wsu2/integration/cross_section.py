@@ -19,7 +19,8 @@ from wsu2.integration.tally import Tally, Task, tally
 from wsu2.integration.workers import Stopped, Workers, local_threads
 from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
-from wsu2.phase_space.cuts import parse_cuts, parse_histograms
+from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.helicities import is_list
 from wsu2.theory.setup import Setup, zero_reason
 

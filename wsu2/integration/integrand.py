@@ -21,7 +21,8 @@ from wsu2.kinematics.sampling import beams
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
 from wsu2.phase_space import sampler
 from wsu2.phase_space.channels import Channels, channels
-from wsu2.phase_space.cuts import Binning, Cut
+from wsu2.phase_space.cuts import Cut
+from wsu2.phase_space.histograms import Binning
 from wsu2.plans import layout
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, label, symmetry_factor
 from wsu2.theory.model import inputs_of, model_from
