@@ -5,7 +5,6 @@ SIMD lanes. Formulas choose with `where` rather than `if`, since lanes may disag
 of two or small integers, which are exact in every type.
 """
 
-import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,7 +27,7 @@ def sqrt(x: Number) -> Number:
 
 def cos_and_sin(x: Number) -> tuple[Number, Number]:
     """Of a float64."""
-    return (x.call("cos"), x.call("sin")) if isinstance(x, Symbol) else (math.cos(x), math.sin(x))  # type: ignore[attr-defined]
+    return (x.call("cos"), x.call("sin")) if isinstance(x, Symbol) else (np.cos(x), np.sin(x))  # type: ignore[attr-defined]
 
 
 def as_number(index: Any, like: Number) -> Number:

@@ -1,0 +1,85 @@
+"""The choices that the sampler makes at random, and the adaptation of their weights."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wsu2.kinematics.points import Floats, Indices
+
+_INITIAL_SHARE = 0.02  # of the weights stay as they began, so that no option starves
+
+
+class Option(NamedTuple):
+    """A split, or a mapping with its position and width. Options of one name are twins."""
+
+    name: Hashable
+    weight: float
+    position: float = 0.0
+    width: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The options of one group exclude each other, so their weights add up to 1.
+
+    Twins differ only by identical legs, and so share their weight.
+    """
+
+    groups: Indices
+    twins: Indices
+    positions: Floats
+    widths: Floats
+    _priors: Floats
+
+    @classmethod
+    def of(cls, groups: Sequence[Sequence[Option]]) -> "Options":
+        options = [option for group in groups for option in group]
+        numbers: dict[Hashable, int] = {}
+        return cls(
+            np.repeat(np.arange(len(groups)), [len(group) for group in groups]),
+            np.array([numbers.setdefault(option.name, len(numbers)) for option in options]),
+            np.array([option.position for option in options]),
+            np.array([option.width for option in options]),
+            np.array([option.weight for option in options]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    @property
+    def initial(self) -> Floats:
+        return self.normalized(self._priors)
+
+    def normalized(self, weights: Floats) -> Floats:
+        return _ratio(weights, self._of_group(weights))
+
+    def adapted(self, weights: Floats, sums: Floats, squares: Floats) -> Floats:
+        """Move each option towards its share of the cross section and of the variance.
+
+        `sums` and `squares` add the weights of the points that took each option, and their squares.
+        """
+        twins = np.bincount(self.twins)[self.twins].astype(float)
+        sums = np.bincount(self.twins, np.abs(sums))[self.twins] / twins
+        squares = np.bincount(self.twins, squares)[self.twins] / twins
+        for_variance = self.normalized(np.sqrt(weights * self.normalized(squares)))
+        wanted = 0.5 * self.normalized(sums) + 0.5 * for_variance
+        wanted = (1 - _INITIAL_SHARE) * wanted + _INITIAL_SHARE * self.initial
+        # A group that few points have reached keeps most of its weights.
+        sizes = self._of_group(np.ones(len(self)))
+        effective_points = _ratio(self._of_group(sums) ** 2, self._of_group(squares))
+        effective_points *= self._of_group(twins) / sizes
+        trust = effective_points / (effective_points + 0.5 * sizes)
+        return self.normalized(trust * wanted + (1 - trust) * weights)
+
+    def _of_group(self, values: Floats) -> Floats:
+        """For each option, the sum over its group."""
+        return np.asarray(np.bincount(self.groups, values)[self.groups], float)
+
+
+def _ratio(numerators: Floats, denominators: Floats) -> Floats:
+    ratios: Floats = np.divide(
+        numerators, denominators, out=np.zeros(len(numerators)), where=denominators > 0
+    )
+    return ratios
