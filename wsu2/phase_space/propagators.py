@@ -1,0 +1,109 @@
+"""What shapes a phase space: the propagators of its subprocesses, and the lower bounds that cuts set.
+
+A set of outgoing legs is a bit mask, whose lowest bit is the first outgoing leg.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from wsu2.theory.lines import lines
+from wsu2.theory.setup import Setup
+
+BEAMS = (0, 1)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Lower bounds that hold for every point that passes the cuts. Legs count from 0, with the beams."""
+
+    pt: Mapping[int, float] = field(default_factory=dict)
+    mass: Mapping[tuple[int, ...], float] = field(default_factory=dict)
+    sqrts: float = 0.0
+
+
+class Pole(NamedTuple):
+    mass: float
+    width: float
+
+
+def outgoing_legs(mask: int) -> list[int]:
+    """The legs of a set, counted with the beams."""
+    return [len(BEAMS) + bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+
+
+def mask_of(legs: Sequence[int]) -> int:
+    return sum(1 << (leg - len(BEAMS)) for leg in legs)
+
+
+def is_single(mask: int) -> bool:
+    return mask.bit_count() == 1
+
+
+def ordered_splits(mask: int) -> Iterator[tuple[int, int]]:
+    """All ways to split a set into a first and a second part."""
+    part = mask & (mask - 1)
+    while part:
+        yield part, mask ^ part
+        part = (part - 1) & mask
+
+
+class Propagators:
+    """The poles that any of some subprocesses has, and how light and how soft each set of legs can be."""
+
+    def __init__(self, setups: Sequence[Setup], sqrts: float, bounds: Bounds) -> None:
+        first = setups[0]
+        self.sqrts = sqrts
+        self.mW = float(first.model.mW)
+        self.masses = [float(mass) for mass in first.reaction.masses(first.model)]
+        self.everything = (1 << (len(self.masses) - len(BEAMS))) - 1
+        self._setups = setups
+        self._bounds = bounds
+        self._poles: dict[tuple[int, ...], list[Pole]] = {}
+        self.least_masses = self._least_masses()
+
+    def s_channel(self, mask: int) -> list[Pole]:
+        """The poles in the mass of a set."""
+        return self._poles_of(*outgoing_legs(mask))
+
+    def t_channel(self, beam: int, mask: int) -> list[Pole]:
+        """The poles in the momentum transfer from a beam to a set."""
+        return self._poles_of(beam, *outgoing_legs(mask))
+
+    def resonances(self, mask: int) -> list[Pole]:
+        """The massive poles that the mass of a set can reach, or nearly so."""
+        if is_single(mask):
+            return []
+        threshold = sum(self.masses[leg] for leg in outgoing_legs(mask))
+        return [pole for pole in self.s_channel(mask) if pole.mass > threshold]
+
+    def least_pt(self, mask: int) -> float:
+        return self._bounds.pt.get(outgoing_legs(mask)[0], 0.0) if is_single(mask) else 0.0
+
+    def least_energy(self, mask: int) -> float:
+        """In any frame that moves along the beams."""
+        legs = outgoing_legs(mask)
+        transverse_masses = [math.hypot(self.masses[leg], self._bounds.pt.get(leg, 0.0)) for leg in legs]
+        return max(self.least_masses[mask], sum(transverse_masses))
+
+    def has_photon(self, mask: int) -> bool:
+        return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in outgoing_legs(mask))
+
+    def _poles_of(self, *legs: int) -> list[Pole]:
+        if legs not in self._poles:
+            found = {Pole(line, 0.0) for setup in self._setups for line in lines(setup, legs).values()}
+            self._poles[legs] = sorted(found)
+        return self._poles[legs]
+
+    def _least_masses(self) -> list[float]:
+        """For each set. It is at least the sum of those of any two parts, so that every split has room."""
+        least = [0.0] * (self.everything + 1)
+        for legs, mass in self._bounds.mass.items():
+            least[mask_of(legs)] = max(least[mask_of(legs)], mass)
+        for mask in range(1, self.everything + 1):
+            if is_single(mask):
+                least[mask] = self.masses[outgoing_legs(mask)[0]]
+            else:
+                least[mask] = max(least[mask], *(least[a] + least[b] for a, b in ordered_splits(mask)))
+        return least
