@@ -58,7 +58,7 @@ def rows(client: Client) -> Iterator[tuple[object, ...]]:
     with on_cluster(client.scheduler.address) as workers:
         for legs in (4, 5, 6, 7, 8):
             integrand = integrand_for(wsu2.Process(charged(legs)), "U" * legs, "feynman", 3000, (), (), 0.01)
-            weights = integrand.channels.normalized(np.ones(len(integrand.channels.scales)))
+            weights = integrand.space.options.initial
             some = tasks(integrand, (1,), 1e9, weights)[:TASKS]  # those of a long run
             seconds = fastest(partial(tally, integrand, some[0]))
             workers(repeated, integrand, some[:8], lambda: None)

@@ -8,7 +8,8 @@ import pytest
 from support import document, reference, refusal, run
 
 import wsu2
-from wsu2.integration import adaptive, integrand
+from wsu2.integration import integrand
+from wsu2.phase_space.options import Options
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")
 
@@ -69,7 +70,7 @@ def test_a_loose_request_still_gets_enough_points_to_know_its_error():
 
 def test_adapting_the_channels_saves_points(monkeypatch):
     adapted = THREE.cross_section(1e4, rel_error=0.01, seed=1).points
-    monkeypatch.setattr(adaptive, "_adapted", lambda integrand, weights, found: weights)
+    monkeypatch.setattr(Options, "adapted", lambda options, weights, sums, squares: weights)
     assert THREE.cross_section(1e4, rel_error=0.01, seed=1).points > 1.5 * adapted
 
 

@@ -7,19 +7,16 @@ import pytest
 from support import mp
 
 import wsu2
-from wsu2.integration.cross_section import integrand_for
-from wsu2.phase_space import sampler
-from wsu2.theory.helicities import on_every_w
+from wsu2.phase_space.space import PhaseSpace
 
 
-def sample(text, sqrts, model, count=200_000):
-    """Momenta and their weights, with uneven weights of the channels."""
-    process, random = wsu2.Process(text, model), np.random.default_rng(1)
-    integrand = integrand_for(process, on_every_w(process.reaction, "U"), "feynman", sqrts, (), (), 0.01)
-    weights = integrand.channels.normalized(0.2 + random.random(len(integrand.channels.scales)))
-    uniform = random.random((count, sampler.DRAWS * (process.reaction.size - 3)))
-    momenta, _, constants = integrand.phase_space(weights, uniform)
-    return momenta, 1 / sampler.density(integrand.channels, constants, momenta[:, 2:])
+def sample(text, sqrts, model, count=400_000):
+    """Momenta and their weights, with uneven weights of the options."""
+    space = PhaseSpace([wsu2.Process(text, model)], sqrts)
+    random = np.random.default_rng(1)
+    weights = space.options.normalized(0.2 + random.random(len(space.options)))
+    momenta, _ = space.generate(weights, sqrts, random.random((count, space.draws)))
+    return momenta, 1 / space.density(weights, momenta)
 
 
 def pull(weights, expected):

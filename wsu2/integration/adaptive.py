@@ -9,8 +9,6 @@ from functools import reduce
 from operator import add
 from typing import NamedTuple
 
-import numpy as np
-
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.integration.integrand import Integrand
@@ -22,7 +20,6 @@ _WARM_UP_ROUNDS = 6
 _FIRST_POINTS = 250  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
 _LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
-_LEAST_SHARE = 0.05  # of the weights stay equal, so that no channel starves
 _MERE_ROUNDING = 1e-3  # a sum with this share of rounding may be an exact zero
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
@@ -48,33 +45,6 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, weights: Fl
     largest = min(_TASK_POINTS.stop, max(16, _TASK_SECONDS / integrand.seconds))
     size = 16 * math.ceil(min(largest, max(_TASK_POINTS.start, points / _TASKS.start)) / 16)
     return [Task((*key, at), size, weights) for at in range(min(_TASKS.stop, math.ceil(points / size)))]
-
-
-def _adapted(integrand: Integrand, weights: Floats, found: Tally) -> Floats:
-    """Each option moves towards its share of the cross section and of the variance."""
-    channels = integrand.channels
-    equal = channels.normalized(np.ones_like(weights))
-    sums, squares = (
-        np.bincount(channels.twins, each)[channels.twins] / np.bincount(channels.twins)[channels.twins]
-        for each in found.by_option
-    )
-    wanted = 0.5 * channels.normalized(sums) + 0.5 * channels.normalized(
-        np.sqrt(weights * channels.normalized(squares))
-    )
-    # A group that few points have reached keeps most of its weights.
-    group_sums, group_squares = (
-        np.bincount(channels.groups, each)[channels.groups] for each in (sums, squares)
-    )
-    twins = np.bincount(channels.twins)[channels.twins]
-    effective = twins * group_sums**2 / np.where(group_squares > 0, group_squares, 1)
-    trust = (
-        np.bincount(channels.groups, effective)[channels.groups]
-        / np.bincount(channels.groups)[channels.groups]
-    )
-    trust = trust / (trust + 0.5 / equal)
-    return channels.normalized(
-        trust * ((1 - _LEAST_SHARE) * wanted + _LEAST_SHARE * equal) + (1 - trust) * weights
-    )
 
 
 def _rounding(integrand: Integrand, found: Tally) -> float:
@@ -108,7 +78,7 @@ def integrate(
     integrand: Integrand, seed: int, run: Callable[[Sequence[Task]], list[Tally]]
 ) -> Iterator[Step]:
     """The estimate after each round in which some point has passed the cuts."""
-    weights, points, rounds = integrand.channels.normalized(np.ones(len(integrand.channels.scales))), 0, 0
+    weights, points, rounds = integrand.space.options.initial, 0, 0
 
     def more(size: float, *before: Tally) -> Tally:
         nonlocal points, rounds
@@ -141,7 +111,7 @@ def integrate(
             raise ExactZero
         _require_little_rounding(integrand, found, 100)  # only a hopeless run is told from so few points
         yield step(found, False)
-        weights = _adapted(integrand, weights, found)
+        weights = integrand.space.options.adapted(weights, *found.by_option)
         if done >= _WARM_UP_ROUNDS - 1 and step(found, True).finished:  # more would cost more than it saves
             break
         size = min(1.5 * size, _ROUND_SECONDS / integrand.seconds)

@@ -17,12 +17,10 @@ from wsu2.integration.collision import final_states
 from wsu2.integration.singularities import elastic_pairs, require_closed
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Indices, Points
-from wsu2.kinematics.sampling import beams
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
-from wsu2.phase_space import sampler
-from wsu2.phase_space.channels import Channels, channels
 from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning
+from wsu2.phase_space.space import PhaseSpace
 from wsu2.plans import layout
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, label, symmetry_factor
 from wsu2.theory.model import inputs_of, model_from
@@ -87,10 +85,9 @@ class Integrand:
         )
 
     @cached_property
-    def channels(self) -> Channels:
-        return channels(
-            self.scaled, list(final_states(self.setup.reaction, self.helicities)), (self.sqrts / self.mW) ** 2
-        )
+    def space(self) -> PhaseSpace:
+        kinds = final_states(self.setup.reaction, self.helicities)
+        return PhaseSpace([self.scaled], self.sqrts / self.mW, kinds)
 
     @cached_property
     def job(self) -> Job:
@@ -102,34 +99,21 @@ class Integrand:
     @cached_property
     def seconds(self) -> float:
         """A rough time for one point."""
-        return self.job.cost * backend.COMPILED_SECONDS[1] + 5e-7 + 1.5e-9 * len(self.channels.table)
+        return self.job.cost * backend.COMPILED_SECONDS[1] + self.space.seconds
 
     @cached_property
     def _elastic_pairs(self) -> list[tuple[int, int]]:
         return elastic_pairs(self.scaled)
-
-    def phase_space(self, weights: Floats, uniform: Floats) -> tuple[Floats, Floats, Floats]:
-        """Momenta, the options that made them, and the sampler's constants, for these weights."""
-        masses, sqrts = (
-            [float(mass) for mass in self.setup.reaction.masses(self.scaled.model)],
-            self.sqrts / self.mW,
-        )
-        momenta = np.empty((len(uniform), len(masses), 4))
-        momenta[:, :2] = incoming = beams(masses[:2], sqrts)
-        references = *incoming[1], masses[1], sqrts, 0, 0, 0, sqrts
-        constants = np.concatenate([references, masses[2:], weights, self.channels.scales])
-        momenta[:, 2:], options = sampler.generate(self.channels, constants, uniform)
-        return momenta, options, constants
 
     def weighted(
         self, weights: Floats, random: np.random.Generator, count: int, stratified: bool
     ) -> Weighted:
         """If `stratified`, each pair of points shares a stratum of the first split and its angle."""
         reaction = self.setup.reaction
-        uniform = random.random((count, sampler.DRAWS * (reaction.size - 3)))
+        uniform = random.random((count, self.space.draws))
         if stratified:
             uniform[:, 0] = ((np.arange(count) // 2 + uniform[:, 0]) / (count // 2) + random.random()) % 1
-        momenta, options, constants = self.phase_space(weights, uniform)
+        momenta, options = self.space.generate(weights, self.space.sqrts, uniform)
         places = np.flatnonzero(np.isfinite(momenta[:, -1, 0] + momenta[:, 2, 0]))
         passing = [cut(momenta[places] * self.mW) for cut in self.cuts]
         places = places[np.logical_and.reduce(passing)] if passing else places
@@ -140,16 +124,16 @@ class Integrand:
         squared, rounding = self.evaluated(
             self.job, Points(momenta, coefficients=self._signs(random, len(places)))
         )
-        flux = 4 * constants[3] * -constants[5] * math.prod(averaging(reaction, self.helicities)[:2])
+        flux = 4 * self.space.sqrts * momenta[:, 0, 3] * math.prod(averaging(reaction, self.helicities)[:2])
         with np.errstate(all="ignore"):
-            factors = np.nan_to_num(1 / sampler.density(self.channels, constants, momenta[:, 2:]), posinf=0)
+            factors = np.nan_to_num(1 / self.space.density(weights, momenta), posinf=0)
         factors /= flux * symmetry_factor(final_states(reaction, self.helicities))
         counts = [int(each.sum()) for each in passing]
         return Weighted(
             places,
             momenta,
             squared[:, 0] * factors,
-            options[places].astype(np.intp),
+            options[places],
             float((rounding * factors).sum()),
             counts,
         )
@@ -157,9 +141,8 @@ class Integrand:
     def vanishes(self) -> bool:
         """Whether |M|^2 at generic points is mere rounding, which falls with more digits."""
         random = np.random.default_rng(0)
-        weights = self.channels.normalized(np.ones(len(self.channels.scales)))
-        uniform = random.random((100, sampler.DRAWS * (self.setup.reaction.size - 3)))
-        momenta = self.phase_space(weights, uniform)[0]
+        uniform = random.random((100, self.space.draws))
+        momenta = self.space.generate(self.space.options.initial, self.space.sqrts, uniform)[0]
         # The points whose legs are farthest from the beams are the least special.
         least_pt = np.nan_to_num(np.hypot(momenta[:, 2:, 1], momenta[:, 2:, 2]).min(axis=1))
         momenta = momenta[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
-from wsu2.phase_space.channels import SMALLEST_TRANSFER, SOFTEST_PHOTON
+from wsu2.phase_space.mixtures import SMALLEST_INVARIANT, SOFTEST_PHOTON
 from wsu2.theory.lines import lines
 from wsu2.theory.setup import Setup
 
@@ -40,7 +40,7 @@ def require_closed(
     for beam, leg in pairs:
         before, after = momenta[:, beam], momenta[:, leg]
         transfer = after[:, 1] ** 2 + after[:, 2] ** 2 + (1 - after[:, 0] / before[:, 0]) ** 2
-        least = np.maximum(SMALLEST_TRANSFER, (len(names) == 4) * (_SMALLEST_ANGLE * before[:, 3]) ** 2)
+        least = np.maximum(SMALLEST_INVARIANT, (len(names) == 4) * (_SMALLEST_ANGLE * before[:, 3]) ** 2)
         if ((transfer < least) & (before[:, 3] * after[:, 3] > 0)).any():
             verdict = "diverges" if len(names) == 4 else "cannot be resolved in float64"
             verdict += ", unless helicity flips cancel it" * (len(names) == 4 and is_polarized)

@@ -1,245 +1,132 @@
-"""The channels of a process, as a table that the sampler follows.
+"""The channels of a process: the ways to build its final state by splitting sets of legs in two.
 
-A set of outgoing legs splits in two, again and again. A *chain* is a set that the second beam has still to
-reach: it sheds a cluster, at an angle that follows the line exchanged with that beam. A *cluster* comes from
-one timelike line, and decays. A channel is one sequence of splits, and a split exists where its lines do.
+A *node* is a set of legs together with the way it is made:
 
-Each split draws two masses and an angle. Each of those follows a *ladder*: a mixture of densities
-1 / (x + scale)^2 about either end of its range, whose scales run from that of the nearest pole up to s. That
-can imitate any power from 0 to 2, and needs no logarithm. The weights of splits and rungs are adapted.
+    s-channel   by one timelike line, which decays
+    t-channel   by a beam and a spacelike line. Its splits follow the momentum transfer from that beam
+    fusion      by two spacelike lines, one of them left by a beam that went on as the leg `recoil`
+
+A split exists where its lines do, and a channel is one sequence of splits. Channels share their nodes, as
+diagrams share currents; Comix has such a recursion too (Gleisberg and Hoeche, SLAC-PUB-13232).
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterator
+from enum import Enum
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from wsu2.phase_space.propagators import BEAMS, Propagators, is_single, ordered_splits
 
-from wsu2.kinematics.points import Floats, Indices
-from wsu2.numerics.flow import Index
-from wsu2.plans.builder import legs_of
-from wsu2.theory.lines import lines
-from wsu2.theory.setup import Setup
-
-SOFTEST_PHOTON = 1e-9  # of sqrt(s): cuts that let a softer one pass count as open
-SMALLEST_TRANSFER = 1e-12  # of mW^2: the same for the q^2 of an exchanged photon
-_RUNG_RATIO = 7.0
-_BELOW = 0.01  # how far ladders reach below those two, so that open cuts are found
+TOTAL = 2  # beside the two beams, the third momentum against which a split can measure its angle
 
 
-class Head(NamedTuple):
-    legs: Index  # outgoing
-    nodes: Index  # where the rows of the nodes start and end; the last is the chain of all legs
-    end_nodes: Index
-    sets: Index  # the same for the rows of the sets
-    end_sets: Index
-    # Cells: the weights and the scales of all splits and rungs, and after these constants a point's numbers.
-    weights: Index
-    scales: Index
-    given: Index
-    first_set: Index
-    leaf: Index  # the node of any single leg; the other nodes follow
-    results: Index
-    cells: Index
-
-
-class SetRow(NamedTuple):
-    """The set `rest` plus its lowest leg. For a single leg, the second lowest is that leg again."""
-
-    cell: Index
-    rest: Index
-    leg: Index
-    without_second: Index
-    second: Index
-
-
-# The first cells hold the second beam and the total momentum, each with its mass, and then the legs' masses.
-REFERENCE_SIZE, MASSES = 5, 10
-# A set's cells: its momentum; its least mass; its mass; twice its products with the two references.
-LEAST_MASS, MASS, PRODUCTS, SET_SIZE = 4, 5, 6, 8
+class Origin(Enum):
+    COLLISION = "collision"
+    S_CHANNEL = "s-channel"
+    T_CHANNEL = "t-channel"
+    FUSION = "fusion"
 
 
 class Node(NamedTuple):
-    """A chain or a cluster. Its cell says whether it is reached, or holds its density."""
-
-    cell: Index
-    set: Index
-    reference: Index  # 0 for a chain and 1 for a cluster
-    first_option: Index
-    end_option: Index
-    splits: Index
+    origin: Origin
+    mask: int
+    beam: int = TOTAL
+    recoil: int = 0
 
 
 class Split(NamedTuple):
-    """For each part, the cells of its node and set and the rungs of its mass; then those of the angle."""
+    """The mass of `a` is drawn first. The angle is that of `b` to the reference momentum less the recoil."""
 
-    node_a: Index
-    set_a: Index
-    first_a: Index
-    end_a: Index
-    node_b: Index
-    set_b: Index
-    first_b: Index
-    end_b: Index
-    first_angle: Index
-    end_angle: Index
+    a: Node
+    b: Node
+    reference: int
+    recoil: int = 0
 
 
-@dataclass(frozen=True, eq=False)
-class Channels:
-    """An option is a split or a rung. Those of one group exclude each other, so their weights add up to 1."""
+def channels(propagators: Propagators) -> dict[Node, list[Split]]:
+    """The splits of each node of two or more legs. A node comes after its parts, so the collision is last."""
+    search = _Search(propagators)
+    collision = Node(Origin.COLLISION, propagators.everything)
+    reached: dict[Node, list[Split]] = {}
 
-    table: NDArray[np.int32]
-    head: Head
-    scales: Floats  # of each option; negative for a rung about the upper end
-    groups: Indices
-    twins: Indices  # equal for options that differ only by identical legs, and so share their weight
-
-    def normalized(self, weights: Floats) -> Floats:
-        sums = np.bincount(self.groups, weights)[self.groups]
-        return np.divide(weights, sums, out=np.zeros_like(weights), where=sums > 0)
-
-
-def _parts(mask: int) -> Iterator[tuple[int, int]]:
-    part = mask & (mask - 1)
-    while part:
-        yield part, mask ^ part
-        part = (part - 1) & mask
-
-
-def channels(setup: Setup, kinds: list[Hashable], s: float) -> Channels:
-    """`kinds` tells the outgoing legs apart. Masses are in units of mW."""
-    masses, legs = [float(mass) for mass in setup.reaction.masses(setup.model)[2:]], len(kinds)
-    everything, lightest = (1 << legs) - 1, min(1.0, float(setup.model.mH)) ** 2
-    soft = _BELOW * SOFTEST_PHOTON * math.sqrt(s) if legs > 2 and 0 in masses else lightest
-    scales: list[float] = []
-    groups: list[int] = []
-    twins: dict[Hashable, int] = defaultdict(lambda: len(twins))
-    twin_of: list[int] = []
-
-    def kind(mask: int) -> Hashable:
-        return tuple(sorted((kinds[leg] for leg in legs_of(mask)), key=str))
-
-    def options(entries: Iterable[tuple[Hashable, float]]) -> tuple[int, int]:
-        first, group = len(scales), groups[-1] + 1 if groups else 0
-        for name, scale in entries:
-            scales.append(scale)
-            groups.append(group)
-            twin_of.append(twins[name])
-        return first, len(scales)
-
-    def ladder(name: Hashable, lower: float, upper: float) -> tuple[int, int]:
-        def rungs(least: float, most: float) -> list[float]:
-            steps = max(1, math.ceil(math.log(most / least) / math.log(_RUNG_RATIO)))
-            return list(np.geomspace(least, most, steps + 1))
-
-        both = rungs(min(lower, s), 2 * s) + [-scale for scale in rungs(min(upper, s / 4), s / 2)]
-        return options(((name, rung), scale) for rung, scale in enumerate(both))
-
-    @cache
-    def timelike(mask: int) -> list[float]:
-        return list(lines(setup, (2 + leg for leg in legs_of(mask))).values())
-
-    @cache
-    def exchanged(mask: int) -> list[float]:
-        return list(lines(setup, (1, *(2 + leg for leg in legs_of(mask)))).values())
-
-    def softness(mask: int) -> float:
-        return soft if any(not masses[leg] for leg in legs_of(mask)) else lightest
-
-    @cache
-    def mass_ladder(role: Hashable, mask: int, upper: float) -> tuple[int, int]:
-        if mask.bit_count() == 1:
-            return 0, 0
-        least = sum(masses[leg] for leg in legs_of(mask))
-        gaps = [(least - mass) * (least + mass) for mass in timelike(mask) if mass < least]
-        return ladder((role, kind(mask), upper), min([*gaps, softness(mask), lightest]), upper)
-
-    @cache
-    def angle_ladder(is_chain: bool, a: int, b: int) -> tuple[int, int]:
-        if not is_chain:
-            return ladder(
-                ("decay", kind(a), kind(b)),
-                min(s / 30, softness(b) * s**0.5),
-                min(s / 30, softness(a) * s**0.5),
-            )
-        nearest = min((mass * mass or _BELOW * SMALLEST_TRANSFER for mass in exchanged(b)), default=s)
-        return ladder(("exchange", kind(a), kind(b)), min(nearest, softness(a | b)), s / 10)
-
-    rows: dict[tuple[bool, int], tuple[list[tuple[int, ...]], tuple[int, int]]] = {}
-
-    def visit(is_chain: bool, mask: int) -> None:
-        if mask.bit_count() == 1 or (is_chain, mask) in rows:
+    def visit(node: Node) -> None:
+        if is_single(node.mask) or node in reached:
             return
-        pairs = [(a, b) for a, b in _parts(mask) if is_chain or (a.bit_count(), a) < (b.bit_count(), b)]
-        made = [
-            (a, b)
-            for a, b in pairs
-            if (a.bit_count() == 1 or timelike(a))
-            and ((exchanged(b) or mask == everything) if is_chain else (b.bit_count() == 1 or timelike(b)))
-        ]
-        pairs = made or [(a, b) for a, b in pairs if a.bit_count() == 1]
-        splits: list[tuple[int, ...]] = []
-        for a, b in pairs:
-            visit(False, a)
-            visit(is_chain, b)
-            mass_a, mass_b = (
-                mass_ladder("cluster", a, softness(b)),
-                mass_ladder((is_chain, a.bit_count() > 1), b, softness(a)),
-            )
-            splits.append((a, *mass_a, b, *mass_b, *angle_ladder(is_chain, a, b)))
-        rows[is_chain, mask] = splits, options(((is_chain, kind(a), kind(b)), 0.0) for a, b in pairs)
+        for split in search.splits(node):
+            visit(split.a)
+            visit(split.b)
+        reached[node] = search.splits(node)
 
-    visit(True, everything)
-    table, head = _table(rows, legs, len(scales))
-    return Channels(table, head, np.array(scales), np.array(groups), np.array(twin_of))
+    visit(collision)
+    return reached
 
 
-def _table(
-    rows: dict[tuple[bool, int], tuple[list[tuple[int, ...]], tuple[int, int]]], legs: int, options: int
-) -> tuple[NDArray[np.int32], Head]:
-    """Nodes come after their parts.
+def _s_channel(mask: int) -> Node:
+    return Node(Origin.S_CHANNEL, mask)
 
-    The constants are the references, the masses, the weights and the scales.
-    """
-    nodes, weights = len(Head._fields), MASSES + legs
-    given, end_nodes = weights + 2 * options, nodes + len(Node._fields) * len(rows)
-    first_set = given + 4 * legs
-    leaf = first_set + (SET_SIZE << legs)
-    cells = defaultdict(lambda: leaf, {key: leaf + 1 + at for at, key in enumerate(rows)})
 
-    def at(mask: int) -> int:
-        return first_set + SET_SIZE * mask
+class _Search:
+    def __init__(self, propagators: Propagators) -> None:
+        self._propagators = propagators
+        self._splits: dict[Node, list[Split]] = {}
 
-    entries: list[int] = []
-    splits: list[int] = []
-    for (is_chain, mask), (pairs, (first, end)) in rows.items():
-        entries += Node(
-            cells[is_chain, mask], at(mask), int(not is_chain), first, end, end_nodes + len(splits)
-        )
-        for a, first_a, end_a, b, *rungs in pairs:
-            splits += Split(cells[False, a], at(a), first_a, end_a, cells[is_chain, b], at(b), *rungs)
-    sets: list[int] = []
-    for mask in sorted(range(1, 1 << legs), key=int.bit_count):
-        leg, second, *_ = legs_of(mask) * 2
-        sets += SetRow(at(mask), at(mask ^ 1 << leg), leg, at(mask ^ 1 << second), second)
-    first_row, results = end_nodes + len(splits), leaf + 1 + len(rows)
-    head = Head(
-        legs,
-        nodes,
-        end_nodes,
-        first_row,
-        first_row + len(sets),
-        weights,
-        weights + options,
-        given,
-        first_set,
-        leaf,
-        results,
-        results + 8 * legs,
-    )
-    return np.array([*head, *entries, *splits, *sets], np.int32), head
+    def splits(self, node: Node) -> list[Split]:
+        if node not in self._splits:
+            if node.origin is Origin.S_CHANNEL:
+                found = list(self._decays(node.mask)) or self._contact(node.mask, TOTAL)
+            elif node.origin is Origin.COLLISION:
+                found = list(self._collisions()) or self._contact(node.mask, BEAMS[0])
+            else:
+                found = list(self._exchanges(node))
+            self._splits[node] = found
+        return self._splits[node]
+
+    def _is_one_line(self, mask: int) -> bool:
+        return is_single(mask) or bool(self._propagators.s_channel(mask))
+
+    def _pairs_of_lines(self, mask: int) -> Iterator[tuple[int, int]]:
+        """Two resonances compete for the energy, so each of them comes first once."""
+        for a, b in ordered_splits(mask):
+            if not (self._is_one_line(a) and self._is_one_line(b)):
+                continue
+            compete = self._propagators.resonances(a) and self._propagators.resonances(b)
+            if compete or (a.bit_count(), a) < (b.bit_count(), b):
+                yield a, b
+
+    def _decays(self, mask: int) -> Iterator[Split]:
+        for a, b in self._pairs_of_lines(mask):
+            yield Split(_s_channel(a), _s_channel(b), TOTAL)
+
+    def _contact(self, mask: int, reference: int) -> list[Split]:
+        """Where a vertex of four or more lines leaves no propagator to follow, legs come off one by one."""
+        pairs = [(a, b) for a, b in ordered_splits(mask) if is_single(a)]
+        return [Split(_s_channel(a), _s_channel(b), reference) for a, b in pairs]
+
+    def _collisions(self) -> Iterator[Split]:
+        everything = self._propagators.everything
+        for beam in BEAMS:
+            yield from self._exchanges(Node(Origin.T_CHANNEL, everything, beam))
+        for a, b in self._pairs_of_lines(everything):
+            if not any(self._propagators.t_channel(beam, b) for beam in BEAMS):
+                yield Split(_s_channel(a), _s_channel(b), BEAMS[0])
+
+    def _exchanges(self, node: Node) -> Iterator[Split]:
+        """The part `b` lies on the beam's side of the exchanged line."""
+        for a, b in ordered_splits(node.mask):
+            if not self._propagators.t_channel(node.beam, node.recoil | b):
+                continue
+            if self._is_one_line(a):
+                if self._is_one_line(b):
+                    yield Split(_s_channel(a), _s_channel(b), node.beam, node.recoil)
+                further = node._replace(mask=b)
+                if self.splits(further):
+                    yield Split(_s_channel(a), further, node.beam, node.recoil)
+            if self._leaves_fusion(node, b):
+                fusion = Node(Origin.FUSION, a, node.beam, recoil=b)
+                if self.splits(fusion):
+                    yield Split(fusion, _s_channel(b), node.beam)
+
+    def _leaves_fusion(self, node: Node, recoil: int) -> bool:
+        """Whether a massless beam goes on as one massless leg, after the other beam has emitted too."""
+        if node.origin is Origin.FUSION or node.mask == self._propagators.everything or not is_single(recoil):
+            return False
+        return not self._propagators.masses[node.beam] and not self._propagators.least_masses[recoil]

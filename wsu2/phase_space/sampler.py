@@ -5,202 +5,305 @@ channels. This source is both interpreted and compiled.
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from wsu2.kernel import backend
-from wsu2.kernel.points import in_lanes, spread_constants
-from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import load, on_shell_dot, store
-from wsu2.numerics.arithmetic import Cells, Number, anywhere, as_number, inverse_or_zero, sqrt, where
-from wsu2.numerics.flow import Index, fold, span, when
-from wsu2.phase_space.channels import (
-    LEAST_MASS,
+from wsu2.kinematics.vectors import Vector, load, minus, on_shell_dot, plus, store
+from wsu2.numerics.arithmetic import Cells, Number, anywhere, as_number, inverse_or_zero, larger, sqrt, where
+from wsu2.numerics.flow import Index, fold, iterate, span, when
+from wsu2.phase_space.channels import TOTAL
+from wsu2.phase_space.mappings import LOWER_POLE, MAPPINGS, Mapping, Variable
+from wsu2.phase_space.propagators import BEAMS
+from wsu2.phase_space.splitting import Masses, angle_range, momentum, parts, room
+from wsu2.phase_space.table import (
+    DRAWS,
     MASS,
-    MASSES,
-    PRODUCTS,
+    PAIR_PRODUCTS,
+    REFERENCE_MASS,
+    REFERENCE_PRODUCTS,
     REFERENCE_SIZE,
-    Channels,
-    Head,
-    Node,
+    SET_SIZE,
+    SQUARED_MASS,
+    MixtureRow,
+    NodeRow,
+    PartRow,
     SetRow,
-    Split,
+    SplitRow,
+    TableHead,
 )
-from wsu2.phase_space.splitting import angle_range, draw, ladder_density, momentum, parts, pick, room
 from wsu2.plans.layout import Table, row, size_of
 
-DRAWS = 4  # uniform numbers for each split, and options that it records
+_TINY = 2.0**-200  # stands for a range of length 0 in a denominator
+_NO_OPTION = -1.0
 
 
-def _set_least_masses(table: Table, head: Head, cells: Cells) -> None:
-    cells[head.first_set + LEAST_MASS] = 0.0 * cells[0]
-    for at in span(head.sets, head.end_sets, size_of(SetRow)):
-        cell, rest, leg, _, _ = row(SetRow, table, at)
-        cells[cell + LEAST_MASS] = cells[cell + MASS] = cells[rest + LEAST_MASS] + cells[MASSES + leg]
+class Range(NamedTuple):
+    """Of a variable that starts at 0. `shift` moves the lower poles further below it."""
+
+    length: Number
+    shift: Number
 
 
-def _generate(table: Table, head: Head, cells: Cells) -> None:
-    """From uniform numbers to the legs' momenta, and after them the options that were taken, or -1."""
-    zero, last = 0.0 * cells[0], head.end_nodes - size_of(Node)
-    _set_least_masses(table, head, cells)
-    for cell in span(head.leaf, head.results):
-        cells[cell] = zero
-    top = row(Node, table, last)
-    store(cells, top.set, load(cells, REFERENCE_SIZE))
-    cells[top.cell], cells[top.set + MASS] = zero + 1.0, cells[REFERENCE_SIZE + 4]
+class Sampler:
+    """The work on one point, or on one point in each SIMD lane."""
 
-    def visit(draws: Index, back: Index) -> Index:
-        node = row(Node, table, last - back)
-        is_reached = anywhere(cells[node.cell] > 0.0)
-        for _ in when(is_reached):
-            _split(table, head, cells, node, draws)
-        return draws + where(is_reached, DRAWS, 0)
+    def __init__(self, table: Table, head: TableHead, cells: Cells) -> None:
+        self.table = table
+        self.head = head
+        self.cells = cells
+        self.zero = 0.0 * cells[0]
 
-    fold(visit, 0, 0, head.end_nodes - head.nodes, size_of(Node))
-    for leg in span(0, head.legs):
-        single = row(SetRow, table, head.sets + size_of(SetRow) * leg)
-        store(cells, head.results + 4 * leg, load(cells, single.cell))
+    def generate(self) -> None:
+        """From sqrt(s) and uniform numbers to all momenta, and after them the options that were taken."""
+        head = self.head
+        cells = self.cells
+        last = head.end_nodes - size_of(NodeRow)
+        collision = row(NodeRow, self.table, last)
+        sqrts = cells[head.given]
+        sqrts = where(sqrts > self._least_mass(collision.mask), sqrts, self.zero + math.nan)
+        beams = _beams(Masses(sqrts, cells[0], cells[1]))
+        self._set_references(*beams, sqrts)
+        for cell in span(head.leg_node, head.results):
+            cells[cell] = self.zero
+        cells[head.leg_node + collision.cell] = self.zero + 1.0
+        self._set_momentum(collision.mask, (sqrts, self.zero, self.zero, self.zero), sqrts)
+        self._set_momentum(0, (self.zero, self.zero, self.zero, self.zero), self.zero)
+
+        def visit(draws: Index, back: Index) -> Index:
+            node = row(NodeRow, self.table, last - back)
+            is_reached = anywhere(cells[head.leg_node + node.cell] > 0.0)
+            for _ in when(is_reached):
+                self._draw_split(node, draws)
+            return draws + where(is_reached, DRAWS, 0)
+
+        fold(visit, 0, 0, head.end_nodes - head.nodes, size_of(NodeRow))
+        for beam in BEAMS:
+            store(cells, head.results + 4 * beam, beams[beam])
+        for leg in span(0, head.legs):
+            store(cells, head.results + 4 * (leg + len(BEAMS)), load(cells, self._set(self._single(leg))))
+
+    def density(self) -> None:
+        """From all momenta to the density of the point, over that of dPhi."""
+        head = self.head
+        first = load(self.cells, head.given)
+        second = load(self.cells, head.given + 4)
+        self._set_references(first, second, first[0] + second[0])
+        self._set_invariants()
+        self.cells[head.leg_node] = self.zero + 1.0
+        for at in span(head.nodes, head.end_nodes, size_of(NodeRow)):
+            node = row(NodeRow, self.table, at)
+            total = fold(partial(self._add_split, node), self.zero, node.first_option, node.end_option)
+            self.cells[head.leg_node + node.cell] = total
+            self.cells[head.results] = total
+
+    def _set(self, mask: Index) -> Index:
+        return self.head.first_set + SET_SIZE * mask
+
+    def _single(self, leg: Index) -> Index:
+        """The set of one outgoing leg. Those come first among the sets."""
+        return row(SetRow, self.table, self.head.sets + size_of(SetRow) * leg).mask
+
+    def _least_mass(self, mask: Index) -> Number:
+        return self.cells[self.head.least_masses + mask]
+
+    def _set_momentum(self, mask: Index, p: Vector, mass: Number) -> None:
+        store(self.cells, self._set(mask), p)
+        self.cells[self._set(mask) + MASS] = mass
+
+    def _momentum(self, mask: Index) -> tuple[Vector, Number]:
+        return load(self.cells, self._set(mask)), self.cells[self._set(mask) + MASS]
+
+    def _set_references(self, first: Vector, second: Vector, sqrts: Number) -> None:
+        references = [(first, self.cells[0]), (second, self.cells[1]), (plus(first, second), sqrts)]
+        for reference, (p, mass) in enumerate(references):
+            at = self.head.references + REFERENCE_SIZE * reference
+            store(self.cells, at, p)
+            self.cells[at + REFERENCE_MASS] = mass
+
+    def _reference(self, reference: Index) -> tuple[Vector, Number]:
+        at = self.head.references + REFERENCE_SIZE * reference
+        return load(self.cells, at), self.cells[at + REFERENCE_MASS]
+
+    def _split(self, node: NodeRow, option: Index) -> tuple[SplitRow, PartRow, PartRow]:
+        at = node.splits + (size_of(SplitRow) + 2 * size_of(PartRow)) * (option - node.first_option)
+        a = at + size_of(SplitRow)
+        b = a + size_of(PartRow)
+        return row(SplitRow, self.table, at), row(PartRow, self.table, a), row(PartRow, self.table, b)
+
+    def _starts(self, mixture: Index) -> list[Index]:
+        """The first option of each mapping, and the end of the last."""
+        return [self.table[mixture + size_of(MixtureRow) + place] for place in range(len(MAPPINGS) + 1)]
+
+    def _unit(self, mixture: Index, per_length: Number) -> Number:
+        """What turns the positions and widths of a mixture into units of its range."""
+        return where(row(MixtureRow, self.table, mixture).is_relative > 0, self.zero + 1.0, per_length)
+
+    def _shape(self, mapping: Mapping, option: Index, unit: Number, shift: Number) -> tuple[Number, Number]:
+        """The position and the width of an option."""
+        width = self.cells[self.head.widths + option]
+        if mapping is LOWER_POLE:
+            width = width + shift
+        return self.cells[self.head.positions + option] * unit, width * unit
+
+    def _pick(self, first: Index, end: Index, u: Number) -> tuple[Index, Number]:
+        """The option that a uniform number falls on, and where within it, as another uniform number."""
+
+        def weight(option: Index) -> Number:
+            return self.cells[self.head.weights + option]
+
+        option, rest = iterate(
+            lambda state: anywhere(state[1] > weight(state[0])) & (end > state[0] + 1),
+            lambda state: (state[0] + 1, state[1] - weight(state[0])),
+            (first, u),
+        )
+        within = rest / weight(option)
+        return option, where(within < 1.0, within, self.zero + 0.5)
+
+    def _draw(self, mixture: Index, extent: Range, u: Number, record: Index) -> Variable:
+        """A variable in units of its range. The option that made it goes into the cell `record`."""
+        starts = self._starts(mixture)
+        option, u = self._pick(starts[0], starts[-1], u)
+        self.cells[record] = as_number(option, self.zero)
+        unit = self._unit(mixture, 1.0 / larger(extent.length, self.zero + _TINY))
+        at = self.head.variable
+        for place, mapping in enumerate(MAPPINGS):
+            for _ in when((option >= starts[place]) & (starts[place + 1] > option)):
+                self.cells[at : at + 2] = mapping.draw(u, *self._shape(mapping, option, unit, extent.shift))
+        return Variable(*self.cells[at : at + 2])
+
+    def _draw_mass(self, part: PartRow, available: Number, u: Number, record: Index) -> Number:
+        least = self._least_mass(part.mask)
+        at = self._set(part.mask) + MASS
+        self.cells[at] = least
+        self.cells[record] = self.zero + _NO_OPTION
+        for _ in when(part.mixture > 0):
+            length = room(available, least)
+            drawn = self._draw(part.mixture, Range(length, self.zero), u, record)
+            self.cells[at] = sqrt(least * least + length * drawn.v)
+        return self.cells[at]
+
+    def _draw_split(self, node: NodeRow, draws: Index) -> None:
+        head = self.head
+        uniform = head.given + 1 + draws
+        u, u_a, u_b, u_phi = self.cells[uniform : uniform + DRAWS]
+        record = head.results + 4 * (head.legs + len(BEAMS)) + draws
+        option, u = self._pick(node.first_option, node.end_option, u)
+        self.cells[record] = as_number(option, self.zero)
+        split, a, b = self._split(node, option)
+
+        total, mass = self._momentum(node.mask)
+        mass_a = self._draw_mass(a, mass - self._least_mass(b.mask), u_a, record + 1)
+        mass_b = self._draw_mass(b, mass - mass_a, u_b, record + 2)
+        masses = Masses(mass, mass_a, mass_b)
+
+        p, mass_p = self._reference(split.reference)
+        recoil, mass_recoil = self._momentum(split.recoil)
+        product = 2.0 * (
+            on_shell_dot(p, mass_p, total, mass) - on_shell_dot(recoil, mass_recoil, total, mass)
+        )
+        r2 = mass_p * mass_p + mass_recoil * mass_recoil - 2.0 * on_shell_dot(p, mass_p, recoil, mass_recoil)
+        angles = angle_range(masses, momentum(masses), product, r2)
+        shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
+        angle = self._draw(split.mixture, Range(angles.length, shift), u, record + 3)
+
+        for part, k in zip((a, b), parts(total, masses, minus(p, recoil), angle, u_phi), strict=True):
+            store(self.cells, self._set(part.mask), k)
+            self.cells[head.leg_node + part.cell] = self.zero + 1.0
+
+    def _set_invariants(self) -> None:
+        """From products of pairs, which keep their digits at small angles."""
+        cells = self.cells
+        for field in range(SET_SIZE):
+            cells[self.head.first_set + field] = self.zero
+
+        def outgoing(leg: Index) -> tuple[Vector, Number]:
+            return load(cells, self.head.given + 4 * (leg + len(BEAMS))), self._least_mass(self._single(leg))
+
+        for at in span(self.head.sets, self.head.end_sets, size_of(SetRow)):
+            entry = row(SetRow, self.table, at)
+            own = self._set(entry.mask)
+            rest = self._set(entry.rest)
+            lowest = self._set(entry.mask - entry.rest)
+            k, mass = outgoing(entry.leg)
+            for _ in when(entry.rest == 0):
+                for reference in range(TOTAL + 1):
+                    product = 2.0 * on_shell_dot(*self._reference(reference), k, mass)
+                    cells[own + REFERENCE_PRODUCTS + reference] = product
+                cells[own + PAIR_PRODUCTS] = self.zero
+                cells[own + SQUARED_MASS] = mass * mass
+                cells[own + MASS] = mass
+            for _ in when(entry.rest > 0):
+                for field in range(REFERENCE_PRODUCTS, SET_SIZE):
+                    cells[own + field] = cells[rest + field] + cells[lowest + field]
+                pair = 2.0 * on_shell_dot(k, mass, *outgoing(entry.second))
+                cells[own + PAIR_PRODUCTS] = cells[self._set(entry.without_second) + PAIR_PRODUCTS] + pair
+                cells[own + SQUARED_MASS] = (
+                    cells[rest + SQUARED_MASS] + mass * mass + cells[own + PAIR_PRODUCTS]
+                )
+                cells[own + MASS] = sqrt(cells[own + SQUARED_MASS])
+
+    def _mixture_density(self, mixture: Index, x: Number, per_length: Number, shift: Number) -> Number:
+        """The density in v = x / length: the Jacobians of the mappings, each times its weight."""
+        v = larger(x, self.zero) * per_length
+        variable = Variable(v, larger(1.0 - v, self.zero))
+        unit = self._unit(mixture, per_length)
+        starts = self._starts(mixture)
+
+        def add(mapping: Mapping, total: Number, option: Index) -> Number:
+            jacobian = mapping.jacobian(variable, *self._shape(mapping, option, unit, shift))
+            return total + self.cells[self.head.weights + option] * jacobian
+
+        total = self.zero
+        for place, mapping in enumerate(MAPPINGS):
+            total = fold(partial(add, mapping), total, starts[place], starts[place + 1])
+        return total
+
+    def _mass_density(self, part: PartRow, available: Number) -> Number:
+        """Over dm^2 / 2 pi, times the density of the part's own splits."""
+        at = self.head.variable
+        self.cells[at] = self.zero + 1.0
+        for _ in when(part.mixture > 0):
+            least = self._least_mass(part.mask)
+            per_length = inverse_or_zero(room(available, least))
+            x = room(self.cells[self._set(part.mask) + MASS], least)
+            density = self._mixture_density(part.mixture, x, per_length, self.zero)
+            self.cells[at] = 2 * math.pi * density * per_length * self.cells[self.head.leg_node + part.cell]
+        return self.cells[at]
+
+    def _add_split(self, node: NodeRow, total: Number, option: Index) -> Number:
+        cells = self.cells
+        split, a, b = self._split(node, option)
+        masses = Masses(*(cells[self._set(mask) + MASS] for mask in (node.mask, a.mask, b.mask)))
+        recoil = self._set(split.recoil)
+
+        def product(mask: Index) -> Number:
+            """Twice that of a set with r, which is the reference less the recoil."""
+            own = self._set(mask)
+            joined = cells[self._set(mask + split.recoil) + SQUARED_MASS]
+            with_recoil = joined - cells[own + SQUARED_MASS] - cells[recoil + SQUARED_MASS]
+            return cells[own + REFERENCE_PRODUCTS + split.reference] - with_recoil
+
+        mass_p = self._reference(split.reference)[1]
+        r2 = (
+            mass_p * mass_p
+            + cells[recoil + SQUARED_MASS]
+            - cells[recoil + REFERENCE_PRODUCTS + split.reference]
+        )
+        k = momentum(masses)
+        angles = angle_range(masses, k, product(node.mask), r2)
+        shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
+        x = product(b.mask) - angles.least
+        density = self._mixture_density(split.mixture, x, inverse_or_zero(angles.length), shift)
+        density = density * self._mass_density(a, masses.whole - self._least_mass(b.mask))
+        density = density * self._mass_density(b, masses.whole - masses.a)
+        return total + cells[self.head.weights + option] * density * (4 * math.pi * masses.whole / k)
 
 
-def _split(table: Table, head: Head, cells: Cells, node: Node, draws: Index) -> None:
-    (u, u_a, u_b, u_phi), zero = cells[head.given + draws : head.given + draws + DRAWS], 0.0 * cells[0]
-
-    def record(place: int, option: Index) -> None:
-        cells[head.results + 4 * head.legs + draws + place] = as_number(option, zero)
-
-    def draw_mass(place: int, cell: Index, first: Index, end: Index, available: Number, u: Number) -> Number:
-        least = cells[cell + LEAST_MASS]
-        cells[head.results + 4 * head.legs + draws + place] = zero - 1.0
-        for _ in when(end > first):
-            (rung, within), length = pick(cells, head, first, end, u), room(available, least)
-            cells[cell + MASS] = sqrt(
-                least * least + length * draw(cells[head.scales + rung], zero, length, within)[0]
-            )
-            record(place, rung)
-        return cells[cell + MASS]
-
-    option, u = pick(cells, head, node.first_option, node.end_option, u)
-    split = row(Split, table, node.splits + size_of(Split) * (option - node.first_option))
-    total, mass, at = load(cells, node.set), cells[node.set + MASS], REFERENCE_SIZE * node.reference
-    a = draw_mass(1, split.set_a, split.first_a, split.end_a, mass - cells[split.set_b + LEAST_MASS], u_a)
-    b = draw_mass(2, split.set_b, split.first_b, split.end_b, mass - a, u_b)
-    r, is_chain = load(cells, at), where(node.reference == 0, zero + 1.0, zero)
-    product = 2.0 * on_shell_dot(r, cells[at + 4], total, mass)
-    _, length, shift = angle_range(mass, momentum(mass, a, b), b, product, cells[at + 4], is_chain)
-    rung, u = pick(cells, head, split.first_angle, split.end_angle, u)
-    momenta = parts(total, (mass, a, b), r, draw(cells[head.scales + rung], shift, length, u), u_phi)
-    for cell, reached, p in zip(
-        (split.set_a, split.set_b), (split.node_a, split.node_b), momenta, strict=True
-    ):
-        store(cells, cell, p)
-        cells[reached] = zero + 1.0
-    record(0, option)
-    record(3, rung)
-
-
-def _set_invariants(table: Table, head: Head, cells: Cells) -> None:
-    """From products of pairs, which keep their digits at small angles.
-
-    A set's first cell takes its squared mass, and its second twice the product of its lowest leg with the
-    others.
-    """
-    zero = 0.0 * cells[0]
-    _set_least_masses(table, head, cells)
-    for field in (0, 1, PRODUCTS, PRODUCTS + 1):
-        cells[head.first_set + field] = zero
-    for at in span(head.sets, head.end_sets, size_of(SetRow)):
-        cell, rest, leg, without_second, second = row(SetRow, table, at)
-        k, mass = load(cells, head.given + 4 * leg), cells[MASSES + leg]
-        for reference, r in enumerate((0, REFERENCE_SIZE)):
-            product = 2.0 * on_shell_dot(load(cells, r), cells[r + 4], k, mass)
-            cells[cell + PRODUCTS + reference] = cells[rest + PRODUCTS + reference] + product
-        pair = 2.0 * on_shell_dot(k, mass, load(cells, head.given + 4 * second), cells[MASSES + second])
-        cells[cell + 1] = where(second == leg, zero, cells[without_second + 1] + pair)
-        cells[cell] = cells[rest] + mass * mass + cells[cell + 1]
-        cells[cell + MASS] = where(second == leg, mass, sqrt(cells[cell]))
-
-
-def _density(table: Table, head: Head, cells: Cells) -> None:
-    """From the legs' momenta to the density of the point, over that of dPhi."""
-    zero = 0.0 * cells[0]
-    _set_invariants(table, head, cells)
-    cells[head.leaf] = zero + 1.0
-    for at in span(head.nodes, head.end_nodes, size_of(Node)):
-        node = row(Node, table, at)
-        add = partial(_add_split, table, head, cells, node)
-        cells[node.cell] = cells[head.results] = fold(add, zero, node.first_option, node.end_option)
-
-
-def _add_split(table: Table, head: Head, cells: Cells, node: Node, total: Number, option: Index) -> Number:
-    split, zero = row(Split, table, node.splits + size_of(Split) * (option - node.first_option)), 0.0 * total
-    mass, a, b = (cells[cell + MASS] for cell in (node.set, split.set_a, split.set_b))
-
-    def of_mass(cell: Index, first: Index, end: Index, available: Number) -> Number:
-        least = cells[cell + LEAST_MASS]
-        length = room(available, least)
-        density = ladder_density(cells, head, first, end, room(cells[cell + MASS], least), length, zero)
-        return where(end > first, 2 * math.pi * density * inverse_or_zero(length), zero + 1.0)
-
-    k, is_chain = momentum(mass, a, b), where(node.reference == 0, zero + 1.0, zero)
-    products = (cells[cell + PRODUCTS + node.reference] for cell in (node.set, split.set_b))
-    least, length, shift = angle_range(
-        mass, k, b, next(products), cells[REFERENCE_SIZE * node.reference + 4], is_chain
+def _beams(masses: Masses) -> tuple[Vector, Vector]:
+    """Along +z and -z."""
+    k = momentum(masses)
+    zero = 0.0 * k
+    return (
+        (sqrt(masses.a * masses.a + k * k), zero, zero, k),
+        (sqrt(masses.b * masses.b + k * k), zero, zero, -k),
     )
-    density = ladder_density(
-        cells, head, split.first_angle, split.end_angle, next(products) - least, length, shift
-    )
-    density = density * of_mass(
-        split.set_a, split.first_a, split.end_a, mass - cells[split.set_b + LEAST_MASS]
-    )
-    density = density * of_mass(split.set_b, split.first_b, split.end_b, mass - a) * (4 * math.pi * mass / k)
-    return total + cells[head.weights + option] * cells[split.node_a] * cells[split.node_b] * density
-
-
-def _trace(work: Callable[..., None], target: Any, table: str, constants: str, *rest: Any) -> Index:
-    (rows, out, memory, count, inputs, outputs), entries = rest, target.integers(table)
-    head = row(Head, entries, 0)
-    spread_constants(target, constants, memory, head.given)
-
-    def run(cells: Cells) -> Any:
-        work(entries, head, cells)
-        return count < 0
-
-    return in_lanes(target, (rows, out, memory), count, (head.given, inputs, head.results, outputs), run)
-
-
-def _run(
-    work: Callable[..., None], channels: Channels, constants: Floats, rows: Floats, columns: int
-) -> Floats:
-    head, out, rows = channels.head, np.empty((len(rows), columns)), np.ascontiguousarray(rows)
-    assert (
-        len(constants) == head.given
-        and rows.shape[1] <= 4 * head.legs
-        and columns <= head.cells - head.results
-    )
-    function = backend.machine_code(
-        work.__name__.strip("_"), partial(_trace, work), 5, 3, 1, work is _density
-    )
-    if function:
-        function(channels.table, constants, rows, out, backend.scratch(head.cells), *rows.shape, columns)
-        return out
-    table = channels.table.tolist()
-    with np.errstate(all="ignore"):
-        for point, given in enumerate(rows):
-            cells = [*constants, *given, *np.zeros(head.cells - head.given - len(given))]
-            work(table, head, cells)
-            out[point] = cells[head.results : head.results + columns]
-    return out
-
-
-def generate(channels: Channels, constants: Floats, uniform: Floats) -> tuple[Floats, Floats]:
-    """The outgoing momenta (points, legs, 4), and for each point the options that it took, or -1."""
-    legs = channels.head.legs
-    out = _run(_generate, channels, constants, uniform, 4 * legs + DRAWS * (legs - 1))
-    return out[:, : 4 * legs].reshape(-1, legs, 4), out[:, 4 * legs :]
-
-
-def density(channels: Channels, constants: Floats, momenta: Floats) -> Floats:
-    return _run(_density, channels, constants, momenta.reshape(-1, 4 * channels.head.legs), 1)[:, 0]

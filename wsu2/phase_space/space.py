@@ -1,0 +1,130 @@
+"""The phase space of some subprocesses: random points, and their density."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from wsu2.kernel import backend
+from wsu2.kernel.points import in_lanes, spread_constants
+from wsu2.kinematics.points import Floats, Indices
+from wsu2.numerics.arithmetic import Cells
+from wsu2.numerics.flow import Index
+from wsu2.phase_space.fractions import RAPIDITY, Fractions, MixedVariable, fractions
+from wsu2.phase_space.mixtures import mass_mixture
+from wsu2.phase_space.options import Options
+from wsu2.phase_space.propagators import BEAMS, Bounds, Propagators
+from wsu2.phase_space.sampler import Sampler
+from wsu2.phase_space.table import DRAWS, TableBuilder, TableHead
+from wsu2.plans.layout import row
+from wsu2.theory.setup import Setup
+
+__all__ = ["Bounds", "PhaseSpace"]
+
+_POINT_SECONDS = 5e-7
+_SPLIT_SECONDS = 2e-8
+
+
+class PhaseSpace:
+    """Its channels follow the lines of all `setups`, which share their masses and the order of their legs.
+
+    `sqrts` is that of the collider, in the unit of the setups' masses. `kinds` tells the outgoing legs apart,
+    and legs of one kind share their weights. With `has_partons` the beams carry fractions of the energy.
+    """
+
+    def __init__(
+        self,
+        setups: Sequence[Setup],
+        sqrts: float,
+        kinds: Sequence[Hashable] | None = None,
+        bounds: Bounds | None = None,
+        has_partons: bool = False,
+    ) -> None:
+        bounds = bounds or Bounds()
+        if kinds is None:
+            kinds = list(zip(*(setup.reaction.names[len(BEAMS) :] for setup in setups), strict=True))
+        propagators = Propagators(setups, sqrts, bounds)
+        builder = TableBuilder(propagators, kinds)
+        self.sqrts = sqrts
+        self.legs = len(propagators.masses)
+        self.least_sqrts = max(propagators.least_energy(propagators.everything), bounds.sqrts)
+        if has_partons:
+            self._add_fractions(propagators, builder)
+        self._table, self._head = builder.table()
+        self._masses = [*propagators.masses[: len(BEAMS)], *propagators.least_masses]
+        self.options = Options.of(builder.groups)
+        self.draws = DRAWS * (len(kinds) - 1)  # uniform numbers for each point
+        self.seconds = _POINT_SECONDS + _SPLIT_SECONDS * builder.split_count  # roughly, for one point
+
+    def _add_fractions(self, propagators: Propagators, builder: TableBuilder) -> None:
+        # Cuts that need more energy than there is leave a sliver, in which no point passes.
+        self.least_sqrts = min(self.least_sqrts, self.sqrts * (1 - 1e-9))
+        shat = mass_mixture(propagators, propagators.everything, 0, is_s_channel=True, least=self.least_sqrts)
+        length = self.sqrts**2 - self.least_sqrts**2
+        self._shat = MixedVariable(shat, builder.add_group(shat.options("shat")), length)
+        self._rapidity = MixedVariable(RAPIDITY, builder.add_group(RAPIDITY.options("rapidity")), length=1.0)
+
+    def fractions(self, weights: Floats, uniform: Floats) -> Fractions:
+        """x1 and x2, from two uniform numbers for each point."""
+        return fractions(self._shat, self._rapidity, (self.least_sqrts / self.sqrts) ** 2, weights, uniform)
+
+    def generate(self, weights: Floats, sqrts: float | Floats, uniform: Floats) -> tuple[Floats, Indices]:
+        """Centre-of-mass momenta (points, legs, 4), and for each point the options that it took, or -1.
+
+        A point whose energy leaves no phase space has nan for its momenta.
+        """
+        rows = np.empty((len(uniform), 1 + self.draws))
+        rows[:, 0] = sqrts
+        rows[:, 1:] = uniform
+        out = self._run(Sampler.generate, weights, rows, columns=4 * self.legs + self.draws)
+        momenta = out[:, : 4 * self.legs].reshape(-1, self.legs, 4)
+        return momenta, out[:, 4 * self.legs :].astype(np.intp)
+
+    def density(self, weights: Floats, momenta: Floats) -> Floats:
+        """That of `generate` over dPhi, at centre-of-mass momenta that respect the bounds."""
+        rows = np.ascontiguousarray(momenta).reshape(-1, 4 * self.legs)
+        return self._run(Sampler.density, weights, rows, columns=1)[:, 0]
+
+    def _run(self, work: Callable[[Sampler], None], weights: Floats, rows: Floats, columns: int) -> Floats:
+        head = self._head
+        constants = np.concatenate([self._masses, weights, self.options.positions, self.options.widths])
+        assert len(constants) == head.given
+        out = np.empty((len(rows), columns))
+        # Each point takes its own channel, so only the density runs on SIMD lanes.
+        function = backend.machine_code(
+            work.__name__, partial(_trace, work), 5, 3, 1, work is Sampler.density
+        )
+        if function:
+            function(self._table, constants, rows, out, backend.scratch(head.cells), *rows.shape, columns)
+            return out
+        table = self._table.tolist()
+        cells = [*constants, *np.zeros(head.cells - head.given)]
+        with np.errstate(all="ignore"):
+            for point, given in enumerate(rows):
+                cells[head.given : head.given + len(given)] = given
+                work(Sampler(table, head, cells))
+                out[point] = cells[head.results : head.results + columns]
+        return out
+
+
+def _trace(
+    work: Callable[[Sampler], None],
+    target: Any,
+    table: str,
+    constants: str,
+    rows: str,
+    out: str,
+    memory: str,
+    *sizes: Index,
+) -> Index:
+    count, inputs, outputs = sizes
+    entries = target.integers(table)
+    head = row(TableHead, entries, 0)
+    spread_constants(target, constants, memory, head.given)
+
+    def run(cells: Cells) -> Any:
+        work(Sampler(entries, head, cells))
+        return count < 0  # no point is ever flagged
+
+    return in_lanes(target, (rows, out, memory), count, (head.given, inputs, head.results, outputs), run)
