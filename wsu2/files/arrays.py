@@ -16,7 +16,8 @@ _HEADER_BYTES = 1 << 16
 
 def read_array(content: Content, name: str, reaction: Reaction) -> Points:
     """The array is a view of `content`, so a header that claims a huge shape allocates nothing."""
-    header, npy = io.BytesIO(content[:_HEADER_BYTES]), np.lib.format
+    header = io.BytesIO(content[:_HEADER_BYTES])
+    npy = np.lib.format
     try:
         read_header = (
             npy.read_array_header_1_0 if npy.read_magic(header)[0] == 1 else npy.read_array_header_2_0
@@ -27,7 +28,8 @@ def read_array(content: Content, name: str, reaction: Reaction) -> Points:
         raise InputError("the header of the .npy file is cut off or damaged; save the array again") from None
     if dtype.kind not in "fiu":
         raise InputError(f"the array holds {dtype.name}; save real numbers, such as float64")
-    legs, count = reaction.size, math.prod(shape)
+    legs = reaction.size
+    count = math.prod(shape)
     if (
         shape[1:] not in ((legs, 4), (4 * legs,), (4,))
         or count % (4 * legs)

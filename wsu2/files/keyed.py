@@ -49,9 +49,11 @@ class _Gathered:
     chosen: list[int] = field(default_factory=list)
 
     def add(self, shared: Settings, points: list[Settings], options: Settings) -> None:
-        reaction, usual = self.process.reaction, None
+        reaction = self.process.reaction
+        usual = None
         for own in points:
-            index, momenta = len(self.store), own["momenta"]
+            index = len(self.store)
+            momenta = own["momenta"]
             with located(f"point {self.first + index}"):
                 if len(own) > 1:
                     choice, vectors = self._choose(layered(shared, own, options))
@@ -81,7 +83,8 @@ class _Gathered:
 
 
 def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
-    runs, notes = list[_Gathered](), list[str]()
+    runs = list[_Gathered]()
+    notes = list[str]()
     for shared, points in _documents(text, folder):
         settings = layered(shared, options)
         model, model_notes = read_model(settings)
@@ -135,7 +138,8 @@ def _is_batch(rows: Any) -> bool:
 
 def _points(momenta: Setting | None, points: Setting | None) -> list[Settings]:
     if points is None and momenta and _is_batch(momenta.value):
-        points, momenta = momenta, None
+        points = momenta
+        momenta = None
     if points is None:
         return [{"momenta": momenta}] if momenta else []
     if momenta:

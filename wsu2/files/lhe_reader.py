@@ -49,8 +49,12 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
 
     Each line of text outside them comes as a block with no tag.
     """
-    tag, start, body, is_closed = "", 0, list[tuple[int, str]](), True
-    awaited, since = "", 0  # the end of the comment or the CDATA section that is open, and its first line
+    tag = ""
+    start = 0
+    body = list[tuple[int, str]]()
+    is_closed = True
+    awaited = ""  # the end of the comment or the CDATA section that is open, and its first line
+    since = 0
     for number, line in enumerate(lines, 1):
         for at, piece in enumerate(_TAG.split(line) if ">" in line or "<" in line else (line,)):
             word = re.sub(r"[\s>].*", "", piece.lower()) if at % 2 else ""
@@ -66,13 +70,16 @@ def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, st
                 elif tag == "slha":
                     raise InputError(f"line {start}: this card has over {_CARD_LINES:,} lines; shorten it")
             elif word in _ENDS:
-                awaited, since = _ENDS[word], number
+                awaited = _ENDS[word]
+                since = number
             elif word in ("<event", "<slha"):
                 if tag:
                     raise InputError(
                         f"line {start}: this <{tag}> is not closed before line {number}; is the file damaged?"
                     )
-                tag, start, body = word[1:], number, []
+                tag = word[1:]
+                start = number
+                body = []
             elif word == f"</{tag}":
                 yield tag, start, body
                 tag = ""
@@ -165,7 +172,8 @@ class _Group:
             self.chosen.append(self.spins.setdefault(spins, len(self.spins)))
 
     def samples(self, name: str, settings: Settings) -> list[Sample]:
-        process, numbers = self.process, np.array(self.numbers, np.intp)
+        process = self.process
+        numbers = np.array(self.numbers, np.intp)
         points = self.store.points(
             lambda index: f"{name}: event {numbers[index]}: line {self.store.lines[index]}"
         )
@@ -211,7 +219,10 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
     own_helicities = "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
     settings = {"convention": Setting("helas", "")} | options
     groups: dict[object, _Group] = {}
-    card, model, notes, number = None, None, list[str](), 0
+    card = None
+    model = None
+    notes = list[str]()
+    number = 0
     header = _Header()
     for tag, line, body in _blocks(lines):
         if not tag:
@@ -227,10 +238,8 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
         number += 1
         try:
             legs = _particles(body)
-            names, incoming = (
-                tuple(_NAMES[fields[0].lstrip("+")] for fields in legs),
-                sum(fields[1] == "-1" for fields in legs),
-            )
+            names = tuple(_NAMES[fields[0].lstrip("+")] for fields in legs)
+            incoming = sum(fields[1] == "-1" for fields in legs)
             key = tuple(sorted(names[:incoming])), tuple(sorted(names[incoming:]))
             if key not in groups:
                 text = " ".join([*names[:incoming], "->", *names[incoming:]])

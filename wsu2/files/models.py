@@ -24,7 +24,8 @@ class Layer(NamedTuple):
 
 def read_layer(given: Mapping[str, tuple[Any, str]], folder: str = "") -> Layer:
     """From each key's value and place. A name that is no model's is the path of a card, from `folder`."""
-    inputs, card = {}, None
+    inputs = {}
+    card = None
     for key, (value, place) in given.items():
         with located(place):
             if key == "name" and str(value).strip().lower() not in NAMES:
@@ -60,7 +61,8 @@ def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
             if card:
                 notes += card.notes
             renamed = own.get("name", NAMES[1] if card else None) != inputs.get("name", NAMES[0])
-            before, inputs = inputs, overridden(inputs, card.inputs if card else {})
+            before = inputs
+            inputs = overridden(inputs, card.inputs if card else {})
             kept = [
                 key
                 for key in before

@@ -35,7 +35,8 @@ class _Draft(io.RawIOBase):
     """Where output waits until it is whole. Only a failure of its own file is blamed on it."""
 
     def __init__(self, file: IO[bytes], *blame: str) -> None:
-        self._file, self._blame = file, blame
+        self._file = file
+        self._blame = blame
 
     def writable(self) -> bool:
         return True

@@ -54,7 +54,9 @@ def read(
         raise InputError(f"{quoted(key)} is no setting of a phase-space file")
     if isinstance(process, Process):
         own = {"convention": process.convention, "colors": process.reaction.chosen_colors}
-        model, settings, process = model or process.model, own | settings, process.reaction.as_written
+        model = model or process.model
+        settings = own | settings
+        process = process.reaction.as_written
     if isinstance(model, Model):
         changes = {key: settings.pop(key) for key in MODEL_KEYS if key in settings}
         whole = model_from(overridden(inputs_of(model), changes)) if changes else model

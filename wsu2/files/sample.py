@@ -70,14 +70,17 @@ def samples_of(
     if chosen is None or len(choices) == 1:
         only = choices[0]
         return [Sample(*only, points, np.arange(first, first + len(points)))]
-    process, by_choice = choices[0][0], np.argsort(chosen, kind="stable")
+    process = choices[0][0]
+    by_choice = np.argsort(chosen, kind="stable")
     check_points(process.reaction, process.model, points)  # all at once, so that a warning comes once
     if points.vectors:
         explicit = np.array([EXPLICIT in symbols[0] for _, symbols, _ in choices])[chosen]
         check_vectors(process.reaction, process.model, points.take(np.flatnonzero(explicit)))
-    points.checked, samples = True, []
+    points.checked = True
+    samples = []
     for group in np.split(by_choice, np.flatnonzero(np.diff(chosen[by_choice])) + 1):
-        (process, symbols, frame), some = choices[chosen[group[0]]], points.take(group)
+        process, symbols, frame = choices[chosen[group[0]]]
+        some = points.take(group)
         if EXPLICIT not in symbols[0]:
             some.vectors = None
         samples.append(Sample(process, symbols, frame, some, first + group))

@@ -67,7 +67,8 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
     settings: Settings = {}
     lines: dict[str, int] = {}
     for word, value in entries.items():
-        key, line = standard_key(word), entries.lines[word]
+        key = standard_key(word)
+        line = entries.lines[word]
         if key not in keys:
             home = "under 'model'" if key in MODEL_KEYS else "at the top of the file, not indented"
             mend = f"it belongs {home}" if key else advice(word, keys)
@@ -77,7 +78,8 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
             raise repeated_key(word, line, lines[key])
         if value is None and key != "model":
             raise InputError(f"line {line}: {quoted(word)} has no value; give one, or is the file cut off?")
-        settings[key], lines[key] = Setting(value, f"line {line}"), line
+        settings[key] = Setting(value, f"line {line}")
+        lines[key] = line
     if "helicities" in settings and "polarizations" in settings:
         raise InputError(
             f"{settings['polarizations'].place}: give either helicities or polarizations, not both"
@@ -127,7 +129,8 @@ def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
         raise InputError(
             "the process is missing; add a line such as 'process: W+ W- -> Z Z', or give --process"
         )
-    text, convention = settings["process"], None
+    text = settings["process"]
+    convention = None
     if given := settings.get("convention"):
         with located(given.place):
             convention = choose("convention", given.value, CONVENTIONS)

@@ -53,7 +53,8 @@ class Source:
             self.head = self._stream.read(_HEAD_BYTES)
 
     def _blocks(self, most: int) -> Iterator[bytes]:
-        block, size = self.head, 0
+        block = self.head
+        size = 0
         while block:
             size += len(block)
             _require_size(size, most)
@@ -81,12 +82,14 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """One at a time, of text whose numbers and tags are ASCII."""
-        decoder, rest = codecs.getincrementaldecoder(_encoding(self.head))("replace"), list[str]()
+        decoder = codecs.getincrementaldecoder(_encoding(self.head))("replace")
+        rest = list[str]()
         newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
         for block in self._blocks(limits.TEXT_BYTES):
             *complete, last = newlines.decode(block).split("\n")
             if complete:
-                complete[0], rest = "".join([*rest, complete[0]]), []
+                complete[0] = "".join([*rest, complete[0]])
+                rest = []
             yield from complete
             rest.append(last)
         yield "".join(rest)

@@ -75,7 +75,10 @@ def _assemble(events: Iterator[Any]) -> Iterator[Any]:
     anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its number of values, and its height
     written = repeated = 0
     for event in events:
-        kind, start, size, height = type(event), event, 1, 0
+        kind = type(event)
+        start = event
+        size = 1
+        height = 0
         if kind is yaml.ScalarEvent:
             value = None if event.value in _NULLS and not event.style else event.value
             size += len(event.value) // _CHARACTERS_IN_A_VALUE
@@ -88,7 +91,9 @@ def _assemble(events: Iterator[Any]) -> Iterator[Any]:
             continue
         elif kind in (yaml.SequenceEndEvent, yaml.MappingEndEvent):
             closed = stack.pop()
-            value, start, height = _finished(closed), closed.start, closed.height
+            value = _finished(closed)
+            start = closed.start
+            height = closed.height
             size = written + repeated - closed.values_before
         elif kind is yaml.AliasEvent:
             if event.anchor not in anchors:
@@ -143,13 +148,15 @@ def _finished(node: _Open) -> Items | Entries:
         del items[1::2]  # Mathematica's {a, b, c} is a mapping of keys without values
         return items
     entries = Entries()
-    entries.line, entries.lines = items.line, {}
+    entries.line = items.line
+    entries.lines = {}
     for key, value, line in zip(items[::2], items[1::2], node.lines[::2], strict=True):
         if not isinstance(key, str):
             raise InputError(f"line {line}: a key must be a word, not {quoted(key)}")
         if key in entries:
             raise repeated_key(key, line, entries.lines[key])
-        entries[key], entries.lines[key] = value, line
+        entries[key] = value
+        entries.lines[key] = line
     if "<<" in entries:
         _merge(entries)
     return entries
@@ -163,9 +170,11 @@ def repeated_key(key: str, line: int, first: int) -> InputError:
 
 
 def _merge(entries: Entries) -> None:
-    given, line = entries.pop("<<"), entries.lines.pop("<<")
+    given = entries.pop("<<")
+    line = entries.lines.pop("<<")
     for other in given if isinstance(given, list) else [given]:
         if not isinstance(other, Entries):
             raise InputError(f"line {line}: '<<' merges mappings, not {quoted(other)}")
         for key in other.keys() - entries.keys():
-            entries[key], entries.lines[key] = other[key], other.lines[key]
+            entries[key] = other[key]
+            entries.lines[key] = other.lines[key]

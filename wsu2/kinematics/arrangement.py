@@ -20,7 +20,8 @@ def arrangement(
         *(bool(incoming) and leg < reaction.incoming for leg in range(reaction.size)),
     ]
     keys = list(zip(names, sides, strict=True))
-    given, wanted = keys[: len(particles)], keys[len(particles) :]
+    given = keys[: len(particles)]
+    wanted = keys[len(particles) :]
     if sorted(given) != sorted(wanted):
         codes = " ".join(str(PDG_CODES.get(name, name)) for name in particles)
         raise InputError(

@@ -67,7 +67,8 @@ def require_physical(reaction: Reaction, model: Model, points: Points) -> None:
 def check_points(reaction: Reaction, model: Model, points: Points) -> None:
     """Raise InputError at the first point that is refused. Of the rest, warn once, naming the worst."""
     masses = np.array(reaction.masses(model), dtype=float)
-    shifted, worst = 0, (0.0, 0)
+    shifted = 0
+    worst = (0.0, 0)
     for start in range(0, len(points), _POINTS_AT_ONCE):
         momenta = np.asarray(points.momenta[start : start + _POINTS_AT_ONCE], dtype=float)
         shifts = measure_shifts(momenta, masses, reaction.incoming).relative
@@ -84,14 +85,13 @@ def check_points(reaction: Reaction, model: Model, points: Points) -> None:
 def _warn_of_shift(
     reaction: Reaction, model: Model, points: Points, shift: float, index: int, count: int
 ) -> None:
-    point, masses = (
-        np.asarray(points.momenta[index], dtype=float),
-        np.array(reaction.masses(model), dtype=float),
-    )
+    point = np.asarray(points.momenta[index], dtype=float)
+    masses = np.array(reaction.masses(model), dtype=float)
     if units := _wrong_units(point, masses):  # at high energy the masses hardly matter to the shift
         raise InputError(f"{points.place(index)}: {units}")
     shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
-    leg, worst = int(shifts.by_leg.argmax()), int(np.abs(_squared_masses(point) - masses**2).argmax())
+    leg = int(shifts.by_leg.argmax())
+    worst = int(np.abs(_squared_masses(point) - masses**2).argmax())
     which = "" if worst == leg else f" {reaction.describe_leg(worst)}"
     message = (
         f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
@@ -204,10 +204,8 @@ def _mass_rounding(point: Floats) -> Floats:
     numbers = [
         Decimal(repr(x)).normalize().as_tuple() for x in point.ravel().tolist() if x and np.isfinite(x)
     ]
-    digits, last = (
-        max((len(x.digits) for x in numbers), default=1),
-        min((int(x.exponent) for x in numbers), default=0),
-    )
+    digits = max((len(x.digits) for x in numbers), default=1)
+    last = min((int(x.exponent) for x in numbers), default=0)
     sizes = np.abs(point)
     steps = np.maximum(
         10.0 ** min(0, last), 10 ** (np.floor(np.log10(np.maximum(sizes, 1e-300))) + 1 - min(digits, 15))
@@ -218,7 +216,8 @@ def _mass_rounding(point: Floats) -> Floats:
 
 def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Floats) -> str | None:
     """Whether all legs of a kind agree on a mass that is not the model's, by more than rounding explains."""
-    squares, causes = _squared_masses(point), []
+    squares = _squared_masses(point)
+    causes = []
     found = np.sqrt(np.maximum(squares, 0))
     is_exact = np.allclose(found, found.round(3), rtol=1e-12, atol=0) and found.any()  # typed by hand
     rounding = np.zeros(len(point)) if is_exact else _mass_rounding(point)
@@ -248,7 +247,8 @@ def check_vectors(reaction: Reaction, model: Model, points: Points) -> None:
     worst = (0.0, 0, 0)
     for start in range(0, len(points), _POINTS_AT_ONCE):
         some = points.take(range(start, min(start + _POINTS_AT_ONCE, len(points))))
-        parts, k = some.vector_rows().reshape(len(some), -1, 2, 4), np.asarray(some.momenta, dtype=float)
+        parts = some.vector_rows().reshape(len(some), -1, 2, 4)
+        k = np.asarray(some.momenta, dtype=float)
         with np.errstate(all="ignore"):
             vectors = parts[:, :, 0] + 1j * parts[:, :, 1]
             size = np.abs(vectors).max(axis=2) * k[..., 0]

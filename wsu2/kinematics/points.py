@@ -100,7 +100,8 @@ def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, .
         raise InputError(
             f"the momenta of {reaction} need the shape {shape} or (points, {shape[0]}, 4), not {array.shape}"
         )
-    outer, array = array.shape[:-2], array.reshape(-1, *shape)
+    outer = array.shape[:-2]
+    array = array.reshape(-1, *shape)
     if array.dtype.kind in "fiu" and array.itemsize <= 8:
         return Points(array), outer
     texts = []

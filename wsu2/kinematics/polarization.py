@@ -11,7 +11,8 @@ def frame(k: Vector, given: Vector, cos_up: Number, epsilon: Number) -> tuple[Nu
     has brought onto the axis keeps the azimuth of the `given` momentum.
     """
     zero = 0.0 * k[0]
-    across2, given_across2 = k[1] * k[1] + k[2] * k[2], given[1] * given[1] + given[2] * given[2]
+    across2 = k[1] * k[1] + k[2] * k[2]
+    given_across2 = given[1] * given[1] + given[2] * given[2]
     size = sqrt(across2 + k[3] * k[3])
     per_size = inverse_or_zero(size)
     cos_theta = where(size == 0.0, zero + 1.0, k[3] * per_size)

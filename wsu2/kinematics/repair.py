@@ -59,7 +59,8 @@ class Point(NamedTuple):
 def repair(point: Point, epsilon: Number, steps: int) -> Condition:
     """Write the repaired momenta, and return whether the steps failed to settle."""
     for leg in span(0, point.legs):
-        k, rest = point.given_momentum(leg), AT_REST * point.mass(leg)
+        k = point.given_momentum(leg)
+        rest = AT_REST * point.mass(leg)
         moves = where(space_dot(k, k) < rest * rest, 0.0 * rest, 0.0 * rest + 1.0)
         store(point.cells, point.moved + 4 * leg, times(moves, k))
 
@@ -85,7 +86,8 @@ def _put_on_shell(point: Point, epsilon: Number) -> tuple[Vector, Number]:
     """The outgoing minus the incoming momentum, and the size below which that is only rounding."""
 
     def add(sums: tuple[Vector, Number], leg: Index) -> tuple[Vector, Number]:
-        k, mass = point.momentum(leg), point.mass(leg)
+        k = point.momentum(leg)
+        mass = point.mass(leg)
         E = point.cells[point.moved + 4 * leg] = sqrt(mass * mass + space_dot(k, k))
         return add_times(sums[0], point.outgoing_sign(leg), (E, k[1], k[2], k[3])), sums[1] + E
 
@@ -113,7 +115,8 @@ def _newton_step(point: Point, excess: Vector, noise: Number) -> None:
         return spread + space_dot(lever, lever)
 
     # Where all legs move alike, mending an energy excess that is only rounding would take a large step.
-    left_over, spread = excess[0] + space_dot(against_drift, excess), fold(add_spread, zero, 0, point.legs)
+    left_over = excess[0] + space_dot(against_drift, excess)
+    spread = fold(add_spread, zero, 0, point.legs)
     pull = where(abs(left_over) > 0.5 * noise, left_over * inverse_or_zero(spread), zero)
     unsettled = _unsettled(excess, noise)
     for leg in span(0, point.legs):
@@ -130,13 +133,15 @@ def _product(a: Vector, b: Vector) -> Vector:
 
 def leg_shift(point: Point, leg: Index) -> Number:
     """The largest change of a component of one leg, in GeV."""
-    a, b = point.given_momentum(leg), point.momentum(leg)
+    a = point.given_momentum(leg)
+    b = point.momentum(leg)
     return larger(larger(abs(a[0] - b[0]), abs(a[1] - b[1])), larger(abs(a[2] - b[2]), abs(a[3] - b[3])))
 
 
 def measure(point: Point) -> tuple[Number, Number, Number]:
     """The largest shift, the largest energy and sqrt(s) of a repaired point, in GeV."""
-    first, second = point.mass(0), point.mass(1)
+    first = point.mass(0)
+    second = point.mass(1)
     shift, energy = fold(
         lambda most, leg: (larger(most[0], leg_shift(point, leg)), larger(most[1], point.momentum(leg)[0])),
         (0.0 * first, 0.0 * first),

@@ -63,7 +63,8 @@ def scaled_to(
 ) -> list[Vector]:
     """Scale three-momenta that add up to zero by one factor, until their energies add up to `energy`."""
     squares = [space_dot(k, k) for k in momenta]
-    kinetic, total_size = energy - sum(masses), sum(map(sqrt, squares))
+    kinetic = energy - sum(masses)
+    total_size = sum(map(sqrt, squares))
     moving = (kinetic > 0) & (total_size > 0)
     # The energy is convex in the factor, so Newton's steps fall to it from above.
     factor = where(moving, energy / where(moving, total_size, 1), 0 * total_size)
@@ -89,7 +90,8 @@ def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object
     """2 -> 2 points, with leg 1 along +z and leg 3 at phi = 0. The two arguments broadcast."""
     if (reaction.incoming, reaction.size) != (2, 4):
         raise InputError(f"an angle fixes only a 2 -> 2 point, unlike {reaction}; take random points")
-    energies, cosines = real_array("sqrts", sqrts), real_array("cos_theta", cos_theta)
+    energies = real_array("sqrts", sqrts)
+    cosines = real_array("cos_theta", cos_theta)
     for end in (energies.min(), energies.max()) if energies.size else ():
         collision_energy(reaction, model, end)
     if (np.abs(cosines) > 1).any():
@@ -129,7 +131,8 @@ def random_points(
 ) -> Iterator[Floats]:
     """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one."""
     masses = [float(mass) for mass in reaction.masses(model)]
-    random, final = generator(seed), masses[reaction.incoming :]
+    random = generator(seed)
+    final = masses[reaction.incoming :]
 
     def piece(size: int) -> Floats:
         points = np.empty((size, reaction.size, 4))
@@ -144,7 +147,9 @@ def _final_state(uniform: Floats, masses: Sequence[float], sqrts: float) -> Floa
     if len(masses) == 1:
         return beams(masses, sqrts)
     a, b, c, d = uniform.transpose(2, 1, 0)
-    energy, cos, phi = -np.log((1 - a) * (1 - b)), 2 * c - 1, 2 * np.pi * d
+    energy = -np.log((1 - a) * (1 - b))
+    cos = 2 * c - 1
+    phi = 2 * np.pi * d
     sin = np.sqrt(1 - cos * cos)
     massless = energy * np.array([np.ones_like(cos), sin * np.cos(phi), sin * np.sin(phi), cos])
     total = massless.sum(axis=1)

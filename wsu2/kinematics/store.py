@@ -14,7 +14,9 @@ _NO_DIGITS = str.maketrans("", "", "+-.")
 
 class PointStore:
     def __init__(self, legs: int) -> None:
-        self._legs, self._floats, self.lines = legs, array("d"), array("q")
+        self._legs = legs
+        self._floats = array("d")
+        self.lines = array("q")
         self._long: dict[int, str] = {}
 
     def __len__(self) -> int:

@@ -85,7 +85,8 @@ def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
 
 def on_shell_dot(a: Vector, mass_a: Number, b: Vector, mass_b: Number) -> Number:
     """a.b for physical momenta, without the cancellation between E E' and k.k' when they are collinear."""
-    energies, momenta = a[0] * b[0], space_dot(a, b)
+    energies = a[0] * b[0]
+    momenta = space_dot(a, b)
     x, y, z = a[2] * b[3] - a[3] * b[2], a[3] * b[1] - a[1] * b[3], a[1] * b[2] - a[2] * b[1]
     difference_of_squares = (
         (mass_a * b[0]) * (mass_a * b[0]) + mass_b * mass_b * space_dot(a, a) + x * x + y * y + z * z

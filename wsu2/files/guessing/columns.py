@@ -135,7 +135,8 @@ def named_columns(names: Sequence[str], legs: int | None) -> Columns | None:
         if len(stems) == 1 if not is_wide else len(stems) == legs or (legs is None and len(stems) > 2):
             if len(units) > 1:
                 raise InputError("the columns are in different units; give them all in GeV")
-            as_written, stems = stems, _in_order(stems)
+            as_written = stems
+            stems = _in_order(stems)
             particles = tuple(filter(None, map(_particle, stems)))
             places = tuple(by_leg[stem][component] for stem in stems for component in system)
             named = particles if is_wide and len(particles) == len(stems) else None

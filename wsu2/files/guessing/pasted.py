@@ -55,7 +55,9 @@ def _starts(text: str) -> Iterator[tuple[list[Row], list[Row]]]:
     """Where the first point may start: the rows before the first one of each width, and those of numbers from
     it.
     """
-    head, count, widths = [], 0, set[int]()
+    head = []
+    count = 0
+    widths = set[int]()
     for row in _rows(text):
         head.append(row)
         count += _is_momenta(row)
@@ -96,7 +98,8 @@ def _headers(before: Sequence[Row], first: Row, legs: int | None) -> list[Column
 
 
 def _readings(before: Sequence[Row], rows: Sequence[Row], reaction: Reaction, model: Model) -> list[Reading]:
-    legs, beams = reaction.size, tuple(map(float, reaction.masses(model)[:2]))
+    legs = reaction.size
+    beams = tuple(map(float, reaction.masses(model)[:2]))
     above = next((row.particles for row in before[::-1][:3] if len(row.particles) == legs), None)
     return [
         replace(each, beams=beams, particles=above if each.is_transposed else each.particles)
@@ -192,7 +195,9 @@ def process_of(text: str) -> str | None:
 
 def read_pasted(text: str, name: str, reaction: Reaction, model: Model) -> tuple[Points, list[str]]:
     """The points, and notes on how they were read."""
-    (reading, rows), store, is_reordered = _chosen(text, reaction, model), PointStore(reaction.size), False
+    reading, rows = _chosen(text, reaction, model)
+    store = PointStore(reaction.size)
+    is_reordered = False
     for point in _points(rows, reading, reaction):
         if not len(store):
             require_no_unused_hint(text, reading, point, reaction)
@@ -226,7 +231,9 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
     """
     point: list[Row] = []
     odd: list[Row] = []
-    seen, least, most = set[tuple[int, ...]](), reading.least_width, reading.width
+    seen = set[tuple[int, ...]]()
+    least = reading.least_width
+    most = reading.width
     labels: list[str | None] | None = None
     has_begun = False
     for row in rows:

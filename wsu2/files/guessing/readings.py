@@ -112,7 +112,9 @@ def _from_angles(numbers: list[float], system: tuple[str, ...], beams: Floats) -
         space = np.where(pt == 0, 0, pt * np.array([np.cos(phi), np.sin(phi), np.sinh(eta)]))
         energy = last if system[3] == "E" else np.sqrt(last**2 + (space**2).sum(axis=0))
         if len(beams) == 2 and not pt[:2].any():
-            total, along, side = energy[2:].sum(), space[2, 2:].sum(), 1 if eta[0] >= eta[1] else -1
+            total = energy[2:].sum()
+            along = space[2, 2:].sum()
+            side = 1 if eta[0] >= eta[1] else -1
             if system[3] == "E":
                 first, second = side * np.sqrt(np.maximum(energy[:2] ** 2 - beams**2, 0))
                 # The beams collide, or one catches up with the other.

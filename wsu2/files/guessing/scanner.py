@@ -158,10 +158,12 @@ def scan(text: str) -> Iterator[Row]:
         raise left_out(line_at(text, skeleton.start()))
     text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n") or comment[0], text)
     text = text.replace("$-$", "-")
-    row, line_number = Row(1), 1
+    row = Row(1)
+    line_number = 1
     held: list[int] = []  # for each open bracket, the numbers that stand directly in it
     for match in _LINE.finditer(text):
-        line, first = match[0], line_number
+        line = match[0]
+        first = line_number
         line_number += line.count("\n")
         if not row.cells:
             if not any(held[-1:]) and (whole := _whole_line(line, first)):
@@ -169,7 +171,10 @@ def scan(text: str) -> Iterator[Row]:
                 continue
             row.line = first
         line = ascii_minus(line.replace("\\\n", "") if line.count("\n") > 1 else line)
-        is_complete, skipping, label, own = False, False, "", 0
+        is_complete = False
+        skipping = False
+        label = ""
+        own = 0
         row.text = row.text or line[:_HEADER_LENGTH]
         for token in _TOKEN.finditer(_with_decimal_points(line) if "," in line else line):
             kind = "number" if token["number"] else "label" if token["label"] else token.lastgroup
@@ -178,7 +183,8 @@ def scan(text: str) -> Iterator[Row]:
                 following = row.particles[own:] if own else ()
                 row.particles = row.particles[:own] if own else row.particles
                 yield _finished(row)
-                row, is_complete = Row(first, text=row.text, particles=following), False
+                row = Row(first, text=row.text, particles=following)
+                is_complete = False
             if kind == "number":
                 number = token["number"] + (f"e{token['exponent']}" if token["exponent"] else "")
                 if len(number) > limits.NUMBER_LENGTH:
@@ -201,7 +207,8 @@ def scan(text: str) -> Iterator[Row]:
                 skipping = False
             elif kind == "close" and held:
                 if held.pop() >= 3 and row.cells and not is_complete:
-                    is_complete, own = True, len(_finished(row).particles)
+                    is_complete = True
+                    own = len(_finished(row).particles)
             elif kind == "code":
                 row.name(particle_name(token["code"]))
             elif kind == "call" and (is_complete or not row.cells):
@@ -231,10 +238,12 @@ def with_fields_joined(rows: Iterator[Row]) -> Iterator[Row]:
             if leg is None:
                 leg = Row(row.line, text=row.text, labels={}, particles=particles)
             leg.labels = (leg.labels or {}) | {len(leg.cells) + at: name for at, name in row.labels.items()}
-            leg.cells, leg.unit = leg.cells + row.cells, row.unit
+            leg.cells = leg.cells + row.cells
+            leg.unit = row.unit
             if len(leg.cells) >= 4:
                 yield leg
-                leg, particles = None, ()
+                leg = None
+                particles = ()
             continue
         if leg:
             yield leg
@@ -244,10 +253,8 @@ def with_fields_joined(rows: Iterator[Row]) -> Iterator[Row]:
                 row.particles = particles
             particles = ()
         elif row.particles:
-            particles, is_heading = (
-                row.particles * (len(row.particles) == 1),
-                bool(_particle(row.text.strip())),
-            )
+            particles = row.particles * (len(row.particles) == 1)
+            is_heading = bool(_particle(row.text.strip()))
         elif particles and row.is_data:
             particles = ()
         yield row
