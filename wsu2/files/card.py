@@ -124,12 +124,17 @@ def _choose_scheme(inputs: dict[str, Any], entries: Mapping[str, Entry]) -> list
             notes += _unused_w_mass(float(inputs.pop("mW")), inputs)
     scheme = [key for key in _SCHEME_KEYS if key in inputs]
     if len(scheme) == 2 and "mZ" in inputs:
-        resolved(inputs | {"name": "sm"})  # so that inputs which fit no model are blamed on the card
+        _require_some_model(inputs)
     is_stock = scheme == ["GF", "alpha"] and INVERSE_ALPHA in entries
     if len(scheme) == 2 and not is_stock:
         values = (f"{key} = {float(inputs[key]):.8g}" for key in scheme)
         notes.append(f"the card's input scheme is taken as {' and '.join(values)}, with mZ")
     return notes
+
+
+def _require_some_model(inputs: Mapping[str, Any]) -> None:
+    """So that inputs which fit no model are blamed on the card."""
+    resolved({**inputs, "name": "sm"})
 
 
 def _unused_w_mass(written: float, inputs: Mapping[str, Any]) -> list[str]:

@@ -13,7 +13,7 @@ WIDTHS = {24: "width_W", 23: "width_Z", 25: "width_H"}
 INVERSE_ALPHA = "1/alpha"
 
 
-class Coupling(NamedTuple):
+class NamedEntry(NamedTuple):
     """An entry that is known by the name in its comment, since models number their entries differently."""
 
     key: str  # of the model
@@ -24,15 +24,15 @@ class Coupling(NamedTuple):
 
 # A coupling of another model becomes readable by a row here.
 COUPLINGS = (
-    Coupling("kappa_V", "cv"),
-    Coupling("kappa_2V", "c2v"),
+    NamedEntry("kappa_V", "cv"),
+    NamedEntry("kappa_2V", "c2v"),
     # Other models use C3 and C4 for coefficients that are 0 in the Standard Model.
-    Coupling("kappa_3", "c3", blocks=("new",), beside=("cv", "c2v")),
-    Coupling("kappa_V", "kappav"),
-    Coupling("kappa_2V", "kappa2v"),
-    Coupling("kappa_3", "kappa3"),
-    Coupling("kappa_3", "kappalambda"),
-    Coupling("kappa_4", "kappa4"),
+    NamedEntry("kappa_3", "c3", blocks=("new",), beside=("cv", "c2v")),
+    NamedEntry("kappa_V", "kappav"),
+    NamedEntry("kappa_2V", "kappa2v"),
+    NamedEntry("kappa_3", "kappa3"),
+    NamedEntry("kappa_3", "kappalambda"),
+    NamedEntry("kappa_4", "kappa4"),
 )
 
 _IRRELEVANT_BLOCKS = {

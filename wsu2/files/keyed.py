@@ -12,7 +12,7 @@ from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
 from wsu2.files.guessing.columns import CARTESIAN, Columns, component_of, named_columns, particle_of_code
-from wsu2.files.guessing.scanner import Row, scan, with_fields_joined
+from wsu2.files.guessing.scanner import TextRow, scan, with_fields_joined
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,
@@ -58,9 +58,10 @@ class _Gathered:
                 if len(own) > 1:
                     choice, vectors = self._choose(layered(shared, own, options))
                 else:
-                    choice, vectors = usual = usual or self._choose(layered(shared, options))
+                    usual = usual or self._choose(layered(shared, options))
+                    choice, vectors = usual
                 text = _momenta_text(reaction, momenta)
-            self.store.add(text.split(), 0)
+            self.store.add(text.split(), line=0)
             self.places.append(momenta.place)
             self.chosen.append(choice)
             if vectors:
@@ -83,20 +84,15 @@ class _Gathered:
 
 
 def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
-    runs = list[_Gathered]()
-    notes = list[str]()
+    runs: list[_Gathered] = []
+    notes: list[str] = []
     for shared, points in _documents(text, folder):
         settings = layered(shared, options)
         model, model_notes = read_model(settings)
         process = read_process({key: value for key, value in settings.items() if key != "colors"}, model)
         if not runs or runs[-1].process != process:
-            runs.append(
-                _Gathered(
-                    process,
-                    runs[-1].first + len(runs[-1].store) if runs else 1,
-                    PointStore(process.reaction.size),
-                )
-            )
+            first = runs[-1].first + len(runs[-1].store) if runs else 1
+            runs.append(_Gathered(process, first, PointStore(process.reaction.size)))
             notes += model_notes
         runs[-1].add(shared, points, options)
     if not runs:
@@ -111,7 +107,9 @@ def _documents(text: str, folder: str) -> Iterator[tuple[Settings, list[Settings
     header: Settings = {}
     waiting = ""  # the place of a header that no point has used yet
     for root in tree.documents(text):
-        for document in root if isinstance(root, list) else [] if root is None else [root]:
+        if root is None:
+            continue
+        for document in root if isinstance(root, list) else [root]:
             place = f"line {getattr(document, 'line', 1)}"
             settings = with_model_read(read_keys(document, FILE_KEYS, "a phase-space file", place), folder)
             points = _points(settings.pop("momenta", None), settings.pop("points", None))
@@ -207,7 +205,7 @@ def _cells(row: Any) -> tuple[Any, str | None]:
     if isinstance(row, str):
         legs = _legs_in(row)
         row = legs[0] if len(legs) == 1 else [cell for each in scan(row) for cell in each.cells]
-    if isinstance(row, Row):
+    if isinstance(row, TextRow):
         labelled = {component_of(name): at for at, name in (row.labels or {}).items()}
         if labelled.keys() >= set(CARTESIAN) and max(labelled.values()) < len(row.cells):
             return [row.cells[labelled[component]] for component in CARTESIAN], row.particle

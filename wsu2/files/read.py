@@ -50,8 +50,8 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by its path, not by {quoted(path)}")
     settings = without_aliases(settings)
-    for key in settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
-        raise InputError(f"{quoted(key)} is no setting of a phase-space file")
+    if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
+        raise InputError(f"{quoted(min(unknown))} is no setting of a phase-space file")
     if isinstance(process, Process):
         own = {"convention": process.convention, "colors": process.reaction.chosen_colors}
         model = model or process.model
@@ -80,7 +80,8 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
     keys = set(map(standard_key, words)) & set(FILE_KEYS)
     # Pasted momenta may have `Momenta:` for a title, or name their process in one.
     may_be_pasted = keys <= ({"momenta", "process"} if "process" in options else {"momenta"})
-    may_be_pasted &= "momenta" not in keys or not any(map(_is_stray_setting, words))
+    if "momenta" in keys and any(map(_is_stray_setting, words)):
+        may_be_pasted = False
     text = decode(source.whole(limits.TEXT_BYTES if may_be_pasted else limits.YAML_BYTES))
     if not may_be_pasted or not re.search("[0-9]", start):
         if keys or "process" not in options:

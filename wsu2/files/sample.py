@@ -13,9 +13,8 @@ from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.process import Process
 from wsu2.theory.helicities import EXPLICIT, label
 
-Choice: TypeAlias = tuple[
-    Process, tuple[str, ...], str
-]  # a process, its helicity configurations and their frame
+# A process, its helicity configurations and their frame.
+Choice: TypeAlias = tuple[Process, tuple[str, ...], str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

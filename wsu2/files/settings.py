@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wsu2.engine.job import FRAMES
 from wsu2.errors import InputError, advice, choose, located, quoted
-from wsu2.files.models import Layer, layered_model, read_layer
+from wsu2.files.models import layered_model, read_layer
 from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
 from wsu2.process import Process
@@ -116,7 +116,7 @@ def layered(*layers: Mapping[str, Setting]) -> Settings:
 
 def read_model(settings: Mapping[str, Setting]) -> tuple[Model, list[str]]:
     """The model, and notes on it."""
-    layers, place = settings.get("model", Setting(list[Layer](), ""))
+    layers, place = settings.get("model", Setting([], ""))
     if layers and isinstance(layers[-1], Model):  # a program's own
         return layers[-1], []
     with located(place):

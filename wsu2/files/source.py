@@ -8,7 +8,6 @@ import os
 import re
 import sys
 import zlib
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, TypeAlias, cast
@@ -64,7 +63,7 @@ class Source:
     def whole(self, most: int) -> bytes:
         """A size over `most` is refused before the memory for it is taken, wherever it can be known."""
         if self._is_packed:
-            deque(self._blocks(most), maxlen=0)
+            self._require_unpacked_size(most)
             self._stream.seek(len(self.head))
         elif self._is_regular:
             _require_size(self._file.seek(0, os.SEEK_END), most)
@@ -72,6 +71,10 @@ class Source:
         content = io.BytesIO()
         content.writelines(self._blocks(most))
         return content.getvalue()
+
+    def _require_unpacked_size(self, most: int) -> None:
+        for _ in self._blocks(most):
+            pass
 
     def mapped(self) -> Content:
         """An ordinary file is mapped rather than read, so it has no limit of size."""
@@ -83,7 +86,7 @@ class Source:
     def lines(self) -> Iterator[str]:
         """One at a time, of text whose numbers and tags are ASCII."""
         decoder = codecs.getincrementaldecoder(_encoding(self.head))("replace")
-        rest = list[str]()
+        rest: list[str] = []
         newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
         for block in self._blocks(limits.TEXT_BYTES):
             *complete, last = newlines.decode(block).split("\n")

@@ -15,10 +15,10 @@ def arrangement(
     names = [{"W3": "Z"}.get(name, name) for name in (*particles, *reaction.names)]
     if "W" in names:  # a plain W may be any of them
         names = ["W" if name in ("W+", "W-", "W1", "W2", "Z") else name for name in names]
-    sides = [
-        *(incoming or [False] * len(particles)),
-        *(bool(incoming) and leg < reaction.incoming for leg in range(reaction.size)),
-    ]
+    if incoming:
+        sides = [*incoming, *(leg < reaction.incoming for leg in range(reaction.size))]
+    else:
+        sides = [False] * len(names)
     keys = list(zip(names, sides, strict=True))
     given = keys[: len(particles)]
     wanted = keys[len(particles) :]

@@ -11,6 +11,7 @@ from wsu2.errors import InputError, warn
 from wsu2.kinematics import repair
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import DOUBLE
+from wsu2.numerics.units import ENERGY_UNITS
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
@@ -191,9 +192,9 @@ def _below_threshold(reaction: Reaction, model: Model, point: Floats) -> str | N
 
 
 def _wrong_units(point: Floats, masses: Floats) -> str | None:
-    for unit, factor, mend in (("MeV", 1e3, "divide"), ("TeV", 1e-3, "multiply")):
+    for unit, mend in (("MeV", "divide"), ("TeV", "multiply")):
         with np.errstate(all="ignore"):
-            squares = _squared_masses(point)[masses > 0] / factor**2
+            squares = _squared_masses(point)[masses > 0] * 100.0 ** ENERGY_UNITS[unit.lower()]
         if len(squares) and np.allclose(squares, masses[masses > 0] ** 2, rtol=0.3, atol=0):
             return f"the momenta seem to be in {unit}; {mend} them by 1000 to get GeV"
     return None

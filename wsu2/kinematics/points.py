@@ -61,14 +61,15 @@ class Points:
         assert self.vectors
         return np.array([self.vectors(index) for index in range(len(self))], dtype=float)
 
-    def rows(self, halves: int = 1) -> Floats:
-        """The evaluator's input: one row a point, of floats or of pairs of them."""
+    def rows(self, parts: int = 1) -> Floats:
+        """The evaluator's input: one row a point, of floats or, with two `parts`, of double-doubles."""
         rows = np.ascontiguousarray(self.momenta, _FLOAT64).reshape(-1, 4 * self.momenta.shape[1])
         if self.coefficients is not None:
             rows = np.hstack([rows, self.coefficients])
-        if halves == 1 or not len(self):
-            rows = rows if self.vectors is None or not len(self) else np.hstack([rows, self.vector_rows()])
-            return rows if halves == 1 else rows[..., np.newaxis]
+        if not len(self):
+            return rows if parts == 1 else rows[..., np.newaxis]
+        if parts == 1:
+            return rows if self.vectors is None else np.hstack([rows, self.vector_rows()])
         if self.written is None and self.vectors is None:
             return np.stack([rows, decimal_remainders(rows)], axis=-1)
         exact = (map(DoubleDouble.from_text, map(str, self.exact_row(index))) for index in range(len(self)))
@@ -90,9 +91,9 @@ def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, .
     else:
         try:
             array = np.asarray(components(momenta))
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
+        except InputError:
+            raise
+        except ValueError:
             raise InputError(
                 "the momenta have rows of unequal length; each leg needs E, px, py and pz"
             ) from None

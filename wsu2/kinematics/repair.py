@@ -40,7 +40,8 @@ class Point(NamedTuple):
     @staticmethod
     def of(masses: list[Number], components: list[Number], incoming: int) -> "Point":
         legs = len(masses)
-        return Point([*masses, *components, *components], 0, legs, 5 * legs, legs, incoming)
+        cells = [*masses, *components, *components]
+        return Point(cells, masses=0, given=legs, moved=5 * legs, legs=legs, incoming=incoming)
 
     def mass(self, leg: Index) -> Number:
         return self.cells[self.masses + leg]

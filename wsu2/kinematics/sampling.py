@@ -24,7 +24,11 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
     masses = [float(mass) for mass in reaction.masses(model)]
     if sqrts is None and reaction.incoming == 2 and reaction.size > 3:
         raise InputError(f"{reaction} needs a collision energy; give sqrts, in GeV")
-    lone = masses[0] if reaction.incoming == 1 else masses[-1] if reaction.size == 3 else None
+    lone = None  # the mass of a leg that is alone on its side
+    if reaction.incoming == 1:
+        lone = masses[0]
+    elif reaction.size == 3:
+        lone = masses[-1]
     energy = float(positive_number("sqrts", lone if sqrts is None else sqrts))
     if lone is not None and not math.isclose(energy, lone, rel_tol=1e-12):
         raise InputError(
@@ -92,8 +96,8 @@ def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object
         raise InputError(f"an angle fixes only a 2 -> 2 point, unlike {reaction}; take random points")
     energies = real_array("sqrts", sqrts)
     cosines = real_array("cos_theta", cos_theta)
-    for end in (energies.min(), energies.max()) if energies.size else ():
-        collision_energy(reaction, model, end)
+    if energies.size:
+        _require_possible(reaction, model, energies.min(), energies.max())
     if (np.abs(cosines) > 1).any():
         raise InputError(f"cos_theta must lie from -1 to 1, not {cosines.flat[np.abs(cosines).argmax()]:g}")
     try:
@@ -108,6 +112,11 @@ def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object
     return two_to_two([float(mass) for mass in reaction.masses(model)], energies, cos, sin).reshape(
         *shape, 4, 4
     )
+
+
+def _require_possible(reaction: Reaction, model: Model, *energies: float) -> None:
+    for energy in energies:
+        collision_energy(reaction, model, energy)
 
 
 def two_to_two(masses: Sequence[float], sqrts: Floats, cos: Floats, sin: Floats) -> Floats:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from wsu2.errors import InputError
 from wsu2.kinematics.arrangement import LEG_NAMES
 from wsu2.numerics.numerals import ascii_minus
+from wsu2.numerics.units import ENERGY_UNITS
 from wsu2.theory.reaction import PDG_CODES, particle_name
 
-UNITS = {"mev": -3, "gev": 0, "tev": 3}  # as powers of ten of GeV
 CARTESIAN = ("E", "x", "y", "z")
 SYSTEMS = (CARTESIAN, ("pt", "eta", "phi", "m"), ("pt", "eta", "phi", "E"))
 
@@ -111,7 +111,7 @@ def _by_leg(
     names: Sequence[str], split: Callable[[str], tuple[str, str] | None]
 ) -> dict[str, dict[str, int]]:
     by_leg: dict[str, dict[str, int]] = {}
-    seen = Counter[tuple[str, str]]()
+    seen: Counter[tuple[str, str]] = Counter()
     for place, name in enumerate(names, -len(names)):
         if found := split(re.sub(r"[\[\]().]", "_", name.partition("@")[0]).strip("_")):
             component, stem = found
@@ -125,24 +125,31 @@ def _by_leg(
 
 def named_columns(names: Sequence[str], legs: int | None) -> Columns | None:
     """The columns of one leg or of all, if the names give them."""
-    units = {UNITS[name.partition("@")[2]] for name in names if name.partition("@")[2] in UNITS}
+    endings = (name.partition("@")[2] for name in names)
+    units = {ENERGY_UNITS[ending] for ending in endings if ending in ENERGY_UNITS}
     codes = tuple(
         place for place, name in enumerate(names, -len(names)) if re.sub("[^a-z]", "", name) in CODE_NAMES
     )
     splits = [_by_leg(names, split) for split in (_any_leg, partial(_any_leg, left_out=_MOMENTUM), _one_leg)]
     for is_wide, by_leg, system in product((True, False), splits, SYSTEMS):
         stems = [stem for stem, places in by_leg.items() if places.keys() >= set(system)]
-        if len(stems) == 1 if not is_wide else len(stems) == legs or (legs is None and len(stems) > 2):
-            if len(units) > 1:
-                raise InputError("the columns are in different units; give them all in GeV")
-            as_written = stems
-            stems = _in_order(stems)
-            particles = tuple(filter(None, map(_particle, stems)))
-            places = tuple(by_leg[stem][component] for stem in stems for component in system)
-            named = particles if is_wide and len(particles) == len(stems) else None
-            if is_wide:
-                codes = tuple(codes[as_written.index(stem)] for stem in stems if len(codes) == len(stems))
-            return Columns(places, system, max(units, default=0), named, codes)
+        if not is_wide:
+            fits = len(stems) == 1
+        elif legs is None:
+            fits = len(stems) > 2
+        else:
+            fits = len(stems) == legs
+        if not fits:
+            continue
+        if len(units) > 1:
+            raise InputError("the columns are in different units; give them all in GeV")
+        ordered = _in_order(stems)
+        particles = tuple(filter(None, map(_particle, ordered)))
+        places = tuple(by_leg[stem][component] for stem in ordered for component in system)
+        named = particles if is_wide and len(particles) == len(stems) else None
+        if is_wide:
+            codes = tuple(codes[stems.index(stem)] for stem in ordered if len(codes) == len(stems))
+        return Columns(places, system, max(units, default=0), named, codes)
     return None
 
 
@@ -157,7 +164,15 @@ def _in_order(stems: list[str]) -> list[str]:
         for kind in kinds
     }
     ordered = [next(ranked[kind]) for kind in kinds]
-    return sorted(ordered, key=lambda stem: ("out" in stem.split("_")) - ("in" in stem.split("_")))
+    return sorted(ordered, key=_side)
+
+
+def _side(stem: str) -> int:
+    """-1 for an incoming leg, 1 for an outgoing one, and 0 where the name does not say."""
+    words = {"in", "out"}.intersection(stem.split("_"))
+    if words == {"in"}:
+        return -1
+    return 1 if words == {"out"} else 0
 
 
 def _number(stem: str) -> int:

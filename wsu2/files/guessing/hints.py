@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from wsu2.errors import InputError
 from wsu2.files.guessing.readings import Reading
-from wsu2.files.guessing.scanner import Row
+from wsu2.files.guessing.scanner import TextRow
 from wsu2.theory.reaction import Reaction
 
 _LOOKED_AT = 200_000  # characters
@@ -24,7 +24,7 @@ _CHARGED = re.compile(
 _LEG_NUMBER = re.compile(r"[\W_]*+[A-Za-z]*+(?:\(0:3,)?[\W_]*+([0-9]{1,2}+)(?![0-9.])")
 
 
-def require_no_unused_hint(text: str, reading: Reading, point: Sequence[Row], reaction: Reaction) -> None:
+def require_no_unused_hint(text: str, reading: Reading, point: Sequence[TextRow], reaction: Reaction) -> None:
     end = point[-1].line
     lines = text[:_LOOKED_AT].split("\n")
     if not reading.is_named:
@@ -62,7 +62,7 @@ def _require_same_charges(text: str, reaction: Reaction) -> None:
             )
 
 
-def _require_counted_in_order(point: Sequence[Row], reading: Reading) -> None:
+def _require_counted_in_order(point: Sequence[TextRow], reading: Reading) -> None:
     numbers = [int(match[1]) for row in point if (match := _LEG_NUMBER.match(row.text))]
     counted = [list(range(first, first + len(point))) for first in (0, 1)]
     if not reading.is_transposed and sorted(numbers) in counted and numbers not in counted:

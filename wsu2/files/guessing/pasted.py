@@ -13,7 +13,7 @@ from wsu2.errors import InputError, located, quoted
 from wsu2.files.guessing.columns import CARTESIAN, Columns, component_of, header_names, named_columns
 from wsu2.files.guessing.hints import require_no_unused_hint
 from wsu2.files.guessing.readings import Reading, as_floats, candidates, decide, ordering
-from wsu2.files.guessing.scanner import Row, left_out, scan, with_fields_joined
+from wsu2.files.guessing.scanner import TextRow, left_out, scan, with_fields_joined
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import is_not_finite, real_text
@@ -27,7 +27,7 @@ _LHE_WIDTH = 13
 _MOST_UNNAMED = 12  # columns after those of a header
 
 
-def _rows(text: str) -> Iterator[Row]:
+def _rows(text: str) -> Iterator[TextRow]:
     has_begun = False
     for row in with_fields_joined(scan(text)):
         if row.is_gap and has_begun:
@@ -44,23 +44,24 @@ def _is_resonance(cells: list[str]) -> bool:
     )
 
 
-def _is_momenta(row: Row) -> bool:
-    counts_columns = row.cells[:4] == ["0", "1", "2", "3"] and row.cells[-1] == str(
-        len(row.cells) - 1
-    )  # pandas
+def _is_momenta(row: TextRow) -> bool:
+    # pandas numbers the columns that have no names.
+    counts_columns = row.cells[:4] == ["0", "1", "2", "3"] and row.cells[-1] == str(len(row.cells) - 1)
     return row.is_data and not counts_columns
 
 
-def _starts(text: str) -> Iterator[tuple[list[Row], list[Row]]]:
-    """Where the first point may start: the rows before the first one of each width, and those of numbers from
-    it.
+def _starts(text: str) -> Iterator[tuple[list[TextRow], list[TextRow]]]:
+    """Where the first point may start, which is at the first row of each width.
+
+    Each start is given as the rows before it, and the rows of numbers from it on.
     """
     head = []
     count = 0
-    widths = set[int]()
+    widths: set[int] = set()
     for row in _rows(text):
         head.append(row)
-        count += _is_momenta(row)
+        if _is_momenta(row):
+            count += 1
         if count > _FIRST_ROWS:
             break
     for at, row in enumerate(head):
@@ -69,7 +70,7 @@ def _starts(text: str) -> Iterator[tuple[list[Row], list[Row]]]:
             yield head[:at], [each for each in head[at:] if _is_momenta(each)]
 
 
-def _headers(before: Sequence[Row], first: Row, legs: int | None) -> list[Columns]:
+def _headers(before: Sequence[TextRow], first: TextRow, legs: int | None) -> list[Columns]:
     """The ways in which the labels of the first row, or the nearest header, fit on its cells."""
     width = len(first.cells)
     if first.labels:
@@ -97,7 +98,9 @@ def _headers(before: Sequence[Row], first: Row, legs: int | None) -> list[Column
     return []
 
 
-def _readings(before: Sequence[Row], rows: Sequence[Row], reaction: Reaction, model: Model) -> list[Reading]:
+def _readings(
+    before: Sequence[TextRow], rows: Sequence[TextRow], reaction: Reaction, model: Model
+) -> list[Reading]:
     legs = reaction.size
     beams = tuple(map(float, reaction.masses(model)[:2]))
     above = next((row.particles for row in before[::-1][:3] if len(row.particles) == legs), None)
@@ -107,21 +110,21 @@ def _readings(before: Sequence[Row], rows: Sequence[Row], reaction: Reaction, mo
     ]
 
 
-def _regrouped(rows: Iterable[Row]) -> Iterator[Row]:
+def _regrouped(rows: Iterable[TextRow]) -> Iterator[TextRow]:
     """The numbers four at a time, wherever their lines break."""
-    waiting = Row(0)
+    waiting = TextRow(0)
     for row in filter(_is_momenta, rows):
         for cell in row.cells:
             waiting.line = waiting.line or row.line
             waiting.cells.append(cell)
             if len(waiting.cells) == 4:
                 yield waiting
-                waiting = Row(0)
+                waiting = TextRow(0)
     if waiting.cells:
         yield waiting
 
 
-def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Iterator[Row]]:
+def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Iterator[TextRow]]:
     """The reading that fits. If none does, the one whose refusal will name the true cause."""
     ways = [(_readings(before, rows, reaction, model), rows, _rows(text)) for before, rows in _starts(text)]
     first = list(itertools.islice(_regrouped(_rows(text)), reaction.size))
@@ -153,7 +156,7 @@ def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Itera
     )
 
 
-def _conserving(readings: Sequence[Reading], rows: Sequence[Row], reaction: Reaction) -> Reading | None:
+def _conserving(readings: Sequence[Reading], rows: Sequence[TextRow], reaction: Reaction) -> Reading | None:
     """The first reading that is right but for the masses."""
     for reading in readings:
         if point := as_floats(reading, rows, reaction, in_order=False):
@@ -203,35 +206,41 @@ def read_pasted(text: str, name: str, reaction: Reaction, model: Model) -> tuple
             require_no_unused_hint(text, reading, point, reaction)
         try:
             order = ordering(reading, point, reaction)
-            is_reordered |= order is not None
+            if order is not None:
+                is_reordered = True
             store.add(reading.components(reading.legs(point), reaction, order), point[0].line)
         except ValueError as error:
             raise _located(error, point, reading) from None
-    notes = [f"the momenta were read {' and '.join(reading.unusual())}"] * (not reading.is_usual)
-    notes += [
-        f"the legs were put in the order of {reaction}, by the particles that the file names"
-    ] * is_reordered
+    notes = []
+    if not reading.is_usual:
+        notes.append(f"the momenta were read {' and '.join(reading.unusual())}")
+    if is_reordered:
+        notes.append(f"the legs were put in the order of {reaction}, by the particles that the file names")
     return store.points(lambda index: f"{name}: point {index + 1}: line {store.lines[index]}"), notes
 
 
-def _located(error: ValueError, point: Sequence[Row], reading: Reading) -> InputError:
+def _located(error: ValueError, point: Sequence[TextRow], reading: Reading) -> InputError:
+    """The first cell that is no number is the cause, if there is one."""
+    takes_nan = not reading.unit and not reading.signs  # the checks of the point name it later
     for row in point:
         for cell in (row.cells[place] for place in reading.places):
+            if takes_nan and is_not_finite(cell):
+                continue
             try:
-                real_text(cell) if not is_not_finite(cell) or reading.unit or reading.signs else None
+                real_text(cell)
             except InputError as slip:
                 return InputError(f"line {row.line}: {slip}")
     return InputError(f"line {point[0].line}: {error}")
 
 
-def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterator[list[Row]]:
+def _points(rows: Iterable[TextRow], reading: Reading, reaction: Reaction) -> Iterator[list[TextRow]]:
     """Between points, titles are skipped.
 
     So are a few numbers, such as a weight, but not the stub of a point.
     """
-    point: list[Row] = []
-    odd: list[Row] = []
-    seen = set[tuple[int, ...]]()
+    point: list[TextRow] = []
+    odd: list[TextRow] = []
+    seen: set[tuple[int, ...]] = set()
     least = reading.least_width
     most = reading.width
     labels: list[str | None] | None = None
@@ -240,7 +249,8 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
         width = len(row.cells)
         if row.labels and least <= width <= most:
             own = list(map(component_of, row.labels.values()))
-            if own != (labels := labels or own):
+            labels = labels or own
+            if own != labels:
                 raise _other_columns(row)
         elif has_begun and not row.is_data and _contradicts(row.text, reading):
             raise _other_columns(row)
@@ -260,8 +270,8 @@ def _points(rows: Iterable[Row], reading: Reading, reaction: Reaction) -> Iterat
         elif point or not (width < 4 and (row.words or "=" in row.text or ":" in row.text)):
             odd.append(row)
             is_stub = reading.rows == 1 and width >= 4 and not row.words
-            is_stub |= width == least - 1 and (bool(row.particles) or ",," in row.text)
-            if point or is_stub or sum(len(each.cells) for each in odd) >= 2 * reaction.size:
+            lacks_a_cell = width == least - 1 and (bool(row.particles) or ",," in row.text)
+            if point or is_stub or lacks_a_cell or sum(len(each.cells) for each in odd) >= 2 * reaction.size:
                 raise _wrong_width(odd[0], reading)
     if odd and tuple(len(each.cells) for each in odd) not in seen:
         raise _wrong_width(odd[0], reading)
@@ -284,16 +294,16 @@ def _contradicts(title: str, reading: Reading) -> bool:
     return not is_in_order or found.system != reading.system or found.particles != reading.particles
 
 
-def _other_columns(row: Row) -> InputError:
+def _other_columns(row: TextRow) -> InputError:
     return InputError(
         f"line {row.line}: this names other columns, or another order, than the first point has; "
         "split the file here"
     )
 
 
-def _wrong_width(row: Row, reading: Reading) -> InputError:
+def _wrong_width(row: TextRow, reading: Reading) -> InputError:
     return InputError(
         f"line {row.line}: this row has {len(row.cells)} numbers, and the first has {reading.width}; "
-        "check for an "
-        f"empty cell, a thousands separator or a cut-off file, or mark {quoted(row.text.strip())} with #"
+        "check for an empty cell, a thousands separator or a cut-off file, "
+        f"or mark {quoted(row.text.strip())} with #"
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from wsu2.errors import InputError, quoted
 from wsu2.files.guessing.columns import CARTESIAN, SYSTEMS, Columns, is_index, particle_of_code
-from wsu2.files.guessing.scanner import Row
+from wsu2.files.guessing.scanner import TextRow
 from wsu2.kinematics.arrangement import LEG_NAMES, arrangement, listed_arrangement, require_particle
 from wsu2.kinematics.checks import fitting
 from wsu2.kinematics.points import Floats
@@ -66,7 +66,7 @@ class Reading:
         first = self.width + min(self.places) + 1
         return " ".join([f"from column {first}", *(self.unusual() or ["as E, px, py, pz"])])
 
-    def legs(self, rows: Sequence[Row]) -> list[str]:
+    def legs(self, rows: Sequence[TextRow]) -> list[str]:
         """The cells of the components, leg by leg, in the file's order."""
         pick = itemgetter(*self.places)
         if self.is_transposed:
@@ -75,7 +75,7 @@ class Reading:
             return [row.cells[place] for place in self.places[::4] for row in rows]
         return [cell for row in rows for cell in pick(row.cells)]
 
-    def names(self, rows: Sequence[Row]) -> Sequence[str] | None:
+    def names(self, rows: Sequence[TextRow]) -> Sequence[str] | None:
         """The particle of each leg, which is empty for a leg that has none."""
         if self.codes:
             return [particle_of_code(row.cells[place]) for row in rows for place in self.codes]
@@ -96,10 +96,14 @@ class Reading:
             cells = _from_angles([float(real_text(cell)) for cell in cells], self.system, beams)
         if self.unit or self.signs:
             numbers = [Decimal(real_text(cell)).as_tuple() for cell in cells]
-            first_is_reversed = numbers[0].sign
+            reversed_side = slice(0)
+            if self.signs:
+                split = 4 * reaction.incoming
+                reversed_side = slice(split) if numbers[0].sign else slice(split, None)
+            reversed_cells = range(len(cells))[reversed_side]
             for at, (sign, digits, exponent) in enumerate(numbers):
-                is_reversed = self.signs and (at < 4 * reaction.incoming) == first_is_reversed
-                cells[at] = str(Decimal((sign ^ is_reversed, digits, int(exponent) + self.unit)))
+                number = Decimal((sign, digits, int(exponent) + self.unit))
+                cells[at] = str(number.copy_negate() if at in reversed_cells else number)
         return cells
 
 
@@ -129,7 +133,7 @@ def _from_angles(numbers: list[float], system: tuple[str, ...], beams: Floats) -
     return list(map(repr, np.vstack([energy, space]).T.ravel().tolist()))
 
 
-def _code_places(rows: Sequence[Row], shape: Reading, legs: int) -> tuple[int, ...]:
+def _code_places(rows: Sequence[TextRow], shape: Reading, legs: int) -> tuple[int, ...]:
     """Where the particles stand: a header's word for it counts, and otherwise the cells themselves."""
     width = min(len(row.cells) for row in rows)
     free = [place for place in range(-min(width, 100 * legs), 0) if place not in shape.places]
@@ -150,11 +154,20 @@ def _code_places(rows: Sequence[Row], shape: Reading, legs: int) -> tuple[int, .
     return ()
 
 
-def candidates(rows: Sequence[Row], legs: int, headers: Sequence[Columns]) -> Iterator[Reading]:
+def candidates(rows: Sequence[TextRow], legs: int, headers: Sequence[Columns]) -> Iterator[Reading]:
     """For a point that starts with these rows. The first is the one that is assumed if none fits."""
     width = len(rows[0].cells)
     shapes = [
-        Reading(width, 4 * legs // len(places), places, system, unit, False, False, True, particles, codes)
+        Reading(
+            width,
+            4 * legs // len(places),
+            places,
+            system,
+            unit,
+            is_named=True,
+            particles=particles,
+            codes=codes,
+        )
         for places, system, unit, particles, codes in headers
     ]
     for shape in shapes or _shapes(width, legs):
@@ -183,7 +196,7 @@ def _shapes(width: int, legs: int) -> Iterator[Reading]:
         )
 
 
-def ordering(reading: Reading, rows: Sequence[Row], reaction: Reaction) -> list[int] | None:
+def ordering(reading: Reading, rows: Sequence[TextRow], reaction: Reaction) -> list[int] | None:
     """Which of the file's legs each leg of the reaction is, where its particles say that they differ."""
     names = reading.names(rows)
     if names is None or tuple(names) == reaction.names:
@@ -199,7 +212,10 @@ def ordering(reading: Reading, rows: Sequence[Row], reaction: Reaction) -> list[
                 require_particle(reaction, leg, name)
         return None
     # The order of a header's columns means nothing.
-    order = (arrangement if reading.is_named and reading.particles else listed_arrangement)(reaction, names)
+    if reading.is_named and reading.particles:
+        order = arrangement(reaction, names)
+    else:
+        order = listed_arrangement(reaction, names)
     if order == sorted(order):
         return None
     if reading.signs:
@@ -210,7 +226,7 @@ def ordering(reading: Reading, rows: Sequence[Row], reaction: Reaction) -> list[
 
 
 def as_floats(
-    reading: Reading, rows: Sequence[Row], reaction: Reaction, in_order: bool = True
+    reading: Reading, rows: Sequence[TextRow], reaction: Reaction, in_order: bool = True
 ) -> list[float] | None:
     """The first point, if the rows can be read so."""
     some = rows[: reading.rows]
@@ -223,18 +239,14 @@ def as_floats(
         cells = reading.legs(some)
         if not all(spelled_number(cell) or is_not_finite(cell) for cell in cells):
             return None
-        return list(
-            map(
-                float,
-                reading.components(cells, reaction, ordering(reading, some, reaction) if in_order else None),
-            )
-        )
+        order = ordering(reading, some, reaction) if in_order else None
+        return list(map(float, reading.components(cells, reaction, order)))
     except InputError:
         return None
 
 
 def decide(
-    readings: Sequence[Reading], rows: Sequence[Row], reaction: Reaction, model: Model
+    readings: Sequence[Reading], rows: Sequence[TextRow], reaction: Reaction, model: Model
 ) -> Reading | None:
     """The reading whose first point is on shell and conserved, if there is just one."""
     points = {reading: point for reading in readings if (point := as_floats(reading, rows, reaction))}

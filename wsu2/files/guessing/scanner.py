@@ -13,12 +13,12 @@ from wsu2.errors import InputError, line_at, located
 from wsu2.files.guessing.columns import (
     CARTESIAN,
     CODE_NAMES,
-    UNITS,
     component_of,
     particle_in,
     particle_of_code,
 )
 from wsu2.numerics.numerals import PLAIN_NUMBER, ascii_minus, is_not_finite, require_short
+from wsu2.numerics.units import ENERGY_UNITS
 from wsu2.theory.reaction import PDG_CODES, particle_name
 
 _LINE = re.compile(r"(?:[^\n\\]++|\\\\|\\\n?)*+\n?")  # Mathematica breaks a line with one backslash
@@ -59,7 +59,7 @@ _SKELETON = re.compile(r"<<[0-9]{1,12}+>>")  # Mathematica's mark for what it le
 
 
 @dataclass(slots=True)
-class Row:
+class TextRow:
     """`cells` are numbers in a plain spelling, and any words that are not understood."""
 
     line: int
@@ -90,7 +90,8 @@ class Row:
 
 def _with_decimal_points(line: str) -> str:
     cells = re.split(r'[;|&\s]++|(?<="),|,(?=")', line.strip().strip(";|"))
-    if len(cells) >= 4 and 2 * sum(bool(_COMMA_NUMBER.fullmatch(cell)) for cell in cells) > len(cells):
+    numbers = [cell for cell in cells if _COMMA_NUMBER.fullmatch(cell)]
+    if len(cells) >= 4 and 2 * len(numbers) > len(cells):
         return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", line)
     return line
 
@@ -99,33 +100,36 @@ def _particle(label: str) -> str | None:
     return particle_in(label) if len(label) <= _NAME_LENGTH else None
 
 
-def _take_word(row: Row, word: str) -> None:
+def _take_word(row: TextRow, word: str) -> None:
     plain = re.sub(r"[\\^_{}]", "", word)
     is_title = not row.cells and not row.title and component_of(plain) in CARTESIAN
     if is_title:
         row.title = component_of(plain)
-    if plain.lower() in UNITS:
-        row.unit = UNITS[plain.lower()]
+    if plain.lower() in ENERGY_UNITS:
+        row.unit = ENERGY_UNITS[plain.lower()]
     elif particle := _particle(word):
         row.name(particle)
         row.gaps = (*row.gaps, len(row.cells))[: len(row.particles)]
     elif not is_title and not _FILLER.fullmatch(word):
-        row.is_remark |= not row.cells and word.lower() in _TOTALS
+        if not row.cells and word.lower() in _TOTALS:
+            row.is_remark = True
         row.cells.append(word)
-        row.words += not is_not_finite(word)
+        if not is_not_finite(word):
+            row.words += 1
 
 
-def _take_label(row: Row, name: str, subscript: str, is_complete: bool) -> None:
+def _take_label(row: TextRow, name: str, subscript: str, is_complete: bool) -> None:
     if component_of(name) and not subscript and not is_complete:
         row.labels = row.labels or {}
         row.labels[len(row.cells)] = name
     elif is_complete or not row.cells:
         # An array or a weight may well be called a or w.
         row.name(_particle(subscript) or (None if name in ("a", "w") else _particle(name)))
-        row.is_remark |= not row.cells and not subscript and name.lower() in _TOTALS
+        if not row.cells and not subscript and name.lower() in _TOTALS:
+            row.is_remark = True
 
 
-def _finished(row: Row) -> Row:
+def _finished(row: TextRow) -> TextRow:
     """One label before four numbers names the whole row, as in `Z = [...]` or `px = [...]`."""
     if row.labels and row.labels.keys() == {0} and len(row.cells) not in (1, 2, 3) and row.labels[0] != "P":
         row.title = component_of(row.labels[0])
@@ -134,16 +138,16 @@ def _finished(row: Row) -> Row:
     return row
 
 
-def _whole_line(line: str, number: int) -> Row | None:
+def _whole_line(line: str, number: int) -> TextRow | None:
     """The row of a line that needs no tokens."""
     if ("." in line or "," not in line) and _PLAIN_LINE.fullmatch(line):
         cells = line.replace(",", " ").split()
         if len(line) <= limits.NUMBER_LENGTH or max(map(len, cells)) <= limits.NUMBER_LENGTH:
-            return Row(number, cells, text=line)
+            return TextRow(number, cells, text=line)
     elif _MISSING_ROW.fullmatch(line):
-        return Row(number, re.findall(r'[^\s,;"]++', line), text=line)
+        return TextRow(number, re.findall(r'[^\s,;"]++', line), text=line)
     elif _GAP.fullmatch(line):
-        return Row(number, text=line, is_gap=True)
+        return TextRow(number, text=line, is_gap=True)
     return None
 
 
@@ -153,12 +157,12 @@ def left_out(line: int) -> InputError:
     )
 
 
-def scan(text: str) -> Iterator[Row]:
+def scan(text: str) -> Iterator[TextRow]:
     if skeleton := _SKELETON.search(text):
         raise left_out(line_at(text, skeleton.start()))
     text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n") or comment[0], text)
     text = text.replace("$-$", "-")
-    row = Row(1)
+    row = TextRow(1)
     line_number = 1
     held: list[int] = []  # for each open bracket, the numbers that stand directly in it
     for match in _LINE.finditer(text):
@@ -174,7 +178,7 @@ def scan(text: str) -> Iterator[Row]:
         is_complete = False
         skipping = False
         label = ""
-        own = 0
+        own = 0  # how many of the row's particles were named before its momentum was complete
         row.text = row.text or line[:_HEADER_LENGTH]
         for token in _TOKEN.finditer(_with_decimal_points(line) if "," in line else line):
             kind = "number" if token["number"] else "label" if token["label"] else token.lastgroup
@@ -183,7 +187,7 @@ def scan(text: str) -> Iterator[Row]:
                 following = row.particles[own:] if own else ()
                 row.particles = row.particles[:own] if own else row.particles
                 yield _finished(row)
-                row = Row(first, text=row.text, particles=following)
+                row = TextRow(first, text=row.text, particles=following)
                 is_complete = False
             if kind == "number":
                 number = token["number"] + (f"e{token['exponent']}" if token["exponent"] else "")
@@ -223,20 +227,20 @@ def scan(text: str) -> Iterator[Row]:
                 held.clear()
             if line.strip():
                 yield _finished(row)
-            row = Row(line_number)
+            row = TextRow(line_number)
     if row.cells:
         yield _finished(row)
 
 
-def with_fields_joined(rows: Iterator[Row]) -> Iterator[Row]:
+def with_fields_joined(rows: Iterator[TextRow]) -> Iterator[TextRow]:
     """Join the lines of a leg that has its particle or each field on its own, as Whizard prints them."""
-    leg: Row | None = None
+    leg: TextRow | None = None
     particles: tuple[str, ...] = ()
     is_heading = False  # whether their line held nothing else
     for row in rows:
         if row.labels and row.is_data and len(row.cells) < 4:
             if leg is None:
-                leg = Row(row.line, text=row.text, labels={}, particles=particles)
+                leg = TextRow(row.line, text=row.text, labels={}, particles=particles)
             leg.labels = (leg.labels or {}) | {len(leg.cells) + at: name for at, name in row.labels.items()}
             leg.cells = leg.cells + row.cells
             leg.unit = row.unit
@@ -253,7 +257,7 @@ def with_fields_joined(rows: Iterator[Row]) -> Iterator[Row]:
                 row.particles = particles
             particles = ()
         elif row.particles:
-            particles = row.particles * (len(row.particles) == 1)
+            particles = row.particles if len(row.particles) == 1 else ()
             is_heading = bool(_particle(row.text.strip()))
         elif particles and row.is_data:
             particles = ()

@@ -37,7 +37,7 @@ def from_table(reaction: Reaction, table: Any) -> Any:
             )
         if table.shape[1] != 4 or len(table) % reaction.size:
             return np.asarray(table)
-        found = Columns((-4, -3, -2, -1), CARTESIAN, 0, None, ())
+        found = Columns((-4, -3, -2, -1), CARTESIAN, unit=0, particles=None, codes=())
     if len(set(names)) < len(names):
         raise InputError("the table has two columns of one name; rename one")
     columns = [np.asarray(table[name]) for name in table.columns]
