@@ -1,107 +1,28 @@
-"""Les Houches event files, line by line. Many are not well-formed XML, so no XML parser is used."""
+"""The points of a Les Houches event file."""
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wsu2.errors import InputError, located, quoted, warn
-from wsu2.files.card import parse_card
-from wsu2.files.models import Layer
+from wsu2.errors import InputError, quoted
+from wsu2.files.lhe_header import Header
+from wsu2.files.lhe_sections import sections
 from wsu2.files.sample import PhaseSpaceFile, Sample, samples_of
-from wsu2.files.settings import Setting, Settings, layered, read_choice, read_model, read_process
+from wsu2.files.settings import Setting, Settings, read_choice, read_process
 from wsu2.kinematics.arrangement import arrangement
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
 from wsu2.theory.helicities import physical
-from wsu2.theory.model import Model
 from wsu2.theory.reaction import PDG_CODES
 
 OWN_HELICITIES = ("event", "events", "file", "own")
 _NAMES = {str(code): name for name, code in PDG_CODES.items()}
-_TAG = re.compile(
-    r"(?i)(<!--|-->|<!\[CDATA\[|\]\]>|</?(?:event|slha|LesHouchesEvents)(?![\w-])[^<>]{0,2000}+>)"
-)
 _PLAIN = re.compile(f"(?:{PLAIN_NUMBER}(?: |$))++")
-_ENDS = {"<!--": "--", "<![cdata[": "]]"}
-_CARD_LINES = 100_000
-_HEADER_LINE = 2000  # characters that are looked at
 _PARTICLE_FIELDS = 13
-# The lines of a header that show a polarized sample.
-_POLARIZED = re.compile(
-    r"""(?ix) \s*+ (?:
-        helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
-      | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
-      | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]                # in its run card
-    )"""
-)
-
-
-def is_lhe(start: str) -> bool:
-    return re.search(r"(?im)(?:^|>)[ \t]{0,200}+<(?:LesHouchesEvents|event)[\s>]", start) is not None
-
-
-def _blocks(lines: Iterable[str]) -> Iterator[tuple[str, int, list[tuple[int, str]]]]:
-    """Each slha and event block: its tag, its first line, and its lines with their numbers.
-
-    Each line of text outside them comes as a block with no tag.
-    """
-    tag = ""
-    start = 0
-    body = list[tuple[int, str]]()
-    is_closed = True
-    awaited = ""  # the end of the comment or the CDATA section that is open, and its first line
-    since = 0
-    for number, line in enumerate(lines, 1):
-        for at, piece in enumerate(_TAG.split(line) if ">" in line or "<" in line else (line,)):
-            word = re.sub(r"[\s>].*", "", piece.lower()) if at % 2 else ""
-            if awaited and word == awaited:
-                awaited = ""
-            elif awaited or not word:
-                if awaited == "--" or not piece.strip():
-                    continue
-                if not tag:
-                    yield "", number, [(number, piece)]
-                elif len(body) < _CARD_LINES:
-                    body.append((number, piece))
-                elif tag == "slha":
-                    raise InputError(f"line {start}: this card has over {_CARD_LINES:,} lines; shorten it")
-            elif word in _ENDS:
-                awaited = _ENDS[word]
-                since = number
-            elif word in ("<event", "<slha"):
-                if tag:
-                    raise InputError(
-                        f"line {start}: this <{tag}> is not closed before line {number}; is the file damaged?"
-                    )
-                tag = word[1:]
-                start = number
-                body = []
-            elif word == f"</{tag}":
-                yield tag, start, body
-                tag = ""
-            elif word == "</event":
-                raise InputError(f"line {number}: this </event> closes no event; is the file damaged?")
-            elif word.endswith("leshouchesevents"):
-                is_closed = word.startswith("</")
-    if awaited:
-        raise InputError(
-            f"line {since}: the file ends inside a comment or a CDATA section that starts here; "
-            "close it, or is the file cut off?"
-        )
-    if tag:
-        raise InputError(
-            f"line {start}: the file ends inside this <{tag}>, so it is cut off; copy it again, "
-            "or remove the rest"
-        )
-    if not is_closed:
-        warn(
-            "the Les Houches file ends without </LesHouchesEvents>, "
-            "so it may be cut off after its last whole event"
-        )
 
 
 def _fields(text: str) -> list[str]:
@@ -187,57 +108,25 @@ class _Group:
         return [replace(sample, numbers=numbers[sample.numbers]) for sample in found]
 
 
-def _model(card: list[tuple[int, str]] | None, options: Settings) -> tuple[Model, list[str]]:
-    given = options["model"].value if "model" in options else []
-    if any(isinstance(layer, Model) or layer.card or "name" in layer.inputs for layer in given):
-        model, notes = read_model(options)
-        return model, notes + ["the given model replaces the file's <slha> card"] * (card is not None)
-    if card is None:
-        model, notes = read_model(layered({"model": Setting([Layer({"name": "sm"})], "")}, options))
-        return model, [*notes, "this file has no <slha> card, so the model is sm with its stock parameters"]
-    with located("its <slha> card"):
-        layer = Layer({}, parse_card(card))
-    return read_model(layered({"model": Setting([layer], "its <slha> card")}, options))
-
-
-@dataclass
-class _Header:
-    """Looks through the text around the events for a sign that the sample is polarized."""
-
-    polarization: str = ""
-    unfinished: str = ""  # MadGraph wraps a long command with a backslash
-
-    def add(self, text: str) -> None:
-        text = self.unfinished + text[:_HEADER_LINE]
-        self.unfinished = text[:-1][:_HEADER_LINE] if text.endswith("\\") else ""
-        if not self.unfinished and (match := _POLARIZED.match(text)):
-            self.polarization = self.polarization or " ".join(match[0].split())
-
-
 def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFile:
     asked = options.get("helicities", Setting("", "")).value
     own_helicities = "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
     settings = {"convention": Setting("helas", "")} | options
     groups: dict[object, _Group] = {}
-    card = None
     model = None
-    notes = list[str]()
+    notes: list[str] = []
     number = 0
-    header = _Header()
-    for tag, line, body in _blocks(lines):
-        if not tag:
-            header.add(body[0][1])
-            continue
-        if tag == "slha":
-            if (model or card) and body and [text for _, text in body] != [text for _, text in card or ()]:
-                raise InputError(f"line {line}: a second card differs from the first; split the file here")
-            card = body or card
+    header = Header()
+    for section in sections(lines):
+        if section.kind != "event":
+            header.add(section)
             continue
         if model is None:
-            model, notes = _model(card, options)
+            model, notes = header.model(options)
+        line = section.start.line
         number += 1
         try:
-            legs = _particles(body)
+            legs = _particles(section.lines)
             names = tuple(_NAMES[fields[0].lstrip("+")] for fields in legs)
             incoming = sum(fields[1] == "-1" for fields in legs)
             key = tuple(sorted(names[:incoming])), tuple(sorted(names[incoming:]))

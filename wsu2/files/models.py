@@ -21,6 +21,10 @@ class Layer(NamedTuple):
     inputs: Mapping[str, Any]
     card: Card | None = None
 
+    @property
+    def names_a_model(self) -> bool:
+        return self.card is not None or "name" in self.inputs
+
 
 def read_layer(given: Mapping[str, tuple[Any, str]], folder: str = "") -> Layer:
     """From each key's value and place. A name that is no model's is the path of a card, from `folder`."""
@@ -55,7 +59,7 @@ def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
     """The model, in which later layers win, and notes on it. A name or a card replaces any card before it."""
     inputs: dict[str, Any] = {}
     notes: list[str] = []
-    naming = max((at for at, layer in enumerate(layers) if layer.card or "name" in layer.inputs), default=0)
+    naming = max((at for at, layer in enumerate(layers) if layer.names_a_model), default=0)
     for at, (own, card) in enumerate(layers):
         if at == naming:
             if card:

@@ -11,7 +11,8 @@ from wsu2.errors import InputError, located, printable, quoted
 from wsu2.files.arrays import read_array
 from wsu2.files.guessing.pasted import process_of, read_pasted
 from wsu2.files.keyed import read_keyed
-from wsu2.files.lhe_reader import is_lhe, read_lhe
+from wsu2.files.lhe_reader import read_lhe
+from wsu2.files.lhe_sections import is_lhe
 from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,

@@ -9,7 +9,7 @@ from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
-from wsu2.numerics.arithmetic import Number, anywhere, sqrt, where
+from wsu2.numerics.arithmetic import Number, anywhere, larger, sqrt, where
 from wsu2.numerics.double_double import decimal_remainders
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import DOUBLE
@@ -130,9 +130,9 @@ def two_to_two(masses: Sequence[float], sqrts: Floats, cos: Floats, sin: Floats)
 
 
 def two_body_momentum(sqrts: Number, a: Number, b: Number) -> Number:
-    """|k| of two legs with the masses a and b, in their centre-of-mass frame."""
-    above = np.maximum((sqrts - a - b) * (sqrts + a + b), 0)
-    return np.sqrt(above * (sqrts - a + b) * (sqrts + a - b)) / (2 * sqrts)
+    """|k| of two legs with the masses a and b, in their centre-of-mass frame. It can be compiled."""
+    above = larger((sqrts - a - b) * (sqrts + a + b), 0.0 * sqrts)
+    return sqrt(above * (sqrts - a + b) * (sqrts + a - b)) / (2.0 * sqrts)
 
 
 def random_points(

@@ -1,0 +1,103 @@
+"""What the header of a Les Houches file says of its model, and of how its events were made."""
+
+import html
+import re
+from dataclasses import dataclass, field
+
+from wsu2.errors import InputError, located
+from wsu2.files.card import parse_card
+from wsu2.files.lhe_sections import Section
+from wsu2.files.models import Layer
+from wsu2.files.settings import Setting, Settings, layered, read_model
+from wsu2.theory.model import Model
+
+_LONGEST_LINE = 2000  # characters that are looked at
+_MOST_COMMANDS = 1000
+# The lines that show a polarized sample.
+_POLARIZED = re.compile(
+    r"""(?ix) \s*+ (?:
+        helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
+      | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
+      | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]                # in its run card
+    )"""
+)
+_COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
+_FRAME = re.compile(r"(?i)\s*+([][0-9, ]++)=\s*+me_frame\b")
+_WEIGHT_ID = re.compile(
+    r"""<(?:(?:weight|wgt)\s[^<>]{0,500}?\bid|weightinfo\s++name)\s*+=\s*+("[^"]*+"|'[^']*+'|\w++)"""
+)
+BEAMS = (1, 2)
+
+
+def weight_ids(text: str) -> list[str]:
+    """Those that this text declares or uses."""
+    return [html.unescape(found.strip("\"'")).strip() for found in _WEIGHT_ID.findall(text)]
+
+
+@dataclass
+class Header:
+    """Takes each section that is no event."""
+
+    card: list[tuple[int, str]] | None = None
+    polarization: str = ""  # the words that show a polarized sample
+    commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
+    frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
+    has_madspin: bool = False
+    weight_ids: set[str] = field(default_factory=set)
+    is_in_use: bool = False  # whether events have taken their model from it
+    _unfinished: str = ""  # MadGraph wraps a long command with a backslash
+
+    def add(self, section: Section) -> None:
+        if section.kind == "slha":
+            self._add_card(section)
+        elif section.kind == "text":
+            self._add_text(section.lines[0][1].rstrip("\r\n"))
+
+    def _add_card(self, section: Section) -> None:
+        if not section.lines:
+            return
+        is_same = [text for _, text in section.lines] == [text for _, text in self.card or ()]
+        if (self.is_in_use or self.card) and not is_same:
+            raise InputError(
+                f"line {section.start.line}: a second card differs from the first; split the file here"
+            )
+        self.card = section.lines
+
+    def _add_text(self, text: str) -> None:
+        self.weight_ids.update(weight_ids(text))
+        text = self._unfinished + text[:_LONGEST_LINE]
+        self._unfinished = text[:-1][:_LONGEST_LINE] if text.endswith("\\") else ""
+        if self._unfinished:
+            return
+        if match := _POLARIZED.match(text):
+            self.polarization = self.polarization or " ".join(match[0].split())
+        if match := _COMMAND.match(text):
+            if match[1].lower() == "generate" and not self.is_in_use:  # it discards those before it
+                self.commands.clear()
+            if len(self.commands) < _MOST_COMMANDS:
+                self.commands.append(" ".join(html.unescape(match[2]).split()))
+        if match := _FRAME.match(text):
+            self.frame_legs = (
+                tuple(sorted({int(leg[:4]) for leg in re.findall("[0-9]++", match[1])})) or BEAMS
+            )
+        if text.lstrip().lower().startswith("<madspin"):
+            self.has_madspin = True
+
+    def model(self, options: Settings) -> tuple[Model, list[str]]:
+        """That of the card, as the options change it, and notes on it."""
+        self.is_in_use = True
+        given = options["model"].value if "model" in options else []
+        if any(isinstance(layer, Model) or layer.names_a_model for layer in given):
+            model, notes = read_model(options)
+            if self.card:
+                notes.append("the given model replaces the file's <slha> card")
+            return model, notes
+        if self.card is None:
+            model, notes = read_model(layered({"model": Setting([Layer({"name": "sm"})], "")}, options))
+            return model, [
+                *notes,
+                "this file has no <slha> card, so the model is sm with its stock parameters",
+            ]
+        with located("its <slha> card"):
+            layer = Layer({}, parse_card(self.card))
+        return read_model(layered({"model": Setting([layer], "its <slha> card")}, options))
