@@ -16,6 +16,7 @@ from wsu2.files.sample import Sample, asked_of
 from wsu2.numerics.precision import AUTO
 from wsu2.report import amplitude_data, amplitude_table
 from wsu2.report.method import Method
+from wsu2.report.results import sums_colors
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import is_sum
 
@@ -69,19 +70,20 @@ def _write_array(
         )
     values = parts[0]
     if len(parts) > 1:
-        values = np.concatenate(parts)[
-            np.argsort(np.concatenate([sample.numbers for sample in content.samples]))
-        ]
+        numbers = np.concatenate([sample.numbers for sample in content.samples])
+        values = np.concatenate(parts)[np.argsort(numbers)]
     sink.write_array(values.shape, values.dtype.newbyteorder("<").str, [values])
 
 
 def _values(sample: Sample, method: Method) -> Any:
-    process, columns = sample.process, []
-    sums = {is_sum(symbols) or process.reaction.sums_colors for symbols in sample.symbols}
+    process = sample.process
+    sums = {is_sum(symbols) or sums_colors(process.reaction) for symbols in sample.symbols}
     if len(sums) > 1:
         raise InputError("an .npy array cannot hold both amplitudes and sums; choose with --helicities")
+    evaluate = process.squared if any(sums) else process.amplitude
+    columns = []
     for symbols in sample.symbols:
-        values = (process.squared if True in sums else process.amplitude)(
+        values = evaluate(
             sample.points,
             precision=SCREENED_AUTO if method.precision is AUTO else method.precision.name,
             gauge=method.gauge,

@@ -37,7 +37,9 @@ def bench(max_legs: str, gauge: str, assembly: Target, plot: str | None, form: s
         result = benchmark(legs, gauge, assembly, update)
         if form == "table":
             sink.write(report.as_table(result, sink.width))
+        elif form == "json":
+            sink.write(report.as_json(result))
         else:
-            sink.write((report.as_json if form == "json" else report.as_csv)(result))
+            sink.write(report.as_csv(result))
         if figure:
             draw_bench(result, *figure)

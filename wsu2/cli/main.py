@@ -15,7 +15,9 @@ from wsu2.files.guard import separate_run
 from wsu2.version import __version__
 
 NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events")
-_BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141  # the last two as a shell reports those signals
+_BAD_INPUT = 2
+_INTERRUPTED = 130  # as a shell reports SIGINT
+_CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
 
 @contextmanager

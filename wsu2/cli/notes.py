@@ -27,7 +27,8 @@ def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
     """Where a default that the user may not know of matters."""
     is_read = form == "table" or is_terminal(sys.stderr)  # a program that takes JSON or CSV needs no advice
     for setup in setups:
-        given, reaction = inputs_of(setup.model).keys(), setup.reaction
+        given = inputs_of(setup.model).keys()
+        reaction = setup.reaction
         if (
             reaction.feels_self_coupling
             and not setup.model.higgs_self_coupling

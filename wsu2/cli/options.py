@@ -58,7 +58,9 @@ def gathered(name: str, make: Callable[..., Any], keys: tuple[str, ...]) -> Deco
 
 
 def _parameter(parameter: Parameter) -> Decorator:
-    key, flag, meaning = parameter.key, parameter.flag, f"{parameter.meaning}."
+    key = parameter.key
+    flag = parameter.flag
+    meaning = f"{parameter.meaning}."
     if key == "name":
         return click.option(
             flag, key, metavar="paper|sm|CARD", help="The model, or a MadGraph param card.  [default: paper]"
@@ -67,17 +69,16 @@ def _parameter(parameter: Parameter) -> Decorator:
         return click.option(
             f"{flag}/--no-{flag[2:]}", default=None, help=f"{meaning}  [default: off; on in sm]"
         )
-    paper, sm = (value and plain_text(value) for value in (parameter.paper, parameter.sm))
-    defaults = [paper] * bool(paper) + [f"{sm} in sm"] * (sm != paper)
+    defaults = []
+    if parameter.paper is not None:
+        defaults.append(plain_text(parameter.paper))
+    if parameter.sm != parameter.paper:
+        defaults.append(f"{plain_text(parameter.sm)} in sm")
+    if defaults:
+        meaning += f"  [default: {'; '.join(defaults)}]"
     metavar = "GEV" if parameter.unit == "GeV" else "NUMBER"
     other_flags = [flag_of(alias) for alias, meant in ALIASES.items() if meant == key]
-    return click.option(
-        flag,
-        *other_flags,
-        key,
-        metavar=metavar,
-        help=meaning + f"  [default: {'; '.join(defaults)}]" * bool(defaults),
-    )
+    return click.option(flag, *other_flags, key, metavar=metavar, help=meaning)
 
 
 def written_as(formats: tuple[str, ...], meaning: str) -> Decorator:
@@ -134,13 +135,11 @@ class WithEnergyRange(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words: list[str] = []
-        for at, word in enumerate(args):
-            after_value = args[max(0, at - 2) : at - 1] == ["--sqrts"] or "".join(
-                args[at - 1 : at]
-            ).startswith("--sqrts=")
-            words += (
-                ["--sqrts", word] if after_value and re.fullmatch(r"[0-9.+][0-9.eEdD+-]*", word) else [word]
-            )
+        for word in args:
+            follows_value = words[-2:-1] == ["--sqrts"] or "".join(words[-1:]).startswith("--sqrts=")
+            if follows_value and re.fullmatch(r"[0-9.+][0-9.eEdD+-]*", word):
+                words.append("--sqrts")
+            words.append(word)
         return super().parse_args(ctx, words)
 
 

@@ -48,24 +48,26 @@ def points(
     """
     choice, remarks = chosen_by(settings)
     process = choice[0]
-    reaction, energy = process.reaction, collision_energy(process.reaction, process.model, sqrts)
+    reaction = process.reaction
+    energy = collision_energy(reaction, process.model, sqrts)
     if cosines and (count or seed):
         raise InputError("--cos-theta fixes the points, so it takes neither --count nor --seed")
     total = len(cosines) or checked_count(reaction, 1 if count is None else count, 1)
-    # Process.random_points holds the same points, but all at once.
-    made = (
-        [process.points_at(energy, cosines)]
-        if cosines
-        else random_points(reaction, process.model, energy, total, seed)
-    )
+    made: Iterable[Floats]
+    if cosines:
+        made = [process.points_at(energy, cosines)]
+    else:  # Process.random_points holds the same points, but all at once
+        made = random_points(reaction, process.model, energy, total, seed)
     with results_to(output) as sink, progress("points", total) as update:
         pieces = _counted(made, update)
         if form == "npy":
             sink.write_array((total, reaction.size, 4), "<f8", pieces)
         elif form == "csv":
             sink.write(write.csv_lines(reaction.size, pieces))
+        elif form == "json":
+            sink.write(write.json_lines(choice, pieces))
         else:
-            sink.write((write.json_lines if form == "json" else write.yaml_lines)(choice, pieces))
+            sink.write(write.yaml_lines(choice, pieces))
         if form in ("npy", "csv") and (reaction.polarized or settings.get("helicities")):
             remarks.append(f"{form} holds only momenta; give the helicities to the command that reads it")
         notes.tell_notes(remarks)

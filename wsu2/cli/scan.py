@@ -89,14 +89,12 @@ def scan(
         if start.points.vectors:
             raise InputError("explicit polarizations hold at one energy only; for a scan, give --helicities")
         low, high = checked_energies(start.process, ends)
-        energies, given = (
-            log_grid(low, high, steps),
-            start.points.take(np.flatnonzero(start.numbers == number)),
-        )
+        energies = log_grid(low, high, steps)
+        given = start.points.take(np.flatnonzero(start.numbers == number))
         points = followed(start.process, given, energies, method.precision)
-        processes = (
-            [_with_self_coupling(start, on) for on in (False, True)] if both_models else [start.process]
-        )
+        processes = [start.process]
+        if both_models:
+            processes = [_with_self_coupling(start, on=False), _with_self_coupling(start, on=True)]
         samples = [samples_of(points, [(process, start.symbols, "cm")])[0] for process in processes]
         update(total=len(samples) * len(energies))
         found = [
@@ -106,30 +104,31 @@ def scan(
         ]
         if form == "table":
             sink.write(report.as_table(samples, method, found, sink.width))
+        elif form == "json":
+            sink.write(report.as_json(samples, method, found))
         else:
-            sink.write(report.as_json(samples, method, found) if form == "json" else report.as_csv(found))
+            sink.write(report.as_csv(found))
         if figure:
             draw_scan(curves(found), _angle_text(points), *figure)
-        collinear = collinear_legs(points.momenta[-1])
-        notes.tell_notes(
-            [
-                *content.notes,
-                *[report.collinear_text(collinear)] * bool(collinear),
-                *[_AT_THRESHOLD] * (low == start.process.reaction.threshold(start.process.model)),
-                *notes.on_higgs_pole(processes[-1], low, high),
-                *notes.on_models(processes, form),
-            ]
-        )
+        remarks = list(content.notes)
+        if collinear := collinear_legs(points.momenta[-1]):
+            remarks.append(report.collinear_text(collinear))
+        if low == start.process.reaction.threshold(start.process.model):
+            remarks.append(_AT_THRESHOLD)
+        remarks += notes.on_higgs_pole(processes[-1], low, high)
+        remarks += notes.on_models(processes, form)
+        notes.tell_notes(remarks)
 
 
 def _angle_text(points: Points) -> str:
-    first, _, third, *others = points.momenta[-1, :, 1:]
+    """The scattering angle, if the process is 2 -> 2 and no leg is at rest."""
+    three_momenta = points.momenta[-1, :, 1:]
+    first = three_momenta[0]
+    third = three_momenta[2]
     sizes = np.linalg.norm(first) * np.linalg.norm(third)
-    return (
-        f"$\\cos\\theta = {round(first @ third / sizes, 10) + 0.0:.10g}$"
-        if len(others) == 1 and sizes
-        else ""
-    )
+    if len(three_momenta) != 4 or not sizes:
+        return ""
+    return f"$\\cos\\theta = {round(first @ third / sizes, 10) + 0.0:.10g}$"
 
 
 def _of_process(
@@ -140,19 +139,21 @@ def _of_process(
             "a scan of a process takes either --cos-theta or --seed, and neither --point nor --process"
         )
     choice, remarks = chosen_by(settings | {"process": text})
-    process, (energy,) = choice[0], checked_energies(choice[0], [high])
+    process = choice[0]
+    (energy,) = checked_energies(process, [high])
     if seed is None:
         momenta = process.points_at(energy, [cos_theta])
     else:
-        momenta = process.random_points(energy, 1, whole_number("--seed", seed, 0, 2**64 - 1))
+        momenta = process.random_points(energy, seed=whole_number("--seed", seed, 0, 2**64 - 1))
     return wsu2.PhaseSpaceFile(tuple(samples_of(Points(momenta), [choice])), tuple(remarks))
 
 
 def _with_self_coupling(sample: Sample, on: bool) -> wsu2.Process:
     """Self-couplings that are on already keep their kappas."""
-    process, inputs = sample.process, inputs_of(sample.process.model)
-    keep = on and process.model.higgs_self_coupling
-    model = process.model if keep else model_from(overridden(inputs, {SWITCH: on}))
+    process = sample.process
+    model = process.model
+    if not (on and model.higgs_self_coupling):
+        model = model_from(overridden(inputs_of(model), {SWITCH: on}))
     return wsu2.Process(
         process.reaction.as_written,
         model,

@@ -59,33 +59,35 @@ def ward(
     Example:
       wsu2 ward examples/five_w.yaml --rows --order 1,3,2,4,5
     """
-    tally = report.Tally(float(positive_number("--tolerance", tolerance, 1e-300, 1e300)))
+    counted = report.RowCount(float(positive_number("--tolerance", tolerance, 1e-300, 1e300)))
     orders = Orders(named, everything, most_legs=limits.WARD_ALL_ORDERS_LEGS)
-    keywords = {"tolerance": tally.tolerance, "precision": precision.name, "jobs": jobs}
+    keywords = {"tolerance": counted.tolerance, "precision": precision.name, "jobs": jobs}
     with results_to(output, file) as sink, progress("reading", 1) as update:
         content = wsu2.read(file, **settings)
         update(description="Ward identity", total=len(content))
         check_all(content.samples)
         each = (_rows(sample, orders, keywords, update) for sample in content.samples)
-        rows = tally.counting(heapq.merge(*each, key=lambda each: each[1].point))
+        rows = counted.counting(heapq.merge(*each, key=lambda each: each[1].point))
         if form == "table":
-            sink.write(report.as_table(rows, tally, orders.asked, every_row, sink.width))
+            sink.write(report.as_table(rows, counted, orders.asked, every_row, sink.width))
+        elif form == "json":
+            sink.write(report.as_json(content.samples, rows, counted))
         else:
-            sink.write(
-                report.as_json(content.samples, rows, tally) if form == "json" else report.as_csv(rows)
-            )
+            sink.write(report.as_csv(rows))
         notes.tell_notes(content.notes)
-    if tally.failed:
+    if counted.failed:
         raise click.exceptions.Exit(1)
 
 
 def _rows(
     sample: Sample, orders: Orders, keywords: dict[str, Any], advance: Callable[[int], None]
 ) -> Iterator[tuple[Sample, WardRow]]:
-    process, count = sample.process, len(single_configurations(sample.symbols))
+    process = sample.process
+    count = len(single_configurations(sample.symbols))
     named = list(map(from_one, orders.of(process.reaction))) if orders.asked else None
-    for piece in timed_pieces(len(sample.points), count * process.reaction.size**2, 1):
-        points, numbers = sample.points.take(piece), sample.numbers[piece.start : piece.stop].tolist()
+    for piece in timed_pieces(len(sample.points), count * process.reaction.size**2, first_size=1):
+        points = sample.points.take(piece)
+        numbers = sample.numbers[piece.start : piece.stop].tolist()
         checks = [
             process.ward(points, orders=named, **keywords, **asked_of(sample, each, points))
             for each in sample.symbols

@@ -6,7 +6,7 @@ from functools import lru_cache
 from wsu2.files.sample import Sample
 from wsu2.report.encoding import Record, csv_cell, csv_lines, json_lines, pair
 from wsu2.report.method import Method
-from wsu2.report.results import Result, Value, from_one
+from wsu2.report.results import Computed, Result, from_one
 from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, setup_cells
 from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.setup import zero_reason
@@ -17,9 +17,12 @@ COLUMNS = (
 )
 
 
-def _value_record(value: Value, is_squared: bool) -> Record:
+def _value_record(value: Computed, is_squared: bool) -> Record:
     record = {"precision": value.precision, "digits": value.digits}
-    record["squared" if is_squared else "amplitude"] = value.number if is_squared else pair(value.number)
+    if is_squared:
+        record["squared"] = value.number
+    else:
+        record["amplitude"] = pair(value.number)
     if not value.digits:
         record["bound"] = value.bound
     return record
@@ -35,7 +38,8 @@ def _full_record(result: Result) -> Record:
         return {}
     squared, averaged = result.squares()
     record = _value_record(result.full, result.is_squared)
-    record["squared"], record["averaged"] = squared.number, averaged.number
+    record["squared"] = squared.number
+    record["averaged"] = averaged.number
     if result.share is not None:
         record["share"] = result.share
     if reason := _zero_reason(result.sample):
@@ -65,7 +69,10 @@ def as_json(
         if result.full is None:  # the least accurate primitive speaks for all
             worst = min(result.primitives, key=lambda value: value.digits)
             entry |= {"precision": worst.precision, "digits": worst.digits}
-        return entry | _full_record(result) | ({"primitives": primitives} if primitives else {})
+        entry |= _full_record(result)
+        if primitives:
+            entry["primitives"] = primitives
+        return entry
 
     return json_lines(records.common, map(record, results), tail)
 

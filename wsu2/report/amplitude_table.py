@@ -9,7 +9,7 @@ from wsu2.engine.job import gauge_for
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision
 from wsu2.report.method import Method
 from wsu2.report.numbers import bound_text, good_digits, unit_text
-from wsu2.report.results import Result, Value
+from wsu2.report.results import Computed, Result
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
 from wsu2.theory.helicities import is_sum, label
@@ -19,14 +19,15 @@ from wsu2.theory.setup import Setup, zero_reason
 _SHARE_DIGITS = 7  # of an amplitude in the table of all helicities, so that a row fits a line
 
 
-def value_cells(value: Value, asked: Precision, is_real: bool) -> tuple[str, str, str]:
+def value_cells(value: Computed, asked: Precision, is_real: bool) -> tuple[str, str, str]:
     """The real part, the imaginary part and the digits. A blank holds the place of a sign."""
     used = "" if value.precision == (DOUBLE.name if asked is AUTO else asked.name) else value.precision
     if not value.error and not value.number:
         return " 0", "" if is_real else " 0", "exact"
     if not value.digits:
         return f" 0 within {bound_text(value.bound)}", "", _digits_text(0, used)
-    shown, size = min(value.digits, asked.digits), abs(value.number)
+    shown = min(value.digits, asked.digits)
+    size = abs(value.number)
     parts = [good_digits(part, size, shown) for part in (value.number.real, value.number.imag)]
     real, imaginary = (part if part.startswith("-") else f" {part}" for part in parts)
     return real, "" if is_real else imaginary, _digits_text(shown, used)
@@ -65,7 +66,8 @@ def sum_cells(result: Result, asked: Precision) -> tuple[str, str, str]:
 
 
 def method_facts(setup: Setup, method: Method) -> list[tuple[str, str]]:
-    power, gauge = 4 - setup.reaction.size, gauge_for(setup.model, method.gauge)
+    power = 4 - setup.reaction.size
+    gauge = gauge_for(setup.model, method.gauge)
     units = f"amplitudes in {unit_text(power)}, squares in {unit_text(2 * power)}"
     assembly = ", sum over traces" if method.assembly == "traces" else ""
     why = " (for kappa_V and kappa_2V)" if gauge != method.gauge else ""
@@ -115,9 +117,11 @@ class Notes:
 
 def as_table(method: Method, results: Iterable[Result], width: int) -> Iterator[str]:
     for index, (_, group) in enumerate(groupby(results, lambda result: heading_of(result.sample))):
-        first, notes = next(group), Notes(method)
+        first = next(group)
+        notes = Notes(method)
         process = first.sample.process
-        yield from [""] * (index > 0)
+        if index > 0:
+            yield ""
         yield from facts(setup_facts(process, first.sample.frame) + method_facts(process, method), width)
         for show, run in groupby(_noting(chain([first], group), notes), _form):
             yield from show(run, method.precision, width)
@@ -137,7 +141,9 @@ def _noting(results: Iterable[Result], notes: Notes) -> Iterator[Result]:
 def _form(result: Result) -> Callable[[Iterable[Result], Precision, int], Iterator[str]]:
     if result.primitives:
         return _blocks
-    return _all_helicities if result.share is not None else _sums if result.is_squared else _blocks
+    if result.share is not None:
+        return _all_helicities
+    return _sums if result.is_squared else _blocks
 
 
 def _sums(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
@@ -156,25 +162,27 @@ def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> 
     def cells(result: Result) -> tuple[str, ...]:
         assert result.full and result.share is not None
         real, imaginary, _ = value_cells(result.full, shown, is_real=False)
-        share = (
-            f"{result.share:8.3%}"
-            if result.share >= 1e-5 or not result.share
-            else f"{100 * result.share:.1e}%"
-        )
+        if result.is_squared:  # a sum over colours has no amplitude
+            real = imaginary = ""
+        share = f"{result.share:8.3%}"
+        if 0 < result.share < 1e-5:
+            share = f"{100 * result.share:.1e}%"
         square = value_cells(result.squares()[0], shown, is_real=True)[0]
         return result.helicities, real, imaginary, square, share, str(min(result.full.digits, asked.digits))
 
     for point, group in groupby(results, lambda result: result.point):
         ordered = sorted(group, key=lambda result: -round(result.share or 0, 12))
         squares = [result.squares()[0] for result in ordered]
-        size, error = (sum(getattr(square, part) for square in squares) for part in ("number", "error"))
+        size = sum(square.number for square in squares)
+        error = sum(square.error for square in squares)
         digits = min(asked.digits, int(-math.log10(float(error / size) or 1e-300))) if size else 0
-        total = value_cells(Value(size, max(0, digits), error, asked.name), shown, is_real=True)[0]
+        total = value_cells(Computed(size, max(0, digits), error, asked.name), shown, is_real=True)[0]
         yield ""
         yield from map(
             Heading, paragraph(f"point {point}, {asked_text(ordered[0].sample.process, 'u')}", width)
         )
-        rows = [*map(cells, ordered), ("sum", "", "", total, f"{bool(size):8.3%}", "")]
+        whole = "100.000%" if size else "  0.000%"
+        rows = [*map(cells, ordered), ("sum", "", "", total, whole, "")]
         yield from columns(
             ("helicities", " real", " imaginary", " squared", "   share", "digits"), rows, width
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from wsu2.files.sample import Sample
 from wsu2.numerics.precision import QUAD
 from wsu2.process import Process
-from wsu2.report.results import Result, Value
+from wsu2.report.results import Computed, Result
 from wsu2.studies.fit import slope
 from wsu2.theory.helicities import is_sum
 from wsu2.theory.reaction import Order
@@ -31,7 +31,7 @@ class Curve:
     helicities: str
     order: Order | None
     results: list[Result] = field(default_factory=list)
-    values: list[Value] = field(default_factory=list)
+    values: list[Computed] = field(default_factory=list)
 
     @property
     def is_squared(self) -> bool:
@@ -43,8 +43,9 @@ class Curve:
 
     def log_sizes(self, least_digits: int) -> list[tuple[float, float]]:
         """sqrt(s) and log10 |A|, where that is known. For a sum, |A| is its square root."""
+        power = 2 if self.is_squared else 1
         return [
-            (result.sqrts, float(QUAD.context.log10(abs(value.number))) / (1 + self.is_squared))
+            (result.sqrts, float(QUAD.context.log10(abs(value.number))) / power)
             for result, value in zip(self.results, self.values, strict=True)
             if result.sqrts and value.number and value.digits >= least_digits
         ]
@@ -61,7 +62,7 @@ class Curve:
 def curves(results: Iterable[Result]) -> list[Curve]:
     found: dict[tuple[Process, str, Order | None], Curve] = {}
     for result in results:
-        entries: list[tuple[Order | None, Value]] = [(None, result.full)] if result.full else []
+        entries: list[tuple[Order | None, Computed]] = [(None, result.full)] if result.full else []
         for order, value in (*entries, *result.by_order()):
             curve = found.setdefault(
                 (result.sample.process, result.helicities, order),

@@ -33,7 +33,7 @@ def json_lines(
     yield from (f' "{key}": {json_text(value)},' for key, value in head.items())
     line = ' "results": ['
     for index, result in enumerate(results):
-        yield line + "," * (index > 0)
+        yield line if index == 0 else f"{line},"
         line = f"  {json_text(result)}"
     yield line
     yield " ]" + "".join(f',\n "{key}": {json_text(value)}' for key, value in tail().items())

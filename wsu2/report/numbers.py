@@ -17,11 +17,9 @@ def whole_text(value: Number) -> str:
 
 def plain_text(value: Number) -> str:
     """A mass or a coupling, as one would write it."""
-    return (
-        f"{Decimal(repr(value)):.17g}"
-        if isinstance(value, LongFloat)
-        else whole_text(value).removesuffix(".0")
-    )
+    if isinstance(value, LongFloat):
+        return f"{Decimal(repr(value)):.17g}"
+    return whole_text(value).removesuffix(".0")
 
 
 def _scientific(number: Decimal, digits: int) -> str:
@@ -31,7 +29,8 @@ def _scientific(number: Decimal, digits: int) -> str:
 
 def good_digits(part: Number, size: Number, digits: int) -> str:
     """A part of a value of that size, rounded at the last trusted place of the whole."""
-    exact, last_place = Decimal(whole_text(part)), Decimal(whole_text(size)).adjusted() - digits + 1
+    exact = Decimal(whole_text(part))
+    last_place = Decimal(whole_text(size)).adjusted() - digits + 1
     rounded = exact.quantize(Decimal((0, (1,), last_place)), context=Context(prec=digits + 2))
     return _scientific(rounded, min(digits, rounded.adjusted() - last_place + 1)) if rounded else "0"
 

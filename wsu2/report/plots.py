@@ -97,10 +97,15 @@ def _legs_math(names: Sequence[str]) -> str:
 
 
 def process_title(reaction: Reaction) -> str:
-    colors = reaction.chosen_colors or ""
-    chosen = f", colours {'summed' if colors == 'sum' else ''.join(map(str, colors))}" * bool(colors)
-    before, after = reaction.names[: reaction.incoming], reaction.names[reaction.incoming :]
-    return f"${_legs_math(before)} \\to {_legs_math(after)}${chosen}"
+    before = _legs_math(reaction.names[: reaction.incoming])
+    after = _legs_math(reaction.names[reaction.incoming :])
+    title = f"${before} \\to {after}$"
+    colors = reaction.chosen_colors
+    if colors == "sum":
+        return f"{title}, colours summed"
+    if colors:
+        return f"{title}, colours {''.join(map(str, colors))}"
+    return title
 
 
 def helicities_text(helicities: str) -> str:
@@ -108,17 +113,27 @@ def helicities_text(helicities: str) -> str:
 
 
 def _curve_label(curve: Curve, compared: bool) -> str:
-    fit, on = curve.fit(), curve.sample.process.model.higgs_self_coupling
     parts = [helicities_text(curve.helicities)]
-    parts += [f"A({order_text(curve.order)})"] if curve.order else []
-    parts += [f"{'with' if on else 'without'} self-couplings"] * compared
-    return ", ".join(parts) + (f": $E^{{{power_text(fit.power)}}}$" if fit else "")
+    if curve.order:
+        parts.append(f"A({order_text(curve.order)})")
+    if compared:
+        is_on = curve.sample.process.model.higgs_self_coupling
+        parts.append("with self-couplings" if is_on else "without self-couplings")
+    text = ", ".join(parts)
+    if fit := curve.fit():
+        text += f": $E^{{{power_text(fit.power)}}}$"
+    return text
 
 
 def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> None:
-    setup, power = curves[0].sample.process, curves[0].unitary_power
+    setup = curves[0].sample.process
+    power = curves[0].unitary_power
     compared = len({curve.sample.process.model for curve in curves}) > 1
-    plain, summed = "|A|", r"(\Sigma\,|A|^2)^{1/2}"
+    title = process_title(setup.reaction)
+    if angle:
+        title += f", at {angle}"
+    plain = "|A|"
+    summed = r"(\Sigma\,|A|^2)^{1/2}"
     quantity = ",\\ ".join(dict.fromkeys(summed if curve.is_squared else plain for curve in curves))
     largest = sorted(
         curves, key=lambda curve: -max((size for _, size in curve.log_sizes(1)), default=-math.inf)
@@ -128,7 +143,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
     axes = new_axes(
         r"$\sqrt{s}$  [GeV]",
         f"${quantity}$  " + (f"[GeV$^{{{power}}}$]" if power else "[dimensionless]"),
-        process_title(setup.reaction) + f", at {angle}" * bool(angle),
+        title,
         f"{model_line(setup.model, not compared)}; {setup.convention} helicities, centre-of-mass frame",
     )
     axes.set(xscale="log", yscale="log")
@@ -141,7 +156,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
             [energy for energy, _ in known],
             [10**size for _, size in known],
             color=f"C{style % 10}" if id(curve) in named else "0.8",
-            zorder=2 + (id(curve) in named),
+            zorder=3 if id(curve) in named else 2,
             marker=_MARKERS[style % len(_MARKERS)] if len(known) <= 50 else "",
             markersize=4,
             fillstyle="none" if second else "full",
@@ -158,9 +173,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
 
 
 def _draw_slope_guide(axes: "Axes", known: list[tuple[float, float]], power: int) -> None:
-    """The slope that unitarity allows at generic angles, set just above the values of the lower half of the
-    scan.
-    """
+    """The slope that unitarity allows at generic angles, just above the lower half of the scan."""
     ends = min(known)[0], max(known)[0]
     lower = [entry for entry in known if entry[0] <= math.sqrt(ends[0] * ends[1])]
     height = 0.5 + max(size - power * math.log10(energy) for energy, size in lower)

@@ -8,10 +8,12 @@ from wsu2.files.sample import Sample
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import QUAD
 from wsu2.theory.helicities import Averaging, averaging, is_sum
-from wsu2.theory.reaction import Order
+from wsu2.theory.reaction import Order, Reaction
 
 
-class Value(NamedTuple):
+class Computed(NamedTuple):
+    """A number, and how far it can be trusted."""
+
     number: Number  # an amplitude, or a sum of squares
     digits: int
     error: Number
@@ -21,16 +23,20 @@ class Value(NamedTuple):
     def bound(self) -> Number:
         return abs(self.number) + self.error
 
-    def squared(self) -> "Value":
-        size, error = abs(self.number), self.error
-        if size and not 1e-150 < size < 1e150 and isinstance(size, float):
-            size, error = QUAD.number(size), QUAD.number(error)
+    def squared(self) -> "Computed":
+        size = abs(self.number)
+        error = self.error
+        if size and not 1e-150 < size < 1e150 and isinstance(size, float):  # float64 cannot hold the square
+            size = QUAD.number(size)
+            error = QUAD.number(error)
         error = (2 * size + error) * error
-        lost_one = self.digits > 0 and error * 10 ** min(self.digits, 300) > size * size
-        return Value(size * size, self.digits - lost_one, error, self.precision)
+        digits = self.digits
+        if digits > 0 and error * 10 ** min(digits, 300) > size * size:
+            digits -= 1
+        return Computed(size * size, digits, error, self.precision)
 
-    def divided(self, divisor: int) -> "Value":
-        return Value(self.number / divisor, self.digits, self.error / divisor, self.precision)
+    def divided(self, divisor: int) -> "Computed":
+        return Computed(self.number / divisor, self.digits, self.error / divisor, self.precision)
 
 
 class Result(NamedTuple):
@@ -39,25 +45,25 @@ class Result(NamedTuple):
     point: int
     sample: Sample
     helicities: str
-    full: Value | None
+    full: Computed | None
     orders: tuple[Order, ...]
-    primitives: tuple[Value, ...]
+    primitives: tuple[Computed, ...]
     share: float | None = None  # of the sum over all configurations, if all are listed
     sqrts: float | None = None
 
     @property
     def is_squared(self) -> bool:
         """Whether `full` is a sum of squares rather than an amplitude."""
-        return is_sum(self.helicities) or self.sample.process.reaction.sums_colors
+        return is_sum(self.helicities) or sums_colors(self.sample.process.reaction)
 
     @property
     def averaging(self) -> Averaging:
         return _averaging(self.sample.process.reaction, self.helicities)
 
-    def by_order(self) -> Iterator[tuple[Order, Value]]:
+    def by_order(self) -> Iterator[tuple[Order, Computed]]:
         return zip(self.orders, self.primitives, strict=True)
 
-    def squares(self) -> tuple[Value, Value]:
+    def squares(self) -> tuple[Computed, Computed]:
         """`squared` and `averaged` of the full amplitude."""
         assert self.full
         squared = self.full if self.is_squared else self.full.squared()
@@ -65,6 +71,11 @@ class Result(NamedTuple):
 
 
 _averaging = lru_cache(maxsize=1024)(averaging)
+
+
+def sums_colors(reaction: Reaction) -> bool:
+    """Whether even a single helicity configuration gives a sum of squares, and no amplitude."""
+    return reaction.sums_colors
 
 
 def from_one(order: Order) -> list[int]:

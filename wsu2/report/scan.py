@@ -26,13 +26,17 @@ from wsu2.theory.parameters import SWITCH
 
 def _fit_record(curve: Curve) -> Record:
     fit = curve.fit()
-    return {
+    record: Record = {
         "helicities": label(curve.helicities),
         SWITCH: curve.sample.process.model.higgs_self_coupling,
-        **({"order": from_one(curve.order)} if curve.order else {}),
-        **({"power": fit.power, "sqrts": [fit.low, fit.high]} if fit else {}),
-        "unitarity_power": curve.unitary_power,
     }
+    if curve.order:
+        record["order"] = from_one(curve.order)
+    if fit:
+        record["power"] = fit.power
+        record["sqrts"] = [fit.low, fit.high]
+    record["unitarity_power"] = curve.unitary_power
+    return record
 
 
 def as_json(samples: Sequence[Sample], method: Method, results: list[Result]) -> Iterator[str]:
@@ -45,13 +49,14 @@ def as_csv(results: list[Result]) -> Iterator[str]:
 
 
 def as_table(samples: Sequence[Sample], method: Method, results: list[Result], width: int) -> Iterator[str]:
-    setup, compared = samples[0].process, len(samples) > 1
+    setup = samples[0].process
+    compared = len(samples) > 1
     about = setup_facts(setup, "cm", self_coupling=not compared) + method_facts(setup, method)
     yield from facts([*about, ("scan", f"point {results[0].point}, at fixed centre-of-mass angles")], width)
     found = curves(results)
     for curve in found:
         name = primitive_name(curve.order, curve.is_squared) if curve.order else "full amplitude"
-        model = f", {self_coupling_text(curve.sample.process.model)}" * compared
+        model = f", {self_coupling_text(curve.sample.process.model)}" if compared else ""
         yield ""
         yield from map(
             Heading, paragraph(f"{name}, {asked_text(curve.sample.process, curve.helicities)}{model}", width)
@@ -66,7 +71,8 @@ def as_table(samples: Sequence[Sample], method: Method, results: list[Result], w
 
 
 def _values(curve: Curve, method: Method, width: int) -> Iterator[str]:
-    title, energies = "sqrt(s)/GeV", [f"{result.sqrts:.12g}" for result in curve.results]
+    title = "sqrt(s)/GeV"
+    energies = [f"{result.sqrts:.12g}" for result in curve.results]
     if curve.is_squared and curve.order is None:
         sums = (sum_cells(result, method.precision) for result in curve.results)
         rows = [(energy, *cells) for energy, cells in zip(energies, sums, strict=True)]
@@ -78,16 +84,16 @@ def _values(curve: Curve, method: Method, width: int) -> Iterator[str]:
 
 
 def _fit_text(curve: Curve) -> str:
-    fit, size = curve.fit(), "The root of the sum" if curve.is_squared else "|A|"
-    found = (
-        f"{size} goes like E^{power_text(fit.power)} from {fit.low:.4g} to {fit.high:.4g} GeV"
-        if fit
-        else "Too few values are known and non-zero to fit a power"
-    )
+    fit = curve.fit()
+    allowed = f"unitarity allows E^{curve.unitary_power} (4-n)."
+    if not fit:
+        return f"Too few values are known and non-zero to fit a power; {allowed}"
+    size = "The root of the sum" if curve.is_squared else "|A|"
+    text = f"{size} goes like E^{power_text(fit.power)} from {fit.low:.4g} to {fit.high:.4g} GeV; {allowed}"
     model = curve.sample.process.model
-    is_early = fit and fit.low < 3 * max(float(model.mZ), float(model.mH))
-    caveat = " The fit starts too near mW or mH to show the high-energy power." if is_early else ""
-    return f"{found}; unitarity allows E^{curve.unitary_power} (4-n).{caveat}"
+    if fit.low < 3 * max(float(model.mZ), float(model.mH)):
+        text += " The fit starts too near mW or mH to show the high-energy power."
+    return text
 
 
 def collinear_text(collinear: Sequence[int]) -> str:

@@ -92,13 +92,16 @@ def _assignments(model: Model, keys: Iterable[str], digits: int | None = None) -
 
 def parameters_text(model: Model, digits: int | None = None, self_coupling: bool = True) -> str:
     """A kappa is named only where it is not the usual one."""
-    plain = model.kappa_3 == model.kappa_4 == model.higgs_self_coupling
-    kappas = [key for key in STATED if key.startswith("kappa") and getattr(model, key) != 1]
-    kappas = [key for key in kappas if key not in SELF_COUPLINGS] + list(SELF_COUPLINGS) * (
-        self_coupling and not plain
-    )
-    parts = _assignments(model, ("mW", *["mZ"] * model.has_photon, "mH", "g", *kappas), digits)
-    return ", ".join(parts + [self_coupling_text(model)] * (self_coupling and plain))
+    keys = ["mW", "mZ", "mH", "g"] if model.has_photon else ["mW", "mH", "g"]
+    keys += [key for key in ("kappa_V", "kappa_2V") if getattr(model, key) != 1]
+    usual = 1 if model.higgs_self_coupling else 0
+    is_on_or_off = model.kappa_3 == model.kappa_4 == usual
+    if self_coupling and not is_on_or_off:
+        keys += SELF_COUPLINGS
+    parts = _assignments(model, keys, digits)
+    if self_coupling and is_on_or_off:
+        parts.append(self_coupling_text(model))
+    return ", ".join(parts)
 
 
 def self_coupling_text(model: Model) -> str:

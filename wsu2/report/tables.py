@@ -32,7 +32,8 @@ def facts(entries: Sequence[tuple[str, str]], width: int) -> Iterator[str]:
 
 def columns(titles: Sequence[str], rows: Iterable[Sequence[str]], width: int) -> Iterator[str]:
     """Cells side by side where they fit the width, and otherwise one a line. Empty columns are left out."""
-    waiting, sizes = iter(rows), [0] * len(titles)
+    waiting = iter(rows)
+    sizes = [0] * len(titles)
     while some := list(itertools.islice(waiting, _ROWS_AT_ONCE)):
         needed = list(map(max, sizes, _sizes(titles, some)))
         if _total(needed) > width:
@@ -50,7 +51,7 @@ def fits(titles: Sequence[str], rows: Sequence[Sequence[str]], width: int) -> bo
 
 def _sizes(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
     longest = (max(map(len, cells)) for cells in zip(*rows, strict=True))
-    return [size and max(size, len(title)) for size, title in zip(longest, titles, strict=True)]
+    return [max(size, len(title)) if size else 0 for size, title in zip(longest, titles, strict=True)]
 
 
 def _total(sizes: Sequence[int]) -> int:

@@ -20,11 +20,12 @@ _COLUMNS = (
     *("point", "helicities", "order", "leg", "divergence_re", "divergence_im"),
     *("goldstone_re", "goldstone_im", "residual", "precision", "retried", "passed"),
 )
+_NUMBERS = ("divergence", "goldstone", "residual")
 _SHOWN_DIGITS = 6
 
 
 @dataclass
-class Tally:
+class RowCount:
     """Counts the rows that pass through it."""
 
     tolerance: float
@@ -34,13 +35,13 @@ class Tally:
 
     def counting(self, rows: Rows) -> Rows:
         for sample, row in rows:
-            self.rows, self.failed = self.rows + 1, self.failed + (not row.passed)
+            self.rows += 1
+            if not row.passed:
+                self.failed += 1
             if row.retried:
                 self.retried[row.precision] += 1
-            numbers = (
-                in_own_context(x, row.precision) for x in (row.divergence, row.goldstone, row.residual)
-            )
-            yield sample, WardRow._make((*row[:4], *numbers, *row[7:]))
+            numbers = {name: in_own_context(getattr(row, name), row.precision) for name in _NUMBERS}
+            yield sample, row._replace(**numbers)
 
 
 def _record(row: WardRow) -> Record:
@@ -48,11 +49,11 @@ def _record(row: WardRow) -> Record:
     return {key: value for key, value in record.items() if value is not None}
 
 
-def as_json(samples: Sequence[Sample], rows: Rows, tally: Tally) -> Iterator[str]:
+def as_json(samples: Sequence[Sample], rows: Rows, count: RowCount) -> Iterator[str]:
     records = SampleRecords(samples)
     results = (_record(row) | records.own[sample] for sample, row in rows)
     return json_lines(
-        records.common | {"tolerance": tally.tolerance}, results, lambda: {"passed": not tally.failed}
+        records.common | {"tolerance": count.tolerance}, results, lambda: {"passed": not count.failed}
     )
 
 
@@ -66,25 +67,25 @@ def as_csv(rows: Rows) -> Iterator[str]:
     return csv_lines((*_COLUMNS, "process", "colors", *SETUP_COLUMNS), (flat(*each) for each in rows))
 
 
-def as_table(rows: Rows, tally: Tally, orders_asked: bool, every_row: bool, width: int) -> Iterator[str]:
+def as_table(rows: Rows, count: RowCount, orders_asked: bool, every_row: bool, width: int) -> Iterator[str]:
     for _, group in groupby(rows, lambda each: heading_of(each[0])):
         waiting = iter(group)
         sample, first = next(waiting)
-        process, legs = sample.process, sample.process.reaction.size
-        which = (
-            "P.W~ = -i mW G~"
-            if is_ordered(process)
-            else "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
-        )
+        process = sample.process
+        legs = process.reaction.size
+        which = "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
+        if is_ordered(process):
+            which = "P.W~ = -i mW G~"
         identity = f"{which} in the unitary gauge; both sides are {_in_units(5 - legs)}"
         yield from facts([*setup_facts(process, sample.frame), ("identity", identity)], width)
-        yield from (_every_row if every_row else _summary)(chain([first], (row for _, row in waiting)), width)
+        show = _every_row if every_row else _summary
+        yield from show(chain([first], (row for _, row in waiting)), width)
         yield ""
         if is_ordered(process) and not orders_asked and legs > ALL_ORDERS_UP_TO:
             yield from paragraph(
                 "Only the first ordering was checked: --primitives checks all, and --order names some.", width
             )
-    for line in _verdict(tally, every_row):
+    for line in _verdict(count, every_row):
         yield from paragraph(line, width)
 
 
@@ -94,7 +95,8 @@ def _in_units(power: int) -> str:
 
 def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
     def cells(point: int, helicities: str, group: list[WardRow]) -> tuple[str, ...]:
-        retried, failed = sum(row.retried for row in group), sum(not row.passed for row in group)
+        retried = len([row for row in group if row.retried])
+        failed = len([row for row in group if not row.passed])
         worst = rough_text(max(row.residual for row in group))
         return (
             str(point),
@@ -120,10 +122,13 @@ def _complex_text(value: Number, size: Number) -> str:
 
 def _every_row(rows: Iterable[WardRow], width: int) -> Iterator[str]:
     def cells(row: WardRow) -> tuple[str, ...]:
-        left, right = row.divergence, row.goldstone
-        size = max(abs(left), abs(right))
-        remarks = [row.precision] * row.retried + ["FAILED"] * (not row.passed)
-        sides = _complex_text(left, size), _complex_text(right, size)
+        size = max(abs(row.divergence), abs(row.goldstone))
+        remarks = []
+        if row.retried:
+            remarks.append(row.precision)
+        if not row.passed:
+            remarks.append("FAILED")
+        sides = (_complex_text(side, size) for side in (row.divergence, row.goldstone))
         return str(row.leg), *sides, rough_text(row.residual), " ".join(remarks)
 
     for (point, helicities, order), group in groupby(
@@ -135,16 +140,16 @@ def _every_row(rows: Iterable[WardRow], width: int) -> Iterator[str]:
         yield from columns(("leg", "P.W~", "-i m G~", "residual", "note"), map(cells, group), width)
 
 
-def _verdict(tally: Tally, every_row: bool) -> Iterator[str]:
-    if tally.retried:
-        used = ", ".join(f"{name} digits" if name.isdigit() else name for name in tally.retried)
+def _verdict(count: RowCount, every_row: bool) -> Iterator[str]:
+    if count.retried:
+        used = ", ".join(f"{name} digits" if name.isdigit() else name for name in count.retried)
         yield (
-            f"The first precision fell short in {tally.retried.total():,} of the rows, "
+            f"The first precision fell short in {count.retried.total():,} of the rows, "
             f"which were retried in a higher one ({used})."
         )
-    if tally.failed:
-        yield f"FAILED: {tally.failed:,} of {tally.rows:,} residuals are over {tally.tolerance:g}."
+    if count.failed:
+        yield f"FAILED: {count.failed:,} of {count.rows:,} residuals are over {count.tolerance:g}."
     else:
-        yield f"Passed: all {tally.rows:,} residuals are within {tally.tolerance:g}."
+        yield f"Passed: all {count.rows:,} residuals are within {count.tolerance:g}."
     if not every_row:
         yield "--rows shows both sides for each ordering and leg."
