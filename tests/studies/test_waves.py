@@ -195,8 +195,8 @@ def test_amplitudes_that_are_zero_need_no_mpmath(monkeypatch):
 @pytest.mark.parametrize("states", [("W+ W-", "Z A"), ("W+ W-", "Z Z"), ("W+ Z", "H W+"), ("W+ A", "W+ A")])
 def test_the_reverse_process_has_the_conjugate_waves(states, j):
     before, after = (named_states(state, SM, j, all_helicities=True)[1] for state in states)
-    there = wave_blocks.Block(before, after, SM, j, cut=0.01).waves(400)
-    back = wave_blocks.Block(after, before, SM, j, cut=0.01).waves(400)
+    there = wave_blocks.WaveBlock(before, after, SM, j, cut=0.01).waves(400)
+    back = wave_blocks.WaveBlock(after, before, SM, j, cut=0.01).waves(400)
     assert abs(there).max() > 1e-6
     np.testing.assert_allclose(there, back.conj().T, atol=1e-12)
 
@@ -214,7 +214,7 @@ def test_the_waves_add_up_to_the_cross_section(states):
     total = 0
     for j in range(14):
         before, after = (named_states(state, process.model, j, all_helicities=True)[1] for state in states)
-        waves = wave_blocks.Block(before, after, process.model, j, cut=0).waves(sqrts)
+        waves = wave_blocks.WaveBlock(before, after, process.model, j, cut=0).waves(sqrts)
         total += (2 * j + 1) * (abs(waves) ** 2).sum()
     assert error(total, expected) < 1e-8
 

@@ -44,7 +44,7 @@ class Timing(NamedTuple):
 
     @property
     def ratio(self) -> float | None:
-        return self.quad and self.quad / self.double
+        return None if self.quad is None else self.quad / self.double
 
 
 @dataclass(frozen=True)
@@ -79,12 +79,14 @@ def _fastest(work: Callable[[], object]) -> float:
 
 def all_w(legs: int) -> Setup:
     """The paper's process, with colours that SU(2) allows."""
-    colors = [1, 2, 3] * (legs % 2) + [1 + leg // 2 % 3 for leg in range(legs - 3 * (legs % 2))]
+    colors = [1, 2, 3] if legs % 2 == 1 else []
+    colors += [1 + leg // 2 % 3 for leg in range(legs - len(colors))]  # the others come in pairs
     return Setup(with_colors(parse_reaction("W W ->" + " W" * (legs - 2)), sorted(colors)), Model(), "paper")
 
 
 def _time(job: Job, kind: str) -> Timing:
-    reaction, model = job.setup.reaction, job.setup.model
+    reaction = job.setup.reaction
+    model = job.setup.model
 
     def compiled(halves: int) -> float:
         kernel = backend.optimized(job.gauge, halves)
@@ -92,9 +94,8 @@ def _time(job: Job, kind: str) -> Timing:
         return _fastest(lambda: run_batch(job, some, halves, 1, kernel=kernel)) / len(some)
 
     count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS[1]))
-    points = Points(
-        np.concatenate(list(random_points(reaction, model, 1.25 * reaction.threshold(model), count, 1)))
-    )
+    sqrts = 1.25 * reaction.threshold(model)
+    points = Points(np.concatenate(list(random_points(reaction, model, sqrts, count, seed=1))))
     too_slow = job.cost * backend.MPMATH_SECONDS > _LONGEST_SECONDS
     quad = None if too_slow else _fastest(lambda: run_precise(job, points, 0, QUAD))
     return Timing(reaction.size, kind, compiled(1), compiled(2), quad)
@@ -102,12 +103,11 @@ def _time(job: Job, kind: str) -> Timing:
 
 def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[int], None]) -> Benchmark:
     """`advance` hears of the kernel, and then of each number of legs."""
-    compile_seconds, plan_seconds = (
-        _seconds(lambda: [backend.optimized(gauge, halves) for halves in (1, 2)]),
-        0.0,
-    )
+    compile_seconds = _seconds(lambda: [backend.optimized(gauge, halves) for halves in (1, 2)])
     advance(1)
-    timings, full_cost = [], 0
+    timings = []
+    plan_seconds = 0.0
+    full_cost = 0
     most_full = limits.ALL_ORDERS_LEGS if assembly == "traces" else limits.AMPLITUDE_LEGS
     for legs in range(LEAST_LEGS, most_legs + 1):
         setup = all_w(legs)

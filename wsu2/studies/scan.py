@@ -44,10 +44,10 @@ def collinear_legs(momenta: Floats) -> list[int]:
 
 def _at_rest(setup: Setup, given: Points, precision: Precision) -> list[Vector]:
     """The repaired point in its centre-of-mass frame."""
-    reaction, steps = setup.reaction, precision.bits
-    masses, numbers = (
-        [precision.number(x) for x in row] for row in (reaction.masses(setup.model), given.exact_row(0))
-    )
+    reaction = setup.reaction
+    steps = precision.bits
+    masses = [precision.number(mass) for mass in reaction.masses(setup.model)]
+    numbers = [precision.number(component) for component in given.exact_row(0)]
     point = repair.Point.of(masses, numbers, reaction.incoming)
     repair.repair(point, precision.epsilon, steps)
     repair.to_centre_of_mass(point, repair.measure(point)[2], precision.epsilon, steps)

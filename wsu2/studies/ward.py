@@ -19,6 +19,7 @@ from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE_DOUBLE, QUAD, Precision
+from wsu2.plans.assembly import Target
 from wsu2.theory import color
 from wsu2.theory.helicities import count_states, expand, label
 from wsu2.theory.reaction import PHOTON, Order
@@ -112,18 +113,27 @@ def single_configurations(helicities: Sequence[str]) -> list[str]:
 
 
 def _cycle(order: Order | None, leg: int) -> Order:
-    start = order.index(leg) if order else 0
-    return order[start:] + order[:start] if order else (leg,)
+    """The ordering, turned so that it starts at the leg that is checked."""
+    if order is None:
+        return (leg,)
+    start = order.index(leg)
+    return order[start:] + order[:start]
 
 
 def _compare(job: Job, energy: float, values: list[Number], precision: Precision) -> list[_Sides]:
     """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
     log_size = log_sizes(job, energy)[1]
-    power = 10 ** min(200.0, max(-300.0, log_size)) if precision.halves else precision.number(10) ** log_size
-    floor, sides = float(job.setup.model.mW) * power, []
+    if precision.halves:
+        suppressed = 10 ** min(200.0, max(-300.0, log_size))
+    else:
+        suppressed = precision.number(10) ** log_size
+    floor = float(job.setup.model.mW) * suppressed
+    sides = []
     for cycle, left, other in zip(job.orders, values[::2], values[1::2], strict=True):
+        # A photon has no Goldstone boson. Its second value only sets the scale.
         right = 0 * other if job.setup.reaction.colors[cycle[0]] == PHOTON else other
-        sides.append(_Sides(left, right, abs(left - right) / max(abs(left), abs(other), floor), precision))
+        residual = abs(left - right) / max(abs(left), abs(other), floor)
+        sides.append(_Sides(left, right, residual, precision))
     return sides
 
 
@@ -153,10 +163,14 @@ def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> No
     for precision in (DOUBLE_DOUBLE, *stability.MPMATH_LADDER):
         if not failing or precision.bits <= sides[failing[0]].precision.bits:
             continue
-        again, unsettled = _sides(job.only([2 * row for row in failing])[0], point, precision, 1)[0], []
+        failing_job, _ = job.only([2 * row for row in failing])
+        (again,) = _sides(failing_job, point, precision, jobs=1)
+        unsettled = []
         for row, new in zip(failing, again, strict=True):
-            old, sides[row] = sides[row], new
-            gap, old_gap = new.divergence - new.goldstone, old.divergence - old.goldstone
+            old = sides[row]
+            sides[row] = new
+            gap = new.divergence - new.goldstone
+            old_gap = old.divergence - old.goldstone
             # Double-double's sides are rounded to float64, so only mpmath can confirm a violation.
             if new.residual > tolerance and (old.precision.halves or abs(gap - old_gap) > 1e-3 * abs(gap)):
                 unsettled.append(row)
@@ -174,22 +188,29 @@ def check(
     jobs: int | None,
 ) -> WardCheck:
     places = [(order, leg) for order in checked_orders(setup, named) for leg in setup.reaction.w_legs]
-    cycles, rows = tuple(dict.fromkeys(_cycle(*place) for place in places)), []
+    cycles = tuple(dict.fromkeys(_cycle(order, leg) for order, leg in places))
     configurations = single_configurations([helicities])
     require_physical(setup.reaction, setup.model, points)
+    target: Target = "ordered ward" if is_ordered(setup) else "ward"
+    rows = []
     for single in configurations:
-        job = Job.of(
-            setup, single, "ordered ward" if is_ordered(setup) else "ward", "unitary", False, cycles, frame
-        )
+        job = Job.of(setup, single, target, "unitary", orders=cycles, frame=frame)
         for index, sides in enumerate(_sides(job, points, precision, jobs)):
             _retry(job, points.take(range(index, index + 1)), sides, tolerance)
             by_cycle = dict(zip(cycles, sides, strict=True))
             for order, leg in places:
-                *numbers, used = by_cycle[_cycle(order, leg)]
-                named_row = index + 1, label(single), order and tuple(each + 1 for each in order), leg + 1
-                rows.append(
-                    WardRow._make(
-                        (*named_row, *numbers, used.name, used != precision, bool(numbers[2] <= tolerance))
-                    )
+                found = by_cycle[_cycle(order, leg)]
+                row = WardRow(
+                    point=index + 1,
+                    helicities=label(single),
+                    order=None if order is None else tuple(each + 1 for each in order),
+                    leg=leg + 1,
+                    divergence=found.divergence,
+                    goldstone=found.goldstone,
+                    residual=found.residual,
+                    precision=found.precision.name,
+                    retried=found.precision != precision,
+                    passed=bool(found.residual <= tolerance),
                 )
+                rows.append(row)
     return WardCheck(tuple(sorted(rows, key=lambda row: row.point)), tolerance)

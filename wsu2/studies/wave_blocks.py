@@ -23,7 +23,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import two_body_momentum, two_to_two
 from wsu2.numerics.precision import DOUBLE_DOUBLE, Precision
 from wsu2.numerics.wigner import wigner_d
-from wsu2.studies.wave_states import Row
+from wsu2.studies.wave_states import HelicityState
 from wsu2.theory.helicities import expand
 from wsu2.theory.lines import lines
 from wsu2.theory.model import Model
@@ -50,13 +50,20 @@ class _Integrals(NamedTuple):
     rounding: Floats
 
 
-class Block:
+class WaveBlock:
     """The waves from the rows `before` to the rows `after`. Within each list only the helicities differ.
 
     In each hemisphere the angle is held as x = 1 - |cos theta|, which runs from 1 - cos_max to 1.
     """
 
-    def __init__(self, before: Sequence[Row], after: Sequence[Row], model: Model, j: int, cut: float) -> None:
+    def __init__(
+        self,
+        before: Sequence[HelicityState],
+        after: Sequence[HelicityState],
+        model: Model,
+        j: int,
+        cut: float,
+    ) -> None:
         reaction = parse_reaction(" ".join([*before[0].particles, "->", *after[0].particles]))
         self.setup = Setup(reaction, model, "helas")
         self.threshold = reaction.threshold(model)
@@ -232,5 +239,5 @@ def _symbol_for(helicities: set[str]) -> str:
     return "u" if "L" in helicities else "t"
 
 
-def _symmetry_factor(row: Row) -> int:
+def _symmetry_factor(row: HelicityState) -> int:
     return 2 if row.is_symmetric else 1

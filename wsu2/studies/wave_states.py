@@ -16,7 +16,7 @@ _HELICITY = {"+": 1, "-": -1, "L": 0, "0": 0}
 _BRACES = {"+": "{+}", "-": "{-}", "L": "{0}", "0": "", "T": "{T}", "U": ""}
 
 
-class Row(NamedTuple):
+class HelicityState(NamedTuple):
     """Two bosons with physical helicities: +, -, L, or 0 for a Higgs. The first one defines the axis."""
 
     particles: Pair
@@ -52,14 +52,14 @@ def charge_of(particles: Pair) -> int:
 
 def named_states(
     states: object, model: Model, j: int, all_helicities: bool
-) -> tuple[tuple[str, ...], list[Row]]:
+) -> tuple[tuple[str, ...], list[HelicityState]]:
     """The usual names of the states that a user wrote, and their rows."""
     texts = [states] if isinstance(states, str) else states
     if not isinstance(texts, Sequence) or not texts or not all(isinstance(text, str) for text in texts):
         raise InputError(f"the states are a list such as ['W+ W-', 'Z Z'], not {quoted(states)}")
     names = []
-    rows: list[Row] = []
-    named: list[Row] = []
+    rows: list[HelicityState] = []
+    named: list[HelicityState] = []
     for text in texts:
         with located(f"the state {quoted(text)}"):
             particles, braces = _parse_state(text, model)
@@ -76,7 +76,7 @@ def named_states(
 
 def states_of_charge(
     charge: int, model: Model, j: int, all_helicities: bool
-) -> tuple[tuple[str, ...], list[Row]]:
+) -> tuple[tuple[str, ...], list[HelicityState]]:
     """The names and the rows of every two-boson state of this charge that has the wave."""
     bosons = list(CHARGES)
     if not (model.has_photon and all_helicities):
@@ -113,12 +113,12 @@ def _parse_state(text: str, model: Model) -> tuple[Pair, Pair]:
     return (reaction.names[0], reaction.names[1]), (braces[0], braces[1])
 
 
-def _rows_of(particles: Pair, braces: Pair, all_helicities: bool) -> list[Row]:
+def _rows_of(particles: Pair, braces: Pair, all_helicities: bool) -> list[HelicityState]:
     first = _helicities_of(particles[0], braces[0], all_helicities)
     second = _helicities_of(particles[1], braces[1], all_helicities)
-    rows: list[Row] = []
+    rows: list[HelicityState] = []
     for helicities in itertools.product(first, second):
-        row = Row(particles, helicities)
+        row = HelicityState(particles, helicities)
         # Z{+} Z{-} and Z{-} Z{+} are one state.
         if all(row.content != other.content for other in rows):
             rows.append(row)

@@ -12,9 +12,9 @@ from wsu2 import limits
 from wsu2.errors import InputError, choose
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
-from wsu2.studies.wave_blocks import Block, Complexes
+from wsu2.studies.wave_blocks import Complexes, WaveBlock
 from wsu2.studies.wave_search import energies_to_try, first_crossing, highest_point
-from wsu2.studies.wave_states import Pair, Row, charge_of, named_states, states_of_charge
+from wsu2.studies.wave_states import HelicityState, Pair, charge_of, named_states, states_of_charge
 from wsu2.theory.model import Model, as_model
 
 BOUND = 0.5  # on the size of a real eigenvalue
@@ -131,7 +131,7 @@ def partial_waves(
 
 def _chosen_states(
     states: object, charge: object, helicities: str | None, model: Model, j: int
-) -> tuple[tuple[str, ...], list[Row]]:
+) -> tuple[tuple[str, ...], list[HelicityState]]:
     if helicities is not None:
         helicities = choose("helicities", helicities, HELICITIES)
     if charge is None:
@@ -147,17 +147,17 @@ def _chosen_states(
 class WaveMatrix:
     """The Hermitian matrix as a function of the energy. Each two pairs of particles make one block of it."""
 
-    def __init__(self, rows: list[Row], model: Model, j: int, cut: float) -> None:
+    def __init__(self, rows: list[HelicityState], model: Model, j: int, cut: float) -> None:
         indices: dict[Pair, list[int]] = {}
         for index, row in enumerate(rows):
             if row.has_wave(j):
                 indices.setdefault(row.particles, []).append(index)
-        self.blocks: dict[Block, tuple[list[int], list[int]]] = {}
+        self.blocks: dict[WaveBlock, tuple[list[int], list[int]]] = {}
         for before, after in itertools.combinations_with_replacement(indices, 2):
             if charge_of(before) == charge_of(after):
                 initial = [rows[index] for index in indices[before]]
                 final = [rows[index] for index in indices[after]]
-                self.blocks[Block(initial, final, model, j, cut)] = (indices[before], indices[after])
+                self.blocks[WaveBlock(initial, final, model, j, cut)] = (indices[before], indices[after])
         self._order = len(rows)
         self._known: dict[float, Complexes] = {}
 
@@ -185,7 +185,7 @@ class WaveMatrix:
                 return block.threshold
         return None
 
-    def _assembled(self, entries_of: Callable[[Block], Complexes]) -> Complexes:
+    def _assembled(self, entries_of: Callable[[WaveBlock], Complexes]) -> Complexes:
         matrix = np.zeros((self._order, self._order), complex)
         for block, (before, after) in self.blocks.items():
             entries = entries_of(block)
@@ -203,7 +203,7 @@ def _eigenvalues(matrices: NDArray[Any]) -> Floats:
     return np.asarray(np.take_along_axis(values, by_falling_size, axis=-1) + 0.0)
 
 
-def _leading_rows(rows: list[Row], matrix: Complexes) -> dict[str, float]:
+def _leading_rows(rows: list[HelicityState], matrix: Complexes) -> dict[str, float]:
     """The squared components of the leading eigenvector, averaged if several eigenvalues have that size."""
     if not matrix.any():
         return {}
