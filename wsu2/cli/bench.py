@@ -8,7 +8,7 @@ from wsu2.cli.streams import results_and_figure_to
 from wsu2.numerics.numerals import whole_number
 from wsu2.plans.assembly import Target
 from wsu2.report import bench as report
-from wsu2.report.plots import draw_bench
+from wsu2.report.bench_plot import draw_bench
 from wsu2.report.terminal import progress
 from wsu2.studies.bench import LEAST_LEGS, benchmark
 

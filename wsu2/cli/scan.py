@@ -18,7 +18,7 @@ from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report
 from wsu2.report.curves import curves
 from wsu2.report.method import Method
-from wsu2.report.plots import draw_scan
+from wsu2.report.scan_plot import draw_scan
 from wsu2.report.terminal import progress
 from wsu2.studies.scan import checked_energies, collinear_legs, followed, log_grid
 from wsu2.theory.model import inputs_of, model_from
