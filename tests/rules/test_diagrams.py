@@ -52,3 +52,20 @@ def test_other_parameters_equal_the_diagrams():
     momenta = process.random_points(700, seed=2)[0]
     expected = diagrams.amplitude(text, momenta, "L0+-L0", True, **parameters)
     assert error(process.amplitude(momenta, "L0+-L0"), expected) < 1e-10
+
+
+KAPPAS = {"kappa_V": 0.9, "kappa_2V": 1.3, "kappa_3": 2.5, "kappa_4": -1.5}
+
+
+@pytest.mark.parametrize("kappas", [(), ("kappa_3", "kappa_4"), tuple(KAPPAS)])
+@pytest.mark.parametrize(
+    ("text", "helicities"),
+    [("A W+ -> W+ Z H", "+L-L0"), ("W+ W- -> A H H H", "LL+000"), ("Z Z -> H H", "L+00")],
+)
+def test_photons_and_kappas_in_both_gauges_equal_the_diagrams(text, helicities, kappas):
+    changes = {key: KAPPAS[key] for key in kappas}
+    process = wsu2.Process(text, wsu2.Model.standard(**changes), convention="paper")
+    momenta = process.random_points(900, seed=3)[0]
+    expected = diagrams.amplitude(text, momenta, helicities, theory=diagrams.STANDARD._replace(**changes))
+    for gauge in ("feynman", "unitary"):
+        assert error(process.amplitude(momenta, helicities, gauge=gauge), expected) < 1e-10
