@@ -11,6 +11,7 @@ FILES = {".".join(("wsu2", *f.relative_to(PACKAGE).with_suffix("").parts)): f fo
 # A layer may import only itself and those before it. The loose modules at the top are below them all.
 LAYERS = (
     "numerics",
+    "compiler",
     "theory",
     "kinematics",
     "rules",
@@ -27,7 +28,7 @@ LIBRARY_HOMES = {
     "boost_histogram": "integration",
     "click": "cli",
     "distributed": "integration",
-    "llvmlite": "kernel",
+    "llvmlite": "compiler",
     "matplotlib": "report",
     "rich": "report",
     "yaml": "files",

@@ -12,8 +12,10 @@ import numpy as np
 import pytest
 
 import wsu2
+from wsu2.compiler import cache
+from wsu2.compiler import llvm as compiler
 from wsu2.integration.cross_section import integrand_for
-from wsu2.kernel import backend, cache, compiler
+from wsu2.kernel import backend
 from wsu2.rules.gauges import GAUGES
 
 PACKAGE = Path(wsu2.__file__).parent
@@ -136,7 +138,7 @@ def test_a_change_of_the_source_is_never_mixed_up_with_what_was_before(tmp_path,
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
 
     change = f"with open({str(package / 'rules' / 'feynman.py')!r}, 'a') as file: file.write('#')\n"
-    use = "from wsu2.kernel import cache; print(cache.read('a', '')); cache.write('a', '', b'code')"
+    use = "from wsu2.compiler import cache; print(cache.read('a', '')); cache.write('a', '', b'code')"
     assert [output(use), output(use)] == ["None\n", "b'code'\n"]
     shutil.rmtree(folder)
     assert output(change + use) == "None\n"  # an upgrade under a running interpreter

@@ -13,8 +13,10 @@ import pytest
 from support import error, reference
 
 import wsu2
+from wsu2.compiler import cache
+from wsu2.compiler import llvm as compiler
 from wsu2.engine import kept
-from wsu2.kernel import backend, cache, compiler
+from wsu2.kernel import backend
 from wsu2.plans import assembly
 
 CASE = reference("madgraph")[6]
@@ -30,7 +32,7 @@ process = wsu2.Process(given["process"], wsu2.Model(**given["model"]))
 doubles = process.squared([given["momenta"]] * 9, gauge="unitary")
 hard = wsu2.Process("{HARD}")
 longer = hard.squared([{HARD_POINT}] * 9, "LLLL", gauge="unitary", precision="double-double")
-compiler = sys.modules.get("wsu2.kernel.compiler")
+compiler = sys.modules.get("wsu2.compiler.llvm")
 print(json.dumps([doubles.tolist(), longer.tolist(), compiler and compiler.vector_unit()]))
 """
 FORK = """
@@ -92,7 +94,7 @@ def test_older_processors(variable, name, ways, unit, tmp_path):
 
 def test_the_lanes_of_avx512_on_any_processor(tmp_path):
     """LLVM splits vectors that are wider than the registers."""
-    wide = "from wsu2.kernel import compiler as c; fma = c.vector_unit()[1]; c.vector_unit = lambda: (8, fma)"
+    wide = "from wsu2.compiler import llvm as c; fma = c.vector_unit()[1]; c.vector_unit = lambda: (8, fma)"
     assert evaluated(("optimized", "quick"), wide, WSU2_CACHE_DIR=str(tmp_path))[0] == 8
 
 
@@ -100,7 +102,8 @@ def test_the_lanes_of_avx512_on_any_processor(tmp_path):
 @pytest.mark.parametrize("name", ["skylake-avx512", "znver4"])
 def test_avx512_is_recognized(name):
     script = (
-        "import json; from wsu2.kernel import compiler; compiler._host_features = lambda: '+avx512f'\n"
+        "import json; from wsu2.compiler import llvm as compiler\n"
+        "compiler._host_features = lambda: '+avx512f'\n"
         "print(json.dumps(compiler.vector_unit()))"
     )
     assert fresh(script, WSU2_CPU_NAME=name) == [8, True]

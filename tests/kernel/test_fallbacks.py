@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from wsu2.kernel import compiler
+from wsu2.compiler import llvm as compiler
 
 WITHOUT_EXECUTABLE_MEMORY = """
 import ctypes, sys

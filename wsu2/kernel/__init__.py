@@ -1,1 +1,1 @@
-"""The evaluator that runs every plan, with its compilation and its cache."""
+"""The evaluator that runs every plan."""

@@ -14,8 +14,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from wsu2.kernel import cache, points  # noqa: F401 (the cache notes the source as it is imported)
-from wsu2.kernel.environment import may_compile
+from wsu2.compiler import cache  # noqa: F401 (the cache notes the source as it is imported)
+from wsu2.compiler.environment import may_compile
+from wsu2.kernel import points
 from wsu2.plans.layout import Plan
 
 # (plan, constants, rows, out) -> whether any point has a status
@@ -46,7 +47,7 @@ def machine_code(
     with _lock:
         key = name, optimized
         if may_compile() and (key not in _loaded or (compiling and not _loaded[key])):
-            from wsu2.kernel import compiler
+            from wsu2.compiler import llvm as compiler
 
             _loaded[key] = compiler.load(compiler.Program(name, trace, *sizes), optimized, compiling)
         return _loaded.get(key)

@@ -14,13 +14,13 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from wsu2.compiler.environment import setting
+from wsu2.compiler.ownership import NotPrivateError, private_folder, read_private
 from wsu2.errors import note
-from wsu2.kernel.environment import setting
-from wsu2.kernel.ownership import NotPrivateError, private_folder, read_private
 from wsu2.version import __version__, fingerprint
 
 KEPT_FILES = 64
-SOURCES = ("kernel", "kinematics", "numerics", "phase_space", "plans", "rules")
+SOURCES = ("compiler", "kernel", "kinematics", "numerics", "phase_space", "plans", "rules")
 _ENDING = ".wsu2-kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _SOURCE = fingerprint(*SOURCES)  # at import: the files may be upgraded while an interpreter runs

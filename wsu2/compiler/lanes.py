@@ -8,7 +8,7 @@ import struct
 from collections.abc import Callable
 from typing import Any
 
-from wsu2.kernel.tracing import Code, Truth, Value
+from wsu2.compiler.tracing import Code, Truth, Value
 from wsu2.numerics.double_double import DoubleDouble
 
 

@@ -10,11 +10,11 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
+from wsu2.compiler import cache as stored
+from wsu2.compiler.environment import setting
+from wsu2.compiler.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
+from wsu2.compiler.tracing import Code, Integer, Memory, Value
 from wsu2.errors import InputError, note, quoted
-from wsu2.kernel import cache as stored
-from wsu2.kernel.environment import setting
-from wsu2.kernel.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
-from wsu2.kernel.tracing import Code, Integer, Memory, Value
 
 _COMPILER_BYTES = 150 << 20
 _DATA_OFFSET = object.__basicsize__  # NumPy's C API keeps an array's address right after the object's head
