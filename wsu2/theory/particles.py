@@ -1,0 +1,142 @@
+"""The table of particles. A new particle is a row here, and its vertices are in `vertices.py`."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from wsu2.numerics.numerals import ascii_minus
+
+# A boson's label under the global SU(2) of the paper's model: 1, 2, 3, a charge, or one of these.
+OPEN = "?"  # a plain W, whose label is still to be chosen
+HIGGS = "0"
+PHOTON = "A"
+FERMION = "f"
+
+SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Particle:
+    """`mass` and `width` are keys of the model, or None where there is none."""
+
+    name: str
+    pdg: int | None
+    spin: float
+    charge: Fraction = Fraction(0)
+    mass: str | None = None
+    width: str | None = None
+    colors: int = 1  # of QCD
+    su2_label: str = FERMION
+    doublet: str | None = None  # a fermion keeps its doublet along its line
+    isospin: Fraction = Fraction(0)  # T^3 of a left-handed fermion
+    anti_name: str | None = None  # None if it is its own antiparticle
+    members: tuple[str, ...] = ()  # of a name that stands for several particles
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        return named, (self.name,)
+
+    @property
+    def anti(self) -> "Particle":
+        return PARTICLES[self.anti_name or self.name]
+
+    @property
+    def is_fermion(self) -> bool:
+        return self.spin == 0.5
+
+    @property
+    def is_antifermion(self) -> bool:
+        return self.is_fermion and self.pdg is not None and self.pdg < 0
+
+    @property
+    def is_quark(self) -> bool:
+        return self.colors == 3
+
+    @property
+    def is_vector(self) -> bool:
+        return self.spin == 1
+
+    @property
+    def helicities(self) -> str:
+        """The symbols of its states."""
+        if self.spin == 0:
+            return "0"
+        return "+-L" if self.mass else "+-"
+
+
+def _with_antiparticle(particle: Particle, anti_name: str) -> list[Particle]:
+    assert particle.pdg is not None
+    anti = replace(
+        particle,
+        name=anti_name,
+        pdg=-particle.pdg,
+        charge=-particle.charge,
+        isospin=-particle.isospin,
+        anti_name=particle.name,
+    )
+    return [replace(particle, anti_name=anti_name), anti]
+
+
+def _doublet(upper: tuple[str, int], lower: tuple[str, int], *, are_quarks: bool) -> list[Particle]:
+    """Both fermions, each given by its name and PDG code, and their antiparticles."""
+    hypercharge = Fraction(1, 6) if are_quarks else Fraction(-1, 2)
+    rows = []
+    for (name, pdg), isospin in ((upper, Fraction(1, 2)), (lower, Fraction(-1, 2))):
+        fermion = Particle(
+            name,
+            pdg,
+            spin=0.5,
+            charge=isospin + hypercharge,
+            colors=3 if are_quarks else 1,
+            doublet=f"({upper[0]}, {lower[0]})",
+            isospin=isospin,
+        )
+        rows += _with_antiparticle(fermion, name.replace("-", "+") if "-" in name else f"{name}~")
+    return rows
+
+
+def _several(name: str, members: str, colors: int = 1) -> Particle:
+    return Particle(name, None, spin=0.5, colors=colors, members=tuple(members.split()))
+
+
+_ROWS = [
+    Particle("W", None, spin=1, mass="mW", width="width_W", su2_label=OPEN),
+    Particle("W1", None, spin=1, mass="mW", width="width_W", su2_label="1"),
+    Particle("W2", None, spin=1, mass="mW", width="width_W", su2_label="2"),
+    Particle("W3", None, spin=1, mass="mW", width="width_W", su2_label="3"),
+    Particle("Z", 23, spin=1, mass="mZ", width="width_Z", su2_label="3"),
+    Particle("W+", 24, spin=1, charge=Fraction(1), mass="mW", width="width_W", su2_label="+", anti_name="W-"),
+    Particle(
+        "W-", -24, spin=1, charge=Fraction(-1), mass="mW", width="width_W", su2_label="-", anti_name="W+"
+    ),
+    Particle("H", 25, spin=0, mass="mH", width="width_H", su2_label=HIGGS),
+    Particle("A", 22, spin=1, su2_label=PHOTON),
+    *_doublet(("ve", 12), ("e-", 11), are_quarks=False),
+    *_doublet(("vm", 14), ("mu-", 13), are_quarks=False),
+    *_doublet(("vt", 16), ("ta-", 15), are_quarks=False),
+    *_doublet(("u", 2), ("d", 1), are_quarks=True),
+    *_doublet(("c", 4), ("s", 3), are_quarks=True),
+    _several("p", "u d s c u~ d~ s~ c~", colors=3),
+    _several("j", "u d s c u~ d~ s~ c~", colors=3),
+    _several("l+", "e+ mu+"),
+    _several("l-", "e- mu-"),
+    _several("vl", "ve vm vt"),
+    _several("vl~", "ve~ vm~ vt~"),
+]
+PARTICLES = {particle.name: particle for particle in _ROWS}
+BY_PDG = {particle.pdg: particle for particle in _ROWS if particle.pdg is not None}
+
+_SPELLINGS = {name.upper(): name for name in PARTICLES}
+_SPELLINGS |= {str(code): particle.name for code, particle in BY_PDG.items()}
+_SPELLINGS |= {"GAMMA": "A", "\u0393": "A", "Z0": "Z", "H0": "H", "TAU-": "ta-", "TAU+": "ta+"}
+
+
+def named(name: str) -> Particle:
+    return PARTICLES[name]
+
+
+def particle_name(word: str) -> str:
+    """The usual name, for any letter case, another name or a PDG code. An unknown word comes in capitals."""
+    name = ascii_minus(word).translate(SUPERSCRIPTS).upper()
+    return _SPELLINGS.get(name.removeprefix("+"), name)
