@@ -17,10 +17,12 @@ WORK = "polarizations=None precision='double' gauge='feynman'"
 
 
 def arguments(function):
-    parameters = list(inspect.signature(function).parameters.values())
-    words = [p.name if p.default is p.empty else f"{p.name}={p.default!r}" for p in parameters]
-    words.insert(sum(p.kind != p.KEYWORD_ONLY for p in parameters), "*")
-    return " ".join(words).removesuffix(" *")
+    words = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        words.append(name if parameter.default is parameter.empty else f"{name}={parameter.default!r}")
+    return " ".join(words)
 
 
 def test_public_names():
@@ -88,7 +90,8 @@ def test_arguments():
 
 def test_flags():
     model = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4 "
-    model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling"
+    model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling "
+    model += "--widths --width-w --width-z --width-h"
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs"
@@ -113,7 +116,8 @@ def test_json_keys():
     content = run("points", "W+ W- -> Z A", "--model", "sm", "--sqrts", 500).stdout
     report = document("amp", "-", "--helicities", "all", stdin=content)
     assert " ".join(report) == "process model derived convention frame gauge results"
-    assert " ".join(report["model"]) == "mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4"
+    released = "mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4"
+    assert " ".join(report["model"]) == f"{released} widths width_W width_Z width_H"
     assert " ".join(report["derived"]) == "sw2 alpha GF v"
     assert (
         " ".join(report["results"][0]) == "point helicities precision digits amplitude squared averaged share"

@@ -56,8 +56,9 @@ def on_frames(samples: Sequence[Sample]) -> Iterable[str]:
 
 def on_higgs_pole(setup: Setup, low: float, high: float) -> Iterable[str]:
     """For a range of sqrt(s), or one energy as both ends."""
-    mH = lines(setup, (0, 1)).get("H")
-    if mH and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
+    higgs = lines(setup, (0, 1)).get("H")
+    mH = float(setup.model.mH)
+    if higgs and not higgs.width and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
         where = "this range crosses" if low < mH < high else f"sqrt(s) comes within {_NEAR_POLE:.0%} of"
         yield (
             f"{where} the Higgs pole at {mH:g} GeV; the Higgs has no width here, "

@@ -18,6 +18,7 @@ from wsu2.report.numbers import plain_text
 from wsu2.rules.gauges import GAUGES
 from wsu2.studies.scan import log_grid
 from wsu2.theory.helicities import CONVENTIONS
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, Parameter, flag_of
 
 _STEPS = "13"
@@ -70,7 +71,9 @@ def _parameter(parameter: Parameter) -> Decorator:
             f"{flag}/--no-{flag[2:]}", default=None, help=f"{meaning}  [default: off; on in sm]"
         )
     defaults = []
-    if parameter.paper is not None:
+    if isinstance(parameter.paper, str):
+        defaults.append(parameter.paper)
+    elif parameter.paper is not None:
         defaults.append(plain_text(parameter.paper))
     if parameter.sm != parameter.paper:
         defaults.append(f"{plain_text(parameter.sm)} in sm")
@@ -181,7 +184,8 @@ orders = together(
     ),
 )
 
-model = together(*map(_parameter, sorted(PARAMETERS.values(), key=lambda each: each.key != "name")))
+_WITH_FLAGS = [parameter for parameter in PARAMETERS.values() if parameter.key not in OPERATORS]
+model = together(*map(_parameter, sorted(_WITH_FLAGS, key=lambda each: each.key != "name")))
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -190,7 +194,7 @@ def _given(**values: Any) -> dict[str, Any]:
 
 def settings(*decorators: Decorator) -> Decorator:
     """What a file can say, as the argument `settings`: the keywords of `wsu2.read`."""
-    keys = ("process", "helicities", "colors", "convention", "frame", *PARAMETERS)
+    keys = ("process", "helicities", "colors", "convention", "frame", *(each.key for each in _WITH_FLAGS))
     return together(*decorators, model, gathered("settings", _given, keys))
 
 

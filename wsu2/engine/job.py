@@ -22,6 +22,7 @@ from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices, zero_reason
+from wsu2.theory.widths import width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
@@ -153,6 +154,8 @@ class Job:
 def _require_feasible(job: Job) -> None:
     reaction, states = job.setup.reaction, count_states(job.helicities)
     legs, many = reaction.size, states > 1
+    if reaction.has_fermions or job.setup.model.operators or width_scheme(job.setup) != "none":
+        raise InputError("fermions, widths and operators have no amplitudes in this version")
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(
             f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} "

@@ -87,7 +87,7 @@ class WaveBlock:
 
     def require_no_resonance(self, low: float, high: float) -> None:
         has_photon = "A" in self.setup.reaction.names
-        for name, mass in lines(self.setup, (0, 1)).items():
+        for name, (_, mass, _) in lines(self.setup, (0, 1)).items():
             spin = 0 if name == "H" else 1
             if has_photon and mass == self.threshold:  # Thomson's limit, which is finite
                 continue
@@ -144,7 +144,7 @@ class WaveBlock:
         energy_sum = math.hypot(k_in, m1) + math.hypot(k_out, m3)
         momentum_lost = (energy_lost * energy_sum - (m1 - m3) * (m1 + m3)) / (k_in + k_out)
         gaps = [1.0]
-        for name, mass in self._exchanged[sign].items():
+        for name, (_, mass, _) in self._exchanged[sign].items():
             x = (energy_lost**2 - momentum_lost**2 - mass**2) / (2 * k_in * k_out)
             if self._cut <= x <= 2 - self._cut:
                 raise self._exchange_pole(name, sign * (1 - x), sqrts)

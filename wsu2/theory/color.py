@@ -99,12 +99,6 @@ def vanishing_reason(colors: Sequence[str], hypercharge: bool = False) -> str | 
     return None
 
 
-def can_join(colors: tuple[str, ...], line: str) -> bool:
-    """Whether SU(2) lets legs of these colours attach to one line."""
-    choices = itertools.product(*("123" if each == OPEN else each for each in colors))
-    return any(vanishing_reason((*choice, line)) is None for choice in choices)
-
-
 def summed_colors(reaction: Reaction) -> Counter[tuple[str, ...]]:
     """The colour choices of a sum that do not vanish, each with the number of choices that it stands for."""
     # Renaming the three colours changes only a sign, unless some leg has a colour of its own.

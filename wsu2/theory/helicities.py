@@ -1,6 +1,7 @@
 """Helicity configurations, held as one symbol a leg: + - L, 0 for a Higgs, and the sums T and U.
 
-Inside the package, P is a photon's U, and the small letters t and u list each state rather than summing them.
+Inside the package, P is the U of a photon or a fermion, and the small letters t and u list each state
+rather than summing them.
 """
 
 import itertools
@@ -14,7 +15,7 @@ import numpy as np
 
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
-from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
+from wsu2.theory.reaction import OPEN, Reaction
 
 CONVENTIONS = ("paper", "helas")
 EXPLICIT = "E"  # a leg whose polarization vector is given
@@ -37,9 +38,11 @@ _SYMBOLS = {
 
 
 def on_every_w(reaction: Reaction, symbol: str) -> str:
-    """The symbol on each vector boson, in the form that it takes for a photon."""
-    for_photon = {"U": "P", "u": "t", "L": "+"}.get(symbol, symbol)
-    return "".join({HIGGS: "0", PHOTON: for_photon}.get(color, symbol) for color in reaction.colors)
+    """The symbol on each leg that has a spin, in the form that it takes for a massless one."""
+    if symbol == EXPLICIT and reaction.has_fermions:
+        raise InputError(f"{reaction} has fermions, which take helicities and no polarization vectors")
+    by_states = {"0": "0", "+-": {"U": "P", "u": "t", "L": "+"}.get(symbol, symbol), "+-L": symbol}
+    return "".join(by_states[particle.helicities] for particle in reaction.particles)
 
 
 def is_sum(helicities: str) -> bool:
@@ -74,9 +77,12 @@ def label(helicities: str) -> str:
 
 
 def physical(reaction: Reaction, convention: str, helicities: str) -> str:
-    """The physical helicities: the paper's labels are all-outgoing, so those of the beams are reversed."""
-    beams, rest = helicities[: reaction.incoming], helicities[reaction.incoming :]
-    return (beams.translate(str.maketrans("+-", "-+")) if convention == "paper" else beams) + rest
+    """The physical helicities: the paper's labels are all-outgoing, so incoming bosons' are reversed."""
+    symbols = list(helicities)
+    for leg in range(reaction.incoming):
+        if convention == "paper" and not reaction.particles[leg].is_fermion:
+            symbols[leg] = {"+": "-", "-": "+"}.get(symbols[leg], symbols[leg])
+    return "".join(symbols)
 
 
 def restricted(reaction: Reaction, convention: str, helicities: str) -> str:
@@ -130,14 +136,14 @@ def parse_helicities(reaction: Reaction, given: object) -> str:
             "give one for each leg (0 for a Higgs)"
         )
     for leg, entry in enumerate(entries):
-        if reaction.colors[leg] == HIGGS and _word(entry) not in ("0", "+0"):
+        particle = reaction.particles[leg]
+        if particle.spin == 0 and _word(entry) not in ("0", "+0"):
             raise InputError(
                 f"leg {leg + 1} is a Higgs, which has no helicity; write 0 for it, not {quoted(entry)}"
             )
-        if reaction.colors[leg] == PHOTON and _SYMBOLS[_word(entry)] == "L":
-            raise InputError(
-                f"leg {leg + 1} is a photon, which cannot be longitudinal; write +, - or T for it"
-            )
+        if particle.mass is None and _SYMBOLS[_word(entry)] == "L":
+            kind = "a massless fermion" if particle.is_fermion else "a photon"
+            raise InputError(f"leg {leg + 1} is {kind}, which cannot be longitudinal; write +, - or T for it")
     return "".join(
         unpolarized if unpolarized == "0" or _word(entry) == "U" else _SYMBOLS[_word(entry)]
         for unpolarized, entry in zip(on_every_w(reaction, "U"), entries, strict=True)
@@ -177,9 +183,9 @@ def symmetry_factor(legs: Iterable[Hashable]) -> int:
 
 
 def averaging(reaction: Reaction, helicities: str) -> Averaging:
-    incoming, outgoing = reaction.colors[: reaction.incoming], reaction.colors[reaction.incoming :]
+    quark_colors = math.prod(particle.colors for particle in reaction.particles[: reaction.incoming])
     return Averaging(
         helicities=1 if is_list(helicities) else count_states(helicities[: reaction.incoming]),
-        colors=3 ** incoming.count(OPEN),
-        identical=symmetry_factor(outgoing),
+        colors=quark_colors * 3 ** reaction.colors[: reaction.incoming].count(OPEN),
+        identical=symmetry_factor(reaction.kinds[reaction.incoming :]),
     )

@@ -1,30 +1,28 @@
 """Which particles can propagate between a set of legs and the others."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from wsu2.theory import color
-from wsu2.theory.reaction import HIGGS, PHOTON
+from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup
+from wsu2.theory.widths import width_on
 
-_CONJUGATE = {"+": "-", "-": "+"}
+
+class Line(NamedTuple):
+    """The particle into which the legs merge if all count as incoming, and its mass and width in GeV."""
+
+    particle: Particle
+    mass: float
+    width: float  # that this line has under the process's scheme
 
 
-def lines(setup: Setup, legs: Iterable[int]) -> dict[str, float]:
-    """Their names and masses. In the paper's model all three vector bosons are called W."""
-    model, colors, inside = setup.model, setup.reaction.colors, set(legs)
-    sides = [
-        tuple(each for leg, each in enumerate(colors) if (leg in inside) == side) for side in (True, False)
-    ]
-    names = {HIGGS: "H", "+": "W", "-": "W"}
-    names |= {"3": "Z", PHOTON: "A"} if model.has_photon else dict.fromkeys("123", "W")
-    masses = {"H": model.mH, "W": model.mW, "Z": model.mZ, "A": 0}
-
-    def joins(side: tuple[str, ...], line: str) -> bool:
-        needs_self_coupling = len(side) > 1 and {*side, line} == {HIGGS}
-        return color.can_join(side, line) and (model.higgs_self_coupling or not needs_self_coupling)
-
-    return {
-        name: float(masses[name])
-        for line, name in names.items()
-        if joins(sides[0], line) and joins(sides[1], _CONJUGATE.get(line, line))
-    }
+def lines(setup: Setup, legs: Iterable[int]) -> dict[str, Line]:
+    """By name, with W for both charges. In the paper's model all three vector bosons are called W."""
+    inside = tuple(legs)
+    found = {}
+    for name in setup.lines(inside):
+        particle = PARTICLES[name]
+        mass = float(getattr(setup.model, particle.mass)) if particle.mass else 0.0
+        is_w = particle.mass == "mW" or (particle.is_vector and not setup.model.has_photon)
+        found["W" if is_w else name] = Line(particle, mass, width_on(setup, inside, particle))
+    return found

@@ -8,6 +8,7 @@ from typing import Any
 
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, Real, exact
 
 
@@ -25,6 +26,8 @@ class Model:
     The defaults are the paper's: mZ follows mW, so there is no photon, and HHH and HHHH are left out.
     `higgs_self_coupling` sets kappa_3 and kappa_4 to 1 or 0, and giving one of them makes the other 1.
     `kappa_lambda` is another name of kappa_3.
+    `widths` names the scheme in which `width_W`, `width_Z` and `width_H` are used. Any further keyword is the
+    coefficient of an operator, such as `fT0` in TeV^-4 or `cW` in TeV^-2.
     `Model.standard()` is the Standard Model. A float stands for its decimal text, so g=0.1 is exactly a
     tenth at any precision. Longer numbers can be given as Decimal, mpmath number or text.
     """
@@ -39,6 +42,10 @@ class Model:
     kappa_2V: Real
     kappa_3: Real
     kappa_4: Real
+    widths: str
+    width_W: Real
+    width_Z: Real
+    width_H: Real
     # The inputs, so that after dataclasses.replace a value that only followed from others follows again.
     _inputs: tuple[tuple[str, Any], ...]
 
@@ -56,12 +63,19 @@ class Model:
         kappa_4: Real | None = None,
         name: str = "paper",
         kappa_lambda: Real | None = None,
+        widths: str | None = None,
+        width_W: Real | None = None,
+        width_Z: Real | None = None,
+        width_H: Real | None = None,
         _inputs: tuple[tuple[str, Any], ...] = (),
+        **coefficients: Real,
     ) -> None:
-        arguments = locals()
+        arguments = locals() | coefficients
+        for key in coefficients.keys() - OPERATORS.keys():
+            raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
         given = {
             key: PARAMETERS[key].read(key, arguments[key])
-            for key in STATED
+            for key in (*STATED, *coefficients)
             if not isinstance(arguments[key], _Default | None)
         }
         if _inputs:
@@ -76,8 +90,9 @@ class Model:
 
     def _fill(self, given: Mapping[str, Any]) -> None:
         values = parameters.resolved(given)
-        inputs = {key: values[key] for key in STATED if key in given or key in ("mW", "g")}
-        vars(self).update(values, _inputs=tuple(inputs.items()))
+        inputs = {key: values[key] for key in values if key in given or key in ("mW", "g")}
+        operators = {key: values[key] for key in OPERATORS if values[key]}
+        vars(self).update(values, _inputs=tuple(inputs.items()), _operators=operators)
 
     @classmethod
     def standard(cls, **changes: Any) -> "Model":
@@ -91,7 +106,7 @@ class Model:
     def from_card(cls, path: str | os.PathLike[str], **changes: Any) -> "Model":
         """The model of a MadGraph param card. Keywords change it, or supply what it lacks.
 
-        A coupling or a particle that wsu2 does not have is refused. Widths are not used.
+        A coupling or a particle that wsu2 does not have is refused.
         """
         from wsu2.files.card import read_card
 
@@ -105,11 +120,22 @@ class Model:
         values = (getattr(self, key) for key in STATED)
         return tuple(exact(value) if isinstance(value, float) else value for value in values)
 
+    @property
+    def operators(self) -> dict[str, Real]:
+        """The coefficients that are not 0."""
+        return dict(vars(self)["_operators"])
+
+    def _coefficients(self) -> tuple[tuple[str, Decimal], ...]:
+        return tuple((key, exact(value)) for key, value in self.operators.items())
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._values() == other._values()
+        return isinstance(other, Model) and (self._values(), self._coefficients()) == (
+            other._values(),
+            other._coefficients(),
+        )
 
     def __hash__(self) -> int:
-        return hash(self._values())
+        return hash((self._values(), self._coefficients()))
 
     def __repr__(self) -> str:
         on = self.higgs_self_coupling
@@ -119,7 +145,8 @@ class Model:
         else:
             maker, usual, always = "Model", Model(self.mW, higgs_self_coupling=on), STATED[:4]
         values = zip(STATED, self._values(), usual._values(), strict=True)
-        shown = (f"{key}={_literal(own)}" for key, own, other in values if key in always or own != other)
+        shown = [f"{key}={_literal(own)}" for key, own, other in values if key in always or own != other]
+        shown += [f"{key}={_literal(value)}" for key, value in self._coefficients()]
         return f"{maker}({', '.join(shown)})"
 
     @property
@@ -148,6 +175,23 @@ def model_from(inputs: Mapping[str, Any]) -> Model:
 def inputs_of(model: Model) -> dict[str, Any]:
     """The parameters that were given rather than left to their defaults, and always mW and g."""
     return dict(model._inputs)
+
+
+def rescaled(model: Model, unit: float) -> Model:
+    """The same physics in units of `unit` GeV and at g = 1. Its M lacks g^(n-2) unit^(4-n)."""
+    inputs = inputs_of(model) | {"g": 1.0}
+    for key, parameter in PARAMETERS.items():
+        if parameter.unit == "GeV":
+            inputs[key] = float(getattr(model, key)) / unit
+    for key, value in model.operators.items():
+        inputs[key] = float(value) * operator_scale(model, unit, key)
+    return model_from(inputs)
+
+
+def operator_scale(model: Model, unit: float, key: str) -> float:
+    """What a coefficient of 1 becomes in the `rescaled` model."""
+    operator = OPERATORS[key]
+    return float(model.g) ** operator.coupling_power * unit ** (operator.dimension - 4)
 
 
 def as_model(model: object) -> Model:

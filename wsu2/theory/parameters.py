@@ -10,11 +10,13 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, choose, quoted
 from wsu2.numerics.numerals import positive_number, real_number
+from wsu2.theory.operators import OPERATORS
 
 Real: TypeAlias = float | Decimal | str
 NAMES = ("paper", "sm")
 SWITCH = "higgs_self_coupling"
 SELF_COUPLINGS = ("kappa_3", "kappa_4")
+WIDTH_SCHEMES = ("auto", "none", "complex", "resonant")
 ALIASES = {"kappa_lambda": "kappa_3"}
 
 _DERIVED = Context(prec=40)
@@ -64,7 +66,16 @@ def _switch(key: str, value: object) -> bool:
     return bool(value)
 
 
-_mass, _coupling = _exact(positive_number), _exact(_ratio)
+def _not_negative(key: str, value: object) -> Decimal:
+    number = real_number(key, value, most=limits.LARGEST_GEV)
+    if number < 0:
+        raise InputError(f"{key} cannot be negative, as {quoted(value)} is; give 0 for a stable particle")
+    return number
+
+
+_mass = _exact(positive_number)
+_width = _exact(_not_negative)
+_coupling = _exact(_ratio)
 _kappa = _exact(partial(real_number, most=limits.LARGEST_KAPPA))
 
 
@@ -79,6 +90,8 @@ class Parameter(NamedTuple):
 
     @property
     def flag(self) -> str:
+        if self.key in OPERATORS:
+            return f"--set {self.key}"
         return "--model" if self.key == "name" else flag_of(self.key)
 
 
@@ -101,11 +114,26 @@ PARAMETERS = {
         Parameter("kappa_2V", "The factor on HHVV", _kappa, 1.0, 1.0),
         Parameter("kappa_3", "The factor on HHH; giving it turns the self-couplings on", _kappa),
         Parameter("kappa_4", "The factor on HHHH; giving it turns the self-couplings on", _kappa),
+        Parameter(
+            "widths",
+            "The scheme of widths: auto, none, complex or resonant",
+            lambda key, value: choose(key, value, WIDTH_SCHEMES),
+            "auto",
+            "auto",
+        ),
+        Parameter("width_W", "The W width", _width, 0.0, 2.0476, "GeV"),
+        Parameter("width_Z", "The Z width", _width, 0.0, 2.441404, "GeV"),
+        Parameter("width_H", "The Higgs width", _width, 0.0, 0.006382339, "GeV"),
         Parameter("GF", "The Fermi constant, in place of g", _coupling, unit="GeV^-2", stands_in=True),
         Parameter("alpha", "The fine-structure constant, in place of g", _coupling, stands_in=True),
+        *(
+            Parameter(key, "The coefficient of an operator", _kappa, 0.0, 0.0, operator.unit)
+            for key, operator in OPERATORS.items()
+        ),
     )
 }
-STATED = tuple(key for key, parameter in PARAMETERS.items() if not parameter.stands_in)
+# Reports state these always, and an operator's coefficient only where it is not 0.
+STATED = tuple(key for key, each in PARAMETERS.items() if not each.stands_in and key not in OPERATORS)
 
 
 def exact(value: Real) -> Decimal:
@@ -146,7 +174,7 @@ def overridden(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, 
 
 
 def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The value of each stated parameter, from any inputs."""
+    """The value of each stated parameter and of each coefficient, from any inputs."""
     inputs = {key: PARAMETERS[key].read(key, value) for key, value in given.items()}
     if clash := _clash(set(inputs)):
         raise InputError(f"there are too many inputs: {clash}")
@@ -160,7 +188,12 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
     values[SWITCH] = any(values[key] for key in SELF_COUPLINGS)
     with localcontext(_DERIVED):
         _derive_couplings(values)
-    return {key: values[key] for key in STATED}
+    for key in OPERATORS:
+        if values[key] and exact(values["mZ"]) == exact(values["mW"]):
+            raise InputError(
+                f"the operator {key} needs hypercharge, which exists only where mZ > mW; use --model sm"
+            )
+    return {key: values[key] for key in (*STATED, *OPERATORS)}
 
 
 def _derive_couplings(values: dict[str, Any]) -> None:

@@ -14,31 +14,18 @@ from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory import madgraph
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import Real
+from wsu2.theory.particles import HIGGS as HIGGS
+from wsu2.theory.particles import OPEN as OPEN
+from wsu2.theory.particles import PARTICLES, SUPERSCRIPTS, Particle
+from wsu2.theory.particles import PHOTON as PHOTON
+from wsu2.theory.particles import particle_name as particle_name
 
 Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 
-# A leg's colour: 1, 2, 3, a charge, 0 for the Higgs, A for a photon, or OPEN for a plain W.
-OPEN = "?"
-HIGGS = "0"
-PHOTON = "A"
-_COLORS = {
-    "W": OPEN,
-    "W1": "1",
-    "W2": "2",
-    "W3": "3",
-    "Z": "3",
-    "W+": "+",
-    "W-": "-",
-    "H": HIGGS,
-    "A": PHOTON,
-}
-PDG_CODES = {"A": 22, "Z": 23, "W+": 24, "W-": -24, "H": 25}
-_OTHER_NAMES = {"GAMMA": "A", "\u0393": "A", "Z0": "Z", "H0": "H"} | {
-    str(code): name for name, code in PDG_CODES.items()
-}
-_OPPOSITE = {"+": "-", "-": "+"}
+PDG_CODES = {name: PARTICLES[name].pdg or 0 for name in ("A", "Z", "W+", "W-", "H")}
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
-_SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
+# A name that can end in a minus, and the start of an arrow right after it.
+_MINUS_AT_ARROW = re.compile(r"(?<![A-Z])(W|E|MU|TAU?|L)(--?)>")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,9 +34,10 @@ class Reaction:
 
     names: tuple[str, ...]
     incoming: int
-    colors: tuple[str, ...]  # charges are those that flow in
+    colors: tuple[str, ...]  # the SU(2) labels, whose charges are those that flow in
     sums_colors: bool = False
     polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
+    without_qcd: bool = False  # whether QCD=0 was written
 
     def __str__(self) -> str:
         return f"{' '.join(self.names[: self.incoming])} -> {' '.join(self.names[self.incoming :])}"
@@ -61,7 +49,34 @@ class Reaction:
             {"U": "", "L": "{0}"}.get(symbol, f"{{{symbol}}}") for symbol in self.polarized or "U" * self.size
         ]
         legs = list(map(str.__add__, self.names, braces))
-        return " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
+        text = " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
+        return f"{text} QCD=0" if self.without_qcd else text
+
+    @property
+    def particles(self) -> tuple[Particle, ...]:
+        return tuple(PARTICLES[name] for name in self.names)
+
+    @property
+    def all_incoming(self) -> tuple[Particle, ...]:
+        """The particles, with the antiparticle of each outgoing one."""
+        return _all_incoming(self.particles, self.incoming)
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """What tells legs apart: a fermion's name, and a boson's SU(2) label, by which a Z equals a W3."""
+        return tuple(
+            particle.name if particle.is_fermion else color
+            for particle, color in zip(self.particles, self.colors, strict=True)
+        )
+
+    @property
+    def has_fermions(self) -> bool:
+        return any(particle.is_fermion for particle in self.particles)
+
+    @property
+    def is_inclusive(self) -> bool:
+        """Whether some leg, such as p or j, stands for several particles."""
+        return any(particle.members for particle in self.particles)
 
     @property
     def size(self) -> int:
@@ -69,7 +84,7 @@ class Reaction:
 
     @property
     def w_legs(self) -> tuple[int, ...]:
-        return tuple(leg for leg, color in enumerate(self.colors) if color != HIGGS)
+        return tuple(leg for leg, particle in enumerate(self.particles) if particle.is_vector)
 
     @property
     def has_full_amplitude(self) -> bool:
@@ -77,8 +92,9 @@ class Reaction:
 
     @property
     def feels_self_coupling(self) -> bool:
-        """Whether HHH or HHHH can occur: each of its three lines needs a Higgs leg or a pair of W legs."""
-        return len(self.w_legs) // 2 + self.colors.count(HIGGS) >= 3
+        """Whether HHH or HHHH can occur: each of its three lines needs a Higgs leg or two vector bosons."""
+        fermion_lines = sum(particle.is_fermion for particle in self.particles) // 2
+        return (len(self.w_legs) + fermion_lines) // 2 + self.colors.count(HIGGS) >= 3
 
     @property
     def chosen_colors(self) -> tuple[int, ...] | str | None:
@@ -91,8 +107,8 @@ class Reaction:
 
     @property
     def mass_names(self) -> tuple[str | None, ...]:
-        """The parameter that is each leg's mass; a photon has none."""
-        return tuple({"H": "mH", "Z": "mZ", "A": None}.get(name, "mW") for name in self.names)
+        """The parameter that is each leg's mass; a photon or a fermion has none."""
+        return tuple(particle.mass for particle in self.particles)
 
     def masses(self, model: Model) -> tuple[Real, ...]:
         return tuple(getattr(model, name) if name else 0.0 for name in self.mass_names)
@@ -106,10 +122,8 @@ class Reaction:
         return f"leg {leg + 1} ({self.names[leg]})"
 
 
-def particle_name(word: str) -> str:
-    """The usual name, for any letter case, another name or a PDG code."""
-    name = ascii_minus(word).translate(_SUPERSCRIPTS).upper()
-    return _OTHER_NAMES.get(name.removeprefix("+"), name)
+def _all_incoming(particles: Sequence[Particle], incoming: int) -> tuple[Particle, ...]:
+    return (*particles[:incoming], *(particle.anti for particle in particles[incoming:]))
 
 
 def has_arrow(text: str) -> bool:
@@ -119,45 +133,97 @@ def has_arrow(text: str) -> bool:
 def parse_reaction(text: object) -> Reaction:
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
-    plain = ascii_minus(text).translate(_SUPERSCRIPTS).upper()
-    plain = madgraph.plain_process(plain) if has_arrow(plain) else plain
+    plain = ascii_minus(text).translate(SUPERSCRIPTS).upper()
+    without_qcd = False
+    if has_arrow(plain):
+        plain, without_qcd = madgraph.plain_process(plain)
     # In "W+ W->Z Z" the minus may belong to the leg or to the arrow, and in "W+ W-->Z Z" one belongs to each.
-    if re.search(r"W->", plain):
-        raise InputError(f"'W->' in {quoted(text)} can be 'W ->' or 'W- >'; put spaces around the arrow")
-    sides = [side.replace(",", " ").split() for side in _ARROW.split(plain.replace("W-->", "W- ->"))]
+    for name, minuses in _MINUS_AT_ARROW.findall(plain):
+        if minuses == "-":
+            name = name if name == "W" else name.lower()
+            raise InputError(
+                f"'{name}->' in {quoted(text)} can be '{name} ->' or '{name}- >'; put spaces around the arrow"
+            )
+    sides = [side.replace(",", " ").split() for side in _ARROW.split(_MINUS_AT_ARROW.sub(r"\1- ->", plain))]
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
     words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]])
-    names, incoming = tuple(map(particle_name, words)), len(sides[0])
-    for name, symbol in zip(names, polarized or "U" * len(names), strict=True):
-        madgraph.require_boson(name)
-        if (name == "H" and symbol not in "UL") or (name == "A" and symbol == "L"):
-            raise InputError(
-                f"{'a photon' if name == 'A' else 'a Higgs'} has no such polarization; check the braces"
-            )
-        if name not in _COLORS:
-            raise InputError(
-                f"{quoted(name)} is no particle of this model; use {', '.join(_COLORS)}, with spaces between"
-            )
+    names = tuple(map(particle_name, words))
+    _require_known(names, polarized)
+    incoming = len(sides[0])
     if incoming not in (1, 2):
         raise InputError(f"a process has one or two incoming legs, but {quoted(text)} has {incoming}")
     if len(names) < 3:
         raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(names)}")
+    return replace(reaction_of(names, incoming, polarized), without_qcd=without_qcd)
+
+
+def reaction_of(names: Sequence[str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:
+    """The reaction of particles from the table, which must conserve charge and fermion numbers."""
     limits.require_legs(len(names), limits.PRIMITIVE_LEGS, "a process")
-    colors = [_COLORS[name] for name in names]
-    colors[incoming:] = [_OPPOSITE.get(color, color) for color in colors[incoming:]]
-    _require_conserved_charge(names, incoming, colors)
-    return Reaction(names, incoming, tuple(colors), polarized=polarized)
+    particles = [PARTICLES[name] for name in names]
+    colors = tuple(particle.su2_label for particle in _all_incoming(particles, incoming))
+    reaction = Reaction(tuple(names), incoming, colors, polarized=polarized)
+    if not reaction.is_inclusive:
+        _require_conserved_charge(reaction)
+        _require_conserved_fermion_numbers(reaction)
+    return reaction
 
 
-def _require_conserved_charge(names: tuple[str, ...], incoming: int, colors: list[str]) -> None:
-    before, after = (side.count("W+") - side.count("W-") for side in (names[:incoming], names[incoming:]))
+def _require_known(names: Sequence[str], polarized: tuple[str, ...]) -> None:
+    for name, symbol in zip(names, polarized or "U" * len(names), strict=True):
+        madgraph.require_supported(name)
+        if name not in PARTICLES:
+            bosons = ", ".join(each.name for each in PARTICLES.values() if not each.is_fermion)
+            raise InputError(
+                f"{quoted(name)} is no particle of this model; use {bosons}, or a fermion such as e-, ve~ "
+                "or u, with spaces between"
+            )
+        particle = PARTICLES[name]
+        if particle.spin == 0 and symbol not in "UL":
+            raise InputError("a Higgs has no such polarization; check the braces")
+        if particle.mass is None and symbol == "L":
+            kind = "a massless fermion" if particle.is_fermion else "a photon"
+            raise InputError(
+                f"{kind} has no such polarization, since it cannot be longitudinal; check the braces"
+            )
+
+
+def _signed(charge: Fraction) -> str:
+    return str(charge) if charge < 0 else f"+{charge}"
+
+
+def _require_conserved_charge(reaction: Reaction) -> None:
+    charges = [particle.charge for particle in reaction.particles]
+    before = sum(charges[: reaction.incoming], Fraction(0))
+    after = sum(charges[reaction.incoming :], Fraction(0))
     # W1, W2 and a plain W have no definite charge, so each can make up for one unit.
-    if abs(before - after) > sum(color in (OPEN, "1", "2") for color in colors):
+    if abs(before - after) > sum(color in (OPEN, "1", "2") for color in reaction.colors):
         raise InputError(
-            f"the process does not conserve charge: {before:+d} comes in and {after:+d} goes out; "
-            "check the signs of the W legs"
+            f"the process does not conserve charge: {_signed(before)} comes in and {_signed(after)} goes "
+            f"out; "
+            f"check the signs of the {'legs' if reaction.has_fermions else 'W legs'}"
         )
+
+
+def _require_conserved_fermion_numbers(reaction: Reaction) -> None:
+    """Nothing mixes the doublets, so each has a number of its own."""
+    for particle in reaction.particles:
+        numbers = [
+            (-1 if other.is_antifermion else 1)
+            if other.is_fermion and other.doublet == particle.doublet
+            else 0
+            for other in reaction.particles
+        ]
+        before = sum(numbers[: reaction.incoming])
+        after = sum(numbers[reaction.incoming :])
+        if before != after:
+            kind = "quark" if particle.is_quark else "lepton"
+            raise InputError(
+                f"the process does not conserve the {kind} number of the doublet {particle.doublet}: "
+                f"{before:+d} comes in and {after:+d} goes out; generations do not mix here, so check the "
+                "flavours and which legs are antiparticles"
+            )
 
 
 def with_colors(reaction: Reaction, colors: object) -> Reaction:

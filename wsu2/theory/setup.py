@@ -1,11 +1,15 @@
 """A reaction in a model, with a helicity convention: what a `Process` is, without what it can do."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory import color
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import PHOTON, Reaction
+from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
+from wsu2.theory.trees import trees_of
+from wsu2.theory.vertices import Interactions, interactions_of
 
 NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"
 
@@ -22,6 +26,12 @@ class Setup:
                 raise InputError(
                     "'A' is no particle of this model: the photon exists only where mZ > mW; use --model sm"
                 )
+            for leg, particle in enumerate(self.reaction.particles):
+                if particle.is_fermion:
+                    raise InputError(
+                        f"{self.reaction.describe_leg(leg)} is a fermion, which the paper's model with "
+                        "mZ = mW does not have; use --model sm"
+                    )
             return
         for leg, name in enumerate(self.reaction.names):
             if name in ("W", "W1", "W2", "W3"):
@@ -30,20 +40,50 @@ class Setup:
                     "write W+, W-, Z or A, or use --model paper"
                 )
 
+    @property
+    def interactions(self) -> Interactions:
+        return interactions_of(
+            self.model, has_charges=color.basis_for(self.reaction.colors) == color.CHARGE_BASIS
+        )
+
+    @property
+    def incoming_names(self) -> tuple[str, ...]:
+        """The legs as the vertices see them: all incoming, and a plain W with the colour chosen for it."""
+        return tuple(
+            f"W{label}" if particle.name == "W" and label.isdigit() else particle.name
+            for particle, label in zip(self.reaction.all_incoming, self.reaction.colors, strict=True)
+        )
+
+    def lines(self, legs: Sequence[int]) -> list[str]:
+        """The particles that can run from these legs to the others, if all legs count as incoming."""
+        names = self.incoming_names
+        others = [name for leg, name in enumerate(names) if leg not in legs]
+        return trees_of(self.interactions).lines([names[leg] for leg in legs], others)
+
 
 def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
     """The colours whose amplitudes do not vanish, each with the number of choices that it stands for."""
     reaction = setup.reaction
     if reaction.sums_colors:
         return color.summed_colors(reaction)
-    return {} if color.vanishing_reason(reaction.colors) else {reaction.colors: 1}
+    return {} if zero_reason(setup) else {reaction.colors: 1}
 
 
 def zero_reason(setup: Setup) -> str | None:
-    """Why the full amplitude is exactly zero at every point, if it is."""
+    """Why the full amplitude is exactly zero at every point, if it is: the vertices allow no diagram."""
     reaction = setup.reaction
-    if not reaction.w_legs and not setup.model.higgs_self_coupling:
+    if reaction.is_inclusive:
+        return None
+    # Too many legs have primitives only, and would take long to search.
+    if reaction.size <= limits.AMPLITUDE_LEGS and trees_of(setup.interactions).exist(setup.incoming_names):
+        return None
+    if set(reaction.colors) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
-    if reaction.sums_colors:
-        return None if color_choices(setup) else "it vanishes by SU(2) symmetry for every choice of colours"
-    return color.vanishing_reason(reaction.colors, setup.model.has_photon)
+    if reaction.sums_colors and not color_choices(setup):
+        return "it vanishes by SU(2) symmetry for every choice of colours"
+    has_fixed_bosons = OPEN not in reaction.colors and not reaction.has_fermions
+    if has_fixed_bosons and (symmetry := color.vanishing_reason(reaction.colors, setup.model.has_photon)):
+        return symmetry
+    if reaction.size > limits.AMPLITUDE_LEGS:
+        return None
+    return "it vanishes: no tree diagram of this model has these legs"
