@@ -69,7 +69,8 @@ def _soft_energy(propagators: Propagators, mask: int) -> float:
     least = propagators.least_energy(mask)
     if least:
         return min(least, propagators.mW)
-    if propagators.has_photon(mask):
+    is_virtual_photon = not is_single(mask) and propagators.is_photon_line(mask)
+    if propagators.has_photon(mask) or is_virtual_photon:
         return SOFTEST_PHOTON * propagators.sqrts
     return propagators.mW
 
@@ -94,6 +95,8 @@ def mass_mixture(
     poles = propagators.s_channel(mask) if is_s_channel else []
     ordinary = min([propagators.mW, *(pole.mass for pole in poles if pole.mass)]) ** 2 / 4
     gaps = [least**2 - pole.mass**2 for pole in poles if pole.mass <= least]
+    if least:
+        gaps.append(least**2)
     nearest = max(min([ordinary, *gaps]), SMALLEST_INVARIANT * propagators.mW**2)
     if least and propagators.has_photon(mask):
         nearest = min(nearest, _soft_energy(propagators, mask) * least)

@@ -90,9 +90,16 @@ class Propagators:
     def has_photon(self, mask: int) -> bool:
         return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in outgoing_legs(mask))
 
+    def is_photon_line(self, mask: int) -> bool:
+        """Whether a pair of legs can come from a photon."""
+        legs = outgoing_legs(mask)
+        return len(legs) == 2 and any("A" in lines(setup, legs) for setup in self._setups)
+
     def _poles_of(self, *legs: int) -> list[Pole]:
         if legs not in self._poles:
-            found = {Pole(line, 0.0) for setup in self._setups for line in lines(setup, legs).values()}
+            found = {
+                Pole(line.mass, line.width) for setup in self._setups for line in lines(setup, legs).values()
+            }
             self._poles[legs] = sorted(found)
         return self._poles[legs]
 
