@@ -1,0 +1,136 @@
+"""Whether cuts let points into a singular limit.
+
+A cut may be any function, so it is asked and not read. The sampler's mappings reach into every limit. Of its
+points that pass the cuts, those nearest to a limit are moved about, again and again, until one arrives or
+none comes nearer. The moves are always the same, so no seed of a run can change the verdict.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsu2.integration.distances import Distance
+from wsu2.kinematics.points import Floats
+from wsu2.phase_space.space import PhaseSpace
+from wsu2.theory.setup import Setup
+
+# Which points of a subprocess pass all cuts, from their momenta in GeV in the collider's frame.
+Passes: TypeAlias = Callable[[Setup, Floats], NDArray[np.bool_]]
+
+_FIRST_POINTS = 4096
+_MOST_BATCHES = 256  # of so many points, for cuts that few pass
+_PARENTS = 32
+_CHILDREN = 768
+_SMALLEST_STEP = 1e-12  # of a uniform number
+_PATIENCE = 4  # generations in a row that may fail to halve the distance
+_MOST_GENERATIONS = 200
+
+
+class _Points(NamedTuple):
+    uniform: Floats
+    centre_of_mass: Floats
+    collider: Floats
+
+
+class Probe:
+    """For subprocesses whose legs have the same masses."""
+
+    def __init__(self, setups: Sequence[Setup], sqrts: float, has_partons: bool, passes: Passes) -> None:
+        self._space = PhaseSpace(setups, sqrts, has_partons=has_partons)
+        self._weights = self._space.options.initial
+        self._has_partons = has_partons
+        self._passes = passes
+        self._first = self._batch(0)
+        self._verdicts: dict[Hashable, bool] = {}
+
+    def open_among(self, setup: Setup, distances: Sequence[Distance]) -> list[Distance]:
+        passing = self._passes(setup, self._first.collider)
+        # Cuts that agree on so many points are the same cuts, and most subprocesses share theirs.
+        cuts = passing.tobytes() if passing.sum() >= _PARENTS else setup.reaction.names
+        unknown = [distance for distance in distances if (cuts, distance) not in self._verdicts]
+        if unknown:
+            start = self._passing_points(setup)
+            for distance in unknown:
+                self._verdicts[cuts, distance] = self._arrives(setup, distance, start)
+        return [distance for distance in distances if self._verdicts[cuts, distance]]
+
+    def _batch(self, number: int) -> _Points:
+        columns = self._space.draws + 2  # the last two are for the partons
+        return self._points(np.random.default_rng(number).random((_FIRST_POINTS, columns)))
+
+    def _points(self, uniform: Floats) -> _Points:
+        space = self._space
+        sqrts = np.full(len(uniform), space.sqrts, float)
+        rapidity = np.zeros(len(uniform))
+        with np.errstate(all="ignore"):
+            if self._has_partons:
+                x1, x2, _, _ = space.fractions(self._weights, uniform[:, space.draws :])
+                sqrts *= np.sqrt(x1 * x2)
+                rapidity = 0.5 * np.log(x1 / x2)
+            momenta = space.generate(self._weights, sqrts, uniform[:, : space.draws])[0]
+            boosted = _boosted(momenta, rapidity)
+        exists = np.isfinite(boosted).all(axis=(1, 2))
+        return _Points(uniform[exists], momenta[exists], boosted[exists])
+
+    def _passed(self, setup: Setup, points: _Points) -> _Points:
+        if not len(points.uniform):
+            return points
+        passing = self._passes(setup, points.collider)
+        return _Points(*(each[passing] for each in points))
+
+    def _passing_points(self, setup: Setup) -> _Points:
+        found = [self._passed(setup, self._first)]
+        while sum(len(each.uniform) for each in found) < _PARENTS and len(found) < _MOST_BATCHES:
+            found.append(self._passed(setup, self._batch(len(found))))
+        return _Points(*(np.concatenate(each) for each in zip(*found, strict=True)))
+
+    def _arrives(self, setup: Setup, distance: Distance, start: _Points) -> bool:
+        if not len(start.uniform):
+            return False
+        random = np.random.default_rng(0)
+        parents = start.uniform
+        distances = _measured(distance, start)
+        record = np.inf
+        stalled = 0
+        for _ in range(_MOST_GENERATIONS):
+            nearest = np.argsort(distances, kind="stable")[:_PARENTS]
+            least = distances[nearest[0]]
+            if least < 1:
+                return True
+            if least < record / 2:
+                record = least
+                stalled = 0
+            elif stalled == _PATIENCE:
+                break
+            stalled += 1
+            children = self._passed(setup, self._points(_moved(parents[nearest], random)))
+            parents = np.concatenate([parents[nearest], children.uniform])
+            distances = np.concatenate([distances[nearest], _measured(distance, children)])
+        return False
+
+
+def _measured(distance: Distance, points: _Points) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(distance(points.centre_of_mass), nan=np.inf)
+
+
+def _moved(parents: Floats, random: np.random.Generator) -> Floats:
+    """Each child changes some numbers of a parent. Steps are of all sizes, and large ones more often."""
+    children = parents[random.integers(len(parents), size=_CHILDREN)]
+    sizes = _SMALLEST_STEP ** (random.random((_CHILDREN, 1)) ** 2)
+    is_changed = random.random(children.shape) < random.uniform(0.1, 0.5, (_CHILDREN, 1))
+    steps = sizes * random.uniform(-1, 1, children.shape)
+    moved: Floats = np.where(is_changed, children + steps, children) % 1.0
+    return moved
+
+
+def _boosted(momenta: Floats, rapidity: Floats) -> Floats:
+    """Along the beams."""
+    cosh = np.cosh(rapidity)[:, np.newaxis]
+    sinh = np.sinh(rapidity)[:, np.newaxis]
+    boosted = momenta.copy()
+    boosted[..., 0] = cosh * momenta[..., 0] + sinh * momenta[..., 3]
+    boosted[..., 3] = sinh * momenta[..., 0] + cosh * momenta[..., 3]
+    return boosted
