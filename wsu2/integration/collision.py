@@ -2,17 +2,13 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
 
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
 from wsu2.theory.helicities import STATES
-from wsu2.theory.lines import lines
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
-
-_NO_WIDTHS = "where the integral without widths is infinite, and wsu2 takes no cut around it"
 
 
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
@@ -37,7 +33,6 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
             f"a cross section can have sqrt(s) up to {limits.CROSS_SECTION_ENERGY:g} mW, "
             f"which is {limits.CROSS_SECTION_ENERGY * mW:g} GeV"
         )
-    _require_no_pole(setup, energy)
     _require_distinct_states(reaction, helicities)
     return energy
 
@@ -45,36 +40,6 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
 def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
     """The colour and the helicity of each outgoing leg. Legs that agree in both are identical."""
     return list(zip(reaction.colors, helicities.replace("P", "T"), strict=True))[reaction.incoming :]
-
-
-def _proper_subsets(legs: range) -> Iterator[tuple[int, ...]]:
-    return itertools.chain.from_iterable(itertools.combinations(legs, size) for size in range(2, len(legs)))
-
-
-def _require_no_pole(setup: Setup, sqrts: float) -> None:
-    reaction, mW = setup.reaction, float(setup.model.mW)
-    masses = [float(mass) for mass in reaction.masses(setup.model)]
-    heavy = {name: float(getattr(setup.model, f"m{name}")) for name in "HZ"}
-    for name, mass in ((name, mass) for name, mass in heavy.items() if mass >= 2 * mW):
-        because, mend = f"with m{name} = {mass:g} GeV >= 2 mW", f"take m{name} below {2 * mW:g} GeV"
-        particle = {"H": "Higgs"}.get(name, name)
-        if name in reaction.names[:2]:
-            raise InputError(
-                f"{because} an incoming {particle} can decay, so an exchanged W can reach its pole "
-                f"inside the phase space, {_NO_WIDTHS}; {mend}"
-            )
-        for legs in _proper_subsets(range(2, reaction.size)):
-            least = sum(masses[leg] for leg in legs)
-            is_soft = least == mass and name in (reaction.names[leg] for leg in legs)
-            if (
-                least <= mass <= sqrts - (sum(masses[2:]) - least)
-                and not is_soft
-                and name in lines(setup, legs)
-            ):
-                raise InputError(
-                    f"{because} a {particle} can decay into legs {', '.join(str(leg + 1) for leg in legs)}, "
-                    f"so its pole lies inside the phase space, {_NO_WIDTHS}; {mend}"
-                )
 
 
 def _require_distinct_states(reaction: Reaction, helicities: str) -> None:

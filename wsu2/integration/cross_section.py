@@ -15,13 +15,15 @@ from wsu2.integration.adaptive import ExactZero, Step, integrate
 from wsu2.integration.cluster import on_cluster
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.singularities import require_finite
 from wsu2.integration.tally import Tally, Task, tally
 from wsu2.integration.workers import Stopped, Workers, local_threads
+from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
-from wsu2.theory.helicities import is_list
+from wsu2.theory.helicities import is_list, label
 from wsu2.theory.setup import Setup, zero_reason
 
 
@@ -56,7 +58,7 @@ def integrand_for(
         raise InputError(
             "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
         )
-    return Integrand(
+    integrand = Integrand(
         Setup(setup.reaction, setup.model, setup.convention),
         helicities,
         gauge,
@@ -65,6 +67,15 @@ def integrand_for(
         parse_histograms(setup.reaction, histograms),
         float(positive_number("the relative error", rel_error, 1e-9, 1)),
     )
+
+    def passes(setup: Setup, momenta: Floats) -> Any:
+        return np.logical_and.reduce([np.ones(len(momenta), bool), *(cut(momenta) for cut in integrand.cuts)])
+
+    is_polarized = label(helicities) != "sum"
+    require_finite(
+        [integrand.setup], integrand.sqrts, passes, has_cuts=bool(integrand.cuts), is_polarized=is_polarized
+    )
+    return integrand
 
 
 def chosen_seed(seed: object) -> int:

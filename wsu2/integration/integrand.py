@@ -14,7 +14,6 @@ from wsu2.engine.batch import run_batch, run_precise
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.integration.collision import final_states
-from wsu2.integration.singularities import elastic_pairs, require_closed
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
@@ -22,7 +21,7 @@ from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.space import PhaseSpace
 from wsu2.plans import layout
-from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, label, symmetry_factor
+from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, symmetry_factor
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.setup import Setup
 
@@ -101,10 +100,6 @@ class Integrand:
         """A rough time for one point."""
         return self.job.cost * backend.COMPILED_SECONDS[1] + self.space.seconds
 
-    @cached_property
-    def _elastic_pairs(self) -> list[tuple[int, int]]:
-        return elastic_pairs(self.scaled)
-
     def weighted(
         self, weights: Floats, random: np.random.Generator, count: int, stratified: bool
     ) -> Weighted:
@@ -118,9 +113,6 @@ class Integrand:
         passing = [cut(momenta[places] * self.mW) for cut in self.cuts]
         places = places[np.logical_and.reduce(passing)] if passing else places
         momenta = momenta[places]
-        require_closed(
-            self.setup, self._elastic_pairs, momenta, bool(self.cuts), label(self.helicities) != "sum"
-        )
         squared, rounding = self.evaluated(
             self.job, Points(momenta, coefficients=self._signs(random, len(places)))
         )

@@ -1,50 +1,242 @@
-"""The photon singularities, which cuts must close.
+"""The limits in which a cross section diverges, derived from the lines of its process.
 
-Every charged boson is massive, so collinear photons are finite. Two things diverge: a soft photon, and a
-photon exchanged between two W that both keep their course. The sampler reaches far into both, so a cut of any
-kind, a function too, is known to leave one open as soon as it lets such a point pass.
+Massless particles that meet at a vertex of QED give a logarithm or worse where they are collinear, and so
+does a soft photon, real or virtual, beside a charged leg. A line without a width gives 1 / x^2 where it
+reaches its pole. Other massless lines, such as a neutrino between two W, leave the integral finite.
 """
 
-import numpy as np
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from wsu2.errors import InputError
-from wsu2.kinematics.points import Floats
-from wsu2.phase_space.mixtures import SMALLEST_INVARIANT, SOFTEST_PHOTON
+from wsu2.integration.distances import (
+    AlongBeam,
+    CollinearPair,
+    Distance,
+    OnExchangedPole,
+    OnResonance,
+    Soft,
+    Undeflected,
+)
+from wsu2.integration.probe import Passes, Probe
+from wsu2.phase_space.propagators import BEAMS
 from wsu2.theory.lines import lines
+from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
 
-_SMALLEST_ANGLE = 1e-7
+_MOST_ALONG_BEAM = 3  # outgoing legs that are probed together; larger sets are made of such parts
+_ABOVE_POLE = 1.2  # where the suggested cut on a mass lies
 
 
-def elastic_pairs(setup: Setup) -> list[tuple[int, int]]:
-    """Each beam and outgoing leg between which a photon can have q^2 near zero."""
-    names = setup.reaction.names
-    pairs = ((beam, leg) for beam in (0, 1) for leg in range(2, len(names)) if names[beam] == names[leg])
-    return [pair for pair in pairs if "A" in lines(setup, pair)]
+class Singularity(NamedTuple):
+    distance: Distance
+    cause: str
+    cut: str  # that closes it
+    other_way_out: str | None = None
+    verdict: str = "diverges"
 
 
-def require_closed(
-    setup: Setup, pairs: list[tuple[int, int]], momenta: Floats, has_cuts: bool, is_polarized: bool
+def require_finite(
+    setups: Sequence[Setup],
+    sqrts: float,
+    passes: Passes,
+    has_partons: bool = False,
+    has_cuts: bool = True,
+    is_polarized: bool = False,
 ) -> None:
-    """`momenta` are points that have passed the cuts, in units of mW."""
-    names, why = setup.reaction.names, "the cuts leave open" if has_cuts else "without cuts it includes"
-    photons = [leg for leg in range(2, len(names)) if names[leg] == "A"]
-    if (
-        len(names) > 4
-        and (momenta[:, photons, 0] < SOFTEST_PHOTON * momenta[:, :2, 0].sum(axis=1, keepdims=True)).any()
-    ):
-        raise InputError(
-            f"the cross section of {setup.reaction} diverges: {why} the singularity of a soft photon; "
-            "close it with a cut such as --cut 'pt(A) > 10'"
-        )
-    for beam, leg in pairs:
-        before, after = momenta[:, beam], momenta[:, leg]
-        transfer = after[:, 1] ** 2 + after[:, 2] ** 2 + (1 - after[:, 0] / before[:, 0]) ** 2
-        least = np.maximum(SMALLEST_INVARIANT, (len(names) == 4) * (_SMALLEST_ANGLE * before[:, 3]) ** 2)
-        if ((transfer < least) & (before[:, 3] * after[:, 3] > 0)).any():
-            verdict = "diverges" if len(names) == 4 else "cannot be resolved in float64"
-            verdict += ", unless helicity flips cancel it" * (len(names) == 4 and is_polarized)
-            raise InputError(
-                f"the cross section of {setup.reaction} {verdict}: {why} the singularity of forward photon "
-                f"exchange; close it with a cut such as --cut 'pt({names[leg]}) > 10'"
+    """Refuse the sum of these subprocesses if the cuts leave a singularity of any of them open."""
+    by_masses: dict[tuple[float, ...], list[_Subprocess]] = defaultdict(list)
+    for setup in setups:
+        subprocess = _Subprocess(setup, sqrts, has_partons, is_polarized)
+        if subprocess.singularities:
+            by_masses[subprocess.masses].append(subprocess)
+    found: list[tuple[Setup, Singularity]] = []
+    for group in by_masses.values():
+        probe = Probe([each.setup for each in group], sqrts, has_partons, passes)
+        for each in group:
+            reached = probe.open_among(
+                each.setup, [singularity.distance for singularity in each.singularities]
             )
+            found += [(each.setup, one) for one in each.singularities if one.distance in reached]
+    if found:
+        raise InputError(_refusal(*found[0], [singularity for _, singularity in found], has_cuts))
+
+
+def _refusal(setup: Setup, first: Singularity, all_open: list[Singularity], has_cuts: bool) -> str:
+    why = "the cuts leave open" if has_cuts else "without cuts it includes"
+    ways_out = [f"close it with a cut such as --cut '{first.cut}'"]
+    if first.other_way_out:
+        ways_out.append(first.other_way_out)
+    message = f"the cross section of {setup.reaction} {first.verdict}: {why} {first.cause}; "
+    message += ", or ".join(ways_out)
+    further = dict.fromkeys(f"--cut '{each.cut}'" for each in all_open if each.cut != first.cut)
+    if further:
+        message += f"; its other singularities close with {' '.join(further)}"
+    return message
+
+
+def _subsets(legs: Sequence[int], sizes: range) -> Iterator[tuple[int, ...]]:
+    for size in sizes:
+        yield from itertools.combinations(legs, size)
+
+
+def _takes_part_in_qed(particle: Particle) -> bool:
+    """Whether it is a photon, or massless and charged."""
+    return particle.name == "A" or (particle.mass is None and particle.charge != 0)
+
+
+def _spoken(name: str) -> str:
+    return {"H": "Higgs", "A": "photon"}.get(name, name)
+
+
+class _Subprocess:
+    def __init__(self, setup: Setup, sqrts: float, has_partons: bool, is_polarized: bool) -> None:
+        self.setup = setup
+        self.masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
+        self._mW = float(setup.model.mW)
+        self._sqrts = sqrts
+        self._has_partons = has_partons
+        self._is_polarized = is_polarized
+        self._particles = setup.reaction.particles
+        self._outgoing = tuple(range(len(BEAMS), len(self.masses)))
+        self.singularities = [
+            *self._exchanged_poles(),
+            *self._resonances(),
+            *self._soft_photons(),
+            *self._undeflected_beams(),
+            *self._collinear_pairs(),
+            *self._collinear_to_beams(),
+            *self._soft_collision(),
+        ]
+
+    def _names(self, *legs: int) -> str:
+        """As a cut writes them."""
+        return ",".join("j" if self._particles[leg].is_quark else self._particles[leg].name for leg in legs)
+
+    def _threshold(self, legs: Sequence[int]) -> float:
+        return sum(self.masses[leg] for leg in legs)
+
+    def _is_qed_line(self, legs: tuple[int, ...]) -> bool:
+        """Whether the legs can merge into one line through nothing but massless QED."""
+        if not all(_takes_part_in_qed(self._particles[leg]) for leg in legs):
+            return False
+        if len(legs) == 1:
+            return True
+        has_line = any(_takes_part_in_qed(line.particle) for line in lines(self.setup, legs).values())
+        return has_line and self._splits_in_qed(legs)
+
+    def _splits_in_qed(self, legs: tuple[int, ...]) -> bool:
+        for part in _subsets(legs[1:], range(1, len(legs))):
+            rest = tuple(leg for leg in legs if leg not in part)
+            if self._is_qed_line(part) and self._is_qed_line(rest):
+                return True
+        return False
+
+    def _radiates(self, emitted: tuple[int, ...]) -> bool:
+        """Whether some charged leg stays the same particle if it emits these legs."""
+        for leg, particle in enumerate(self._particles):
+            if leg in emitted or not particle.charge:
+                continue
+            for line in lines(self.setup, (leg, *emitted)).values():
+                if line.particle in (particle, particle.anti):
+                    return True
+        return False
+
+    def _soft_photons(self) -> Iterator[Singularity]:
+        for legs in _subsets(self._outgoing, range(1, min(3, len(self._outgoing)))):
+            if sum(self._particles[leg].charge for leg in legs) or not self._is_qed_line(legs):
+                continue
+            if not self._radiates(legs):
+                continue
+            distance = Soft(legs, self.masses, self._mW)
+            names = self._names(*legs)
+            if len(legs) == 1:
+                yield Singularity(distance, "the singularity of a soft photon", "pt(A) > 10")
+            else:
+                cause = f"the singularity of a soft photon that splits into {names}"
+                yield Singularity(distance, cause, f"m({names}) > 10")
+
+    def _collinear_pairs(self) -> Iterator[Singularity]:
+        if len(self._outgoing) == 2:  # they are back to back
+            return
+        for legs in itertools.combinations(self._outgoing, 2):
+            if not self._is_qed_line(legs):
+                continue
+            names = self._names(*legs)
+            cause = f"the singularity of a photon that splits into a collinear pair {names}"
+            if any(self._particles[leg].name == "A" for leg in legs):
+                cause = f"the singularity of the collinear pair {names}"
+            yield Singularity(CollinearPair(legs, self.masses, self._mW), cause, f"m({names}) > 10")
+
+    def _collinear_to_beams(self) -> Iterator[Singularity]:
+        sizes = range(1, min(_MOST_ALONG_BEAM + 1, len(self._outgoing)))
+        for legs, beam in itertools.product(_subsets(self._outgoing, sizes), BEAMS):
+            if not self._is_qed_line((beam, *legs)):
+                continue
+            exchanged = "photon" if "A" in lines(self.setup, (beam, *legs)) else "fermion"
+            cause = f"the singularity of forward {exchanged} exchange, with {self._names(*legs)} along a beam"
+            distance = AlongBeam(legs, self.masses, self._mW, beam)
+            yield Singularity(distance, cause, f"pt({self._names(legs[0])}) > 10")
+
+    def _soft_collision(self) -> Iterator[Singularity]:
+        """A process of massless QED has no scale, so it grows like 1 / shat."""
+        if not self._has_partons or not _takes_part_in_qed(self._particles[0]):
+            return
+        if self._splits_in_qed((BEAMS[1], *self._outgoing)):
+            distance = Soft(self._outgoing, self.masses, self._mW)
+            yield Singularity(
+                distance, "the singularity at shat = 0", f"pt({self._names(self._outgoing[0])}) > 10"
+            )
+
+    def _undeflected_beams(self) -> Iterator[Singularity]:
+        """With a third outgoing leg the photon stays away from q^2 = 0, but at high energy not by much."""
+        verdict = "cannot be resolved in float64"
+        if len(self._outgoing) == 2:
+            verdict = "diverges, unless helicity flips cancel it" if self._is_polarized else "diverges"
+        for beam, leg in itertools.product(BEAMS, self._outgoing):
+            if not self.masses[beam] or self._particles[beam] != self._particles[leg]:
+                continue
+            if "A" in lines(self.setup, (beam, leg)):
+                distance = Undeflected((leg,), self.masses, self._mW, beam)
+                cause = "the singularity of forward photon exchange"
+                yield Singularity(distance, cause, f"pt({self._names(leg)}) > 10", verdict=verdict)
+
+    def _resonances(self) -> Iterator[Singularity]:
+        most_legs = len(self._outgoing) if self._has_partons else len(self._outgoing) - 1
+        for legs in _subsets(self._outgoing, range(2, most_legs + 1)):
+            least = self._threshold(legs)
+            most = self._sqrts - (self._threshold(self._outgoing) - least)
+            for name, line in lines(self.setup, legs).items():
+                # Such a line meets its pole only where the massless legs are soft.
+                is_soft_limit = line.mass == least and not all(self.masses[leg] for leg in legs)
+                if line.width or is_soft_limit or not least <= line.mass <= most:
+                    continue
+                cause = (
+                    f"a pole with no width: a {_spoken(name)} of {line.mass:g} GeV can decay into legs "
+                    f"{', '.join(str(leg + 1) for leg in legs)}, so its pole lies inside the phase space"
+                )
+                cut = f"m({self._names(*legs)}) > {math.ceil(_ABOVE_POLE * line.mass)}"
+                if _ABOVE_POLE * line.mass > (line.mass + most) / 2:
+                    cut = f"m({self._names(*legs)}) < {(least + line.mass) / 2:.6g}"
+                width = f"give the {_spoken(name)} a width, with --widths and --width-{name.lower()}"
+                yield Singularity(OnResonance(legs, self.masses, self._mW, line.mass), cause, cut, width)
+
+    def _exchanged_poles(self) -> Iterator[Singularity]:
+        for beam, legs in itertools.product(BEAMS, _subsets(self._outgoing, range(1, len(self._outgoing)))):
+            spare = self.masses[beam] - self._threshold(legs)
+            if spare <= 0:
+                continue
+            for name, line in lines(self.setup, (beam, *legs)).items():
+                if line.width or line.mass >= spare:
+                    continue
+                cause = (
+                    f"a pole with no width: an incoming {_spoken(self._particles[beam].name)} can decay, so "
+                    f"an exchanged {_spoken(name)} can reach its pole inside the phase space"
+                )
+                distance = OnExchangedPole(legs, self.masses, self._mW, beam, line.mass)
+                # The decay cannot give the legs more pt than this.
+                cut = f"pt({self._names(*legs)}) > {math.ceil(0.55 * self.masses[beam])}"
+                yield Singularity(distance, cause, cut, "take beams that cannot decay into this final state")

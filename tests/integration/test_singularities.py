@@ -1,0 +1,118 @@
+"""Infinite cross sections are refused, and finite ones are not. The verdicts come from power counting."""
+
+import numpy as np
+import pytest
+
+import wsu2
+from wsu2.errors import InputError
+from wsu2.integration.singularities import require_finite
+
+
+def pt(p, *legs):
+    return np.hypot(*p[:, legs, 1:3].sum(axis=1).T)
+
+
+def mass(p, *legs):
+    total = p[:, legs].sum(axis=1)
+    return np.sqrt(np.maximum(total[:, 0] ** 2 - (total[:, 1:] ** 2).sum(axis=1), 0))
+
+
+def central(p, *legs):
+    return np.logical_and.reduce([abs(p[:, leg, 3]) < 0.95 * p[:, leg, 0] for leg in legs])
+
+
+def apart(p, a, b):
+    return (p[:, a, 1:] * p[:, b, 1:]).sum(axis=1) < 0.95 * p[:, a, 0] * p[:, b, 0]
+
+
+def no_cut(p):
+    return np.ones(len(p), bool)
+
+
+def check(text, sqrts, cut, keys):
+    setup = wsu2.Process(text, wsu2.Model.standard(**keys))
+    require_finite([setup], sqrts, lambda setup, momenta: cut(momenta), has_partons=sqrts == LHC)
+
+
+LHC = 13600
+NO_WIDTHS = {"widths": "none"}
+FUSION = "mu+ mu- > vm vm~ w+ w-"
+DIVERGENT = [
+    ("e+ e- > e+ e-", 100, no_cut, {}, "forward photon exchange"),
+    ("e+ e- > a a", 100, no_cut, {}, "forward fermion exchange"),
+    ("e+ e- > z a", 1e5, lambda p: p[:, 3, 0] > 10, {}, "forward fermion exchange"),
+    ("a a > mu+ mu-", 100, lambda p: p[:, 2, 3] < 0, {}, "forward fermion exchange"),
+    ("e+ e- > w+ w- a", 500, lambda p: central(p, 4), {}, "soft photon"),
+    ("e+ e- > mu+ mu- a", 200, lambda p: pt(p, 4) > 10, {}, "collinear pair"),
+    ("e+ e- > mu+ mu- z", 500, no_cut, {}, "photon that splits"),
+    (
+        "e+ e- > mu+ mu- w+ w-",
+        500,
+        lambda p: apart(p, 2, 3) & central(p, 2, 3),
+        {},
+        "soft photon that splits",
+    ),
+    (
+        "mu+ mu- > mu+ mu- w+ w-",
+        3000,
+        lambda p: (mass(p, 2, 3) > 10) & (pt(p, 2) > 10),
+        {},
+        "mu- along a beam",
+    ),
+    # Narrow windows elsewhere must not hide an open limit.
+    (
+        "e+ e- > mu+ mu- ve ve~ a",
+        500,
+        lambda p: (abs(mass(p, 2, 3) - 60) < 0.2) & (pt(p, 2) > 150),
+        {},
+        "soft",
+    ),
+    (FUSION, 3000, no_cut, NO_WIDTHS, "a Z of 91"),
+    (FUSION, 3000, lambda p: mass(p, 2, 3) > 91, NO_WIDTHS, "a Z of 91"),
+    ("e+ e- > z w+ w-", 1000, no_cut, {"mH": 300, "widths": "none"}, "a Higgs of 300"),
+    ("z ve > z ve", 200, no_cut, {}, "incoming Z can decay"),
+    ("e- a > e- h", 500, no_cut, {"cHB": 1}, "forward photon exchange"),
+    ("u u~ > e+ e-", LHC, lambda p: central(p, 2, 3), {}, "shat = 0"),
+    ("u u~ > a a", LHC, lambda p: central(p, 2, 3), {}, "shat = 0"),
+    ("u d~ > e+ ve", LHC, no_cut, NO_WIDTHS, "a W of 80"),
+    ("u d~ > w+ a", LHC, lambda p: central(p, 3), {}, "soft photon"),
+]
+FINITE = [
+    ("e+ e- > w+ w-", 1e5, no_cut, {}),
+    ("e+ e- > z z", 1e5, no_cut, {}),
+    ("e+ e- > mu+ mu-", 91, no_cut, {}),
+    ("e- a > ve w-", 500, no_cut, {}),
+    ("mu+ mu- > vm vm~ h", 1e4, no_cut, {}),
+    ("mu+ mu- > mu+ mu- h", 1e4, no_cut, {}),
+    ("e+ e- > mu- vm~ u d~", 200, no_cut, {}),
+    ("ve vm > ve vm a", 500, no_cut, {}),
+    ("u u~ > h u u~", LHC, no_cut, {}),
+    ("u u > w+ w+ d d", LHC, no_cut, {}),
+    ("u d~ > e+ ve", LHC, no_cut, {}),
+    ("u u~ > e+ e-", LHC, lambda p: pt(p, 2) > 0.1, {}),
+    ("e+ e- > z a", 500, lambda p: pt(p, 2) > 1, {}),
+    ("e+ e- > e+ e-", 100, lambda p: p[:, 2, 3] < 0.999999 * p[:, 2, 0], {}),
+    ("e+ e- > w+ w- a", 500, lambda p: pt(p, 2, 3) > 0.01, {}),
+    ("e+ e- > mu+ mu- z", 500, lambda p: p[:, 4, 0] < 255, {}),
+    (
+        "e+ e- > mu+ mu- a",
+        200,
+        lambda p: (pt(p, 4) > 5) & apart(p, 2, 4) & apart(p, 3, 4) & apart(p, 2, 3),
+        {},
+    ),
+    (FUSION, 3000, lambda p: abs(mass(p, 2, 3) - 91.188) > 0.5, NO_WIDTHS),
+    (FUSION, 240, no_cut, NO_WIDTHS),
+    ("e+ e- > z w+ w-", 1000, no_cut, {"mH": 300, "width_H": 8}),
+    ("z ve > z ve", 110, no_cut, {}),
+]
+
+
+@pytest.mark.parametrize(("text", "sqrts", "cut", "keys", "words"), DIVERGENT)
+def test_a_divergence_is_refused(text, sqrts, cut, keys, words):
+    with pytest.raises(InputError, match=f"diverges.*{words}.*--cut"):
+        check(text, sqrts, cut, keys)
+
+
+@pytest.mark.parametrize(("text", "sqrts", "cut", "keys"), FINITE)
+def test_a_finite_cross_section_is_not_refused(text, sqrts, cut, keys):
+    assert check(text, sqrts, cut, keys) is None
