@@ -70,7 +70,9 @@ class CollinearPair(Distance):
         pair = momenta[:, self.legs]
         mass = np.sqrt(self._squared_mass(momenta))
         separation = mass / np.sqrt(_pt(pair).prod(axis=1))  # dR, where that is small
-        return np.maximum(mass / self._resolution(pair[..., 0].sum(axis=1)), separation / _COLLINEAR_ANGLE)
+        resolution = self._resolution(pair[..., 0].sum(axis=1))
+        distance: Floats = np.maximum(mass / resolution, separation / _COLLINEAR_ANGLE)
+        return distance
 
 
 @dataclass(frozen=True)
