@@ -22,9 +22,10 @@ from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
+from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import CONVENTIONS, expand
 from wsu2.theory.model import Model, as_model
-from wsu2.theory.reaction import parse_reaction, with_colors
+from wsu2.theory.reaction import Reaction, parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
@@ -35,8 +36,9 @@ REL_ERROR = 0.01
 
 
 class Process(Setup):
-    """A process such as "W+ W- -> W+ W- Z", in a model: a `Model`, "sm" or "paper" (the default).
+    """A process such as "W+ W- -> W+ W- Z", in a model: a `Model`, "sm" or "paper".
 
+    The default is "sm" if a leg is a fermion or a photon, and otherwise "paper".
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
     `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -. By
     default it is "helas" in the Standard Model and "paper" in the paper's.
@@ -58,6 +60,9 @@ class Process(Setup):
         colors: Legs | None = None,
         convention: str | None = None,
     ) -> None:
+        reaction = parse_reaction(process)
+        if model is None and needs_hypercharge(reaction):
+            model = "sm"
         model = as_model(model)
         if colors is not None and model.has_photon:
             raise InputError(
@@ -65,7 +70,7 @@ class Process(Setup):
             )
         if convention is None:
             convention = "helas" if model.name == "sm" else "paper"
-        reaction = with_colors(parse_reaction(process), colors)
+        reaction = with_colors(reaction, colors)
         super().__init__(reaction, model, choose("convention", convention, CONVENTIONS))
         self._jobs: Kept[Job] = Kept()
 
@@ -225,6 +230,7 @@ class Process(Setup):
 
         In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a
         photon or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
+        Resonant widths are not gauge invariant, so they are left out.
         The result has `.passed` and `.rows`; both sides are in GeV^(5-n).
         """
         chosen = parse_precision(precision)
@@ -364,6 +370,11 @@ class Process(Setup):
         return np.ascontiguousarray(values).reshape(shape) if shape else values.item()
 
 
+def needs_hypercharge(reaction: Reaction) -> bool:
+    """Whether a leg is massless: a fermion or a photon, which the paper's model lacks."""
+    return any(particle.mass is None for particle in reaction.particles)
+
+
 def _output_axes(job: Job) -> tuple[int, ...]:
     """The axes that named orders and listed helicities add to a result."""
     if job.orders:
@@ -372,6 +383,12 @@ def _output_axes(job: Job) -> tuple[int, ...]:
 
 
 def _unsummed(job: Job) -> Job:
+    reaction = job.setup.reaction
+    if job.squared and len(color_flows(reaction)) > 1:
+        raise InputError(
+            f"the quarks of {reaction} can be joined in several ways, so it has no single amplitude; "
+            "use squared()"
+        )
     if job.squared:
         raise InputError(
             "a sum over helicities or colours has no amplitude; fix them, as in helicities='+-LL', "
