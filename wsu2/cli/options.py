@@ -10,7 +10,8 @@ import click
 
 from wsu2.engine.job import ASSEMBLIES, FRAMES
 from wsu2.engine.threads import thread_count
-from wsu2.errors import InputError
+from wsu2.errors import InputError, advice, quoted
+from wsu2.files.settings import standard_key
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.method import Method, Orders
@@ -63,13 +64,14 @@ def _parameter(parameter: Parameter) -> Decorator:
     flag = parameter.flag
     meaning = f"{parameter.meaning}."
     if key == "name":
-        return click.option(
-            flag, key, metavar="paper|sm|CARD", help="The model, or a MadGraph param card.  [default: paper]"
-        )
+        meaning = "The model, or a MadGraph param card.  [default: paper; sm with a fermion or a photon]"
+        return click.option(flag, key, metavar="paper|sm|CARD", help=meaning)
     if key == SWITCH:
         return click.option(
             f"{flag}/--no-{flag[2:]}", default=None, help=f"{meaning}  [default: off; on in sm]"
         )
+    if isinstance(parameter.sm, str):
+        return click.option(flag, key, metavar="NAME", help=f"{meaning}  [default: {parameter.sm}]")
     defaults = []
     if isinstance(parameter.paper, str):
         defaults.append(parameter.paper)
@@ -185,16 +187,43 @@ orders = together(
 )
 
 _WITH_FLAGS = [parameter for parameter in PARAMETERS.values() if parameter.key not in OPERATORS]
-model = together(*map(_parameter, sorted(_WITH_FLAGS, key=lambda each: each.key != "name")))
+model = together(
+    *map(_parameter, sorted(_WITH_FLAGS, key=lambda each: each.key != "name")),
+    click.option(
+        "--set",
+        "assignments",
+        metavar="KEY=VALUE",
+        multiple=True,
+        help=f"Set any key of the model. Repeatable. The operators are {', '.join(OPERATORS)}.",
+    ),
+)
 
 
-def _given(**values: Any) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value not in (None, ())}
+def _assignment(text: str) -> tuple[str, str]:
+    """The model's key, and the value that --set gives it."""
+    word, _, value = (part.strip() for part in text.partition("="))
+    if not word or not value:
+        raise InputError(f"--set takes KEY=VALUE, as in --set fT0=0.5, not {quoted(text)}")
+    key = standard_key(word)
+    if key == "model":
+        key = "name"
+    if key is None or key not in PARAMETERS:
+        raise InputError(f"--set: {quoted(word)} is no key of the model; {advice(word, PARAMETERS)}")
+    return key, value
+
+
+def _given(assignments: tuple[str, ...] = (), **values: Any) -> dict[str, Any]:
+    given = {key: value for key, value in values.items() if value not in (None, ())}
+    for key, value in map(_assignment, assignments):
+        if key in given:
+            raise InputError(f"--set: {key} is given twice; give it once")
+        given[key] = value
+    return given
 
 
 def settings(*decorators: Decorator) -> Decorator:
     """What a file can say, as the argument `settings`: the keywords of `wsu2.read`."""
-    keys = ("process", "helicities", "colors", "convention", "frame", *(each.key for each in _WITH_FLAGS))
+    keys = ("process", "helicities", "colors", "convention", "frame", "assignments", *PARAMETERS)
     return together(*decorators, model, gathered("settings", _given, keys))
 
 
@@ -223,6 +252,9 @@ from_file = settings(
     click.option("--process", metavar="'W+ W- -> Z Z'", help="The process, for a file of bare momenta."),
     _legs,
     one_of("--frame", choices=FRAMES, default=False, help="The frame of the helicities.  [default: file]"),
+)
+optional_process = settings(
+    click.option("--process", metavar="'e+ e- > w+ w-'", help="Time this process."), _legs
 )
 from_process = settings(click.argument("process"), _legs)
 
