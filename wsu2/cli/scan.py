@@ -116,7 +116,7 @@ def scan(
         if low == start.process.reaction.threshold(start.process.model):
             remarks.append(_AT_THRESHOLD)
         remarks += notes.on_higgs_pole(processes[-1], low, high)
-        remarks += notes.on_models(processes, form)
+        remarks += notes.on_models(processes, form, method.gauge)
         notes.tell_notes(remarks)
 
 

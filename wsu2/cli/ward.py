@@ -19,6 +19,7 @@ from wsu2.report.method import Orders
 from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
 from wsu2.studies.ward import TOLERANCE, WardRow, single_configurations
+from wsu2.theory.widths import width_scheme
 
 
 @click.command()
@@ -73,8 +74,11 @@ def ward(
         elif form == "json":
             sink.write(report.as_json(content.samples, rows, counted))
         else:
-            sink.write(report.as_csv(rows))
-        notes.tell_notes(content.notes)
+            sink.write(report.as_csv(content.samples[0].process.model, rows))
+        remarks = list(content.notes)
+        if any(width_scheme(sample.process) == "resonant" for sample in content.samples):
+            remarks.append("resonant widths are not gauge invariant, so the check ran with --widths none")
+        notes.tell_notes(remarks)
     if counted.failed:
         raise click.exceptions.Exit(1)
 

@@ -7,8 +7,9 @@ from wsu2.files.sample import Sample
 from wsu2.report.encoding import Record, csv_cell, csv_lines, json_lines, pair
 from wsu2.report.method import Method
 from wsu2.report.results import Computed, Result, from_one
-from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, setup_cells
+from wsu2.report.setups import SampleRecords, setup_cells, setup_columns
 from wsu2.theory.helicities import is_sum, label
+from wsu2.theory.model import Model
 from wsu2.theory.setup import zero_reason
 
 COLUMNS = (
@@ -74,10 +75,10 @@ def as_json(
             entry["primitives"] = primitives
         return entry
 
-    return json_lines(records.common, map(record, results), tail)
+    return json_lines(records.common, map(record, results), lambda: tail() | records.last)
 
 
-def as_csv(results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Iterator[str]:
+def as_csv(model: Model, results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Iterator[str]:
     """One row for each full amplitude or sum, and one for each primitive."""
 
     @lru_cache(maxsize=1024)
@@ -91,4 +92,4 @@ def as_csv(results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Itera
                     record["amplitude_re"], record["amplitude_im"] = record["amplitude"]
                 yield asked(result.sample, result.helicities) | _place(result) | record
 
-    return csv_lines((*columns, "share", *SETUP_COLUMNS), rows())
+    return csv_lines((*columns, "share", *setup_columns(model)), rows())

@@ -11,6 +11,7 @@ from wsu2.report.setups import parameters_text
 from wsu2.report.tables import paragraph
 from wsu2.theory.helicities import label
 from wsu2.theory.model import Model
+from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 
 if TYPE_CHECKING:
@@ -20,6 +21,15 @@ if TYPE_CHECKING:
 _FORMATS = ("png", "pdf", "svg")
 MOST_IN_LEGEND = 10
 _MOST_INSIDE = 7
+_GREEK = {
+    "mu": r"\mu",
+    "ta": r"\tau",
+    "l": r"\ell",
+    "ve": r"\nu_e",
+    "vm": r"\nu_\mu",
+    "vt": r"\nu_\tau",
+    "vl": r"\nu_\ell",
+}
 MARKERS = "osD^v"
 
 
@@ -81,9 +91,23 @@ def save(axes: "Axes", stream: IO[bytes], form: str) -> None:
     stream.write(picture.getvalue())
 
 
+def _particle_math(name: str) -> str:
+    particle = PARTICLES[name]
+    stem = name.rstrip("+-~123")
+    symbol = _GREEK.get(stem, stem)
+    if name.endswith("~"):
+        letter, mark, flavour = symbol.partition("_")
+        return rf"\bar{{{letter}}}{mark}{flavour}"
+    if name != stem:  # a charge, or a colour of the paper's model
+        return f"{symbol}^{{{name.removeprefix(stem)}}}"
+    return r"\gamma" if particle.is_vector and not particle.mass else symbol
+
+
 def legs_math(names: Sequence[str]) -> str:
-    symbols = [r"\gamma" if name == "A" else f"W^{{{name[1]}}}" if len(name) > 1 else name for name in names]
-    return f"{len(names)}\\,{symbols[0]}" if len(names) > 3 and len(set(names)) == 1 else "\\,".join(symbols)
+    symbols = list(map(_particle_math, names))
+    if len(names) > 3 and len(set(names)) == 1:
+        return f"{len(names)}\\,{symbols[0]}"
+    return "\\,".join(symbols)
 
 
 def process_title(reaction: Reaction) -> str:

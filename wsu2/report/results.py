@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wsu2.files.sample import Sample
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import QUAD
+from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import Averaging, averaging, is_sum
 from wsu2.theory.reaction import Order, Reaction
 
@@ -73,9 +74,10 @@ class Result(NamedTuple):
 _averaging = lru_cache(maxsize=1024)(averaging)
 
 
+@lru_cache(maxsize=256)
 def sums_colors(reaction: Reaction) -> bool:
     """Whether even a single helicity configuration gives a sum of squares, and no amplitude."""
-    return reaction.sums_colors
+    return reaction.sums_colors or len(color_flows(reaction)) > 1
 
 
 def from_one(order: Order) -> list[int]:

@@ -45,7 +45,8 @@ def as_json(samples: Sequence[Sample], method: Method, results: list[Result]) ->
 
 
 def as_csv(results: list[Result]) -> Iterator[str]:
-    return amplitude_data.as_csv(results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
+    model = results[0].sample.process.model
+    return amplitude_data.as_csv(model, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
 
 
 def as_table(samples: Sequence[Sample], method: Method, results: list[Result], width: int) -> Iterator[str]:

@@ -15,6 +15,7 @@ from wsu2.report.plots import (
     save,
 )
 from wsu2.report.setups import order_text
+from wsu2.theory.widths import width_scheme
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +53,8 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
         r"$\sqrt{s}$  [GeV]",
         f"${quantity}$  " + (f"[GeV$^{{{power}}}$]" if power else "[dimensionless]"),
         title,
-        f"{model_line(setup.model, not compared)}; {setup.convention} helicities, centre-of-mass frame",
+        f"{model_line(setup.model, not compared)}; widths {width_scheme(setup)}; "
+        f"{setup.convention} helicities, centre-of-mass frame",
     )
     axes.set(xscale="log", yscale="log")
     series = [[entry for entry in curve.log_sizes(1) if abs(entry[1]) < 300] for curve in curves]

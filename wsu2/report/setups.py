@@ -1,6 +1,6 @@
 """How every report states the process, the model and the convention."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from wsu2.engine.job import gauge_for
@@ -13,14 +13,25 @@ from wsu2.theory.model import Model
 from wsu2.theory.parameters import PARAMETERS, SELF_COUPLINGS, STATED, SWITCH, derived
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup
+from wsu2.theory.widths import width_scheme
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
-SETUP_COLUMNS = ("convention", "frame", *STATED)  # last in a row, so that a new parameter moves no column
+# These stand last in a row, so that a new parameter moves no column.
+SETUP_COLUMNS = ("convention", "frame", *STATED, "width_scheme")
 _FRAMES = {"file": "that of the momenta as given", "cm": "centre of mass"}
 _CONVENTIONS = {
     "paper": "paper (all-outgoing helicity labels; L is longitudinal)",
     "helas": "helas (MadGraph's physical helicities; L is longitudinal)",
 }
+_SCHEMES = {
+    "complex": "complex (the complex-mass scheme)",
+    "resonant": "resonant (only in lines that can resonate)",
+}
+
+
+def setup_columns(model: Model) -> tuple[str, ...]:
+    """An operator has a column only if its coefficient is not 0."""
+    return (*SETUP_COLUMNS, *model.operators)
 
 
 def order_text(order: Order) -> str:
@@ -28,7 +39,7 @@ def order_text(order: Order) -> str:
 
 
 def model_record(model: Model) -> Record:
-    record: Record = {"model": {key: getattr(model, key) for key in STATED}}
+    record: Record = {"model": {key: getattr(model, key) for key in STATED} | model.operators}
     return record | ({"derived": derived(model.mW, model.mZ, model.g)} if model.has_photon else {})
 
 
@@ -40,6 +51,7 @@ def setup_record(setup: Setup, frame: str) -> Record:
         "convention": setup.convention,
         "frame": frame,
         **({"colors": colors} if colors else {}),
+        "width_scheme": width_scheme(setup),
     }
 
 
@@ -48,27 +60,34 @@ def setup_cells(setup: Setup, frame: str) -> Record:
     """What lets each row of a CSV file be traced to its model, written out once."""
     record = setup_record(setup, frame)
     flat = {"process": record["process"], "colors": record.get("colors")} | record["model"]
-    return {
-        key: Cell(csv_cell(value))
-        for key, value in (flat | {"convention": setup.convention, "frame": frame}).items()
-    }
+    flat |= {key: record[key] for key in ("convention", "frame", "width_scheme")}
+    return {key: Cell(csv_cell(value)) for key, value in flat.items()}
 
 
 class SampleRecords:
     """What all samples have in common is stated once, and the rest with each result."""
 
-    def __init__(self, samples: Iterable[Sample], gauge: str | None = None) -> None:
-        records = {
-            sample: setup_record(sample.process, sample.frame)
-            | ({"gauge": gauge_for(sample.process.model, gauge)} if gauge else {})
-            for sample in samples
-        }
+    def __init__(
+        self,
+        samples: Iterable[Sample],
+        gauge: str | None = None,
+        setup_of: Callable[[Setup], Setup] = lambda setup: setup,
+    ) -> None:
+        """`setup_of` gives what was evaluated in place of a sample's process."""
+        records = {}
+        for sample in samples:
+            records[sample] = setup_record(setup_of(sample.process), sample.frame)
+            if gauge:
+                records[sample]["gauge"] = gauge_for(sample.process.model, gauge)
         first, *others = records.values()
         self.common = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
         self.own = {
             sample: {key: value for key, value in record.items() if key not in self.common}
             for sample, record in records.items()
         }
+        self.last = {}  # what follows the results
+        if "width_scheme" in self.common:
+            self.last["width_scheme"] = self.common.pop("width_scheme")
 
 
 def colors_text(setup: Setup) -> str:
@@ -101,6 +120,7 @@ def parameters_text(model: Model, digits: int | None = None, self_coupling: bool
     parts = _assignments(model, keys, digits)
     if self_coupling and is_on_or_off:
         parts.append(self_coupling_text(model))
+    parts += _assignments(model, model.operators, digits)
     return ", ".join(parts)
 
 
@@ -119,10 +139,19 @@ def model_facts(model: Model, self_coupling: bool = True) -> list[tuple[str, str
     return facts
 
 
+def widths_text(setup: Setup) -> str:
+    scheme = width_scheme(setup)
+    if scheme == "none":
+        return scheme
+    widths = _assignments(setup.model, ("width_W", "width_Z", "width_H"))
+    return f"{_SCHEMES[scheme]}: {', '.join(widths)}"
+
+
 def setup_facts(setup: Setup, frame: str, self_coupling: bool = True) -> list[tuple[str, str]]:
     return [
         ("process", str(setup.reaction)),
         *model_facts(setup.model, self_coupling),
+        ("widths", widths_text(setup)),
         ("convention", _CONVENTIONS[setup.convention]),
         ("frame", _FRAMES[frame]),
     ]

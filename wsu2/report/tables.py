@@ -15,7 +15,7 @@ class Heading(str):
 
 def paragraph(text: str, width: int) -> list[str]:
     """A line never breaks within `name = value GeV`."""
-    joined = re.sub(r" (?==|GeV)|(?<==) ", "\xa0", text)
+    joined = re.sub(r" (?==|[GT]eV)|(?<==) ", "\xa0", text)
     return [
         line.replace("\xa0", " ")
         for line in textwrap.wrap(joined, width, break_long_words=False, break_on_hyphens=False)

@@ -10,9 +10,10 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import in_own_context
 from wsu2.report.encoding import Record, csv_lines, json_lines, pair
 from wsu2.report.numbers import good_digits, rough_text, unit_text
-from wsu2.report.setups import SETUP_COLUMNS, SampleRecords, heading_of, setup_cells, setup_facts
+from wsu2.report.setups import SampleRecords, heading_of, setup_cells, setup_columns, setup_facts
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.ward import ALL_ORDERS_UP_TO, WardRow, is_ordered
+from wsu2.studies.ward import ALL_ORDERS_UP_TO, WardRow, gauge_invariant, is_ordered
+from wsu2.theory.model import Model
 
 Rows = Iterable[tuple[Sample, WardRow]]
 
@@ -50,28 +51,30 @@ def _record(row: WardRow) -> Record:
 
 
 def as_json(samples: Sequence[Sample], rows: Rows, count: RowCount) -> Iterator[str]:
-    records = SampleRecords(samples)
+    records = SampleRecords(samples, setup_of=gauge_invariant)
     results = (_record(row) | records.own[sample] for sample, row in rows)
     return json_lines(
-        records.common | {"tolerance": count.tolerance}, results, lambda: {"passed": not count.failed}
+        records.common | {"tolerance": count.tolerance},
+        results,
+        lambda: {"passed": not count.failed} | records.last,
     )
 
 
-def as_csv(rows: Rows) -> Iterator[str]:
+def as_csv(model: Model, rows: Rows) -> Iterator[str]:
     def flat(sample: Sample, row: WardRow) -> Record:
-        record = _record(row) | setup_cells(sample.process, sample.frame)
+        record = _record(row) | setup_cells(gauge_invariant(sample.process), sample.frame)
         for side in ("divergence", "goldstone"):
             record[f"{side}_re"], record[f"{side}_im"] = record[side]
         return record
 
-    return csv_lines((*_COLUMNS, "process", "colors", *SETUP_COLUMNS), (flat(*each) for each in rows))
+    return csv_lines((*_COLUMNS, "process", "colors", *setup_columns(model)), (flat(*each) for each in rows))
 
 
 def as_table(rows: Rows, count: RowCount, orders_asked: bool, every_row: bool, width: int) -> Iterator[str]:
     for _, group in groupby(rows, lambda each: heading_of(each[0])):
         waiting = iter(group)
         sample, first = next(waiting)
-        process = sample.process
+        process = gauge_invariant(sample.process)
         legs = process.reaction.size
         which = "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
         if is_ordered(process):

@@ -5,6 +5,7 @@ In the paper's model it holds for each primitive. With hypercharge or kappa_V it
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +23,10 @@ from wsu2.numerics.precision import DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
 from wsu2.theory import color
 from wsu2.theory.helicities import count_states, expand, label
-from wsu2.theory.reaction import PHOTON, Order
+from wsu2.theory.model import inputs_of, model_from
+from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, zero_reason
+from wsu2.theory.widths import width_scheme
 
 TOLERANCE = 1e-10
 ALL_ORDERS_UP_TO = 6  # legs; beyond that only the first ordering is checked, unless others are named
@@ -79,11 +82,23 @@ def is_ordered(setup: Setup) -> bool:
     return not setup.model.has_photon and not needs_unitary_gauge(setup.model)
 
 
+@lru_cache(maxsize=64)
+def gauge_invariant(setup: Setup) -> Setup:
+    """What is checked: the setup itself or, since resonant widths break the identity, that without them."""
+    if width_scheme(setup) != "resonant":
+        return setup
+    stable = model_from(inputs_of(setup.model) | {"widths": "none"})
+    return Setup(setup.reaction, stable, setup.convention)
+
+
 def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Order | None]:
     """The orderings to check, or [None] for the full amplitude."""
     reaction = setup.reaction
     if not reaction.w_legs:
-        raise InputError(f"{reaction} has no W leg, so it has no Ward identity to check")
+        raise InputError(
+            f"{reaction} has no W leg, nor a Z or a photon, so it has no Ward identity to check; "
+            "compare the two gauges of amp instead"
+        )
     if is_ordered(setup):
         few = reaction.size <= ALL_ORDERS_UP_TO
         return named or (list(color.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
@@ -131,7 +146,7 @@ def _compare(job: Job, energy: float, values: list[Number], precision: Precision
     sides = []
     for cycle, left, other in zip(job.orders, values[::2], values[1::2], strict=True):
         # A photon has no Goldstone boson. Its second value only sets the scale.
-        right = 0 * other if job.setup.reaction.colors[cycle[0]] == PHOTON else other
+        right = 0 * other if job.setup.reaction.particles[cycle[0]].mass is None else other
         residual = abs(left - right) / max(abs(left), abs(other), floor)
         sides.append(_Sides(left, right, residual, precision))
     return sides
@@ -187,6 +202,7 @@ def check(
     frame: str,
     jobs: int | None,
 ) -> WardCheck:
+    setup = gauge_invariant(setup)
     places = [(order, leg) for order in checked_orders(setup, named) for leg in setup.reaction.w_legs]
     cycles = tuple(dict.fromkeys(_cycle(order, leg) for order, leg in places))
     configurations = single_configurations([helicities])
