@@ -1,40 +1,69 @@
 """wsu2 bench"""
 
+from typing import Any
+
 import click
 
 from wsu2 import limits
-from wsu2.cli import options
+from wsu2.cli import notes, options
 from wsu2.cli.streams import results_and_figure_to
+from wsu2.errors import InputError
+from wsu2.files.settings import chosen_by
 from wsu2.numerics.numerals import whole_number
 from wsu2.plans.assembly import Target
 from wsu2.report import bench as report
 from wsu2.report.bench_plot import draw_bench
 from wsu2.report.terminal import progress
-from wsu2.studies.bench import LEAST_LEGS, benchmark
+from wsu2.studies.bench import LEAST_LEGS, benchmark, benchmark_of
+
+_LEGS = 9
 
 
 @click.command()
-@click.option("--max-legs", metavar="N", default="9", show_default=True, help="The largest number of legs.")
+@click.option("--max-legs", metavar="N", help=f"The largest number of legs.  [default: {_LEGS}]")
+@options.optional_process
 @options.gauge
 @options.assembly
 @options.plot
 @options.report
-def bench(max_legs: str, gauge: str, assembly: Target, plot: str | None, form: str, output: str) -> None:
+def bench(
+    max_legs: str | None,
+    settings: dict[str, Any],
+    gauge: str,
+    assembly: Target,
+    plot: str | None,
+    form: str,
+    output: str,
+) -> None:
     """Time a primitive and a full amplitude against the number of legs.
 
     double, double-double and quad stand side by side, with their fitted exponents. A step that would take
-    over ten seconds is left out.
+    over ten seconds is left out. With --process, that one process is timed.
 
     \b
-    Example:
+    Examples:
       wsu2 bench --max-legs 6 --plot timing.png
+      wsu2 bench --process 'W+ W- -> Z Z' --model sm
     """
-    legs = whole_number("--max-legs", max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS)
+    if "process" in settings and (max_legs or plot):
+        raise InputError("--process times one process, so it takes neither --max-legs nor --plot")
+    if settings and "process" not in settings:
+        raise InputError("a model and helicities go with --process; without it, the paper's series is timed")
+    legs = whole_number(
+        "--max-legs", _LEGS if max_legs is None else max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS
+    )
     with (
         results_and_figure_to(output, plot) as (sink, figure),
         progress("timing", legs - LEAST_LEGS + 2) as update,
     ):
-        result = benchmark(legs, gauge, assembly, update)
+        if settings:
+            (process, (helicities, *others), _), remarks = chosen_by(settings)
+            if others:
+                raise InputError("--helicities: one configuration or sum is timed; give only one")
+            result = benchmark_of(process, helicities, gauge, assembly)
+            notes.tell_notes(remarks)
+        else:
+            result = benchmark(legs, gauge, assembly, update)
         if form == "table":
             sink.write(report.as_table(result, sink.width))
         elif form == "json":

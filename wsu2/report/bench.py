@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 from wsu2.report.encoding import Record, csv_lines, json_lines
 from wsu2.report.numbers import duration_text
-from wsu2.report.setups import GAUGE_NAMES
+from wsu2.report.setups import GAUGE_NAMES, setup_cells, setup_columns, setup_facts, setup_record
 from wsu2.report.tables import columns, facts, paragraph
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark, Timing
+from wsu2.theory.helicities import label
+
+_TITLES = ("double", "double-double", "quad", "quad / double")
 
 
 def _present(**entries: object) -> Record:
@@ -24,6 +27,12 @@ def _record(timing: Timing) -> Record:
     )
 
 
+def _job_record(bench: Benchmark) -> Record:
+    if bench.job is None:
+        return {"width_scheme": "none"}
+    return setup_record(bench.job.setup, "cm") | {"helicities": label(bench.job.helicities)}
+
+
 def as_json(bench: Benchmark) -> Iterator[str]:
     head = {
         "gauge": bench.gauge,
@@ -34,12 +43,17 @@ def as_json(bench: Benchmark) -> Iterator[str]:
             kind: _present(**{each: bench.exponent(kind, each) for each in PRECISIONS}) for kind in KINDS
         },
     }
-    return json_lines(head, map(_record, bench.timings))
+    return json_lines(head, map(_record, bench.timings), lambda: _job_record(bench))
 
 
 def as_csv(bench: Benchmark) -> Iterator[str]:
     names = ("legs", "kind", "double_seconds", "quad_seconds", "ratio", "double_double_seconds")
-    return csv_lines(names, map(_record, bench.timings))
+    if bench.job is None:
+        return csv_lines(names, map(_record, bench.timings))
+    setup = bench.job.setup
+    cells = setup_cells(setup, "cm") | {"helicities": label(bench.job.helicities)}
+    records = (_record(timing) | cells for timing in bench.timings)
+    return csv_lines((*names, "process", "helicities", *setup_columns(setup.model)), records)
 
 
 def _cells(timing: Timing) -> list[str]:
@@ -48,9 +62,13 @@ def _cells(timing: Timing) -> list[str]:
 
 
 def as_table(bench: Benchmark, width: int) -> Iterator[str]:
+    about = [("job", "W W -> (n-2) W, all longitudinal; time a point on one core")]
+    if bench.job:
+        about = setup_facts(bench.job.setup, "cm")
+        about.append(("job", f"helicities {label(bench.job.helicities)}; time a point on one core"))
     yield from facts(
         [
-            ("job", "W W -> (n-2) W, all longitudinal; time a point on one core"),
+            *about,
             (
                 "method",
                 f"{GAUGE_NAMES[bench.gauge]}, {bench.assembly} assembly; "
@@ -64,16 +82,19 @@ def as_table(bench: Benchmark, width: int) -> Iterator[str]:
         ],
         width,
     )
+    if bench.job:
+        yield ""
+        yield from columns(("legs", *_TITLES), map(_cells, bench.timings), width)
+        return
     for kind in KINDS:
         rows = [_cells(timing) for timing in bench.timings if timing.kind == kind]
         powers = [bench.exponent(kind, precision) for precision in PRECISIONS]
         rows.append(["fit", *("-" if power is None else f"n^{power:.1f}" for power in powers), ""])
         yield ""
-        yield from columns((f"{kind}: n", "double", "double-double", "quad", "quad / double"), rows, width)
+        yield from columns((f"{kind}: n", *_TITLES), rows, width)
     yield ""
     yield from paragraph(
         f"The paper's fitted exponent for a primitive is n^{PAPER_EXPONENT}. Here a primitive tends to n^3, "
-        "and a full "
-        "amplitude grows faster than any power.",
+        "and a full amplitude grows faster than any power.",
         width,
     )

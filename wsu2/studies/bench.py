@@ -11,15 +11,16 @@ import numpy as np
 from wsu2 import limits
 from wsu2.engine.batch import run_batch, run_precise, whole_lanes
 from wsu2.engine.job import Job
+from wsu2.errors import InputError
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Points
-from wsu2.kinematics.sampling import random_points
+from wsu2.kinematics.sampling import collision_energy, random_points
 from wsu2.numerics.precision import QUAD
 from wsu2.plans.assembly import Target
 from wsu2.studies.fit import slope
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction, with_colors
-from wsu2.theory.setup import Setup
+from wsu2.theory.setup import Setup, zero_reason
 
 LEAST_LEGS = 4
 PAPER_EXPONENT = 4.4
@@ -54,6 +55,7 @@ class Benchmark:
     compile_seconds: float  # or that of loading the kernel, if it was cached
     plan_seconds: float
     timings: list[Timing]
+    job: Job | None = None  # if one process was timed, and not the paper's series
 
     def series(self, kind: str, precision: str) -> list[tuple[int, float]]:
         timed = ((timing.legs, getattr(timing, precision)) for timing in self.timings if timing.kind == kind)
@@ -94,11 +96,26 @@ def _time(job: Job, kind: str) -> Timing:
         return _fastest(lambda: run_batch(job, some, halves, 1, kernel=kernel)) / len(some)
 
     count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS[1]))
-    sqrts = 1.25 * reaction.threshold(model)
+    # Massless legs have no threshold, and the masses fix the energy of a decay.
+    sqrts = 1.25 * max(reaction.threshold(model), float(model.mH))
+    if reaction.incoming == 1 or reaction.size == 3:
+        sqrts = collision_energy(reaction, model, None)
     points = Points(np.concatenate(list(random_points(reaction, model, sqrts, count, seed=1))))
     too_slow = job.cost * backend.MPMATH_SECONDS > _LONGEST_SECONDS
     quad = None if too_slow else _fastest(lambda: run_precise(job, points, 0, QUAD))
     return Timing(reaction.size, kind, compiled(1), compiled(2), quad)
+
+
+def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:
+    """The time of one process's full amplitude or sum."""
+    job = Job.of(setup, helicities, assembly, gauge)
+    if reason := zero_reason(setup):
+        raise InputError(f"{setup.reaction} has nothing to time, since {reason}")
+    plan_seconds = _seconds(lambda: job.in_double)
+    if not job.cost:
+        raise InputError(f"{setup.reaction} has nothing to time, since these helicities vanish")
+    compile_seconds = _seconds(lambda: [backend.optimized(job.gauge, halves) for halves in (1, 2)])
+    return Benchmark(job.gauge, assembly, compile_seconds, plan_seconds, [_time(job, "full")], job)
 
 
 def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[int], None]) -> Benchmark:
