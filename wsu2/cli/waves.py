@@ -11,6 +11,7 @@ from wsu2.cli.streams import results_and_figure_to
 from wsu2.files.settings import from_options, read_model
 from wsu2.report import waves as report
 from wsu2.report.waves_plot import draw_waves
+from wsu2.studies.wave_states import names_photon
 from wsu2.studies.waves import BOUND, PartialWaves, limit_text
 from wsu2.theory.reaction import parse_reaction
 from wsu2.theory.setup import Setup
@@ -29,7 +30,10 @@ from wsu2.theory.setup import Setup
     metavar="longitudinal|all",
     help="Those of each boson without braces.  [default: longitudinal, and all with --charge]",
 )
-@click.option("--charge", metavar="Q", help="Take every two-boson state of this charge, in place of STATES.")
+@click.option(
+    "--charge", metavar="Q|all", help="Take every two-boson state of this charge, in place of STATES."
+)
+@click.option("--operators-only", is_flag=True, help="Leave the Standard Model's part out.")
 @click.option(
     "--bound", metavar="B", default=str(BOUND), show_default=True, help="The largest size of an eigenvalue."
 )
@@ -43,6 +47,7 @@ def waves(
     cos_max: Any,
     unbraced: str | None,
     charge: Any,
+    operators_only: bool,
     bound: Any,
     settings: dict[str, Any],
     plot: str | None,
@@ -53,13 +58,16 @@ def waves(
 
     Each state is two of W+, W-, Z, A and H. A vector boson is longitudinal, unless braces give its helicity:
     {+}, {-}, {0}, or {T} for both transverse ones. Unitarity is lost where an eigenvalue of the matrix of
-    waves reaches the bound in size.
+    waves reaches the bound in size. With operators, it also gives the largest coefficient that is unitary at
+    each energy.
 
     \b
     Examples:
       wsu2 waves 'W+ W-' 'Z Z' 'H H' --model sm --kappa-2v 1.5 --cos-max 0.99 --sqrts 500 1e4
       wsu2 waves --charge 1 --j 1 --model sm --sqrts 1000
     """
+    if names_photon(states) and settings.keys().isdisjoint(("name", "mZ")):
+        settings["name"] = "sm"
     model, remarks = read_model(from_options(**settings))
     with results_and_figure_to(output, plot) as (sink, figure):
         result = wsu2.partial_waves(
@@ -71,6 +79,7 @@ def waves(
             helicities=unbraced,
             charge=charge,
             bound=bound,
+            operators_only=operators_only,
         )
         if form == "table":
             sink.write(report.as_table(result, sink.width))
@@ -88,7 +97,7 @@ def _notes(result: PartialWaves, form: str) -> Iterator[str]:
     high = result.sqrts.max()
     model = result.model
     elastic = [Setup(parse_reaction(f"{state} -> {state}"), model, "helas") for state in result.states]
-    if result.j == 0:
+    if result.j == 0 and not result.operators_only:
         for setup in elastic:
             yield from notes.on_higgs_pole(setup, max(low, setup.reaction.threshold(model)), high)
     if form != "table":  # a table says these things itself

@@ -1,5 +1,6 @@
 """Partial waves as a table, JSON or CSV."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,10 +10,13 @@ from wsu2.report.encoding import Record, csv_lines, json_lines
 from wsu2.report.setups import model_facts, model_record
 from wsu2.report.tables import Heading, columns, facts, paragraph
 from wsu2.studies.waves import BOUND, PartialWaves
-from wsu2.theory.parameters import STATED
+from wsu2.theory.operators import OPERATORS
+from wsu2.theory.parameters import PARAMETERS, STATED
 
 _MOST_COLUMNS = 4  # of eigenvalues in a table, where rows have helicities
 _MOST_NAMED = 6  # of the rows that carry the largest eigenvalue
+_MOST_LISTED = 24  # rows, above a table
+_FIRST_KEYS = STATED[: STATED.index("widths")]  # in CSV the others follow the matrix's imaginary parts
 
 
 def is_longitudinal(waves: PartialWaves) -> bool:
@@ -26,6 +30,38 @@ def _labels(waves: PartialWaves) -> tuple[str, ...]:
 
 def bound_text(waves: PartialWaves) -> str:
     return "1/2" if waves.bound == BOUND else f"{waves.bound:g}"
+
+
+def limited_quantity(waves: PartialWaves) -> tuple[str, str]:
+    """The name and the unit of what `unitary_ranges` bounds."""
+    if len(waves.model.operators) > 1:
+        return "factor", ""
+    (key,) = waves.model.operators
+    return key, PARAMETERS[key].unit
+
+
+def unitary_ranges(waves: PartialWaves) -> list[list[float]]:
+    """At each energy, the ends of the range of the one coefficient, or of a common factor on several."""
+    if waves.unitary_factors is None:
+        return []
+    first, *others = waves.model.operators.values()
+    scale = 1.0 if others else float(first)
+    return list(np.sort(scale * waves.unitary_factors).tolist())
+
+
+def _finite(numbers: list[float]) -> list[float | None]:
+    return [number if math.isfinite(number) else None for number in numbers]
+
+
+def _limit_records(waves: PartialWaves) -> list[Record]:
+    """One for each energy. An end that does not exist is None."""
+    if waves.unitary_factors is None:
+        return [{} for _ in waves.sqrts]
+    records: list[Record] = [{"unitary_factors": _finite(ends)} for ends in waves.unitary_factors.tolist()]
+    if len(waves.model.operators) == 1:
+        for record, ends in zip(records, unitary_ranges(waves), strict=True):
+            record["unitary_coefficients"] = _finite(ends)
+    return records
 
 
 def _results(waves: PartialWaves) -> Iterator[Record]:
@@ -54,8 +90,11 @@ def as_json(waves: PartialWaves) -> Iterator[str]:
         "leading_rows": waves.leading_rows,
         "peak": peak,
         "coulomb_threshold": waves.coulomb_threshold,
+        "operators_only": waves.operators_only,
+        "width_scheme": "none",
     }
-    return json_lines(head, _results(waves), lambda: tail)
+    results = (result | limits for result, limits in zip(_results(waves), _limit_records(waves), strict=True))
+    return json_lines(head, results, lambda: tail)
 
 
 def as_csv(waves: PartialWaves) -> Iterator[str]:
@@ -63,7 +102,7 @@ def as_csv(waves: PartialWaves) -> Iterator[str]:
     labels = _labels(waves)
     entries = [f"{before} -> {after}" for before in labels for after in labels]
     shared = {"j": waves.j, "cos_max": waves.cos_max, "unitarity_limit": waves.unitarity_limit}
-    shared |= {key: getattr(waves.model, key) for key in STATED}
+    shared |= {key: getattr(waves.model, key) for key in _FIRST_KEYS}
     shared["bound"] = waves.bound
     records = []
     for sqrts, matrix, eigenvalues in zip(waves.sqrts.tolist(), waves.matrix, waves.eigenvalues, strict=True):
@@ -74,6 +113,12 @@ def as_csv(waves: PartialWaves) -> Iterator[str]:
         if np.iscomplexobj(matrix):
             record |= zip([f"Im {entry}" for entry in entries], matrix.imag.ravel().tolist(), strict=True)
         records.append(record)
+    model = model_record(waves.model)["model"]
+    for record, limits in zip(records, _limit_records(waves), strict=True):
+        record |= model | {"width_scheme": "none", "operators_only": waves.operators_only}
+        for key, (lowest, highest) in limits.items():
+            record[f"{key}_low"] = lowest
+            record[f"{key}_high"] = highest
     return csv_lines(records[0], records)
 
 
@@ -86,12 +131,17 @@ def _cell(value: complex) -> str:
 def as_table(waves: PartialWaves, width: int) -> Iterator[str]:
     if is_longitudinal(waves):
         states = f"{', '.join(waves.states)}; all longitudinal"
+    elif len(waves.rows) > _MOST_LISTED:
+        states = f"{', '.join(waves.states)}; {len(waves.rows)} helicity states"
     else:
         states = ", ".join(waves.rows)
     wave = f"J = {waves.j}, in the centre-of-mass frame"
     if waves.cos_max < 1:
         wave += f", |cos theta| <= {waves.cos_max}"
-    yield from facts([("states", states), *model_facts(waves.model), ("wave", wave)], width)
+    if waves.operators_only:
+        wave += "; only the operators' part"
+    about = [("states", states), *model_facts(waves.model), ("widths", "none"), ("wave", wave)]
+    yield from facts(about, width)
 
     shown = len(waves.rows)
     if not is_longitudinal(waves):
@@ -104,6 +154,9 @@ def as_table(waves: PartialWaves, width: int) -> Iterator[str]:
     if shown < len(waves.rows):
         more = f"These are the {shown} largest of {len(waves.rows)}. JSON and CSV have all, and the matrix."
         yield from paragraph(more, width)
+    if waves.unitary_factors is not None:
+        yield ""
+        yield from _coefficient_table(waves, width)
     yield ""
     yield from map(Heading, paragraph(verdict(waves), width))
     for sentence in [*remarks(waves), *_leading_text(waves)]:
@@ -134,6 +187,32 @@ def _eigenvalue_table(waves: PartialWaves, shown: int, width: int) -> Iterator[s
             energy = f"{sqrts:.4g} (peak)"
         lines.append((energy, *map(_cell, eigenvalues[:shown].tolist())))
     yield from columns(titles, lines, width)
+
+
+def _coefficient_table(waves: PartialWaves, width: int) -> Iterator[str]:
+    name, unit = limited_quantity(waves)
+    titles = ["sqrt(s)/GeV", f" lowest {name}", f" highest {name}"]
+    what = "a common factor on the coefficients"
+    if unit:
+        what = f"{name}, in {unit},"
+    # This is the form in which papers give a bound that has no other scale.
+    power = OPERATORS[name].dimension // 2 - 2 if unit and waves.operators_only else 0
+    if power:
+        titles.append(f" |{name}| s^{power} / pi".replace("^1", ""))
+    lines = []
+    for sqrts, ends in zip(waves.sqrts.tolist(), unitary_ranges(waves), strict=True):
+        numbers = list(ends)
+        if power:
+            numbers.append(ends[1] * (sqrts / 1000) ** (2 * power) / math.pi)
+        lines.append((f"{sqrts:.6g}", *map(_limit_cell, numbers)))
+    yield from paragraph(f"The range of {what} that is unitary at each energy:", width)
+    yield from columns(titles, lines, width)
+
+
+def _limit_cell(end: float) -> str:
+    if math.isnan(end):
+        return " broken at 0"
+    return " any" if math.isinf(end) else _cell(end)
 
 
 def verdict(waves: PartialWaves) -> str:

@@ -1,20 +1,47 @@
 """The figure of partial waves."""
 
 import re
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from wsu2.report.plots import MARKERS, MOST_IN_LEGEND, legs_math, model_line, new_axes, save
-from wsu2.report.waves import bound_text, is_longitudinal, with_peak
+from wsu2.report.plots import MARKERS, MOST_IN_LEGEND, legs_math, model_line, new_panels, save
+from wsu2.report.waves import bound_text, is_longitudinal, limited_quantity, unitary_ranges, with_peak
 from wsu2.studies.waves import PartialWaves, limit_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_IN_TITLE = 7
 
 
 def _waves_title(waves: PartialWaves) -> str:
     pairs = dict.fromkeys(re.sub(r"\{.\}", "", state) for state in waves.states)
+    if len(pairs) > _MOST_IN_TITLE:
+        return f"$J = {waves.j}$ waves of {len(pairs)} boson pairs"
     states = ",\\ ".join(legs_math(pair.split()) for pair in pairs)
     title = f"$J = {waves.j}$ waves of ${states}$"
     return f"{title}, all longitudinal" if is_longitudinal(waves) else title
+
+
+def _draw_coefficients(axes: "Axes", waves: PartialWaves) -> None:
+    """The largest size that is unitary at each energy, for each sign. What lies above is not."""
+    name, unit = limited_quantity(waves)
+    lowest, highest = np.transpose(unitary_ranges(waves))
+    sides = [(highest, "o-", f"{name} > 0"), (-lowest, "s--", f"{name} < 0")]
+    if waves.operators_only:
+        sides = [(highest, "o-", "either sign")]
+    for sizes, style, label in sides:
+        known = np.isfinite(sizes)
+        if known.any():
+            axes.plot(waves.sqrts[known], sizes[known], style, markersize=4, label=label)
+    if axes.lines:
+        axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
+    else:
+        axes.set(ylim=(0.1, 10), yticks=[])
+        axes.text(0.5, 0.5, "these waves set no limit", ha="center", transform=axes.transAxes)
+    axes.sharex(axes.figure.axes[0])
+    axes.set(ylabel=f"largest unitary |{name}|" + (f"  [{unit}]" if unit else ""))
 
 
 def draw_waves(waves: PartialWaves, stream: IO[bytes], form: str) -> None:
@@ -24,8 +51,15 @@ def draw_waves(waves: PartialWaves, stream: IO[bytes], form: str) -> None:
     if not is_longitudinal(waves):
         few = len(waves.rows) <= MOST_IN_LEGEND
         about += f"; {', '.join(waves.rows)}" if few else f"; {len(waves.rows)} helicity states"
-    axes = new_axes(r"$\sqrt{s}$  [GeV]", f"|eigenvalue of $a_{{{waves.j}}}$|", _waves_title(waves), about)
-    axes.set(xscale="log", yscale="log")
+    if waves.operators_only:
+        about += "; only the operators' part"
+    panels = new_panels(1 if waves.unitary_factors is None else 2, _waves_title(waves), about)
+    for panel in panels:
+        panel.set(xlabel=r"$\sqrt{s}$  [GeV]", xscale="log", yscale="log")
+    axes = panels[0]
+    axes.set(ylabel=f"|eigenvalue of $a_{{{waves.j}}}$|")
+    if waves.unitary_factors is not None:
+        _draw_coefficients(panels[1], waves)
 
     series = with_peak(waves)
     energies = np.array([sqrts for sqrts, _ in series])

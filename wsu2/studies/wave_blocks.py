@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -25,8 +25,9 @@ from wsu2.numerics.precision import DOUBLE_DOUBLE, Precision
 from wsu2.numerics.wigner import wigner_d
 from wsu2.studies.wave_states import HelicityState
 from wsu2.theory.helicities import expand
-from wsu2.theory.lines import lines
+from wsu2.theory.lines import Line, lines
 from wsu2.theory.model import Model
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import parse_reaction
 from wsu2.theory.setup import Setup, zero_reason
 
@@ -63,12 +64,14 @@ class WaveBlock:
         model: Model,
         j: int,
         cut: float,
+        operators_only: bool = False,
     ) -> None:
         reaction = parse_reaction(" ".join([*before[0].particles, "->", *after[0].particles]))
         self.setup = Setup(reaction, model, "helas")
         self.threshold = reaction.threshold(model)
         self._j = j
         self._cut = cut
+        self._operators_only = operators_only
         self._masses = [float(mass) for mass in reaction.masses(model)]
         self._shape = (len(before), len(after))
 
@@ -76,22 +79,28 @@ class WaveBlock:
         wanted = ["".join(i.helicities + f.helicities) for i, f in entries]
         symbols = "".join(_symbol_for(set(on_leg)) for on_leg in zip(*wanted, strict=True))
         evaluated = list(expand(symbols))
-        self._job = Job.of(self.setup, symbols, "recursive", "feynman")
+        part: dict[str, Any] = {"operators_only": True} if operators_only else {}
+        self._job = Job.of(self.setup, symbols, "recursive", "feynman", **part)
         self._outputs = [evaluated.index(configuration) for configuration in wanted]
         self._spins = [(i.spin_along_axis, f.spin_along_axis) for i, f in entries]
         self._symmetry = np.array([_symmetry_factor(i) * _symmetry_factor(f) for i, f in entries])
 
-        # These two are all that the integral knows of the theory's lines, beside the poles in s.
         self._vanishes = zero_reason(self.setup) is not None
-        self._exchanged = {1: lines(self.setup, (0, 2)), -1: lines(self.setup, (0, 3))}
+        self._exchanged = {1: self._lines((0, 2)), -1: self._lines((0, 3))}
+
+    def _lines(self, legs: tuple[int, int]) -> dict[str, Line]:
+        """An operator of dimension 8 has four fields or more, so its own part of 2 -> 2 has no line."""
+        dimensions = {OPERATORS[key].dimension for key in self.setup.model.operators}
+        if self._operators_only and dimensions == {8}:
+            return {}
+        return lines(self.setup, legs)
 
     def require_no_resonance(self, low: float, high: float) -> None:
-        has_photon = "A" in self.setup.reaction.names
-        for name, (_, mass, _) in lines(self.setup, (0, 1)).items():
-            spin = 0 if name == "H" else 1
+        has_photon = 0 in self._masses
+        for name, (particle, mass, _) in self._lines((0, 1)).items():
             if has_photon and mass == self.threshold:  # Thomson's limit, which is finite
                 continue
-            if self._j == spin and max(low, self.threshold) <= mass <= high:
+            if self._j == particle.spin and max(low, self.threshold) <= mass <= high:
                 raise InputError(
                     f"{self.setup.reaction} has the pole of the {name} at sqrt(s) = {mass:g} GeV, "
                     "where a wave without widths is infinite; take a range of energies on one side of it"
@@ -115,7 +124,8 @@ class WaveBlock:
     @property
     def coulomb_range(self) -> tuple[float, float] | None:
         """The energies at which the two bosons are slow, if they exchange a photon."""
-        if not any("A" in exchanged for exchanged in self._exchanged.values()):
+        masses = [line.mass for exchanged in self._exchanged.values() for line in exchanged.values()]
+        if self._operators_only or 0 not in masses:
             return None
         if sorted(self._masses[:2]) != sorted(self._masses[2:]):
             return None
@@ -146,14 +156,17 @@ class WaveBlock:
         gaps = [1.0]
         for name, (_, mass, _) in self._exchanged[sign].items():
             x = (energy_lost**2 - momentum_lost**2 - mass**2) / (2 * k_in * k_out)
+            # An operator holds the photon's field strength, whose momentum cancels the forward pole.
+            if self._operators_only and mass == 0 and (m1, m2) == (m3, m4):
+                continue
             if self._cut <= x <= 2 - self._cut:
-                raise self._exchange_pole(name, sign * (1 - x), sqrts)
+                raise self._exchange_pole(name, mass, sign * (1 - x), sqrts)
             gaps.append(abs(self._cut - x))
         return min(gaps)
 
-    def _exchange_pole(self, name: str, cos: float, sqrts: float) -> InputError:
+    def _exchange_pole(self, name: str, mass: float, cos: float, sqrts: float) -> InputError:
         advice = "change mH or --cos-max"
-        if name == "A":
+        if mass == 0:
             name = "photon"
             advice = "cut it off with --cos-max, as in --cos-max 0.99"
         return InputError(
@@ -181,7 +194,8 @@ class WaveBlock:
         negligible = _NEGLIGIBLE * float(self.setup.model.g) ** 2
         for precision in (DOUBLE_DOUBLE, *stability.MPMATH_LADDER):
             integrals = self._integrals(sqrts, gaps, fineness, precision)
-            if (integrals.rounding <= _TOLERANCE * integrals.sizes + negligible).all():
+            allowed = _TOLERANCE * integrals.sizes + max(negligible, _NEGLIGIBLE * integrals.sizes.max())
+            if (integrals.rounding <= allowed).all():
                 return integrals
         raise InputError(f"rounding swamps the wave of {self.setup.reaction} at {sqrts:.6g} GeV")
 

@@ -27,12 +27,12 @@ def first_crossing(size: Size, bound: float, energies: list[float]) -> float | N
     for index, energy in enumerate(energies):
         before, after = _neighbours(energies, index)
         if size(energy) >= bound:
-            return _crossing(size, bound, before, energy)
+            return crossing(size, bound, before, energy)
         is_peak = size(energy) >= max(size(before), size(after))
         if is_peak and size(energy) > bound / 2:
             top = _top(size, before, after)
             if size(top) >= bound:
-                return _crossing(size, bound, before, top)
+                return crossing(size, bound, before, top)
     return None
 
 
@@ -58,11 +58,11 @@ def _top(size: Size, low: float, high: float) -> float:
     return (low + high) / 2
 
 
-def _crossing(size: Size, bound: float, a: float, b: float) -> float:
+def crossing(size: Size, bound: float, a: float, b: float, tolerance: float = 1e-10) -> float:
     """The Illinois method, for a size that is below the bound at a and not below it at b."""
     excess_a = size(a) - bound
     excess_b = size(b) - bound
-    while abs(b - a) > 1e-10 * b and abs(excess_b) > 1e-12 * bound:
+    while abs(b - a) > tolerance * b and abs(excess_b) > tolerance / 100 * bound:
         c = b - excess_b * (b - a) / (excess_b - excess_a)
         excess_c = size(c) - bound
         if excess_c * excess_b < 0:

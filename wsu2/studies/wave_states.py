@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from wsu2.errors import InputError, located, quoted
 from wsu2.theory.model import Model
+from wsu2.theory.particles import BY_PDG, PARTICLES, particle_name
 from wsu2.theory.reaction import parse_reaction
 
 Pair = tuple[str, str]
 
-CHARGES = {"W+": 1, "W-": -1, "Z": 0, "A": 0, "H": 0}
+BOSONS = [particle for particle in BY_PDG.values() if not particle.is_fermion]
+BOSONS.sort(key=lambda boson: (-boson.spin, boson.mass is None, boson.charge == 0, -boson.charge))
+ALL_CHARGES = (0, 1, 2)  # the negative ones mirror these
 _HELICITY = {"+": 1, "-": -1, "L": 0, "0": 0}
 _BRACES = {"+": "{+}", "-": "{-}", "L": "{0}", "0": "", "T": "{T}", "U": ""}
 
@@ -47,7 +50,7 @@ class HelicityState(NamedTuple):
 
 
 def charge_of(particles: Pair) -> int:
-    return sum(CHARGES[name] for name in particles)
+    return int(sum(PARTICLES[name].charge for name in particles))
 
 
 def named_states(
@@ -75,23 +78,36 @@ def named_states(
 
 
 def states_of_charge(
-    charge: int, model: Model, j: int, all_helicities: bool
+    charges: Sequence[int], model: Model, j: int, all_helicities: bool
 ) -> tuple[tuple[str, ...], list[HelicityState]]:
-    """The names and the rows of every two-boson state of this charge that has the wave."""
-    bosons = list(CHARGES)
-    if not (model.has_photon and all_helicities):
-        bosons.remove("A")
+    """The names and the rows of every two-boson state of these charges that has the wave."""
+    takes_photon = model.has_photon and all_helicities
+    bosons = [boson.name for boson in BOSONS if boson.mass or takes_photon]
     rows = [
         row
+        for charge in charges
         for particles in itertools.combinations_with_replacement(bosons, 2)
         if charge_of(particles) == charge
         for row in _rows_of(particles, ("U", "U"), all_helicities)
         if row.has_wave(j)
     ]
     if not rows:
-        raise InputError(f"no longitudinal state of charge {charge} has J = {j}; take all helicities")
+        raise InputError(f"no longitudinal state of charge {charges[0]} has J = {j}; take all helicities")
     names = dict.fromkeys(" ".join(row.particles) for row in rows)
     return tuple(names), rows
+
+
+def names_photon(states: object) -> bool:
+    texts = [states] if isinstance(states, str) else states
+    if not isinstance(texts, Sequence):
+        return False
+    names = {particle_name(word) for text in texts for word in _words(str(text))}
+    return any(boson.name in names for boson in BOSONS if boson.mass is None)
+
+
+def _words(text: str) -> list[str]:
+    """The particles of a state, without their braces."""
+    return re.sub(r"\{[^{}]*\}", " ", text).replace(",", " ").split()
 
 
 def _with_braces(particles: Pair, symbols: Pair) -> str:
@@ -101,13 +117,12 @@ def _with_braces(particles: Pair, symbols: Pair) -> str:
 def _parse_state(text: str, model: Model) -> tuple[Pair, Pair]:
     """The two particles, and the symbol in the braces of each, which is U where there are none."""
     no_state = InputError("a state is two of W+, W-, Z, A and H, in quotes, such as 'W+ W-' or 'W+{+} Z{T}'")
-    words = re.sub(r"\{[^{}]*\}", " ", text).replace(",", " ").split()
-    if len(words) != 2 or ">" in text:
+    if len(_words(text)) != 2 or ">" in text:
         raise no_state
     reaction = parse_reaction(f"{text} -> {text}")
-    if reaction.size != 4 or not set(reaction.names) <= CHARGES.keys():
+    if reaction.size != 4 or not set(reaction.particles) <= set(BOSONS):
         raise no_state
-    if "A" in reaction.names and not model.has_photon:
+    if names_photon([text]) and not model.has_photon:
         raise InputError("the photon exists only where mZ > mW; use --model sm")
     braces = reaction.polarized or ("U", "U")
     return (reaction.names[0], reaction.names[1]), (braces[0], braces[1])
@@ -126,15 +141,16 @@ def _rows_of(particles: Pair, braces: Pair, all_helicities: bool) -> list[Helici
 
 
 def _helicities_of(particle: str, braces: str, all_helicities: bool) -> str:
-    if particle == "H":
+    possible = PARTICLES[particle].helicities
+    if possible == "0":
         return "0"
     if braces == "T":
         return "+-"
     if braces != "U":
         return braces
     if all_helicities:
-        return "+-" if particle == "A" else "+-L"
-    if particle == "A":
+        return possible
+    if "L" not in possible:
         raise InputError(
             "a boson without braces is longitudinal, which a photon cannot be; "
             "write A{+}, A{-} or A{T}, or give --helicities all"

@@ -1,7 +1,6 @@
 """The matrix of partial waves between two-boson states, and the energy at which it breaks unitarity."""
 
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2 import limits
-from wsu2.errors import InputError, choose
+from wsu2.errors import InputError, choose, quoted
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
-from wsu2.studies.wave_blocks import Complexes, WaveBlock
+from wsu2.studies.wave_blocks import Complexes
+from wsu2.studies.wave_coefficients import unitary_factors
+from wsu2.studies.wave_matrix import WaveMatrix, eigenvalues_of
 from wsu2.studies.wave_search import energies_to_try, first_crossing, highest_point
-from wsu2.studies.wave_states import HelicityState, Pair, charge_of, named_states, states_of_charge
-from wsu2.theory.model import Model, as_model
+from wsu2.studies.wave_states import ALL_CHARGES, HelicityState, named_states, names_photon, states_of_charge
+from wsu2.theory.model import Model, as_model, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
 
 BOUND = 0.5  # on the size of a real eigenvalue
 HELICITIES = ("longitudinal", "all")
@@ -42,6 +44,10 @@ class PartialWaves:
     `leading_rows` has each row's share of the largest eigenvalue, at the limit or else at the highest energy.
     `peak` is set if the limit comes from a peak that the energies do not show. `coulomb_threshold` is set if
     the range meets the Coulomb peak of two slow W bosons, which does not count as a violation.
+
+    With operators, `unitary_factors[..., 0]` and `[..., 1]` are the lowest and the highest common factor on
+    their coefficients that keeps the waves within the bound at each energy. They are nan where the bound is
+    broken without the operators, and infinite where these add nothing.
     """
 
     states: tuple[str, ...]
@@ -57,6 +63,8 @@ class PartialWaves:
     leading_rows: dict[str, float] = field(default_factory=dict)
     peak: Peak | None = None
     coulomb_threshold: float | None = None
+    operators_only: bool = False
+    unitary_factors: Floats | None = None
 
     def __repr__(self) -> str:
         limit = f"unitarity {limit_text(self)}" if self.unitarity_limit else "unitary"
@@ -80,17 +88,22 @@ def partial_waves(
     cos_max: float = 1,
     *,
     helicities: str | None = None,
-    charge: int | None = None,
+    charge: int | str | None = None,
     bound: float = BOUND,
+    operators_only: bool = False,
 ) -> PartialWaves:
     """The coupled partial waves of two-boson states such as "W+ W-", "H H" and "Z{+} A{T}".
 
     A vector boson without braces is longitudinal, unless `helicities` is "all". With None for `states`,
     `charge` takes every state of that charge, with all helicities unless `helicities` is "longitudinal".
+    The charge "all" takes 0, 1 and 2. `operators_only` leaves the Standard Model's part out.
     `sqrts` is an energy in GeV or an array of them, and the angle is integrated over |cos theta| <=
     `cos_max`. A closed channel has zeros. The matrix is Hermitian, and real where CP is conserved.
     """
+    if model is None and names_photon(states):
+        model = "sm"
     model = as_model(model)
+    _require_usable(model, operators_only)
     j = whole_number("j", j, 0, limits.PARTIAL_WAVE)
     names, rows = _chosen_states(states, charge, helicities, model, j)
     largest_cos = positive_number("cos_max", cos_max, 1e-6, 1)
@@ -101,7 +114,8 @@ def partial_waves(
     low = float(positive_number("sqrts", energies.min()))
     high = float(positive_number("sqrts", energies.max()))
 
-    matrix = WaveMatrix(rows, model, j, cut=float(1 - largest_cos))
+    cut = float(1 - largest_cos)
+    matrix = WaveMatrix(rows, model, j, cut, operators_only)
     for block in matrix.blocks:
         block.require_no_resonance(low, high)
     given = energies.ravel().tolist()
@@ -110,6 +124,13 @@ def partial_waves(
     if not matrices.imag.any():
         matrices = matrices.real.copy()
 
+    factors = None
+    if model.operators:
+        own = matrix if operators_only else WaveMatrix(rows, model, j, cut, operators_only=True)
+        rest = None if operators_only else WaveMatrix(rows, _without_operators(model), j, cut)
+        ranges = [_unitary_range(rest, own, energy, bound) for energy in given]
+        factors = np.reshape(ranges, (*energies.shape, 2))
+
     tried = energies_to_try(given, [block.threshold for block in matrix.blocks])
     limit = first_crossing(matrix.size, bound, tried)
     return PartialWaves(
@@ -117,7 +138,7 @@ def partial_waves(
         j=j,
         sqrts=energies[()],
         matrix=matrices,
-        eigenvalues=_eigenvalues(matrices),
+        eigenvalues=eigenvalues_of(matrices),
         unitarity_limit=limit,
         model=model,
         cos_max=float(largest_cos),
@@ -126,7 +147,33 @@ def partial_waves(
         leading_rows=_leading_rows(rows, matrix.at(limit or high)),
         peak=_hidden_peak(matrix, bound, limit, given, tried),
         coulomb_threshold=matrix.coulomb_threshold(low, high),
+        operators_only=bool(operators_only),
+        unitary_factors=factors,
     )
+
+
+def _require_usable(model: Model, operators_only: object) -> None:
+    if operators_only not in (False, True):
+        raise InputError(f"operators_only must be True or False, not {quoted(operators_only)}")
+    if operators_only and not model.operators:
+        raise InputError("--operators-only needs an operator that is not 0, as in --model sm --set fT0=1")
+    if model.widths not in ("auto", "none"):
+        raise InputError(
+            f"the unitarity bound holds for waves without widths, so they cannot be '{model.widths}'; "
+            "use --widths none"
+        )
+
+
+def _without_operators(model: Model) -> Model:
+    return model_from({key: value for key, value in inputs_of(model).items() if key not in OPERATORS})
+
+
+def _unitary_range(
+    rest: WaveMatrix | None, own: WaveMatrix, sqrts: float, bound: float
+) -> tuple[float, float]:
+    added = own.at(sqrts)
+    without = np.zeros_like(added) if rest is None else rest.at(sqrts)
+    return unitary_factors(without, added, bound)
 
 
 def _chosen_states(
@@ -140,67 +187,10 @@ def _chosen_states(
         return named_states(states, model, j, all_helicities=helicities == "all")
     if states is not None:
         raise InputError("--charge takes every state of that charge, so give either it or the states")
-    charge = whole_number("charge", charge, -2, 2)
-    return states_of_charge(charge, model, j, all_helicities=helicities != "longitudinal")
-
-
-class WaveMatrix:
-    """The Hermitian matrix as a function of the energy. Each two pairs of particles make one block of it."""
-
-    def __init__(self, rows: list[HelicityState], model: Model, j: int, cut: float) -> None:
-        indices: dict[Pair, list[int]] = {}
-        for index, row in enumerate(rows):
-            if row.has_wave(j):
-                indices.setdefault(row.particles, []).append(index)
-        self.blocks: dict[WaveBlock, tuple[list[int], list[int]]] = {}
-        for before, after in itertools.combinations_with_replacement(indices, 2):
-            if charge_of(before) == charge_of(after):
-                initial = [rows[index] for index in indices[before]]
-                final = [rows[index] for index in indices[after]]
-                self.blocks[WaveBlock(initial, final, model, j, cut)] = (indices[before], indices[after])
-        self._order = len(rows)
-        self._known: dict[float, Complexes] = {}
-
-    def at(self, sqrts: float) -> Complexes:
-        if sqrts not in self._known:
-            self._known[sqrts] = self._assembled(lambda block: block.waves(sqrts))
-        return self._known[sqrts]
-
-    def size(self, sqrts: float) -> float:
-        """The size of the largest eigenvalue, as far as it is no effect of the Coulomb peak.
-
-        Repeated photon exchange turns that peak into a phase, so it breaks no unitarity.
-        """
-        matrix = self.at(sqrts)
-        size = abs(_eigenvalues(matrix)[0])
-        coulomb = self._assembled(lambda block: block.coulomb_term(sqrts))
-        if coulomb.any():
-            size = min(size, abs(_eigenvalues(matrix - coulomb)[0]))
-        return float(size)
-
-    def coulomb_threshold(self, low: float, high: float) -> float | None:
-        for block in self.blocks:
-            energies = block.coulomb_range
-            if energies and low < energies[1] and high > energies[0]:
-                return block.threshold
-        return None
-
-    def _assembled(self, entries_of: Callable[[WaveBlock], Complexes]) -> Complexes:
-        matrix = np.zeros((self._order, self._order), complex)
-        for block, (before, after) in self.blocks.items():
-            entries = entries_of(block)
-            if before == after:  # the two triangles differ by rounding
-                entries = (entries + entries.conj().T) / 2
-            matrix[np.ix_(before, after)] = entries
-            matrix[np.ix_(after, before)] = entries.conj().T
-        matrix += 0.0  # no zero is printed with a sign
-        return matrix
-
-
-def _eigenvalues(matrices: NDArray[Any]) -> Floats:
-    values = np.linalg.eigvalsh(matrices)
-    by_falling_size = np.argsort(-np.abs(values), axis=-1, kind="stable")
-    return np.asarray(np.take_along_axis(values, by_falling_size, axis=-1) + 0.0)
+    charges: Sequence[int] = ALL_CHARGES
+    if not (isinstance(charge, str) and charge.strip().lower() == "all"):
+        charges = [whole_number("charge", charge, -2, 2)]
+    return states_of_charge(charges, model, j, all_helicities=helicities != "longitudinal")
 
 
 def _leading_rows(rows: list[HelicityState], matrix: Complexes) -> dict[str, float]:
@@ -225,4 +215,4 @@ def _hidden_peak(
         return None
     between = [energy for energy in tried if limit < energy <= next_given]
     top = highest_point(matrix.size, [limit, *between])
-    return Peak(top, _eigenvalues(matrix.at(top)))
+    return Peak(top, eigenvalues_of(matrix.at(top)))
