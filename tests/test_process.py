@@ -36,7 +36,7 @@ def test_public_names():
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
-        "rows bound leading_rows peak coulomb_threshold",
+        "rows bound leading_rows peak coulomb_threshold operators_only unitary_factors",
         wsu2.WardCheck: "rows tolerance",
     }
     for kind, names in fields.items():
@@ -57,7 +57,8 @@ def test_arguments():
     assert arguments(wsu2.Process) == "process model=None * colors=None convention=None"
     assert (
         arguments(wsu2.partial_waves)
-        == "states sqrts model=None j=0 cos_max=1 * helicities=None charge=None bound=0.5"
+        == "states sqrts model=None j=0 cos_max=1 * helicities=None charge=None bound=0.5 "
+        "operators_only=False"
     )
     assert arguments(wsu2.write_events) == "path events * beams=True"
     assert arguments(wsu2.read).startswith("path process=None model=None")
@@ -91,7 +92,7 @@ def test_arguments():
 def test_flags():
     model = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4 "
     model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling "
-    model += "--widths --width-w --width-z --width-h"
+    model += "--widths --width-w --width-z --width-h --set"
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs"
@@ -100,9 +101,10 @@ def test_flags():
         "ward": f"{from_file} --tolerance --rows",
         "scan": f"{from_file} --gauge --assembly --sqrts --steps --point --compare-self-coupling --plot "
         "--cos-theta --seed",
-        "bench": "--max-legs --gauge --assembly --plot --format",
+        "bench": f"{physics} --process --max-legs --gauge --assembly --plot --format",
         "points": f"{physics} --sqrts --count --seed --cos-theta --format",
-        "waves": f"{model} --sqrts --steps --j --cos-max --helicities --charge --bound --plot --format",
+        "waves": f"{model} --sqrts --steps --j --cos-max --helicities --charge --bound --plot --format "
+        "--operators-only",
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams",
     }
@@ -115,7 +117,7 @@ def test_flags():
 def test_json_keys():
     content = run("points", "W+ W- -> Z A", "--model", "sm", "--sqrts", 500).stdout
     report = document("amp", "-", "--helicities", "all", stdin=content)
-    assert " ".join(report) == "process model derived convention frame gauge results"
+    assert " ".join(report) == "process model derived convention frame gauge results width_scheme"
     released = "mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4"
     assert " ".join(report["model"]) == f"{released} widths width_W width_Z width_H"
     assert " ".join(report["derived"]) == "sw2 alpha GF v"
