@@ -9,6 +9,8 @@ import numpy as np
 from wsu2.kinematics.points import Floats, Indices
 
 _INITIAL_SHARE = 0.02  # of the weights stay as they began, so that no option starves
+_POINTS_TO_TRUST = 0.2  # effective points for each option of a group
+_POINTS_TO_DOUBLE = 10.0
 
 
 class Option(NamedTuple):
@@ -65,12 +67,15 @@ class Options:
         squares = np.bincount(self.twins, squares)[self.twins] / twins
         for_variance = self.normalized(np.sqrt(weights * self.normalized(squares)))
         wanted = 0.5 * self.normalized(sums) + 0.5 * for_variance
-        wanted = (1 - _INITIAL_SHARE) * wanted + _INITIAL_SHARE * self.initial
-        # A group that few points have reached keeps most of its weights.
         sizes = self._of_group(np.ones(len(self)))
         effective_points = _ratio(self._of_group(sums) ** 2, self._of_group(squares))
-        effective_points *= self._of_group(twins) / sizes
-        trust = effective_points / (effective_points + 0.5 * sizes)
+        points_per_option = effective_points * self._of_group(twins) / sizes**2
+        # Mappings that overlap trade their weights slowly, so a step that many points confirm is doubled.
+        power = 1 + points_per_option / (points_per_option + _POINTS_TO_DOUBLE)
+        wanted = self.normalized(weights * _ratio(wanted, weights) ** power)
+        wanted = (1 - _INITIAL_SHARE) * wanted + _INITIAL_SHARE * self.initial
+        # A group that few points have reached keeps most of its weights.
+        trust = points_per_option / (points_per_option + _POINTS_TO_TRUST)
         return self.normalized(trust * wanted + (1 - trust) * weights)
 
     def _of_group(self, values: Floats) -> Floats:
