@@ -1,0 +1,103 @@
+"""|M|^2 of many models at the same points, from as few evaluations as they allow.
+
+With x = (1, c_1, c_2, ...) for the coefficients of operators, |M|^2 is a quadratic form Q(x, x), and a job
+with an expansion gives its entries. So models that differ only in those coefficients share one evaluation,
+with all its currents. Any other change, such as a kappa, takes an evaluation of its own.
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wsu2.engine.job import Job
+from wsu2.kinematics.points import Floats
+from wsu2.theory.model import Model, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
+from wsu2.theory.setup import Setup
+
+
+class Evaluation(NamedTuple):
+    """A model, and how its outputs give some columns of the result."""
+
+    model: Model
+    expansion: tuple[str, ...]
+    columns: list[int]
+    mixing: Floats  # of the shape (outputs, columns)
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSet:
+    """The columns are |M|^2 of each of the `models`, and then the terms of the first one's expansion.
+
+    It depends on no process, so one serves all subprocesses and helicities of a run.
+    """
+
+    models: tuple[Model, ...]
+    evaluations: tuple[Evaluation, ...]
+
+    @staticmethod
+    def of(models: Sequence[Model], expansion: Sequence[str] = ()) -> "ModelSet":
+        """The central model comes first. The terms are in the order of `term_names`."""
+        families: dict[Model, list[int]] = {}
+        for column, model in enumerate(models):
+            families.setdefault(_without_operators(model), []).append(column)
+        evaluations = (
+            _evaluation(models, columns, expansion if 0 in columns else ()) for columns in families.values()
+        )
+        return ModelSet(tuple(models), tuple(evaluations))
+
+    @property
+    def columns(self) -> int:
+        return sum(len(evaluation.columns) for evaluation in self.evaluations)
+
+    def jobs(self, setup: Setup, helicities: str, gauge: str = "feynman", frame: str = "file") -> list[Job]:
+        """One for each evaluation, with the reaction and the convention of `setup`."""
+        jobs = []
+        for each in self.evaluations:
+            varied = Setup(setup.reaction, each.model, setup.convention)
+            terms: dict[str, Any] = {"expansion": each.expansion} if each.expansion else {}
+            jobs.append(Job.of(varied, helicities, "recursive", gauge, squared=True, frame=frame, **terms))
+        return jobs
+
+    def squared(self, jobs: Sequence[Job], evaluate: Callable[[Job], Floats]) -> Floats:
+        """Of the shape (points, columns). `evaluate` gives a job's values, of the shape (points, outputs)."""
+        parts = [evaluate(job) @ each.mixing for job, each in zip(jobs, self.evaluations, strict=True)]
+        result = np.empty((len(parts[0]), self.columns))
+        for part, each in zip(parts, self.evaluations, strict=True):
+            result[:, each.columns] = part
+        # Where an amplitude cancels, the sum of its terms can round to below 0.
+        squares = result[:, : len(self.models)]
+        np.maximum(squares, 0, out=squares)
+        return result
+
+
+def _without_operators(model: Model) -> Model:
+    return model_from({key: value for key, value in inputs_of(model).items() if key not in OPERATORS})
+
+
+def _evaluation(models: Sequence[Model], columns: list[int], expansion: Sequence[str]) -> Evaluation:
+    """For the models of these columns, which differ only in their operators."""
+    family = [models[column] for column in columns]
+    keys = tuple(
+        key for key in OPERATORS if key in expansion or len({getattr(model, key) for model in family}) > 1
+    )
+    vectors = [np.array([1.0, *(float(getattr(model, key)) for key in keys)]) for model in family]
+    mixing = [_form(x, x) for x in vectors]
+    if expansion:
+        units = np.eye(1 + len(keys))
+        origin = np.where([False, *(key in expansion for key in keys)], 0.0, vectors[0])
+        axes = [origin, *(units[1 + keys.index(key)] for key in expansion)]
+        for a, b in itertools.combinations_with_replacement(range(len(axes)), 2):
+            mixing.append(_form(axes[a], axes[b]) if a == b else 2 * _form(axes[a], axes[b]))
+    terms = range(len(models), len(models) + len(mixing) - len(columns))
+    return Evaluation(family[0], keys, [*columns, *terms], np.array(mixing).T)
+
+
+def _form(x: Floats, y: Floats) -> Floats:
+    """The factor of each output in Q(x, y). The outputs are Q's upper triangle, doubled off its diagonal."""
+    product = np.outer(x, y)
+    factors: Floats = (product + product.T)[np.triu_indices(len(x))] / 2
+    return factors

@@ -1,0 +1,158 @@
+"""The models and the terms that a run is asked for beside its central model.
+
+With the coefficients c of some operators, |M|^2 = T[1] + sum c_i T[i] + sum over i <= j of c_i c_j T[i*j].
+The T are the terms of its expansion.
+"""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.errors import InputError, advice, located, quoted
+from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory.model import Model, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
+from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, exact, overridden
+
+_MASSES = ("mW", "mZ", "mH")
+_NO_NUMBERS = {
+    "name": "the model's name cannot be varied, since it sets the masses",
+    "widths": "the scheme of widths is the same for all models of a run; give --widths",
+    SWITCH: f"{SWITCH} cannot be varied; vary kappa_3 and kappa_4",
+}
+_EXAMPLE = "'fT0=1', 'kappa_2V=0,0.5,2' or 'kappa_V=0.9 kappa_2V=0.81'"
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """A model that differs from the central one by `changes`, each under its key."""
+
+    changes: dict[str, float]
+    model: Model
+
+    @property
+    def id(self) -> str:
+        """Its name in reports and in event files, such as 'kappa_V=0.9 kappa_2V=0.81'."""
+        return " ".join(f"{key}={repr(value).removesuffix('.0')}" for key, value in self.changes.items())
+
+
+def _spelling(word: object) -> str:
+    return re.sub("[_-]", "", str(word).strip().lower())
+
+
+_KEYS = {_spelling(key): key for key in PARAMETERS} | {_spelling(word): key for word, key in ALIASES.items()}
+
+
+def _listed(given: object) -> list[Any]:
+    if given is None:
+        return []
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        return [given]
+    if isinstance(given, np.ndarray):
+        return list(given.ravel().tolist())
+    return list(itertools.islice(given, limits.VARIATIONS + 1))
+
+
+def _coupling_key(word: object) -> str:
+    key = _KEYS.get(_spelling(word))
+    if key is None:
+        choices = [key for key in PARAMETERS if key not in (*_MASSES, *_NO_NUMBERS)]
+        raise InputError(f"{quoted(word)} is no coupling that wsu2 has; {advice(word, choices)}")
+    if key in _MASSES:
+        raise InputError(
+            f"{key} is a mass, which cannot be varied, since all models share the same points; "
+            "make a run for each mass"
+        )
+    if key in _NO_NUMBERS:
+        raise InputError(_NO_NUMBERS[key])
+    return key
+
+
+def _pairs_in(text: str) -> list[tuple[object, object]]:
+    """Each key with the list of its values. Spaces, commas or semicolons may stand between the keys."""
+    before, *parts = re.split(r"(?<![\w.+-])([A-Za-z][\w-]*+)\s*+=", ascii_minus(text))
+    if before.strip() or not parts:
+        raise InputError(f"a variation is written as in {_EXAMPLE}")
+    pairs: list[tuple[object, object]] = []
+    for word, values in zip(parts[::2], parts[1::2], strict=True):
+        pairs.append((word, [value.strip() for value in values.strip().rstrip(",;").split(",")]))
+    return pairs
+
+
+def _grid(entry: object) -> dict[str, list[Any]]:
+    if not isinstance(entry, str | Mapping) or not entry:
+        raise InputError(f"a variation is a mapping such as {{'fT0': 1}}, or a text such as {_EXAMPLE}")
+    grid: dict[str, list[Any]] = {}
+    for word, values in _pairs_in(entry) if isinstance(entry, str) else entry.items():
+        key = _coupling_key(word)
+        if key in grid:
+            raise InputError(f"{key} is given twice; list its values with commas, as in {key}=1,2")
+        grid[key] = [PARAMETERS[key].read(key, value) for value in _listed(values)]
+        if not grid[key]:
+            raise InputError(f"{key} has no value")
+    return grid
+
+
+def _varied(central: Model, changes: Mapping[str, Any]) -> Variation:
+    model = model_from(overridden(inputs_of(central), changes))
+    for key in _MASSES:
+        if exact(getattr(model, key)) != exact(getattr(central, key)):
+            raise InputError(f"this changes the mass {key}, which cannot be varied; vary g alone")
+    for key in changes:
+        if key.startswith("width_") and not (getattr(model, key) and getattr(central, key)):
+            raise InputError(f"{key} cannot be varied to or from 0, where its line has a pole")
+    return Variation({key: float(value) for key, value in changes.items()}, model)
+
+
+def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
+    """From texts or mappings. Lists of values give a model for each of their combinations."""
+    variations: dict[str, Variation] = {}
+    for entry in _listed(vary):
+        with located(f"the variation {quoted(entry)}" if isinstance(entry, str) else "vary"):
+            grid = _grid(entry)
+            if len(variations) + math.prod(map(len, grid.values())) > limits.VARIATIONS:
+                raise InputError(f"a run can have at most {limits.VARIATIONS:,} variations; split it")
+            for values in itertools.product(*grid.values()):
+                variation = _varied(central, dict(zip(grid, values, strict=True)))
+                if variation.id in variations:
+                    raise InputError(
+                        f"{variation.id} is asked for twice, and its id must be unique; drop one"
+                    )
+                variations[variation.id] = variation
+    return tuple(variations.values())
+
+
+def parse_expansion(central: Model, expand: object) -> tuple[str, ...]:
+    """The keys of the operators, from a list or a text such as 'fT0,fM0' or 'all'."""
+    keys: list[str] = []
+    for entry in _listed(expand):
+        words = re.findall(r"[^\s,;]+", entry) if isinstance(entry, str) else []
+        if not words:
+            raise InputError(f"expand takes operators, as in fT0,fM0, or 'all', not {quoted(entry)}")
+        for word in words:
+            key = _KEYS.get(_spelling(word))
+            if word.lower() == "all":
+                keys += OPERATORS
+            elif key in OPERATORS:
+                keys.append(key)
+            elif key:
+                raise InputError(f"{key} is no operator, so there is no expansion in it; vary it")
+            else:
+                raise InputError(f"{quoted(word)} is no operator that wsu2 has; {advice(word, OPERATORS)}")
+    if keys and not central.has_photon:
+        raise InputError("operators need hypercharge, which exists only where mZ > mW; use --model sm")
+    return tuple(dict.fromkeys(keys))
+
+
+def term_names(keys: Sequence[str]) -> tuple[str, ...]:
+    """1, each key, and each product of two. Without keys there is no expansion."""
+    if not keys:
+        return ()
+    products = itertools.combinations_with_replacement(keys, 2)
+    return ("1", *keys, *map("*".join, products))
