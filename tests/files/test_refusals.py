@@ -43,7 +43,7 @@ FILES = {
     "gzip data is cut off": gzip.compress(CLEAN.encode())[:-12],
     "process is missing": CLEAN[CLEAN.index("helicities") :],
     "line 1: .*conserve charge": changed(PROCESS, "W+ W+ -> W+ W-"),
-    "line 1: 'A' is no particle": changed(PROCESS, "W+ W- -> A A"),
+    "line 1: 'A' is no particle": changed(PROCESS, "W+ W- -> A A") + "model: paper\n",
     "line 2: there are 5 helicities for the 4 legs": changed("+-LL", "+-LLL"),
     "line 2: 'R' is no helicity": changed("+-LL", "+-LR"),
     "line 2: leg 3 is a Higgs": changed(PROCESS, "W+ W- -> H H"),

@@ -29,9 +29,22 @@ _WORTH_A_NOTE = Decimal("1e-6")
 
 class Card(NamedTuple):
     inputs: dict[str, Any]
-    widths: dict[str, Decimal | None]  # in GeV, by the keys of WIDTHS; None for MadGraph's "Auto"
     notes: tuple[str, ...]  # the scheme, and what the card holds that is not used
+    is_own: bool = False  # whether wsu2 wrote it
     place: str = ""
+
+    def width_notes(self, inputs: Mapping[str, Any], *, has_fermions: bool) -> list[str]:
+        """`inputs` are the card's, with whatever options and keys add."""
+        scheme = inputs.get("widths", "auto")
+        if scheme == "auto" and not has_fermions:
+            if any(self.inputs.get(key) for key in WIDTHS.values()) and not self.is_own:
+                return ["the card's widths are not used: without fermions, only --widths turns them on"]
+            return []
+        lacking = [key for key in WIDTHS.values() if key not in inputs]
+        if scheme == "none" or not lacking:
+            return []
+        stock = ", ".join(f"{key} = {PARAMETERS[key].sm} GeV" for key in lacking)
+        return [f"where the card has no number for a width, the stock value is taken: {stock}"]
 
     def require_complete(self, inputs: Mapping[str, Any]) -> None:
         """No input may become a default. `inputs` are the card's, with whatever options and keys add."""
@@ -60,17 +73,19 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     found = meanings(read_entries(lines))
     own, _ = _by_key(pair for pair in found if pair[1].block == OWN_BLOCK)
     entries, notes = _by_key(pair for pair in found if pair[1].block != OWN_BLOCK)
-    widths = {key: _width(key, entries.pop(key)) for key in WIDTHS.values() if key in entries}
+    for key in WIDTHS.values():
+        if key in entries and entries[key].text.lower().startswith("auto"):  # MadGraph would compute it
+            del entries[key]
     if own:
         inputs = _own_inputs(own)
+        widths = {key: entries.pop(key) for key in WIDTHS.values() if key in entries}
+        inputs = _inputs(widths) | inputs
         notes += _compared_with_own(inputs, entries)
     else:
         inputs = _inputs(entries)
         notes += _choose_scheme(inputs, entries)
-        if any(width != 0 for width in widths.values()):
-            notes.append("the card's widths are not used: no boson has a width here")
     has_no_photon = "mZ" in inputs and inputs.get("mW") == inputs["mZ"]
-    return Card(inputs | {"name": "paper" if has_no_photon else "sm"}, widths, tuple(notes))
+    return Card(inputs | {"name": "paper" if has_no_photon else "sm"}, tuple(notes), is_own=bool(own))
 
 
 def _by_key(found: Iterable[tuple[str, Entry]]) -> tuple[dict[str, Entry], list[str]]:
@@ -89,12 +104,6 @@ def _by_key(found: Iterable[tuple[str, Entry]]) -> tuple[dict[str, Entry], list[
         if abs(entry.number(key) - first.number(key)) > _half_a_digit(entry.number(key)):
             notes.append(f"the card's {key} is that of line {first.line}; line {entry.line} is not used")
     return entries, notes
-
-
-def _width(key: str, entry: Entry) -> Decimal | None:
-    if entry.text.lower().startswith("auto"):
-        return None
-    return entry.number(key)
 
 
 def _inputs(entries: Mapping[str, Entry]) -> dict[str, Any]:

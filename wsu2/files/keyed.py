@@ -21,6 +21,7 @@ from wsu2.files.settings import (
     Settings,
     layered,
     read_choice,
+    read_file_process,
     read_keys,
     read_model,
     read_process,
@@ -31,6 +32,7 @@ from wsu2.kinematics.points import parse_vectors
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
+from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 
 _PLAIN_ROW = re.compile(f"(?:{PLAIN_NUMBER} ){{3}}{PLAIN_NUMBER}")
@@ -89,7 +91,7 @@ def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpa
     for shared, points in _documents(text, folder):
         settings = layered(shared, options)
         model, model_notes = read_model(settings)
-        process = read_process({key: value for key, value in settings.items() if key != "colors"}, model)
+        process = read_file_process({key: value for key, value in settings.items() if key != "colors"}, model)
         if not runs or runs[-1].process != process:
             first = runs[-1].first + len(runs[-1].store) if runs else 1
             runs.append(_Gathered(process, first, PointStore(process.reaction.size)))
@@ -178,10 +180,18 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
         except InputError as error:
             place = f"line {row.line}" if isinstance(row, tree.Items | tree.Entries) else momenta.place
             raise InputError(f"{place}: the momentum of {reaction.describe_leg(leg)}: {error}") from None
-        if particle:
+        if particle and not _may_be_no_particle(particle, reaction, leg):
             with located(momenta.place):
                 require_particle(reaction, leg, particle)
     return " ".join(texts)
+
+
+def _may_be_no_particle(name: str, reaction: Reaction, leg: int) -> bool:
+    """An `id` of 1 may count the legs, and d may name a variable."""
+    particle = PARTICLES.get(name)
+    if particle is None or not particle.is_fermion or particle.is_antifermion:
+        return False
+    return not reaction.has_fermions or particle.pdg in (leg, leg + 1)
 
 
 def _legs_in(text: str) -> list[Any]:
@@ -214,7 +224,9 @@ def _cells(row: Any) -> tuple[Any, str | None]:
         values = list(row.values())
         particles = (particle_of_code(values[at]) for at in named.codes if isinstance(values[at], str))
         if named.system == CARTESIAN:
-            return [values[at] for at in named.places], next(filter(LEG_NAMES.__contains__, particles), None)
+            known = [PARTICLES[name] for name in particles if name in LEG_NAMES]
+            surest = min(known, key=lambda each: each.is_quark, default=None)
+            return [values[at] for at in named.places], surest.name if surest else None
     return row, None
 
 

@@ -10,6 +10,7 @@ from wsu2.files.lhe_sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.settings import Setting, Settings, layered, read_model
 from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
 
 _LONGEST_LINE = 2000  # characters that are looked at
 _MOST_COMMANDS = 1000
@@ -83,21 +84,23 @@ class Header:
         if text.lstrip().lower().startswith("<madspin"):
             self.has_madspin = True
 
-    def model(self, options: Settings) -> tuple[Model, list[str]]:
+    def model(self, options: Settings, reaction: Reaction) -> tuple[Model, list[str]]:
         """That of the card, as the options change it, and notes on it."""
         self.is_in_use = True
         given = options["model"].value if "model" in options else []
         if any(isinstance(layer, Model) or layer.names_a_model for layer in given):
-            model, notes = read_model(options)
+            model, notes = read_model(options, reaction)
             if self.card:
                 notes.append("the given model replaces the file's <slha> card")
             return model, notes
         if self.card is None:
-            model, notes = read_model(layered({"model": Setting([Layer({"name": "sm"})], "")}, options))
+            model, notes = read_model(
+                layered({"model": Setting([Layer({"name": "sm"})], "")}, options), reaction
+            )
             return model, [
                 *notes,
                 "this file has no <slha> card, so the model is sm with its stock parameters",
             ]
         with located("its <slha> card"):
             layer = Layer({}, parse_card(self.card))
-        return read_model(layered({"model": Setting([layer], "its <slha> card")}, options))
+        return read_model(layered({"model": Setting([layer], "its <slha> card")}, options), reaction)

@@ -1,147 +1,211 @@
 """The points of a Les Houches event file."""
 
-import re
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wsu2.errors import InputError, quoted
-from wsu2.files.lhe_header import Header
-from wsu2.files.lhe_sections import sections
-from wsu2.files.sample import PhaseSpaceFile, Sample, samples_of
-from wsu2.files.settings import Setting, Settings, read_choice, read_process
+from wsu2.errors import InputError, located, quoted
+from wsu2.files.lhe_event import SPIN, Event, parse_event
+from wsu2.files.lhe_header import BEAMS, Header
+from wsu2.files.lhe_sections import Section, sections
+from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
+from wsu2.files.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.kinematics.arrangement import arrangement
+from wsu2.kinematics.frames import in_frame_of
 from wsu2.kinematics.store import PointStore
-from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.process import Process
 from wsu2.theory.helicities import physical
-from wsu2.theory.reaction import PDG_CODES
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import parse_reaction
 
 OWN_HELICITIES = ("event", "events", "file", "own")
-_NAMES = {str(code): name for name, code in PDG_CODES.items()}
-_PLAIN = re.compile(f"(?:{PLAIN_NUMBER}(?: |$))++")
-_PARTICLE_FIELDS = 13
 
 
-def _fields(text: str) -> list[str]:
-    """Fortran takes commas between numbers, as well as spaces."""
-    if "," not in text:
-        return text.split()
-    return re.split(r" ?, ?| ", " ".join(text.partition("#")[0].split()).removesuffix(",").rstrip())
-
-
-def _particles(body: list[tuple[int, str]]) -> list[list[str]]:
-    """The fields of the incoming and the outgoing particles. Resonances between them are left out."""
-    rows = [(line, text) for line, text in body if not text.lstrip().startswith("#")]
-    count = _fields(rows[0][1])[0] if rows else ""
-    if not re.fullmatch("[0-9]{1,4}", count) or len(rows) <= int(count):
-        raise InputError("an event starts with its number of particles, and has a line for each")
-    legs = []
-    for line, text in rows[1 : 1 + int(count)]:
-        fields = _fields(text)
-        if len(fields) < _PARTICLE_FIELDS:
-            raise InputError(f"the particle of line {line} has {len(fields)} of the 13 fields")
-        if "," in text.partition("#")[0] and (len(fields) > _PARTICLE_FIELDS or "" in fields):
-            raise InputError(
-                f"the commas of line {line} do not separate 13 numbers; write a decimal point, not a comma"
-            )
-        if fields[1].lstrip("+") in ("-1", "1"):
-            legs.append(fields)
-    for code in (fields[0] for fields in legs if fields[0].lstrip("+") not in _NAMES):
-        raise InputError(
-            f"the particle {quoted(code)} is no electroweak boson; only W, Z, H and photons can be legs"
-        )
-    return sorted(legs, key=lambda fields: fields[1] != "-1")
-
-
-def _symbol(name: str, spin: str) -> str:
-    symbol = {1: "+", -1: "-", 0: "L", 9: "U"}.get(float(real_text(spin)))  # type: ignore[call-overload]
-    if symbol is None:
-        raise InputError(f"the spin {quoted(spin)} of a {name} is no helicity; leave out --helicities event")
-    return "0" if name == "H" else str(symbol)
+def asks_for_own_helicities(options: Settings) -> bool:
+    asked = options.get("helicities", Setting("", "")).value
+    return "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
 
 
 @dataclass
 class _Group:
-    """The events of one process, in whatever order they list their legs."""
+    """Events of one process, in whatever order they list their legs."""
 
     process: Process
     store: PointStore
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
+    choices: dict[tuple[tuple[str, ...], str], int] = field(default_factory=dict)  # helicities and frame
     chosen: "array[int]" = field(default_factory=lambda: array("q"))
-    spins: dict[str, int] = field(default_factory=dict)
-    orders: dict[tuple[str, ...], list[int]] = field(default_factory=dict)
 
-    def add(
-        self, legs: list[list[str]], names: tuple[str, ...], number: int, line: int, own_helicities: bool
-    ) -> None:
-        if names not in self.orders:
-            self.orders[names] = arrangement(
-                self.process.reaction, names, [fields[1] == "-1" for fields in legs]
-            )
-        legs = [legs[at] for at in self.orders[names]]
-        texts = [fields[at] for fields in legs for at in (9, 6, 7, 8)]
-        joined = " ".join(texts)
-        self.store.add(
-            texts if len(joined) < 2000 and _PLAIN.fullmatch(joined) else list(map(real_text, texts)), line
-        )
+    def add(self, components: list[str], choice: Choice, number: int, line: int) -> None:
+        self.store.add(components, line)
         self.numbers.append(number)
-        if own_helicities:
-            spins = "".join(map(_symbol, self.process.reaction.names, (fields[12] for fields in legs)))
-            self.chosen.append(self.spins.setdefault(spins, len(self.spins)))
+        self.chosen.append(self.choices.setdefault(choice[1:], len(self.choices)))
 
-    def samples(self, name: str, settings: Settings) -> list[Sample]:
-        process = self.process
+    def samples(self, name: str) -> list[Sample]:
         numbers = np.array(self.numbers, np.intp)
         points = self.store.points(
-            lambda index: f"{name}: event {numbers[index]}: line {self.store.lines[index]}"
+            lambda index: f"{name}event {numbers[index]}: line {self.store.lines[index]}"
         )
-        given = [
-            Setting(physical(process.reaction, process.convention, each), "an event") for each in self.spins
-        ]
-        choices = [read_choice(process, settings | {"helicities": each}) for each in given]
-        found = samples_of(
-            points, choices or [read_choice(process, settings)], np.array(self.chosen, np.intp), 0
-        )
+        choices = [(self.process, *choice) for choice in self.choices]
+        found = samples_of(points, choices, np.array(self.chosen, np.intp), first=0)
         return [replace(sample, numbers=numbers[sample.numbers]) for sample in found]
 
 
+class EventReader:
+    """Takes the events of a file, and hands them out as samples, at the end or as it goes.
+
+    With `own_helicities` each event has those of its spins. A leg whose spin is no helicity is refused or,
+    with `sums_unknown`, has all the event's helicities summed.
+    """
+
+    def __init__(
+        self, header: Header, options: Settings, *, own_helicities: bool, sums_unknown: bool = False
+    ) -> None:
+        self.header = header
+        self.count = 0
+        self.with_helicities = 0  # the events that have any of their own
+        self.model: Model | None = None
+        self.processes: dict[tuple[tuple[str, ...], ...], Process] = {}
+        self._own_helicities = own_helicities
+        self._sums_unknown = sums_unknown
+        self._options = options
+        self._settings = {"convention": Setting("helas", "")} | options
+        self._model_notes: list[str] = []
+        self._massive: dict[str, None] = {}
+        self._groups: dict[int, _Group] = {}
+        self._orders: dict[tuple[tuple[str, ...], int], tuple[Process, list[int]]] = {}
+        self._choices: dict[tuple[int, str], Choice] = {}
+
+    def add(self, section: Section) -> Event:
+        self.count += 1
+        place = f"event {self.count}: line {section.start.line}"
+        with located(place):
+            event = parse_event(section)
+        if self.model is None:
+            with located(place):
+                reaction = parse_reaction(_process_text(event))
+            self.model, self._model_notes = self.header.model(self._options, reaction)
+        with located(place):
+            self._add(event, section.start.line)
+        return event
+
+    def _add(self, event: Event, line: int) -> None:
+        process, order = self._process_and_order(event)
+        self._massive.update(dict.fromkeys(event.massive_fermions()))
+        helicities = self._helicities(event)
+        components = event.components()
+        if helicities and self._has_own_frame:
+            components = self._in_own_frame(event, components)
+        if id(process) not in self._groups:
+            self._groups[id(process)] = _Group(process, PointStore(process.reaction.size))
+        self._groups[id(process)].add(
+            [text for leg in order for text in components[4 * leg : 4 * leg + 4]],
+            self._choice(process, "".join(helicities[leg] for leg in order) if helicities else ""),
+            self.count,
+            line,
+        )
+
+    def _process_and_order(self, event: Event) -> tuple[Process, list[int]]:
+        """The process, and for each of its legs the event's."""
+        listed = event.names, event.incoming
+        if listed not in self._orders:
+            assert self.model is not None
+            sides = event.names[: event.incoming], event.names[event.incoming :]
+            key = tuple(tuple(sorted(side)) for side in sides)
+            if key not in self.processes:
+                settings = {"process": Setting(_process_text(event), "its particles")} | self._settings
+                self.processes[key] = read_file_process(settings, self.model)
+            process = self.processes[key]
+            is_incoming = [leg < event.incoming for leg in range(len(event.names))]
+            self._orders[listed] = process, arrangement(process.reaction, event.names, is_incoming)
+        return self._orders[listed]
+
+    def _helicities(self, event: Event) -> str:
+        """Empty where the options choose them."""
+        if not self._own_helicities:
+            return ""
+        symbols = event.helicities()
+        if "?" in symbols and not self._sums_unknown:
+            leg = symbols.index("?")
+            raise InputError(
+                f"the spin {quoted(event.legs[leg][SPIN])} of a {event.names[leg]} is no helicity; "
+                "leave out --helicities event"
+            )
+        if "?" in symbols:
+            return ""
+        if symbols.strip("U0"):
+            self.with_helicities += 1
+        return symbols
+
+    @property
+    def _has_own_frame(self) -> bool:
+        return "frame" not in self._options and self.header.frame_legs != BEAMS
+
+    def _in_own_frame(self, event: Event, components: list[str]) -> list[str]:
+        legs = [leg - 1 for leg in self.header.frame_legs]
+        if min(legs) < 0 or max(legs) >= len(event.names):
+            raise InputError(
+                f"the header's me_frame names a leg that this event of {len(event.names)} legs lacks; "
+                "mend it, or give --frame"
+            )
+        momenta = np.array(components, float).reshape(-1, 4)
+        return list(map(repr, in_frame_of(momenta, event.incoming, legs).ravel().tolist()))
+
+    def _choice(self, process: Process, helicities: str) -> Choice:
+        key = id(process), helicities
+        if key not in self._choices:
+            settings = dict(self._settings)
+            if helicities:
+                symbols = physical(process.reaction, process.convention, helicities)
+                settings["helicities"] = Setting(symbols, "its spins")
+                settings.setdefault("frame", Setting("file" if self._has_own_frame else "cm", ""))
+            elif self._own_helicities:
+                settings.pop("helicities", None)
+            self._choices[key] = read_choice(process, settings)
+        return self._choices[key]
+
+    def take_samples(self, name: str = "") -> list[Sample]:
+        """Those of the events since the last call. `name` starts the place of each point."""
+        groups = self._groups
+        self._groups = {}
+        return [sample for group in groups.values() for sample in group.samples(name)]
+
+    def notes(self) -> list[str]:
+        if not self.count:
+            raise InputError("this Les Houches file holds no event")
+        notes = list(self._model_notes)
+        if self._massive:
+            notes.append(
+                f"this file gives {', '.join(self._massive)} a mass, but fermions are massless here and "
+                "do not couple to the Higgs; the momenta were moved to make them so"
+            )
+        if self.with_helicities and self._has_own_frame:
+            notes.append(
+                f"the helicities are those of the rest frame of the legs {self.header.frame_legs}, as the "
+                "header's me_frame says, so the momenta were boosted to it"
+            )
+        return notes
+
+
+def _process_text(event: Event) -> str:
+    return " ".join([*event.names[: event.incoming], "->", *event.names[event.incoming :]])
+
+
 def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFile:
-    asked = options.get("helicities", Setting("", "")).value
-    own_helicities = "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
-    settings = {"convention": Setting("helas", "")} | options
-    groups: dict[object, _Group] = {}
-    model = None
-    notes: list[str] = []
-    number = 0
     header = Header()
+    own_helicities = asks_for_own_helicities(options)
+    reader = EventReader(header, options, own_helicities=own_helicities)
     for section in sections(lines):
-        if section.kind != "event":
+        if section.kind == "event":
+            reader.add(section)
+        else:
             header.add(section)
-            continue
-        if model is None:
-            model, notes = header.model(options)
-        line = section.start.line
-        number += 1
-        try:
-            legs = _particles(section.lines)
-            names = tuple(_NAMES[fields[0].lstrip("+")] for fields in legs)
-            incoming = sum(fields[1] == "-1" for fields in legs)
-            key = tuple(sorted(names[:incoming])), tuple(sorted(names[incoming:]))
-            if key not in groups:
-                text = " ".join([*names[:incoming], "->", *names[incoming:]])
-                process = read_process({"process": Setting(text, "its particles")} | settings, model)
-                groups[key] = _Group(process, PointStore(process.reaction.size))
-            groups[key].add(legs, names, number, line, own_helicities)
-        except InputError as error:
-            raise InputError(f"event {number}: line {line}: {error}") from None
-    if not groups:
-        raise InputError("this Les Houches file holds no event")
-    if len(groups) > 1:
-        notes.append(f"this file holds {len(groups)} processes, and each result names its own")
-    samples = tuple(sample for group in groups.values() for sample in group.samples(name, settings))
+    notes = reader.notes()
+    if len(reader.processes) > 1:
+        notes.append(f"this file holds {len(reader.processes)} processes, and each result names its own")
+    samples = tuple(reader.take_samples(f"{name}: "))
     if header.polarization and not own_helicities and any("sum" in each.helicities for each in samples):
         notes.append(
             f"this sample is polarized (its header has {quoted(header.polarization)}), but helicities are "

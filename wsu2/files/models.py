@@ -8,6 +8,7 @@ from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.card import Card, read_card
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden
+from wsu2.theory.reaction import Reaction
 
 _SWITCH_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "y", "t", "1", ".true."), True),
@@ -55,29 +56,44 @@ def _switch(value: object) -> bool:
     return _SWITCH_WORDS[str(word)]
 
 
-def layered_model(layers: Sequence[Layer]) -> tuple[Model, list[str]]:
+def _takes_standard_model(layers: Sequence[Layer], reaction: Reaction) -> bool:
+    """Whether no model is named, and the paper's lacks a leg. An mZ gives the paper's model a photon."""
+    if any(layer.names_a_model for layer in layers):
+        return False
+    if reaction.has_fermions:
+        return True
+    return "A" in reaction.names and not any("mZ" in layer.inputs for layer in layers)
+
+
+def layered_model(layers: Sequence[Layer], reaction: Reaction | None = None) -> tuple[Model, list[str]]:
     """The model, in which later layers win, and notes on it. A name or a card replaces any card before it."""
     inputs: dict[str, Any] = {}
     notes: list[str] = []
+    if reaction and _takes_standard_model(layers, reaction):
+        layers = [Layer({"name": "sm"}), *layers]
     naming = max((at for at, layer in enumerate(layers) if layer.names_a_model), default=0)
-    for at, (own, card) in enumerate(layers):
+    for at, layer in enumerate(layers):
         if at == naming:
-            if card:
-                notes += card.notes
-            renamed = own.get("name", NAMES[1] if card else None) != inputs.get("name", NAMES[0])
-            before = inputs
-            inputs = overridden(inputs, card.inputs if card else {})
-            kept = [
-                key
-                for key in before
-                if key not in (*own, "name", *(card.inputs if card else ())) and key in inputs
-            ]
-            if renamed and kept:
-                notes.append(
-                    f"--model only sets defaults, so the file's own {', '.join(kept)} still hold; "
-                    "for all of the model's values, make the points with that --model"
-                )
-        inputs = overridden(inputs, own)
-    if layers and (card := layers[naming].card):
-        card.require_complete(inputs)
-    return model_from(inputs), notes
+            notes += _kept_keys(inputs, layer)
+            inputs = overridden(inputs, layer.card.inputs if layer.card else {})
+        inputs = overridden(inputs, layer.inputs)
+    card = layers[naming].card if layers else None
+    if card is None:
+        return model_from(inputs), notes
+    card.require_complete(inputs)
+    has_fermions = reaction is not None and reaction.has_fermions
+    return model_from(inputs), [*card.notes, *card.width_notes(inputs, has_fermions=has_fermions), *notes]
+
+
+def _kept_keys(below: Mapping[str, Any], naming: Layer) -> list[str]:
+    """A note on the file's own values, if they outlast the naming of another model."""
+    name = naming.inputs.get("name", "sm" if naming.card else None)
+    of_card = naming.card.inputs if naming.card else {}
+    lasting = overridden(below, of_card)
+    kept = [key for key in below if key in lasting and key not in (*naming.inputs, *of_card, "name")]
+    if not kept or name == below.get("name", NAMES[0]):
+        return []
+    return [
+        f"--model only sets defaults, so the file's own {', '.join(kept)} still hold; "
+        "for all of the model's values, make the points with that --model"
+    ]

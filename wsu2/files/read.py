@@ -21,8 +21,8 @@ from wsu2.files.settings import (
     Settings,
     from_options,
     read_choice,
+    read_file_process,
     read_model,
-    read_process,
     standard_key,
 )
 from wsu2.files.source import NPY_MARK, Source, decode, opened
@@ -110,6 +110,6 @@ def _bare(options: Settings, points_of: Callable[[Process], tuple[Points, list[s
             "this holds no 'process:' line; for bare momenta, give one as in --process 'W+ W- -> Z Z'"
         )
     model, notes = read_model(options)
-    choice = read_choice(read_process(options, model), options)
+    choice = read_choice(read_file_process(options, model), options)
     points, more = points_of(choice[0])
     return PhaseSpaceFile(tuple(samples_of(points, [choice])), (*notes, *more))

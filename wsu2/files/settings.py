@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,11 +11,12 @@ from wsu2.errors import InputError, advice, choose, located, quoted
 from wsu2.files.models import layered_model, read_layer
 from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
+from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
-from wsu2.theory.reaction import Reaction
+from wsu2.theory.reaction import Reaction, parse_reaction
 
 POINT_KEYS = ("momenta", "helicities", "polarizations", "colors")
 FILE_KEYS = ("process", "model", "convention", "frame", "points", *POINT_KEYS)
@@ -114,13 +116,16 @@ def layered(*layers: Mapping[str, Setting]) -> Settings:
     return settings
 
 
-def read_model(settings: Mapping[str, Setting]) -> tuple[Model, list[str]]:
-    """The model, and notes on it."""
+def read_model(settings: Mapping[str, Setting], reaction: Reaction | None = None) -> tuple[Model, list[str]]:
+    """The model for a reaction, by default that of the settings, and notes on it."""
     layers, place = settings.get("model", Setting([], ""))
     if layers and isinstance(layers[-1], Model):  # a program's own
         return layers[-1], []
-    with located(place):
-        return layered_model(layers)
+    if reaction is None and "process" in settings:
+        with suppress(InputError):  # `read_process` names the fault, with its place
+            reaction = parse_reaction(settings["process"].value)
+    with located(place or "the model"):
+        return layered_model(layers, reaction)
 
 
 def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
@@ -142,11 +147,20 @@ def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
     return process
 
 
+def read_file_process(settings: Mapping[str, Setting], model: Model) -> Process:
+    """That of a file's points."""
+    process = read_process(settings, model)
+    with located(settings["process"].place):
+        require_single_particles(process.reaction)
+    return process
+
+
 def read_choice(process: Process, settings: Mapping[str, Setting]) -> Choice:
     """With no helicities given, they are summed."""
-    symbols: tuple[str, ...] = (
-        on_every_w(process.reaction, EXPLICIT if "polarizations" in settings else "U"),
-    )
+    symbols: tuple[str, ...] = (on_every_w(process.reaction, "U"),)
+    if vectors := settings.get("polarizations"):
+        with located(vectors.place):
+            symbols = (on_every_w(process.reaction, EXPLICIT),)
     if helicities := settings.get("helicities"):
         with located(helicities.place):
             symbols = _configurations(process.reaction, helicities.value)

@@ -80,7 +80,7 @@ def _assemble(events: Iterator[Any]) -> Iterator[Any]:
         size = 1
         height = 0
         if kind is yaml.ScalarEvent:
-            value = None if event.value in _NULLS and not event.style else event.value
+            value = None if _is_null(event, stack) else event.value
             size += len(event.value) // _CHARACTERS_IN_A_VALUE
             written += size
         elif kind in (yaml.SequenceStartEvent, yaml.MappingStartEvent):
@@ -115,6 +115,14 @@ def _assemble(events: Iterator[Any]) -> Iterator[Any]:
             parent.lines.append(_line(start))
         if height >= parent.height:
             parent.height = height + 1
+
+
+def _is_null(event: Any, stack: list[_Open]) -> bool:
+    """Python's None is null too, except where it names the scheme of widths."""
+    if event.style or event.value not in _NULLS:
+        return False
+    before = stack[-1].items[-1] if stack and stack[-1].items else None
+    return not (event.value.lower() == "none" and isinstance(before, str) and before.lower() == "widths")
 
 
 def _line(event: Any) -> int:

@@ -17,6 +17,8 @@ def _header(choice: Choice) -> dict[str, str]:
     process, symbols, _ = choice
     masses = ("mW", "mZ", "mH") if process.model.has_photon else ("mW", "mH")
     inputs = {key: getattr(process.model, key) for key in masses} | inputs_of(process.model)
+    if process.reaction.has_fermions:  # a file that names no model would take sm
+        inputs["name"] = process.model.name
     values = {
         key: json.dumps(value) if isinstance(value, str | bool) else value for key, value in inputs.items()
     }

@@ -3,9 +3,24 @@
 from collections.abc import Sequence
 
 from wsu2.errors import InputError, quoted
-from wsu2.theory.reaction import PDG_CODES, Reaction
+from wsu2.theory.particles import PARTICLES
+from wsu2.theory.reaction import Reaction
 
-LEG_NAMES = frozenset((*PDG_CODES, "W", "W1", "W2", "W3"))
+LEG_NAMES = frozenset(name for name, particle in PARTICLES.items() if not particle.members)
+_MASSIVE_VECTORS = {name for name, particle in PARTICLES.items() if particle.is_vector and particle.mass}
+
+
+def require_single_particles(reaction: Reaction) -> None:
+    for leg, particle in enumerate(reaction.particles):
+        if particle.members:
+            raise InputError(
+                f"{reaction.describe_leg(leg)} stands for several particles, but a point has one on each "
+                f"leg; write one of {', '.join(particle.members)}"
+            )
+
+
+def _code(name: str) -> str:
+    return str(PARTICLES[name].pdg or name) if name in PARTICLES else name
 
 
 def arrangement(
@@ -14,7 +29,7 @@ def arrangement(
     """For each leg of the reaction, which of these particles it is. Equal ones keep their order."""
     names = [{"W3": "Z"}.get(name, name) for name in (*particles, *reaction.names)]
     if "W" in names:  # a plain W may be any of them
-        names = ["W" if name in ("W+", "W-", "W1", "W2", "Z") else name for name in names]
+        names = ["W" if name in _MASSIVE_VECTORS else name for name in names]
     if incoming:
         sides = [*incoming, *(leg < reaction.incoming for leg in range(reaction.size))]
     else:
@@ -23,7 +38,7 @@ def arrangement(
     given = keys[: len(particles)]
     wanted = keys[len(particles) :]
     if sorted(given) != sorted(wanted):
-        codes = " ".join(str(PDG_CODES.get(name, name)) for name in particles)
+        codes = " ".join(map(_code, particles))
         raise InputError(
             f"the particles here are {' '.join(particles)} (PDG codes {codes}), which are not those of "
             f"{reaction}; check the process"
@@ -47,7 +62,7 @@ def listed_arrangement(reaction: Reaction, particles: Sequence[str]) -> list[int
 def require_particle(reaction: Reaction, leg: int, name: str) -> None:
     """For a leg that stays in its place."""
     both = {{"W3": "Z"}.get(each, each) for each in (name, reaction.names[leg])}
-    if len(both) > 1 and not ("W" in both and both <= LEG_NAMES - {"H", "A"}):
+    if len(both) > 1 and not ("W" in both and both <= _MASSIVE_VECTORS):
         raise InputError(
             f"{reaction.describe_leg(leg)} is marked as {quoted(name)}; "
             f"list the legs in the order of {reaction}"

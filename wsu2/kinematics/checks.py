@@ -20,6 +20,8 @@ LARGEST_OVERLAP = 1e-3
 _ROUNDING_OVERLAP = 1e-14
 _MENTIONED_EXCESS = 0.1  # of the shift
 _POINTS_AT_ONCE = 16384
+_NOISE_MASS = 1e-7  # of a leg's energy: what float64's rounding makes of a mass of 0
+_HEAVIEST_FERMION = 2.0  # GeV; other programs give the tau and the charm quark their masses
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,10 @@ def fitting(reaction: Reaction, model: Model, momenta: Floats) -> tuple[NDArray[
     with np.errstate(all="ignore"):
         # At a high energy the shift hardly feels the masses, which alone tell the unit.
         excess = np.abs(_squared_masses(momenta) - masses**2)
-        allowed = 0.5 * masses.max() ** 2 + np.array([_mass_rounding(point) for point in momenta])
+        leeway = 0.5 * masses.max() ** 2
+        if reaction.has_fermions:
+            leeway = max(leeway, _HEAVIEST_FERMION**2)
+        allowed = leeway + np.array([_mass_rounding(point) for point in momenta])
     fits = (
         (shifts <= repair.LARGEST_SHIFT)
         & (excess <= allowed).all(axis=1)
@@ -226,10 +231,15 @@ def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Float
     standard = np.array(reaction.masses(Model.standard()), dtype=float)
     if (
         model.name != "sm"
+        and masses.any()
         and is_other.any()
         and (np.abs(squares - standard**2) <= rounding + 2e-3 * standard.max() ** 2).all()
     ):
         causes.append("these are the Standard Model's masses, for which there is --model sm")
+    for leg, particle in enumerate(reaction.particles):
+        if particle.is_fermion and squares[leg] > max(rounding[leg], (_NOISE_MASS * point[leg, 0]) ** 2):
+            causes.append(f"every fermion is massless here, {reaction.describe_leg(leg)} too")
+            break
     for name in ("mW", "mZ", "mH"):
         legs = np.array(reaction.mass_names) == name
         if is_other[legs].any():

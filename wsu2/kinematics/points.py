@@ -11,7 +11,7 @@ from wsu2.errors import InputError, located, quoted
 from wsu2.kinematics.named import components
 from wsu2.numerics.double_double import DoubleDouble, decimal_remainders
 from wsu2.numerics.numerals import complex_text, real_text
-from wsu2.theory.reaction import HIGGS, Reaction
+from wsu2.theory.reaction import Reaction
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -114,6 +114,8 @@ def as_points(reaction: Reaction, momenta: object) -> tuple[Points, tuple[int, .
 
 def parse_vectors(reaction: Reaction, vectors: object) -> list[str]:
     """One point's explicit polarizations, in the form of `Points.vectors`."""
+    if reaction.has_fermions:
+        raise InputError(f"{reaction} has fermions, which take helicities and no polarization vectors")
     if not isinstance(vectors, list | tuple | np.ndarray) or len(vectors) != reaction.size:
         raise InputError(
             f"polarizations need one vector for each of the {reaction.size} legs (null for a Higgs), "
@@ -122,7 +124,7 @@ def parse_vectors(reaction: Reaction, vectors: object) -> list[str]:
     texts: list[str] = []
     for leg, vector in enumerate(vectors):
         with located(f"the polarization of {reaction.describe_leg(leg)}"):
-            is_higgs = reaction.colors[leg] == HIGGS
+            is_higgs = reaction.particles[leg].spin == 0
             if is_higgs and vector is None:
                 vector = (0, 0, 0, 0)
             if not isinstance(vector, list | tuple | np.ndarray) or len(vector) != 4:

@@ -7,6 +7,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError
+from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.numerics.arithmetic import Number, anywhere, larger, sqrt, where
@@ -29,6 +30,8 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
         lone = masses[0]
     elif reaction.size == 3:
         lone = masses[-1]
+    if lone == 0:
+        raise InputError(f"{reaction} has no phase space, since a massless particle is alone on its side")
     energy = float(positive_number("sqrts", lone if sqrts is None else sqrts))
     if lone is not None and not math.isclose(energy, lone, rel_tol=1e-12):
         raise InputError(
@@ -40,11 +43,11 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
             f"sqrt(s) = {energy:.15g} GeV is below the threshold of {reaction}, "
             f"{reaction.threshold(model):.15g} GeV; {mend}"
         )
-    if "A" in reaction.names and any(
-        energy == sum(masses[side]) and 0 in masses[side]
-        for side in (slice(reaction.incoming), slice(reaction.incoming, None))
-    ):
-        raise InputError(f"at sqrt(s) = {energy:.15g} GeV a photon of {reaction} would have no energy")
+    for side in (range(reaction.incoming), range(reaction.incoming, reaction.size)):
+        massless = [reaction.particles[leg] for leg in side if masses[leg] == 0]
+        if massless and energy == sum(masses[leg] for leg in side):
+            kind = "a fermion" if massless[0].is_fermion else "a photon"
+            raise InputError(f"at sqrt(s) = {energy:.15g} GeV {kind} of {reaction} would have no energy")
     return energy if lone is None else lone
 
 
@@ -92,6 +95,7 @@ def beams(masses: Sequence[float], sqrts: float) -> Floats:
 
 def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object) -> Floats:
     """2 -> 2 points, with leg 1 along +z and leg 3 at phi = 0. The two arguments broadcast."""
+    require_single_particles(reaction)
     if (reaction.incoming, reaction.size) != (2, 4):
         raise InputError(f"an angle fixes only a 2 -> 2 point, unlike {reaction}; take random points")
     energies = real_array("sqrts", sqrts)
@@ -139,6 +143,7 @@ def random_points(
     reaction: Reaction, model: Model, sqrts: float, count: int, seed: object
 ) -> Iterator[Floats]:
     """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one."""
+    require_single_particles(reaction)
     masses = [float(mass) for mass in reaction.masses(model)]
     random = generator(seed)
     final = masses[reaction.incoming :]

@@ -11,7 +11,7 @@ from wsu2.errors import InputError
 from wsu2.kinematics.arrangement import LEG_NAMES
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.numerics.units import ENERGY_UNITS
-from wsu2.theory.reaction import PDG_CODES, particle_name
+from wsu2.theory.particles import BY_PDG, particle_name
 
 CARTESIAN = ("E", "x", "y", "z")
 SYSTEMS = (CARTESIAN, ("pt", "eta", "phi", "m"), ("pt", "eta", "phi", "E"))
@@ -27,7 +27,20 @@ _HEADINGS = _COMPONENTS | {"t": "t", "fe": "E", "ft": "t", "fx": "x", "fy": "y",
 _MOMENTUM = ("p", "k", "q", "mom", "momentum")
 _UNIT = re.compile(r"(?i)[ _]?[\[(/]?(?:in )?([GMT]eV)(?:/c(?:\^?2)?)?[\])]?")
 CODE_NAMES = ("id", "pid", "pdg", "pdgid", "pdgcode", "idup", "particle", "name", "flavour", "flavor")
-_STEMS = {"wp": "W+", "wplus": "W+", "wm": "W-", "wminus": "W-", "higgs": "H", "photon": "A"}
+_STEMS = {
+    "higgs": "H",
+    "photon": "A",
+    "electron": "e-",
+    "positron": "e+",
+    "antimuon": "mu+",
+    **{
+        name[:-1].lower() + ending: name
+        for name in LEG_NAMES
+        for ending in {"+": ("p", "plus"), "-": ("m", "minus"), "~": ("x", "bar")}.get(name[-1], ())
+    },
+}
+_CODED = {particle.name for particle in BY_PDG.values()}
+BOSONS = {particle.name for particle in BY_PDG.values() if not particle.is_fermion}
 _BESIDE_A_PARTICLE = (*_MOMENTUM, "in", "out", "incoming", "outgoing")
 
 
@@ -63,7 +76,7 @@ def _one_leg(name: str) -> tuple[str, str] | None:
 
 def _any_leg(name: str, left_out: Sequence[str] = ()) -> tuple[str, str] | None:
     """The component, and the rest, which tells the leg. A word just before the component may be left out."""
-    pieces = re.findall(r"[a-z]++[+-]?|[0-9]++", name)
+    pieces = re.findall(r"[a-z]++[+~-]?|[0-9]++", name)
     if len(pieces) == 3 and pieces[0] in "pkq" and pieces[1] not in _HEADINGS and pieces[2] in tuple("0123"):
         return CARTESIAN[int(pieces[2])], pieces[1]
     # A lone z, y or m may be a particle or a mass, so the fuller spellings are looked for first.
@@ -78,7 +91,7 @@ def _any_leg(name: str, left_out: Sequence[str] = ()) -> tuple[str, str] | None:
 def _particle(stem: str) -> str | None:
     word = "".join(each for each in stem.split("_") if not each.isdigit() and each not in _BESIDE_A_PARTICLE)
     name = _STEMS.get(word, particle_name(word))
-    return name if name in PDG_CODES else None
+    return name if name in _CODED else None
 
 
 @lru_cache(maxsize=256)
@@ -87,7 +100,7 @@ def particle_in(label: str) -> str | None:
     plain = re.sub(r"[\\^{}$]|(?<=[WZ])_\{?[LT]", "", ascii_minus(label))
     if not plain.lstrip("+-")[:1].isdigit() and (name := particle_name(plain.replace("_", ""))) in LEG_NAMES:
         return name
-    return _particle("_".join(re.findall(r"[a-z]++[+-]?|[0-9]++", plain.lower())))
+    return _particle("_".join(re.findall(r"[a-z]++[+~-]?|[0-9]++", plain.lower())))
 
 
 def particle_of_code(cell: str) -> str:
@@ -104,7 +117,7 @@ def is_index(cells: Sequence[str]) -> bool:
         steps = {float(after) - float(before) for before, after in pairwise(cells)}
     except ValueError:
         return False
-    return steps == {1} or (steps == {0} and particle_of_code(cells[0]) not in PDG_CODES)
+    return steps == {1} or (steps == {0} and particle_of_code(cells[0]) not in BOSONS)
 
 
 def _by_leg(

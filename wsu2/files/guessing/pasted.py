@@ -106,7 +106,7 @@ def _readings(
     above = next((row.particles for row in before[::-1][:3] if len(row.particles) == legs), None)
     return [
         replace(each, beams=beams, particles=above if each.is_transposed else each.particles)
-        for each in candidates(rows, legs, _headers(before, rows[0], legs))
+        for each in candidates(rows, legs, _headers(before, rows[0], legs), reaction)
     ]
 
 
@@ -184,8 +184,10 @@ def process_of(text: str) -> str | None:
                 break
             named = [
                 each
-                for each in candidates(rows, legs, headers)
-                if not each.unit and not each.signs and (each.codes or rows[0].particles or each.particles)
+                for each in candidates(rows, legs, headers, None)
+                if not each.unit
+                and not each.signs
+                and (each.codes or rows[0].particles or rows[0].number or each.particles)
             ]
             stand_in = parse_reaction(" ".join([*"H" * incoming, "->", *"H" * (legs - incoming)]))
             if reading := _conserving(named, rows, stand_in):

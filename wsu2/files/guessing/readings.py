@@ -9,16 +9,21 @@ from operator import itemgetter
 import numpy as np
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.guessing.columns import CARTESIAN, SYSTEMS, Columns, is_index, particle_of_code
+from wsu2.files.guessing.columns import BOSONS, CARTESIAN, SYSTEMS, Columns, is_index, particle_of_code
 from wsu2.files.guessing.scanner import TextRow
 from wsu2.kinematics.arrangement import LEG_NAMES, arrangement, listed_arrangement, require_particle
 from wsu2.kinematics.checks import fitting
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import is_not_finite, real_text, spelled_number
+from wsu2.theory.madgraph import require_supported
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import PDG_CODES, Reaction
+from wsu2.theory.particles import BY_PDG, PARTICLES
+from wsu2.theory.reaction import Reaction
 
 _MOST_EXTRA = 12  # columns beside the momenta
+# Letters that name a variable as often as a quark.
+_QUARK_LETTERS = {name for name, each in PARTICLES.items() if each.is_quark and len(name) == 1}
+_ABSENT_CODES = (5, 6, 21)  # they are taken for particles, so that they are refused by name
 _ORDERS = {(0, 1, 2, 3): CARTESIAN, (3, 0, 1, 2): CARTESIAN}
 
 
@@ -39,6 +44,8 @@ class Reading:
     is_named: bool = False  # by a header
     particles: tuple[str, ...] | None = None
     codes: tuple[int, ...] = ()  # the places of the particles in each row
+    expects_fermions: bool = False  # whether a small number may be a particle's code
+    expects_quarks: bool = False  # whether a letter such as d is a particle
     beams: tuple[float, ...] = (0.0, 0.0)  # their masses, for the system that has none
 
     @property
@@ -83,7 +90,16 @@ class Reading:
             return self.particles
         if len(rows) == 1:
             return rows[0].particles if 4 * len(rows[0].particles) == len(self.places) else None
-        return [row.particle or "" for row in rows] if any(row.particles for row in rows) else None
+        names = [self._particle(row) for row in rows]
+        if self.expects_fermions and any(row.number for row in rows):
+            cells = [name or row.number for name, row in zip(names, rows, strict=True)]
+            if _are_fermion_codes(cells):
+                return list(map(particle_of_code, cells))
+        return names if any(names) else None
+
+    def _particle(self, row: TextRow) -> str:
+        names = (name for name in row.particles if self.expects_quarks or name not in _QUARK_LETTERS)
+        return next(names, "")
 
     def components(
         self, cells: list[str], reaction: Reaction, order: Sequence[int] | None = None
@@ -133,28 +149,61 @@ def _from_angles(numbers: list[float], system: tuple[str, ...], beams: Floats) -
     return list(map(repr, np.vstack([energy, space]).T.ravel().tolist()))
 
 
+def _are_boson_codes(cells: Sequence[str]) -> bool:
+    """Whether at least half are bosons, and the rest could be particles."""
+    names = list(map(particle_of_code, cells))
+    bosons = [name for name in names if name in BOSONS]
+    are_codes = all(name in LEG_NAMES or name.lstrip("-").isdigit() for name in names)
+    return are_codes and 2 * len(bosons) >= len(cells) and not is_index(cells)
+
+
+def _are_fermion_codes(cells: Sequence[str]) -> bool:
+    """Whether all are particles. Quarks' codes must be more than statuses, helicities or legs' numbers."""
+    codes = []
+    for name in map(particle_of_code, cells):
+        code = PARTICLES[name].pdg if name in PARTICLES else None
+        if code is None and name.removeprefix("-") in map(str, _ABSENT_CODES):
+            code = int(name)
+        if code is None:
+            return False
+        codes.append(code)
+    counts_legs = sorted(codes) == list(range(1, len(codes) + 1))
+    return not counts_legs and not set(codes) <= {1, -1} and not is_index(cells)
+
+
 def _code_places(rows: Sequence[TextRow], shape: Reading, legs: int) -> tuple[int, ...]:
     """Where the particles stand: a header's word for it counts, and otherwise the cells themselves."""
     width = min(len(row.cells) for row in rows)
     free = [place for place in range(-min(width, 100 * legs), 0) if place not in shape.places]
     if shape.rows == 1:
-        found = [
-            at
-            for at in shape.codes or free
-            if at >= -width and particle_of_code(rows[0].cells[at]) in PDG_CODES
-        ]
-        return (shape.codes or tuple(found)) if len(found) == legs else ()
+        return _code_places_in_one_row(rows[0].cells, free, shape, legs)
     for place in sorted(free, key=lambda place: place not in shape.codes):
         cells = [row.cells[place] for row in rows]
-        names = list(map(particle_of_code, cells))
-        bosons = sum(name in PDG_CODES for name in names)
-        are_codes = all(name in PDG_CODES or name.lstrip("-").isdigit() for name in names)
-        if (place in shape.codes or (are_codes and 2 * bosons >= len(rows))) and not is_index(cells):
+        if place in shape.codes and not is_index(cells):
+            return (place,)
+        if _are_boson_codes(cells) or (shape.expects_fermions and _are_fermion_codes(cells)):
             return (place,)
     return ()
 
 
-def candidates(rows: Sequence[TextRow], legs: int, headers: Sequence[Columns]) -> Iterator[Reading]:
+def _code_places_in_one_row(cells: list[str], free: list[int], shape: Reading, legs: int) -> tuple[int, ...]:
+    places = [place for place in shape.codes or free if place >= -len(cells)]
+    bosons = tuple(place for place in places if particle_of_code(cells[place]) in BOSONS)
+    if len(bosons) == legs:
+        return shape.codes or bosons
+    if not shape.expects_fermions:
+        return ()
+    firsts = [min(shape.places[4 * leg : 4 * leg + 4]) for leg in range(legs)]
+    beside = [tuple(first + offset for first in firsts) for offset in (-1, -2, 4, 5)]
+    for found in [shape.codes] if shape.codes else beside:
+        if set(found) <= set(places) and _are_fermion_codes([cells[place] for place in found]):
+            return found
+    return ()
+
+
+def candidates(
+    rows: Sequence[TextRow], legs: int, headers: Sequence[Columns], reaction: Reaction | None
+) -> Iterator[Reading]:
     """For a point that starts with these rows. The first is the one that is assumed if none fits."""
     width = len(rows[0].cells)
     shapes = [
@@ -170,11 +219,19 @@ def candidates(rows: Sequence[TextRow], legs: int, headers: Sequence[Columns]) -
         )
         for places, system, unit, particles, codes in headers
     ]
+    expected = reaction.particles if reaction else BY_PDG.values()
+    # Only masses tell the unit.
+    units = (0, -3, 3) if any(particle.mass for particle in expected) else (0,)
     for shape in shapes or _shapes(width, legs):
+        shape = replace(
+            shape,
+            expects_fermions=any(particle.is_fermion for particle in expected),
+            expects_quarks=any(particle.is_quark for particle in expected),
+        )
         if not shape.is_transposed:
             shape = replace(shape, codes=_code_places(rows[: shape.rows], shape, legs))
         said = shape.unit or rows[0].unit
-        for unit, signs in itertools.product([said] if said else (0, -3, 3), (False, True)):
+        for unit, signs in itertools.product([said] if said else units, (False, True)):
             yield replace(shape, unit=unit, signs=signs)
 
 
@@ -202,9 +259,11 @@ def ordering(reading: Reading, rows: Sequence[TextRow], reaction: Reaction) -> l
     if names is None or tuple(names) == reaction.names:
         return None
     for name in filter(None, names):
+        require_supported(name)
         if name not in LEG_NAMES:
             raise InputError(
-                f"{quoted(name)} stands where each leg has its particle, but is no electroweak boson"
+                f"{quoted(name)} stands where each leg has its particle, but is no electroweak boson, "
+                "lepton or light quark"
             )
     if not all(names):
         for leg, name in enumerate(names):

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from wsu2 import limits
 from wsu2.errors import InputError, line_at, located
 from wsu2.files.guessing.columns import (
+    BOSONS,
     CARTESIAN,
     CODE_NAMES,
     component_of,
@@ -19,7 +20,7 @@ from wsu2.files.guessing.columns import (
 )
 from wsu2.numerics.numerals import PLAIN_NUMBER, ascii_minus, is_not_finite, require_short
 from wsu2.numerics.units import ENERGY_UNITS
-from wsu2.theory.reaction import PDG_CODES, particle_name
+from wsu2.theory.particles import particle_name
 
 _LINE = re.compile(r"(?:[^\n\\]++|\\\\|\\\n?)*+\n?")  # Mathematica breaks a line with one backslash
 _PLAIN_LINE = re.compile(rf"(?:[ \t,]*+{PLAIN_NUMBER}(?![^ \t,\n]))++[ \t,]*+\n?")
@@ -35,7 +36,7 @@ _TOKEN = re.compile(
       (?:_[A-Za-z]\w*+|_[0-9]{1,2}+|[fFL](?!\w))?+(?=[GMT]eV|[^\w.]|$)        # Fortran's kind, C's suffix
     | f\((?P<code>-?[0-9]{1,9})\)                                             # Whizard's flavour
     | (?P<markup>\\(?:begin|end|cline|multicolumn)(?:\{[^{}\n]{0,80}+\}){1,2}
-        |\\(?!gamma)[A-Za-z]++|dtype=[\w.']++)
+        |\\(?!gamma|(?:mu|tau)\^\{?[+-])[A-Za-z]++|dtype=[\w.']++)
     | (?P<label>[A-Za-z_][\w.]{0,80}+)
       (?P<subscript>(?:\([^()=\n]{0,20}+\)|\[[^\[\]=\n]{0,20}+\]){0,3}+)["']?\ {0,40}+[=:]
     | (?P<element>(?:[pkq]|E|p[xyz])(?:[(\[][0-9]{1,2}+[)\]]){1,2}+)            # p[0] in a header
@@ -69,6 +70,7 @@ class TextRow:
     labels: dict[int, str] | None = None  # the component that stands before a cell, as in px=
     title: str | None = None  # the component that the whole row holds, as in a transposed table
     particles: tuple[str, ...] = ()
+    number: str = ""  # as in id=2, which may be a quark or may count the legs
     gaps: tuple[int, ...] = ()  # the cells before which a particle stood as a word
     unit: int = 0  # as a power of ten of GeV
     is_remark: bool = False  # it is named as something other than a momentum
@@ -127,6 +129,14 @@ def _take_label(row: TextRow, name: str, subscript: str, is_complete: bool) -> N
         row.name(_particle(subscript) or (None if name in ("a", "w") else _particle(name)))
         if not row.cells and not subscript and name.lower() in _TOTALS:
             row.is_remark = True
+
+
+def _take_code(row: TextRow, label: str, number: str) -> None:
+    particle = particle_of_code(number)
+    if particle in BOSONS or label.startswith("pdg"):
+        row.name(particle)
+    else:
+        row.number = number
 
 
 def _finished(row: TextRow) -> TextRow:
@@ -195,8 +205,7 @@ def scan(text: str) -> Iterator[TextRow]:
                     with located(f"line {first}"):
                         require_short(number)
                 if label in CODE_NAMES:
-                    particle = particle_of_code(number)
-                    row.name(particle if particle in PDG_CODES or label.startswith("pdg") else None)
+                    _take_code(row, label, number)
                 else:
                     if held:
                         held[-1] += 1

@@ -1,0 +1,121 @@
+"""One event of a Les Houches file."""
+
+import re
+from typing import NamedTuple
+
+from wsu2.errors import InputError, quoted
+from wsu2.files.lhe_sections import Section
+from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
+from wsu2.theory.madgraph import require_supported
+from wsu2.theory.particles import BY_PDG, PARTICLES
+
+# The fields of a particle's line.
+CODE, STATUS, MOTHER = 0, 1, 2
+PX, PY, PZ, ENERGY, MASS = range(6, 11)
+SPIN = 12
+_FIELDS = 13
+_WEIGHT = 2  # the field of the event's first line
+
+_NAMES = {str(code): particle.name for code, particle in BY_PDG.items()}
+_COUNT = re.compile("[0-9]{1,4}")
+_PLAIN = re.compile(f"(?:{PLAIN_NUMBER}(?: |$))++")
+_LONGEST_PLAIN = 2000
+_HELICITIES = {1.0: "+", -1.0: "-", 0.0: "L", 9.0: "U"}
+
+
+class Event(NamedTuple):
+    """The legs are the incoming and the outgoing particles, in that order, without the resonances."""
+
+    names: tuple[str, ...]
+    incoming: int
+    legs: list[list[str]]  # the fields of each
+    first_line: list[str]
+    particles: list[list[str]]  # the resonances too
+
+    @property
+    def weight(self) -> float:
+        if len(self.first_line) <= _WEIGHT:
+            raise InputError("its first line has no weight, which is the third number")
+        return number_in(self.first_line[_WEIGHT])
+
+    def components(self) -> list[str]:
+        """E, px, py and pz of each leg, in a spelling that float reads."""
+        texts = [fields[at] for fields in self.legs for at in (ENERGY, PX, PY, PZ)]
+        joined = " ".join(texts)
+        if len(joined) < _LONGEST_PLAIN and _PLAIN.fullmatch(joined):
+            return texts
+        return list(map(real_text, texts))
+
+    def helicities(self) -> str:
+        """A physical helicity for each leg; U where the spin is 9, and ? where it is no helicity."""
+        symbols = ""
+        for name, fields in zip(self.names, self.legs, strict=True):
+            states = PARTICLES[name].helicities
+            symbol = _HELICITIES.get(number_in(fields[SPIN]), "?")
+            if states == "0":
+                symbols += "0"
+            else:
+                symbols += symbol if symbol in states or symbol == "U" else "?"
+        return symbols
+
+    def massive_fermions(self) -> list[str]:
+        return [
+            name
+            for name, fields in zip(self.names, self.legs, strict=True)
+            if PARTICLES[name].is_fermion and number_in(fields[MASS]) > 0
+        ]
+
+    def has_yukawa_decay(self) -> bool:
+        """Whether a Higgs is listed as the mother of just two fermions."""
+        for place, fields in enumerate(self.particles, 1):
+            if fields[STATUS] == "2" and _NAMES.get(fields[CODE]) == "H":
+                daughters = [_NAMES.get(each[CODE]) for each in self.particles if each[MOTHER] == str(place)]
+                if len(daughters) == 2 and all(name and PARTICLES[name].is_fermion for name in daughters):
+                    return True
+        return False
+
+
+def number_in(field: str) -> float:
+    return float(field if _PLAIN.fullmatch(field) else real_text(field))
+
+
+def _fields(text: str) -> list[str]:
+    """Fortran takes commas between numbers, as well as spaces."""
+    if "," not in text:
+        return text.split()
+    return re.split(r" ?, ?| ", " ".join(text.partition("#")[0].split()).removesuffix(",").rstrip())
+
+
+def _particle_fields(line: int, text: str) -> list[str]:
+    fields = _fields(text)
+    if len(fields) < _FIELDS:
+        raise InputError(f"the particle of line {line} has {len(fields)} of the 13 fields")
+    if "," in text.partition("#")[0] and (len(fields) > _FIELDS or "" in fields):
+        raise InputError(
+            f"the commas of line {line} do not separate 13 numbers; write a decimal point, not a comma"
+        )
+    fields[CODE] = fields[CODE].lstrip("+")
+    fields[STATUS] = fields[STATUS].lstrip("+")
+    return fields
+
+
+def _name(code: str) -> str:
+    if code not in _NAMES:
+        require_supported(code)
+        raise InputError(
+            f"the particle {quoted(code)} is no electroweak boson, lepton or light quark, "
+            "so it cannot be a leg"
+        )
+    return _NAMES[code]
+
+
+def parse_event(section: Section) -> Event:
+    rows = [(line, text) for line, text in section.lines if not text.lstrip().startswith("#")]
+    first_line = _fields(rows[0][1]) if rows else [""]
+    if not _COUNT.fullmatch(first_line[0]) or len(rows) <= int(first_line[0]):
+        raise InputError("an event starts with its number of particles, and has a line for each")
+    particles = [_particle_fields(line, text) for line, text in rows[1 : 1 + int(first_line[0])]]
+    incoming = [fields for fields in particles if fields[STATUS] == "-1"]
+    legs = incoming + [fields for fields in particles if fields[STATUS] == "1"]
+    names = tuple(_name(fields[CODE]) for fields in legs)
+    return Event(names, len(incoming), legs, first_line, particles)
