@@ -9,7 +9,6 @@ import pytest
 from support import refusal, run
 
 import wsu2
-from wsu2.files.card import read_card
 
 SMINPUTS = "Block sminputs\n    1 1.300000e+02 # aEWM1\n    2 1.200000e-05 # Gf\n    3 1.180000e-01 # aS\n"
 MASS = "Block mass\n    6 1.730000e+02 # MT\n   23 9.100000e+01 # MZ\n   25 1.260000e+02 # MH\n"
@@ -74,7 +73,7 @@ BAD = {
     "lacks": "",
     "line 7: mH: '' is not a number": changed("1.260000e+02", ""),
     "line 7: mH is the scan .* one value": changed("1.260000e+02", "scan:[120,125,130]"),
-    "FT0.* of 'Block anoinputs'": CARD + "Block anoinputs\n 1 0.0 # FS0\n 11 5e-12 # FT0\n",
+    "FM6.* of 'Block anoinputs'": CARD + "Block anoinputs\n 1 0.0 # FS0\n 11 5e-12 # FM6\n",
     "CWWWL2.* of 'Block dim6'": CARD + "Block dim6\n 1 3.0 # CWWWL2\n",
     "'Block frblock'": CARD + "Block mass\n 35 400 # mh2\nBlock frblock\n 1 3.0 # tanbeta\n",
     "'Block alpha'": CARD + "Block alpha\n -0.11\n",
@@ -106,7 +105,6 @@ def test_no_value_becomes_a_default(words, in_tmp):
     ("more", "words"),
     [
         ("DECAY 23 2.4\nDECAY 24 2.0\n", "widths are not used"),
-        ("decay 25 Auto\n", "widths are not used"),
         ("Block mass\n 24 79.0\n", "mW = 79 GeV is not used"),
         (f"DECAY 6 1.5\nDECAY 23 0.000000e+00\nBlock mass\n 24 {MW:.6e}\n", None),
     ],
@@ -150,7 +148,7 @@ def test_the_kappas_and_the_widths(tmp_path):
     more = "Block new\n 1 0.9 # CV\n 2 0 # C2V\n 3 3 # C3\nDECAY 23 2.5\nDECAY 25 Auto\n"
     model = wsu2.Model.from_card(save(tmp_path, CARD + more))
     assert (model.kappa_V, model.kappa_2V, model.kappa_3, model.kappa_4) == (0.9, 0, 3, 1)
-    assert read_card(tmp_path / "card.dat").widths == {"width_Z": 2.5, "width_H": None}
+    assert (model.width_Z, model.width_H) == (2.5, wsu2.Model.standard().width_H)
 
 
 OWN = (

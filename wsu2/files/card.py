@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
-from wsu2.files.card_meanings import INVERSE_ALPHA, OWN_BLOCK, OWN_ENTRIES, WIDTHS, meanings
+from wsu2.files.card_meanings import INVERSE_ALPHA, WIDTHS, meanings
+from wsu2.files.card_operators import coefficient, operator_notes
+from wsu2.files.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
 from wsu2.files.slha import Entry, read_entries
 from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import PARAMETERS, derived, exact, resolved
 
 __all__ = ["OWN_BLOCK", "OWN_ENTRIES", "Card", "parse_card", "read_card"]
@@ -70,20 +73,33 @@ def read_card(path: str | os.PathLike[str]) -> Card:
 
 def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     """From lines with their numbers."""
-    found = meanings(read_entries(lines))
+    card = read_entries(lines)
+    found = meanings(card)
     own, _ = _by_key(pair for pair in found if pair[1].block == OWN_BLOCK)
     entries, notes = _by_key(pair for pair in found if pair[1].block != OWN_BLOCK)
     for key in WIDTHS.values():
         if key in entries and entries[key].text.lower().startswith("auto"):  # MadGraph would compute it
             del entries[key]
+    operators = {key: entries.pop(key) for key in OPERATORS if key in entries}
     if own:
         inputs = _own_inputs(own)
         widths = {key: entries.pop(key) for key in WIDTHS.values() if key in entries}
         inputs = _inputs(widths) | inputs
+        # A width of 0 only tells a shower to keep the particle stable.
+        entries |= {key: entry for key, entry in widths.items() if key in own and entry.number(key)}
         notes += _compared_with_own(inputs, entries)
     else:
         inputs = _inputs(entries)
         notes += _choose_scheme(inputs, entries)
+    coefficients = {
+        key: value for key, entry in operators.items() if (value := coefficient(key, entry, card))
+    }
+    for key, value in coefficients.items():
+        with located(f"line {operators[key].line}"):
+            if key in own:
+                raise InputError(f"{key} is in 'Block {OWN_BLOCK}' too; remove one")
+            inputs[key] = PARAMETERS[key].read(key, value)
+    notes += operator_notes(coefficients, operators)
     has_no_photon = "mZ" in inputs and inputs.get("mW") == inputs["mZ"]
     return Card(inputs | {"name": "paper" if has_no_photon else "sm"}, tuple(notes), is_own=bool(own))
 
@@ -162,7 +178,10 @@ def _own_inputs(own: Mapping[str, Entry]) -> dict[str, Any]:
             raise InputError(
                 f"the param card lacks {key}, which is entry {code} of 'Block {OWN_BLOCK}'; add it"
             )
-    return _inputs(own)
+    inputs = _inputs({key: entry for key, entry in own.items() if key != "widths"})
+    if "widths" in own:
+        inputs["widths"] = scheme_of(own["widths"])
+    return inputs
 
 
 def _compared_with_own(inputs: Mapping[str, Any], entries: Mapping[str, Entry]) -> list[str]:
@@ -174,7 +193,7 @@ def _compared_with_own(inputs: Mapping[str, Any], entries: Mapping[str, Entry]) 
         written = entry.number(key)
         own = exact(values[key])
         difference = abs(written - own)
-        rounding = _half_a_digit(written) if entry.block in ("mass", "sminputs") else 0
+        rounding = _half_a_digit(written) if entry.block in ("mass", "sminputs", "decay") else 0
         if difference > rounding + _FLOAT_ROUNDING * abs(own):
             raise InputError(
                 f"line {entry.line}: {key} is {written} here, but 'Block {OWN_BLOCK}' gives {own}; "

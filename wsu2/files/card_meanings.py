@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError
+from wsu2.files.card_operators import operator_key
+from wsu2.files.own_block import OWN_BLOCK, own_key
 from wsu2.files.slha import Entry
 
-OWN_BLOCK = "wsu2"  # holds every parameter with all its digits, in the cards that wsu2 writes
-OWN_ENTRIES = dict(enumerate(("mW", "mZ", "mH", "g", "kappa_V", "kappa_2V", "kappa_3", "kappa_4"), 1))
 WIDTHS = {24: "width_W", 23: "width_Z", 25: "width_H"}
 INVERSE_ALPHA = "1/alpha"
 
@@ -89,18 +89,12 @@ def meanings(entries: Sequence[Entry]) -> list[tuple[str, Entry]]:
         elif entry.block == "sminputs":
             key = _of_sminput(entry)
         elif entry.block == OWN_BLOCK:
-            key = _of_own(entry)
+            key = own_key(entry)
         else:
-            key = _of_coupling(entry, names)
+            key = operator_key(entry) or _of_coupling(entry, names)
         if key:
             found.append((key, entry))
     return found
-
-
-def _of_own(entry: Entry) -> str:
-    if entry.codes[0] not in OWN_ENTRIES:
-        raise InputError(f"line {entry.line}: {entry.label} is unknown; is the card from a later version?")
-    return OWN_ENTRIES[entry.codes[0]]
 
 
 def _of_particle(entry: Entry) -> str | None:

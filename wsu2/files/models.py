@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.card import Card, read_card
+from wsu2.files.card_operators import unit_slips
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden
 from wsu2.theory.reaction import Reaction
@@ -77,6 +78,7 @@ def layered_model(layers: Sequence[Layer], reaction: Reaction | None = None) -> 
             notes += _kept_keys(inputs, layer)
             inputs = overridden(inputs, layer.card.inputs if layer.card else {})
         inputs = overridden(inputs, layer.inputs)
+        notes += unit_slips(layer.inputs)
     card = layers[naming].card if layers else None
     if card is None:
         return model_from(inputs), notes
