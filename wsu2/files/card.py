@@ -16,8 +16,6 @@ from wsu2.numerics.numerals import positive_number
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import PARAMETERS, derived, exact, resolved
 
-__all__ = ["OWN_BLOCK", "OWN_ENTRIES", "Card", "parse_card", "read_card"]
-
 _SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
 _PLACES = {
     "mZ": "mZ, which is entry 23 of 'Block mass'",

@@ -10,9 +10,9 @@ from typing import IO
 import numpy as np
 
 from wsu2.errors import InputError, printable
-from wsu2.files.card import OWN_BLOCK, OWN_ENTRIES
 from wsu2.files.endings import misleading_ending
 from wsu2.files.output import whole_output
+from wsu2.files.own_block import own_block
 from wsu2.integration.events import Events
 from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical
@@ -103,8 +103,7 @@ def _card(model: Model) -> Iterator[str]:
     yield "Block sminputs"
     yield from [f"  1 {1 / (others['alpha'] or 1)!r} # 1/alpha"] * model.has_photon
     yield f"  2 {others['GF']!r} # GF"
-    yield f"Block {OWN_BLOCK} # every parameter, with all its digits"
-    yield from (f"  {code} {getattr(model, key)} # {key}" for code, key in OWN_ENTRIES.items())
+    yield from own_block(model)
 
 
 def _header(events: Events, beams: bool) -> Iterator[str]:
