@@ -22,8 +22,6 @@ LAYERS = (
     "integration",
 )
 LAYERS += ("studies", "guessing", "process", "files", "__init__", "report", "cli", "__main__")
-# Model.from_card imports the reader when it is called.
-UPWARDS = {("wsu2.theory.model", "wsu2.files.card")}
 LIBRARY_HOMES = {
     "boost_histogram": "integration",
     "click": "cli",
@@ -36,7 +34,7 @@ LIBRARY_HOMES = {
 
 
 def imports(module):
-    return {name for name in written_imports(module) if (module, name) not in UPWARDS}
+    return set(written_imports(module))
 
 
 def written_imports(module):

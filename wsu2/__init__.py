@@ -8,6 +8,7 @@ from wsu2.version import __version__
 if TYPE_CHECKING:
     from wsu2.engine.stability import Estimate
     from wsu2.errors import AccuracyWarning, InputError
+    from wsu2.files.card import model_from_card as model_from_card
     from wsu2.files.lhe_writer import write_events
     from wsu2.files.read import read
     from wsu2.files.sample import PhaseSpaceFile
@@ -39,6 +40,7 @@ __all__ = [
 _HOMES = {
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
+    "files.card": ("model_from_card",),  # for Model.from_card
     "files.lhe_writer": ("write_events",),
     "files.read": ("read",),
     "files.sample": ("PhaseSpaceFile",),

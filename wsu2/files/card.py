@@ -13,8 +13,9 @@ from wsu2.files.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
 from wsu2.files.slha import Entry, read_entries
 from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
+from wsu2.theory.model import Model, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import PARAMETERS, derived, exact, resolved
+from wsu2.theory.parameters import PARAMETERS, derived, exact, overridden, resolved, without_aliases
 
 _SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
 _PLACES = {
@@ -58,6 +59,14 @@ class Card(NamedTuple):
             raise InputError(
                 f"{place}the param card lacks {_PLACES.get(key, key)}; add it, or give {PARAMETERS[key].flag}"
             )
+
+
+def model_from_card(path: str | os.PathLike[str], **changes: Any) -> Model:
+    """What `Model.from_card` gives."""
+    card = read_card(path)
+    inputs = overridden(card.inputs, without_aliases(changes))
+    card.require_complete(inputs)
+    return model_from(inputs)
 
 
 def read_card(path: str | os.PathLike[str]) -> Card:

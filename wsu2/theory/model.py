@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import wsu2
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters
 from wsu2.theory.operators import OPERATORS
@@ -108,12 +109,8 @@ class Model:
 
         A coupling or a particle that wsu2 does not have is refused.
         """
-        from wsu2.files.card import read_card
-
-        card = read_card(path)
-        inputs = parameters.overridden(card.inputs, parameters.without_aliases(changes))
-        card.require_complete(inputs)
-        return model_from(inputs)
+        # The package finds the reader, so that the theory knows nothing of files.
+        return wsu2.model_from_card(path, **changes)
 
     def _values(self) -> tuple[Any, ...]:
         """Equal digits are equal, in whichever type they are held."""
