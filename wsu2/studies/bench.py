@@ -13,6 +13,7 @@ from wsu2.engine.batch import run_batch, run_precise, whole_lanes
 from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.kernel import backend
+from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import collision_energy, random_points
 from wsu2.numerics.precision import QUAD
@@ -108,6 +109,7 @@ def _time(job: Job, kind: str) -> Timing:
 
 def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:
     """The time of one process's full amplitude or sum."""
+    require_single_particles(setup.reaction)
     job = Job.of(setup, helicities, assembly, gauge)
     if reason := zero_reason(setup):
         raise InputError(f"{setup.reaction} has nothing to time, since {reason}")
