@@ -69,3 +69,26 @@ def test_an_undefined_value_passes_no_cut_and_is_not_left_out_of_a_histogram():
     (binning,) = parse_histograms(PROCESS.reaction, [("cos_theta(W+)", -1, 1, 2)])
     with pytest.raises(wsu2.InputError, match="undefined"):
         binning.bins(at_rest)
+
+
+def test_leptons_jets_and_missing_momentum():
+    process = wsu2.Process("u u > e+ ve mu+ vm d d", "sm")
+    momenta = process.random_points(1500, 50, seed=1)
+    e, ve, mu, vm, j1, j2 = (
+        vector.array(dict(zip(("E", "px", "py", "pz"), momenta[:, leg].T, strict=True)))
+        for leg in range(2, 8)
+    )
+    expected = {
+        "pt(l)": [e.pt, mu.pt],
+        "m(l+,l+)": [(e + mu).mass],
+        "pt(missing)": [(ve + vm).pt],
+        "m(missing)": [(ve + vm).mass],
+        "dphi(mu+,missing)": [abs(mu.deltaphi(ve + vm))],
+        "deta(j,j)": [abs(j1.deltaeta(j2))],
+        "dy(j[1],j[2])": [abs(j1.rapidity - j2.rapidity)],
+        "y(j,j)": [(j1 + j2).rapidity],
+        "shat": [np.full(50, 1500)],
+    }
+    for text, columns in expected.items():
+        found = parse_observable(process.reaction, text).values(momenta)
+        np.testing.assert_allclose(found, np.transpose(columns), rtol=1e-8, err_msg=text)

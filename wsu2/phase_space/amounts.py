@@ -25,7 +25,8 @@ def require_clear_units(observable: Observable, first: object, second: object) -
     """In '0.1 < pt(Z) < 0.2 TeV' the one unit may be meant for both ends."""
     for bare, other in ((first, second), (second, first)):
         if _unit(other) and not _unit(bare):
-            own, end = amount(observable, bare), amount(observable, other)
+            own = amount(observable, bare)
+            end = amount(observable, other)
             shared = own * float(_UNITS[_unit(other)])
             if shared != own and (shared < end) == (own < end):
                 raise InputError(

@@ -22,6 +22,14 @@ class Binning:
     edges: Floats
     is_regular: bool
 
+    @property
+    def size(self) -> int:
+        """The number of bins, with the underflow and the overflow."""
+        return len(self.edges) + 1
+
+    def of(self, subprocess: Reaction) -> "Binning":
+        return replace(self, observable=self.observable.of(subprocess))
+
     def bins(self, momenta: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """For each entry, its point and its bin, where 0 is the underflow."""
         values = self.observable.values(momenta)
@@ -46,7 +54,7 @@ def parse_histograms(reaction: Reaction, given: Any) -> tuple[Binning, ...]:
             if entry[0] in binnings:
                 raise InputError("it is asked for twice; give each observable one histogram")
             binnings[entry[0]] = Binning(
-                replace(observable, text=entry[0]), _edges(observable, entry[1:]), len(entry) == 4
+                replace(observable, text=entry[0]), _edges(observable, entry[1:]), is_regular=len(entry) == 4
             )
     return tuple(binnings.values())
 

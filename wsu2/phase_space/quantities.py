@@ -1,0 +1,66 @@
+"""The quantities that cuts and histograms can take of momenta, whose last axis is E, px, py, pz."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wsu2 import limits
+from wsu2.kinematics.points import Floats
+
+
+def pt(p: Floats) -> Floats:
+    return np.sqrt(p[..., 1] ** 2 + p[..., 2] ** 2)
+
+
+def eta(p: Floats) -> Floats:
+    return np.arcsinh(p[..., 3] / pt(p))
+
+
+def transverse_mass(p: Floats) -> Floats:
+    squared = (p[..., 0] - p[..., 3]) * (p[..., 0] + p[..., 3])
+    return np.sqrt(np.maximum(squared, pt(p) ** 2))
+
+
+def rapidity(p: Floats) -> Floats:
+    return np.arcsinh(p[..., 3] / transverse_mass(p))
+
+
+def mass(p: Floats) -> Floats:
+    return np.sqrt(np.maximum(p[..., 0] ** 2 - pt(p) ** 2 - p[..., 3] ** 2, 0))
+
+
+def delta_phi(a: Floats, b: Floats) -> Floats:
+    cross = a[..., 1] * b[..., 2] - a[..., 2] * b[..., 1]
+    dot = a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
+    return np.abs(np.arctan2(cross, dot))
+
+
+def _of_the_sum(formula: Callable[[Floats], Floats]) -> Callable[..., Floats]:
+    return lambda first, *others: formula(sum(others, first))
+
+
+class Quantity(NamedTuple):
+    formula: Callable[..., Floats]  # of the momentum of each leg that is named
+    legs: range  # how many it takes
+    in_gev: bool
+
+
+ONE = range(1, 2)
+TWO = range(2, 3)
+_ANY = range(1, limits.CROSS_SECTION_LEGS)
+_SEVERAL = range(2, limits.CROSS_SECTION_LEGS)
+
+QUANTITIES = {
+    "E": Quantity(lambda p: p[..., 0], ONE, in_gev=True),
+    "pt": Quantity(_of_the_sum(pt), _ANY, in_gev=True),
+    "eta": Quantity(eta, ONE, in_gev=False),
+    "y": Quantity(_of_the_sum(rapidity), _ANY, in_gev=False),
+    "cos_theta": Quantity(lambda p: p[..., 3] / np.hypot(pt(p), p[..., 3]), ONE, in_gev=False),
+    "m": Quantity(_of_the_sum(mass), _SEVERAL, in_gev=True),
+    "dR": Quantity(lambda a, b: np.hypot(eta(a) - eta(b), delta_phi(a, b)), TWO, in_gev=False),
+    "deta": Quantity(lambda a, b: np.abs(eta(a) - eta(b)), TWO, in_gev=False),
+    "dy": Quantity(lambda a, b: np.abs(rapidity(a) - rapidity(b)), TWO, in_gev=False),
+    "dphi": Quantity(delta_phi, TWO, in_gev=False),
+    "shat": Quantity(mass, range(1), in_gev=True),  # of all outgoing legs, which are not named
+}
