@@ -58,8 +58,7 @@ def rows(client: Client) -> Iterator[tuple[object, ...]]:
     with on_cluster(client.scheduler.address) as workers:
         for legs in (4, 5, 6, 7, 8):
             integrand = integrand_for(wsu2.Process(charged(legs)), "U" * legs, "feynman", 3000, (), (), 0.01)
-            weights = integrand.space.options.initial
-            some = tasks(integrand, (1,), 1e9, weights)[:TASKS]  # those of a long run
+            some = tasks(integrand, (1,), 1e9, integrand.first_sampling)[:TASKS]  # those of a long run
             seconds = fastest(partial(tally, integrand, some[0]))
             workers(repeated, integrand, some[:8], lambda: None)
             before = clocks()
@@ -67,7 +66,7 @@ def rows(client: Client) -> Iterator[tuple[object, ...]]:
             overheads = (clocks() - before) / len(some)
             times = (f"{1e3 * each:.2f}" for each in overheads)
             most = int(seconds / overheads.max())
-            yield charged(legs), f"{some[0].count:,}", f"{1e3 * seconds:.0f}", *times, most
+            yield charged(legs), f"{some[0].points:,}", f"{1e3 * seconds:.0f}", *times, most
 
 
 if __name__ == "__main__":

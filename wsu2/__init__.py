@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from wsu2.files.lhe_writer import write_events
     from wsu2.files.read import read
     from wsu2.files.sample import PhaseSpaceFile
-    from wsu2.integration.cross_section import CrossSection
     from wsu2.integration.events import Events
+    from wsu2.integration.results import CrossSection
     from wsu2.process import Process
     from wsu2.studies.ward import WardCheck
     from wsu2.studies.waves import PartialWaves, partial_waves
@@ -44,7 +44,7 @@ _HOMES = {
     "files.lhe_writer": ("write_events",),
     "files.read": ("read",),
     "files.sample": ("PhaseSpaceFile",),
-    "integration.cross_section": ("CrossSection",),
+    "integration.results": ("CrossSection",),
     "integration.events": ("Events",),
     "process": ("Process",),
     "studies.ward": ("WardCheck",),

@@ -29,8 +29,8 @@ from wsu2.theory.reaction import Reaction, parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
-    from wsu2.integration.cross_section import CrossSection
     from wsu2.integration.events import Events
+    from wsu2.integration.results import CrossSection
 
 REL_ERROR = 0.01
 
@@ -286,6 +286,9 @@ class Process(Setup):
         cuts: Any = (),
         histograms: Any = (),
         progress: Callable[["CrossSection"], None] | None = None,
+        polarization: Sequence[float] | None = None,
+        pdf: Any = None,
+        scale: float | str | None = None,
     ) -> "CrossSection":
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
@@ -294,11 +297,24 @@ class Process(Setup):
         `rel_error` is met, and `progress` hears of each estimate. After `time_limit` seconds, or on Ctrl-C,
         it warns and returns what it has. `scheduler` is the address of a Dask cluster. A seed fixes the
         result wherever it is computed.
+
+        `polarization` has one number from -1 to 1 for each lepton or photon beam. Protons need `pdf`: an
+        LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
+        "shat" or, by default, "ht/2".
         """
         from wsu2.integration.cross_section import chosen_seed, cross_section, integrand_for
 
         integrand = integrand_for(
-            self, self._symbols(helicities, False), gauge, sqrts, cuts, histograms, rel_error
+            self,
+            self._symbols(helicities, False),
+            gauge,
+            sqrts,
+            cuts,
+            histograms,
+            rel_error,
+            polarization=polarization,
+            pdf=pdf,
+            scale=scale,
         )
         return cross_section(
             integrand, chosen_seed(seed), time_limit, thread_count(jobs), scheduler, progress
@@ -317,6 +333,9 @@ class Process(Setup):
         jobs: int | None = None,
         scheduler: str | None = None,
         progress: Callable[["CrossSection"], None] | None = None,
+        polarization: Sequence[float] | None = None,
+        pdf: Any = None,
+        scale: float | str | None = None,
     ) -> Iterator["Events"]:
         """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
 
@@ -325,7 +344,18 @@ class Process(Setup):
         from wsu2.integration import events
         from wsu2.integration.cross_section import chosen_seed, integrand_for
 
-        integrand = integrand_for(self, self._symbols(helicities, False), gauge, sqrts, cuts, (), rel_error)
+        integrand = integrand_for(
+            self,
+            self._symbols(helicities, False),
+            gauge,
+            sqrts,
+            cuts,
+            (),
+            rel_error,
+            polarization=polarization,
+            pdf=pdf,
+            scale=scale,
+        )
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
         return events.event_stream(
@@ -335,7 +365,7 @@ class Process(Setup):
     def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> "Events":
         """The events of `event_stream`, with the same keywords, all at once.
 
-        `.momenta` has the shape (count, n, 4), in GeV, and `.helicities` the shape (count, n).
+        `.momenta` has the shape (count, n, 4), in GeV, and `.pdg` and `.helicities` the shape (count, n).
         """
         from wsu2.integration.events import joined
 

@@ -8,7 +8,8 @@ import pytest
 from support import document, reference, refusal, run
 
 import wsu2
-from wsu2.integration import integrand
+from wsu2.integration import integrand, matrix_element
+from wsu2.integration.cross_section import integrand_for
 from wsu2.phase_space.options import Options
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")
@@ -77,7 +78,7 @@ def test_adapting_the_channels_saves_points(monkeypatch):
 def test_random_polarizations_give_the_helicity_sum(monkeypatch):
     process, found = wsu2.Process("W+ A -> W+ Z H", "sm"), []
     for least_states in (10**6, 2):
-        monkeypatch.setattr(integrand, "_RANDOM_FROM", least_states)
+        monkeypatch.setattr(matrix_element, "_RANDOM_FROM", least_states)
         found.append(process.cross_section(700, "UUT+0", rel_error=3e-3, seed=1))
     assert found[0].cross_section_pb != found[1].cross_section_pb
     assert pull(found[0], found[1].cross_section_pb, found[1].error_pb) < 3
@@ -241,7 +242,7 @@ def test_a_polarized_cross_section_that_vanishes_is_zero(helicities, gauge):
 
 def test_a_tiny_cross_section_is_not_taken_for_zero():
     process = wsu2.Process("A A -> W+ W-", "sm")
-    assert not integrand.Integrand(process, "++--", "unitary", 1e6, (), (), 0.01).vanishes()
+    assert not integrand_for(process, "++--", "unitary", 1e6, (), (), 0.01).contributions[0].vanishes()
 
 
 def test_summed_colours_of_the_beams_are_averaged():
@@ -255,9 +256,9 @@ def test_no_two_tasks_share_their_random_numbers(monkeypatch):
     draws = []
     weighted = integrand.Integrand.weighted
 
-    def watched(self, weights, random, *rest):
+    def watched(self, sampling, random, *rest, **keywords):
         draws.append(copy.deepcopy(random).random())
-        return weighted(self, weights, random, *rest)
+        return weighted(self, sampling, random, *rest, **keywords)
 
     monkeypatch.setattr(integrand.Integrand, "weighted", watched)
     for seed in (1, 2):

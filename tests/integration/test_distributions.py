@@ -52,12 +52,12 @@ def test_a_histogram_is_in_the_units_of_the_cuts():
 
 
 def test_a_function_cuts_as_its_text_does():
-    def hard(momenta):
-        passing = np.hypot(momenta[:, 3, 1], momenta[:, 3, 2]) > 50
+    def soft(momenta):
+        passing = np.hypot(momenta[:, 3, 1], momenta[:, 3, 2]) < 200
         momenta[:] = 0  # that must do no harm
         return passing
 
-    text, function = (ZA.cross_section(1000, cuts=[cut], seed=1) for cut in (CUTS[0], hard))
+    text, function = (ZA.cross_section(1000, cuts=[cut], seed=1) for cut in ("pt(A) < 200", soft))
     assert error(function.cross_section_pb, text.cross_section_pb) < 1e-12
     with pytest.raises(wsu2.InputError, match="one boolean for each point"):
         ZA.cross_section(1000, cuts=lambda momenta: momenta[:, 2, 0])

@@ -70,7 +70,7 @@ def test_a_helicity_is_physical_and_belongs_to_its_own_momenta(convention):
 def test_weights_above_the_assumed_maximum_bias_nothing_and_are_told(monkeypatch):
     process, edges = wsu2.Process("A A -> W+ W- Z", "sm"), [0, 50, 100, 200, 300, 500]
     exact = process.cross_section(1000, histograms=[("pt(Z)", edges)], rel_error=3e-3, seed=1)
-    monkeypatch.setattr(unweighting, "_most_weight", lambda found: 0.7 * found.sums[0] / found.points)
+    monkeypatch.setattr(unweighting, "_most_weight", lambda found: 0.7 * found.totals[0] / found.points)
     with pytest.warns(wsu2.AccuracyWarning, match="repeat a point"):
         events = process.events(1000, 60_000, seed=2)
     assert events.repeated == (events.momenta[1:] == events.momenta[:-1]).all(axis=(1, 2)).sum() > 10_000

@@ -123,7 +123,7 @@ def test_the_fingerprint_covers_all_that_runs_while_a_kernel_is_traced(monkeypat
     for gauge in GAUGES:
         backend.quick(gauge)
     integrand = integrand_for(wsu2.Process("Z Z -> Z Z"), "LLLL", "feynman", 500, (), (), 0.1)
-    integrand.weighted(integrand.space.options.initial, np.random.default_rng(1), 2, False)
+    list(integrand.weighted(integrand.first_sampling, np.random.default_rng(1), 2, False))
     assert names >= wanted
     own = [file for file in map(Path, files) if file.is_relative_to(PACKAGE)]
     folders = {file.relative_to(PACKAGE).parts[0] for file in own}

@@ -28,24 +28,42 @@ run = options.together(
         show_default=True,
         help="Integrate until the standard error is this share of the cross section.",
     ),
+    click.option(
+        "--polarization",
+        nargs=2,
+        metavar="P1 P2",
+        help="The longitudinal polarization of each lepton or photon beam, from -1 to 1.",
+    ),
+    click.option(
+        "--pdf",
+        metavar="SET[/N]",
+        help="For protons: an LHAPDF set, by its folder or its name in LHAPDF_DATA_PATH, and its member.",
+    ),
+    click.option(
+        "--scale", metavar="GEV|shat|ht/2", help="For protons: the factorization scale.  [default: ht/2]"
+    ),
     options.seed,
     click.option(
         "--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster, not in local threads."
     ),
     options.gauge,
     options.jobs,
-    options.gathered("run", dict, ("cuts", "rel_error", "seed", "scheduler", "gauge", "jobs")),
+    options.gathered(
+        "run",
+        dict,
+        ("cuts", "rel_error", "polarization", "pdf", "scale", "seed", "scheduler", "gauge", "jobs"),
+    ),
 )
 
 
 def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
     """The process, its one helicity configuration, and notes on the model."""
-    (process, (symbols, *others), _), remarks = chosen_by(settings)
-    if others:
+    (process, configurations, _), remarks = chosen_by(settings)
+    if len(configurations) > 1:
         raise InputError(
             "--helicities: a cross section takes one configuration; T and U sum over a leg's states"
         )
-    return process, symbols, remarks
+    return process, configurations[0], remarks
 
 
 def showing(
@@ -55,6 +73,7 @@ def showing(
 
     def show(so_far: wsu2.CrossSection) -> None:
         wanted = float(real_text(rel_error)) * so_far.cross_section_pb
-        update(description=str(so_far), completed=done + min((wanted / (so_far.error_pb or 1)) ** 2, 0.99))
+        share_done = (wanted / so_far.error_pb) ** 2 if so_far.error_pb else 0
+        update(description=str(so_far), completed=done + min(share_done, 0.99))
 
     return show

@@ -8,6 +8,7 @@ import click
 import wsu2
 from wsu2.cli import collisions, notes, options
 from wsu2.cli.streams import tell
+from wsu2.integration.results import estimate_text
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import label
 
@@ -39,21 +40,27 @@ def events(
       wsu2 events 'A A -> W+ W- Z' --model sm --sqrts 1000 --count 100 --seed 1 --output events.lhe.gz
     """
     process, symbols, remarks = collisions.chosen(settings)
-    total, written, repeated = wsu2.CrossSection(0, 0, 0, False, 0), 0, 0
+    last = None
+    written = 0
+    repeated = 0
 
     def counted(stream: Iterator[wsu2.Events]) -> Iterator[wsu2.Events]:
-        nonlocal total, written, repeated
-        for piece in stream:
-            total = wsu2.CrossSection(piece.cross_section_pb, piece.error_pb, 0, True, piece.seed)
-            written, repeated = written + len(piece), repeated + piece.repeated
+        nonlocal last, written, repeated
+        for last in stream:
+            written += len(last)
+            repeated += last.repeated
             update(description="events", total=int(count), completed=written)
-            yield piece
+            yield last
 
     with progress("starting", 1) as update:
         show = collisions.showing(update, run["rel_error"])
         stream = process.event_stream(sqrts, count, label(symbols), progress=show, **run)
         wsu2.write_events(output, counted(stream), beams=beams)
-    made = f"{written:,} event{'s' * (written > 1)}"
-    repeats = f"; {repeated:,} repeat a point whose weight was above the assumed maximum" * bool(repeated)
-    tell("note", f"{made} with the seed {total.seed}; the cross section is {total}{repeats}")
-    notes.tell_notes([*remarks, *notes.on_models([process], "table")])
+    assert last is not None
+    made = "1 event" if written == 1 else f"{written:,} events"
+    total = estimate_text(last.cross_section_pb, last.error_pb)
+    summary = f"{made} with the seed {last.seed}; the cross section is {total}"
+    if repeated:
+        summary += f"; {repeated:,} repeat a point whose weight was above the assumed maximum"
+    tell("note", summary)
+    notes.tell_notes([*remarks, *last.notes, *notes.on_models([process], "table")])

@@ -1,10 +1,12 @@
 """wsu2 xsec"""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+import wsu2
 from wsu2.cli import collisions, notes, options
 from wsu2.cli.streams import results_and_figure_to, tell
 from wsu2.errors import InputError
@@ -15,6 +17,8 @@ from wsu2.report import cross_section as report
 from wsu2.report.cross_section_plots import draw_cross_sections
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import label
+
+_LEAST_SECONDS = 1e-3
 
 
 @click.command(cls=options.WithEnergyRange)
@@ -59,32 +63,51 @@ def xsec(
     if plot and len(energies) == 1 and not histograms:
         raise InputError("--plot has nothing to draw; add a --histogram, or give --sqrts a range")
     seconds = None if time_limit is None else float(positive_number("the time limit", time_limit))
-    run["seed"], results, start = chosen_seed(run["seed"]), {}, time.monotonic()
+    run["seed"] = chosen_seed(run["seed"])
     with (
         results_and_figure_to(output, plot) as (sink, figure),
         progress("starting", len(energies)) as update,
     ):
-        for done, energy in enumerate(energies):
-            share = seconds and max(
-                1e-3, (seconds - (time.monotonic() - start) * bool(done)) / (len(energies) - done)
+
+        def at_energy(done: int, time_limit: float | None) -> wsu2.CrossSection:
+            show = collisions.showing(update, run["rel_error"], done)
+            return process.cross_section(
+                energies[done],
+                label(symbols),
+                histograms=histograms,
+                time_limit=time_limit,
+                progress=show,
+                **run,
             )
-            began, show = time.monotonic(), collisions.showing(update, run["rel_error"], done)
-            results[energy] = result = process.cross_section(
-                energy, label(symbols), histograms=histograms, time_limit=share, progress=show, **run
-            )
-            if (
-                not result.finished
-                and not (share and time.monotonic() - began > share)
-                and energy != energies[-1]
-            ):
-                tell("warning", f"the energies above {energy:.10g} GeV were left out")
-                break
-        found = report.Collisions(process, symbols, results, len(energies) > 1)
+
+        results = _at_each_energy(at_energy, energies, seconds)
+        found = report.Collisions(process, symbols, results, is_range=len(energies) > 1)
         if form == "table":
             sink.write(report.as_table(found, sink.width))
         else:
             sink.write(report.as_json(found) if form == "json" else report.as_csv(found))
         if figure:
             draw_cross_sections(found, *figure)
+        own_notes = [note for result in results.values() for note in result.notes]
         pole = notes.on_higgs_pole(process, energies[0], energies[-1])
-        notes.tell_notes([*remarks, *pole, *notes.on_models([process], form)])
+        notes.tell_notes([*remarks, *own_notes, *pole, *notes.on_models([process], form)])
+
+
+def _at_each_energy(
+    at_energy: Callable[[int, float | None], wsu2.CrossSection], energies: list[float], seconds: float | None
+) -> dict[float, wsu2.CrossSection]:
+    """The energies that remain share the time that remains. Any other stop than that leaves them out."""
+    results = {}
+    start = time.monotonic()
+    for done, energy in enumerate(energies):
+        began = time.monotonic()
+        own_limit = None
+        if seconds is not None:
+            spent = began - start if done else 0
+            own_limit = max(_LEAST_SECONDS, (seconds - spent) / (len(energies) - done))
+        results[energy] = at_energy(done, own_limit)
+        is_out_of_time = own_limit is not None and time.monotonic() - began > own_limit
+        if not results[energy].finished and not is_out_of_time and energy != energies[-1]:
+            tell("warning", f"the energies above {energy:.10g} GeV were left out")
+            break
+    return results

@@ -7,18 +7,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from typing import IO
 
-import numpy as np
-
 from wsu2.errors import InputError, printable
 from wsu2.files.endings import misleading_ending
+from wsu2.files.lhe_events import escaped, events_text
 from wsu2.files.output import whole_output
 from wsu2.files.own_block import own_block
 from wsu2.integration.events import Events
+from wsu2.integration.parton_densities import PROTON
 from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical
-from wsu2.theory.model import Model
 from wsu2.theory.parameters import derived
-from wsu2.theory.reaction import PDG_CODES
+from wsu2.theory.particles import PARTICLES
+from wsu2.theory.setup import Setup
+from wsu2.theory.widths import width_scheme
 from wsu2.version import __version__
 
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;"})
@@ -45,7 +46,8 @@ def write_events(
 def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool) -> None:
     packed = name.lower().endswith(".gz")
     with gzip.GzipFile("", "wb", 1, stream, mtime=0) if packed else nullcontext(stream) as target:
-        count = repeated = 0
+        count = 0
+        repeated = 0
         first = None
         seeds = set()
         for piece in pieces:
@@ -54,8 +56,9 @@ def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool
                 target.write("\n".join(_header(piece, beams)).encode() + b"\n")
             _require_same_run(first, piece)
             seeds.add(piece.seed)
-            target.write(_events_text(piece).encode())
-            count, repeated = count + len(piece), repeated + piece.repeated
+            target.write(events_text(piece).encode())
+            count += len(piece)
+            repeated += piece.repeated
         if not count:
             raise InputError("there are no events to write")
         target.write(
@@ -75,6 +78,10 @@ def _description(events: Events) -> dict[str, object]:
         "models": setup.model,
         "helicities": physical(setup.reaction, setup.convention, events.asked_helicities),
         "cuts": {"".join(cut.split()) for cut in events.cuts},
+        "polarizations": events.polarization,
+        "parton densities": events.pdf,
+        "scales": events.scale,
+        "weights": list(events.weights),
     }
 
 
@@ -92,63 +99,71 @@ def _require_same_run(first: Events, piece: Events) -> None:
         )
 
 
-def _card(model: Model) -> Iterator[str]:
-    """It has no DECAY lines, since a shower takes a particle of zero width for a stable one."""
+def _card(setup: Setup) -> Iterator[str]:
+    model = setup.model
     others = derived(model.mW, model.mZ, model.g)
+    bosons = [PARTICLES[name] for name in ("Z", "W+", "H")]
     yield "Block mass"
-    yield from (
-        f"  {PDG_CODES[name]} {getattr(model, key)} # {key}"
-        for name, key in (("Z", "mZ"), ("W+", "mW"), ("H", "mH"))
-    )
+    yield from (f"  {boson.pdg} {getattr(model, str(boson.mass))} # {boson.mass}" for boson in bosons)
     yield "Block sminputs"
-    yield from [f"  1 {1 / (others['alpha'] or 1)!r} # 1/alpha"] * model.has_photon
+    if model.has_photon:
+        yield f"  1 {1 / others['alpha']!r} # 1/alpha"
     yield f"  2 {others['GF']!r} # GF"
+    for boson in bosons:
+        width = getattr(model, str(boson.width))
+        if width and width_scheme(setup) != "none":  # a shower takes a width of 0 for a stable particle
+            yield f"DECAY {boson.pdg} {width} # {boson.width}"
     yield from own_block(model)
 
 
+def _facts(events: Events) -> Iterator[tuple[str, str]]:
+    setup = events.process
+    yield "process", str(setup.reaction)
+    yield "model", setup.model.name
+    yield "sqrts", f"{events.sqrts!r} GeV"
+    yield "helicities", f"{label(events.asked_helicities)}, in the {setup.convention} convention"
+    if any(events.polarization):
+        yield "polarization", "{!r} {!r}".format(*events.polarization)
+    if events.pdf is not None:
+        yield "pdf", events.pdf
+        yield "scale", f"{events.scale!r} GeV" if isinstance(events.scale, float) else str(events.scale)
+    for cut in events.cuts:
+        yield "cut", cut
+    yield "seed", str(events.seed)
+    yield "weights", "each is the cross section in pb, so that they average to it"
+    if events.weights:
+        yield "further weights", "for sums over helicities; the spins are those of the central model"
+    if events.pdf is None:
+        yield "spins", "physical helicities of the momenta as written, in the centre-of-mass frame"
+    else:
+        yield "spins", "physical helicities in the partons' centre-of-mass frame"
+
+
 def _header(events: Events, beams: bool) -> Iterator[str]:
-    reaction, model = events.process.reaction, events.process.model
     yield '<LesHouchesEvents version="3.0">\n<header>\n<wsu2>'
-    facts = [
-        ("process", str(reaction)),
-        ("model", model.name),
-        ("sqrts", f"{events.sqrts!r} GeV"),
-        ("helicities", f"{label(events.asked_helicities)}, in the {events.process.convention} convention"),
-        *(("cut", cut) for cut in events.cuts),
-        ("seed", str(events.seed)),
-        ("weights", "each is the cross section in pb, so that they average to it"),
-        ("spins", "physical helicities of the momenta as written, in the centre-of-mass frame"),
-    ]
-    yield from (f"{name}: {printable(text).translate(_ESCAPES)}" for name, text in facts)
-    yield from ("</wsu2>", "<slha>", *_card(model), "</slha>", "</header>", "<init>")
-    codes = [PDG_CODES[name] * beams for name in reaction.names[:2]]
-    first, second = (math.hypot(float(mass), _beam_momentum(events)) for mass in reaction.masses(model)[:2])
-    yield f"{codes[0]} {codes[1]} {first:.16e} {second:.16e} 0 0 0 0 {_MEAN_WEIGHT} 1"
+    yield from (f"{name}: {printable(text).translate(_ESCAPES)}" for name, text in _facts(events))
+    yield from ("</wsu2>", "<slha>", *_card(events.process), "</slha>")
+    if events.weights:
+        yield "<initrwgt>\n<weightgroup name='wsu2'>"
+        yield from (f"<weight id='{escaped(name)}'>{escaped(name)}</weight>" for name in events.weights)
+        yield "</weightgroup>\n</initrwgt>"
+    yield "</header>"
+    yield from _init(events, beams)
+
+
+def _init(events: Events, beams: bool) -> Iterator[str]:
+    """All subprocesses stand as one process, whose number is 1."""
+    reaction = events.process.reaction
+    codes = [PROTON if particle.name == "p" else particle.pdg for particle in reaction.particles[:2]]
+    if not beams:
+        codes = [0, 0]
+    masses = [float(mass) for mass in reaction.masses(events.process.model)[:2]]
+    momentum = float(two_body_momentum(events.sqrts, *masses))
+    energies = " ".join(f"{math.hypot(mass, momentum):.16e}" for mass in masses)
+    scheme = width_scheme(events.process)
+    widths = "no" if scheme == "none" else scheme
+    yield "<init>"
+    yield f"{codes[0]} {codes[1]} {energies} 0 0 {events.pdf_id} {events.pdf_id} {_MEAN_WEIGHT} 1"
     yield f"{events.cross_section_pb:.10e} {events.error_pb:.10e} {events.cross_section_pb:.10e} 1"
-    yield f'<generator name="wsu2" version="{__version__}">tree level, no widths</generator>\n</init>'
-
-
-def _beam_momentum(events: Events) -> float:
-    return float(
-        two_body_momentum(events.sqrts, *map(float, events.process.reaction.masses(events.process.model)[:2]))
-    )
-
-
-def _events_text(events: Events) -> str:
-    """The scale is sqrt(s), and there is no strong coupling, colour flow or lifetime."""
-    reaction, model = events.process.reaction, events.process.model
-    alpha = derived(model.mW, model.mZ, model.g)["alpha"]
-    lines = [
-        "<event>",
-        f"{reaction.size} 1 {events.cross_section_pb:+.10e} {events.sqrts:.10e} {alpha:.10e} 0.0",
-    ]
-    for leg, (name, mass) in enumerate(zip(reaction.names, reaction.masses(model), strict=True)):
-        family = "-1 0 0" if leg < 2 else " 1 1 2"
-        lines.append(f"{PDG_CODES[name]:4} {family} 0 0 %r %r %r %r {float(mass)!r} 0.0 %.1f")
-    form = "\n".join([*lines, "</event>\n"])
-    numbers = np.concatenate(
-        [events.momenta[..., [1, 2, 3, 0]] + 0.0, events.helicities[..., np.newaxis]], axis=2
-    )
-    return "".join(
-        [form % tuple(event) for event in numbers.reshape(len(events), 5 * reaction.size).tolist()]
-    )
+    yield f'<generator name="wsu2" version="{__version__}">tree level, {widths} widths</generator>'
+    yield "</init>"

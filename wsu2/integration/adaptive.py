@@ -1,17 +1,20 @@
-"""Adapt the channels' weights in rounds, and then integrate with fixed weights until an error is met.
+"""Adapt the sampling in rounds, and then integrate with a fixed one until an error is met.
 
-Only the last stage counts, and its points all have one distribution, so nothing biases their mean.
+Only the last stage counts, and its points all have one distribution, so nothing biases their mean. The
+weights of channels follow Kleiss and Pittau, Comput. Phys. Commun. 83 (1994) 141.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from functools import reduce
 from operator import add
 from typing import NamedTuple
 
+import numpy as np
+
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
-from wsu2.integration.integrand import Integrand
+from wsu2.integration.integrand import Integrand, Sampling
 from wsu2.integration.tally import Tally, Task
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.precision import DOUBLE
@@ -20,11 +23,14 @@ _WARM_UP_ROUNDS = 6
 _FIRST_POINTS = 250  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
 _LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
+_ENOUGH_ZEROS = 10_000  # points of the weight 0, after which the result is 0
+_EQUAL_SHARE = 0.1  # of the points go to all contributions alike, so that none starves
+_KEPT_SHARE = 0.2  # of the contributions' shares stay as they were, against chance
 _MERE_ROUNDING = 1e-3  # a sum with this share of rounding may be an exact zero
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
-_TASK_POINTS = range(512, 16384)
+_TASK_POINTS = range(512, 16384)  # the least is for each contribution
 _TASKS = range(16, 2048)  # of a round
 
 
@@ -34,110 +40,165 @@ class ExactZero(Exception):
 
 class Step(NamedTuple):
     tally: Tally
-    weights: Floats
+    sampling: Sampling
     points: int  # with those of the warm-up
-    error: float  # of the mean weight, rounding included
+    errors: Floats  # of each model's mean weight, rounding included
     finished: bool
 
 
-def tasks(integrand: Integrand, key: tuple[int, ...], points: float, weights: Floats) -> list[Task]:
+def task_points(integrand: Integrand, round_points: float) -> int:
+    """Each contribution has a cost for each task, so more of them take larger tasks."""
+    parts = len(integrand.contributions)
+    in_time = max(16, _TASK_SECONDS / integrand.seconds)
+    most = max(min(_TASK_POINTS.stop, in_time), min(_TASK_POINTS.start, in_time) * parts)
+    wanted = max(_TASK_POINTS.start * parts, round_points / _TASKS.start)
+    return 16 * math.ceil(min(most, wanted) / 16)
+
+
+def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: Sampling) -> list[Task]:
     """A round of about that many points. Its tasks depend on nothing else, so neither does its result."""
-    largest = min(_TASK_POINTS.stop, max(16, _TASK_SECONDS / integrand.seconds))
-    size = 16 * math.ceil(min(largest, max(_TASK_POINTS.start, points / _TASKS.start)) / 16)
-    return [Task((*key, at), size, weights) for at in range(min(_TASKS.stop, math.ceil(points / size)))]
+    size = task_points(integrand, points)
+    return [Task((*key, at), size, sampling) for at in range(min(_TASKS.stop, math.ceil(points / size)))]
 
 
-def _rounding(integrand: Integrand, found: Tally) -> float:
-    """Near threshold the volume of phase space is a power of a small difference, which float64 rounds."""
-    reaction, sqrts = integrand.setup.reaction, integrand.sqrts
-    kinetic = sqrts - reaction.threshold(integrand.setup.model)
-    return float(found.rounding + found.sums[0] * 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic)
-
-
-def _require_phase_space(integrand: Integrand, found: Tally) -> None:
-    if found.accepted or found.points < limits.CUT_TRIALS:
-        return
-    closed = [cut.text for cut, passed in zip(integrand.cuts, found.passed, strict=True) if not passed]
-    which = f"the cut {quoted(closed[0])} leaves" if closed else "together the cuts leave"
-    raise InputError(
-        f"at sqrt(s) = {integrand.sqrts:.10g} GeV {which} no phase space, or too little to find: "
-        f"none of {found.points:,} points passed; loosen {'it' if closed else 'them'}"
+def _adapted(integrand: Integrand, sampling: Sampling, found: Tally) -> Sampling:
+    """Each contribution, and each of its options, moves towards its share of the sum and of the variance."""
+    weights = tuple(
+        contribution.space.options.adapted(own, *part.by_option) if part.guide[0] else own
+        for contribution, own, part in zip(
+            integrand.contributions, sampling.weights, found.parts, strict=True
+        )
     )
+    sums, squares = np.array([part.guide for part in found.parts]).T
+    spreads = np.sqrt(squares * sampling.shares)
+    shares = sampling.shares
+    if spreads.any():
+        wanted = (sums / sums.sum() + spreads / spreads.sum()) / 2
+        shares = (1 - _KEPT_SHARE - _EQUAL_SHARE) * wanted + _KEPT_SHARE * shares + _EQUAL_SHARE / len(shares)
+    return Sampling(shares, weights, sampling.importance)
 
 
-def _still_needed(integrand: Integrand, step: Step) -> float:
-    """The points that would finish the integration, over those of this estimate."""
-    found = step.tally
-    if not found.sums[0]:
-        return 2.0
-    error = step.error * found.points / (integrand.rel_error * found.sums[0])
-    return float(max(error * error, _LEAST_EFFECTIVE / found.effective_points))
+def _rounding(integrand: Integrand, found: Tally) -> Floats:
+    """Near threshold the volume of phase space is a power of a small difference, which float64 rounds."""
+    reaction = integrand.setup.reaction
+    sqrts = integrand.beams.sqrts
+    kinetic = sqrts - reaction.threshold(integrand.setup.model)
+    of_volume = 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic
+    return np.asarray(found.sum_of("rounding") + np.abs(found.totals) * of_volume)
+
+
+def _errors(integrand: Integrand, found: Tally) -> Floats:
+    """Of each model's sum."""
+    return np.hypot(np.sqrt(found.sum_of("variances")[:, 0]), _rounding(integrand, found))
+
+
+def _still_needed(integrand: Integrand, found: Tally) -> float:
+    """The points that would finish the integration, over those of this tally."""
+    totals = found.totals
+    held = totals > 0
+    if not held.any():
+        return 0.0 if found.accepted > _ENOUGH_ZEROS else 2.0
+    errors = _errors(integrand, found)[held] / (integrand.rel_error * totals[held])
+    return float(max((errors**2).max(), _LEAST_EFFECTIVE / found.effective_points[held].min()))
+
+
+class _Integration:
+    def __init__(self, integrand: Integrand, seed: int, run: Callable[[Sequence[Task]], list[Tally]]) -> None:
+        self.integrand = integrand
+        self.seed = seed
+        self.run = run
+        self.sampling = integrand.first_sampling
+        self.points = 0
+        self.rounds = 0
+
+    def more(self, size: float, *before: Tally) -> Tally:
+        self.rounds += 1
+        found = self.run(tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling))
+        self.points += sum(each.points for each in found)
+        return reduce(add, [*before, *found])
+
+    def step(self, found: Tally, finished: bool = False) -> Step:
+        errors = _errors(self.integrand, found) / found.points
+        return Step(found, self.sampling, self.points, errors, finished)
+
+    def enough_to_adapt(self, size: float) -> Generator[Step, None, Tally]:
+        found = self.more(size)
+        while found.accepted < _LEAST_ACCEPTED:
+            _require_phase_space(self.integrand, found)
+            if found.accepted:
+                yield self.step(found)
+            found = self.more(min(3 * found.points, limits.CUT_TRIALS / 2), found)
+        return found
+
+    def warm_up(self) -> Generator[Step, None, float]:
+        """It returns the size of the first round that counts."""
+        integrand = self.integrand
+        legs = integrand.setup.reaction.size - 2
+        spread = math.sqrt(len(integrand.contributions))  # a few of them make most of the sum
+        size = _FIRST_POINTS * legs * legs * spread
+        for done in range(_WARM_UP_ROUNDS + 2 * (legs - 2)):
+            found = yield from self.enough_to_adapt(size)
+            if done == 0 and _is_zero(integrand, found):
+                raise ExactZero
+            _require_little_rounding(integrand, found, share_of_error=100)  # few points tell only so much
+            yield self.step(found)
+            self.sampling = _adapted(integrand, self.sampling, found)
+            needed = _still_needed(integrand, found)
+            if done >= _WARM_UP_ROUNDS - 1 and needed <= 1:  # more would cost more than it saves
+                break
+            size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
+        # A run that stops as soon as its error looks small favours samples that lack their large weights. So
+        # the first round is made large enough to finish, where that is quick.
+        wanted = 1.5 * found.points * needed
+        return max(2 * size, min(wanted, 10 * size), _TASKS.start * _TASK_POINTS.start)
+
+    def steps(self) -> Iterator[Step]:
+        size = yield from self.warm_up()
+        found = self.more(size)
+        while (needed := _still_needed(self.integrand, found)) > 1:
+            if found.accepted:
+                yield self.step(found)
+            _require_little_rounding(self.integrand, found, share_of_error=0.9)
+            missing = 1.05 * needed - 1
+            found = self.more(found.points * min(max(missing, 0.1), _GROWTH), found)
+        yield self.step(found, finished=True)
 
 
 def integrate(
     integrand: Integrand, seed: int, run: Callable[[Sequence[Task]], list[Tally]]
 ) -> Iterator[Step]:
     """The estimate after each round in which some point has passed the cuts."""
-    weights, points, rounds = integrand.space.options.initial, 0, 0
+    return _Integration(integrand, seed, run).steps()
 
-    def more(size: float, *before: Tally) -> Tally:
-        nonlocal points, rounds
-        found = run(tasks(integrand, (seed, 0, rounds := rounds + 1), size, weights))
-        points += sum(each.points for each in found)
-        return reduce(add, [*before, *found])
 
-    def step(found: Tally, counts: bool) -> Step:
-        error = math.hypot(math.sqrt(found.variances[0]), _rounding(integrand, found))
-        is_known = found.effective_points >= _LEAST_EFFECTIVE or (
-            found.accepted > 10_000 and not found.sums[0]
-        )
-        return Step(
-            found,
-            weights,
-            points,
-            error / found.points,
-            counts and is_known and error <= integrand.rel_error * found.sums[0],
-        )
+def _is_zero(integrand: Integrand, found: Tally) -> bool:
+    looks_zero = (found.sum_of("rounding") >= _MERE_ROUNDING * np.abs(found.totals)).all()
+    return bool(looks_zero) and all(each.vanishes() for each in integrand.contributions)
 
-    legs = integrand.setup.reaction.size - 2
-    size = float(_FIRST_POINTS * legs * legs)
-    for done in range(_WARM_UP_ROUNDS + 2 * (legs - 2)):
-        found = more(size)
-        while found.accepted < _LEAST_ACCEPTED:
-            _require_phase_space(integrand, found)
-            yield from [step(found, False)] * bool(found.accepted)
-            found = more(min(3 * found.points, limits.CUT_TRIALS / 2), found)
-        if done == 0 and found.rounding >= _MERE_ROUNDING * found.sums[0] and integrand.vanishes():
-            raise ExactZero
-        _require_little_rounding(integrand, found, 100)  # only a hopeless run is told from so few points
-        yield step(found, False)
-        weights = integrand.space.options.adapted(weights, *found.by_option)
-        if done >= _WARM_UP_ROUNDS - 1 and step(found, True).finished:  # more would cost more than it saves
-            break
-        size = min(1.5 * size, _ROUND_SECONDS / integrand.seconds)
-    # A run that stops as soon as its error looks small favours samples that lack their large weights. So the
-    # first round is made large enough to finish, where that is quick.
-    wanted = 1.5 * found.points * _still_needed(integrand, step(found, False))
-    last = step(more(max(2 * size, min(wanted, 10 * size), _TASKS.start * _TASK_POINTS.start)), True)
-    while not last.finished:
-        found = last.tally
-        yield from [last] * bool(found.accepted)
-        _require_little_rounding(integrand, found, 0.9)
-        missing = 1.05 * _still_needed(integrand, last) - 1
-        last = step(more(found.points * min(max(missing, 0.1), _GROWTH), found), True)
-    yield last
+
+def _require_phase_space(integrand: Integrand, found: Tally) -> None:
+    if found.accepted or found.points < limits.CUT_TRIALS:
+        return
+    closed = [cut for cut, passed in zip(integrand.cuts, found.sum_of("passed"), strict=True) if not passed]
+    which = f"the cut {quoted(closed[0].text)} leaves" if closed else "together the cuts leave"
+    raise InputError(
+        f"at sqrt(s) = {integrand.beams.sqrts:.10g} GeV {which} no phase space, or too little to find: "
+        f"none of {found.points:,} points passed; loosen {'it' if closed else 'them'}"
+    )
 
 
 def _require_little_rounding(integrand: Integrand, found: Tally, share_of_error: float) -> None:
-    rounding = _rounding(integrand, found)
-    if rounding > share_of_error * integrand.rel_error * found.sums[0]:
-        asked_for_it = (
-            integrand.job.gauge == "unitary"
-            and found.rounding > rounding / 2
-            and integrand.gauge == "unitary"
-        )
-        mend = "use the Feynman gauge" if asked_for_it else "allow a larger error, or change sqrts"
-        raise InputError(
-            f"rounding may be {rounding / found.sums[0]:.0e} of this cross section, which is too much for a "
-            f"relative error of {integrand.rel_error:g}; {mend}"
-        )
+    totals = found.totals
+    held = totals > 0
+    shares = _rounding(integrand, found)[held] / totals[held]
+    if not (shares > share_of_error * integrand.rel_error).any():
+        return
+    is_from_amplitudes = (found.sum_of("rounding")[held] / totals[held]).max() > shares.max() / 2
+    if integrand.gauge == "unitary" and is_from_amplitudes:
+        mend = "use the Feynman gauge"
+    else:
+        mend = "allow a larger error, or change sqrts"
+    raise InputError(
+        f"rounding may be {shares.max():.0e} of this cross section, which is too much for a "
+        f"relative error of {integrand.rel_error:g}; {mend}"
+    )

@@ -45,7 +45,8 @@ def _run_task(code: str, work: Work, token: str, packed: bytes, task: Task) -> A
             integrand = pickle.loads(packed)
         except Exception as error:
             raise InputError(
-                f"a worker cannot load a cut: {_words(error)}; install its module for every worker"
+                f"a worker cannot load a cut or a pdf object: {_words(error)}; "
+                "install its module for every worker"
             ) from None
         _known.clear()
         _known[token] = integrand
@@ -79,7 +80,8 @@ def _pickled(value: object) -> bytes:
         return bytes(cloudpickle.dumps(value))
     except Exception as error:
         raise InputError(
-            f"a cut cannot be sent to the cluster: {_words(error)}; let it use only what can be pickled"
+            f"a pdf object or a cut cannot be sent to the cluster: {_words(error)}; "
+            "let it use only what can be pickled, and give parton densities by their name or folder"
         ) from None
 
 

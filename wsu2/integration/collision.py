@@ -12,7 +12,7 @@ from wsu2.theory.setup import Setup
 
 
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
-    reaction, mW = setup.reaction, float(setup.model.mW)
+    reaction = setup.reaction
     if reaction.incoming != 2 or reaction.size < 4:
         raise InputError(
             f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}"
@@ -28,31 +28,40 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
             f"sqrt(s) = {energy:.10g} GeV is the threshold of {reaction}, where there is no phase space; "
             "raise sqrts"
         )
-    if energy > limits.CROSS_SECTION_ENERGY * mW:
+    most_energy = limits.CROSS_SECTION_ENERGY * float(setup.model.mW)
+    if energy > most_energy:
         raise InputError(
             f"a cross section can have sqrt(s) up to {limits.CROSS_SECTION_ENERGY:g} mW, "
-            f"which is {limits.CROSS_SECTION_ENERGY * mW:g} GeV"
+            f"which is {most_energy:g} GeV"
         )
     _require_distinct_states(reaction, helicities)
     return energy
 
 
 def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
-    """The colour and the helicity of each outgoing leg. Legs that agree in both are identical."""
-    return list(zip(reaction.colors, helicities.replace("P", "T"), strict=True))[reaction.incoming :]
+    """The kind and the helicity of each outgoing leg. Legs that agree in both are identical."""
+    return list(zip(reaction.kinds, helicities.replace("P", "T"), strict=True))[reaction.incoming :]
+
+
+def _can_be_one_particle(reaction: Reaction, first: int, second: int) -> bool:
+    a, b = (reaction.particles[leg] for leg in (first, second))
+    if a.is_fermion or b.is_fermion:
+        return not set(a.members or [a.name]).isdisjoint(b.members or [b.name])
+    colors = {reaction.colors[first], reaction.colors[second]}
+    mixes_charge_and_color = bool(colors & {"+", "-"} and colors & {"1", "2"})
+    return len(colors) == 1 or mixes_charge_and_color or (OPEN in colors and HIGGS not in colors)
 
 
 def _require_distinct_states(reaction: Reaction, helicities: str) -> None:
     """An event counts once only if two outgoing legs stand for the same states or for orthogonal ones."""
     states = final_states(reaction, helicities)
     for a, b in itertools.combinations(Counter(states), 2):
-        colors = {a[0], b[0]}
-        charge_and_color = bool(colors & {"+", "-"} and colors & {"1", "2"})
-        shared_color = len(colors) == 1 or charge_and_color or (OPEN in colors and HIGGS not in colors)
-        if shared_color and set(STATES[a[1]]) & set(STATES[b[1]]):
-            first, second = (reaction.describe_leg(2 + states.index(state)) for state in (a, b))
+        first, second = (reaction.incoming + states.index(state) for state in (a, b))
+        if a[1] == b[1] and reaction.particles[first].is_fermion:
+            continue  # as in l+ e+, whose subprocesses are listed once each
+        if _can_be_one_particle(reaction, first, second) and set(STATES[a[1]]) & set(STATES[b[1]]):
             raise InputError(
-                f"{first} and {second} can be the same particle in the same state, "
-                "but are asked for differently, "
-                "so some events would count twice; give them equal or exclusive helicities and colours"
+                f"{reaction.describe_leg(first)} and {reaction.describe_leg(second)} can be the same "
+                "particle in the same state, but are asked for differently, so some events would count "
+                "twice; give them equal or exclusive helicities and colours"
             )

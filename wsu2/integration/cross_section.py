@@ -1,81 +1,101 @@
-"""A cross section with its histograms, from the request to the result."""
+"""A cross section, from the request to the result."""
 
 import math
 import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from wsu2.errors import InputError, warn
+from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ExactZero, Step, integrate
-from wsu2.integration.cluster import on_cluster
+from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.parton_densities import WHERE_FROM
+from wsu2.integration.results import CrossSection, estimate_of, result_of
 from wsu2.integration.singularities import require_finite
 from wsu2.integration.tally import Tally, Task, tally
 from wsu2.integration.workers import Stopped, Workers, local_threads
-from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
-from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.helicities import is_list, label
-from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.setup import Setup
+
+_MOST_OUTSIDE_GRID = 0.01  # of a cross section
+_NEGLIGIBLE = 0.1  # of the error that is asked for
+
+Progress = Callable[[CrossSection], None]
 
 
-@dataclass(frozen=True)
-class CrossSection:
-    """A cross section and its standard error in pb, from `points` evaluations. `seed` repeats it.
-
-    `finished` is false if the run stopped before it met its error. `histograms` maps each observable to a
-    boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
-    """
-
-    cross_section_pb: float
-    error_pb: float
-    points: int
-    finished: bool
-    seed: int
-    cuts: tuple[str, ...] = ()
-    histograms: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
-
-    def __str__(self) -> str:
-        if not self.cross_section_pb or not self.error_pb:
-            return f"{self.cross_section_pb:g} pb"
-        value, error = self.cross_section_pb, self.error_pb
-        digits = max(1, 2 + math.floor(math.log10(value)) - math.floor(math.log10(error)))
-        return f"{value:.{digits - 1}e} +- {error:.1e} pb ({100 * error / value:.2g}%)"
+class Outcome(NamedTuple):
+    step: Step  # the last estimate
+    stop: Stopped | KeyboardInterrupt | None  # what left it unfinished
 
 
 def integrand_for(
-    setup: Setup, helicities: str, gauge: str, sqrts: object, cuts: Any, histograms: Any, rel_error: object
+    setup: Setup,
+    helicities: str,
+    gauge: str,
+    sqrts: object,
+    cuts: Any,
+    histograms: Any,
+    rel_error: object,
+    *,
+    polarization: object = None,
+    pdf: object = None,
+    scale: object = None,
 ) -> Integrand:
+    """Every refusal that needs no integration comes from here."""
     if is_list(helicities):
         raise InputError(
             "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
         )
+    energy = checked_energy(setup, helicities, sqrts)
     integrand = Integrand(
-        Setup(setup.reaction, setup.model, setup.convention),
-        helicities,
-        gauge,
-        checked_energy(setup, helicities, sqrts),
-        parse_cuts(setup.reaction, cuts),
-        parse_histograms(setup.reaction, histograms),
-        float(positive_number("the relative error", rel_error, 1e-9, 1)),
+        setup=Setup(setup.reaction, setup.model, setup.convention),
+        helicities=helicities,
+        gauge=gauge,
+        cuts=parse_cuts(setup.reaction, cuts),
+        binnings=parse_histograms(setup.reaction, histograms),
+        rel_error=float(positive_number("the relative error", rel_error, 1e-9, 1)),
+        beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
     )
-
-    def passes(setup: Setup, momenta: Floats) -> Any:
-        return np.logical_and.reduce([np.ones(len(momenta), bool), *(cut(momenta) for cut in integrand.cuts)])
-
-    is_polarized = label(helicities) != "sum"
-    require_finite(
-        [integrand.setup], integrand.sqrts, passes, has_cuts=bool(integrand.cuts), is_polarized=is_polarized
-    )
+    if setup.reaction.is_inclusive:
+        _require_subprocesses(integrand)
+    if integrand.contributions:
+        _require_computable(integrand)
     return integrand
+
+
+def _require_subprocesses(integrand: Integrand) -> None:
+    """There must be some, and each cut and histogram must apply to one of them."""
+    reaction = integrand.setup.reaction
+    if not integrand.subprocesses:
+        hint = "; p and j stand for quarks, and hold no gluon" if {"p", "j"} & set(reaction.names) else ""
+        raise InputError(f"no subprocess of {reaction} has an electroweak tree diagram{hint}")
+    observables = [cut.observable for cut in integrand.cuts if isinstance(cut, TextCut)]
+    observables += [binning.observable for binning in integrand.binnings]
+    for observable in observables:
+        if not any(observable.of(each.reaction).combinations for each in integrand.subprocesses):
+            raise InputError(f"no subprocess of {reaction} has the legs of {quoted(observable.text)}")
+
+
+def _require_computable(integrand: Integrand) -> None:
+    assert integrand.picobarns > 0
+    for contribution in integrand.contributions:
+        assert contribution.matrix_element.jobs
+    by_setup = {contribution.setup: contribution for contribution in integrand.contributions}
+    require_finite(
+        list(by_setup),
+        integrand.beams.sqrts,
+        lambda setup, momenta: by_setup[setup].passes(momenta),
+        has_partons=integrand.beams.are_protons,
+        has_cuts=bool(integrand.cuts),
+        is_polarized=label(integrand.helicities) != "sum",
+    )
 
 
 def chosen_seed(seed: object) -> int:
@@ -87,82 +107,71 @@ def workers_for(threads: int, scheduler: str | None) -> Iterator[Workers]:
     if scheduler is None:
         yield local_threads(threads)
     else:
+        from wsu2.integration.cluster import on_cluster
+
         with on_cluster(scheduler) as workers:
             yield workers
 
 
-def result_of(
-    integrand: Integrand, step: Step | None, seed: int, with_histograms: bool = True
-) -> CrossSection:
-    """With no step, it is exactly zero."""
-    cuts, size = (
-        tuple(cut.text for cut in integrand.cuts),
-        1 + sum(len(each.edges) + 1 for each in integrand.binnings),
-    )
-    unit = integrand.picobarns / step.tally.points if step else 0.0
-    sums, variances = (
-        (step.tally.sums * unit, step.tally.variances * unit * unit) if step else np.zeros((2, size))
-    )
-    histograms, start = {}, 1
-    for binning in integrand.binnings * with_histograms:
-        import boost_histogram as bh
-
-        edges, text = binning.edges, binning.observable.text
-        axis = (
-            bh.axis.Regular(len(edges) - 1, edges[0], edges[-1])
-            if binning.is_regular
-            else bh.axis.Variable(edges)
-        )
-        axis.label, bins = text, slice(start, start + len(edges) + 1)
-        histograms[text], start = bh.Histogram(axis, storage=bh.storage.Weight()), bins.stop
-        view: Any = histograms[text].view(flow=True)
-        view.value, view.variance = sums[bins], variances[bins]
-    if step is None:
-        return CrossSection(0.0, 0.0, 0, True, seed, cuts, histograms)
-    error = step.error * integrand.picobarns
-    return CrossSection(float(sums[0]), error, step.points, bool(step.finished), seed, cuts, histograms)
-
-
-def last_step(
-    integrand: Integrand,
-    seed: int,
-    workers: Workers,
-    time_limit: object,
-    report: Callable[[CrossSection], None] | None,
-) -> tuple[Step, str | None]:
-    """The last estimate and, if it is unfinished, why.
-
-    The first round runs here, so that there always is one.
-    """
+def integrated(
+    integrand: Integrand, seed: int, workers: Workers, time_limit: object, progress: Progress | None
+) -> Outcome:
+    """The first round runs here and heeds no limit, so that there always is an estimate."""
     seconds = math.inf if time_limit is None else float(positive_number("the time limit", time_limit))
-    deadline, last, rounds = time.monotonic() + seconds, None, 0
-    integrand.picobarns, integrand.job.plans  # noqa: B018 (refusals come before any work)
+    deadline = time.monotonic() + seconds
+    is_first_round = True
 
     def watch() -> None:
         if time.monotonic() > deadline:
             raise Stopped(f"the time limit of {seconds:g} s was reached")
 
     def run(tasks: Sequence[Task]) -> list[Tally]:
-        nonlocal rounds
-        rounds += 1
-        return (
-            workers(tally, integrand, tasks, watch)
-            if rounds > 1
-            else [tally(integrand, task) for task in tasks]
-        )
+        nonlocal is_first_round
+        if is_first_round:
+            is_first_round = False
+            return [tally(integrand, task) for task in tasks]
+        return workers(tally, integrand, tasks, watch)
 
+    last = None
+    stop: Stopped | KeyboardInterrupt | None = None
     try:
         for last in integrate(integrand, seed, run):
-            if report:
-                report(result_of(integrand, last, seed, with_histograms=False))
-    except (Stopped, KeyboardInterrupt) as stop:
+            if progress:
+                progress(estimate_of(integrand, last, seed))
+    except Stopped as stopped:
         if last is None:
-            if isinstance(stop, Stopped):
-                raise InputError(f"there is no estimate: no point had passed the cuts when {stop}") from None
+            raise InputError(f"there is no estimate: no point had passed the cuts when {stopped}") from None
+        stop = stopped
+    except KeyboardInterrupt as interrupt:
+        if last is None:
             raise
-        return last, None if last.finished else str(stop) or "it was interrupted"
+        stop = interrupt
     assert last
-    return last, None
+    _check_densities(integrand, last.tally)
+    return Outcome(last, None if last.finished else stop)
+
+
+def _check_densities(integrand: Integrand, found: Tally) -> None:
+    """Points outside the grid, or with negative densities, may carry only a little of the cross section."""
+    densities = integrand.beams.densities
+    total = found.totals[0]
+    if densities is None or not total:
+        return
+    outside = found.sum_of("outside_grid") / total
+    where = (
+        f"{100 * outside:.2g}% of the cross section lies outside the grid of {quoted(densities.name)}, "
+        f"which has {densities.reach}"
+    )
+    if outside > _MOST_OUTSIDE_GRID:
+        raise InputError(f"{where}; change the cuts, the scale or the set; {WHERE_FROM}")
+    if outside > _NEGLIGIBLE * integrand.rel_error:
+        warn(f"{where}; the densities at its edge were used there")
+    negative = found.sum_of("negative") / total
+    if negative > _NEGLIGIBLE * integrand.rel_error:
+        warn(
+            f"negative densities of {quoted(densities.name)} were taken as 0, which moves the cross section "
+            f"by up to {100 * negative:.2g}%; a set of leading order has none"
+        )
 
 
 def cross_section(
@@ -171,15 +180,16 @@ def cross_section(
     time_limit: object,
     threads: int,
     scheduler: str | None,
-    report: Callable[[CrossSection], None] | None = None,
+    progress: Progress | None = None,
 ) -> CrossSection:
-    if zero_reason(integrand.setup):
+    if not integrand.contributions:
         return result_of(integrand, None, seed)
     with workers_for(threads, scheduler) as workers:
         try:
-            step, why = last_step(integrand, seed, workers, time_limit, report)
+            step, stop = integrated(integrand, seed, workers, time_limit, progress)
         except ExactZero:
             return result_of(integrand, None, seed)
-    if why:
+    if stop:
+        why = str(stop) if isinstance(stop, Stopped) else "it was interrupted"
         warn(f"the integration is unfinished, since {why}; its error is only a rough one")
     return result_of(integrand, step, seed)

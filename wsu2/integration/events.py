@@ -5,38 +5,46 @@ its weight, so the sample has no bias; such repeats are counted.
 """
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine.job import Job
-from wsu2.engine.threads import pieces
 from wsu2.errors import InputError, warn
-from wsu2.integration.adaptive import ExactZero, tasks
-from wsu2.integration.cross_section import CrossSection, last_step, result_of, workers_for
+from wsu2.integration.adaptive import ExactZero, Step, task_points
+from wsu2.integration.beams import UNPOLARIZED
+from wsu2.integration.cross_section import Progress, integrated, workers_for
+from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.tally import Tally, Task
-from wsu2.integration.workers import Stopped
-from wsu2.kinematics.points import Floats, Points
-from wsu2.theory.helicities import expand, is_sum, listed, physical
-from wsu2.theory.reaction import PDG_CODES
+from wsu2.integration.workers import Stopped, Workers
+from wsu2.kinematics.points import Floats
 from wsu2.theory.setup import Setup, zero_reason
 
 _REPEATED_SHARE = 0.001  # of the events, as far as the integration can tell
 _MANY_REPEATED = 0.02
-_EVENTS_AT_ONCE = 20_000
-_AMPLITUDES_AT_ONCE = 1 << 18
+_EVENTS_AT_ONCE = 10_000
+_TASKS_AT_ONCE = 2048
+_PER_EVENT = ("momenta", "helicities", "pdg", "colors", "resonances", "scales")
+
+
+def _no_rows() -> Any:
+    return np.zeros(0, np.int32)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Events:
-    """Unweighted events in the centre-of-mass frame, which share `cross_section_pb` equally.
+    """Unweighted events in the collider's frame, which share `cross_section_pb` equally.
 
-    `momenta` are in GeV, of the shape (events, n, 4). `helicities`, of the shape (events, n), are physical:
-    -1, 0 or +1. `repeated` events have the momenta of the one before, whose weight was above the assumed
-    maximum.
+    `momenta` are in GeV, of the shape (events, n, 4). `pdg` and `helicities` have the shape (events, n);
+    helicities are physical, -1, 0 or +1, in the partons' centre-of-mass frame. `colors`, of the shape
+    (events, n, 2), has each leg's colour and anticolour tags. `resonances`, of the shape (events, n - 3, 2),
+    has the PDG code of each intermediate particle and the legs that come from it, as bits; unused rows are 0.
+    `scales` are in GeV. `repeated` events have the momenta of the one before, whose weight was above the
+    assumed maximum.
     """
 
     momenta: Floats
@@ -49,50 +57,113 @@ class Events:
     sqrts: float
     cuts: tuple[str, ...]
     asked_helicities: str
+    pdg: Integers = field(default_factory=_no_rows)
+    colors: Integers = field(default_factory=_no_rows)
+    resonances: Integers = field(default_factory=_no_rows)
+    scales: Floats = field(default_factory=_no_rows)
+    polarization: tuple[float, float] = UNPOLARIZED
+    pdf: str | None = None  # the name of the parton densities
+    pdf_id: int = 0  # their number in LHAPDF, if it is known
+    scale: float | str | None = None  # as it was asked for, with protons
+    notes: tuple[str, ...] = ()
+    weights: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.momenta)
 
     def __repr__(self) -> str:
-        total = CrossSection(self.cross_section_pb, self.error_pb, 0, True, self.seed)
+        total = estimate_text(self.cross_section_pb, self.error_pb)
         return f"<{len(self):,} Events of {self.process.reaction} at {self.sqrts:g} GeV, {total}>"
+
+
+class _Kept(NamedTuple):
+    records: EventRecords
+    is_repeat: NDArray[np.bool_]
 
 
 def _most_weight(found: Tally) -> float:
     """The least one above which lies only a small share of the cross section."""
     falling = found.largest[::-1]
     above = np.cumsum(falling) - falling * np.arange(1, len(falling) + 1)
-    return float(falling[above <= _REPEATED_SHARE * found.sums[0]][-1])
+    return float(falling[above <= _REPEATED_SHARE * found.totals[0]][-1])
 
 
-def _unweighted(integrand: Integrand, task: Task) -> tuple[Floats, NDArray[np.int8], NDArray[np.bool_]]:
-    """Momenta, helicities, and which events are repeats."""
-    random, setup = task.generator(), integrand.scaled
-    found = integrand.weighted(task.weights, random, task.count, False)
-    copies = (found.weights / task.most_weight + random.random(len(found.weights))).astype(np.intp)
-    kept = np.repeat(np.arange(len(copies)), np.minimum(copies, _EVENTS_AT_ONCE))
-    momenta, chosen = found.momenta[kept], np.zeros(len(kept), np.intp)
-    names = [physical(setup.reaction, setup.convention, each) for each in expand(integrand.helicities)]
-    if is_sum(integrand.helicities):
-        job, draws = (
-            Job.of(setup, listed(integrand.helicities), "recursive", integrand.gauge),
-            random.random(len(kept)),
-        )
-        for piece in pieces(len(kept), max(8, _AMPLITUDES_AT_ONCE // len(names))):
-            rows = slice(piece.start, piece.stop)
-            sums = np.cumsum(np.abs(integrand.evaluated(job, Points(momenta[rows]))[0]) ** 2, axis=1)
-            chosen[rows] = (sums[:, :-1] <= draws[rows, np.newaxis] * sums[:, -1:]).sum(axis=1)
-    helicities = [[{"+": 1, "-": -1}.get(symbol, 0) for symbol in names[index]] for index in chosen.tolist()]
-    is_repeat = np.diff(kept, prepend=-1) == 0
-    return momenta * integrand.mW, np.array(helicities, np.int8).reshape(-1, setup.reaction.size), is_repeat
+def _unweighted(integrand: Integrand, task: Task) -> _Kept:
+    random = task.generator()
+    parts = []
+    turns = []  # random places in the sample, so that any part of it has the right mix of subprocesses
+    for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, False):
+        chances = found.weights[:, 0] * (factor / task.most_weight)
+        copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
+        kept = np.repeat(np.arange(len(copies)), copies)
+        parts.append(records_of(contribution, found, kept, random))
+        turns.append(random.random(len(copies))[kept])
+    all_turns = np.concatenate(turns)
+    order = np.argsort(all_turns, kind="stable")
+    return _Kept(joined_records(parts).take(order), np.diff(all_turns[order], prepend=-1) == 0)
 
 
 def require_events(integrand: Integrand) -> None:
     reaction = integrand.setup.reaction
-    if not set(reaction.names) <= PDG_CODES.keys():
+    if any(particle.pdg is None and not particle.members for particle in reaction.particles):
         raise InputError(f"events need particles with charges, unlike {reaction}; write W+, W- and Z")
-    if reason := zero_reason(integrand.setup):
-        raise InputError(f"{reaction} has no events, since {reason}")
+    if not integrand.contributions:
+        raise InputError(f"{reaction} has no events, since {zero_reason(integrand.setup)}")
+
+
+def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: Progress | None) -> Step:
+    no_events = InputError("there are no events, since the cross section is zero")
+    try:
+        step, stop = integrated(integrand, seed, workers, None, progress)
+    except ExactZero:
+        raise no_events from None
+    if isinstance(stop, KeyboardInterrupt):
+        raise stop
+    if stop:
+        raise InputError(f"there are no events, since {stop}")
+    if not step.tally.totals[0]:
+        raise no_events
+    return step
+
+
+def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Workers) -> Iterator[_Kept]:
+    """Pieces of `count` events in all. A longer run starts with a shorter one."""
+    most_weight = _most_weight(step.tally)
+    size = task_points(integrand, round_points=1e5)
+    events_of_a_task = size * step.tally.totals[0] / step.tally.points / most_weight
+    keys = ((seed, 1, number) for number in itertools.count())
+    missing = count
+    while missing:
+        task_count = min(_TASKS_AT_ONCE, 1 + int(min(_EVENTS_AT_ONCE, missing) / events_of_a_task))
+        tasks = [Task(next(keys), size, step.sampling, most_weight) for _ in range(task_count)]
+        try:
+            parts: list[_Kept] = workers(_unweighted, integrand, tasks, lambda: None)
+        except Stopped as stop:
+            raise InputError(f"the events are unfinished, since {stop}") from None
+        records = joined_records([part.records for part in parts]).take(slice(missing))
+        is_repeat = np.concatenate([part.is_repeat for part in parts])[:missing]
+        missing -= len(is_repeat)
+        yield _Kept(records, is_repeat)
+
+
+def _events(integrand: Integrand, total: CrossSection, kept: _Kept) -> Events:
+    densities = integrand.beams.densities
+    return Events(
+        **{name: getattr(kept.records, name) for name in _PER_EVENT},
+        cross_section_pb=total.cross_section_pb,
+        error_pb=total.error_pb,
+        seed=total.seed,
+        repeated=int(kept.is_repeat.sum()),
+        process=integrand.setup,
+        sqrts=integrand.beams.sqrts,
+        cuts=total.cuts,
+        asked_helicities=integrand.helicities,
+        polarization=total.polarization,
+        pdf=total.pdf,
+        pdf_id=densities.lhapdf_id if densities else 0,
+        scale=total.scale,
+        notes=total.notes,
+    )
 
 
 def event_stream(
@@ -101,47 +172,16 @@ def event_stream(
     seed: int,
     threads: int,
     scheduler: str | None,
-    report: Callable[[CrossSection], None] | None,
+    progress: Progress | None,
 ) -> Iterator[Events]:
-    """Pieces of `count` events in all. A longer run starts with a shorter one."""
+    repeated = 0
     with workers_for(threads, scheduler) as workers:
-        try:
-            step, why = last_step(integrand, seed, workers, None, report)
-        except ExactZero:
-            raise InputError("there are no events, since the cross section is zero") from None
-        if why == "it was interrupted":
-            raise KeyboardInterrupt
-        if why or not step.tally.sums[0]:
-            raise InputError(f"there are no events, since {why or 'the cross section is zero'}")
-        total, most = result_of(integrand, step, seed), _most_weight(step.tally)
-        efficiency, made, repeated = step.tally.sums[0] / step.tally.points / most, 0, 0
-        size = min(tasks(integrand, (), 1e9, step.weights)[0].count, 8192)
-        keys = ((seed, 1, number) for number in itertools.count())
-        while made < count:
-            wanted = min(_EVENTS_AT_ONCE, count - made) / efficiency
-            some = [
-                Task(next(keys), size, step.weights, most) for _ in range(min(2048, 1 + int(wanted / size)))
-            ]
-            try:
-                parts = workers(_unweighted, integrand, some, lambda: None)
-            except Stopped as stop:
-                raise InputError(f"the events are unfinished, since {stop}") from None
-            momenta, helicities, is_repeat = (
-                np.concatenate(each)[: count - made] for each in zip(*parts, strict=True)
-            )
-            made, repeated = made + len(momenta), repeated + int(is_repeat.sum())
-            yield Events(
-                momenta,
-                helicities,
-                total.cross_section_pb,
-                total.error_pb,
-                seed,
-                int(is_repeat.sum()),
-                integrand.setup,
-                integrand.sqrts,
-                total.cuts,
-                integrand.helicities,
-            )
+        step = _finished_step(integrand, seed, workers, progress)
+        total = result_of(integrand, step, seed)
+        for kept in _kept(integrand, step, count, seed, workers):
+            events = _events(integrand, total, kept)
+            repeated += events.repeated
+            yield events
     if repeated > max(_MANY_REPEATED * count, 2):
         warn(
             f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "
@@ -152,7 +192,5 @@ def event_stream(
 
 def joined(stream: Iterator[Events]) -> Events:
     parts = list(stream)
-    arrays = {
-        name: np.concatenate([getattr(part, name) for part in parts]) for name in ("momenta", "helicities")
-    }
-    return replace(parts[0], **arrays, repeated=sum(part.repeated for part in parts))  # type: ignore[arg-type]
+    arrays: Any = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_EVENT}
+    return replace(parts[0], **arrays, repeated=sum(part.repeated for part in parts))

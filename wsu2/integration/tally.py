@@ -1,12 +1,17 @@
 """One task of an integration, and the sums that it sends back."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.integrand import Integrand
-from wsu2.kinematics.points import Floats
+from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.integrand import Integrand, Sampling
+from wsu2.kinematics.points import Floats, Indices
+from wsu2.phase_space.histograms import Binning
 
 KEPT_WEIGHTS = 256
 
@@ -15,8 +20,8 @@ class Task(NamedTuple):
     """Its random numbers follow from its key alone, so it gives the same wherever it runs."""
 
     key: tuple[int, ...]
-    count: int  # type: ignore[assignment]
-    weights: Floats  # of the channels' options
+    points: int
+    sampling: Sampling
     most_weight: float = 0.0  # for events
 
     def generator(self) -> np.random.Generator:
@@ -24,52 +29,129 @@ class Task(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tally:
-    """Sums over points. `sums` and `variances` hold the total, and then the bins of each histogram."""
+class Sums:
+    """Over the points of one contribution. An array with a row for each model starts with the central one."""
 
-    points: int
     accepted: int
-    sums: Floats
+    passed: Floats  # how many points pass each cut
+    values: Floats  # for each model: the total, and then the bins of each histogram
     variances: Floats
-    squares: float
-    rounding: float
-    passed: Floats
-    by_option: Floats  # the weights and their squares, by the options that made the points
-    largest: Floats
+    squares: Floats  # of each model's weights
+    rounding: Floats
+    by_subprocess: Floats  # the central sums, and their variances
+    guide: Floats  # the weights that guide the sampling, and their squares
+    by_option: Floats  # the same two, by the options that made the points
+    outside_grid: float
+    negative: float
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class Tally:
+    points: int
+    parts: tuple[Sums, ...]  # for each contribution
+    largest: Floats  # of the central weights, rising
 
     def __add__(self, other: "Tally") -> "Tally":
-        fields = {
-            name: value + getattr(other, name) for name, value in vars(self).items() if name != "largest"
-        }
-        return Tally(**fields, largest=np.sort(np.append(self.largest, other.largest))[-KEPT_WEIGHTS:])
+        parts = tuple(map(add, self.parts, other.parts))
+        return Tally(self.points + other.points, parts, _largest([self.largest, other.largest]))
+
+    def sum_of(self, name: str) -> Floats:
+        """A field of the Sums, over all contributions."""
+        return np.asarray(reduce(add, (getattr(part, name) for part in self.parts)))
 
     @property
-    def effective_points(self) -> float:
-        return float(self.sums[0] ** 2 / self.squares) if self.squares else 0.0
+    def accepted(self) -> int:
+        return int(self.sum_of("accepted"))
+
+    @property
+    def totals(self) -> Floats:
+        """The sum of each model's weights."""
+        return self.sum_of("values")[:, 0]
+
+    @property
+    def effective_points(self) -> Floats:
+        """For each model, how many points of equal weight would give the same error."""
+        squares = self.sum_of("squares")
+        return np.asarray(self.totals**2 / np.where(squares > 0, squares, 1))
+
+
+def _largest(weights: list[Floats]) -> Floats:
+    return np.sort(np.concatenate(weights))[-KEPT_WEIGHTS:]
 
 
 def tally(integrand: Integrand, task: Task) -> Tally:
-    """The variance comes from the differences within the pairs of points that share a stratum."""
-    places, momenta, weights, options, rounding, passed = integrand.weighted(
-        task.weights, task.generator(), task.count, True
+    parts = []
+    central = []
+    batches = integrand.weighted(task.sampling, task.generator(), task.points, stratified=True)
+    for contribution, factor, found in batches:
+        parts.append(_sums(integrand, contribution, found, factor, task.sampling.importance))
+        central.append(factor * found.weights[:, 0])
+    return Tally(task.points, tuple(parts), _largest(central))
+
+
+def _sums(
+    integrand: Integrand, contribution: Contribution, found: Weighted, factor: float, importance: Floats
+) -> Sums:
+    weights = factor * found.weights
+    places = found.points.places
+    totals = [_total(places, weights)]
+    totals += [_histogram(binning, contribution, found, weights) for binning in integrand.binnings]
+    values, variances = np.concatenate(totals, axis=2)
+    guide = np.sqrt(((weights * importance) ** 2).sum(axis=1))
+    options = found.points.options
+    taken = options.ravel() + 1  # -1 stands for none
+    size = len(contribution.space.options) + 1
+    by_option = [
+        np.bincount(taken, np.repeat(each, options.shape[1]), size)[1:] for each in (guide, guide**2)
+    ]
+    return Sums(
+        accepted=len(places),
+        passed=np.array(found.passed, float),
+        values=values,
+        variances=variances,
+        squares=(weights**2).sum(axis=0),
+        rounding=factor * found.rounding,
+        by_subprocess=_total(places, weights[:, :1] * found.shares)[..., 0],
+        guide=np.array([guide.sum(), (guide**2).sum()]),
+        by_option=np.array(by_option, float),
+        outside_grid=factor * found.outside_grid,
+        negative=factor * found.negative,
     )
-    pairs, signed = places // 2, np.where(places % 2, weights, -weights)
-    sums, variances = [[weights.sum()]], [[(np.bincount(pairs, signed) ** 2).sum()]]
-    for binning in integrand.binnings:
-        (points, bins), size = binning.bins(momenta * integrand.mW), len(binning.edges) + 1
-        keys, entries = np.unique(pairs[points] * size + bins, return_inverse=True)
-        sums.append(list(np.bincount(bins, weights[points], size)))
-        variances.append(list(np.bincount(keys % size, np.bincount(entries, signed[points]) ** 2, size)))
-    taken, each = options.ravel() + 1, np.repeat(weights, options.shape[1])
-    by_option = [np.bincount(taken, each**power, len(task.weights) + 1)[1:] for power in (1, 2)]
-    return Tally(
-        task.count,
-        len(places),
-        np.concatenate(sums),
-        np.concatenate(variances),
-        float((weights * weights).sum()),
-        rounding,
-        np.array(passed, float),
-        np.array(by_option),
-        np.sort(weights)[-KEPT_WEIGHTS:],
-    )
+
+
+def _signs(places: Indices) -> Floats:
+    """A variance comes from the differences within the pairs of points that share a stratum."""
+    return np.where(places % 2, 1.0, -1.0)
+
+
+def _total(places: Indices, weights: Floats) -> Floats:
+    """The sum and its variance for each column of the weights, of the shape (2, columns, 1)."""
+    pairs = places // 2
+    signs = _signs(places)
+    variances = [(np.bincount(pairs, signs * column) ** 2).sum() for column in weights.T]
+    return np.array([weights.sum(axis=0), variances], float)[..., np.newaxis]
+
+
+def _histogram(binning: Binning, contribution: Contribution, found: Weighted, weights: Floats) -> Floats:
+    """The same for each bin. A name such as e+ stands for other legs in other subprocesses."""
+    columns = defaultdict(list)
+    for column, subprocess in enumerate(contribution.subprocesses):
+        columns[binning.observable.of(subprocess.reaction)].append(column)
+    entries = []
+    for alike in columns.values():
+        rows, own_bins = binning.of(contribution.subprocesses[alike[0]].reaction).bins(found.points.momenta)
+        entries.append((rows, own_bins, found.shares[:, alike].sum(axis=1)[rows]))
+    points, bins, shares = map(np.concatenate, zip(*entries, strict=True))
+    places = found.points.places[points]
+    keys, pair_and_bin = np.unique(places // 2 * binning.size + bins, return_inverse=True)
+    signs = _signs(places)
+    result = np.zeros((2, weights.shape[1], binning.size))
+    for model, column in enumerate(weights.T):
+        entered = column[points] * shares
+        differences = np.bincount(pair_and_bin, signs * entered)
+        result[0, model] = np.bincount(bins, entered, binning.size)
+        result[1, model] = np.bincount(keys % binning.size, differences**2, binning.size)
+    return result

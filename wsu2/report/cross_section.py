@@ -8,7 +8,7 @@ import numpy as np
 
 from wsu2.errors import printable
 from wsu2.integration.collision import final_states
-from wsu2.integration.cross_section import CrossSection
+from wsu2.integration.results import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text
 from wsu2.report.numbers import plain_text, rough_text
 from wsu2.report.setups import (
@@ -33,7 +33,11 @@ _STATE_NAMES = {
     "U": "unpolarized",
     "P": "unpolarized",
 }
+_POLARIZATIONS = ("polarization_1", "polarization_2")
+_BIN_TITLES = ("from", "to", "pb", "error", "")
 _BAR_WIDTH = 30
+
+Row = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,14 @@ class Collisions:
         return physical(self.setup.reaction, self.setup.convention, self.helicities)[:2]
 
     @property
-    def cuts(self) -> tuple[str, ...]:
-        return next(iter(self.results.values())).cuts
+    def first(self) -> CrossSection:
+        """It has the cuts, the beams and the seed of them all."""
+        return next(iter(self.results.values()))
 
 
 def histogram_record(observable: str, histogram: Any) -> Record:
-    values, errors = histogram.values(flow=True).tolist(), np.sqrt(histogram.variances(flow=True)).tolist()
+    values = histogram.values(flow=True).tolist()
+    errors = np.sqrt(histogram.variances(flow=True)).tolist()
     return {
         "observable": observable,
         "edges": [float(f"{edge:.15g}") for edge in histogram.axes[0].edges],
@@ -74,95 +80,148 @@ def _bins(record: Record) -> Iterator[tuple[float, float, float, float]]:
     return zip(edges, edges[1:], values, errors, strict=False)
 
 
+def _estimate(result: CrossSection) -> Record:
+    return {"cross_section_pb": result.cross_section_pb, "error_pb": result.error_pb}
+
+
+def _histograms(result: CrossSection) -> list[Record]:
+    return [histogram_record(*each) for each in result.histograms.items()]
+
+
+def _beams(result: CrossSection) -> Record:
+    return {"polarization": list(result.polarization), "pdf": result.pdf, "scale": result.scale}
+
+
 def _records(run: Collisions) -> Iterator[Record]:
     reason = zero_reason(run.setup)
     for sqrts, result in run.results.items():
-        histograms = [histogram_record(*each) for each in result.histograms.items()]
-        totals = {"sqrts": sqrts} | {key: getattr(result, key) for key in _TOTALS}
-        yield totals | {"histograms": histograms} | ({"note": reason} if reason else {})
+        record: Record = {"sqrts": sqrts} | {key: getattr(result, key) for key in _TOTALS}
+        record["histograms"] = _histograms(result)
+        if reason:
+            record["note"] = reason
+        record["subprocesses"] = [
+            {"process": text} | _estimate(each) for text, each in result.subprocesses.items()
+        ]
+        yield record
 
 
 def as_json(run: Collisions) -> Iterator[str]:
-    head = setup_record(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": run.cuts}
+    head = setup_record(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": run.first.cuts}
     head["physical_beam_helicities"] = run.beam_helicities.replace("P", "U")
-    return json_lines(head, _records(run)) if run.is_range else iter([json_text(head | next(_records(run)))])
+    if run.is_range:
+        return json_lines(head | _beams(run.first), _records(run))
+    return iter([json_text(head | next(_records(run)) | _beams(run.first))])
 
 
 def as_csv(run: Collisions) -> Iterator[str]:
     """A row for each total, and after it one for each bin, which has an `observable`."""
-    shared = setup_cells(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": "; ".join(run.cuts)}
+    shared = setup_cells(run.setup, "cm") | _beams(run.first)
+    shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
+    shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
 
     def rows() -> Iterator[Record]:
         for record in _records(run):
-            yield shared | record
-            for histogram in record["histograms"]:
-                for cells in _bins(histogram):
-                    one_bin = dict(zip(("low", "high", *_TOTALS[:2]), cells, strict=True))
-                    yield shared | record | one_bin | {"observable": histogram["observable"]}
+            yield from _total_and_bins(shared | record)
 
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
-    return csv_lines((*names, *SETUP_COLUMNS), rows())
+    return csv_lines((*names, *SETUP_COLUMNS, *_POLARIZATIONS, "pdf", "scale"), rows())
+
+
+def _total_and_bins(record: Record) -> Iterator[Record]:
+    yield record
+    for histogram in record["histograms"]:
+        for cells in _bins(histogram):
+            one_bin = dict(zip(("low", "high", "cross_section_pb", "error_pb"), cells, strict=True))
+            yield record | one_bin | {"observable": histogram["observable"]}
+
+
+def beams_text(run: Collisions) -> str:
+    result = run.first
+    if result.pdf is not None:
+        scale = f"{plain_text(result.scale)} GeV" if isinstance(result.scale, float) else result.scale
+        return f"protons, with the densities {printable(result.pdf)} at the scale {scale}"
+    beams = []
+    for leg, degree in enumerate(result.polarization):
+        state = f"polarized by {degree:+g}" if degree else _STATE_NAMES[run.beam_helicities[leg]]
+        beams.append(f"{run.setup.reaction.names[leg]} {state}")
+    return "physical helicities: {} (+z), {} (-z)".format(*beams)
+
+
+def _integrand_text(run: Collisions) -> str:
+    reaction = run.setup.reaction
+    if reaction.is_inclusive or any(run.first.polarization):
+        return "squared, averaged over the beams' states, with each final state counted once"
+    identical = symmetry_factor(final_states(reaction, run.helicities))
+    return f"squared / {divisors_text(averaging(reaction, run.helicities)._replace(identical=identical))}"
 
 
 def about(run: Collisions) -> list[tuple[str, str]]:
-    setup, colors, reason = run.setup, colors_text(run.setup), zero_reason(run.setup)
-    identical = symmetry_factor(final_states(setup.reaction, run.helicities))
-    beams = (
-        f"{name} {_STATE_NAMES[state]}"
-        for name, state in zip(setup.reaction.names, run.beam_helicities, strict=False)
-    )
-    return [
-        *setup_facts(setup, "cm"),
-        *(("sqrt(s)", f"{plain_text(sqrts)} GeV") for sqrts in run.results if not run.is_range),
-        ("helicities", label(run.helicities) + (f", colors {colors}" if colors else "")),
-        ("beams", "physical helicities: {} (+z), {} (-z)".format(*beams)),
-        ("cuts", printable("; ".join(run.cuts)) or "none"),
-        (
-            "integrand",
-            "squared / "
-            f"{divisors_text(averaging(setup.reaction, run.helicities)._replace(identical=identical))}",
-        ),
-        *([("note", reason)] if reason else []),
+    entries = setup_facts(run.setup, "cm")
+    if not run.is_range:
+        entries.append(("sqrt(s)", f"{plain_text(next(iter(run.results)))} GeV"))
+    helicities = label(run.helicities)
+    if colors := colors_text(run.setup):
+        helicities += f", colors {colors}"
+    entries += [
+        ("helicities", helicities),
+        ("beams", beams_text(run)),
+        ("cuts", printable("; ".join(run.first.cuts)) or "none"),
+        ("integrand", _integrand_text(run)),
     ]
+    if reason := zero_reason(run.setup):
+        entries.append(("note", reason))
+    return entries
 
 
 def _estimate_text(result: CrossSection) -> str:
-    return f"{result}{'' if result.finished else ', UNFINISHED'}"
+    return str(result) if result.finished else f"{result}, UNFINISHED"
 
 
 def as_table(run: Collisions, width: int) -> Iterator[str]:
-    results = list(run.results.values())
-    points = f"{sum(result.points for result in results):,}, with the seed {results[0].seed}"
-    yield from facts([*about(run), ("points", points)], width)
+    points = sum(result.points for result in run.results.values())
+    yield from facts([*about(run), ("points", f"{points:,}, with the seed {run.first.seed}")], width)
     yield ""
     if run.is_range:
         rows = ((f"{sqrts:.12g}", _estimate_text(result)) for sqrts, result in run.results.items())
         yield from columns(("sqrt(s)/GeV", "cross section"), rows, width)
     else:
-        yield Heading(f"cross section = {_estimate_text(results[0])}")
-    for record in _records(run):
-        for histogram in record["histograms"]:
+        yield Heading(f"cross section = {_estimate_text(run.first)}")
+    for sqrts, result in run.results.items():
+        for title, titles, cells in _details(run, result):
             yield ""
-            yield Heading(
-                printable(histogram["observable"]) + f" at {record['sqrts']:.12g} GeV" * run.is_range
-            )
-            yield from columns(("from", "to", "pb", "error", ""), _histogram_rows(histogram), width)
+            yield Heading(f"{title} at {sqrts:.12g} GeV" if run.is_range else title)
+            yield from columns(titles, cells, width)
 
 
-def _histogram_rows(histogram: Record) -> Iterator[tuple[str, ...]]:
+def _details(run: Collisions, result: CrossSection) -> Iterator[tuple[str, Row, list[Row]]]:
+    """The title, the columns' titles and the rows of each table that follows the total."""
+    if run.setup.reaction.is_inclusive:
+        title = "subprocesses" if result.pdf is None else "subprocesses, each for both orders of the beams"
+        rows = [(text, *_cells(*_estimate(each).values())) for text, each in result.subprocesses.items()]
+        yield title, ("process", "pb", "error"), rows
+    for histogram in _histograms(result):
+        yield printable(histogram["observable"]), _BIN_TITLES, _histogram_rows(histogram)
+
+
+def _cells(value: float, error: float) -> Row:
+    """The value has the digits that its error allows."""
+    digits = 4
+    if value and error:
+        digits = int(np.clip(2 + np.floor(np.log10(abs(value))) - np.floor(np.log10(error)), 1, 8))
+    return rough_text(value, digits), rough_text(error)
+
+
+def _histogram_rows(histogram: Record) -> list[Row]:
     bins = list(_bins(histogram))
-    largest = max(value for _, _, value, _ in bins) or 1
+    largest = max(abs(value) for _, _, value, _ in bins) or 1
+    rows: list[Row] = []
     for low, high, value, error in bins:
-        edges = (
-            ("underflow", "")
-            if low == -np.inf
-            else ("overflow", "")
-            if high == np.inf
-            else (f"{low:.8g}", f"{high:.8g}")
-        )
-        digits = (
-            int(np.clip(2 + np.floor(np.log10(value)) - np.floor(np.log10(error)), 1, 8))
-            if value and error
-            else 4
-        )
-        yield *edges, rough_text(value, digits), rough_text(error), "#" * round(_BAR_WIDTH * value / largest)
+        if low == -np.inf:
+            edges = ("underflow", "")
+        elif high == np.inf:
+            edges = ("overflow", "")
+        else:
+            edges = (f"{low:.8g}", f"{high:.8g}")
+        bar = ("#" if value > 0 else "-") * round(_BAR_WIDTH * abs(value) / largest)
+        rows.append((*edges, *_cells(value, error), bar))
+    return rows

@@ -11,7 +11,7 @@ from wsu2.theory.helicities import is_sum, label
 
 
 def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
-    setup, cuts = run.setup, "; ".join(run.cuts) or "no cuts"
+    setup, cuts = run.setup, "; ".join(run.first.cuts) or "no cuts"
     convention = f" ({setup.convention} labels)" * (
         label(run.helicities) != "sum" or not is_sum(run.helicities)
     )

@@ -1,0 +1,195 @@
+"""The part of a cross section that comes from one matrix element, as weighted points.
+
+A point's weight is  luminosity * |M|^2 / (flux * symmetry factor * density of the point).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from wsu2.integration.beams import Beams, in_collider_frame, turned_round
+from wsu2.integration.collision import final_states
+from wsu2.integration.matrix_element import MatrixElement
+from wsu2.integration.subprocesses import Subprocess
+from wsu2.kinematics.points import Floats, Indices
+from wsu2.phase_space.cuts import Cut, Passing, TextCut
+from wsu2.phase_space.space import Bounds, PhaseSpace
+from wsu2.theory.helicities import symmetry_factor
+from wsu2.theory.model import rescaled
+from wsu2.theory.setup import Setup
+
+_ZERO_TEST_POINTS = 3
+
+
+class Drawn(NamedTuple):
+    """Points of phase space, before any weight."""
+
+    places: Indices  # in their batch
+    partonic: Floats  # momenta in the partons' centre-of-mass frame, in units of mW
+    momenta: Floats  # in the collider's frame, in GeV
+    is_turned: Passing  # whether `momenta` has the two protons exchanged
+    x: Floats  # the beams' momentum fractions
+    x_density: Floats
+    options: Indices  # of the phase space, which made the points
+
+    def take(self, rows: Passing | Indices) -> "Drawn":
+        return Drawn._make(field[rows] for field in self)
+
+
+class Weighted(NamedTuple):
+    """The points of a batch that pass the cuts. Each model has a column, and the central one is the first."""
+
+    points: Drawn
+    weights: Floats  # (points, models)
+    rounding: Floats  # for each model, a bound on the rounding error of the sum of its weights
+    shares: Floats  # of each point's weight, (points, subprocesses)
+    scales: Floats  # in GeV
+    passed: list[int]  # how many points pass each cut
+    outside_grid: float  # the part of the central sum that lies outside the grid of the densities
+    negative: float  # the size of what negative densities would have added to it
+
+
+@dataclass(frozen=True, eq=False)
+class Contribution:
+    """It works in units of mW and at g = 1, so that float64 holds it for any model."""
+
+    setup: Setup  # of the first subprocess, in GeV
+    subprocesses: tuple[Subprocess, ...]
+    helicities: str
+    beams: Beams
+    cuts: tuple[Cut, ...]
+    gauge: str
+    rel_error: float
+
+    @cached_property
+    def mW(self) -> float:
+        return float(self.setup.model.mW)
+
+    @cached_property
+    def scaled(self) -> Setup:
+        return Setup(self.setup.reaction, rescaled(self.setup.model, self.mW), self.setup.convention)
+
+    @cached_property
+    def matrix_element(self) -> MatrixElement:
+        states = self.beams.helicity_states(self.setup, self.helicities)
+        return MatrixElement(self.scaled, states, self.gauge, self.rel_error)
+
+    @cached_property
+    def space(self) -> PhaseSpace:
+        return PhaseSpace(
+            [self.scaled],
+            self.beams.sqrts / self.mW,
+            kinds=final_states(self.setup.reaction, self.helicities),
+            bounds=_bounds(self.cuts, self.mW),
+            has_partons=self.beams.are_protons,
+        )
+
+    def passes(self, momenta: Floats) -> Passing:
+        passing = np.ones(len(momenta), bool)
+        for cut in self.cuts:
+            passing &= cut(momenta)
+        return passing
+
+    def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratified: bool) -> Drawn:
+        """If `stratified`, each pair of points shares a stratum of the first split and its angle."""
+        uniform = random.random((count, self.space.draws))
+        if stratified:
+            within_strata = (np.arange(count) // 2 + uniform[:, 0]) / (count // 2)
+            uniform[:, 0] = (within_strata + random.random()) % 1
+        if self.beams.are_protons:
+            points = self._of_partons(weights, random, uniform)
+        else:
+            points = self._of_whole_beams(weights, uniform)
+        is_made = np.isfinite(points.momenta[:, -1, 0] + points.momenta[:, 2, 0])
+        return points if is_made.all() else points.take(is_made)
+
+    def _of_whole_beams(self, weights: Floats, uniform: Floats) -> Drawn:
+        count = len(uniform)
+        partonic, options = self.space.generate(weights, self.beams.sqrts / self.mW, uniform)
+        return Drawn(
+            places=np.arange(count),
+            partonic=partonic,
+            momenta=partonic * self.mW,
+            is_turned=np.zeros(count, bool),
+            x=np.ones((count, 2)),
+            x_density=np.ones(count),
+            options=options,
+        )
+
+    def _of_partons(self, weights: Floats, random: np.random.Generator, uniform: Floats) -> Drawn:
+        """Half of the points are turned round, so that they stand for both orders of the partons."""
+        count = len(uniform)
+        x1, x2, x_density, x_options = self.space.fractions(weights, random.random((count, 2)))
+        x = np.stack([x1, x2], axis=1)
+        sqrt_shat = np.sqrt(x1 * x2) * (self.beams.sqrts / self.mW)
+        partonic, options = self.space.generate(weights, sqrt_shat, uniform)
+        is_turned = random.random(count) < 0.5
+        with np.errstate(all="ignore"):
+            momenta = turned_round(in_collider_frame(partonic * self.mW, x, self.beams.sqrts), is_turned)
+        all_options = np.hstack([options, x_options])
+        return Drawn(np.arange(count), partonic, momenta, is_turned, x, x_density, all_options)
+
+    def weighted(
+        self, weights: Floats, random: np.random.Generator, count: int, stratified: bool
+    ) -> Weighted:
+        """`weights` are those of the options of the phase space."""
+        points = self.drawn(weights, random, count, stratified)
+        passing = [cut(points.momenta) for cut in self.cuts]
+        if passing:
+            points = points.take(np.logical_and.reduce(passing))
+        scales = self.beams.scales(points.partonic * self.mW)
+        luminosity = self.beams.luminosity(self.subprocesses, points.x, scales)
+        squared, rounding = self.matrix_element.averaged(points.partonic, random)
+        identical = symmetry_factor(final_states(self.setup.reaction, self.helicities))
+        with np.errstate(all="ignore"):
+            density = self.space.density(weights, points.partonic) * points.x_density
+            volume = np.nan_to_num(1 / (density * _flux(points.partonic) * identical), posinf=0)
+        total = luminosity.values.sum(axis=1)
+        factors = (total * volume)[:, np.newaxis]
+        point_weights = squared * factors
+        return Weighted(
+            points=points,
+            weights=point_weights,
+            rounding=(rounding * factors).sum(axis=0),
+            shares=luminosity.values / np.where(total > 0, total, 1)[:, np.newaxis],
+            scales=scales,
+            passed=[int(each.sum()) for each in passing],
+            outside_grid=float(point_weights[luminosity.is_outside, 0].sum()),
+            negative=float((squared[:, 0] * volume * luminosity.negative).sum()),
+        )
+
+    def vanishes(self) -> bool:
+        """Whether |M|^2 is zero at generic points, which are those whose legs are farthest from the beams."""
+        points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratified=False)
+        least_pt = np.hypot(points.partonic[:, 2:, 1], points.partonic[:, 2:, 2]).min(axis=1)
+        return self.matrix_element.vanishes(points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]])
+
+
+def _flux(momenta: Floats) -> Floats:
+    """4 |p| sqrt(s), in the centre-of-mass frame."""
+    return np.asarray(4 * momenta[:, 0, 3] * (momenta[:, 0, 0] + momenta[:, 1, 0]))
+
+
+def _bounds(cuts: tuple[Cut, ...], unit: float) -> Bounds:
+    """The lower bounds that these cuts put on every point, so that the sampler can keep above them."""
+    pt: dict[int, float] = {}
+    mass: dict[tuple[int, ...], float] = {}
+    sqrts = 0.0
+    for cut in cuts:
+        if not isinstance(cut, TextCut) or not cut.least:
+            continue
+        observable = cut.observable
+        least = cut.least / unit
+        if observable.quantity == "shat":
+            sqrts = max(sqrts, least)
+        if observable.quantity == "m":
+            for legs in observable.fixed_sets():
+                if len(legs) > 1:
+                    mass[legs] = max(mass.get(legs, 0.0), least)
+        if observable.quantity == "pt" and len(observable.names) == 1:
+            for (slot,) in observable.combinations:
+                if not slot.summed and slot.rank == len(slot.legs) - 1:  # the softest bounds them all
+                    pt |= {leg: max(pt.get(leg, 0.0), least) for leg in slot.legs}
+    return Bounds(pt=pt, mass=mass, sqrts=sqrts)

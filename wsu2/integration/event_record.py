@@ -1,0 +1,158 @@
+"""What a shower needs of an event beside its momenta: flavours, helicities, colours and resonances."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsu2.engine.threads import pieces
+from wsu2.integration.beams import with_beams_exchanged
+from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.matrix_element import MatrixElement
+from wsu2.kinematics.points import Floats, Indices
+from wsu2.phase_space.quantities import mass
+from wsu2.theory.flows import Flow, color_flows, color_weight
+from wsu2.theory.helicities import expand, physical
+from wsu2.theory.lines import Line, lines
+from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup
+from wsu2.theory.widths import can_resonate
+
+_AMPLITUDES_AT_ONCE = 1 << 18
+_FIRST_COLOR = 501
+_RESONANT_WIDTHS = 15  # legs whose mass is this near to a pole come from that resonance
+
+Integers = NDArray[np.int32]
+
+
+class EventRecords(NamedTuple):
+    """A row for each event. `Events` describes them."""
+
+    momenta: Floats
+    helicities: NDArray[np.int8]
+    pdg: Integers
+    colors: Integers
+    resonances: Integers
+    scales: Floats
+    ratios: Floats  # of each further model's weight to the central one
+
+    def take(self, rows: Indices | slice) -> "EventRecords":
+        return EventRecords._make(field[rows] for field in self)
+
+
+def joined_records(parts: list[EventRecords]) -> EventRecords:
+    return EventRecords._make(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def records_of(
+    contribution: Contribution, found: Weighted, kept: Indices, random: np.random.Generator
+) -> EventRecords:
+    """The events at the points `kept`. Each choice is drawn in proportion to its weight at the point."""
+    reaction = contribution.setup.reaction
+    points = found.points.take(kept)
+    codes = [[particle.pdg for particle in each.reaction.particles] for each in contribution.subprocesses]
+    pdg = np.array(codes, np.int32)[_chosen(found.shares[kept], random.random(len(kept)))]
+    helicities, flows = _helicities_and_flows(contribution.matrix_element, points.partonic, random)
+    colors = np.array([_colors(reaction, flow) for flow in color_flows(reaction)])[flows]
+    return EventRecords(
+        momenta=points.momenta,
+        helicities=with_beams_exchanged(helicities, points.is_turned),
+        pdg=with_beams_exchanged(pdg, points.is_turned),
+        colors=with_beams_exchanged(colors, points.is_turned),
+        resonances=_resonances(contribution.setup, points.momenta, flows),
+        scales=found.scales[kept],
+        ratios=found.weights[kept, 1:] / found.weights[kept, :1],
+    )
+
+
+def _chosen(weights: Floats, uniform: Floats) -> Indices:
+    """For each row, a column in proportion to its weight."""
+    sums = np.cumsum(weights, axis=1)
+    return np.asarray((sums[:, :-1] <= uniform[:, np.newaxis] * sums[:, -1:]).sum(axis=1))
+
+
+def _helicities_and_flows(
+    element: MatrixElement, momenta: Floats, random: np.random.Generator
+) -> tuple[NDArray[np.int8], Indices]:
+    """Helicities follow |M|^2 with its colours summed. The flow then follows its own square."""
+    setup = element.setup
+    flows = color_flows(setup.reaction)
+    overlaps = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
+    configurations = [(weight, each) for weight, helicities in element.states for each in expand(helicities)]
+    values = [
+        [{"+": 1, "-": -1}.get(symbol, 0) for symbol in physical(setup.reaction, setup.convention, each)]
+        for _, each in configurations
+    ]
+    chosen = np.zeros(len(momenta), np.intp)
+    chosen_flows = np.zeros(len(momenta), np.intp)
+    uniform = random.random((2, len(momenta)))
+    if len(configurations) * len(flows) > 1:
+        for piece in pieces(len(momenta), max(8, _AMPLITUDES_AT_ONCE // (len(configurations) * len(flows)))):
+            rows = slice(piece.start, piece.stop)
+            amplitudes = element.amplitudes(momenta[rows], len(flows))
+            squared = np.einsum("pfh,fg,pgh->ph", amplitudes, overlaps, amplitudes.conj()).real
+            chosen[rows] = _chosen(squared * [weight for weight, _ in configurations], uniform[0, rows])
+            by_flow = amplitudes[np.arange(len(piece)), :, chosen[rows]]
+            chosen_flows[rows] = _chosen(np.abs(by_flow) ** 2, uniform[1, rows])
+    return np.array(values, np.int8)[chosen], chosen_flows
+
+
+def _colors(reaction: Reaction, flow: Flow) -> Integers:
+    """The colour and the anticolour of each leg, as the Les Houches accord numbers them."""
+    tags = np.zeros((reaction.size, 2), np.int32)
+    for tag, line in enumerate(flow, _FIRST_COLOR):
+        for leg in line:
+            side = 1 if reaction.particles[leg].is_antifermion else 0
+            tags[leg, side] = tag
+    return tags
+
+
+class _Resonance(NamedTuple):
+    legs: frozenset[int]
+    pdg: int
+    line: Line
+
+    def goes_with(self, other: "_Resonance") -> bool:
+        """Two resonances share no leg, or the lighter one comes from the heavier one."""
+        lighter, heavier = sorted((self, other), key=lambda each: each.line.mass)
+        is_nested = lighter.legs < heavier.legs and lighter.line.mass < heavier.line.mass
+        return is_nested or self.legs.isdisjoint(other.legs)
+
+
+def _possible_resonances(setup: Setup) -> list[_Resonance]:
+    reaction = setup.reaction
+    found = []
+    for size in range(2, reaction.size - 1):
+        for legs in itertools.combinations(range(2, reaction.size), size):
+            charge = sum(reaction.particles[leg].charge for leg in legs)
+            for line in lines(setup, legs).values():
+                if line.width and can_resonate(setup, legs, line.particle):
+                    code = abs(line.particle.pdg or 0)
+                    found.append(_Resonance(frozenset(legs), -code if charge < 0 else code, line))
+    return found
+
+
+def _resonances(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
+    """For each event, the PDG code and the set of legs, as bits, of each resonance. Unused rows are 0.
+
+    Of those that exclude each other, the one that is nearest to its pole wins. None cuts a line of colour.
+    """
+    possible = _possible_resonances(setup)
+    chosen = np.zeros((len(momenta), setup.reaction.size - 3, 2), np.int32)
+    if not possible:
+        return chosen
+    distances = np.empty((len(momenta), len(possible)))
+    all_flows = color_flows(setup.reaction)
+    for column, (legs, _, line) in enumerate(possible):
+        is_colorless = np.array([all((a in legs) == (b in legs) for a, b in flow) for flow in all_flows])
+        in_widths = np.abs(mass(momenta[:, sorted(legs)].sum(axis=1)) - line.mass) / line.width
+        distances[:, column] = np.where(is_colorless[flows], in_widths, np.inf)
+    rows = np.array([(each.pdg, sum(1 << leg for leg in each.legs)) for each in possible])
+    goes_with = np.array([[a.goes_with(b) for b in possible] for a in possible])
+    for place in range(chosen.shape[1]):
+        nearest = distances.argmin(axis=1)
+        is_near = distances.min(axis=1) < _RESONANT_WIDTHS
+        chosen[is_near, place] = rows[nearest[is_near]]
+        distances[~goes_with[nearest]] = np.inf
+    return chosen

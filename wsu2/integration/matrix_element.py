@@ -1,0 +1,118 @@
+"""|M|^2 of one subprocess, averaged over its beams, as an integration needs it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsu2.engine import stability
+from wsu2.engine.batch import run_batch, run_precise
+from wsu2.engine.job import Job
+from wsu2.errors import InputError
+from wsu2.kernel import backend
+from wsu2.kinematics.points import Floats, Points
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
+from wsu2.plans import layout
+from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
+from wsu2.theory.setup import Setup
+
+_RANDOM_FROM = 250  # states of the bosons: for more, one random polarization is cheaper than their sum
+_ROUNDING_SHARE = 0.01  # of the error that is asked for: a noisier point is rescued
+_ZERO_TEST_DIGITS = (50, 60, 150)
+_ZERO_TEST_FALL = 1e-120  # 90 more digits lower the square of mere rounding by 1e-180
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixElement:
+    """It works in the units of its setup."""
+
+    setup: Setup
+    states: list[tuple[float, str]]  # helicities, each with its weight in the average over the beams
+    gauge: str
+    rel_error: float
+
+    @cached_property
+    def jobs(self) -> list[Job]:
+        """One for each of the states."""
+        return [
+            Job.of(self.setup, self._with_random(helicities), "recursive", self.gauge, squared=True)
+            for _, helicities in self.states
+        ]
+
+    @property
+    def seconds(self) -> float:
+        """A rough time for one point."""
+        return sum(job.cost for job in self.jobs) * backend.COMPILED_SECONDS[1]
+
+    def _with_random(self, helicities: str) -> str:
+        """With independent random signs on each leg's real basis, |M|^2 estimates the sum without bias."""
+        if self.setup.reaction.has_fermions or count_states(helicities) < _RANDOM_FROM:
+            return helicities
+        return "".join(RANDOM if is_sum(symbol) else symbol for symbol in helicities)
+
+    def _points(self, job: Job, helicities: str, momenta: Floats, random: np.random.Generator) -> Points:
+        if RANDOM not in job.helicities:
+            return Points(momenta)
+        is_used = [state in STATES[symbol] for symbol in helicities for state in "+-L"]
+        signs = 2.0 * random.integers(2, size=(len(momenta), len(is_used)), dtype=np.int8) - 1
+        return Points(momenta, coefficients=np.where(is_used, signs, 0.0))
+
+    def averaged(self, momenta: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """|M|^2 and a bound on its rounding, each of the shape (points, models)."""
+        squared = np.zeros((len(momenta), 1))
+        rounding = np.zeros_like(squared)
+        for job, (weight, helicities) in zip(self.jobs, self.states, strict=True):
+            values, bounds = self.evaluated(job, self._points(job, helicities, momenta, random))
+            share = weight / averaging(self.setup.reaction, helicities).colors
+            squared += share * values
+            rounding += share * bounds
+        return squared, rounding
+
+    @cached_property
+    def _listing_jobs(self) -> list[Job]:
+        return [
+            Job.of(self.setup, listed(helicities), "recursive", self.gauge) for _, helicities in self.states
+        ]
+
+    def amplitudes(self, momenta: Floats, flows: int) -> NDArray[np.complex128]:
+        """Of the shape (points, colour flows, configurations), for the configurations of all states."""
+        found = [self.evaluated(job, Points(momenta))[0] for job in self._listing_jobs]
+        return np.concatenate([each.reshape(len(momenta), flows, -1) for each in found], axis=2)
+
+    def vanishes(self, momenta: Floats) -> bool:
+        """Whether |M|^2 at these points is mere rounding, which falls with more digits."""
+        for job, (_, helicities) in zip(self.jobs, self.states, strict=True):
+            points = self._points(job, helicities, momenta, np.random.default_rng(0))
+            for index in range(len(points)):
+                *rough, fine = (
+                    max(map(abs, run_precise(job, points, index, with_digits(digits))[0]))
+                    for digits in _ZERO_TEST_DIGITS
+                )
+                if not fine <= _ZERO_TEST_FALL * max(rough):
+                    return False
+        return True
+
+    def evaluated(self, job: Job, points: Points) -> tuple[NDArray[Any], Floats]:
+        """The outputs of a job, and bounds on their rounding. Noisy points are redone in double-double.
+
+        float64 always takes the optimized kernel, so that a result does not depend on where it is computed.
+        """
+        values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized(job.gauge))
+        rounding = DOUBLE.epsilon * noise
+        allowed = _ROUNDING_SHARE * self.rel_error * np.abs(values).max(axis=1)
+        is_noisy = ~(rounding.max(axis=1) <= allowed)
+        if status is not None:
+            is_noisy |= status >= layout.POLE
+        if is_noisy.any():
+            noisy = points.take(np.flatnonzero(is_noisy))
+            noisy.place = lambda index: f"a point of {self.setup.reaction}"
+            values[is_noisy], noise, status = run_batch(job, noisy, 2, 1, noise=True)
+            rounding[is_noisy] = DOUBLE_DOUBLE.epsilon * noise
+            stability.require_all_sound(job, noisy, None if status is None else status - status % layout.POLE)
+        if not np.isfinite(values).all():
+            raise InputError(
+                f"float64 cannot hold |M|^2 of {self.setup.reaction} at this energy; lower sqrts"
+            )
+        return values, rounding

@@ -1,0 +1,131 @@
+"""A cross section with its parts, as users get it."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from wsu2.integration.adaptive import Step
+from wsu2.integration.beams import UNPOLARIZED
+from wsu2.integration.integrand import Integrand
+from wsu2.integration.subprocesses import has_qcd_diagrams
+from wsu2.kinematics.points import Floats
+from wsu2.phase_space.histograms import Binning
+
+
+@dataclass(frozen=True)
+class CrossSection:
+    """A cross section and its standard error in pb, from `points` evaluations. `seed` repeats it.
+
+    `finished` is false if the run stopped before it met its error. `histograms` maps each observable to a
+    boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
+    `subprocesses` maps the text of each one to its CrossSection, the largest first. `notes` say what a reader
+    of the number should know. `polarization`, `pdf` and `scale` describe the beams.
+    """
+
+    cross_section_pb: float
+    error_pb: float
+    points: int
+    finished: bool
+    seed: int
+    cuts: tuple[str, ...] = ()
+    histograms: dict[str, Any] = field(default_factory=dict, hash=False, repr=False)
+    subprocesses: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    polarization: tuple[float, float] = field(default=UNPOLARIZED, repr=False)
+    pdf: str | None = field(default=None, repr=False)
+    scale: float | str | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        return estimate_text(self.cross_section_pb, self.error_pb)
+
+
+def estimate_text(value: float, error: float) -> str:
+    if not value or not error:
+        return f"{value:g} pb"
+    digits = max(1, 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error)))
+    return f"{value:.{digits - 1}e} +- {error:.1e} pb ({100 * error / abs(value):.2g}%)"
+
+
+def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int = 0) -> CrossSection:
+    """The total alone. With no step, it is exactly zero."""
+    cuts = tuple(cut.text for cut in integrand.cuts)
+    if step is None:
+        return CrossSection(0.0, 0.0, 0, True, seed, cuts)
+    value = float(step.tally.totals[model] * (integrand.picobarns / step.tally.points))
+    error = float(step.errors[model] * integrand.picobarns)
+    return CrossSection(value, error, step.points, step.finished, seed, cuts)
+
+
+def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSection:
+    beams = integrand.beams
+    total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
+    if beams.densities is not None:
+        total = replace(total, pdf=beams.densities.name, scale=beams.scale)
+    return replace(
+        total,
+        histograms=_histograms(integrand, step, model=0),
+        subprocesses=_subprocesses(integrand, step, total),
+        notes=_notes(integrand),
+    )
+
+
+def _histograms(integrand: Integrand, step: Step | None, model: int) -> dict[str, Any]:
+    if step is None:
+        values = variances = np.zeros(1 + sum(binning.size for binning in integrand.binnings))
+    else:
+        unit = integrand.picobarns / step.tally.points
+        values = step.tally.sum_of("values")[model] * unit
+        variances = step.tally.sum_of("variances")[model] * unit * unit
+    histograms = {}
+    start = 1  # after the total
+    for binning in integrand.binnings:
+        bins = slice(start, start + binning.size)
+        histograms[binning.observable.text] = _filled(binning, values[bins], variances[bins])
+        start = bins.stop
+    return histograms
+
+
+def _filled(binning: Binning, values: Floats, variances: Floats) -> Any:
+    import boost_histogram as bh
+
+    edges = binning.edges
+    axis: Any
+    if binning.is_regular:
+        axis = bh.axis.Regular(len(edges) - 1, edges[0], edges[-1])
+    else:
+        axis = bh.axis.Variable(edges)
+    axis.label = binning.observable.text
+    histogram = bh.Histogram(axis, storage=bh.storage.Weight())
+    view: Any = histogram.view(flow=True)
+    view.value = values
+    view.variance = variances
+    return histogram
+
+
+def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) -> dict[str, CrossSection]:
+    if not integrand.setup.reaction.is_inclusive:
+        return {str(integrand.setup.reaction): total}
+    if step is None:
+        return {}
+    unit = integrand.picobarns / step.tally.points
+    sums, variances = np.concatenate([part.by_subprocess for part in step.tally.parts], axis=1)
+    return {
+        str(integrand.subprocesses[at].reaction): replace(
+            total, cross_section_pb=float(sums[at] * unit), error_pb=math.sqrt(variances[at]) * unit
+        )
+        for at in np.argsort(-sums, kind="stable")
+    }
+
+
+def _notes(integrand: Integrand) -> tuple[str, ...]:
+    reaction = integrand.setup.reaction
+    if reaction.without_qcd:
+        return ()
+    if not any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions):
+        return ()
+    return (
+        f"{reaction} also has diagrams with gluons, and this is its electroweak part alone; "
+        "write QCD=0 after the process to say that this is meant",
+    )
