@@ -28,7 +28,8 @@ def arguments(function):
 def test_public_names():
     assert wsu2.__all__ == [
         *("AccuracyWarning", "CrossSection", "Estimate", "Events", "InputError", "Model", "PartialWaves"),
-        *("PhaseSpaceFile", "Process", "WardCheck", "__version__", "partial_waves", "read", "write_events"),
+        *("PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "__version__", "partial_waves", "read"),
+        *("reweight", "write_events"),
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions",

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from wsu2.files.card import model_from_card as model_from_card
     from wsu2.files.lhe_writer import write_events
     from wsu2.files.read import read
+    from wsu2.files.reweight import Reweighted, reweight
     from wsu2.files.sample import PhaseSpaceFile
     from wsu2.integration.events import Events
     from wsu2.integration.results import CrossSection
@@ -29,10 +30,12 @@ __all__ = [
     "PartialWaves",
     "PhaseSpaceFile",
     "Process",
+    "Reweighted",
     "WardCheck",
     "__version__",
     "partial_waves",
     "read",
+    "reweight",
     "write_events",
 ]
 
@@ -43,6 +46,7 @@ _HOMES = {
     "files.card": ("model_from_card",),  # for Model.from_card
     "files.lhe_writer": ("write_events",),
     "files.read": ("read",),
+    "files.reweight": ("Reweighted", "reweight"),
     "files.sample": ("PhaseSpaceFile",),
     "integration.results": ("CrossSection",),
     "integration.events": ("Events",),

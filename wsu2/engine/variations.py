@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsu2.engine.job import Job
+from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
@@ -58,6 +59,8 @@ class ModelSet:
         jobs = []
         for each in self.evaluations:
             varied = Setup(setup.reaction, each.model, setup.convention)
+            if each.expansion and not hasattr(Job, "expansion"):
+                raise InputError("operators have no amplitudes in this version")
             terms: dict[str, Any] = {"expansion": each.expansion} if each.expansion else {}
             jobs.append(Job.of(varied, helicities, "recursive", gauge, squared=True, frame=frame, **terms))
         return jobs

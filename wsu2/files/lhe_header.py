@@ -9,6 +9,7 @@ from wsu2.files.card import parse_card
 from wsu2.files.lhe_sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.settings import Setting, Settings, layered, read_model
+from wsu2.numerics.numerals import spelled_number
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
@@ -45,12 +46,16 @@ class Header:
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
     has_madspin: bool = False
     weight_ids: set[str] = field(default_factory=set)
+    cross_section_pb: float | None = None  # the sum over the processes of <init>
     is_in_use: bool = False  # whether events have taken their model from it
+    _init_lines: int | None = None  # how many have been read
     _unfinished: str = ""  # MadGraph wraps a long command with a backslash
 
     def add(self, section: Section) -> None:
         if section.kind == "slha":
             self._add_card(section)
+        elif section.kind == "<init" and self._init_lines is None:
+            self._init_lines = 0
         elif section.kind == "text":
             self._add_text(section.lines[0][1].rstrip("\r\n"))
 
@@ -66,6 +71,8 @@ class Header:
 
     def _add_text(self, text: str) -> None:
         self.weight_ids.update(weight_ids(text))
+        if self._init_lines is not None and not self.is_in_use:
+            self._add_init_line(text)
         text = self._unfinished + text[:_LONGEST_LINE]
         self._unfinished = text[:-1][:_LONGEST_LINE] if text.endswith("\\") else ""
         if self._unfinished:
@@ -83,6 +90,14 @@ class Header:
             )
         if text.lstrip().lower().startswith("<madspin"):
             self.has_madspin = True
+
+    def _add_init_line(self, text: str) -> None:
+        """The first is the beams', and each process has one of four numbers."""
+        assert self._init_lines is not None
+        self._init_lines += 1
+        numbers = [spelled_number(word) for word in text[:_LONGEST_LINE].replace(",", " ").split()]
+        if self._init_lines > 1 and len(numbers) == 4 and all(numbers):
+            self.cross_section_pb = (self.cross_section_pb or 0.0) + float(str(numbers[0]))
 
     def model(self, options: Settings, reaction: Reaction) -> tuple[Model, list[str]]:
         """That of the card, as the options change it, and notes on it."""

@@ -50,6 +50,17 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by its path, not by {quoted(path)}")
+    options = options_of(process, model, settings)
+    path = os.fspath(path)
+    name = "standard input" if path == "-" else printable(path)
+    with located(name), opened(path) as source:
+        return read_source(source, name, os.path.dirname(path), options)
+
+
+def options_of(
+    process: Process | str | None, model: Model | str | None, settings: dict[str, object]
+) -> Settings:
+    """The arguments of `read`, as the settings that override a file's."""
     settings = without_aliases(settings)
     if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
         raise InputError(f"{quoted(min(unknown))} is no setting of a phase-space file")
@@ -64,10 +75,7 @@ def read(
         options = from_options(process=process, **settings) | {"model": Setting([whole], "model")}
     else:
         options = from_options(process=process, **{"name": model} | settings)
-    path = os.fspath(path)
-    name = "standard input" if path == "-" else printable(path)
-    with located(name), opened(path) as source:
-        return read_source(source, name, os.path.dirname(path), options)
+    return options
 
 
 def read_source(source: Source, name: str, folder: str, options: Settings) -> PhaseSpaceFile:

@@ -7,9 +7,10 @@ import mmap
 import os
 import re
 import sys
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import IO, TypeAlias, cast
 
 from wsu2 import limits
@@ -35,6 +36,7 @@ _TYPESET = str.maketrans(
     }
 )
 _HEAD_BYTES = _BLOCK_BYTES = 1 << 20
+_SPOOLED_BYTES = _LINE_BYTES = 1 << 24
 
 
 class Source:
@@ -42,14 +44,26 @@ class Source:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = self._stream = file
+        self._spool: tempfile.SpooledTemporaryFile[bytes] | None = None
         self.head = file.read(_HEAD_BYTES)
         self._is_regular = file.seekable() and file.tell() == len(self.head)
         self._is_packed = self.head.startswith(_GZIP_MARK)
         if self._is_packed:
-            packed = file if self._is_regular else io.BytesIO(b"".join(self._blocks(limits.TEXT_BYTES)))
+            packed = file if self._is_regular else self._spooled()
             packed.seek(0)
             self._stream = cast(IO[bytes], gzip.GzipFile(fileobj=packed))
             self.head = self._stream.read(_HEAD_BYTES)
+
+    def _spooled(self) -> IO[bytes]:
+        """What a pipe holds, where it can be read again. All but a short input waits on the disk."""
+        spool = self._spool = tempfile.SpooledTemporaryFile(_SPOOLED_BYTES)  # noqa: SIM115
+        for block in self._blocks(limits.TEXT_BYTES):
+            spool.write(block)
+        return cast(IO[bytes], spool)
+
+    def close(self) -> None:
+        if self._spool:
+            self._spool.close()
 
     def _blocks(self, most: int) -> Iterator[bytes]:
         block = self.head
@@ -97,6 +111,27 @@ class Source:
             rest.append(last)
         yield "".join(rest)
 
+    def exact_lines(self) -> Iterator[str]:
+        """Of a file of any size, with their ends. They are read as Latin-1, which gives each byte back."""
+        if _encoding(self.head) != "utf-8":
+            raise InputError(f"this is {_encoding(self.head).upper()} text; save it as UTF-8")
+        rest = b""
+        block = self.head
+        while block:
+            *complete, rest = (rest + block).splitlines(keepends=True)
+            if len(rest) > _LINE_BYTES:
+                raise InputError(f"a line is over {_LINE_BYTES >> 20} MiB long; is the file damaged?")
+            for line in complete:
+                yield line.decode("latin-1")
+            block = self._stream.read(_BLOCK_BYTES)
+        yield rest.decode("latin-1")
+
+    def share_read(self) -> float:
+        """From 0 to 1. It stays 0 for a pipe."""
+        with suppress(OSError, ValueError, ZeroDivisionError):
+            return self._file.tell() / os.fstat(self._file.fileno()).st_size
+        return 0.0
+
     def start(self) -> str:
         """The text of the head, as far as it can be decoded."""
         return self.head.decode(_encoding(self.head), "replace").translate(_TYPESET).replace("\r", "\n")
@@ -107,14 +142,17 @@ def opened(path: str) -> Iterator[Source]:
     note_input(path)
     try:
         if path != "-":
-            with open(path, "rb") as file:
-                yield Source(file)
+            with open(path, "rb") as file, closing(Source(file)) as source:
+                yield source
         elif sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in; pipe a file to the command, or name one")
         else:
-            yield Source(sys.stdin.buffer)
+            with closing(Source(sys.stdin.buffer)) as source:
+                yield source
     except (gzip.BadGzipFile, zlib.error, EOFError):
         raise InputError("the gzip data is cut off or damaged; copy or pack the file again") from None
+    except BrokenPipeError:  # of an output that is written while this is read
+        raise
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}; check the path") from None
 

@@ -1,0 +1,139 @@
+"""Reweighting. Each expected weight is a ratio of two direct evaluations."""
+
+import gzip
+import html
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from files.lhe_text import MODEL, event, lhe, points, text_of
+from support import boosted, refusal, run
+
+import wsu2
+from wsu2.files import reweight as reweight_module
+
+pytestmark = pytest.mark.usefixtures("in_tmp")
+
+BOSONS = (24, -24, 23, 23)
+SPINS = [(0, 0, 0, 0), (1, 0, 1, 0), (9, 9, 9, 9), (0, 0, 0, 0), (-1, -1, 0, 0)]
+SYMBOLS = ["LLLL", "+L+L", "sum", "LLLL", "--LL"]
+OWN = np.array([2.0, -1.0, 2.0, 2.0, 0.5])
+MOMENTA = np.array([boosted(point, 0.7) for point in points(BOSONS, 5)], float)
+QUARKS = (2, 4, 24, 24, 1, 3)
+EARLIER = "<initrwgt>\n<weightgroup name='old'>\n<weight id='1'> mu </weight>\n</weightgroup>\n</initrwgt>\n"
+
+
+def sample(tail="", **options):
+    return lhe(
+        *(event(BOSONS, *each, tail=tail) for each in zip(MOMENTA, SPINS, OWN, strict=True)), **options
+    )
+
+
+def direct(symbols=SYMBOLS, **changes):
+    process = wsu2.Process(text_of(BOSONS), wsu2.Model.standard(**MODEL, **changes))
+    return np.array([process.squared(k, each, frame="cm") for k, each in zip(MOMENTA, symbols, strict=True)])
+
+
+def weights_in(text):
+    found = {}
+    for name, value in re.findall(r'<wgt id="([^"]*)">([^<]*)</wgt>', text):
+        found.setdefault(html.unescape(name), []).append(float(value))
+    return {name: np.array(values) for name, values in found.items()}
+
+
+def reweighted(text, **options):
+    Path("in.lhe").write_text(text)
+    wsu2.reweight("in.lhe", "out.lhe", **options)
+    return weights_in(Path("out.lhe").read_text())
+
+
+def close(found, expected):
+    np.testing.assert_allclose(found, expected, rtol=1e-8)
+
+
+def test_kappas_with_own_and_summed_helicities(monkeypatch):
+    monkeypatch.setattr(reweight_module, "_EVENTS_AT_ONCE", 2)
+    found = reweighted(sample(), vary=["kappa_V=0.9", "kappa_V=1.1"])
+    close(found["kappa_V=0.9"], OWN * direct(kappa_V=0.9) / direct())
+    close(found["kappa_V=1.1"], OWN * direct(kappa_V=1.1) / direct())
+    found = reweighted(sample(), vary={"kappa_V": 0.9}, helicities="sum")
+    close(found["kappa_V=0.9"], OWN * direct(["sum"] * 5, kappa_V=0.9) / direct(["sum"] * 5))
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_every_line_is_kept(end):
+    text = sample("# caf\u00e9\n<rwgt>\n<wgt id='1'> 3.0 </wgt>\n  </rwgt>\n", header=EARLIER) + "the end"
+    given = text.replace("\n", end).encode("latin-1")
+    Path("in.lhe.gz").write_bytes(gzip.compress(given))
+    wsu2.reweight("in.lhe.gz", "out.lhe.gz", vary="kappa_V=0.9")
+    lines = gzip.decompress(Path("out.lhe.gz").read_bytes()).splitlines(keepends=True)
+    at = lines.index(f'<weightgroup name="wsu2">{end}'.encode())
+    del lines[at : at + 3]
+    assert b"".join(line for line in lines if b"kappa_V" not in line) == given
+
+
+@pytest.mark.parametrize("earlier", [False, True])
+def test_pylhe_reads_the_weights(earlier):
+    pylhe = pytest.importorskip("pylhe")
+    text = sample("<rwgt><wgt id='1'> 3.0 </wgt></rwgt>\n", header=EARLIER) if earlier else sample()
+    reweighted(text, vary="kappa_V=0.9", prefix='<a&"%s>')
+    events = list(pylhe.LHEFile.fromfile("out.lhe", with_attributes=True).events)
+    close([each.weights['<a&"%s>kappa_V=0.9'] for each in events], OWN * direct(kappa_V=0.9) / direct())
+    assert all(("1" in each.weights) == earlier for each in events)
+
+
+def test_the_command_and_its_summary():
+    result = run("reweight", "-", "--vary", "kappa_V=0.9", stdin=sample())
+    expected = OWN * direct(kappa_V=0.9) / direct()
+    close(weights_in(result.stdout)["kappa_V=0.9"], expected)
+    ratio, _, sigma, effective = map(float, re.search("(?m)^kappa_V=0.9 (.*)", result.stderr)[1].split())
+    assert (ratio, sigma) == pytest.approx(np.array([1, 2]) * expected.sum() / OWN.sum(), rel=1e-4)
+    assert effective == pytest.approx(expected.sum() ** 2 / (expected**2).sum(), abs=0.06)
+
+
+def test_a_model_that_the_events_cannot_represent():
+    events = [event(BOSONS, k) for k in (*points(BOSONS, 30, sqrts=200), *points(BOSONS, 1, sqrts=2e4))]
+    with pytest.warns(wsu2.AccuracyWarning, match="effective ones for kappa_V=0"):
+        reweighted(lhe(*events), vary="kappa_V=0")
+
+
+def quarks(header="", spins=None, **options):
+    return lhe(event(QUARKS, points(QUARKS)[0], spins, **options), header=header)
+
+
+REFUSED = {
+    "already has a weight with the id 'kappa_V=2'": lambda: sample("<wgt id='kappa_V=2'>1</wgt>\n"),
+    "--prefix": lambda: sample(header=EARLIER.replace("'1'", "'kappa_V=2'")),
+    "has QCD diagrams": lambda: quarks("generate p p > w+ w+ j j QED=4\n"),
+    "made with QCD": lambda: quarks(tail="<mgrwt>\n<rscale>  2 0.1E+03</rscale>\n</mgrwt>\n"),
+    "decay chain": lambda: sample(header="generate w+ w- > z z, z > e+ e-\n"),
+    "MadSpin": lambda: sample(header="<madspin>\n</madspin>\n"),
+    "only some orders": lambda: sample(header="generate w+ w- > z z NP^2==1\n"),
+    "cut off": lambda: sample()[:-100],
+    "no Les Houches file": lambda: "1 2 3 4",
+}
+
+
+@pytest.mark.parametrize("words", REFUSED)
+def test_a_refusal_leaves_no_output(words):
+    Path("in.lhe").write_text(REFUSED[words]())
+    assert words in refusal("reweight", "in.lhe", "--vary", "kappa_V=2", "--output", "out.lhe.gz")
+    assert os.listdir() == ["in.lhe"]
+
+
+def test_the_input_stays_and_an_interrupt_leaves_nothing(monkeypatch):
+    Path("in.lhe").write_text(sample())
+    assert "is the input file" in refusal("reweight", "in.lhe", "--vary", "kappa_V=2", "-o", "./in.lhe")
+    assert "is a mass" in refusal("reweight", "in.lhe", "--vary", "mH=130", "-o", "out.lhe")
+    assert "no weights are asked for" in refusal("reweight", "in.lhe", "-o", "out.lhe")
+
+    def interrupt(events, share):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(reweight_module, "_EVENTS_AT_ONCE", 2)
+    with pytest.raises(KeyboardInterrupt):
+        wsu2.reweight("in.lhe", "out.lhe", vary="kappa_V=2", progress=interrupt)
+    assert os.listdir() == ["in.lhe"]
+    assert Path("in.lhe").read_text() == sample()

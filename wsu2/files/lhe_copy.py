@@ -1,0 +1,83 @@
+"""A copy of a Les Houches file, byte for byte, with more weights in it."""
+
+import html
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
+
+from wsu2.files.lhe_sections import Position
+
+_CHARACTERS_AT_ONCE = 1 << 20
+
+
+def xml_text(text: str) -> str:
+    """In ASCII, so that it suits a file of any encoding."""
+    return html.escape(text).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def declarations(ids: Sequence[str], meanings: Sequence[str]) -> str:
+    """What goes into <initrwgt>."""
+    weights = (
+        f'<weight id="{xml_text(each)}">{xml_text(meaning)}</weight>\n'
+        for each, meaning in zip(ids, meanings, strict=True)
+    )
+    return f'<weightgroup name="wsu2">\n{"".join(weights)}</weightgroup>\n'
+
+
+def weights_form(ids: Sequence[str]) -> str:
+    """What goes into <rwgt>, with a place for each number."""
+    return "".join(f'<wgt id="{xml_text(each).replace("%", "%%")}"> %+.10e </wgt>\n' for each in ids)
+
+
+def within(tag: str, text: str) -> str:
+    return f"<{tag}>\n{text}</{tag}>\n"
+
+
+class Copy:
+    """Holds the lines that have been read, until it is known what goes between them."""
+
+    def __init__(self, target: IO[bytes]) -> None:
+        self._target = target
+        self._waiting: deque[str] = deque()
+        self._next = Position(1, 0)  # the first character that is not copied yet
+        self._ready: list[str] = []
+        self._ready_size = 0
+
+    def reading(self, lines: Iterable[str]) -> Iterator[str]:
+        for line in lines:
+            self._waiting.append(line)
+            yield line
+
+    def insert(self, place: Position, text: str) -> None:
+        """Whole lines, before the tag at this place. A line is parted only if it has more before the tag."""
+        self._copy_lines(place.line - self._next.line)
+        line = self._waiting[0]
+        start = self._next.column if self._next.line == place.line else 0
+        before = line[start : place.column]
+        if before.strip():
+            text = "\n" + text
+            self._write(before)
+            start = place.column
+        self._write(text.replace("\n", "\r\n") if line.endswith("\r\n") else text)
+        self._next = Position(place.line, start)
+
+    def finish(self) -> None:
+        self._copy_lines(len(self._waiting))
+        self._flush()
+
+    def _copy_lines(self, count: int) -> None:
+        if count:
+            text = "".join([self._waiting.popleft() for _ in range(count)])
+            self._write(text[self._next.column :])
+            self._next = Position(self._next.line + count, 0)
+
+    def _write(self, text: str) -> None:
+        self._ready.append(text)
+        self._ready_size += len(text)
+        if self._ready_size > _CHARACTERS_AT_ONCE:
+            self._flush()
+
+    def _flush(self) -> None:
+        self._target.write("".join(self._ready).encode("latin-1"))
+        self._ready.clear()
+        self._ready_size = 0

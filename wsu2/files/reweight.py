@@ -1,0 +1,280 @@
+"""Add the weights of other models to a Les Houches file, a batch of events at a time."""
+
+import gzip
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import IO, Any, cast
+
+import numpy as np
+
+from wsu2.engine.threads import thread_count
+from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
+from wsu2.files.card_operators import unit_slips
+from wsu2.files.endings import misleading_ending
+from wsu2.files.guard import note_input
+from wsu2.files.lhe_copy import Copy, declarations, weights_form, within
+from wsu2.files.lhe_header import Header, weight_ids
+from wsu2.files.lhe_origin import origin_notes, require_electroweak_event, require_no_qcd
+from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
+from wsu2.files.lhe_sections import Position, Section, is_lhe, sections
+from wsu2.files.output import whole_output
+from wsu2.files.read import options_of
+from wsu2.files.settings import Settings
+from wsu2.files.source import Source, opened
+from wsu2.studies.reweighting import Ratios, WeightSummary, WeightSums
+from wsu2.theory.model import Model
+from wsu2.theory.variations import parse_expansion, parse_variations, term_names
+
+_EVENTS_AT_ONCE = 8192
+_WEIGHTS_AT_ONCE = 1 << 21
+_LINES_AT_ONCE = 1 << 17
+_LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
+_LONGEST_PREFIX = 100
+
+
+@dataclass(frozen=True)
+class Reweighted:
+    """What `reweight` did. `weights` has a summary for each id, and `model` is the central one."""
+
+    events: int
+    model: Model
+    weights: dict[str, WeightSummary]
+    notes: tuple[str, ...]
+
+
+def reweight(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    vary: Any = (),
+    expand: Any = (),
+    helicities: str | None = None,
+    frame: str | None = None,
+    prefix: str = "",
+    model: Model | str | None = None,
+    jobs: int | None = None,
+    progress: Callable[[int, float], None] | None = None,
+    **parameters: object,
+) -> Reweighted:
+    """Copy a Les Houches file to `output`, with a weight for each model of `vary` and each term of `expand`.
+
+    `vary` is a list such as [{"fT0": 1}, {"kappa_2V": [0, 2]}], and `expand` a list of operators. The central
+    model is the file's card, which `model` replaces and any of its `parameters` change. Each event's own
+    helicities are used where it has them; `helicities` can be "sum", or "event" to insist on them. `prefix`
+    starts each id. `progress` hears of the number of events done and the share of the file that is read.
+    The output is written whole or not at all, and is packed if it ends in .gz.
+    """
+    for each in (path, output):
+        if not isinstance(each, str | os.PathLike):
+            raise InputError(f"a file is named by its path, not by {quoted(each)}")
+    path = os.fspath(path)
+    output = os.fspath(output)
+    if ending := misleading_ending(output, "lhe"):
+        raise InputError(
+            f"events are written as a Les Houches file, not as {ending}; name it .lhe or .lhe.gz"
+        )
+    if not isinstance(prefix, str) or not prefix.isprintable() or len(prefix) > _LONGEST_PREFIX:
+        raise InputError(f"the prefix is a short, printable text, not {quoted(prefix)}")
+    options = options_of(None, model, parameters | {"helicities": helicities, "frame": frame})
+    is_summed = str(helicities).strip().lower() == "sum"
+    if helicities is not None and not is_summed and not asks_for_own_helicities(options):
+        raise InputError(f"the helicities of a reweighting are 'event' or 'sum', not {quoted(helicities)}")
+    threads = thread_count(jobs)
+    if (
+        os.path.exists(output)
+        and os.path.exists(path)
+        and os.path.samefile(path, output)
+        and os.path.isfile(path)
+    ):
+        raise InputError(
+            f"{printable(output)} is the input file, and will not be written over; choose another name"
+        )
+    note_input(path)
+    name = "standard input" if path == "-" else printable(path)
+    with _target(output) as target, located(name), opened(path) as source:
+        if not is_lhe(source.start()):
+            raise InputError("this is no Les Houches file, since it has no <LesHouchesEvents> or <event>")
+        run = _Run(target, options, vary, expand, prefix, threads, is_summed=is_summed)
+        run.copy_with_weights(source, progress)
+        return run.result()
+
+
+@contextmanager
+def _target(output: str) -> Iterator[IO[bytes]]:
+    with ExitStack() as stack:
+        stream = stack.enter_context(whole_output(output))
+        if output.lower().endswith(".gz"):
+            packed = gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream, mtime=0)
+            stream = cast(IO[bytes], stack.enter_context(packed))
+        yield stream
+
+
+@dataclass
+class _Waiting:
+    """An event whose weights are not written yet."""
+
+    weight: float
+    place: Position  # where they go
+    has_rwgt: bool  # whether that is within the event's own <rwgt>
+
+
+class _Run:
+    def __init__(
+        self,
+        target: IO[bytes],
+        options: Settings,
+        vary: Any,
+        expand: Any,
+        prefix: str,
+        threads: int,
+        *,
+        is_summed: bool,
+    ) -> None:
+        self._copy = Copy(target)
+        self._header = Header()
+        self._reader = EventReader(
+            self._header, options, own_helicities=not is_summed, sums_unknown="helicities" not in options
+        )
+        self._vary = vary
+        self._expand = expand
+        self._prefix = prefix
+        self._threads = threads
+        self._landmarks: dict[str, Position] = {}  # the last of each kind
+        self._waiting: list[_Waiting] = []
+        self._checked_processes = 0
+        self._notes: list[str] = []
+        self._has_warned = False
+
+    def copy_with_weights(self, source: Source, progress: Callable[[int, float], None] | None) -> None:
+        for section in sections(self._copy.reading(source.exact_lines())):
+            if section.kind != "event":
+                self._header.add(section)
+                self._landmarks[section.kind] = section.start
+                continue
+            self._add(section)
+            lines = section.end.line - self._waiting[0].place.line
+            if len(self._waiting) >= self._batch_size or lines > _LINES_AT_ONCE:
+                self._write_batch()
+                if progress:
+                    progress(self._reader.count, source.share_read())
+        self._notes = self._reader.notes() + self._notes
+        self._write_batch()
+        self._copy.finish()
+
+    def _add(self, section: Section) -> None:
+        event = self._reader.add(section)
+        if self._reader.count == 1:
+            self._start(section.start)
+        if len(self._reader.processes) > self._checked_processes:
+            self._checked_processes += 1
+            require_no_qcd(self._header, list(self._reader.processes.values())[-1].reaction)
+        with located(f"event {self._reader.count}: line {section.start.line}"):
+            require_electroweak_event(event, section)
+            for _, text in section.lines[1 + len(event.particles) :]:
+                self._require_free(weight_ids(text))
+            own_end = self._landmarks.get("</rwgt", Position(0, 0))
+            has_rwgt = own_end > section.start
+            self._waiting.append(_Waiting(event.weight, own_end if has_rwgt else section.end, has_rwgt))
+
+    def _start(self, first_event: Position) -> None:
+        """The first event fixes the central model, and with it the weights."""
+        central = self._reader.model
+        assert central is not None
+        self._notes += origin_notes(self._header, central)
+        variations = parse_variations(central, self._vary)
+        expansion = parse_expansion(central, self._expand)
+        terms = term_names(expansion)
+        if not variations and not terms:
+            raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
+        for variation in variations:
+            self._notes += unit_slips(variation.changes)
+        self._ids = [self._prefix + name for name in (*(each.id for each in variations), *terms)]
+        self._id_set = set(self._ids)
+        self._variation_ids = self._ids[: len(variations)]
+        self._require_free(list(self._header.weight_ids))
+        self._ratios = Ratios(central, variations, expansion, self._threads)
+        self._sums = WeightSums(len(self._ids))
+        self._form = weights_form(self._ids)
+        self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
+        meanings = [f"the model with {each.id}" for each in variations]
+        meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
+        self._declare(declarations(self._ids, meanings), first_event)
+
+    def _declare(self, text: str, first_event: Position) -> None:
+        if "</initrwgt" in self._landmarks:
+            self._copy.insert(self._landmarks["</initrwgt"], text)
+        elif "</header" in self._landmarks:
+            self._copy.insert(self._landmarks["</header"], within("initrwgt", text))
+        else:
+            self._copy.insert(
+                self._landmarks.get("<init", first_event), within("header", within("initrwgt", text))
+            )
+
+    def _require_free(self, ids: list[str]) -> None:
+        if taken := self._id_set.intersection(ids):
+            raise InputError(
+                f"it already has a weight with the id {quoted(min(taken))}; "
+                "leave that one out, or give the new ids a --prefix"
+            )
+
+    def _write_batch(self) -> None:
+        if not self._waiting:
+            return
+        own = np.array([event.weight for event in self._waiting])
+        first_number = self._reader.count - len(own) + 1
+        weights = np.empty((len(own), len(self._ids)))
+        with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
+            for sample in self._reader.take_samples():
+                ratios = self._ratios.at(sample.process, sample.symbols[0], sample.frame, sample.points)
+                weights[sample.numbers - first_number] = ratios
+        self._pass_on(caught or [])
+        weights *= own[:, np.newaxis]
+        overflowing = np.flatnonzero(~np.isfinite(weights).all(axis=1))
+        if len(overflowing):
+            raise InputError(f"event {first_number + overflowing[0]}: a weight is too large for float64")
+        self._sums.add(own, weights)
+        for event, row in zip(self._waiting, weights, strict=True):
+            text = self._form % tuple(row.tolist())
+            self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))
+        self._waiting.clear()
+
+    def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
+        """Of the warnings on accuracy, only the first of the file."""
+        for each in caught:
+            if not issubclass(each.category, AccuracyWarning):
+                warnings.warn(each.message, stacklevel=2)
+            elif not self._has_warned:
+                self._has_warned = True
+                warn(f"{each.message}; later events may be like it")
+
+    def result(self) -> Reweighted:
+        reader = self._reader
+        summaries = self._sums.summaries(self._ids, self._header.cross_section_pb)
+        least = _LEAST_EFFECTIVE_SHARE * self._sums.effective_events
+        poor = [each for each in summaries[: len(self._variation_ids)] if each.effective_events < least]
+        if poor:
+            worst = min(poor, key=lambda each: each.effective_events)
+            others = f" (the worst of {len(poor):,} variations)" if len(poor) > 1 else ""
+            warn(
+                f"the {reader.count:,} events count as only {worst.effective_events:.3g} effective ones for "
+                f"{worst.id}{others}, so they cannot represent it; generate events in a model nearer to it"
+            )
+        if reader.with_helicities < reader.count and self._header.polarization:
+            warn(
+                f"this sample is polarized (its header has {quoted(self._header.polarization)}), "
+                "but helicities are summed, which gives wrong ratios; use each event's own"
+            )
+        assert reader.model is not None
+        notes = dict.fromkeys([*self._notes, self._helicity_note()])
+        return Reweighted(reader.count, reader.model, {each.id: each for each in summaries}, tuple(notes))
+
+    def _helicity_note(self) -> str:
+        used = self._reader.with_helicities
+        if not used:
+            return "the helicities were summed"
+        if used == self._reader.count:
+            return "each event's own helicities were used"
+        return f"{used:,} events had their own helicities, and those of the others were summed"

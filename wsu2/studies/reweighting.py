@@ -1,0 +1,104 @@
+"""The weights of events in other models: each event's weight times |M|^2 there, over the central |M|^2."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wsu2.engine import stability
+from wsu2.engine.job import Job
+from wsu2.engine.variations import ModelSet
+from wsu2.errors import InputError
+from wsu2.kinematics.points import Floats, Points
+from wsu2.numerics.precision import AUTO, DOUBLE
+from wsu2.theory.helicities import is_sum, label
+from wsu2.theory.model import Model
+from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup
+from wsu2.theory.variations import Variation
+
+_KEPT_JOBS = 4096  # pairs of a subprocess and its helicities
+
+
+class Ratios:
+    """|M|^2 of each variation and each term, over that of the central model."""
+
+    def __init__(
+        self, central: Model, variations: Sequence[Variation], expansion: Sequence[str], threads: int
+    ) -> None:
+        self._models = ModelSet.of([central, *(each.model for each in variations)], expansion)
+        self._threads = threads
+        self._jobs = lru_cache(_KEPT_JOBS)(self._new_jobs)
+
+    def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> list[Job]:
+        return self._models.jobs(Setup(reaction, self._models.models[0], convention), helicities, frame=frame)
+
+    def at(self, setup: Setup, helicities: str, frame: str, points: Points) -> Floats:
+        """Of the shape (points, variations + terms)."""
+
+        def evaluate(job: Job) -> Floats:
+            # An interference may be 0, which no precision would give a digit.
+            precision = DOUBLE if job.outputs > 1 else AUTO
+            return np.asarray(stability.screened(job, points, precision, self._threads), float)
+
+        squared = self._models.squared(
+            self._jobs(setup.reaction, setup.convention, helicities, frame), evaluate
+        )
+        vanishing = np.flatnonzero(squared[:, 0] == 0)
+        if len(vanishing):
+            mend = "check its card and its particles"
+            if not is_sum(helicities):
+                mend = f"its helicities are {label(helicities)}, so check them, or give --helicities sum"
+            raise InputError(
+                f"{points.place(int(vanishing[0]))}: |M|^2 of {setup.reaction} is 0 in the central model, "
+                f"which cannot have made this event, so there is no ratio; {mend}"
+            )
+        ratios: Floats = squared[:, 1:] / squared[:, :1]
+        return ratios
+
+
+class WeightSummary(NamedTuple):
+    """What one weight gives over all events."""
+
+    id: str
+    ratio: float  # of its sum to that of the events' own weights
+    ratio_error: float
+    effective_events: float  # (sum w)^2 / sum w^2
+    cross_section_pb: float | None  # the ratio times the file's cross section, if it states one
+
+
+class WeightSums:
+    """Running sums of the events' own weights w and of each new weight v."""
+
+    def __init__(self, columns: int) -> None:
+        self._w = 0.0
+        self._ww = 0.0
+        self._v = np.zeros(columns)
+        self._vv = np.zeros(columns)
+        self._vw = np.zeros(columns)
+
+    def add(self, own: Floats, new: Floats) -> None:
+        self._w += float(own.sum())
+        self._ww += float(own @ own)
+        self._v += new.sum(axis=0)
+        self._vv += (new * new).sum(axis=0)
+        self._vw += own @ new
+
+    @property
+    def effective_events(self) -> float:
+        """That of the events' own weights."""
+        return self._w**2 / self._ww if self._ww else 0.0
+
+    def summaries(self, ids: Sequence[str], cross_section_pb: float | None) -> tuple[WeightSummary, ...]:
+        """The ratio r has the variance sum (v - r w)^2 / (sum w)^2. It is nan where sum w is 0."""
+        total = self._w or np.nan
+        ratios = self._v / total
+        errors = np.sqrt(np.maximum(self._vv - 2 * ratios * self._vw + ratios**2 * self._ww, 0)) / abs(total)
+        effective = self._v**2 / np.where(self._vv > 0, self._vv, 1)
+        return tuple(
+            WeightSummary(name, ratio, error, count, cross_section_pb and ratio * cross_section_pb)
+            for name, ratio, error, count in zip(
+                ids, ratios.tolist(), errors.tolist(), effective.tolist(), strict=True
+            )
+        )
