@@ -1,30 +1,61 @@
 """The kernel trusts its plan, so the check must catch any entry that points outside the cells."""
 
 import copy
+from functools import cache
+from unittest import mock
 
 import pytest
 
+import wsu2
+from wsu2.engine.job import Job
 from wsu2.plans import assembly, bounds, layout
-from wsu2.rules.gauges import RULES
 
-RECIPE = assembly.Recipe(
-    "recursive", "feynman", tuple("+--+3"), "UUUUU", 2, "helas", (), True, False, True, True
-)
-FIELDS = [(section, field) for section, kind in layout.SECTIONS.items() for field in kind._fields]
+ROWS = {
+    "momentum_rows": layout.MomentumRow,
+    "term_rows": layout.Term,
+    "link_rows": layout.Link,
+    "split_rows": layout.Split,
+    "output_rows": layout.Output,
+    "product_rows": layout.Product,
+}
 
 
-@pytest.mark.parametrize(("section", "field"), FIELDS)
-def test_an_entry_out_of_bounds_is_caught(section, field):
-    plan = copy.deepcopy(assembly.build(RECIPE))
-    bounds.check(plan, RULES["feynman"])
-    place = getattr(plan.head, section) + layout.SECTIONS[section]._fields.index(field)
-    plan.table[place] = -1 if field in ("source", "form", "is_closed", "first") else 10**7
+@cache
+def built():
+    """A plan with every kind of step, and what its check was called with."""
+    process = wsu2.Process("e+ e- > w+ w- z z", "sm")
+    recipe = Job.of(process, "PPUUUU", "recursive", "feynman")._recipe(process.reaction.colors)
+    with mock.patch.object(bounds, "check") as check:
+        plan = assembly.build(recipe)
+    return plan, check.call_args_list
+
+
+def require_caught(place):
+    plan, [call] = built()
+    plan = copy.deepcopy(plan)
+    bounds.check(plan, call.args[1])
+    plan.table[place] = 10**7 + 1
     with pytest.raises((AssertionError, IndexError)):
-        bounds.check(plan, RULES["feynman"])
+        bounds.check(plan, call.args[1])
 
 
-def test_each_plan_is_checked_when_it_is_built(monkeypatch):
-    checked = []
-    monkeypatch.setattr(bounds, "check", lambda plan, rules: checked.append(plan))
-    plan = assembly.build(RECIPE)
-    assert [each is plan for each in checked] == [True]
+@pytest.mark.parametrize(
+    ("section", "field"), [(name, f) for name, kind in ROWS.items() for f in kind._fields]
+)
+def test_an_entry_of_a_row_out_of_bounds_is_caught(section, field):
+    require_caught(getattr(built()[0].head, section) + ROWS[section]._fields.index(field))
+
+
+@pytest.mark.parametrize(
+    ("kind", "field"), [(name, f) for name, row in layout.STEPS.items() for f in row._fields]
+)
+def test_an_entry_of_a_step_out_of_bounds_is_caught(kind, field):
+    plan, [call] = built()
+    starts = [plan.head.steps + place for place in call.args[1]]
+    start = next(at for at in starts if plan.routines[plan.table[at]].kind == kind)
+    require_caught(start + 1 + layout.STEPS[kind]._fields.index(field))
+
+
+def test_each_plan_is_checked_when_it_is_built():
+    plan, [call] = built()
+    assert call.args[0] is plan

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import json
 
 import pytest
@@ -6,7 +7,7 @@ from support import EXAMPLES, as_complex, document, error, random_case, refusal,
 
 import wsu2
 from wsu2.kernel import backend
-from wsu2.rules.gauges import RULES
+from wsu2.rules.gauges import VERTICES
 
 
 def file_of(seed, legs, sqrts=1500):
@@ -41,10 +42,8 @@ def without(monkeypatch):
     """Leaves a vertex out of the unitary gauge's rules, which are then interpreted."""
 
     def leave_out(name):
-        rules = RULES["unitary"]
-        vertices, code = list(rules.vertices), rules.vertex_codes[name]
-        vertices[code] = vertices[code]._replace(formula=lambda sums, *others: sums)
-        monkeypatch.setitem(RULES, "unitary", rules._replace(vertices=vertices))
+        [key] = [key for key in (f"unitary.{name}", f"goldstone.{name}") if key in VERTICES]
+        monkeypatch.setitem(VERTICES, key, dataclasses.replace(VERTICES[key], formula=lambda sums, *_: sums))
         monkeypatch.setattr(
             backend, "kernel", lambda gauge, halves, vertices: backend.interpreted(gauge, halves)
         )

@@ -19,7 +19,7 @@ from wsu2.compiler.ownership import NotPrivateError, private_folder, read_privat
 from wsu2.errors import note
 from wsu2.version import __version__, fingerprint
 
-KEPT_FILES = 64
+KEPT_FILES = 4096
 SOURCES = ("compiler", "kernel", "kinematics", "numerics", "phase_space", "plans", "rules")
 _ENDING = ".wsu2-kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -56,6 +56,7 @@ class Program(NamedTuple):
     integers: int
     halves: int = 1
     in_lanes: bool = True  # if not, it takes one point at a time, and so can branch on its numbers
+    is_routine: bool = False  # if so, compiled code calls it, with addresses in place of NumPy arrays
 
 
 def _host_features() -> str:
@@ -106,6 +107,10 @@ def _may_execute() -> bool:
     return True
 
 
+def address_of(function: Any) -> int:
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
+
 def _machine(level: int, chosen: Processor | None = None) -> Any:
     triple, name, features = chosen or processor()
     return llvm.Target.from_triple(triple).create_target_machine(name, features, level, jit=True)
@@ -147,6 +152,9 @@ def _source(program: Program, optimized: bool) -> str:
         emit(f"load ptr, ptr {emit(f'getelementptr i8, ptr %a{i}, i64 {_DATA_OFFSET}')}")
         for i in range(program.arrays)
     ]
+    if program.is_routine:
+        target.code.lines[1:] = []
+        arrays = [f"%a{i}" for i in range(program.arrays)]
     integers = [Integer(target.code, "i64", f"%i{i}") for i in range(program.integers)]
     result = str(program.trace(target, *arrays, *integers))
     if program.halves == 2:
@@ -169,7 +177,7 @@ def _machine_code(program: Program, optimized: bool) -> bytes:
     if optimized:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization = tuning.slp_vectorization = False
-        tuning.loop_unrolling = program.halves == 1
+        tuning.loop_unrolling = program.halves == 1 and not program.is_routine
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
     code: bytes = machine.emit_object(module)

@@ -87,11 +87,11 @@ class Memory:
     """An array at an address, whose elements have the type of `example`. It is read like a list."""
 
     def __init__(self, address: str, example: Value, element: str | None = None) -> None:
-        self._address, self._example, self._element = address, example, element or example.type
+        self.address, self._example, self._element = address, example, element or example.type
 
     def _places(self, index: Any) -> list[str]:
         emit, start = self._example.code.emit, index.start if isinstance(index, slice) else index
-        base, first = self._address, start
+        base, first = self.address, start
         if isinstance(start, Integer):
             base, first = emit(f"getelementptr {self._element}, ptr {base}, i64 {start.name}"), start.offset
         end: Any = getattr(index.stop, "offset", index.stop) if isinstance(index, slice) else first + 1
@@ -150,6 +150,13 @@ class Code:
         bits = f"i{condition.type.strip('<').split()[0]}"
         packed = self.emit(f"bitcast {condition.type} {condition} to {bits}")
         return Truth(self, "i1", self.emit(f"icmp ne {bits} {packed}, 0"))
+
+    def call(self, addresses: str, index: Integer, table: Memory, cells: Memory, at: Any) -> Integer:
+        """Call the function whose address stands at that index of an array."""
+        place = self.emit(f"getelementptr ptr, ptr {addresses}, i64 {index}")
+        function = self.emit(f"load ptr, ptr {place}")
+        arguments = f"ptr {table.address}, ptr {cells.address}, i64 {at}"
+        return Integer(self, "i64", self.emit(f"call i64 {function}({arguments})"))
 
     def _labels(self, count: int) -> list[str]:
         return [f"b{next(self._numbers)}" for _ in range(count)]

@@ -40,7 +40,7 @@ def run_batch(
 ) -> Batch:
     """`halves` is 1 for float64 and 2 for double-double."""
     count, columns = len(points.momenta), job.outputs if job.squared else 2 * job.outputs
-    kernel = kernel or backend.kernel(job.gauge, halves, job.cost * count)
+    kernel = kernel or backend.kernel([plan for plan, _ in job.plans], halves, job.cost * count)
     out = np.empty((count, columns + noise * job.outputs + 1, 2)[: 1 + halves])
     seconds = job.cost * backend.COMPILED_SECONDS[halves]
     if count * seconds < _THREADED_SECONDS:
@@ -84,10 +84,11 @@ def _merged(a: Any, b: Any) -> Any:
 def run_precise(job: Job, points: Points, index: int, precision: Precision) -> tuple[list[Number], int]:
     """The values and the status of one point, in mpmath."""
     row = [precision.number(value) for value in points.exact_row(index)]
-    values, status = [precision.number(0)] * job.outputs, 0
+    values = [precision.number(0)] * job.outputs
+    status = 0
     for plan, times in job.plans:
-        start = job.constants(plan, precision) + row
-        cells, share_status = interpret(job.gauge, plan, plan.table.tolist(), start, precision.bits)
+        constants = job.constants(plan, precision)
+        cells, share_status = interpret(plan, plan.table.tolist(), constants, row, precision.bits)
         if not job.squared:
             cells = [precision.context.mpc(cells[2 * i], cells[2 * i + 1]) for i in range(job.outputs)]
         values = [value + times * cells[i] for i, value in enumerate(values)]

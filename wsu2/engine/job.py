@@ -7,22 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from wsu2 import limits
+from wsu2.engine.constants import plan_constants
 from wsu2.engine.kept import plan_for
 from wsu2.errors import InputError, choose
-from wsu2.kernel.evaluator import TINY
 from wsu2.kinematics.points import Floats
-from wsu2.numerics.arithmetic import Number, sqrt
+from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision
-from wsu2.plans import layout
 from wsu2.plans.assembly import Recipe, Target
 from wsu2.plans.layout import Plan
-from wsu2.rules.constants import constants
 from wsu2.rules.gauges import GAUGES
+from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices, zero_reason
-from wsu2.theory.widths import width_scheme
+from wsu2.theory.widths import require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
@@ -47,6 +47,10 @@ class Job:
     squared: bool = False  # whether an output is one sum of squares, or the two parts of an amplitude
     orders: tuple[Order, ...] = ()
     frame: str = "file"
+    by_flow: bool = False  # whether each colour flow of the quarks has its own amplitudes, one after another
+    # With the operators f and g, the outputs are the terms 1, f, g, f f, f g and g g of |M|^2.
+    expansion: tuple[str, ...] = ()
+    operators_only: bool = False  # whether the diagrams without an operator are left out
 
     @staticmethod
     def of(
@@ -57,11 +61,32 @@ class Job:
         squared: bool = False,
         orders: tuple[Order, ...] = (),
         frame: str = "file",
+        *,
+        by_flow: bool = False,
+        expansion: tuple[str, ...] = (),
+        operators_only: bool = False,
     ) -> "Job":
         """A job that is within the limits. What sums over anything is squared."""
-        squared = squared or is_sum(helicities) or (setup.reaction.sums_colors and target in ASSEMBLIES)
+        reaction = setup.reaction
+        _require_definite_legs(setup)
+        sums_colors = reaction.sums_colors or (len(color_flows(reaction)) > 1 and not by_flow)
+        squared = squared or is_sum(helicities) or bool(expansion) or (sums_colors and target in ASSEMBLIES)
+        gauge = gauge_for(setup.model, gauge)
+        if target == "ward" and setup.model.operators:
+            gauge = _ward_gauge_with_operators(setup.model)
         frame = choose("frame", frame, FRAMES)
-        job = Job(setup, helicities, target, gauge_for(setup.model, gauge), squared, orders, frame)
+        job = Job(
+            setup,
+            helicities,
+            target,
+            gauge,
+            squared,
+            orders,
+            frame,
+            by_flow,
+            tuple(expansion),
+            operators_only,
+        )
         _require_feasible(job)
         return job
 
@@ -72,7 +97,11 @@ class Job:
     @cached_property
     def outputs(self) -> int:
         amplitudes = 1 if self.is_full else len(self.orders) * (1 if self.target == "primitives" else 2)
-        return amplitudes * (1 if self.squared else count_states(self.helicities))
+        if self.by_flow:
+            amplitudes = len(color_flows(self.setup.reaction))
+        if self.expansion:
+            amplitudes = math.comb(len(self.expansion) + 2, 2)
+        return amplitudes * (count_states(self.helicities) if is_list(self.helicities) else 1)
 
     @cached_property
     def listed_axis(self) -> tuple[int, ...]:
@@ -96,47 +125,56 @@ class Job:
     @cached_property
     def plans(self) -> tuple[tuple[Plan, int], ...]:
         """Plans whose results are added up, each a number of times. Only a colour sum has several."""
-        reaction, model = self.setup.reaction, self.setup.model
-        recipe = Recipe(
-            self.target,
-            self.gauge,
-            reaction.colors,
-            self.helicities,
-            reaction.incoming,
-            self.setup.convention,
-            self.orders,
-            self.squared,
-            in_centre_of_mass=self.frame == "cm",
-            hypercharge=model.has_photon,
-            standard_potential=model.kappa_3 == model.kappa_4 == 1,
-        )
         if not self.is_full:
-            return ((plan_for(recipe), 1),)
-        choices = {} if zero_reason(self.setup) else color_choices(self.setup)
-        return tuple((plan_for(recipe._replace(colors=colors)), times) for colors, times in choices.items())
+            return ((plan_for(self._recipe(self.setup.reaction.colors)), 1),)
+        if self.expansion:
+            choices = {self.setup.reaction.colors: 1}
+        else:
+            choices = {} if zero_reason(self.setup) else color_choices(self.setup)
+        plans = ((plan_for(self._recipe(colors)), times) for colors, times in choices.items())
+        return tuple((plan, times) for plan, times in plans if len(plan.zeros) < self.outputs)
+
+    def _recipe(self, colors: tuple[str, ...]) -> Recipe:
+        reaction = self.setup.reaction
+        model = self.setup.model
+        # An operator of the expansion opens its lines even where its own coefficient is 0.
+        lines_model = replace(model, **dict.fromkeys(self.expansion, 1.0)) if self.expansion else model
+        setup = Setup(replace(reaction, colors=colors), lines_model, self.setup.convention)
+        return Recipe(
+            target=self.target,
+            gauge=self.gauge,
+            names=setup.incoming_names,
+            colors=colors,
+            helicities=self.helicities,
+            incoming=reaction.incoming,
+            convention=setup.convention,
+            interactions=setup.interactions,
+            orders=self.orders,
+            squared=self.squared,
+            in_centre_of_mass=self.frame == "cm",
+            standard_potential=model.kappa_3 == model.kappa_4 == 1,
+            complex_masses=width_scheme(setup) == "complex",
+            resonances=frozenset(
+                (sum(1 << leg for leg in legs), str(particle.mass)) for legs, particle in resonances(setup)
+            ),
+            by_flow=self.by_flow,
+            expansion=self.expansion,
+            operators_only=self.operators_only,
+        )
+
+    @cached_property
+    def zeros(self) -> list[int]:
+        """The outputs that are exactly zero, such as configurations that chirality forbids."""
+        if len(self.plans) != 1 or not self.is_full:
+            return []
+        return list(self.plans[0][0].zeros)
 
     @cached_property
     def cost(self) -> int:
         return sum(plan.cost for plan, _ in self.plans)
 
     def constants(self, plan: Plan, precision: Precision) -> list[Number]:
-        """The first cells of an evaluation."""
-        number, reaction, model = precision.number, self.setup.reaction, self.setup.model
-        zero, one, masses = number(0), number(1), [number(mass) for mass in reaction.masses(model)]
-        halves, odd = divmod(plan.root2_power - (reaction.size - 2), 2)
-        factor = math.prod([number(model.g)] * (reaction.size - 2), start=one * 2.0**halves)
-        sides = (masses[: reaction.incoming], masses[reaction.incoming :])
-        settings = layout.Settings(
-            factor=factor * sqrt(number(2)) if odd else factor,
-            epsilon=one * precision.epsilon,
-            smallest=one * (TINY if precision.halves else 0),
-            cos_up=-one if self.setup.convention == "paper" else one,
-            threshold=max((sum(side) for side in sides if len(side) > 1), key=float),
-        )
-        cells = [zero] * layout.CONSTANTS + [*constants(model, number), *settings]
-        cells[layout.ONE], cells[layout.ROOT_HALF] = one, sqrt(number(0.5))
-        cells += [one * weight for weight in plan.weights]
-        return cells + [zero] * (layout.MASSES - len(cells)) + masses
+        return plan_constants(self.setup, plan, precision)
 
     @cached_property
     def in_double(self) -> tuple[tuple[Plan, int, Floats], ...]:
@@ -151,11 +189,46 @@ class Job:
         )
 
 
+def _require_definite_legs(setup: Setup) -> None:
+    reaction = setup.reaction
+    for leg, particle in enumerate(reaction.particles):
+        if particle.members:
+            raise InputError(
+                f"{reaction.describe_leg(leg)} stands for {', '.join(particle.members)}, which only cross "
+                "sections and events add up; for an amplitude, name one of them"
+            )
+    fermions = sum(particle.is_fermion for particle in reaction.particles)
+    if fermions:
+        limits.require_legs(reaction.size, limits.FERMION_LEGS, "a process with fermions")
+    if fermions > 2 * limits.FERMION_LINES:
+        raise InputError(
+            f"a process can have at most {limits.FERMION_LINES} fermion lines, and this one has "
+            f"{fermions // 2}"
+        )
+
+
+def _ward_gauge_with_operators(model: Model) -> str:
+    if needs_unitary_gauge(model):
+        raise InputError(
+            "with operators the Ward identity is checked in the Feynman gauge, which has no kappa_V or "
+            "kappa_2V; check the operators and the kappas apart"
+        )
+    return "feynman"
+
+
 def _require_feasible(job: Job) -> None:
-    reaction, states = job.setup.reaction, count_states(job.helicities)
-    legs, many = reaction.size, states > 1
-    if reaction.has_fermions or job.setup.model.operators or width_scheme(job.setup) != "none":
-        raise InputError("fermions, widths and operators have no amplitudes in this version")
+    reaction = job.setup.reaction
+    states = count_states(job.helicities)
+    legs = reaction.size
+    many = states > 1
+    if job.setup.model.operators or job.expansion:
+        limits.require_legs(legs, limits.OPERATOR_LEGS, "a process with operators")
+    for key in job.expansion:
+        if key not in OPERATORS or not job.setup.model.has_photon:
+            raise InputError(f"{key} is no operator of this model; the operators need --model sm")
+    require_valid_scheme(job.setup)
+    if job.setup.model.operators or job.expansion:
+        raise InputError("operators have no amplitudes in this version")
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(
             f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} "
@@ -182,7 +255,7 @@ def _require_feasible(job: Job) -> None:
     if job.target == "ward":
         limits.require_legs(legs, limits.WARD_LEGS, "the Ward check of a full amplitude")
     if job.target == "traces":
-        most = limits.ALL_ORDERS_LEGS - many - 2 * reaction.sums_colors
+        most = limits.ALL_ORDERS_LEGS - (1 if many else 0) - (2 if reaction.sums_colors else 0)
         limits.require_legs(legs, most, "this sum over traces", "use the recursive assembly")
     if len(job.orders) * states > limits.VALUES_PER_POINT:
         raise InputError(

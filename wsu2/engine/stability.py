@@ -17,13 +17,13 @@ from wsu2.engine.job import Job, needs_unitary_gauge
 from wsu2.engine.sizes import log_sizes, may_underflow
 from wsu2.errors import InputError, warn
 from wsu2.kernel import backend
-from wsu2.kernel.evaluator import TINY
+from wsu2.kernel.outputs import TINY
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, QUAD, Precision, with_digits
 from wsu2.plans import layout
-from wsu2.plans.builder import legs_of
+from wsu2.theory.subsets import legs_of
 
 WANTED_DIGITS = 10  # auto rescues a value with fewer
 DOUBTFUL_DIGITS = 6  # any other precision warns of a value with fewer
@@ -91,7 +91,13 @@ def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -
             result.digits[at], result.errors[at] = _judge(
                 job, value, check, precision, points.largest_energy(index)
             )
+    _mark_exact_zeros(job, result, used)
     return result
+
+
+def _mark_exact_zeros(job: Job, result: Estimate, precision: Precision) -> None:
+    result.digits[:, job.zeros] = precision.digits
+    result.errors[:, job.zeros] = 0
 
 
 def _wider(precision: Precision) -> Precision:
@@ -117,6 +123,8 @@ def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None)
         wide_errors = np.minimum(2 * difference, _WIDER * difference + DOUBLE_DOUBLE.epsilon * wide.noise)
         result = _rated(narrow, 2 * difference + 2 * rounding, DOUBLE)
         rescued = _rated(wide, wide_errors + 2 * rounding, DOUBLE_DOUBLE)
+    _mark_exact_zeros(job, result, DOUBLE)
+    _mark_exact_zeros(job, rescued, DOUBLE_DOUBLE)
     if precision is DOUBLE_DOUBLE:
         result = rescued
     elif precision is AUTO:

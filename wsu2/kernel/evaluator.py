@@ -3,86 +3,74 @@
 This source is both interpreted and compiled, so it loops and branches as `numerics/flow.py` describes.
 """
 
-from wsu2.kernel.externals import set_bases, set_legs, set_momenta, set_propagators
-from wsu2.kernel.recursion import run_blocks
+from collections.abc import Callable
+from typing import Any
+
+from wsu2.kernel import closing, externals, recursion
+from wsu2.kernel.outputs import collect
 from wsu2.kinematics.repair import SILENT_SHIFT, Point, measure, relative_shift, repair, to_centre_of_mass
-from wsu2.numerics.arithmetic import Cells, Condition, Number, inverse_or_zero, larger, sqrt, where
-from wsu2.numerics.flow import Index, fold, span, when
+from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, where
+from wsu2.numerics.flow import Index, call, fold, iterate, span, when
 from wsu2.plans import layout
-from wsu2.plans.layout import Head, Output, Settings, Table, row, size_of
-from wsu2.rules.constants import Constants
-from wsu2.rules.gauges import Rules
+from wsu2.plans.layout import Findings, Head, Routine, Settings, Table, row, size_of
+from wsu2.rules.gauges import GAUGES
 
-TINY, HUGE = 1e-290, 1e300  # beyond these, float64 does not hold a value with all its digits
-_UNSTABLE_LOSS = 2.0**23  # noise over value: below it, float64 keeps well over six digits
+_FUNCTIONS: dict[str, Callable[..., None]] = {
+    "leg": externals.leg,
+    "spinor": externals.spinor,
+    "propagator": externals.propagator,
+    "clear": recursion.clear,
+    "join": recursion.join,
+    "finish": recursion.finish,
+    "contract": closing.contract,
+    "multiply": closing.multiply,
+}
 
 
-def evaluate(rules: Rules, table: Table, cells: Cells, steps: int) -> Number:
+def run_step(routine: Routine, head: Head, table: Table, cells: Cells, at: Index) -> Index:
+    """Run the step whose row starts at a place of the table, and return where the next step starts."""
+    kind = layout.STEPS[routine.kind]
+    _FUNCTIONS[routine.kind](table, head, cells, row(kind, table, at), **dict(routine.keywords))
+    return at + size_of(kind)
+
+
+def evaluate(routines: Any, table: Table, cells: Cells, repair_steps: int) -> Number:
     """Fill the result cells from the constants and the input, and return the point's status."""
-    head, c, settings = (
-        row(Head, table, 0),
-        row(Constants, cells, layout.CONSTANTS),
-        row(Settings, cells, layout.SETTINGS),
-    )
-    point, zero = Point(cells, layout.MASSES, head.given, head.moved, head.legs, head.incoming), c.zero
-    unsettled = repair(point, settings.epsilon, steps)
+    head = row(Head, table, 0)
+    settings = row(Settings, cells, layout.SETTINGS)
+    zero = cells[layout.ZERO]
+    point = Point(cells, layout.MASSES, head.given, head.moved, head.legs, head.incoming)
+    unsettled = repair(point, settings.epsilon, repair_steps)
     shift, energy, sqrts = measure(point)
     for _ in when(head.in_centre_of_mass > 0):
-        to_centre_of_mass(point, sqrts, settings.epsilon, steps)
-    set_bases(rules, head, point, settings)
-    set_legs(rules, table, head, cells, c)
-    set_momenta(table, head, point)
+        to_centre_of_mass(point, sqrts, settings.epsilon, repair_steps)
+    externals.set_bases(head, point, settings)
+    externals.set_momenta(table, head, point)
     resolution = 32.0 * (shift + settings.epsilon * energy) * energy
-    pole, largest = set_propagators(table, head, cells, c, resolution, settings.epsilon)
+    cells[layout.FINDINGS : layout.MASSES] = Findings(resolution, pole=zero, largest_propagator=zero)
     for at in span(head.amplitudes, head.results):
         cells[at] = zero
-    run_blocks(rules, table, head, cells, c)
-    # Rounding grows where a propagator is large, near threshold, and by what cancels inside the currents.
-    kinetic = sqrts * larger(sqrts - settings.threshold, settings.epsilon * sqrts)
-    growth = larger(zero + 1.0, energy * energy * larger(largest, inverse_or_zero(kinetic)))
-    if rules.lost_powers:
-        growth = fold(lambda growth, _: growth * larger(zero + 1.0, energy * c.per_mW), growth, 3, head.legs)
+    iterate(
+        lambda at: at < head.term_rows, lambda at: call(routines, table[at], table, cells, at + 1), head.steps
+    )
+    found = row(Findings, cells, layout.FINDINGS)
+    growth = _growth(head, cells, settings, energy, sqrts, found.largest_propagator)
     return (
         where(relative_shift(shift, energy, sqrts) <= SILENT_SHIFT, zero, zero + layout.SHIFTED)
         + where(unsettled, zero + layout.UNSETTLED, zero)
-        + _collect(table, head, cells, settings, growth)
-        + layout.POLE * pole
+        + collect(table, head, cells, settings, growth)
+        + layout.POLE * found.pole
     )
 
 
-def _collect(table: Table, head: Head, cells: Cells, settings: Settings, growth: Number) -> Number:
-    """Write each output as its sum of squares, or as re and im. Return UNSTABLE if one may have few digits.
-
-    The noise of an output, times epsilon, is a rough and generous measure of its rounding error.
-    """
-    zero, factor, columns = cells[layout.ZERO], settings.factor, where(head.squared > 0, 1, 2)
-
-    def lost(size: Number) -> Condition:
-        """What has begun to underflow must not be scaled back into sight."""
-        return size < settings.smallest
-
-    def collect(status: Number, index: Index) -> Number:
-        output, at = (
-            row(Output, table, head.output_rows + size_of(Output) * index),
-            head.results + columns * index,
-        )
-        noise_at = head.results + columns * head.outputs + index
-        noise = factor * growth * (cells[output.real_size] + cells[output.imaginary_size])
-        for _ in when(head.squared > 0):
-            squares = zero
-            for start in (output.real, output.imaginary):
-                end = start + where(start > 0, head.states, 0)
-                squares = fold(lambda total, state: total + cells[state] * cells[state], squares, start, end)
-            cells[at] = where(lost(squares), zero, factor * (factor * squares))
-            cells[noise_at] = 2.0 * sqrt(cells[at]) * noise
-        for _ in when(head.squared == 0):
-            parts = cells[output.real], cells[output.imaginary]
-            cells[at : at + 2] = [
-                where(lost(abs(parts[0]) + abs(parts[1])), zero, factor * part) for part in parts
-            ]
-            cells[noise_at] = noise
-        size = abs(cells[at]) + abs(cells[at + columns - 1])
-        stable = (cells[noise_at] <= _UNSTABLE_LOSS * size) & (size > TINY) & (size < HUGE)
-        return where(stable, status, zero + layout.UNSTABLE)
-
-    return fold(collect, zero, 0, head.outputs)
+def _growth(
+    head: Head, cells: Cells, settings: Settings, energy: Number, sqrts: Number, propagator: Number
+) -> Number:
+    """Rounding grows where a propagator is large, near threshold, and by what cancels inside the currents."""
+    one = cells[layout.ONE]
+    kinetic = sqrts * larger(sqrts - settings.threshold, settings.epsilon * sqrts)
+    growth = larger(one, energy * energy * larger(propagator, inverse_or_zero(kinetic)))
+    # The unitary gauge cancels a power of E / mW for each leg beyond the third.
+    lost_power = larger(one, energy * cells[layout.constant("per_mW")])
+    legs = where(head.gauge == GAUGES.index("unitary"), head.legs, 0)
+    return fold(lambda growth, _: growth * lost_power, growth, 3, legs)

@@ -1,6 +1,6 @@
 """The evaluator's loop over points, as compiled code and as Python. Both take a plan and three arrays.
 
-    constants   the first cells
+    constants   the first cells, and then the weights
     rows        the input of each point
     out         for each point, its first result cells and then its status
 
@@ -8,17 +8,17 @@ For double-double, each number of `constants`, `rows` and `out` is a pair of flo
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from wsu2.kernel.evaluator import evaluate
+from wsu2.kernel.evaluator import evaluate, run_step
 from wsu2.numerics.arithmetic import Number, anywhere, where
 from wsu2.numerics.double_double import DoubleDouble
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.plans import layout
-from wsu2.plans.layout import Head, Plan, row
-from wsu2.rules.gauges import RULES
+from wsu2.plans.layout import Head, Plan, Routine, row
 
 MOST_LANES = 8
 _REPAIR_STEPS = 64
@@ -32,11 +32,10 @@ def in_lanes(
     `arrays` are the input rows, the output rows and the memory. `places` gives the first cell and the number
     of cells of the input, and the same of the output.
     """
-    (rows, out), (cells, flat) = map(target.floats, arrays[:2]), target.cells(arrays[2])
-    (first_in, width_in, first_out, width_out), lanes = (
-        (place * target.halves for place in places),
-        target.lanes,
-    )
+    rows, out = map(target.floats, arrays[:2])
+    cells, flat = target.cells(arrays[2])
+    first_in, width_in, first_out, width_out = (place * target.halves for place in places)
+    lanes = target.lanes
 
     def run_group(flagged: Index, first: Index) -> Index:
         points = [where(first + lane < count, first + lane, count - 1) for lane in range(lanes)]
@@ -52,48 +51,65 @@ def in_lanes(
     return fold(run_group, 0, 0, count, lanes)
 
 
-def spread_constants(target: Any, constants: str, memory: str, count: Index) -> None:
-    """Put each constant into all lanes of its cell."""
-    given, flat = target.floats(constants), target.cells(memory)[1]
+def spread_constants(
+    target: Any, constants: str, memory: str, count: Index, skipped: Index = 0, into: Index = 0
+) -> None:
+    """Put `count` constants, after the skipped ones, into all lanes of the cells from `into`."""
+    given = target.floats(constants)
+    flat = target.cells(memory)[1]
     for half in span(0, count * target.halves):
-        at = half * target.lanes
-        flat[at : at + target.lanes] = [given[half]] * target.lanes
+        at = (half + into * target.halves) * target.lanes
+        flat[at : at + target.lanes] = [given[half + skipped * target.halves]] * target.lanes
 
 
 def trace(
-    gauge: str, target: Any, table: str, constants: str, rows: str, out: str, memory: str, *sizes: Index
+    target: Any, table: str, routines: str, constants: str, rows: str, out: str, memory: str, *sizes: Index
 ) -> Index:
-    (count, columns), entries = sizes, target.integers(table)
+    count, columns = sizes
+    entries = target.integers(table)
     head = row(Head, entries, 0)
     spread_constants(target, constants, memory, head.given)
+    spread_constants(
+        target, constants, memory, head.cells - head.weights, skipped=head.given, into=head.weights
+    )
 
     def work(cells: Any) -> Any:
-        status = cells[head.results + columns - 1] = evaluate(RULES[gauge], entries, cells, _REPAIR_STEPS)
+        status = cells[head.results + columns - 1] = evaluate(routines, entries, cells, _REPAIR_STEPS)
         return anywhere(status != 0.0)
 
     places = head.given, head.moved - head.given, head.results, columns
     return in_lanes(target, (rows, out, memory), count, places, work)
 
 
+def trace_routine(routine: Routine, target: Any, table: str, memory: str, at: Index) -> Index:
+    entries = target.integers(table)
+    return run_step(routine, row(Head, entries, 0), entries, target.cells(memory)[0], at)
+
+
 def interpret(
-    gauge: str, plan: Plan, table: list[int], start: list[Number], steps: int
+    plan: Plan, table: list[int], constants: list[Number], given: list[Number], steps: int
 ) -> tuple[list[Number], int]:
-    """The result cells and the status of one point. `start` holds the constants and the input."""
-    cells = start + [start[layout.ZERO]] * (plan.head.cells - len(start))
+    """The result cells and the status of one point."""
+    head = plan.head
+    zero = constants[layout.ZERO]
+    cells = constants[: head.given] + given
+    cells += [zero] * (head.weights - len(cells)) + constants[head.given :]
+    routines = [partial(run_step, routine, head) for routine in plan.routines]
     try:
-        status = int(float(evaluate(RULES[gauge], table, cells, steps)))
+        status = int(float(evaluate(routines, table, cells, steps)))
     except (ZeroDivisionError, ValueError):  # where the kernel gets nan, which only a bad point gives
-        return [start[layout.ZERO] + float("nan")] * len(cells), layout.SHIFTED | layout.UNSTABLE
-    return cells[plan.head.results :], status
+        return [zero + float("nan")] * len(cells), layout.SHIFTED | layout.UNSTABLE
+    return cells[head.results :], status
 
 
-def interpret_rows(gauge: str, halves: int, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
+def interpret_rows(halves: int, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
     def numbers(array: Any) -> Any:
         return array.tolist() if halves == 1 else [DoubleDouble(*pair) for pair in array.tolist()]
 
-    table, start = plan.table.tolist() if len(rows) else [], numbers(constants)
+    table = plan.table.tolist() if len(rows) else []
+    start = numbers(constants)
     for point, given in enumerate(rows):
-        results, status = interpret(gauge, plan, table, start + numbers(given), _REPAIR_STEPS)
+        results, status = interpret(plan, table, start, numbers(given), _REPAIR_STEPS)
         results = results[: out.shape[1] - 1]
         out[point] = [*results, status] if halves == 1 else [*((x.high, x.low) for x in results), (status, 0)]
     return int(np.count_nonzero(out[:, -1]))

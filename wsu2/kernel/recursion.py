@@ -1,128 +1,186 @@
-"""The Berends-Giele recursion: add up the sources of each block, and then propagate or close it."""
+"""The steps of the Berends-Giele recursion: add up the sources of a block, and then propagate them."""
 
 from itertools import pairwise
 from typing import NamedTuple
 
-from wsu2.kernel.closing import close
-from wsu2.kernel.externals import load_fields, store_fields
-from wsu2.kinematics.vectors import Vector, add_times, load, times
-from wsu2.numerics.arithmetic import Cells, Symbol, where
-from wsu2.numerics.complex import Complex
-from wsu2.numerics.flow import Index, fold, select, span, when
-from wsu2.plans.layout import Block, Closing, Head, Run, Split, Table, Term, row, size_of
-from wsu2.rules.constants import Constants
-from wsu2.rules.gauges import Rules
-from wsu2.rules.parts import VECTOR, Fields, Shape, Vertex
+from wsu2.kernel.cells import Access, access, constants, lifted
+from wsu2.kinematics.vectors import add_times, load, times
+from wsu2.numerics.arithmetic import Cells, Number, Symbol, where
+from wsu2.numerics.flow import Index, fold, span
+from wsu2.plans import layout
+from wsu2.plans.layout import ClearStep, FinishStep, Head, JoinStep, Split, Table, Term, row, size_of
+from wsu2.rules.gauges import PARTS, VERTICES
+
+
+def clear(table: Table, head: Head, cells: Cells, step: ClearStep) -> None:
+    zero = cells[layout.ZERO]
+    for cell in span(step.cell, step.end):
+        cells[cell] = zero
 
 
 class _Operand(NamedTuple):
-    shape: Shape
+    numbers: Access
     cell: Index
     stride: Index
     states: Index
     offsets: Index
 
 
-def run_blocks(rules: Rules, table: Table, head: Head, cells: Cells, c: Constants) -> None:
-    for at in span(head.block_rows, head.run_rows, size_of(Block)):
-        block = row(Block, table, at)
-        q = times(where(block.is_closed > 0, c.zero - 1.0, c.zero + 1.0), load(cells, block.momentum))
-        end = block.cell + block.states * block.stride
-        for cell in span(block.cell - block.front, block.cell - block.front + block.cleared):
-            cells[cell] = c.zero
-        for place in span(block.first_run, block.end_run, size_of(Run)):
-            run = row(Run, table, head.run_rows + place)
-            for vertex in select(run.vertex, rules.vertices):
-                for add_terms in select(run.form, (_one_state, _one_complex_state, _many_states)):
-                    add_terms(vertex, table, head, cells, c, block, run, q)
-        for part in select(block.part, rules.parts):
-            shape, propagators = part.shape, (cells[block.propagator], cells[block.photon_propagator])
-            for _ in when(block.is_closed == 0):
-                for cell in span(block.cell, end, shape.size):
-                    store_fields(
-                        cells, cell, shape, part.current(load_fields(cells, cell, shape), q, *propagators, c)
-                    )
-            for _ in when(block.is_closed > 0):
-                for cell in span(block.cell, end, shape.size):
-                    store_fields(cells, cell, shape, part.closing(load_fields(cells, cell, shape), c))
-        for place in span(block.first_closing, block.end_closing, size_of(Closing)):
-            close(table, head, cells, row(Closing, table, head.closing_rows + place))
+class _Join:
+    """One step's vertex, with what all its terms have in common."""
 
+    def __init__(
+        self,
+        table: Table,
+        head: Head,
+        cells: Cells,
+        step: JoinStep,
+        vertex: str,
+        is_complex: str,
+        masses: str,
+    ) -> None:
+        self.table = table
+        self.head = head
+        self.cells = cells
+        self.step = step
+        self.vertex = VERTICES[vertex]
+        self.is_complex = bool(is_complex) or masses != layout.REAL_MASSES
+        self.a = access(self.vertex.a.size, "a" in is_complex, self.is_complex, step.size_a)
+        self.b = access(self.vertex.b.size, "b" in is_complex, self.is_complex, step.size_b)
+        self.into = access(self.vertex.into.size, self.is_complex, size=step.size)
+        self.constants = constants(cells, self.is_complex, masses)
+        one = cells[layout.ONE]
+        self.q = times(where(step.is_reversed > 0, -one, one), load(cells, step.momentum))
 
-def _weighted(vertex: Vertex, shape: Shape, cells: Cells, term: Term, at: Index) -> Fields:
-    """A vertex is linear in A and in B, so either can carry the term's weight."""
-    start, weight = at - shape.front, cells[term.weight]
-    numbers = cells[start : start + shape.size]
-    return shape.unpack([weight * x for x in numbers] if vertex.weighted else numbers)
+    def term(self, place: Index) -> Term:
+        return row(Term, self.table, self.head.term_rows + place)
 
+    def weighted(self, term: Term, numbers: list[Number]) -> list[Number]:
+        """A vertex is linear in A and in B, so either can carry the term's weight."""
+        [weight] = lifted([self.cells[self.head.weights + term.weight]], self.is_complex)
+        return [weight * x for x in numbers]
 
-def _half_difference(cells: Cells, term: Term, q: Vector) -> Vector:
-    return add_times(load(cells, term.momentum_a), -0.5, q)
+    def surroundings(self, term: Term) -> tuple[Number, ...]:
+        """q, d and the constants of a term."""
+        d = add_times(load(self.cells, term.momentum_a), -0.5, self.q)
+        given: Number = self.constants
+        if self.vertex.couplings:
+            at = self.head.weights + term.weight
+            given = lifted(self.cells[at : at + self.vertex.couplings], self.is_complex)
+        return lifted(self.q, self.is_complex), lifted(d, self.is_complex), given
 
-
-def _one_state(
-    vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
-) -> None:
-    """The sums stay in registers from term to term."""
-
-    def add(sums: Fields, place: Index) -> Fields:
-        term = row(Term, table, head.term_rows + place)
-        A, B = _weighted(vertex, vertex.a, cells, term, term.a), load_fields(cells, term.b, vertex.b)
-        return vertex.formula(sums, A, B, q, _half_difference(cells, term, q), c)
-
-    sums = fold(add, load_fields(cells, block.cell, vertex.into), run.first_term, run.end_term, size_of(Term))
-    store_fields(cells, block.cell, vertex.into, sums)
-
-
-def _one_complex_state(
-    vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
-) -> None:
-    """Each imaginary block follows its real one. One term does the work of four, with half of the loads."""
-    into, constants, q_real = vertex.into, Constants._make(map(Complex.of, c)), tuple(map(Complex.of, q))
-
-    def both_parts(shape: Shape, at: Index, stride: Index) -> list[Complex]:
-        real, imaginary = (
-            cells[start : start + shape.size] for start in (at - shape.front, at + stride - shape.front)
+    def added(self, sums: list[Number], A: list[Number], B: list[Number], rest: Number) -> list[Number]:
+        vertex = self.vertex
+        return vertex.into.pack(
+            vertex.formula(vertex.into.unpack(sums), vertex.a.unpack(A), vertex.b.unpack(B), *rest)
         )
-        return list(map(Complex.of, real, imaginary))
-
-    def add(term: Term, first: int, end: int) -> None:
-        """To these numbers of the sums."""
-        A, B = both_parts(vertex.a, term.a, run.stride_a), both_parts(vertex.b, term.b, run.stride_b)
-        if vertex.weighted:
-            A = [x * Complex.of(cells[term.weight]) for x in A]
-        sums = into.unpack(both_parts(into, block.cell, block.stride))
-        d = tuple(map(Complex.of, _half_difference(cells, term, q)))
-        sums = into.pack(vertex.formula(sums, vertex.a.unpack(A), vertex.b.unpack(B), q_real, d, constants))
-        start, parts = block.cell - into.front, [(x.real, x.imag) for x in sums[first:end]]
-        for at, part in zip((start, start + block.stride), zip(*parts, strict=True), strict=True):
-            cells[at + first : at + end] = part
-
-    # The widest sums do not fit the registers at once. Only compiled code drops what a pass does not need.
-    cuts = (
-        (0, 4, 5, 8, into.size) if into is VECTOR and isinstance(run.first_term, Symbol) else (0, into.size)
-    )
-    for place in span(run.first_term, run.end_term, size_of(Term)):
-        for first, end in pairwise(cuts):
-            add(row(Term, table, head.term_rows + place), first, end)
 
 
-def _many_states(
-    vertex: Vertex, table: Table, head: Head, cells: Cells, c: Constants, block: Block, run: Run, q: Vector
+def join(
+    table: Table,
+    head: Head,
+    cells: Cells,
+    step: JoinStep,
+    *,
+    vertex: str,
+    form: str,
+    is_complex: str,
+    is_weighted: bool,
+    masses: str,
 ) -> None:
-    """The inner loop takes the operand with more states, and what depends on the other alone is done once."""
-    for place in span(run.first_term, run.end_term, size_of(Term)):
-        term = row(Term, table, head.term_rows + place)
-        split, d = row(Split, table, head.split_rows + term.split), _half_difference(cells, term, q)
-        a = _Operand(vertex.a, term.a, run.stride_a, split.states_a, head.lists + split.offsets_a)
-        b = _Operand(vertex.b, term.b, run.stride_b, split.states_b, head.lists + split.offsets_b)
-        for outer, inner in select(where(a.states > b.states, 1, 0), ((a, b), (b, a))):
-            for i in span(0, outer.states):
-                fixed = _weighted(vertex, outer.shape, cells, term, outer.cell + i * outer.stride)
-                first = block.cell + block.stride * table[outer.offsets + i]
-                for j in span(0, inner.states):
-                    at = first + block.stride * table[inner.offsets + j]
-                    other = load_fields(cells, inner.cell + j * inner.stride, inner.shape)
-                    A, B = (fixed, other) if outer is a else (other, fixed)
-                    sums = vertex.formula(load_fields(cells, at, vertex.into), A, B, q, d, c)
-                    store_fields(cells, at, vertex.into, sums)
+    """`is_complex` names the operands that are: a, b, both or neither."""
+    work = _Join(table, head, cells, step, vertex, is_complex, masses)
+    if form != layout.ONE_STATE:
+        _many_states(work, is_weighted, a_is_outside=form == layout.A_OUTSIDE)
+    elif work.is_complex:
+        _one_complex_state(work, is_weighted)
+    else:
+        _one_real_state(work, is_weighted)
+
+
+def _added_term(work: _Join, term: Term, sums: list[Number], is_weighted: bool) -> list[Number]:
+    A = work.a.load(work.cells, term.a)
+    if is_weighted:
+        A = work.weighted(term, A)
+    return work.added(sums, A, work.b.load(work.cells, term.b), work.surroundings(term))
+
+
+def _one_real_state(work: _Join, is_weighted: bool) -> None:
+    """The sums stay in registers from term to term."""
+    step = work.step
+    sums = fold(
+        lambda sums, place: _added_term(work, work.term(place), list(sums), is_weighted),
+        work.into.load(work.cells, step.cell),
+        step.first_term,
+        step.end_term,
+        size_of(Term),
+    )
+    work.into.store(work.cells, step.cell, sums)
+
+
+def _one_complex_state(work: _Join, is_weighted: bool) -> None:
+    step = work.step
+    # The widest sums do not fit the registers at once. Only compiled code drops what a pass does not need.
+    passes = work.vertex.into.passes if isinstance(step.cell, Symbol) else (0, work.into.count)
+    for place in span(step.first_term, step.end_term, size_of(Term)):
+        for first, end in pairwise(passes):
+            before = work.into.load(work.cells, step.cell)
+            sums = _added_term(work, work.term(place), before, is_weighted)
+            work.into.store(work.cells, step.cell + first, sums[first:end], before[first:end])
+
+
+def _stride(numbers: Access, size: Index) -> Index:
+    return size if numbers.imaginary is None else size + size
+
+
+def _many_states(work: _Join, is_weighted: bool, a_is_outside: bool) -> None:
+    """What depends on the outer operand alone is done once for all states of the inner one."""
+    table = work.table
+    cells = work.cells
+    step = work.step
+    for place in span(step.first_term, step.end_term, size_of(Term)):
+        term = work.term(place)
+        split = row(Split, table, work.head.split_rows + term.split)
+        rest = work.surroundings(term)
+        lists = work.head.lists
+        a = _Operand(work.a, term.a, _stride(work.a, step.size_a), split.states_a, lists + split.offsets_a)
+        b = _Operand(work.b, term.b, _stride(work.b, step.size_b), split.states_b, lists + split.offsets_b)
+        outer, inner = (a, b) if a_is_outside else (b, a)
+        for i in span(0, outer.states):
+            fixed = outer.numbers.load(cells, outer.cell + i * outer.stride)
+            if is_weighted:
+                fixed = work.weighted(term, fixed)
+            first = step.cell + step.stride * table[outer.offsets + i]
+            for j in span(0, inner.states):
+                at = first + step.stride * table[inner.offsets + j]
+                other = inner.numbers.load(cells, inner.cell + j * inner.stride)
+                A, B = (fixed, other) if a_is_outside else (other, fixed)
+                before = work.into.load(cells, at)
+                work.into.store(cells, at, work.added(before, A, B, rest), before)
+
+
+def finish(
+    table: Table,
+    head: Head,
+    cells: Cells,
+    step: FinishStep,
+    *,
+    part: str,
+    is_closed: bool,
+    is_complex: bool,
+    has_width: bool,
+    masses: str,
+) -> None:
+    rule = PARTS[part]
+    shape = rule.shape
+    numbers = access(shape.size, is_complex)
+    c = constants(cells, is_complex, masses)
+    q = lifted(load(cells, step.momentum), is_complex)
+    [propagator] = access(1, has_width, is_complex).load(cells, step.propagator)
+    [photon] = lifted([cells[step.photon_propagator]], is_complex)
+    formula = rule.closing if is_closed else rule.current
+    assert formula
+    given = (c,) if is_closed else (q, propagator, photon, c)
+    for cell in span(step.cell, step.end, 2 * shape.size if is_complex else shape.size):
+        before = numbers.load(cells, cell)
+        numbers.store(cells, cell, shape.pack(formula(shape.unpack(before), *given)), before)

@@ -47,6 +47,13 @@ def iterate(going_on: Callable[[State], Condition], advance: Callable[[State], S
     return state
 
 
+def call(routines: Any, index: Index, table: Any, cells: Any, at: Index) -> Index:
+    """routines[index](table, cells, at). Each routine is compiled by itself, and only if it is needed."""
+    if isinstance(index, Symbol):
+        return index.code.call(routines, index, table, cells, at)
+    return routines[index](table, cells, at)
+
+
 def when(condition: Condition) -> Iterable[None]:
     """A loop that runs once if the condition holds, and otherwise not at all."""
     if isinstance(condition, Symbol):

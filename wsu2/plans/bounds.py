@@ -1,12 +1,13 @@
 """Check a plan once, when it is built: the compiled kernel follows it with no check of its own."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from wsu2.plans import layout
-from wsu2.plans.layout import Plan, size_of
-from wsu2.rules.gauges import Rules
+from wsu2.plans.layout import Link, MomentumRow, Output, Plan, Product, Split, Term, size_of
+from wsu2.rules.gauges import PARTS, VERTICES
 
 
 def _require(inside: Any, what: str) -> None:
@@ -14,80 +15,156 @@ def _require(inside: Any, what: str) -> None:
         raise AssertionError(f"a plan's {what} are out of bounds; please report this")
 
 
-def check(plan: Plan, rules: Rules) -> None:
-    head, names = plan.head, [*layout.SECTIONS, "lists"]
-    starts, lists = [getattr(head, name) for name in names], plan.table[head.lists :]
-    sections = [
-        kind(*plan.table[start:end].reshape(-1, size_of(kind)).T)
-        for kind, start, end in zip(layout.SECTIONS.values(), starts, starts[1:], strict=False)
-    ]
-    legs, momenta, propagators, blocks, runs, terms, closings, links, splits, outputs = sections
-    _require(plan.table.min() >= 0 and head.cells < 2**31, "entries")
+class _Checker:
+    """Each method checks all steps of one routine at once, as a row of arrays."""
 
-    def in_cells(start: Any, size: Any, what: str) -> None:
-        _require((start >= 0) & (start <= head.cells - np.asarray(size, np.int64)), what)
+    def __init__(self, plan: Plan) -> None:
+        self.head = plan.head
+        self.table = plan.table
+        self.lists = plan.table[plan.head.lists :]
+        self.terms = self.section("term_rows", Term)
+        self.links = self.section("link_rows", Link)
+        self.splits = self.section("split_rows", Split)
+        splits = self.splits
+        _require(splits.offsets_a + splits.states_a <= len(self.lists), "lists")
+        _require(splits.offsets_b + splits.states_b <= len(self.lists), "lists")
+        last_states = [
+            self.lists[a : a + n].max() + self.lists[b : b + m].max()
+            for n, m, a, b in zip(*splits, strict=True)
+        ]
+        self.states = 1 + np.array(last_states, np.int64)
 
-    def owners(first: Any, end: Any, section: Any, what: str) -> Any:
-        """For each row of a section, the row that it belongs to. They must follow each other with no gap."""
+    def section(self, name: str, kind: Any) -> Any:
+        names = (*layout.SECTIONS, "lists")
+        end = getattr(self.head, names[names.index(name) + 1])
+        return kind(*self.table[getattr(self.head, name) : end].reshape(-1, size_of(kind)).T)
+
+    def in_cells(self, start: Any, size: Any, what: str) -> None:
+        _require(start <= self.head.cells - np.asarray(size, np.int64), what)
+
+    def in_weights(self, place: Any, count: int) -> None:
+        self.in_cells(place, self.head.weights + count, "weights")
+
+    def split(self, places: Any) -> Any:
+        _require((places % size_of(Split) == 0) & (places < size_of(Split) * len(self.states)), "splits")
+        return places // size_of(Split)
+
+    def rows_of(self, first: Any, end: Any, section: Any) -> tuple[Any, Any]:
+        """The rows from each `first` to its `end`, and the step that each belongs to."""
         size = size_of(section)
-        _require(np.array_equal(np.append(0, end), np.append(first, size * len(section[0]))), what)
-        return np.repeat(np.arange(len(first), dtype=np.int32), (end - first) // size)
-
-    def split_of(places: Any) -> Any:
-        _require((places % size_of(splits) == 0) & (places < size_of(splits) * len(splits[0])), "splits")
-        return places // size_of(splits)
-
-    _require((splits.offsets_a + splits.states_a <= len(lists)), "lists")
-    _require((splits.offsets_b + splits.states_b <= len(lists)) & np.all(momenta.end <= len(lists)), "lists")
-    states = np.array(
-        [1 + lists[a : a + n].max() + lists[b : b + m].max() for n, m, a, b in zip(*splits, strict=True)], int
-    )
-    _require(np.all(legs.part < len(rules.parts)) and np.all(blocks.part < len(rules.parts)), "parts")
-    _require(np.all(runs.vertex < len(rules.vertices)) and np.all(closings.tile < len(layout.TILES)), "codes")
-    _require(np.all(legs.leg < head.legs) and np.all(momenta.leg < head.legs), "legs")
-    sizes, fronts = np.array([(part.shape.size, part.shape.front) for part in rules.parts]).T
-    in_cells(legs.cell - fronts[legs.part], sizes[legs.part], "legs")
-    for cell in (momenta.cell, momenta.rest, propagators.momentum, blocks.momentum, terms.momentum_a):
-        in_cells(cell, layout.MOMENTUM_SIZE, "momenta")
-    for cell in (legs.weight, terms.weight, links.weight, legs.shares, propagators.squared_mass):
-        _require(cell < layout.MASSES, "constants")
-    for cell in (legs.coefficients, propagators.cell, blocks.propagator, blocks.photon_propagator, *outputs):
-        in_cells(cell, 3, "single cells")
-    _require((blocks.stride == sizes[blocks.part]) & (blocks.front == fronts[blocks.part]), "strides")
-    in_cells(blocks.cell - blocks.front, np.maximum(blocks.cleared, blocks.states * blocks.stride), "blocks")
-
-    block, run = (
-        owners(blocks.first_run, blocks.end_run, runs, "runs"),
-        owners(runs.first_term, runs.end_term, terms, "terms"),
-    )
-    split = split_of(terms.split)
-    _require(states[split] == blocks.states[block][run], "states")
-    for side, cell, stride, count in (
-        ("a", terms.a, runs.stride_a, splits.states_a[split]),
-        ("b", terms.b, runs.stride_b, splits.states_b[split]),
-        ("into", blocks.cell[block][run], blocks.stride[block], blocks.states[block][run]),
-    ):
-        shapes = [getattr(vertex, side) for vertex in rules.vertices]
-        size, front = np.array([(shape.size, shape.front) for shape in shapes], np.int32)[runs.vertex].T
-        _require(size <= stride, "vertices")
-        in_cells(
-            cell - front[run],
-            (count - 1 + (runs.form == layout.COMPLEX)[run]) * stride[run] + size[run],
-            "terms",
+        _require(
+            (first % size == 0) & (end % size == 0) & (first <= end) & (end <= size * len(section[0])), "rows"
         )
+        counts = (end - first) // size
+        owner = np.repeat(np.arange(len(first), dtype=np.int32), counts)
+        rows = np.arange(len(owner)) + (first // size - (np.cumsum(counts) - counts))[owner]
+        return section._make(column[rows] for column in section), owner
 
-    owners(blocks.first_closing, blocks.end_closing, closings, "closings")
-    closing, split = owners(closings.first_link, closings.end_link, links, "links"), split_of(closings.split)
-    own, partner, tiles = (
-        splits.states_a[split],
-        splits.states_b[split],
-        np.array(layout.TILES)[closings.tile],
+    def leg(self, step: Any, part: str, is_complex: bool, **_: Any) -> None:
+        self.in_cells(step.cell, PARTS[part].shape.size * (2 if is_complex else 1), "legs")
+        _require((step.leg < self.head.legs) & (step.source <= layout.TIME_PROBE), "legs")
+        _require(step.shares + 2 <= layout.CONSTANTS + layout.IMAGINARY, "constants")
+        self.in_cells(np.maximum(step.coefficients, step.imaginary_coefficients), 3, "coefficients")
+        self.in_weights(np.maximum(step.weight, step.imaginary_weight), 1)
+
+    def spinor(self, step: Any, **_: Any) -> None:
+        self.in_cells(step.cell, 4, "spinors")
+        _require(step.leg < self.head.legs, "legs")
+        self.in_weights(step.signs, 2)
+
+    def propagator(self, step: Any, **_: Any) -> None:
+        self.in_cells(step.cell, 2, "propagators")
+        self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
+        _require(step.squared_mass < layout.CONSTANTS + layout.IMAGINARY, "constants")
+
+    def clear(self, step: Any) -> None:
+        self.in_cells(np.maximum(step.cell, step.end), 0, "blocks")
+
+    def finish(self, step: Any, part: str, is_complex: bool, **_: Any) -> None:
+        self.clear(step)
+        _require((step.end - step.cell) % (PARTS[part].shape.size * (2 if is_complex else 1)) == 0, "strides")
+        self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
+        self.in_cells(np.maximum(step.propagator, step.photon_propagator), 2, "propagators")
+
+    def join(self, step: Any, vertex: str, is_complex: str, masses: str, **_: Any) -> None:
+        rule = VERTICES[vertex]
+        terms, owner = self.rows_of(step.first_term, step.end_term, self.terms)
+        split = self.split(terms.split)
+        parts = 2 if is_complex or masses != layout.REAL_MASSES else 1
+        _require((rule.into.size <= step.size) & (parts * step.size <= step.stride), "vertices")
+        _require(
+            (rule.a.size <= step.size_a) & (rule.b.size <= step.size_b) & (step.is_reversed < 2), "vertices"
+        )
+        self.in_cells(step.cell[owner], self.states[split] * step.stride[owner], "blocks")
+        for name in "ab":
+            stride = getattr(step, f"size_{name}")[owner].astype(np.int64) * (2 if name in is_complex else 1)
+            self.in_cells(
+                getattr(terms, name), getattr(self.splits, f"states_{name}")[split] * stride, "terms"
+            )
+        self.in_cells(np.append(step.momentum, terms.momentum_a), layout.MOMENTUM_SIZE, "momenta")
+        self.in_weights(terms.weight, max(1, rule.couplings))
+
+    def contract(self, step: Any, size: int, is_complex: str, **_: Any) -> None:
+        split = self.split(step.split)
+        self.in_cells(step.amplitude, self.states[split] + step.imaginary, "amplitudes")
+        self.in_cells(step.sizes, 1, "amplitudes")
+        self.in_cells(
+            step.own, self.splits.states_a[split] * size * (2 if "a" in is_complex else 1), "blocks"
+        )
+        self.in_cells(
+            step.partner, self.splits.states_b[split] * size * (2 if "b" in is_complex else 1), "blocks"
+        )
+        self.in_weights(step.weight, 2 if "w" in is_complex else 1)
+
+    def multiply(self, step: Any, rows: int, columns: int) -> None:
+        split = self.split(step.split)
+        own, partner = self.splits.states_a[split], self.splits.states_b[split]
+        links, owner = self.rows_of(step.first_link, step.end_link, self.links)
+        _require((own % rows == 0) & (partner % columns == 0), "tiles")
+        _require(np.bincount(owner, links.width, len(own)) == step.width, "widths")
+        self.in_cells(step.amplitude, self.states[split], "amplitudes")
+        self.in_cells(step.sizes, 1, "amplitudes")
+        self.in_cells(self.head.packed, (own + partner) * step.width.astype(np.int64), "packed states")
+        self.in_cells(links.own, (own[owner] - np.int64(1)) * links.own_stride + links.width, "links")
+        self.in_cells(
+            links.partner, (partner[owner] - np.int64(1)) * links.partner_stride + links.width, "links"
+        )
+        self.in_weights(links.weight, 1)
+
+    def frame(self) -> None:
+        """What the evaluator reads outside the steps."""
+        momenta = self.section("momentum_rows", MomentumRow)
+        self.in_cells(np.maximum(momenta.cell, momenta.rest), layout.MOMENTUM_SIZE, "momenta")
+        _require(
+            (momenta.leg < self.head.legs) & (np.maximum(momenta.first, momenta.end) <= len(self.lists)),
+            "legs",
+        )
+        outputs = self.section("output_rows", Output)
+        self.in_cells(np.concatenate(outputs[:3]), 1, "outputs")
+        products, _ = self.rows_of(
+            outputs.first_product, outputs.end_product, self.section("product_rows", Product)
+        )
+        self.in_cells(np.maximum(products.a, products.b), products.states, "products")
+        self.in_cells(np.maximum(products.sizes_a, products.sizes_b), 1, "products")
+        self.in_weights(products.weight, 1)
+        self.in_cells(self.head.results, 3 * self.head.outputs + 1, "results")
+
+
+def check(plan: Plan, places: Sequence[int]) -> None:
+    """`places` says where each step starts within its section."""
+    _require(plan.table.min() >= 0 and plan.head.cells < 2**31, "entries")
+    checker = _Checker(plan)
+    checker.frame()
+    starts = plan.head.steps + np.array(places, np.int64)
+    numbers = plan.table[starts]
+    _require(numbers < len(plan.routines), "routines")
+    sizes = np.array([size_of(layout.STEPS[routine.kind]) for routine in plan.routines], np.int64)
+    ends = starts + 1 + sizes[numbers]
+    _require(
+        np.array_equal(np.append(plan.head.steps, ends), np.append(starts, plan.head.term_rows)), "steps"
     )
-    _require((own % tiles[:, 0] == 0) & (partner % tiles[:, 1] == 0), "tiles")
-    _require(np.bincount(closing, links.width, len(own)) == closings.width, "widths")
-    in_cells(closings.amplitude - 1, states[split] + 1, "amplitudes")
-    in_cells(head.packed, (own + partner) * closings.width, "packed states")
-    for cell, count in ((links.own, own), (links.partner, partner)):
-        in_cells(cell, (count[closing] - 1) * links.stride + links.width, "links")
-    in_cells(np.append(outputs.real, outputs.imaginary), head.states, "outputs")
-    in_cells(head.results, 3 * head.outputs, "results")
+    for number, routine in enumerate(plan.routines):
+        kind = layout.STEPS[routine.kind]
+        rows = starts[numbers == number] + 1
+        step = kind._make(plan.table[rows + field] for field in range(size_of(kind)))
+        getattr(checker, routine.kind)(step, **dict(routine.keywords))

@@ -1,10 +1,15 @@
 """The format of a plan: a table of integers that tells the evaluator what to do with a row of cells.
 
 Cells hold Numbers: first the constants, then a point's input, then everything computed from it. The table is
-a `Head` and then sections of rows. A row names another row by its place within that row's section.
+a `Head` and then sections of rows. A row names another row by its place within that row's section. The main
+section is a list of *steps*, each of which is the number of a routine and then the row that it takes.
+
+A *block* is one part of a current for every helicity state of its legs. A state holds the part's numbers and
+then, if the block is complex, their imaginary parts.
 """
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -13,6 +18,7 @@ from numpy.typing import NDArray
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.flow import Index
 from wsu2.rules.constants import Constants
+from wsu2.theory.color import Factor
 
 Table: TypeAlias = Any  # indexable integers
 Row = TypeVar("Row", bound=NamedTuple)
@@ -21,11 +27,21 @@ Row = TypeVar("Row", bound=NamedTuple)
 class Settings(NamedTuple):
     """The constants that do not come from the rules."""
 
-    factor: Number  # on every amplitude
+    factor: Number  # on every amplitude, as its size and its phase
+    cos_phase: Number
+    sin_phase: Number
     epsilon: Number
     smallest: Number  # the least size at which the number type keeps its digits
     cos_up: Number  # cos(phi) of a leg along +z
     threshold: Number  # the sqrt(s) at which the legs of one side are at rest
+
+
+class Findings(NamedTuple):
+    """What the steps find out about a point."""
+
+    resolution: Number  # how near to a pole counts as on it, in GeV^2
+    pole: Number  # the legs of a propagator that is on its pole, as a bit mask, or 0
+    largest_propagator: Number
 
 
 # The first cells hold 0, 0, 1, 0, 0, sqrt(1/2), 0, 0. Any three of them in a row are the coefficients of
@@ -33,9 +49,10 @@ class Settings(NamedTuple):
 ZERO, ONE, ROOT_HALF = 0, 2, 5
 LONGITUDINAL, PHI, THETA, CIRCULAR_PHI, CIRCULAR_THETA = 0, 1, 2, 4, 5
 CONSTANTS = 8
-SETTINGS = CONSTANTS + len(Constants._fields)
-WEIGHTS = SETTINGS + len(Settings._fields)
-MASSES = WEIGHTS + 48
+IMAGINARY = len(Constants._fields)  # from a constant to its imaginary part
+SETTINGS = CONSTANTS + 2 * IMAGINARY
+FINDINGS = SETTINGS + len(Settings._fields)
+MASSES = FINDINGS + len(Findings._fields)
 
 
 def constant(name: str) -> int:
@@ -52,10 +69,10 @@ PRODUCTS, SQUARED_MASSES, MASK, MOMENTUM_SIZE = 4, 5, 6, 7
 class Head(NamedTuple):
     legs: Index
     incoming: Index
+    gauge: Index
     explicit_parts: Index  # 2 if polarization vectors are given, as real and imaginary parts
     in_centre_of_mass: Index
     squared: Index
-    states: Index  # the helicity states in the sum of squares of one output
     outputs: Index
     # Where each stretch of the cells starts. The input runs from `given` to `moved`.
     given: Index
@@ -67,35 +84,17 @@ class Head(NamedTuple):
     amplitudes: Index
     results: Index  # the values of the outputs, and then their noise
     packed: Index
+    weights: Index  # rows name a weight by its place from here on
     cells: Index
     # Where each section of the table starts.
-    leg_rows: Index
     momentum_rows: Index
-    propagator_rows: Index
-    block_rows: Index
-    run_rows: Index
+    steps: Index
     term_rows: Index
-    closing_rows: Index
     link_rows: Index
     split_rows: Index
     output_rows: Index
+    product_rows: Index
     lists: Index
-
-
-# What a leg row puts into its cells: a polarization, a Higgs, or a probe of the Ward identity.
-POLARIZED, HIGGS_LEG, DIVERGENCE_PROBE, GOLDSTONE_PROBE, TIME_PROBE = range(5)
-
-
-class LegRow(NamedTuple):
-    """One helicity state of one part of an external current."""
-
-    cell: Index
-    part: Index
-    leg: Index
-    source: Index
-    coefficients: Index
-    weight: Index
-    shares: Index  # of the leg in W3 and in b
 
 
 class MomentumRow(NamedTuple):
@@ -108,47 +107,52 @@ class MomentumRow(NamedTuple):
     end: Index
 
 
-class PropagatorRow(NamedTuple):
+# What a leg puts into its cells: a polarization, a Higgs, or a probe of the Ward identity.
+POLARIZED, HIGGS_LEG, DIVERGENCE_PROBE, GOLDSTONE_PROBE, TIME_PROBE = range(5)
+
+
+class LegStep(NamedTuple):
+    """One helicity state of an external boson, with the coefficients of its real and imaginary parts."""
+
+    cell: Index
+    leg: Index
+    source: Index
+    shares: Index  # of the leg in W3 and in b
+    coefficients: Index
+    weight: Index
+    imaginary_coefficients: Index
+    imaginary_weight: Index
+
+
+class SpinorStep(NamedTuple):
+    cell: Index
+    leg: Index
+    signs: Index  # the weights n and the helicity
+
+
+class PropagatorStep(NamedTuple):
+    """It takes two cells, for a real and an imaginary part."""
+
     cell: Index
     momentum: Index
     squared_mass: Index
 
 
-class Block(NamedTuple):
-    """One part of a current, for every summed helicity state of its legs.
+class ClearStep(NamedTuple):
+    cell: Index
+    end: Index
 
-    Its runs add up its sources. A propagator then makes them the current or, if `is_closed`, they are left in
-    the form that closes with other currents. The closings come after that.
-    """
+
+class JoinStep(NamedTuple):
+    """Add the terms of one vertex to the sources of a block. A size is that of a block's part."""
 
     cell: Index
-    part: Index
+    size: Index
     stride: Index
-    front: Index
-    cleared: Index  # the cells that start at zero; a real block clears the imaginary one that follows it
-    states: Index
-    momentum: Index  # if it is closed, its partner's
-    propagator: Index
-    photon_propagator: Index
-    is_closed: Index
-    first_run: Index
-    end_run: Index
-    first_closing: Index
-    end_closing: Index
-
-
-# A run has one real state, or one state of which it takes the real and imaginary blocks at once, or many
-# states.
-REAL, COMPLEX, MANY_STATES = range(3)
-
-
-class Run(NamedTuple):
-    """The terms of a block that have one vertex."""
-
-    form: Index
-    vertex: Index
-    stride_a: Index
-    stride_b: Index
+    size_a: Index
+    size_b: Index
+    momentum: Index
+    is_reversed: Index  # if so, the momentum is that of the other legs
     first_term: Index
     end_term: Index
 
@@ -170,55 +174,125 @@ class Split(NamedTuple):
     offsets_b: Index
 
 
-class Closing(NamedTuple):
-    """amplitude[own state, partner's state] += the products of its links.
+class FinishStep(NamedTuple):
+    """Make a block's sources its current, or bring them to the form that closes with other currents."""
 
-    The cell before it sums their sizes.
-    """
+    cell: Index
+    end: Index
+    momentum: Index
+    propagator: Index
+    photon_propagator: Index
+
+
+class ContractStep(NamedTuple):
+    """amplitude[own state, partner's state] += the weight times the product of two blocks, for few states."""
 
     amplitude: Index
+    imaginary: Index
+    sizes: Index  # the cell that sums the sizes of the amplitude's terms
     split: Index
-    tile: Index
+    own: Index
+    partner: Index
+    weight: Index
+
+
+class MultiplyStep(NamedTuple):
+    """The same for many states, as a product of two real matrices that are packed from its links."""
+
+    amplitude: Index
+    sizes: Index
+    split: Index
     width: Index  # of all links together
     first_link: Index
     end_link: Index
-
-
-# How many own states and how many of the partner's are closed at once, which keeps their sums in registers.
-TILES = tuple((own, partner) for own in (1, 2, 3) for partner in (1, 2, 3))
 
 
 class Link(NamedTuple):
     """`width` numbers of each state of a closed block, and those of the partner that they multiply."""
 
     own: Index
+    own_stride: Index
     partner: Index
-    stride: Index
+    partner_stride: Index
     width: Index
     weight: Index
 
 
 class Output(NamedTuple):
-    """The cells of the parts of an amplitude and of the sizes of their terms, or ZERO."""
+    """An amplitude, by the cells of its parts and of its terms' sizes, or else a sum of products.
+
+    One that is exactly zero has no products, and ZERO for its cells.
+    """
 
     real: Index
     imaginary: Index
-    real_size: Index
-    imaginary_size: Index
+    sizes: Index
+    first_product: Index
+    end_product: Index
 
 
-SECTIONS: dict[str, Any] = {
-    "leg_rows": LegRow,
-    "momentum_rows": MomentumRow,
-    "propagator_rows": PropagatorRow,
-    "block_rows": Block,
-    "run_rows": Run,
-    "term_rows": Term,
-    "closing_rows": Closing,
-    "link_rows": Link,
-    "split_rows": Split,
-    "output_rows": Output,
+class Product(NamedTuple):
+    """The weight times the sum of a b over `states` cells."""
+
+    a: Index
+    b: Index
+    sizes_a: Index
+    sizes_b: Index
+    states: Index
+    weight: Index
+
+
+SECTIONS = ("momentum_rows", "steps", "term_rows", "link_rows", "split_rows", "output_rows", "product_rows")
+STEPS: dict[str, Any] = {
+    "leg": LegStep,
+    "spinor": SpinorStep,
+    "propagator": PropagatorStep,
+    "clear": ClearStep,
+    "join": JoinStep,
+    "finish": FinishStep,
+    "contract": ContractStep,
+    "multiply": MultiplyStep,
 }
+
+# A join has one state, or loops over the states of one operand inside those of the other.
+ONE_STATE, A_OUTSIDE, B_OUTSIDE = "one state", "a outside", "b outside"
+# The constants of a routine are real or complex, and a Higgs that resonates has a complex mass in any case.
+REAL_MASSES, COMPLEX_MASSES = "real", "complex"
+RESONANT_HIGGS, COMPLEX_RESONANT_HIGGS = "real, resonant Higgs", "complex, resonant Higgs"
+
+
+class Routine(NamedTuple):
+    """A kind of step, and the keywords of its function. No routine belongs to a process."""
+
+    kind: str
+    keywords: tuple[tuple[str, Any], ...]
+
+    @staticmethod
+    def of(kind: str, **keywords: Any) -> "Routine":
+        return Routine(kind, tuple(keywords.items()))
+
+
+class Coefficient(NamedTuple):
+    """An operator's coefficient at g = 1, or 1 in its units, with the factors of one of its monomials."""
+
+    key: str
+    hypercharge_factors: int
+    potential_power: int
+    is_unit: bool
+
+
+class Weight(NamedTuple):
+    """The real or the imaginary part of a sum of numbers, each times 1, sqrt(1/2) or a coefficient."""
+
+    terms: tuple[tuple[Fraction | float, Coefficient | int], ...]  # an integer is the cell ONE or ROOT_HALF
+    is_imaginary: bool = False
+
+    @staticmethod
+    def of(number: Fraction | float, cell: int = ONE) -> "Weight":
+        return Weight(((number, cell),))
+
+    def __neg__(self) -> "Weight":
+        return self._replace(terms=tuple((-number, factor) for number, factor in self.terms))
 
 
 def size_of(kind: Any) -> int:
@@ -238,6 +312,8 @@ SHIFTED, UNSETTLED, UNSTABLE, POLE = 1, 2, 4, 8
 class Plan:
     table: NDArray[np.int32]
     head: Head
-    weights: tuple[float, ...]
-    root2_power: int  # the results lack a factor sqrt2 to this power
+    routines: tuple[Routine, ...]
+    weights: tuple[Weight, ...]
+    factor: Factor  # that the results lack
     cost: int  # in units of one vertex
+    zeros: tuple[int, ...]  # the outputs that are exactly zero

@@ -1,7 +1,7 @@
 """The states of an external leg, in the real basis e_theta, e_phi and the longitudinal vector."""
 
 from wsu2.plans import layout
-from wsu2.plans.builder import State
+from wsu2.plans.currents import State
 from wsu2.plans.layout import POLARIZED
 from wsu2.theory.helicities import EXPLICIT, RANDOM, STATES, is_sum
 

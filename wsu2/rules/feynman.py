@@ -1,4 +1,4 @@
-"""The ordered rules in the Feynman gauge, where no power of E/mW has to cancel.
+"""The paper's ordered rules in the Feynman gauge, where no power of E/mW has to cancel.
 
 They are the field equations of a U(2) gauge field W and a matrix scalar mW + H + chi:
 
@@ -8,7 +8,8 @@ They are the field equations of a U(2) gauge field W and a matrix scalar mW + H 
 
 With phi = H - chi and phibar = H + chi, Y2 sums phi_A phibar_B and X sums phibar_A phi_B. The field u is the
 slope of the potential. Where the potential is not the Standard Model's, it depends on the unitary gauge's
-Higgs h, and f is the part of u that multiplies h. Every current obeys q.W = -mW chi.
+Higgs h, and f is the part of u that multiplies h. Every current obeys q.W = -mW chi. The
+coupling that is taken out is e = g / sqrt2.
 """
 
 from wsu2.kinematics.vectors import (
@@ -24,7 +25,7 @@ from wsu2.kinematics.vectors import (
 )
 from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, VECTOR, Fields, Part, Shape, vertex
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, vertex
 
 SCALAR = Shape(1, 1, 1, 1, 1, 1)
 POTENTIAL_FIELDS = 2  # h and f, on which no amplitude depends if the potential is the Standard Model's
@@ -44,7 +45,9 @@ def _goldstone_source(K_chi: Number, A: Fields, B: Fields, q: Vector) -> Number:
 @vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
 def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J^n += W_Am F_B^mn - F_A^mn W_Bm + chi_A chi_B d^n and T += W_A^W_B. The rest of WWW is q_m T^mn."""
-    (J, K_chi, T), (W_A, chi_A, F_A), (W_B, chi_B, F_B) = sums, A, B
+    J, K_chi, T = sums
+    W_A, chi_A, F_A = A
+    W_B, chi_B, F_B = B
     J = add_contraction(add_contraction(J, W_A, F_B), negated(W_B), F_A)
     return add_times(J, chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q), add_wedge(T, W_A, W_B)
 
@@ -52,7 +55,9 @@ def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 @vertex(GAUGE, GAUGE, into=GAUGE)
 def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """Without WWWW: J += W_A.(pA + 2 pB) W_B - W_B.(2 pA + pB) W_A + (2 W_A.W_B + chi_A chi_B) d"""
-    (J, K_chi), (W_A, chi_A), (W_B, chi_B) = sums, A, B
+    J, K_chi = sums
+    W_A, chi_A = A
+    W_B, chi_B = B
     J = add_times(J, 2.0 * dot(W_A, q) + c.mW * chi_A, W_B)
     J = add_times(J, -2.0 * dot(W_B, q) - c.mW * chi_B, W_A)
     return add_times(J, 2.0 * dot(W_A, W_B) + chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q)
@@ -61,7 +66,9 @@ def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Con
 @vertex(GAUGE, SCALAR, into=GAUGE)
 def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += chi_A H_B d + W_A Y_B / 2 and K_chi += -(W_A.q) H_B + chi_A (u - w - mW H)_B / 2"""
-    (J, K_chi), (W_A, chi_A), (H_B, w_B, Y_B, u_B, _, _) = sums, A, B
+    J, K_chi = sums
+    W_A, chi_A = A
+    H_B, w_B, Y_B, u_B, _, _ = B
     J = add_times(add_times(J, chi_A * H_B, d), 0.5 * Y_B, W_A)
     return J, K_chi - dot(W_A, q) * H_B + 0.5 * chi_A * (u_B - w_B - c.mW * H_B)
 
@@ -69,14 +76,18 @@ def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 @vertex(SCALAR, SCALAR, into=GAUGE)
 def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += -H_A H_B d and K_chi += ((u + w)_A H_B - H_A (u + w)_B) / 2"""
-    (J, K_chi), (H_A, w_A, _, u_A, _, _), (H_B, w_B, _, u_B, _, _) = sums, A, B
+    J, K_chi = sums
+    H_A, w_A, _, u_A, _, _ = A
+    H_B, w_B, _, u_B, _, _ = B
     return add_times(J, -H_A * H_B, d), K_chi + 0.5 * ((u_A + w_A) * H_B - H_A * (u_B + w_B))
 
 
 @vertex(GAUGE, GAUGE, into=SCALAR)
 def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += -(W_A.q) chi_B - chi_A (W_B.q) - mW chi_A chi_B, w += W_A.W_B, and Y2, X += -chi_A chi_B"""
-    (K_H, w, Y2, X, hh, fh), (W_A, chi_A), (W_B, chi_B) = sums, A, B
+    K_H, w, Y2, X, hh, fh = sums
+    W_A, chi_A = A
+    W_B, chi_B = B
     K_H = K_H - (dot(W_A, q) + c.mW * chi_A) * chi_B - chi_A * dot(W_B, q)
     return K_H, w + dot(W_A, W_B), Y2 - chi_A * chi_B, X - chi_A * chi_B, hh, fh
 
@@ -84,7 +95,9 @@ def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 @vertex(GAUGE, SCALAR, into=SCALAR)
 def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += (W_A.q) H_B - chi_A (u + w - mW H)_B / 2, Y2 += -chi_A H_B and X += chi_A H_B"""
-    (K_H, w, Y2, X, hh, fh), (W_A, chi_A), (H_B, w_B, _, u_B, _, _) = sums, A, B
+    K_H, w, Y2, X, hh, fh = sums
+    W_A, chi_A = A
+    H_B, w_B, _, u_B, _, _ = B
     K_H = K_H + dot(W_A, q) * H_B - 0.5 * chi_A * (u_B + w_B - c.mW * H_B)
     return K_H, w, Y2 - chi_A * H_B, X + chi_A * H_B, hh, fh
 
@@ -92,7 +105,9 @@ def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 @vertex(SCALAR, SCALAR, into=SCALAR)
 def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += ((u - w)_A H_B + H_A (u - w)_B) / 2, Y2, X += H_A H_B, and the products of h and f"""
-    (K_H, w, Y2, X, hh, fh), (H_A, w_A, _, u_A, h_A, f_A), (H_B, w_B, _, u_B, h_B, f_B) = sums, A, B
+    K_H, w, Y2, X, hh, fh = sums
+    H_A, w_A, _, u_A, h_A, f_A = A
+    H_B, w_B, _, u_B, h_B, f_B = B
     K_H = K_H + 0.5 * ((u_A - w_A) * H_B + H_A * (u_B - w_B))
     return K_H, w, Y2 + H_A * H_B, X + H_A * H_B, hh + h_A * h_B, fh + 0.5 * (f_A * h_B + h_A * f_B)
 
@@ -127,19 +142,20 @@ def _scalar_closing(sums: Fields, c: Constants) -> Fields:
     return -K_H, 0.5 * Y2, 0.5 * w, -0.5 * X, fh - c.quadratic * hh, 0.5 * hh
 
 
-PARTS = {
-    "vector": Part(
-        VECTOR,
-        _vector_leg,
-        _vector_current,
-        lambda sums, c: (lowered(sums[0]), sums[1], tuple(-x for x in tensor_lowered(sums[2]))),
-    ),
-    "gauge": Part(
-        GAUGE,
-        lambda W, chi, shares, p, c: (W, chi),
-        lambda sums, q, propagator, photon, c: (times(propagator, sums[0]), propagator * sums[1]),
-        lambda sums, c: (lowered(sums[0]), sums[1]),
-    ),
-    "scalar": Part(SCALAR, _higgs_leg, _scalar_current, _scalar_closing),
-}
-VERTICES = (vv_to_vector, vv_to_gauge, vs_to_vector, ss_to_vector, vv_to_scalar, vs_to_scalar, ss_to_scalar)
+def _vector_closing(sums: Fields, c: Constants) -> Fields:
+    return lowered(sums[0]), sums[1], tuple(-x for x in tensor_lowered(sums[2]))
+
+
+def _gauge_current(sums: Fields, q: Vector, propagator: Number, photon: Number, c: Constants) -> Fields:
+    return times(propagator, sums[0]), propagator * sums[1]
+
+
+part("feynman.vector", VECTOR, leg=_vector_leg, current=_vector_current, closing=_vector_closing)
+part(
+    "feynman.gauge",
+    GAUGE,
+    leg=lambda W, chi, shares, p, c: (W, chi),
+    current=_gauge_current,
+    closing=lambda sums, c: (lowered(sums[0]), sums[1]),
+)
+part("feynman.scalar", SCALAR, leg=_higgs_leg, current=_scalar_current, closing=_scalar_closing)

@@ -4,9 +4,11 @@ For primitives it is the paper's. For full amplitudes it follows from the covari
 term, D_n ((mW^2 + m) (W - b)^n) = 0 with m = 2 kappa_V mW H + kappa_2V Y, which holds for any kappas.
 """
 
-from wsu2.kinematics.vectors import Vector, dot
+from wsu2.kinematics.vectors import Vector, dot, minus
+from wsu2.numerics.arithmetic import Number
+from wsu2.rules import electroweak
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import CHARGED, GAUGE, NEUTRAL, Fields, vertex
+from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, vertex
 from wsu2.rules.unitary import SCALAR, mass_shift, seen_from_left
 
 
@@ -19,7 +21,8 @@ def vs_to_ordered_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Ve
 @vertex(SCALAR, SCALAR, into=GAUGE)
 def ss_to_ordered_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """phi-WWH of appendix A: G~ += (w_A H_B - H_A w_B) / 2"""
-    (H_A, w_A, _), (H_B, w_B, _) = A, B
+    H_A, w_A, _ = A
+    H_B, w_B, _ = B
     return sums[0], sums[1] + 0.5 * (w_A * H_B - H_A * w_B)
 
 
@@ -29,29 +32,23 @@ def vs_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c:
     return sums[0], sums[1] - dot(A[0], q) * mass_shift(B[0], B[2], c) * c.per_mW
 
 
-@vertex(NEUTRAL, SCALAR, into=GAUGE)
-def ns_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
-    """G~ += q.b_A m_B / mW"""
-    return sums[0], sums[1] + 2.0 * dot(A[0], q) * mass_shift(B[0], B[2], c) * c.per_mW
+# With hypercharge, G is a part of its own: q.J = q.(n W) / 2 - z (mW^2 + n / 2) for a W, and
+# q.J = q.(n (W3 - b)) / (2 cw) for a Z. In the unitary gauge the field S is -z / 2, and bb is n / 2.
+GOLDSTONE = part("goldstone", NUMBER, leg=lambda W, G, shares, p, c: G)
 
 
-@vertex(CHARGED, NEUTRAL, into=CHARGED)
-def cn_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
-    """z += W_A.b_B / 2. Closing with a Goldstone leg adds 2 mW z to G~."""
-    return sums[0] + 0.5 * dot(A[2], B[0]), *sums[1:]
+@vertex(electroweak.CHARGED, electroweak.SCALAR, into=NUMBER)
+def charged_scalar(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
+    W, _, _, _, S = A
+    return G + (dot(W, q) + 2.0 * S) * electroweak.Scalar(*B).bb
 
 
-@vertex(CHARGED, SCALAR, into=GAUGE)
-def cs_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
-    """G~ += 2 z_A m_B / mW"""
-    return sums[0], sums[1] + 4.0 * A[0] * mass_shift(B[0], B[2], c) * c.per_mW
+@vertex(electroweak.CHARGED, electroweak.NEUTRAL, into=NUMBER, has_masses=True)
+def charged_neutral(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
+    return G - c.mW2 * dot(A[0], B[1])
 
 
-VERTICES = (
-    vs_to_ordered_goldstone,
-    ss_to_ordered_goldstone,
-    vs_to_goldstone,
-    ns_to_goldstone,
-    cn_to_goldstone,
-    cs_to_goldstone,
-)
+@vertex(electroweak.NEUTRAL, electroweak.SCALAR, into=NUMBER, has_masses=True)
+def neutral_scalar(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
+    W3, b, _ = A
+    return G + dot(minus(W3, b), q) * electroweak.Scalar(*B).bb * c.per_cw

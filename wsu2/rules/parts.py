@@ -1,72 +1,108 @@
 """The form of a rule: the parts of a current, and the vertices that join two parts into a third.
 
-A current of the paper's U(2) theory has a vector part and a scalar part. Its sources, from which a propagator
-makes it, have the same shape. A vertex adds one split, with A standing left of B, to a running sum of
-sources. It is linear in A and in B. Four-point vertices factor through fields that are products of two
-currents.
+A part holds the fields of one kind, such as a vector boson with its Goldstone boson. Its sources, from which
+a propagator makes it, have the same shape. A vertex adds one split into A and B to a running sum of sources,
+and is linear in each. Four-point vertices factor through fields that are products of two currents.
 
-The rules are written for e = g / sqrt2 = 1, since an amplitude is e^(n-2) times its value there, and with
-the factors of i taken out. `q` is the outgoing momentum pA + pB, and `d` is (pA - pB) / 2.
+The factors of i and the gauge coupling are taken out. `q` is the outgoing momentum pA + pB, and `d` is
+(pA - pB) / 2. A formula runs on real numbers or on `Complex` ones, as its currents need.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from wsu2.numerics.arithmetic import Number
 
 Fields: TypeAlias = Any  # a tuple of numbers, four-vectors and tensors, as a Shape describes it
+Formula: TypeAlias = Callable[..., Fields]
 
 
 class Shape:
     """Fields of the given sizes that lie side by side.
 
-    Those of hypercharge come first, and take `front` cells.
+    `passes` says where to cut a complex sum that is too wide for the registers.
     """
 
-    def __init__(self, *sizes: int, front: int = 0) -> None:
+    def __init__(self, *sizes: int, passes: tuple[int, ...] = (), is_complex: bool = False) -> None:
+        self.sizes = sizes
+        self.size = sum(sizes)
+        self.passes = (0, *passes, self.size)
+        self.is_complex = is_complex  # whatever the legs are
         starts = [sum(sizes[:field]) for field in range(len(sizes))]
         places = (at if size == 1 else slice(at, at + size) for at, size in zip(starts, sizes, strict=True))
-        self.sizes, self.size, self.front = sizes, sum(sizes), front
         self.unpack: Callable[[Sequence[Number]], Fields] = itemgetter(*places)
 
     def pack(self, fields: Fields) -> list[Number]:
-        if self.size == 1:
-            return [fields]
+        if len(self.sizes) == 1:
+            fields = (fields,)
         numbers: list[Number] = []
         for size, field in zip(self.sizes, fields, strict=True):
             numbers += field if size > 1 else (field,)
         return numbers
 
 
+NUMBER = Shape(1)
 GAUGE = Shape(4, 1)  # W, chi
-VECTOR = Shape(4, 1, 6)  # W, chi and an antisymmetric tensor
-ISOTENSOR = Shape(1)
-CHARGED = Shape(1, 1, 4, 1, front=2)  # z, S, W, chi
-NEUTRAL = Shape(4, 4, 1, front=4)  # b, W3, chi
+VECTOR = Shape(4, 1, 6, passes=(4, 5, 8))  # W, chi and an antisymmetric tensor
 
 
-class Vertex(NamedTuple):
-    formula: Callable[..., Fields]  # (sums, A, B, q, d, constants) -> sums
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """Its operands may be the first fields of wider parts."""
+
+    name: str
+    formula: Formula  # (sums, A, B, q, d, constants) -> sums
     a: Shape
     b: Shape
     into: Shape
     weighted: bool  # if not, plans give it the weight 1 and take its sign from the order of A and B
+    couplings: int  # if it has any, it is given its term's own couplings in place of the constants
+    has_masses: bool  # whether it reads a constant that complex masses make complex
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One kind of part, with what can be done to it. A step that is None changes nothing."""
+
+    name: str
+    shape: Shape
+    leg: Formula | None  # (W, the Higgs or Goldstone field, the shares of W3 and b, p, constants)
+    current: Formula | None  # (sources, q, the propagator, the photon's, constants)
+    closing: Formula | None  # (sources, constants) -> what multiplies each number on the other side of a line
+
+
+# Plans name their rules, so that they hold nothing but text and integers.
+VERTICES: dict[str, Vertex] = {}
+PARTS: dict[str, Part] = {}
 
 
 def vertex(
-    a: Shape, b: Shape, into: Shape, weighted: bool = True
-) -> Callable[[Callable[..., Fields]], Vertex]:
-    return lambda formula: Vertex(formula, a, b, into, weighted)
+    a: Shape,
+    b: Shape,
+    into: Shape,
+    *,
+    weighted: bool = True,
+    couplings: int = 0,
+    has_masses: bool = False,
+    variant: str = "",
+) -> Callable[[Formula], Vertex]:
+    def register(formula: Formula) -> Vertex:
+        name = f"{formula.__module__.rpartition('.')[2]}.{formula.__name__}{variant}"
+        VERTICES[name] = Vertex(name, formula, a, b, into, weighted, couplings, has_masses)
+        return VERTICES[name]
+
+    return register
 
 
-class Part(NamedTuple):
-    """One kind of part, with what can be done to it."""
-
-    shape: Shape
-    # (W, the Higgs or Goldstone field, the shares of W3 and b, p, constants) -> an external current
-    leg: Callable[..., Fields]
-    # (sources, q, the propagator, the photon's, constants) -> the current
-    current: Callable[..., Fields]
-    # (sources, constants) -> what multiplies each number of the current on the other side of a line
-    closing: Callable[..., Fields]
+def part(
+    name: str,
+    shape: Shape,
+    *,
+    leg: Formula | None = None,
+    current: Formula | None = None,
+    closing: Formula | None = None,
+) -> Part:
+    PARTS[name] = Part(name, shape, leg, current, closing)
+    return PARTS[name]

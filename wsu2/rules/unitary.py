@@ -22,8 +22,9 @@ from wsu2.kinematics.vectors import (
     times,
 )
 from wsu2.numerics.arithmetic import Number, inverse_or_zero
+from wsu2.numerics.complex import settled
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, VECTOR, Fields, Part, Shape, vertex
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, vertex
 
 SCALAR = Shape(1, 1, 1)
 
@@ -51,7 +52,8 @@ def _quartic(c: Constants) -> Number:
 @vertex(GAUGE, GAUGE, into=GAUGE)
 def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW of appendix A: J += W_B (pA + 2 pB).W_A - W_A (2 pA + pB).W_B + (pA - pB) W_A.W_B"""
-    J, W_A, W_B = sums[0], A[0], B[0]
+    J = sums[0]
+    W_A, W_B = A[0], B[0]
     J = add_times(J, seen_from_left(W_A, q, d), W_B)
     J = add_times(J, -seen_from_left(W_B, q, negated(d)), W_A)
     return add_times(J, 2.0 * dot(W_A, W_B), d), sums[1]
@@ -60,14 +62,19 @@ def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Con
 @vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
 def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW, and WWWW of appendix A: 2 W2 W1.W3 - W1 W2.W3 - W3 W1.W2 = T_A^mn W_Bm - W_Am T_B^mn"""
-    (J, G), T, (W_A, _, T_A), (W_B, _, T_B) = vv_to_gauge.formula(sums, A, B, q, d, c), sums[2], A, B
+    J, G = vv_to_gauge.formula(sums, A, B, q, d, c)
+    T = sums[2]
+    W_A, _, T_A = A
+    W_B, _, T_B = B
     return add_contraction(add_contraction(J, W_B, T_A), negated(W_A), T_B), G, add_wedge(T, W_A, W_B)
 
 
 @vertex(GAUGE, SCALAR, into=GAUGE)
 def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWH and WWHH of appendix A: J += W_A (kappa_V mW H + kappa_2V Y / 2)_B"""
-    (J, G), (W_A, _), (H_B, _, Y_B) = sums, A, B
+    J, G = sums
+    W_A, _ = A
+    H_B, _, Y_B = B
     return add_times(J, mass_shift(H_B, Y_B, c), W_A), G
 
 
@@ -80,7 +87,8 @@ def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 @vertex(GAUGE, GAUGE, into=SCALAR)
 def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWH of appendix A: K += kappa_V mW W_A.W_B"""
-    (K, w, Y), product = sums, dot(A[0], B[0])
+    K, w, Y = sums
+    product = settled(dot(A[0], B[0]))
     return K + c.kappa_V * c.mW * product, w + product, Y
 
 
@@ -97,7 +105,9 @@ def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
 
     K += kappa_2V (w_A H_B + H_A w_B) / 2 - (mH/v)^2 (3 kappa_3 mW H_A H_B + kappa_4 (Y_A H_B + H_A Y_B) / 2)
     """
-    (K, w, Y), (H_A, w_A, Y_A), (H_B, w_B, Y_B) = sums, A, B
+    K, w, Y = sums
+    H_A, w_A, Y_A = A
+    H_B, w_B, Y_B = B
     K = K + 0.5 * c.kappa_2V * (w_A * H_B + H_A * w_B)
     K = K - _quartic(c) * (3.0 * c.kappa_3 * c.mW * H_A * H_B + 0.5 * c.kappa_4 * (Y_A * H_B + H_A * Y_B))
     return K, w, Y + H_A * H_B
@@ -117,24 +127,24 @@ def _scalar_closing(sums: Fields, c: Constants) -> Fields:
     return K, 0.5 * c.kappa_2V * Y, 0.5 * (c.kappa_2V * w - c.kappa_4 * _quartic(c) * Y)
 
 
-PARTS = {
-    "vector": Part(
-        VECTOR,
-        lambda W, chi, shares, p, c: (W, chi, (c.zero,) * 6),
-        _gauge_current,
-        lambda sums, c: (lowered(sums[0]), sums[1], tensor_lowered(sums[2])),
-    ),
-    "gauge": Part(
-        GAUGE,
-        lambda W, chi, shares, p, c: (W, chi),
-        _gauge_current,
-        lambda sums, c: (lowered(sums[0]), sums[1]),
-    ),
-    "scalar": Part(
-        SCALAR,
-        lambda W, H, shares, p, c: (H, c.zero, c.zero),
-        lambda sums, q, propagator, photon, c: (-propagator * sums[0], *sums[1:]),
-        _scalar_closing,
-    ),
-}
-VERTICES = (vv_to_vector, vv_to_gauge, vs_to_vector, ss_to_vector, vv_to_scalar, vs_to_scalar, ss_to_scalar)
+part(
+    "unitary.vector",
+    VECTOR,
+    leg=lambda W, chi, shares, p, c: (W, chi, (c.zero,) * 6),
+    current=_gauge_current,
+    closing=lambda sums, c: (lowered(sums[0]), sums[1], tensor_lowered(sums[2])),
+)
+part(
+    "unitary.gauge",
+    GAUGE,
+    leg=lambda W, chi, shares, p, c: (W, chi),
+    current=_gauge_current,
+    closing=lambda sums, c: (lowered(sums[0]), sums[1]),
+)
+part(
+    "unitary.scalar",
+    SCALAR,
+    leg=lambda W, H, shares, p, c: (H, c.zero, c.zero),
+    current=lambda sums, q, propagator, photon, c: (-propagator * sums[0], *sums[1:]),
+    closing=_scalar_closing,
+)

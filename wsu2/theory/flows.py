@@ -1,7 +1,7 @@
 """The ways to join the fermion legs of a process into lines, and the interference of their colours."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from wsu2.theory.particles import Particle
@@ -11,7 +11,7 @@ from wsu2.theory.reaction import Reaction
 Flow: TypeAlias = tuple[tuple[int, int], ...]
 
 
-def _flows(particles: tuple[Particle, ...], legs: list[int]) -> Iterator[Flow]:
+def _flows(particles: Sequence[Particle], legs: list[int]) -> Iterator[Flow]:
     ends = [leg for leg in legs if particles[leg].is_antifermion]
     starts = [leg for leg in legs if leg not in ends]
     for order in itertools.permutations(starts):
@@ -27,8 +27,12 @@ def fermion_flows(reaction: Reaction) -> list[Flow]:
 
 def color_flows(reaction: Reaction) -> list[Flow]:
     """The ways to join the quarks. Without quarks there is one, which is empty."""
-    legs = [leg for leg, particle in enumerate(reaction.particles) if particle.is_quark]
-    return list(_flows(reaction.all_incoming, legs))
+    return quark_flows(reaction.all_incoming)
+
+
+def quark_flows(particles: Sequence[Particle]) -> list[Flow]:
+    """The same for particles that are all incoming."""
+    return list(_flows(particles, [leg for leg, particle in enumerate(particles) if particle.is_quark]))
 
 
 def color_weight(first: Flow, second: Flow) -> int:

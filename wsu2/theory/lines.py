@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from wsu2.theory.particles import PARTICLES, Particle
-from wsu2.theory.setup import Setup
+from wsu2.theory.setup import Setup, particles_between
 from wsu2.theory.widths import width_on
 
 
@@ -20,7 +20,7 @@ def lines(setup: Setup, legs: Iterable[int]) -> dict[str, Line]:
     """By name, with W for both charges. In the paper's model all three vector bosons are called W."""
     inside = tuple(legs)
     found = {}
-    for name in setup.lines(inside):
+    for name in particles_between(setup, inside):
         particle = PARTICLES[name]
         mass = float(getattr(setup.model, particle.mass)) if particle.mass else 0.0
         is_w = particle.mass == "mW" or (particle.is_vector and not setup.model.has_photon)

@@ -54,11 +54,12 @@ class Setup:
             for particle, label in zip(self.reaction.all_incoming, self.reaction.colors, strict=True)
         )
 
-    def lines(self, legs: Sequence[int]) -> list[str]:
-        """The particles that can run from these legs to the others, if all legs count as incoming."""
-        names = self.incoming_names
-        others = [name for leg, name in enumerate(names) if leg not in legs]
-        return trees_of(self.interactions).lines([names[leg] for leg in legs], others)
+
+def particles_between(setup: Setup, legs: Sequence[int]) -> list[str]:
+    """The particles that can run from these legs to the others, if all legs count as incoming."""
+    names = setup.incoming_names
+    others = [name for leg, name in enumerate(names) if leg not in legs]
+    return trees_of(setup.interactions).lines([names[leg] for leg in legs], others)
 
 
 def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:

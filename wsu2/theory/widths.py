@@ -7,7 +7,7 @@ from fractions import Fraction
 from wsu2.errors import InputError
 from wsu2.theory.flows import Flow, fermion_flows
 from wsu2.theory.particles import PARTICLES, Particle
-from wsu2.theory.setup import Setup
+from wsu2.theory.setup import Setup, particles_between
 
 
 def _unstable_vector_legs(setup: Setup) -> list[int]:
@@ -60,7 +60,7 @@ def resonances(setup: Setup) -> Iterator[tuple[tuple[int, ...], Particle]]:
     outgoing = range(setup.reaction.incoming, setup.reaction.size)
     for size in range(2, setup.reaction.size - 1):
         for legs in itertools.combinations(outgoing, size):
-            for name in setup.lines(legs):
+            for name in particles_between(setup, legs):
                 particle = PARTICLES[name]
                 if not has_complex_mass(setup, particle) and width_on(setup, legs, particle):
                     yield legs, particle

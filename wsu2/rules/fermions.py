@@ -1,0 +1,103 @@
+"""Massless fermions, as spinors of two components. Their numbers are always `Complex`.
+
+With s^m = (1, -sigma) on a left-handed line and (1, sigma) on a right-handed one, s' the other, and
+G = T^a W^a + Y b the bosons that the line feels:
+
+    psi = s'.q (sum s.G psi) / q^2        psibar = -(sum psibar s.G) s'.q / q^2        J^m += psibar s^m T psi
+
+A vertex is given its couplings: 1 / sqrt2 for a charged boson, and T^3 and Y for a neutral one. They carry
+the sign of the fermions' permutation.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from wsu2.kinematics.vectors import Vector, add_times, times
+from wsu2.numerics.arithmetic import Number, inverse_or_zero, sqrt, where
+from wsu2.numerics.complex import Complex
+from wsu2.rules.constants import Constants
+from wsu2.rules.electroweak import CHARGED, NEUTRAL
+from wsu2.rules.parts import Fields, Shape, part, vertex
+
+Spinor: TypeAlias = Sequence[Complex]
+SPINOR = Shape(2, is_complex=True)
+CHIRALITIES = {"left": -1, "right": 1}
+
+
+def spinor(k: Vector, n: Number, helicity: Number, is_barred: bool, chirality: int) -> Spinor:
+    """HELAS's, of the physical momentum k. `n` is +1 for a particle and -1 for an antiparticle."""
+    E, x, y, z = k
+    # Backwards, E + pz would cancel.
+    a = n * sqrt(where(z < 0.0, (x * x + y * y) / (E + abs(z)), E + z))
+    per_a = inverse_or_zero(a)
+    real = where(a == 0.0, -helicity * sqrt(2.0 * E), n * helicity * x * per_a)
+    b = Complex.of(real, -y * per_a if is_barred else y * per_a)
+    return (Complex.of(a), b) if chirality > 0 else (b, Complex.of(a))
+
+
+def _slashed(v: Vector, chirality: int) -> tuple[Spinor, Spinor]:
+    """The rows of s.v = v^0 - chirality sigma.v"""
+    t, x, y, z = v
+    if chirality > 0:
+        x, y, z = -x, -y, -z
+    return (t + z, x - y.times_i()), (x + y.times_i(), t - z)
+
+
+def _add_action(total: Spinor, v: Vector, psi: Spinor, chirality: int, is_barred: bool) -> Spinor:
+    """total + s.v psi, or total + psibar s.v"""
+    (a, b), (c, d) = _slashed(v, chirality)
+    if is_barred:
+        b, c = c, b
+    return total[0] + a * psi[0] + b * psi[1], total[1] + c * psi[0] + d * psi[1]
+
+
+def _flux(psibar: Spinor, psi: Spinor, chirality: int) -> Vector:
+    """psibar s^m psi"""
+    (a, b), (c, d) = [[(left * right).settled() for right in psi] for left in psibar]
+    x, y, z = b + c, (c - b).times_i(), a - d
+    return (a + d, x, y, z) if chirality > 0 else (a + d, -x, -y, -z)
+
+
+def _line_rules(name: str, chirality: int, is_barred: bool) -> None:
+    @vertex(CHARGED, SPINOR, into=SPINOR, couplings=1, variant=f" {name}")
+    def charged(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Spinor:
+        return _add_action(sums, A[0], [T[0] * each for each in psi], chirality, is_barred)
+
+    @vertex(NEUTRAL, SPINOR, into=SPINOR, couplings=2, variant=f" {name}")
+    def neutral(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, charges: Fields) -> Spinor:
+        W3, b, _ = A
+        T3, Y = charges
+        G = times(Y, b) if chirality > 0 else add_times(times(Y, b), T3, W3)
+        return _add_action(sums, tuple(each.settled() for each in G), psi, chirality, is_barred)
+
+    def current(sums: Spinor, q: Vector, propagator: Number, photon: Number, c: Constants) -> Spinor:
+        nothing = (Complex([], []), Complex([], []))
+        scaled = [(-propagator if is_barred else propagator) * each for each in sums]
+        return _add_action(nothing, q, scaled, -chirality, is_barred)
+
+    part(name, SPINOR, current=current)
+
+
+def _pair_rules(name: str, chirality: int) -> None:
+    @vertex(SPINOR, SPINOR, into=CHARGED, couplings=1, variant=f" {name}")
+    def to_charged(sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Fields:
+        return add_times(sums[0], T[0], _flux(psibar, psi, chirality)), *sums[1:]
+
+    @vertex(SPINOR, SPINOR, into=NEUTRAL, couplings=2, variant=f" {name}")
+    def to_neutral(
+        sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, charges: Fields
+    ) -> Fields:
+        J3, J_b, K = sums
+        T3, Y = charges
+        flux = _flux(psibar, psi, chirality)
+        return J3 if chirality > 0 else add_times(J3, T3, flux), add_times(J_b, Y, flux), K
+
+
+def line_name(chirality: int, is_barred: bool) -> str:
+    return f"{'right' if chirality > 0 else 'left'} {'psibar' if is_barred else 'psi'}"
+
+
+for _hand, _chirality in CHIRALITIES.items():
+    _pair_rules(_hand, _chirality)
+    for _is_barred in (False, True):
+        _line_rules(line_name(_chirality, _is_barred), _chirality, _is_barred)
