@@ -1,0 +1,128 @@
+"""Write an operator as contractions of products of two factors, which the evaluator can sum over splits.
+
+Four factors become a product times a product. Three become a product times a factor, in all three ways, so
+that the factor with the most legs can be the partner.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+from wsu2.plans.layout import Coefficient
+from wsu2.rules import factors
+from wsu2.rules.parts import Vertex
+from wsu2.theory.factors import Component
+from wsu2.theory.operators import OPERATORS
+
+DUAL = "~"  # after the name of a field strength
+_SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.times_number)
+_TIMES_RHO = (factors.times_number, factors.times_vector, factors.times_tensor)  # by the number of indices
+
+
+class Pair(NamedTuple):
+    """A product of two factors, by their names."""
+
+    vertex: Vertex
+    a: str
+    b: str
+
+
+Contraction: TypeAlias = tuple[float, Pair, Pair | str]
+
+
+def _name(component: Component) -> str:
+    return component.name + DUAL if component.is_dual else component.name
+
+
+def _pair(vertex: Vertex, a: str, b: str) -> Pair:
+    return Pair(vertex, *sorted((a, b))) if vertex in _SYMMETRIC else Pair(vertex, a, b)
+
+
+def _dot(a: Component, b: Component) -> tuple[float, Pair]:
+    """Two factors that share all their indices, as a number times a product."""
+    if len(a.indices) == 2:
+        return 2.0 if a.indices == b.indices else -2.0, _pair(factors.tensor_dot, _name(a), _name(b))
+    return 1.0, _pair(factors.vector_dot if a.indices else factors.times_number, a.name, b.name)
+
+
+def _dual_dot(a: str, b: str) -> Pair:
+    """Either can be the dual one."""
+    return _pair(factors.tensor_dot, min(a, b), max(a, b) + DUAL)
+
+
+def _as_trace(tensors: Sequence[Component]) -> tuple[float, list[str]]:
+    """The sign and the order that make these tensors A_mn B_nr ... Z_sm."""
+    first, *waiting = tensors
+    sign = 1.0
+    names = [_name(first)]
+    index = first.indices[1]
+    while waiting:
+        following = next(tensor for tensor in waiting if index in tensor.indices)
+        waiting.remove(following)
+        names.append(_name(following))
+        if following.indices[0] != index:
+            sign = -sign
+        index = following.indices.replace(index, "")
+    return sign, names
+
+
+def _of_four(components: Sequence[Component]) -> Iterator[Contraction]:
+    first, *others = components
+    twins = [other for other in others if set(other.indices) == set(first.indices)]
+    vectors = [each for each in components if len(each.indices) == 1]
+    if twins:
+        others.remove(twins[0])
+        number, pair = _dot(first, twins[0])
+        other_number, other_pair = _dot(*others)
+        yield number * other_number, pair, other_pair
+    elif vectors:
+        sign = 1.0
+        pairs = []
+        for vector in vectors:
+            [tensor] = [
+                each for each in components if len(each.indices) == 2 and vector.indices in each.indices
+            ]
+            if tensor.indices[0] != vector.indices:
+                sign = -sign
+            pairs.append(Pair(factors.contraction, vector.name, _name(tensor)))
+        yield sign, pairs[0], pairs[1]
+    else:
+        # In four dimensions, 4 tr(A B C D) = A.B C.D + A.D B.C + A.C~ B.D~, which needs only scalar products.
+        sign, (a, b, c, d) = _as_trace(components)
+        for left, right in (((a, b), (c, d)), ((a, d), (b, c))):
+            yield sign, _pair(factors.tensor_dot, *left), _pair(factors.tensor_dot, *right)
+        yield sign, _dual_dot(a, c), _dual_dot(b, d)
+
+
+def _of_three(components: Sequence[Component]) -> Iterator[Contraction]:
+    rho, a, b = sorted(components, key=lambda component: len(component.indices))
+    if rho.indices:
+        sign, names = _as_trace(components)
+        for turn in range(3):
+            partner, first, second = names[turn:] + names[:turn]
+            if first != second:
+                order = 1.0 if first < second else -1.0
+                yield -sign * order, Pair(factors.commutator, *sorted((first, second))), partner
+        return
+    number, pair = _dot(a, b)
+    yield number, pair, rho.name
+    for partner_factor, other in ((a, b), (b, a)):
+        yield number, _pair(_TIMES_RHO[len(other.indices)], _name(other), rho.name), _name(partner_factor)
+
+
+@cache
+def contractions(key: str, is_unit: bool) -> dict[tuple[Pair, Pair | str, Coefficient], float]:
+    """The number of each product, its partner and its coefficient. Two products stand in both orders."""
+    numbers: dict[tuple[Pair, Pair | str, Coefficient], float] = defaultdict(float)
+    for monomial in OPERATORS[key].monomials:
+        components = monomial.components
+        if complex(monomial.number).imag or len(components) not in (3, 4):
+            raise AssertionError(f"{key} is no real product of three or four factors")
+        hypercharge_factors = sum(component.name == "B" for component in components)
+        coefficient = Coefficient(key, hypercharge_factors, monomial.potential_power, is_unit)
+        for number, pair, partner in (_of_four if len(components) == 4 else _of_three)(components):
+            numbers[pair, partner, coefficient] += number * monomial.number.real
+            if isinstance(partner, Pair):
+                numbers[partner, pair, coefficient] += number * monomial.number.real
+    return {contraction: number for contraction, number in numbers.items() if number}
