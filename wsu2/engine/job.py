@@ -227,8 +227,6 @@ def _require_feasible(job: Job) -> None:
         if key not in OPERATORS or not job.setup.model.has_photon:
             raise InputError(f"{key} is no operator of this model; the operators need --model sm")
     require_valid_scheme(job.setup)
-    if job.setup.model.operators or job.expansion:
-        raise InputError("operators have no amplitudes in this version")
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(
             f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} "

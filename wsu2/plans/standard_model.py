@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder, Key, Share
 from wsu2.plans.currents import Block, Current, Label, Line, State
+from wsu2.plans.insertions import Insertions
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import (
     Recipe,
@@ -108,8 +109,12 @@ class StandardCurrents:
                 sector, weight = found
                 yield Share(key_of(sector), block, (-weight if is_odd else weight,))
 
-    def add_amplitudes(self, key_of: Callable[[Sector], Key]) -> None:
-        """The diagrams without an operator."""
+    def add_amplitudes(self, key_of: Callable[..., Key]) -> None:
+        """`key_of` names the amplitude of a sector, and of an operator that has one of its own."""
+        if self.recipe.interactions.operators:
+            Insertions(self.builder, self.recipe, self.of, key_of).add_amplitudes()
+        if self.recipe.operators_only:
+            return
         everything = self.recipe.everything
         for mask in range(1, everything):
             if can_be_partner(mask, everything, self.rank) and self.of(mask).blocks:
@@ -167,9 +172,7 @@ def _add_squares(builder: Builder, recipe: Recipe) -> None:
 
 def _full_amplitude(recipe: Recipe) -> Plan:
     builder = start(recipe)
-    currents = StandardCurrents(builder, recipe)
-    if not recipe.operators_only:
-        currents.add_amplitudes(AmplitudeKey)
+    StandardCurrents(builder, recipe).add_amplitudes(AmplitudeKey)
     builder.make_amplitudes()
     if recipe.squared:
         _add_squares(builder, recipe)
@@ -187,6 +190,9 @@ def _ward(recipe: Recipe) -> Plan:
     for row, (leg,) in enumerate(recipe.orders):
         for side, probe in enumerate(probes_of(recipe, leg)):
             key_of = partial(_always, 2 * row + side)
+            if recipe.gauge == "feynman":  # operators have no sources, so the probe is an ordinary leg
+                StandardCurrents(builder, recipe, (leg, probe)).add_amplitudes(key_of)
+                continue
             partner = currents.leg(leg, probe)
             if probe == layout.GOLDSTONE_PROBE:
                 states = [[State(layout.HIGGS_LEG)]]
