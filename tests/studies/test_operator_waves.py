@@ -1,0 +1,87 @@
+"""Partial waves with effective operators."""
+
+import csv
+from math import pi, sqrt
+
+import numpy as np
+import pytest
+from support import document, run
+
+import wsu2
+from wsu2.studies.unitarity import unitarity_limit
+from wsu2.studies.wave_blocks import WaveBlock
+from wsu2.studies.wave_states import named_states
+
+# |f| s^2 / pi where the largest J = 0 eigenvalue reaches 1: Almeida, Eboli and Gonzalez-Garcia,
+# arXiv:2004.05174, as two public codes quote them.
+BOUNDS = {"fS0": 32, "fS1": 96 / 7, "fS2": 96 / 5}
+BOUNDS |= {"fM0": 32 / sqrt(6), "fM1": 128 / sqrt(6), "fM2": 16 / sqrt(2), "fM3": 64 / sqrt(2)}
+BOUNDS |= {"fM4": 32, "fM5": 64, "fM7": 256 / sqrt(6)}
+BOUNDS |= {"fT0": 12 / 5, "fT1": 24 / 5, "fT2": 96 / 13, "fT3": 32 / 3, "fT4": 16}
+BOUNDS |= {"fT5": 8 / sqrt(3), "fT6": 48 / 7, "fT7": 32 / sqrt(3), "fT8": 3 / 2, "fT9": 24 / 7}
+
+
+def model(**coefficients):
+    return wsu2.Model.standard(**coefficients)
+
+
+@pytest.mark.parametrize("key", BOUNDS)
+def test_the_published_bounds(key):
+    options = ("--model", "sm", "--set", f"{key}=1", "--operators-only", "--bound", 1, "--sqrts", 1e6)
+    (result,) = document("waves", "--charge", "all", *options)["results"]
+    lowest, highest = map(float, result["unitary_coefficients"])
+    assert highest * 1000**4 / pi == pytest.approx(BOUNDS[key], rel=1e-3)
+    assert lowest == pytest.approx(-highest)
+
+
+@pytest.mark.parametrize("j", [1, 2])
+@pytest.mark.parametrize("states", [("W+ Z", "W+ A"), ("W+ H", "W+ Z"), ("W+ W-", "W+ W-"), ("W+ W-", "A A")])
+def test_waves_that_are_computed_in_both_directions_are_hermitian(states, j):
+    """The matrix of `partial_waves` is Hermitian by construction, so this takes its blocks."""
+    mixed = model(fT1=1, fM1=-2, fS0=3, cW=0.5, cWtil=0.7, cHWtil=-0.4, cHB=0.3)
+    first, second = (named_states(state, mixed, j, all_helicities=True)[1] for state in states)
+    forth = WaveBlock(first, second, mixed, j, cut=0.0, operators_only=True).waves(900)
+    back = WaveBlock(second, first, mixed, j, cut=0.0, operators_only=True).waves(900)
+    assert abs(forth.imag).max() > 1e-4 * abs(forth).max() > 0
+    np.testing.assert_allclose(forth, back.conj().T, atol=1e-8 * abs(forth).max())
+
+
+@pytest.mark.parametrize(
+    ("states", "keys"), [(["W+ W+"], ("fS1", "fS2")), (["W+ W-", "Z Z"], ("fS0", "fS2"))]
+)
+@pytest.mark.parametrize("j", [0, 2])
+def test_scalar_operators_that_share_a_vertex(states, keys, j):
+    first, second = (
+        wsu2.partial_waves(states, 800, model(**{key: 1}), j, operators_only=True).matrix[0, -1]
+        for key in keys
+    )
+    assert first != 0
+    assert first == pytest.approx(second, rel=1e-9)
+
+
+def test_the_ends_of_the_unitary_range_reach_the_bound_beside_the_standard_model():
+    keywords = {"states": ["W+ W+"], "sqrts": 1500, "cos_max": 0.9, "helicities": "all"}
+    factors = wsu2.partial_waves(model=model(fS1=2, cW=0.1), **keywords).unitary_factors
+    assert factors[0] != pytest.approx(-factors[1], rel=1e-3)
+    for factor in factors:
+        waves = wsu2.partial_waves(model=model(fS1=2 * factor, cW=0.1 * factor), **keywords)
+        assert abs(waves.eigenvalues[0]) == pytest.approx(0.5, rel=1e-7)
+
+
+def test_the_reports_of_a_sector(in_tmp):
+    options = ("waves", "--charge", 2, "--model", "sm", "--set", "cWtil=2", "--operators-only")
+    options += ("--sqrts", 500, 1e4, "--steps", 3)
+    table = " ".join(run(*options, "--plot", "waves.svg").stdout.split())
+    for words in ("cWtil = 2 TeV^-2", "highest cWtil", "Unitarity is lost at", "carried by W+{"):
+        assert words in table
+    assert "largest unitary |cWtil|" in (in_tmp / "waves.svg").read_text()
+    rows = list(csv.DictReader(run(*options, "--format", "csv").stdout.splitlines()))
+    for row in rows:
+        assert float(row["cWtil"]) == 2
+        assert float(row["unitary_coefficients_high"]) == pytest.approx(1 / abs(float(row["eigenvalue_1"])))
+
+
+def test_the_limit_of_a_model():
+    """Half of the published bound, which holds where the masses no longer matter."""
+    assert unitarity_limit(model(fT0=1e-4)) == pytest.approx(1000 * (1.2 * pi / 1e-4) ** 0.25, rel=1e-3)
+    assert unitarity_limit(model()) is None
