@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from files.lhe_text import MODEL, event, lhe, points, text_of
+from files.lhe_text import CARD, MODEL, event, lhe, points, text_of
 from support import boosted, refusal, run
 
 import wsu2
@@ -62,6 +62,35 @@ def test_kappas_with_own_and_summed_helicities(monkeypatch):
     close(found["kappa_V=0.9"], OWN * direct(["sum"] * 5, kappa_V=0.9) / direct(["sum"] * 5))
 
 
+def test_operators_and_terms_around_a_card_with_operators():
+    card = CARD + "Block anoinputs\n 1 3e-12 # FS0\n 12 1e-12 # FT0\n"
+    found = reweighted(sample(card=card), vary=["fT0=2 cW=1", "fS0=0"], expand="fT0,fM0")
+    central = direct(fS0=3, fT0=1)
+    close(found["fT0=2 cW=1"], OWN * direct(fS0=3, fT0=2, cW=1) / central)
+    close(found["fS0=0"], OWN * direct(fT0=1) / central)
+    factors = {"1": 1, "fT0": 2, "fM0": -3, "fT0*fT0": 4, "fT0*fM0": -6, "fM0*fM0": 9}
+    total = sum(factor * found[term] for term, factor in factors.items())
+    close(total, OWN * direct(fS0=3, fT0=2, fM0=-3) / central)
+
+
+def test_subprocesses_with_fermions():
+    point = np.array(boosted(points(QUARKS)[0], 1.0), float)
+    cases = [
+        (QUARKS, (-1, -1, 0, 0, -1, -1), "--LL--"),
+        ((-1, 2, 24, 24, 1, -2), (1, -1, 1, 0, -1, 1), "+-+L-+"),
+    ]
+    text = lhe(
+        *(event(codes, point, spins) for codes, spins, _ in cases), header="generate p p > w+ w+ j j QCD=0\n"
+    )
+    found = reweighted(text, vary="kappa_V=0.5")["kappa_V=0.5"]
+    for weight, (codes, _, symbols) in zip(found, cases, strict=True):
+        models = (wsu2.Model.standard(**MODEL, kappa_V=kappa) for kappa in (0.5, 1))
+        varied, central = (
+            wsu2.Process(text_of(codes), m).squared(point, symbols, frame="cm") for m in models
+        )
+        close(weight, 2 * varied / central)
+
+
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_every_line_is_kept(end):
     text = sample("# caf\u00e9\n<rwgt>\n<wgt id='1'> 3.0 </wgt>\n  </rwgt>\n", header=EARLIER) + "the end"
@@ -111,6 +140,7 @@ REFUSED = {
     "decay chain": lambda: sample(header="generate w+ w- > z z, z > e+ e-\n"),
     "MadSpin": lambda: sample(header="<madspin>\n</madspin>\n"),
     "only some orders": lambda: sample(header="generate w+ w- > z z NP^2==1\n"),
+    "is 0 in the central model": lambda: quarks(spins=(1, -1, 0, 0, 1, -1)),
     "cut off": lambda: sample()[:-100],
     "no Les Houches file": lambda: "1 2 3 4",
 }

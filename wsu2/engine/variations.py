@@ -8,12 +8,11 @@ with all its currents. Any other change, such as a kappa, takes an evaluation of
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from wsu2.engine.job import Job
-from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
@@ -59,10 +58,17 @@ class ModelSet:
         jobs = []
         for each in self.evaluations:
             varied = Setup(setup.reaction, each.model, setup.convention)
-            if each.expansion and not hasattr(Job, "expansion"):
-                raise InputError("operators have no amplitudes in this version")
-            terms: dict[str, Any] = {"expansion": each.expansion} if each.expansion else {}
-            jobs.append(Job.of(varied, helicities, "recursive", gauge, squared=True, frame=frame, **terms))
+            jobs.append(
+                Job.of(
+                    varied,
+                    helicities,
+                    "recursive",
+                    gauge,
+                    squared=True,
+                    frame=frame,
+                    expansion=each.expansion,
+                )
+            )
         return jobs
 
     def squared(self, jobs: Sequence[Job], evaluate: Callable[[Job], Floats]) -> Floats:
