@@ -289,6 +289,8 @@ class Process(Setup):
         polarization: Sequence[float] | None = None,
         pdf: Any = None,
         scale: float | str | None = None,
+        vary: Any = None,
+        expand: Any = None,
     ) -> "CrossSection":
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
@@ -301,6 +303,9 @@ class Process(Setup):
         `polarization` has one number from -1 to 1 for each lepton or photon beam. Protons need `pdf`: an
         LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
         "shat" or, by default, "ht/2".
+
+        `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators in which
+        the result is expanded. They all share the same points.
         """
         from wsu2.integration.cross_section import chosen_seed, cross_section, integrand_for
 
@@ -315,6 +320,9 @@ class Process(Setup):
             polarization=polarization,
             pdf=pdf,
             scale=scale,
+            vary=vary,
+            expand=expand,
+            unitarity_limit=_unitarity_limit,
         )
         return cross_section(
             integrand, chosen_seed(seed), time_limit, thread_count(jobs), scheduler, progress
@@ -336,6 +344,8 @@ class Process(Setup):
         polarization: Sequence[float] | None = None,
         pdf: Any = None,
         scale: float | str | None = None,
+        vary: Any = None,
+        expand: Any = None,
     ) -> Iterator["Events"]:
         """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
 
@@ -355,6 +365,9 @@ class Process(Setup):
             polarization=polarization,
             pdf=pdf,
             scale=scale,
+            vary=vary,
+            expand=expand,
+            unitarity_limit=_unitarity_limit,
         )
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
@@ -403,6 +416,12 @@ class Process(Setup):
 def needs_hypercharge(reaction: Reaction) -> bool:
     """Whether a leg is massless: a fermion or a photon, which the paper's model lacks."""
     return any(particle.mass is None for particle in reaction.particles)
+
+
+def _unitarity_limit(model: Model) -> float | None:
+    from wsu2.studies.unitarity import unitarity_limit
+
+    return unitarity_limit(model)
 
 
 def _output_axes(job: Job) -> tuple[int, ...]:

@@ -42,6 +42,18 @@ run = options.together(
     click.option(
         "--scale", metavar="GEV|shat|ht/2", help="For protons: the factorization scale.  [default: ht/2]"
     ),
+    click.option(
+        "--vary",
+        metavar="KEY=VALUE[,VALUE]",
+        multiple=True,
+        help="Also give a model with other couplings, from the same points. Repeatable.",
+    ),
+    click.option(
+        "--expand",
+        metavar="fT0,fM0|all",
+        multiple=True,
+        help="Also give each term of the expansion in these operators.",
+    ),
     options.seed,
     click.option(
         "--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster, not in local threads."
@@ -51,7 +63,19 @@ run = options.together(
     options.gathered(
         "run",
         dict,
-        ("cuts", "rel_error", "polarization", "pdf", "scale", "seed", "scheduler", "gauge", "jobs"),
+        (
+            "cuts",
+            "rel_error",
+            "polarization",
+            "pdf",
+            "scale",
+            "vary",
+            "expand",
+            "seed",
+            "scheduler",
+            "gauge",
+            "jobs",
+        ),
     ),
 )
 

@@ -107,7 +107,7 @@ def _card(setup: Setup) -> Iterator[str]:
     yield from (f"  {boson.pdg} {getattr(model, str(boson.mass))} # {boson.mass}" for boson in bosons)
     yield "Block sminputs"
     if model.has_photon:
-        yield f"  1 {1 / others['alpha']!r} # 1/alpha"
+        yield f"  1 {1 / (others['alpha'] or 1)!r} # 1/alpha"
     yield f"  2 {others['GF']!r} # GF"
     for boson in bosons:
         width = getattr(model, str(boson.width))

@@ -11,6 +11,7 @@ from operator import add
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
@@ -31,6 +32,7 @@ _GROWTH = 0.5  # a round over all before it: a stop loses no more than this shar
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
 _TASK_POINTS = range(512, 16384)  # the least is for each contribution
+_TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
 _TASKS = range(16, 2048)  # of a round
 
 
@@ -51,6 +53,7 @@ def task_points(integrand: Integrand, round_points: float) -> int:
     parts = len(integrand.contributions)
     in_time = max(16, _TASK_SECONDS / integrand.seconds)
     most = max(min(_TASK_POINTS.stop, in_time), min(_TASK_POINTS.start, in_time) * parts)
+    most = min(most, max(_TASK_WEIGHTS / len(integrand.models.is_square), 16 * parts))
     wanted = max(_TASK_POINTS.start * parts, round_points / _TASKS.start)
     return 16 * math.ceil(min(most, wanted) / 16)
 
@@ -75,7 +78,18 @@ def _adapted(integrand: Integrand, sampling: Sampling, found: Tally) -> Sampling
     if spreads.any():
         wanted = (sums / sums.sum() + spreads / spreads.sum()) / 2
         shares = (1 - _KEPT_SHARE - _EQUAL_SHARE) * wanted + _KEPT_SHARE * shares + _EQUAL_SHARE / len(shares)
-    return Sampling(shares, weights, sampling.importance)
+    importance = np.zeros_like(sampling.importance)
+    held = _held(integrand, found)
+    importance[held] = found.points / found.totals[held]
+    return Sampling(shares, weights, importance if held.any() else sampling.importance)
+
+
+def _held(integrand: Integrand, found: Tally) -> NDArray[np.bool_]:
+    """The columns that guide the sampling and must meet the error: the squares that do not vanish."""
+    totals = found.totals
+    is_positive = integrand.models.is_square & (totals > 0)
+    is_sound = is_positive & (found.sum_of("rounding") < _MERE_ROUNDING * totals)
+    return np.asarray(is_sound if is_sound.any() else is_positive)
 
 
 def _rounding(integrand: Integrand, found: Tally) -> Floats:
@@ -95,7 +109,7 @@ def _errors(integrand: Integrand, found: Tally) -> Floats:
 def _still_needed(integrand: Integrand, found: Tally) -> float:
     """The points that would finish the integration, over those of this tally."""
     totals = found.totals
-    held = totals > 0
+    held = _held(integrand, found)
     if not held.any():
         return 0.0 if found.accepted > _ENOUGH_ZEROS else 2.0
     errors = _errors(integrand, found)[held] / (integrand.rel_error * totals[held])
@@ -189,7 +203,7 @@ def _require_phase_space(integrand: Integrand, found: Tally) -> None:
 
 def _require_little_rounding(integrand: Integrand, found: Tally, share_of_error: float) -> None:
     totals = found.totals
-    held = totals > 0
+    held = _held(integrand, found)
     shares = _rounding(integrand, found)[held] / totals[held]
     if not (shares > share_of_error * integrand.rel_error).any():
         return

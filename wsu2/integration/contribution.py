@@ -12,6 +12,7 @@ import numpy as np
 from wsu2.integration.beams import Beams, in_collider_frame, turned_round
 from wsu2.integration.collision import final_states
 from wsu2.integration.matrix_element import MatrixElement
+from wsu2.integration.models import Models
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.cuts import Cut, Passing, TextCut
@@ -57,6 +58,7 @@ class Contribution:
 
     setup: Setup  # of the first subprocess, in GeV
     subprocesses: tuple[Subprocess, ...]
+    models: Models
     helicities: str
     beams: Beams
     cuts: tuple[Cut, ...]
@@ -67,19 +69,22 @@ class Contribution:
     def mW(self) -> float:
         return float(self.setup.model.mW)
 
+    def _scaled(self, setup: Setup) -> Setup:
+        return Setup(setup.reaction, rescaled(setup.model, self.mW), setup.convention)
+
     @cached_property
-    def scaled(self) -> Setup:
-        return Setup(self.setup.reaction, rescaled(self.setup.model, self.mW), self.setup.convention)
+    def _column_factors(self) -> Floats:
+        return self.models.factors(self.setup.reaction.size)
 
     @cached_property
     def matrix_element(self) -> MatrixElement:
         states = self.beams.helicity_states(self.setup, self.helicities)
-        return MatrixElement(self.scaled, states, self.gauge, self.rel_error)
+        return MatrixElement(self._scaled(self.setup), self.models.scaled, states, self.gauge, self.rel_error)
 
     @cached_property
     def space(self) -> PhaseSpace:
         return PhaseSpace(
-            [self.scaled],
+            [self._scaled(setup) for setup in self.models.covering(self.setup)],
             self.beams.sqrts / self.mW,
             kinds=final_states(self.setup.reaction, self.helicities),
             bounds=_bounds(self.cuts, self.mW),
@@ -147,7 +152,7 @@ class Contribution:
             density = self.space.density(weights, points.partonic) * points.x_density
             volume = np.nan_to_num(1 / (density * _flux(points.partonic) * identical), posinf=0)
         total = luminosity.values.sum(axis=1)
-        factors = (total * volume)[:, np.newaxis]
+        factors = (total * volume)[:, np.newaxis] * self._column_factors
         point_weights = squared * factors
         return Weighted(
             points=points,

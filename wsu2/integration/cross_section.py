@@ -5,6 +5,7 @@ import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, quoted, warn
@@ -12,17 +13,21 @@ from wsu2.integration.adaptive import ExactZero, Step, integrate
 from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.models import Models
 from wsu2.integration.parton_densities import WHERE_FROM
 from wsu2.integration.results import CrossSection, estimate_of, result_of
 from wsu2.integration.singularities import require_finite
 from wsu2.integration.tally import Tally, Task, tally
+from wsu2.integration.unitarity import unitarity_of
 from wsu2.integration.workers import Stopped, Workers, local_threads
 from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.helicities import is_list, label
+from wsu2.theory.model import Model
 from wsu2.theory.setup import Setup
+from wsu2.theory.variations import parse_expansion, parse_variations
 
 _MOST_OUTSIDE_GRID = 0.01  # of a cross section
 _NEGLIGIBLE = 0.1  # of the error that is asked for
@@ -47,6 +52,9 @@ def integrand_for(
     polarization: object = None,
     pdf: object = None,
     scale: object = None,
+    vary: object = None,
+    expand: object = None,
+    unitarity_limit: Callable[[Model], float | None] | None = None,
 ) -> Integrand:
     """Every refusal that needs no integration comes from here."""
     if is_list(helicities):
@@ -62,12 +70,16 @@ def integrand_for(
         binnings=parse_histograms(setup.reaction, histograms),
         rel_error=float(positive_number("the relative error", rel_error, 1e-9, 1)),
         beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
+        models=Models(setup.model, parse_variations(setup.model, vary), parse_expansion(setup.model, expand)),
     )
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:
         _require_computable(integrand)
-    return integrand
+    if unitarity_limit is None:
+        return integrand
+    unitarity = unitarity_of(setup.reaction, integrand.models, unitarity_limit)
+    return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
 
 
 def _require_subprocesses(integrand: Integrand) -> None:
@@ -87,7 +99,11 @@ def _require_computable(integrand: Integrand) -> None:
     assert integrand.picobarns > 0
     for contribution in integrand.contributions:
         assert contribution.matrix_element.jobs
-    by_setup = {contribution.setup: contribution for contribution in integrand.contributions}
+    by_setup = {
+        setup: contribution
+        for contribution in integrand.contributions
+        for setup in integrand.models.covering(contribution.setup)
+    }
     require_finite(
         list(by_setup),
         integrand.beams.sqrts,

@@ -5,6 +5,7 @@ its weight, so the sample has no bias; such repeats are counted.
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -26,7 +27,11 @@ from wsu2.theory.setup import Setup, zero_reason
 
 _REPEATED_SHARE = 0.001  # of the events, as far as the integration can tell
 _MANY_REPEATED = 0.02
+_LEAST_EFFECTIVE_SHARE = 0.1  # of the events, for a model that they are weighted to
+_MOST_PULL = 4
+_NAMED_MODELS = 3
 _EVENTS_AT_ONCE = 10_000
+_WEIGHTS_AT_ONCE = 500_000
 _TASKS_AT_ONCE = 2048
 _PER_EVENT = ("momenta", "helicities", "pdg", "colors", "resonances", "scales")
 
@@ -45,6 +50,10 @@ class Events:
     has the PDG code of each intermediate particle and the legs that come from it, as bits; unused rows are 0.
     `scales` are in GeV. `repeated` events have the momenta of the one before, whose weight was above the
     assumed maximum.
+
+    `weights` maps the id of each variation, and each term of an expansion, to the events' weights in pb,
+    which
+    average to its cross section.
     """
 
     momenta: Floats
@@ -121,7 +130,7 @@ def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: 
         raise stop
     if stop:
         raise InputError(f"there are no events, since {stop}")
-    if not step.tally.totals[0]:
+    if step.tally.totals[0] <= step.errors[0] * step.tally.points:
         raise no_events
     return step
 
@@ -132,9 +141,10 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
     size = task_points(integrand, round_points=1e5)
     events_of_a_task = size * step.tally.totals[0] / step.tally.points / most_weight
     keys = ((seed, 1, number) for number in itertools.count())
+    at_once = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(step.errors)))
     missing = count
     while missing:
-        task_count = min(_TASKS_AT_ONCE, 1 + int(min(_EVENTS_AT_ONCE, missing) / events_of_a_task))
+        task_count = min(_TASKS_AT_ONCE, 1 + int(min(at_once, missing) / events_of_a_task))
         tasks = [Task(next(keys), size, step.sampling, most_weight) for _ in range(task_count)]
         try:
             parts: list[_Kept] = workers(_unweighted, integrand, tasks, lambda: None)
@@ -163,6 +173,7 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Kept) -> Events:
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
         notes=total.notes,
+        weights=dict(zip(integrand.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)),
     )
 
 
@@ -175,13 +186,16 @@ def event_stream(
     progress: Progress | None,
 ) -> Iterator[Events]:
     repeated = 0
+    moments = np.zeros((2, len(integrand.models.ids)))
     with workers_for(threads, scheduler) as workers:
         step = _finished_step(integrand, seed, workers, progress)
         total = result_of(integrand, step, seed)
         for kept in _kept(integrand, step, count, seed, workers):
             events = _events(integrand, total, kept)
             repeated += events.repeated
+            moments += [kept.records.ratios.sum(axis=0), (kept.records.ratios**2).sum(axis=0)]
             yield events
+    _warn_of_uneven_weights(integrand, total, moments, count)
     if repeated > max(_MANY_REPEATED * count, 2):
         warn(
             f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "
@@ -190,7 +204,40 @@ def event_stream(
         )
 
 
+def _warn_of_uneven_weights(integrand: Integrand, total: CrossSection, moments: Floats, count: int) -> None:
+    """`moments` are the sums, over all events, of each further weight over the central one and of its square.
+
+    A model that lives where there are few events has uneven weights, or misses its integrated cross section.
+    """
+    models = integrand.models
+    results = [*total.variations, *total.expansion.values()]
+    poor = []
+    for name, is_square, result, (ratios, squares) in zip(
+        models.ids, models.is_square[1:], results, moments.T, strict=True
+    ):
+        if not is_square or result.cross_section_pb <= _MOST_PULL * result.error_pb:
+            continue
+        effective = ratios**2 / squares if squares else 0.0
+        share = ratios / count * total.cross_section_pb / result.cross_section_pb
+        spread = math.hypot(max(1, effective) ** -0.5, 2 * integrand.rel_error)
+        if effective < _LEAST_EFFECTIVE_SHARE * count or share < 1 - _MOST_PULL * spread:
+            poor.append(
+                (
+                    effective,
+                    f"{name} ({effective:,.0f} effective events, with {share:.0%} of its cross section)",
+                )
+            )
+    if poor:
+        named = [text for _, text in sorted(poor)[:_NAMED_MODELS]]
+        others = f" and {len(poor) - len(named)} more" if len(poor) > len(named) else ""
+        warn(
+            f"the weights of these {count:,} events are too uneven to represent {', '.join(named)}{others}; "
+            "make more events, or take a central model that is nearer"
+        )
+
+
 def joined(stream: Iterator[Events]) -> Events:
     parts = list(stream)
     arrays: Any = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_EVENT}
-    return replace(parts[0], **arrays, repeated=sum(part.repeated for part in parts))
+    weights = {name: np.concatenate([part.weights[name] for part in parts]) for name in parts[0].weights}
+    return replace(parts[0], **arrays, weights=weights, repeated=sum(part.repeated for part in parts))

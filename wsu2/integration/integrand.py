@@ -12,7 +12,9 @@ import numpy as np
 from wsu2.errors import InputError
 from wsu2.integration.beams import Beams
 from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.models import Models
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
+from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning
@@ -39,6 +41,8 @@ class Integrand:
     cuts: tuple[Cut, ...]
     binnings: tuple[Binning, ...]
     rel_error: float
+    models: Models
+    unitarity: Unitarity | None = None
     token: str = field(default_factory=secrets.token_hex)  # by which a worker knows it again
 
     @cached_property
@@ -59,7 +63,7 @@ class Integrand:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
         found = []
         for equal in equal_subprocesses(self.setup.reaction, self.helicities):
-            if zero_reason(self._setup_of(equal[0])):
+            if all(map(zero_reason, self.models.covering(self._setup_of(equal[0])))):
                 continue
             by_cuts = defaultdict(list)
             for subprocess in equal:
@@ -68,10 +72,24 @@ class Integrand:
                 setup = self._setup_of(alike[0])
                 found.append(
                     Contribution(
-                        setup, tuple(alike), self.helicities, self.beams, cuts, self.gauge, self.rel_error
+                        setup,
+                        tuple(alike),
+                        self.models,
+                        self.helicities,
+                        self.beams,
+                        cuts,
+                        self.gauge,
+                        self.rel_error,
                     )
                 )
         return found
+
+    @property
+    def tallied(self) -> tuple[Binning, ...]:
+        """The histograms that were asked for, and then the one that tells what breaks unitarity."""
+        if self.unitarity is None or self.unitarity.binning is None:
+            return self.binnings
+        return (*self.binnings, self.unitarity.binning)
 
     def _setup_of(self, subprocess: Subprocess) -> Setup:
         return Setup(subprocess.reaction, self.setup.model, self.setup.convention)
@@ -90,7 +108,7 @@ class Integrand:
     def first_sampling(self) -> Sampling:
         count = len(self.contributions)
         weights = tuple(each.space.options.initial for each in self.contributions)
-        return Sampling(np.full(count, 1 / count), weights, np.ones(1))
+        return Sampling(np.full(count, 1 / count), weights, self.models.is_square.astype(float))
 
     def weighted(
         self, sampling: Sampling, random: np.random.Generator, count: int, stratified: bool

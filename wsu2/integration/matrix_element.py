@@ -1,5 +1,6 @@
 """|M|^2 of one subprocess, averaged over its beams, as an integration needs it."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,11 +11,13 @@ from numpy.typing import NDArray
 from wsu2.engine import stability
 from wsu2.engine.batch import run_batch, run_precise
 from wsu2.engine.job import Job
+from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
 from wsu2.plans import layout
+from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
 from wsu2.theory.setup import Setup
 
@@ -29,22 +32,23 @@ class MatrixElement:
     """It works in the units of its setup."""
 
     setup: Setup
+    models: ModelSet
     states: list[tuple[float, str]]  # helicities, each with its weight in the average over the beams
     gauge: str
     rel_error: float
 
     @cached_property
-    def jobs(self) -> list[Job]:
-        """One for each of the states."""
+    def jobs(self) -> list[list[Job]]:
+        """For each of the states, one for each evaluation that the models take."""
         return [
-            Job.of(self.setup, self._with_random(helicities), "recursive", self.gauge, squared=True)
+            self.models.jobs(self.setup, self._with_random(helicities), self.gauge)
             for _, helicities in self.states
         ]
 
     @property
     def seconds(self) -> float:
         """A rough time for one point."""
-        return sum(job.cost for job in self.jobs) * backend.COMPILED_SECONDS[1]
+        return sum(job.cost for jobs in self.jobs for job in jobs) * backend.COMPILED_SECONDS[1]
 
     def _with_random(self, helicities: str) -> str:
         """With independent random signs on each leg's real basis, |M|^2 estimates the sum without bias."""
@@ -60,32 +64,40 @@ class MatrixElement:
         return Points(momenta, coefficients=np.where(is_used, signs, 0.0))
 
     def averaged(self, momenta: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
-        """|M|^2 and a bound on its rounding, each of the shape (points, models)."""
-        squared = np.zeros((len(momenta), 1))
+        """|M|^2 and a bound on its rounding, each of the shape (points, columns of the models)."""
+        squared = np.zeros((len(momenta), self.models.columns))
         rounding = np.zeros_like(squared)
-        for job, (weight, helicities) in zip(self.jobs, self.states, strict=True):
-            values, bounds = self.evaluated(job, self._points(job, helicities, momenta, random))
+        whole_models = len(self.models.models)
+        for jobs, (weight, helicities) in zip(self.jobs, self.states, strict=True):
+            points = self._points(jobs[0], helicities, momenta, random)
             share = weight / averaging(self.setup.reaction, helicities).colors
-            squared += share * values
-            rounding += share * bounds
+            for job, evaluation in zip(jobs, self.models.evaluations, strict=True):
+                is_model = np.array(evaluation.columns) < whole_models
+                values, bounds = self.evaluated(job, points, evaluation.mixing[:, is_model])
+                squared[:, evaluation.columns] += share * values @ evaluation.mixing
+                rounding[:, evaluation.columns] += share * bounds @ np.abs(evaluation.mixing)
         return squared, rounding
 
     @cached_property
     def _listing_jobs(self) -> list[Job]:
+        flows: dict[str, Any] = {"by_flow": True} if len(color_flows(self.setup.reaction)) > 1 else {}
         return [
-            Job.of(self.setup, listed(helicities), "recursive", self.gauge) for _, helicities in self.states
+            Job.of(self.setup, listed(helicities), "recursive", self.gauge, **flows)
+            for _, helicities in self.states
         ]
 
     def amplitudes(self, momenta: Floats, flows: int) -> NDArray[np.complex128]:
         """Of the shape (points, colour flows, configurations), for the configurations of all states."""
         found = [self.evaluated(job, Points(momenta))[0] for job in self._listing_jobs]
-        return np.concatenate([each.reshape(len(momenta), flows, -1) for each in found], axis=2)
+        return np.concatenate(
+            [each.reshape(len(momenta), flows, each.shape[1] // flows) for each in found], axis=2
+        )
 
     def vanishes(self, momenta: Floats) -> bool:
         """Whether |M|^2 at these points is mere rounding, which falls with more digits."""
-        for job, (_, helicities) in zip(self.jobs, self.states, strict=True):
-            points = self._points(job, helicities, momenta, np.random.default_rng(0))
-            for index in range(len(points)):
+        for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
+            points = self._points(jobs[0], helicities, momenta, np.random.default_rng(0))
+            for job, index in itertools.product(jobs, range(len(points))):
                 *rough, fine = (
                     max(map(abs, run_precise(job, points, index, with_digits(digits))[0]))
                     for digits in _ZERO_TEST_DIGITS
@@ -94,15 +106,22 @@ class MatrixElement:
                     return False
         return True
 
-    def evaluated(self, job: Job, points: Points) -> tuple[NDArray[Any], Floats]:
+    def evaluated(
+        self, job: Job, points: Points, mixing: Floats | None = None
+    ) -> tuple[NDArray[Any], Floats]:
         """The outputs of a job, and bounds on their rounding. Noisy points are redone in double-double.
 
+        With `mixing`, each of those sums of the outputs must hold, and otherwise the largest output.
         float64 always takes the optimized kernel, so that a result does not depend on where it is computed.
         """
         values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized(job.gauge))
         rounding = DOUBLE.epsilon * noise
-        allowed = _ROUNDING_SHARE * self.rel_error * np.abs(values).max(axis=1)
-        is_noisy = ~(rounding.max(axis=1) <= allowed)
+        allowed = _ROUNDING_SHARE * self.rel_error
+        with np.errstate(all="ignore"):
+            if mixing is None:
+                is_noisy = ~(rounding.max(axis=1) <= allowed * np.abs(values).max(axis=1))
+            else:
+                is_noisy = ~(rounding @ np.abs(mixing) <= allowed * (values @ mixing)).all(axis=1)
         if status is not None:
             is_noisy |= status >= layout.POLE
         if is_noisy.any():

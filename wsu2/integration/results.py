@@ -1,6 +1,7 @@
 """A cross section with its parts, as users get it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,6 +23,9 @@ class CrossSection:
     boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
     `subprocesses` maps the text of each one to its CrossSection, the largest first. `notes` say what a reader
     of the number should know. `polarization`, `pdf` and `scale` describe the beams.
+
+    `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
+    maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients.
     """
 
     cross_section_pb: float
@@ -36,6 +40,9 @@ class CrossSection:
     polarization: tuple[float, float] = field(default=UNPOLARIZED, repr=False)
     pdf: str | None = field(default=None, repr=False)
     scale: float | str | None = field(default=None, repr=False)
+    variations: list["CrossSection"] = field(default_factory=list, hash=False, repr=False)
+    changes: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
+    expansion: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -63,11 +70,22 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
     if beams.densities is not None:
         total = replace(total, pdf=beams.densities.name, scale=beams.scale)
+    models = integrand.models
+
+    def of_column(column: int) -> CrossSection:
+        histograms = _histograms(integrand, step, column)
+        return replace(estimate_of(integrand, step, seed, column), histograms=histograms)
+
     return replace(
         total,
+        variations=[
+            replace(of_column(column), changes=each.changes)
+            for column, each in enumerate(models.variations, 1)
+        ],
+        expansion={term: of_column(column) for column, term in enumerate(models.terms, len(models.whole))},
         histograms=_histograms(integrand, step, model=0),
         subprocesses=_subprocesses(integrand, step, total),
-        notes=_notes(integrand),
+        notes=tuple(_notes(integrand, step)),
     )
 
 
@@ -119,13 +137,13 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
     }
 
 
-def _notes(integrand: Integrand) -> tuple[str, ...]:
+def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     reaction = integrand.setup.reaction
-    if reaction.without_qcd:
-        return ()
-    if not any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions):
-        return ()
-    return (
-        f"{reaction} also has diagrams with gluons, and this is its electroweak part alone; "
-        "write QCD=0 after the process to say that this is meant",
-    )
+    has_gluons = any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions)
+    if has_gluons and not reaction.without_qcd:
+        yield (
+            f"{reaction} also has diagrams with gluons, and this is its electroweak part alone; "
+            "write QCD=0 after the process to say that this is meant"
+        )
+    if integrand.unitarity is not None and step is not None:
+        yield from integrand.unitarity.notes(integrand.models, step.tally.sum_of("values"))

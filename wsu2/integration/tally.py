@@ -98,9 +98,9 @@ def _sums(
     weights = factor * found.weights
     places = found.points.places
     totals = [_total(places, weights)]
-    totals += [_histogram(binning, contribution, found, weights) for binning in integrand.binnings]
+    totals += [_histogram(binning, contribution, found, weights) for binning in integrand.tallied]
     values, variances = np.concatenate(totals, axis=2)
-    guide = np.sqrt(((weights * importance) ** 2).sum(axis=1))
+    guide = np.abs(weights * importance).max(axis=1)
     options = found.points.options
     taken = options.ravel() + 1  # -1 stands for none
     size = len(contribution.space.options) + 1

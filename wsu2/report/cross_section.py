@@ -12,16 +12,17 @@ from wsu2.integration.results import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text
 from wsu2.report.numbers import plain_text, rough_text
 from wsu2.report.setups import (
-    SETUP_COLUMNS,
     colors_text,
     divisors_text,
     setup_cells,
+    setup_columns,
     setup_facts,
     setup_record,
 )
 from wsu2.report.tables import Heading, columns, facts
 from wsu2.theory.helicities import averaging, label, physical, symmetry_factor
 from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.variations import changes_id
 
 _TOTALS = ("cross_section_pb", "error_pb", "points", "finished", "seed")
 _STATE_NAMES = {
@@ -88,6 +89,10 @@ def _histograms(result: CrossSection) -> list[Record]:
     return [histogram_record(*each) for each in result.histograms.items()]
 
 
+def _with_histograms(result: CrossSection) -> Record:
+    return _estimate(result) | {"histograms": _histograms(result)}
+
+
 def _beams(result: CrossSection) -> Record:
     return {"polarization": list(result.polarization), "pdf": result.pdf, "scale": result.scale}
 
@@ -102,6 +107,12 @@ def _records(run: Collisions) -> Iterator[Record]:
         record["subprocesses"] = [
             {"process": text} | _estimate(each) for text, each in result.subprocesses.items()
         ]
+        record["variations"] = [
+            {"changes": each.changes} | _with_histograms(each) for each in result.variations
+        ]
+        record["expansion"] = [
+            {"term": term} | _with_histograms(each) for term, each in result.expansion.items()
+        ]
         yield record
 
 
@@ -114,7 +125,10 @@ def as_json(run: Collisions) -> Iterator[str]:
 
 
 def as_csv(run: Collisions) -> Iterator[str]:
-    """A row for each total, and after it one for each bin, which has an `observable`."""
+    """A row for each total, and after it one for each bin, which has an `observable`.
+
+    Each variation and each term follows in the same way. Its rows hold the central model's parameters.
+    """
     shared = setup_cells(run.setup, "cm") | _beams(run.first)
     shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
@@ -122,9 +136,18 @@ def as_csv(run: Collisions) -> Iterator[str]:
     def rows() -> Iterator[Record]:
         for record in _records(run):
             yield from _total_and_bins(shared | record)
+            for each in record["variations"]:
+                yield from _total_and_bins(
+                    shared | record | each | {"variation": changes_id(each["changes"])}
+                )
+            for each in record["expansion"]:
+                yield from _total_and_bins(shared | record | each)
 
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
-    return csv_lines((*names, *SETUP_COLUMNS, *_POLARIZATIONS, "pdf", "scale"), rows())
+    return csv_lines(
+        (*names, *setup_columns(run.setup.model), *_POLARIZATIONS, "pdf", "scale", "variation", "term"),
+        rows(),
+    )
 
 
 def _total_and_bins(record: Record) -> Iterator[Record]:
@@ -199,8 +222,26 @@ def _details(run: Collisions, result: CrossSection) -> Iterator[tuple[str, Row, 
         title = "subprocesses" if result.pdf is None else "subprocesses, each for both orders of the beams"
         rows = [(text, *_cells(*_estimate(each).values())) for text, each in result.subprocesses.items()]
         yield title, ("process", "pb", "error"), rows
-    for histogram in _histograms(result):
-        yield printable(histogram["observable"]), _BIN_TITLES, _histogram_rows(histogram)
+    variations = {changes_id(each.changes): each for each in result.variations}
+    for title, heading, others in (
+        ("variations", "model", variations),
+        ("expansion, at unit coefficients", "term", result.expansion),
+    ):
+        if others:
+            rows = [
+                (name, *_cells(*_estimate(each).values()), _ratio(each, result))
+                for name, each in others.items()
+            ]
+            yield title, (heading, "pb", "error", "over central"), rows
+    labelled = {"": result} | {f" with {name}": each for name, each in variations.items()}
+    labelled |= {f", term {term}": each for term, each in result.expansion.items()}
+    for ending, each in labelled.items():
+        for histogram in _histograms(each):
+            yield printable(histogram["observable"]) + ending, _BIN_TITLES, _histogram_rows(histogram)
+
+
+def _ratio(other: CrossSection, central: CrossSection) -> str:
+    return f"{other.cross_section_pb / central.cross_section_pb:.4g}" if central.cross_section_pb else ""
 
 
 def _cells(value: float, error: float) -> Row:

@@ -1,40 +1,119 @@
 """Figures of cross sections: against the energy, or as histograms."""
 
-from typing import IO
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from wsu2.integration.results import CrossSection
+from wsu2.kinematics.points import Floats
 from wsu2.phase_space.observables import parse_observable
-from wsu2.report.cross_section import Collisions, histogram_record
-from wsu2.report.plots import helicities_text, model_line, new_axes, new_panels, process_title, save
-from wsu2.theory.helicities import is_sum, label
+from wsu2.report.cross_section import Collisions, beams_text
+from wsu2.report.plots import helicities_text, model_line, new_panels, process_title, save
+from wsu2.theory.helicities import label
+from wsu2.theory.variations import changes_id
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMED = 12  # curves in a legend
+_LOG_FROM = 30  # the ratio of the largest value to the smallest
+
+
+class _Curve(NamedTuple):
+    name: str
+    values: Floats
+    errors: Floats
 
 
 def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
-    setup, cuts = run.setup, "; ".join(run.first.cuts) or "no cuts"
-    convention = f" ({setup.convention} labels)" * (
-        label(run.helicities) != "sum" or not is_sum(run.helicities)
-    )
-    about = f"{model_line(setup.model)}; {helicities_text(run.helicities)}{convention}; {cuts}"
+    """With several models, each panel has another one below it for their ratios to the central model."""
+    setup = run.setup
+    helicities = helicities_text(run.helicities)
+    if label(run.helicities) != "sum":
+        helicities += f" ({setup.convention} labels)"
+    about = [model_line(setup.model), helicities, "; ".join(run.first.cuts) or "no cuts"]
+    if run.first.pdf is not None or any(run.first.polarization):
+        about.insert(1, beams_text(run))
+    rows = 2 if len(_models(run.first)) > 1 else 1
+    title = process_title(setup.reaction)
     if run.is_range:
-        axes = new_axes(r"$\sqrt{s}$  [GeV]", r"$\sigma$  [pb]", process_title(setup.reaction), about)
-        values, errors = np.array([(each.cross_section_pb, each.error_pb) for each in run.results.values()]).T
-        axes.errorbar(list(run.results), values, errors, marker="o", markersize=4, linewidth=1.2)
-        axes.set(xscale="log", yscale="log" if values.all() else "linear")
-        return save(axes, stream, form)
-    ((sqrts, result),) = run.results.items()
-    title = f"{process_title(setup.reaction)} at $\\sqrt{{s}} = {sqrts:.10g}$ GeV"
-    panels = new_panels(len(result.histograms), title, about)
-    for axes, each in zip(panels, result.histograms.items(), strict=True):
-        record, in_gev = histogram_record(*each), parse_observable(setup.reaction, each[0]).in_gev
-        edges = np.array(record["edges"])
-        values, errors = (record[key] / np.diff(edges) for key in ("cross_section_pb", "error_pb"))
-        axes.stairs(values, edges, linewidth=1.4, baseline=None)
-        axes.errorbar((edges[1:] + edges[:-1]) / 2, values, errors, linestyle="", color="C0", linewidth=1)
-        axes.set_xlabel(each[0] + "  [GeV]" * in_gev, parse_math=False)
-        axes.set(ylabel=r"$d\sigma/dx$  [pb" + " / GeV" * in_gev + "]", xlim=edges[[0, -1]])
-        if values.any() and values.max() > 30 * values[values > 0].min():
-            axes.set_yscale("log")
-        else:
-            axes.set_ylim(bottom=0)
-    return save(panels[0], stream, form)
+        panels = new_panels(rows, title, "; ".join(about))
+        _draw_range(run, panels)
+    else:
+        title += f" at $\\sqrt{{s}} = {next(iter(run.results)):.10g}$ GeV"
+        panels = new_panels(rows * len(run.first.histograms), title, "; ".join(about))
+        for at, observable in enumerate(run.first.histograms):
+            _draw_histogram(run, observable, panels[rows * at : rows * (at + 1)])
+    save(panels[0], stream, form)
+
+
+def _models(result: CrossSection) -> dict[str, CrossSection]:
+    variations = {changes_id(each.changes): each for each in result.variations}
+    terms = {f"term {term}": each for term, each in result.expansion.items()}
+    return {"central": result} | variations | terms
+
+
+def _draw_range(run: Collisions, panels: list["Axes"]) -> None:
+    by_energy = [_models(result) for result in run.results.values()]
+    curves = []
+    for name in by_energy[0]:
+        values, errors = np.array(
+            [(each[name].cross_section_pb, each[name].error_pb) for each in by_energy]
+        ).T
+        curves.append(_Curve(name, values, errors))
+    for axes, shown in zip(panels, (curves, _ratios(curves)), strict=False):
+        for name, values, errors in shown:
+            axes.errorbar(
+                list(run.results), values, errors, marker="o", markersize=4, linewidth=1.2, label=name
+            )
+        axes.set(xscale="log", xlabel=r"$\sqrt{s}$  [GeV]")
+    is_positive = all((curve.values > 0).all() for curve in curves)
+    panels[0].set(ylabel=r"$\sigma$  [pb]", yscale="log" if is_positive else "linear")
+    _finish_ratios(panels, curves)
+
+
+def _draw_histogram(run: Collisions, observable: str, panels: list["Axes"]) -> None:
+    edges = run.first.histograms[observable].axes[0].edges
+    widths = np.diff(edges)
+    curves = []
+    for name, result in _models(run.first).items():
+        histogram = result.histograms[observable]
+        curves.append(_Curve(name, histogram.values() / widths, np.sqrt(histogram.variances()) / widths))
+    in_gev = parse_observable(run.setup.reaction, observable).in_gev
+    for axes, shown in zip(panels, (curves, _ratios(curves)), strict=False):
+        for at, (name, values, errors) in enumerate(shown):
+            axes.stairs(values, edges, linewidth=1.4, baseline=None, color=f"C{at}", label=name)
+            axes.errorbar(edges[:-1] + widths / 2, values, errors, linestyle="", color=f"C{at}", linewidth=1)
+        axes.set_xlabel(f"{observable}  [GeV]" if in_gev else observable, parse_math=False)
+        axes.set_xlim(edges[0], edges[-1])
+    panels[0].set_ylabel(r"$d\sigma/dx$  [pb / GeV]" if in_gev else r"$d\sigma/dx$  [pb]")
+    _choose_scale(panels[0], curves)
+    _finish_ratios(panels, curves)
+
+
+def _ratios(curves: list[_Curve]) -> list[_Curve]:
+    """They are undefined where the central model has nothing."""
+    central = np.where(curves[0].values > 0, curves[0].values, np.nan)
+    return [_Curve(name, values / central, errors / central) for name, values, errors in curves]
+
+
+def _finish_ratios(panels: list["Axes"], curves: list[_Curve]) -> None:
+    if len(panels) == 1:
+        return
+    panels[1].set_ylabel("ratio to the central model")
+    _choose_scale(panels[1], _ratios(curves))
+    handles, names = panels[0].get_legend_handles_labels()
+    panels[0].legend(handles[:_MOST_NAMED], names[:_MOST_NAMED], fontsize="x-small")
+
+
+def _choose_scale(axes: "Axes", curves: list[_Curve]) -> None:
+    values = np.concatenate([curve.values for curve in curves])
+    sizes = np.abs(values[np.abs(values) > 0])
+    is_wide = len(sizes) > 0 and sizes.max() > _LOG_FROM * sizes.min()
+    if (values < 0).any():
+        if is_wide:
+            axes.set_yscale("symlog", linthresh=max(sizes.min(), 1e-6 * sizes.max()))
+    elif is_wide:
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)

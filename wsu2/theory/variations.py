@@ -39,7 +39,11 @@ class Variation:
     @property
     def id(self) -> str:
         """Its name in reports and in event files, such as 'kappa_V=0.9 kappa_2V=0.81'."""
-        return " ".join(f"{key}={repr(value).removesuffix('.0')}" for key, value in self.changes.items())
+        return changes_id(self.changes)
+
+
+def changes_id(changes: Mapping[str, float]) -> str:
+    return " ".join(f"{key}={repr(value).removesuffix('.0')}" for key, value in changes.items())
 
 
 def _spelling(word: object) -> str:

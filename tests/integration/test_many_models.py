@@ -1,0 +1,64 @@
+"""Further models at the points of one run."""
+
+import csv
+
+import numpy as np
+import pylhe
+import pytest
+from support import document, refusal, run
+
+import wsu2
+
+PAIR = wsu2.Process("W+ W- -> H H", "sm")
+
+
+def varied(**changes):
+    return wsu2.Process(str(PAIR), wsu2.Model.standard(**changes))
+
+
+def test_each_variation_meets_the_error_and_agrees_with_its_own_run():
+    changes = [{"kappa_2V": 0}, {"kappa_V": 0.9, "kappa_2V": 0.81}, {"g": 0.3}]
+    found = PAIR.cross_section(
+        3000, vary=changes, histograms=[("pt(H)", 0, 1500, 3)], rel_error=0.003, seed=1
+    )
+    assert [each.changes for each in found.variations] == changes
+    for each in found.variations:
+        direct = varied(**each.changes).cross_section(3000, rel_error=0.003, seed=2)
+        assert each.error_pb <= 0.003 * each.cross_section_pb
+        assert abs(each.cross_section_pb - direct.cross_section_pb) < 4 * np.hypot(
+            each.error_pb, direct.error_pb
+        )
+        assert each.histograms["pt(H)"].values().sum() == pytest.approx(2 * each.cross_section_pb)
+
+
+def test_the_dependence_on_kappa_2v_is_a_parabola():
+    found = document("xsec", PAIR, "--model", "sm", "--sqrts", 1000, "--vary", "kappa_2V=0,2,3", "--seed", 1)
+    at_0, at_2, at_3 = (each["cross_section_pb"] for each in found["variations"])
+    assert abs(at_3 - 3 * at_2 + 3 * found["cross_section_pb"] - at_0) < 1e-10 * at_3
+    assert at_3 > 2 * at_2
+
+
+def test_the_table_the_csv_and_the_plot_hold_each_model(in_tmp):
+    options = ("xsec", PAIR, "--model", "sm", "--vary", "kappa_3=0,5", "--seed", 1, "--sqrts", 500)
+    histogram = ("--histogram", "pt(H)", 0, 200, 2)
+    assert "pt(H) with kappa_3=5" in run(*options, *histogram, "--plot", "a.svg").stdout
+    rows = list(
+        csv.DictReader(run(*options, 900, "--steps", 2, "--format=csv", "--plot=b.svg").stdout.splitlines())
+    )
+    assert [row["variation"] for row in rows] == ["", "kappa_3=0", "kappa_3=5"] * 2
+    for name in ("a.svg", "b.svg"):
+        assert "ratio to the central model" in (in_tmp / name).read_text()
+    assert "cannot be varied" in refusal(*options, "--vary", "mH=100")
+
+
+def test_pylhe_reads_the_weights(in_tmp):
+    events = PAIR.events(500, 200, vary=[{"kappa_3": 2}], seed=1)
+    ratios = varied(kappa_3=2).squared(events.momenta) / PAIR.squared(events.momenta)
+    wsu2.write_events("a.lhe", events)
+    weights = [event.weights["kappa_3=2"] for event in pylhe.LHEFile.fromfile("a.lhe").events]
+    np.testing.assert_allclose(weights, events.cross_section_pb * ratios, rtol=1e-8)
+
+
+def test_events_that_cannot_represent_a_model_say_so():
+    with pytest.warns(wsu2.AccuracyWarning, match=r"kappa_2V=0 \(\d+ effective events"):
+        PAIR.events(10_000, 1000, vary=[{"kappa_2V": 0}], seed=1)
