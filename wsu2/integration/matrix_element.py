@@ -17,7 +17,6 @@ from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
 from wsu2.plans import layout
-from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
 from wsu2.theory.setup import Setup
 
@@ -80,9 +79,8 @@ class MatrixElement:
 
     @cached_property
     def _listing_jobs(self) -> list[Job]:
-        flows: dict[str, Any] = {"by_flow": True} if len(color_flows(self.setup.reaction)) > 1 else {}
         return [
-            Job.of(self.setup, listed(helicities), "recursive", self.gauge, **flows)
+            Job.of(self.setup, listed(helicities), "recursive", self.gauge, by_flow=True)
             for _, helicities in self.states
         ]
 
