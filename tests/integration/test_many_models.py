@@ -62,3 +62,17 @@ def test_pylhe_reads_the_weights(in_tmp):
 def test_events_that_cannot_represent_a_model_say_so():
     with pytest.warns(wsu2.AccuracyWarning, match=r"kappa_2V=0 \(\d+ effective events"):
         PAIR.events(10_000, 1000, vary=[{"kappa_2V": 0}], seed=1)
+
+
+def test_the_terms_add_up_to_a_variation_and_to_its_own_run():
+    process = wsu2.Process("e+ e- > w+ w- z")
+    found = process.cross_section(1000, vary=[{"fT0": 300}], expand=["fT0"], rel_error=0.02, seed=1)
+    one, linear, square = (found.expansion[term].cross_section_pb for term in ("1", "fT0", "fT0*fT0"))
+    (variation,) = found.variations
+    assert one + 300 * linear + 300**2 * square == pytest.approx(variation.cross_section_pb, rel=1e-9)
+    assert variation.cross_section_pb > 2 * found.cross_section_pb
+    alone = wsu2.Process(str(process), wsu2.Model.standard(fT0=300))
+    direct = alone.cross_section(1000, rel_error=0.02, seed=2)
+    error = np.hypot(direct.error_pb, variation.error_pb)
+    assert abs(direct.cross_section_pb - variation.cross_section_pb) < 4 * error
+    assert "where 100% of the cross section lies" in direct.notes[0]
