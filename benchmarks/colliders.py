@@ -1,0 +1,139 @@
+"""Lepton and proton colliders against MadEvent 3.5.7, whose results and times are in tests/reference/.
+
+python benchmarks/colliders.py [madevent|times|memory|pulls]
+
+Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import mpmath
+import numpy as np
+from measure import WSU2, table, whole_command
+
+import wsu2
+
+RUNS = json.loads((Path(__file__).parents[1] / "tests/reference/collider_cross_sections.json").read_text())
+BY_PROCESS = {run["process"]: run for run in RUNS}
+TIMED = ("mu+ mu- > w+ w- z", "mu+ mu- > vm vm~ w+ w-", "p p > w+ w+ j j")
+VBS = BY_PROCESS["p p > w+ w+ j j"]["options"]
+PROTONS = {"pdf": "NNPDF23_lo_as_0130_qed", "scale": 91.188}
+JET_CUTS = ["pt(j) > 20", "abs(eta(j)) < 5", "m(j,j) > 300"]
+PULLS = [
+    ("mu+ mu- > vm vm~ w+ w-", 3000, {}),
+    ("mu+ mu- > vm vm~ w+ w-", 30_000, {}),
+    ("e+ e- > mu- vm~ u d~", 200, {}),
+    ("e+ e- > mu+ mu- u d~ ta- vt~", 250, {"cuts": ["m(mu+,mu-) > 60", "m(u,d~,ta-,vt~) < 130"]}),
+    ("p p > w+ w+ j j", 13_600, {"cuts": JET_CUTS, **PROTONS}),
+]
+SEEDS = 100
+
+Rows = Iterator[tuple[object, ...]]
+
+
+def chance(counts: Any, shares: Any) -> str:
+    """That of a larger chi-squared, for counts that are drawn with these shares."""
+    expected = np.sum(counts) * np.array(shares) / np.sum(shares)
+    chi2 = ((np.array(counts) - expected) ** 2 / expected).sum()
+    return f"{float(mpmath.gammainc((len(counts) - 1) / 2, chi2 / 2, regularized=True)):.2g}"
+
+
+def event_rows(path: str) -> Any:
+    """The PDG code, px, py, pz, E and the helicity of each outgoing particle, by event."""
+    with open(path) as file:
+        rows = [words for words in map(str.split, file) if len(words) == 13 and words[1] == "1"]
+    return np.array(rows, float)[:, [0, 6, 7, 8, 9, 12]].reshape(-1, 4, 6)
+
+
+def distributions(run: dict[str, Any], folder: str) -> Iterator[str]:
+    """MadEvent's counts against those of twenty times as many events."""
+    path = f"{folder}/events.lhe"
+    command = [*WSU2, "events", run["process"], *run["options"], "--count=200000", "--seed=1", "-o", path]
+    subprocess.run(command, check=True, capture_output=True)
+    rows = event_rows(path)
+    is_w = np.abs(rows[..., 0]) == 24
+    w_plus = rows[rows[..., 0] == 24]
+
+    def pair_mass(chosen: Any) -> Any:
+        total = rows[chosen].reshape(-1, 2, 6).sum(axis=1)
+        return np.sqrt(total[:, 4] ** 2 - (total[:, 1:4] ** 2).sum(axis=1))
+
+    for name, theirs in run["counts"].items():
+        if name == "pt(W+)":
+            values = np.hypot(w_plus[:, 1], w_plus[:, 2])
+        else:
+            values = pair_mass(~is_w if name == "m(j,j)" else is_w)
+        yield f"{name} {chance(theirs['counts'], np.histogram(values, theirs['edges'])[0])}"
+    ours = np.bincount(w_plus[:, 5].astype(int) + 1)
+    yield f"helicities {chance(run['helicity_counts_of_w+'], ours)}"
+
+
+def against_madevent(folder: str) -> Rows:
+    for run in RUNS:
+        options = [*run["options"], "--rel-error=0.002", "--seed=1", "--format=json"]
+        output = subprocess.run([*WSU2, "xsec", run["process"], *options], check=True, capture_output=True)
+        ours = json.loads(output.stdout)
+        theirs = run["cross_section_pb"]
+        error = np.hypot(ours["error_pb"], run["error_pb"]) / theirs
+        difference = f"{ours['cross_section_pb'] / theirs - 1:+.2%} +- {error:.2%}"
+        chances = ", ".join(distributions(run, folder)) if "counts" in run else ""
+        yield run["process"], f"{ours['cross_section_pb']:.4g}", f"{theirs:.4g}", difference, chances
+
+
+def cpu_seconds(*arguments: object) -> float:
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    whole_command(*WSU2, *arguments, "--seed=1", "--jobs=1")
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def times(folder: str) -> Rows:
+    """The first of the runs also fills the cache."""
+    for text in TIMED:
+        run = BY_PROCESS[text]
+        ours = min(cpu_seconds("events", text, *run["options"], "-o", f"{folder}/a.lhe") for _ in range(3))
+        theirs = sum(run["cpu_seconds"].values())
+        yield f"10,000 events of {text}", f"{ours:.1f}", f"{theirs:.0f}", f"{theirs / ours:.0f}"
+    full = "p p > e+ ve mu+ vm j j"
+    yield f"{full} to 1%", f"{cpu_seconds('xsec', full, *VBS):.1f}", "", ""
+
+
+def memory(folder: str) -> Rows:
+    run = BY_PROCESS[TIMED[0]]
+    for count in (10_000, 1_000_000):
+        options = [*run["options"], f"--count={count}", "--seed=1", "-o", f"{folder}/a.lhe"]
+        yield (
+            f"{count:,} of {run['process']}",
+            f"{whole_command(*WSU2, 'events', run['process'], *options)[1]:.0f}",
+        )
+
+
+def pulls() -> Rows:
+    """Against an independent run with a tenth of their error."""
+    for text, sqrts, keywords in PULLS:
+        process = wsu2.Process(text)
+        runs = [process.cross_section(sqrts, rel_error=0.02, seed=seed, **keywords) for seed in range(SEEDS)]
+        values, errors = np.array([(run.cross_section_pb, run.error_pb) for run in runs]).T
+        best = process.cross_section(sqrts, rel_error=np.median(errors / values) / 10, seed=SEEDS, **keywords)
+        found = (values - best.cross_section_pb) / errors
+        yield text, f"{sqrts:,}", SEEDS, f"{found.mean():+.2f}", f"{found.std(ddof=1):.2f}"
+
+
+if __name__ == "__main__":
+    wanted = sys.argv[1:] or ["madevent", "times", "memory", "pulls"]
+    with tempfile.TemporaryDirectory() as temporary:
+        if "madevent" in wanted:
+            titles = ("process", "wsu2, pb", "MadEvent, pb", "difference", "chance of a larger chi-squared")
+            table(titles, against_madevent(temporary))
+        if "times" in wanted:
+            table(("whole command", "CPU seconds", "MadEvent's", "times faster"), times(temporary))
+        if "memory" in wanted:
+            table(("events", "peak memory, MB"), memory(temporary))
+    if "pulls" in wanted:
+        table(("process", "sqrt(s) / GeV", "seeds", "mean pull", "width"), pulls())
