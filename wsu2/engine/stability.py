@@ -80,8 +80,9 @@ def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -
         np.zeros(shape, float if used.halves else object),
         np.full(shape, used.name, object),
     )
-    # Nobody chose the unitary gauge that kappa_V needs, so guard digits make up for what it loses.
-    working = _wider(precision) if needs_unitary_gauge(job.setup.model) else precision
+    # Guard digits make up for the unitary gauge that kappa_V needs, and for forward fermions.
+    loses_digits = needs_unitary_gauge(job.setup.model) or job.setup.reaction.has_fermions
+    working = _wider(precision) if loses_digits else precision
     for index in range(len(points) if job.plans else 0):
         values, status = run_precise(job, points, index, working)
         require_sound(job, points, index, status)
