@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -138,7 +139,8 @@ class Job:
         reaction = self.setup.reaction
         model = self.setup.model
         # An operator of the expansion opens its lines even where its own coefficient is 0.
-        lines_model = replace(model, **dict.fromkeys(self.expansion, 1.0)) if self.expansion else model
+        units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
+        lines_model = replace(model, **units) if units else model
         setup = Setup(replace(reaction, colors=colors), lines_model, self.setup.convention)
         return Recipe(
             target=self.target,

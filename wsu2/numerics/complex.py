@@ -65,6 +65,7 @@ class Complex:
     def inverse(self) -> "Complex":
         """Zero for zero."""
         a, b = self.real, self.imag
+        assert a is not None
         if b is None:
             return Complex.of(inverse_or_zero(a))
         per_square = inverse_or_zero(a * a + b * b)

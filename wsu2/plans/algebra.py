@@ -52,7 +52,7 @@ class ColorAlgebra:
                 self._joins[b, a].append(Join(into, vertex, (Weight.of(sign * weight),), swap=True))
 
     def part(self, label: Any) -> Part:
-        return self._parts[label]
+        return self._parts[int(label)]
 
     def joins(self, a: Any, b: Any) -> list[Join]:
         return self._joins.get((a, b), [])

@@ -63,7 +63,7 @@ class Join(NamedTuple):
     swap: bool = False
 
 
-class Algebra(Protocol):
+class Algebra(Hashable, Protocol):
     """Which vertices join which blocks."""
 
     def part(self, label: Label) -> Part: ...
