@@ -23,6 +23,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, QUAD, Precision, with_digits
 from wsu2.plans import layout
+from wsu2.theory.helicities import count_states, is_list
 from wsu2.theory.subsets import legs_of
 
 WANTED_DIGITS = 10  # auto rescues a value with fewer
@@ -122,8 +123,8 @@ def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None)
     with np.errstate(all="ignore"):
         difference, rounding = np.abs(narrow.values - wide.values), DOUBLE.epsilon * np.abs(wide.values)
         wide_errors = np.minimum(2 * difference, _WIDER * difference + DOUBLE_DOUBLE.epsilon * wide.noise)
-        result = _rated(narrow, 2 * difference + 2 * rounding, DOUBLE)
-        rescued = _rated(wide, wide_errors + 2 * rounding, DOUBLE_DOUBLE)
+        result = _rated(job, narrow, 2 * difference + 2 * rounding, DOUBLE)
+        rescued = _rated(job, wide, wide_errors + 2 * rounding, DOUBLE_DOUBLE)
     _mark_exact_zeros(job, result, DOUBLE)
     _mark_exact_zeros(job, rescued, DOUBLE_DOUBLE)
     if precision is DOUBLE_DOUBLE:
@@ -145,8 +146,11 @@ def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None)
     return result
 
 
-def _rated(batch: Batch, errors: Floats, precision: Precision) -> Estimate:
+def _rated(job: Job, batch: Batch, errors: Floats, precision: Precision) -> Estimate:
     size = np.abs(batch.values)
+    if job.expansion:  # a term may well be 0, so its digits are those that it has beside the term 1
+        each = count_states(job.helicities) if is_list(job.helicities) else 1
+        size = np.maximum(size, np.tile(size[:, :each], job.outputs // each))
     digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
         0, precision.digits
     )
