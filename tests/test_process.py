@@ -33,9 +33,10 @@ def test_public_names():
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions",
-        wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms",
+        wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
+        "subprocesses notes polarization pdf scale variations changes expansion",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
-        "asked_helicities",
+        "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
         "rows bound leading_rows peak coulomb_threshold operators_only unitary_factors",
         wsu2.WardCheck: "rows tolerance",
@@ -71,6 +72,7 @@ def test_arguments():
         name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
     }
     rest, where = "jobs=None frame='file'", "gauge='feynman' jobs=None scheduler=None"
+    collider = "polarization=None pdf=None scale=None vary=None expand=None"
     assert methods == {
         "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' {rest}",
         "primitive": f"momenta helicities=None order=None * {WORK} {rest}",
@@ -83,9 +85,9 @@ def test_arguments():
         "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
         "cross_section": f"sqrts helicities=None * rel_error=0.01 seed=None time_limit=None {where} cuts=() "
-        "histograms=() progress=None",
+        f"histograms=() progress=None {collider}",
         "event_stream": f"sqrts count helicities=None * cuts=() seed=None rel_error=0.01 {where} "
-        "progress=None",
+        f"progress=None {collider}",
         "events": "sqrts count helicities=None keywords",
     }
 
@@ -96,7 +98,8 @@ def test_flags():
     model += "--widths --width-w --width-z --width-h --set"
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
-    collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs"
+    collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs "
+    collision += "--polarization --pdf --scale --vary --expand"
     expected = {
         "amp": f"{from_file} --gauge --assembly",
         "ward": f"{from_file} --tolerance --rows",
@@ -108,6 +111,7 @@ def test_flags():
         "--operators-only",
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams",
+        "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs",
     }
     for name, command in COMMANDS.items():
         flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}

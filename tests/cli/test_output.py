@@ -161,7 +161,7 @@ def test_a_small_job_imports_nothing_heavy(example):
 def test_version_and_help():
     assert run("--version").stdout == f"wsu2 {wsu2.__version__}\n"
     for name in COMMANDS:
-        assert re.search(rf"Examples?:\n +wsu2 {name} ", run(name, "--help").stdout)
+        assert re.search(rf"Examples?:\n +(wsu2 .*\| )?wsu2 {name} ", run(name, "--help").stdout)
 
 
 def test_the_ending_of_the_output_picks_the_format_unless_one_is_given(in_tmp):

@@ -374,7 +374,9 @@ def test_cuts_that_cannot_reach_the_workers(cluster, monkeypatch):
     module = types.ModuleType("only_here")
     exec("def cut(momenta): return momenta[:, 2, 0] > 0", vars(module))
     monkeypatch.setitem(sys.modules, "only_here", module)
-    with pytest.raises(wsu2.InputError, match="a worker cannot load a cut: No module named 'only_here'"):
+    with pytest.raises(
+        wsu2.InputError, match="a worker cannot load a cut or a pdf object: No module named 'only_here'"
+    ):
         PROCESS.cross_section(1000, cuts=module.cut, scheduler=cluster.address)
     with pytest.raises(wsu2.InputError, match="a cut cannot be sent to the cluster: cannot pickle"):
         PROCESS.cross_section(1000, cuts=on_workers(threading.Lock().locked), scheduler=cluster.address)

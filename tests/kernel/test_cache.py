@@ -14,6 +14,7 @@ import pytest
 import wsu2
 from wsu2.compiler import cache
 from wsu2.compiler import llvm as compiler
+from wsu2.engine.job import Job
 from wsu2.integration.cross_section import integrand_for
 from wsu2.kernel import backend
 from wsu2.rules.gauges import GAUGES
@@ -119,9 +120,12 @@ def test_the_fingerprint_covers_all_that_runs_while_a_kernel_is_traced(monkeypat
     monkeypatch.setattr(compiler, "load", trace_only)
     monkeypatch.setattr(backend, "_loaded", {})
     monkeypatch.setattr(backend, "may_compile", lambda: not names >= wanted)
-    wanted = {f"{gauge}-64" for gauge in GAUGES} | {"generate", "density"}
+    monkeypatch.setattr(backend, "_linked", {})
+    wanted = {"frame-64", "generate", "density"}
+    process = wsu2.Process("e+ e- > w+ w- h", wsu2.Model.standard(fT0=1, cHW=1))
     for gauge in GAUGES:
-        backend.quick(gauge)
+        [(plan, _)] = Job.of(process, "PPUU0", "recursive", gauge).plans
+        backend._link(plan, halves=1, optimized=False)
     integrand = integrand_for(wsu2.Process("Z Z -> Z Z"), "LLLL", "feynman", 500, (), (), 0.1)
     list(integrand.weighted(integrand.first_sampling, np.random.default_rng(1), 2, False))
     assert names >= wanted
@@ -201,7 +205,8 @@ def test_a_temporary_folder_that_others_control_is_neither_read_nor_written(priv
     assert len(list(private.iterdir())) == 1
 
 
-def test_the_files_that_were_used_longest_ago_are_removed(folder):
+def test_the_files_that_were_used_longest_ago_are_removed(folder, monkeypatch):
+    monkeypatch.setattr(cache, "KEPT_FILES", 16)
     folder.mkdir(parents=True)
     (folder / "not ours").touch()
     os.utime(folder / "not ours", (0, 0))

@@ -150,11 +150,14 @@ def ways(monkeypatch):
         return lambda *arguments: taken.append(way) or function(*arguments)
 
     def load_anew(program, optimized, compiling):
-        return noted("optimized" if optimized else "quick", load(program, True)) if compiling else None
+        if not compiling:
+            return None
+        function = load(program, True)
+        return function if program.is_routine else noted("optimized" if optimized else "quick", function)
 
     monkeypatch.setattr(compiler, "load", load_anew)
     monkeypatch.setattr(backend.points, "interpret_rows", noted("interpreted", interpret))
-    for name, empty in (("_loaded", {}), ("_optimized", {}), ("_spent", defaultdict(float))):
+    for name, empty in (("_loaded", {}), ("_linked", {}), ("_spent", defaultdict(float))):
         monkeypatch.setattr(backend, name, empty)
     return taken
 

@@ -13,8 +13,11 @@ import ctypes, sys
 PR_SET_MDWE = 65
 if ctypes.CDLL(None).prctl(PR_SET_MDWE, 1, 0, 0, 0):
     sys.exit(77)
+import wsu2
 from wsu2.kernel import backend
-print(backend.optimized("feynman").func is backend.points.interpret_rows)
+backend.kernel = lambda plans, halves, vertices: backend.optimized("", halves)
+process = wsu2.Process("W+ W- -> Z Z")
+print(process.squared(process.points_at(500, 0.3)) > 0 and not backend._linked)
 """
 
 

@@ -42,6 +42,9 @@ def test_waves_that_are_computed_in_both_directions_are_hermitian(states, j):
     first, second = (named_states(state, mixed, j, all_helicities=True)[1] for state in states)
     forth = WaveBlock(first, second, mixed, j, cut=0.0, operators_only=True).waves(900)
     back = WaveBlock(second, first, mixed, j, cut=0.0, operators_only=True).waves(900)
+    if j == 1 and "A A" in states:  # Landau and Yang's theorem
+        assert not forth.any() and not back.any()
+        return
     assert abs(forth.imag).max() > 1e-4 * abs(forth).max() > 0
     np.testing.assert_allclose(forth, back.conj().T, atol=1e-8 * abs(forth).max())
 

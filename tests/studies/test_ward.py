@@ -42,7 +42,7 @@ def without(monkeypatch):
     """Leaves a vertex out of the unitary gauge's rules, which are then interpreted."""
 
     def leave_out(name):
-        [key] = [key for key in (f"unitary.{name}", f"goldstone.{name}") if key in VERTICES]
+        [key] = [key for key in (name, f"unitary.{name}", f"goldstone.{name}") if key in VERTICES]
         monkeypatch.setitem(VERTICES, key, dataclasses.replace(VERTICES[key], formula=lambda sums, *_: sums))
         monkeypatch.setattr(
             backend, "kernel", lambda gauge, halves, vertices: backend.interpreted(gauge, halves)
@@ -106,7 +106,12 @@ def test_the_standard_model_obeys_it_on_each_vector_boson(text, helicities, kapp
 
 
 @pytest.mark.parametrize(
-    ("vertex", "leg"), [("cn_to_goldstone", 1), ("ns_to_neutral", 2), ("vt_to_gauge", 5)]
+    ("vertex", "leg"),
+    [
+        ("goldstone.charged_neutral", 1),
+        ("electroweak.neutral_scalar", 2),
+        ("electroweak.opposite_to_neutral", 5),
+    ],
 )
 def test_the_standard_model_fails_it_without_a_vertex(vertex, leg, without):
     process = wsu2.Process("W+ Z -> W+ Z A", "sm")
@@ -114,6 +119,23 @@ def test_the_standard_model_fails_it_without_a_vertex(vertex, leg, without):
     check = process.ward(process.random_points(500, seed=1)[0], "L+L-+")
     assert not check.passed and not check
     assert check.rows[leg - 1].residual > 1e-3
+
+
+@pytest.mark.parametrize(("text", "helicities"), [("u d~ > w+ a", "-+L+"), ("u d~ > e+ ve a", "-++-+")])
+def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, monkeypatch):
+    """The second process has complex masses."""
+    process = wsu2.Process(text, "sm")
+    point = process.random_points(500, seed=1)[0]
+    assert process.ward(point, helicities).passed
+    for name in ("fermions.neutral left psi", "fermions.neutral left psibar"):
+        right = VERTICES[name].formula
+
+        def wrong(sums, A, psi, q, d, charges, right=right):
+            return right(sums, A, psi, q, d, (1.01 * charges[0], charges[1]))
+
+        monkeypatch.setitem(VERTICES, name, dataclasses.replace(VERTICES[name], formula=wrong))
+    monkeypatch.setattr(backend, "kernel", lambda plans, halves, vertices: backend.interpreted("", halves))
+    assert not process.ward(point, helicities).passed
 
 
 def test_the_standard_model_has_no_orderings_to_check():

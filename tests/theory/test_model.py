@@ -86,7 +86,7 @@ def test_a_model_can_be_printed_and_pickled_whole(model):
         (lambda: wsu2.Process("W+ -> W+ A", "sm").random_points(), "would have no energy"),
         (lambda: Model(kappa_V=1e31), "must lie between"),
         (lambda: Model.standard(kapa_3=2), "did you mean 'kappa_3'"),
-        (lambda: wsu2.Process("A A -> W+ W-"), "--model sm"),
+        (lambda: wsu2.Process("A A -> W+ W-", "paper"), "--model sm"),
         (lambda: wsu2.Process("W W -> W W", "sm"), "no colour decomposition.*--model paper"),
         (lambda: wsu2.Process("Z Z -> Z Z", "sm", colors="sum"), "no colour decomposition.*--model paper"),
     ],
