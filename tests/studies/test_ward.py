@@ -127,7 +127,7 @@ def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, monkeypatch):
     process = wsu2.Process(text, "sm")
     point = process.random_points(500, seed=1)[0]
     assert process.ward(point, helicities).passed
-    for name in ("fermions.neutral left psi", "fermions.neutral left psibar"):
+    for name in ("fermions.neutral left psi", "fermions.neutral left psibar", "fermions.to_neutral left"):
         right = VERTICES[name].formula
 
         def wrong(sums, A, psi, q, d, charges, right=right):

@@ -151,6 +151,7 @@ def _rated(job: Job, batch: Batch, errors: Floats, precision: Precision) -> Esti
     if job.expansion:  # a term may well be 0, so its digits are those that it has beside the term 1
         each = count_states(job.helicities) if is_list(job.helicities) else 1
         size = np.maximum(size, np.tile(size[:, :each], job.outputs // each))
+        errors = np.maximum(errors, DOUBLE.epsilon * size)
     digits = np.nan_to_num(np.floor(np.log10(size / errors)), nan=0, posinf=0, neginf=0).clip(
         0, precision.digits
     )
