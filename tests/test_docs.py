@@ -10,6 +10,7 @@ import subprocess
 import numpy as np
 import pytest
 from support import COMMAND, COMMANDS, EXAMPLES, ROOT, run
+from toy_densities import write_set
 
 import wsu2
 from wsu2 import limits
@@ -37,9 +38,12 @@ def one_line_examples():
 
 
 @pytest.fixture
-def shell(in_tmp):
+def shell(in_tmp, monkeypatch):
     """Runs a line of wsu2 commands joined by pipes, in a folder that holds the examples."""
     shutil.copytree(EXAMPLES, "examples")
+    # A small set of parton densities stands in for the one that the pages name.
+    write_set(in_tmp, "NNPDF23_lo_as_0130_qed")
+    monkeypatch.setenv("LHAPDF_DATA_PATH", str(in_tmp))
 
     def run_line(line):
         output = None
