@@ -26,7 +26,7 @@ HARD_POINT = HARD.points_at(1e5, 0.3).tolist()
 EVALUATE = f"""
 import json, sys, wsu2
 from wsu2.kernel import backend
-backend.kernel = lambda gauge, halves, vertices: getattr(backend, sys.argv[halves])(gauge, halves)
+backend.kernel = lambda plans, halves, vertices: getattr(backend, sys.argv[halves])(halves)
 given = {CASE["input"]!r}
 process = wsu2.Process(given["process"], wsu2.Model(**given["model"]))
 doubles = process.squared([given["momenta"]] * 9, gauge="unitary")

@@ -112,7 +112,7 @@ class MatrixElement:
         With `mixing`, each of those sums of the outputs must hold, and otherwise the largest output.
         float64 always takes the optimized kernel, so that a result does not depend on where it is computed.
         """
-        values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized(job.gauge))
+        values, noise, status = run_batch(job, points, 1, 1, noise=True, kernel=backend.optimized())
         rounding = DOUBLE.epsilon * noise
         allowed = _ROUNDING_SHARE * self.rel_error
         with np.errstate(all="ignore"):

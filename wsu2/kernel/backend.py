@@ -115,30 +115,36 @@ def _run(halves: int, optimized: bool, plan: Plan, constants: Any, rows: Any, ou
     return frame(plan.table, addresses, constants, rows, out, memory, *out.shape[:2])
 
 
-def interpreted(gauge: str, halves: int = 1) -> Kernel:
+def prepare(plans: Sequence[Plan], halves: int) -> None:
+    """Compile or load now the optimized code that these plans need."""
+    for plan in plans:
+        _link(plan, halves, optimized=True)
+
+
+def interpreted(halves: int = 1) -> Kernel:
     return partial(points.interpret_rows, halves)
 
 
-def quick(gauge: str, halves: int = 1) -> Kernel:
+def quick(halves: int = 1) -> Kernel:
     return partial(_run, halves, False)
 
 
-def optimized(gauge: str, halves: int = 1) -> Kernel:
+def optimized(halves: int = 1) -> Kernel:
     return partial(_run, halves, True)
 
 
 def kernel(plans: Sequence[Plan], halves: int, vertices: int) -> Kernel:
     """The best way to evaluate this many vertices of these plans, given all that was asked before."""
     if all((halves, True) in _linked.get(plan, ()) for plan in plans):
-        return optimized("", halves)
+        return optimized(halves)
     with _lock:
         _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[halves]
         if _spent["interpreting"] < _IMPORT_SECONDS:
-            return interpreted("", halves)
+            return interpreted(halves)
         missing = max(_link(plan, halves, optimized=True, compiling=False) for plan in plans)
         if missing:
             _spent[halves] += _CALL_SECONDS + vertices * _QUICK_SECONDS[halves]
             if _spent[halves] < missing * _OPTIMIZING_SECONDS[halves]:
-                return quick("", halves)
+                return quick(halves)
             _spent[halves] = 0.0
-    return optimized("", halves)
+    return optimized(halves)

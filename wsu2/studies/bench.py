@@ -92,7 +92,7 @@ def _time(job: Job, kind: str) -> Timing:
     model = job.setup.model
 
     def compiled(halves: int) -> float:
-        kernel = backend.optimized(job.gauge, halves)
+        kernel = backend.optimized(halves)
         some = points.take(range(min(count, whole_lanes(count / halves**3))))
         return _fastest(lambda: run_batch(job, some, halves, 1, kernel=kernel)) / len(some)
 
@@ -107,6 +107,11 @@ def _time(job: Job, kind: str) -> Timing:
     return Timing(reaction.size, kind, compiled(1), compiled(2), quad)
 
 
+def _compile_seconds(job: Job) -> float:
+    plans = [plan for plan, _ in job.plans]
+    return _seconds(lambda: [backend.prepare(plans, halves) for halves in (1, 2)])
+
+
 def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:
     """The time of one process's full amplitude or sum."""
     require_single_particles(setup.reaction)
@@ -116,13 +121,13 @@ def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) ->
     plan_seconds = _seconds(lambda: job.in_double)
     if not job.cost:
         raise InputError(f"{setup.reaction} has nothing to time, since these helicities vanish")
-    compile_seconds = _seconds(lambda: [backend.optimized(job.gauge, halves) for halves in (1, 2)])
+    compile_seconds = _compile_seconds(job)
     return Benchmark(job.gauge, assembly, compile_seconds, plan_seconds, [_time(job, "full")], job)
 
 
 def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[int], None]) -> Benchmark:
-    """`advance` hears of the kernel, and then of each number of legs."""
-    compile_seconds = _seconds(lambda: [backend.optimized(gauge, halves) for halves in (1, 2)])
+    """`advance` hears of the start, and then of each number of legs."""
+    compile_seconds = 0.0
     advance(1)
     timings = []
     plan_seconds = 0.0
@@ -135,6 +140,7 @@ def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[i
             jobs.append(Job.of(setup, "L" * legs, assembly, gauge))
         for job, kind in zip(jobs, KINDS, strict=False):
             plan_seconds += _seconds(lambda: job.in_double)  # noqa: B023 (called at once)
+            compile_seconds += _compile_seconds(job)
             timings.append(_time(job, kind))
         full_cost = max(full_cost, jobs[-1].cost)
         advance(1)
