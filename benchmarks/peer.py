@@ -1,6 +1,6 @@
 """wsu2 beside pyamplicol, on the same points and one core, with a check that the values agree.
 
-    python benchmarks/peer.py PEER_PYTHON FOLDER
+    python benchmarks/peer.py PEER_PYTHON FOLDER [SKIPPED_JOBS]
 
 PEER_PYTHON belongs to a venv with pyamplicol==1.0.1, which is no dependency: its Symbolica engine is free for
 non-commercial use only. FOLDER keeps its generated code, which takes some minutes the first time.
@@ -17,7 +17,7 @@ from measure import charged, fastest, table
 import wsu2
 from wsu2.kernel import backend
 
-# legs, helicities, points, model
+# legs or the process, helicities, points, model
 JOBS = [
     (4, "", 40_000),
     (5, "", 10_000),
@@ -27,13 +27,16 @@ JOBS = [
     (9, "+-00+-0+-", 2000),
 ]
 JOBS = [(*job, "su2") for job in JOBS] + [(*job, "sm") for job in JOBS[:4]]
+FINAL_STATES = ("w+ w- z", "vm vm~ w+ w-", "w+ w- z z", "vm vm~ w+ w- z")
+JOBS += [(f"mu+ mu- -> {final}", "", 4000, "sm") for final in FINAL_STATES]
 SINGLE_CALLS = 20
 ROUNDS = 3
 
 
-def compare(python: str, folder: Path, legs: int, helicities: str, count: int, name: str) -> list[str]:
-    model = "sm" if name == "sm" else wsu2.Model(higgs_self_coupling=True)
-    process = wsu2.Process(charged(legs), model, convention="helas")
+def compare(python: str, folder: Path, legs: int | str, helicities: str, count: int, name: str) -> list[str]:
+    text = legs if isinstance(legs, str) else charged(legs)
+    model = wsu2.Model.standard(widths="none") if name == "sm" else wsu2.Model(higgs_self_coupling=True)
+    process = wsu2.Process(text, model, convention="helas")
     points = process.random_points(2000, count, seed=1)
     np.save(folder / "points.npy", points)
     side = Path(__file__).with_name("pyamplicol_side.py")
@@ -41,7 +44,7 @@ def compare(python: str, folder: Path, legs: int, helicities: str, count: int, n
         python,
         side,
         folder,
-        charged(legs).replace("->", ">"),
+        text.replace("->", ">"),
         folder / "points.npy",
         helicities,
         name,
@@ -68,7 +71,7 @@ def compare(python: str, folder: Path, legs: int, helicities: str, count: int, n
 
 if __name__ == "__main__":
     peer_python, work = sys.argv[1], Path(sys.argv[2])
-    backend.optimized("feynman")
+    backend.kernel = lambda plans, halves, vertices: backend.optimized(halves)
     work.mkdir(parents=True, exist_ok=True)
     titles = (
         "job",
@@ -79,4 +82,6 @@ if __name__ == "__main__":
         "pyamplicol",
         "median difference",
     )
-    table(titles, (compare(peer_python, work, *job) for job in JOBS))
+    table(
+        titles, (compare(peer_python, work, *job) for job in JOBS[int(sys.argv[3]) if sys.argv[3:] else 0 :])
+    )

@@ -4,7 +4,6 @@ python benchmarks/speed.py
 """
 
 import os
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -90,13 +89,12 @@ def commands(folder: Path) -> Iterator[tuple[str, ...]]:
     for name, arguments in jobs.items():
         seconds, megabytes = min(whole_command(*WSU2, *arguments) for _ in range(2))
         yield name, f"{seconds:.1f}", f"{megabytes:,.0f}"
-    compiling = "from wsu2.kernel import backend; backend.optimized('feynman', {})"
+    compiling = ("bench", "--process", charged(7), "--model", "sm")
     cold = {
         "six-W example, empty cache": (*WSU2, *jobs["six-W example"]),
         "first result of a 5-leg sum in `sm`, empty cache": (*WSU2, *amp_of(charged(5), "--model", "sm")),
         "first result of a 7-leg sum in `sm`, empty cache": (*WSU2, *jobs["the same in `sm`"]),
-        "optimizing the float64 kernel, once": (sys.executable, "-c", compiling.format(1)),
-        "optimizing the double-double kernel, once": (sys.executable, "-c", compiling.format(2)),
+        "`bench` of that sum, which optimizes its routines, empty cache": (*WSU2, *compiling),
     }
     for name, arguments in cold.items():
         runs = []
