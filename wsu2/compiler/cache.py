@@ -83,10 +83,29 @@ def read(name: str, about: str) -> bytes | None:
     return None
 
 
+def _remove_oldest(folder: Path) -> None:
+    names = [name for name in os.listdir(folder) if name.endswith(_ENDING)]
+    if len(names) > KEPT_FILES:
+        for old in sorted((folder / name for name in names), key=os.path.getmtime)[:-KEPT_FILES]:
+            old.unlink()
+
+
+def _stamps() -> tuple[tuple[str, int, int], ...]:
+    """What tells that the source may have changed, and is much quicker to get than its fingerprint."""
+    package = Path(__file__).parent.parent
+    entries = [entry for folder in SOURCES for entry in os.scandir(package / folder) if entry.is_file()]
+    return tuple((entry.path, entry.stat().st_ctime_ns, entry.stat().st_size) for entry in entries)
+
+
+@cache
+def _fingerprint_at(stamps: tuple[tuple[str, int, int], ...]) -> str:
+    return fingerprint.__wrapped__(*SOURCES)
+
+
 def write(name: str, about: str, code: bytes) -> None:
     """Into the first folder that takes it. With none, the next run compiles again."""
     with suppress(OSError):
-        if fingerprint.__wrapped__(*SOURCES) != _SOURCE:  # the code may come from a mix of old and new files
+        if _fingerprint_at(_stamps()) != _SOURCE:  # the code may come from a mix of old and new files
             return
     file_name = _file_name(name, about)
     for folder in _folders(create=True):
@@ -100,6 +119,5 @@ def write(name: str, about: str, code: bytes) -> None:
                 partial.unlink()
             continue
         with suppress(OSError):
-            for old in sorted(folder.glob(f"*{_ENDING}"), key=os.path.getmtime)[:-KEPT_FILES]:
-                old.unlink()
+            _remove_oldest(folder)
         return
