@@ -1,4 +1,9 @@
-"""The points of a Les Houches event file."""
+"""The points of a Les Houches event file.
+
+The reader does not use the pylhe library. Its import alone takes 0.4 s, and it needs well-formed XML,
+which many event
+files are not.
+"""
 
 from array import array
 from collections.abc import Iterable
