@@ -109,7 +109,7 @@ class Contribution:
             points = self._of_whole_beams(weights, uniform)
         # Rounding can leave a soft massless leg with no energy at all, which is the edge of phase space.
         energies = points.momenta[:, 2:, 0]
-        is_made = ((energies > 0) & np.isfinite(energies)).all(axis=1)
+        is_made = np.asarray(((energies > 0) & np.isfinite(energies)).all(axis=1))
         return points if is_made.all() else points.take(is_made)
 
     def _of_whole_beams(self, weights: Floats, uniform: Floats) -> Drawn:

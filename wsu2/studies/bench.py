@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,7 @@ def _time(job: Job, kind: str) -> Timing:
 
 def _compile_seconds(job: Job) -> float:
     plans = [plan for plan, _ in job.plans]
-    return _seconds(lambda: [backend.prepare(plans, halves) for halves in (1, 2)])
+    return sum(_seconds(partial(backend.prepare, plans, halves)) for halves in (1, 2))
 
 
 def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:
