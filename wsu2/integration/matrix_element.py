@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine.batch import run_batch, run_precise
+from wsu2.engine import stability
+from wsu2.engine.batch import Status, run_batch, run_precise
 from wsu2.engine.job import Job
 from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
@@ -123,11 +124,23 @@ class MatrixElement:
             is_noisy |= status >= layout.POLE
         if is_noisy.any():
             noisy = points.take(np.flatnonzero(is_noisy))
-            # The integral is known to be finite, so a point that all but touches a pole is an ordinary one.
-            values[is_noisy], noise, _ = run_batch(job, noisy, 2, 1, noise=True)
+            noisy.place = lambda index: f"a point of {self.setup.reaction}"
+            values[is_noisy], noise, status = run_batch(job, noisy, 2, 1, noise=True)
             rounding[is_noisy] = DOUBLE_DOUBLE.epsilon * noise
+            if status is not None:
+                _require_energy_off_pole(job, noisy, status)
         if not np.isfinite(values).all():
             raise InputError(
                 f"float64 cannot hold |M|^2 of {self.setup.reaction} at this energy; lower sqrts"
             )
         return values, rounding
+
+
+def _require_energy_off_pole(job: Job, points: Points, status: Status) -> None:
+    """Any other pole is known to be integrable, so a point that all but touches it is an ordinary one."""
+    beams = 0b11
+    outgoing = (1 << job.setup.reaction.size) - 1 - beams
+    poles = status // layout.POLE
+    stability.require_all_sound(
+        job, points, np.where(np.isin(poles, (beams, outgoing)), poles * layout.POLE, 0)
+    )
