@@ -159,7 +159,6 @@ class Job:
             resonances=frozenset(
                 (sum(1 << leg for leg in legs), str(particle.mass)) for legs, particle in resonances(setup)
             ),
-            by_flow=self.by_flow,
             expansion=self.expansion,
             operators_only=self.operators_only,
         )

@@ -21,7 +21,6 @@ from wsu2.plans.layout import (
     size_of,
 )
 from wsu2.theory.color import Factor
-from wsu2.theory.subsets import legs_of as legs_of
 
 Key: TypeAlias = Hashable  # of an amplitude
 _VERTEX_COST = 30  # multiplications

@@ -39,7 +39,6 @@ class Recipe(NamedTuple):
     standard_potential: bool = True
     complex_masses: bool = False
     resonances: frozenset[tuple[int, str]] = frozenset()  # the outgoing legs and the mass of each
-    by_flow: bool = False
     expansion: tuple[str, ...] = ()
     operators_only: bool = False
 

@@ -34,7 +34,7 @@ def vs_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c:
 
 # With hypercharge, G is a part of its own: q.J = q.(n W) / 2 - z (mW^2 + n / 2) for a W, and
 # q.J = q.(n (W3 - b)) / (2 cw) for a Z. In the unitary gauge the field S is -z / 2, and bb is n / 2.
-GOLDSTONE = part("goldstone", NUMBER, leg=lambda W, G, shares, p, c: G)
+part("goldstone", NUMBER, leg=lambda W, G, shares, p, c: G)
 
 
 @vertex(electroweak.CHARGED, electroweak.SCALAR, into=NUMBER)

@@ -22,7 +22,6 @@ from wsu2.theory.particles import particle_name as particle_name
 
 Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 
-PDG_CODES = {name: PARTICLES[name].pdg or 0 for name in ("A", "Z", "W+", "W-", "H")}
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 # A name that can end in a minus, and the start of an arrow right after it.
 _MINUS_AT_ARROW = re.compile(r"(?<![A-Z])(W|E|MU|TAU?|L)(--?)>")
