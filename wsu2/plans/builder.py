@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from wsu2.plans import bounds, layout
-from wsu2.plans.currents import Algebra, Block, Current, Currents, Label, Splits, Step
+from wsu2.plans.currents import Algebra, Block, Current, Currents, Label, PlanStep, Splits
 from wsu2.plans.layout import (
     ContractStep,
     Head,
@@ -47,7 +47,7 @@ class Amplitude(NamedTuple):
 class _Closing(NamedTuple):
     partner: Current
     shares: list[tuple[Block, Share]]
-    steps: list[Step]  # that fill the closed blocks
+    steps: list[PlanStep]  # that fill the closed blocks
 
 
 class Builder:
@@ -56,7 +56,7 @@ class Builder:
         self.table = currents.table
         self.amplitudes: dict[Key, Amplitude] = {}
         self._waiting: list[tuple[Algebra, Splits, Current, Callable[[Label], Iterable[Share]]]] = []
-        self._steps: list[Step] = []
+        self._steps: list[PlanStep] = []
         self._partners: set[int] = set()
         self._first_amplitude = 0
         self._most_packed = 10  # a leg takes that many
@@ -135,7 +135,7 @@ class Builder:
             )
             routine = Routine.of("contract", size=size, width=width, is_complex=factors)
             self._steps.append(
-                Step(routine, row, cost=(states + 2) * other_states * width * 2 ** len(factors))
+                PlanStep(routine, row, cost=(states + 2) * other_states * width * 2 ** len(factors))
             )
         rows, columns = (
             next(size for size in (3, 2, 1) if count % size == 0) for count in (states, other_states)
@@ -145,7 +145,7 @@ class Builder:
             first = table.add("link_rows", (entry for link in some for entry in link))
             step = MultiplyStep(cell, sizes, split, width, first, first + len(some) * size_of(Link))
             routine = Routine.of("multiply", rows=rows, columns=columns)
-            self._steps.append(Step(routine, step, cost=states * other_states * width * 2 // 3))
+            self._steps.append(PlanStep(routine, step, cost=states * other_states * width * 2 // 3))
             self._most_packed = max(self._most_packed, width * (states + other_states))
 
     def _real_links(self, own: Block, share: Share, width: int) -> Iterable[tuple[bool, Link]]:
@@ -221,7 +221,7 @@ class Builder:
         bounds.check(plan, places)
         return plan
 
-    def _write(self, steps: Sequence[Step]) -> tuple[tuple[Routine, ...], list[int]]:
+    def _write(self, steps: Sequence[PlanStep]) -> tuple[tuple[Routine, ...], list[int]]:
         """The routines in the order of their numbers, and the place of each step."""
         rows = self.table.rows["steps"]
         terms = self.table.rows["term_rows"]

@@ -71,7 +71,7 @@ class Algebra(Hashable, Protocol):
     def joins(self, a: Label, b: Label) -> Iterable[Join]: ...
 
 
-class Line(NamedTuple):
+class Propagation(NamedTuple):
     """The squared masses, by their constants' names, with which a block propagates. None leaves one out."""
 
     squared_mass: str | None = None
@@ -87,14 +87,14 @@ class State(NamedTuple):
     weight: float = 1.0
 
 
-class Step(NamedTuple):
+class PlanStep(NamedTuple):
     routine: Routine
     row: tuple[int, ...]
     cost: int = 0  # in multiplications, roughly
     terms: Sequence[int] = ()
 
 
-class _Run(NamedTuple):
+class _TermGroup(NamedTuple):
     """The terms of a block that share a routine."""
 
     into: Label
@@ -105,7 +105,7 @@ class _Run(NamedTuple):
     cost: int
 
 
-Sources: TypeAlias = dict[Label, list[tuple[_Run, list[int]]]]
+Sources: TypeAlias = dict[Label, list[tuple[_TermGroup, list[int]]]]
 
 
 class Currents:
@@ -114,12 +114,12 @@ class Currents:
     def __init__(self, table: TableWriter, masses: str, fermions: int = 0) -> None:
         self.table = table
         self.masses = masses
-        self.steps: dict[int, list[Step]] = {}  # by the cell that they fill, in the order of their making
+        self.steps: dict[int, list[PlanStep]] = {}  # by the cell that they fill, in the order of their making
         self._fermions = fermions
         self._kinds: dict[tuple[tuple[Label, Part, bool], ...], int] = {}
         self._contents: list[tuple[tuple[Label, Part, bool], ...]] = []
-        self._runs: dict[_Run, int] = {}
-        self._run_list: list[_Run] = []
+        self._runs: dict[_TermGroup, int] = {}
+        self._run_list: list[_TermGroup] = []
         self._joins = cache(self._new_joins)
         self._propagator = cache(self._new_propagator)
 
@@ -148,7 +148,7 @@ class Currents:
                 imaginary_coefficients=imaginary.coefficients,
                 imaginary_weight=self.table.weight(Weight.of(imaginary.weight)),
             )
-            self.steps[block.cell].append(Step(routine, row, cost=20))
+            self.steps[block.cell].append(PlanStep(routine, row, cost=20))
         return block
 
     def fermion(self, leg: int, n: int, helicity: int, is_barred: bool) -> Block:
@@ -156,7 +156,7 @@ class Currents:
         block = self._allotted(PARTS[line_name(n * helicity, is_barred)], is_complex=True, states=1)
         routine = Routine.of("spinor", chirality=n * helicity, is_barred=is_barred)
         row = SpinorStep(block.cell, leg, self.table.weight(Weight.of(n), Weight.of(helicity)))
-        self.steps[block.cell] = [Step(routine, row, cost=40)]
+        self.steps[block.cell] = [PlanStep(routine, row, cost=40)]
         return block
 
     def sources(self, algebra: Algebra, splits: Splits) -> Sources:
@@ -195,7 +195,9 @@ class Currents:
             second ^= lowest
         return swaps % 2 == 1
 
-    def propagated(self, mask: int, part: Part, runs: list[tuple[_Run, list[int]]], line: Line) -> Block:
+    def propagated(
+        self, mask: int, part: Part, runs: list[tuple[_TermGroup, list[int]]], line: Propagation
+    ) -> Block:
         momentum = self.table.momentum(mask)
         is_massive = line.squared_mass not in (None, "zero")
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
@@ -223,13 +225,13 @@ class Currents:
                 masses=masses,
             )
             row = FinishStep(block.cell, block.cell + states * block.stride, momentum, propagator, photon)
-            steps.append(Step(routine, row, cost=3 * states * block.stride))
+            steps.append(PlanStep(routine, row, cost=3 * states * block.stride))
         self.steps[block.cell] = steps
         return block
 
     def closed(
-        self, block: Block, states: int, partner: Current, runs: list[tuple[_Run, list[int]]]
-    ) -> list[Step]:
+        self, block: Block, states: int, partner: Current, runs: list[tuple[_TermGroup, list[int]]]
+    ) -> list[PlanStep]:
         """The steps that fill a block with sources in the form that closes with the partner's legs."""
         steps = self._summed(block, states, partner.momentum, runs, is_reversed=True)
         if block.part.closing:
@@ -243,10 +245,10 @@ class Currents:
             )
             end = block.cell + states * block.stride
             row = FinishStep(block.cell, end, partner.momentum, layout.ZERO, layout.ZERO)
-            steps.append(Step(routine, row, cost=states * block.stride))
+            steps.append(PlanStep(routine, row, cost=states * block.stride))
         return steps
 
-    def needed(self, last_steps: list[Step], cells: set[int]) -> list[Step]:
+    def needed(self, last_steps: list[PlanStep], cells: set[int]) -> list[PlanStep]:
         """The last steps, after those of all blocks that they and these cells depend on."""
         found = [last_steps]
         wanted = set(cells)
@@ -263,22 +265,27 @@ class Currents:
         return block
 
     def _summed(
-        self, block: Block, states: int, momentum: int, runs: list[tuple[_Run, list[int]]], is_reversed: bool
-    ) -> list[Step]:
+        self,
+        block: Block,
+        states: int,
+        momentum: int,
+        runs: list[tuple[_TermGroup, list[int]]],
+        is_reversed: bool,
+    ) -> list[PlanStep]:
         cells = states * block.stride
-        steps = [Step(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells)]
+        steps = [PlanStep(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells)]
         size = block.part.shape.size
         for run, terms in runs:
             row = JoinStep(
                 block.cell, size, block.stride, run.size_a, run.size_b, momentum, is_reversed, 0, 0
             )
-            steps.append(Step(run.routine, row, states * run.cost * len(terms) // size_of(Term), terms))
+            steps.append(PlanStep(run.routine, row, states * run.cost * len(terms) // size_of(Term), terms))
         return steps
 
     def _new_propagator(self, momentum: int, squared_mass: str, has_width: bool) -> int:
         cell = self.table.allot(2)
         row = PropagatorStep(cell, momentum, layout.constant(squared_mass))
-        self.steps[cell] = [Step(Routine.of("propagator", has_width=has_width), row, cost=20)]
+        self.steps[cell] = [PlanStep(Routine.of("propagator", has_width=has_width), row, cost=20)]
         return cell
 
     def _new_joins(
@@ -325,7 +332,7 @@ class Currents:
         )
         is_complex = bool(complex_operands) or masses != layout.REAL_MASSES
         cost = (6 + 4 * min(sizes)) * 2 ** len(complex_operands)
-        run = _Run(join.into, routine, sizes[0], sizes[1], is_complex, cost)
+        run = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, cost)
         if run not in self._runs:
             self._runs[run] = len(self._run_list)
             self._run_list.append(run)
@@ -340,7 +347,7 @@ _MIRRORED = {
 }
 
 
-def _add_inputs(wanted: set[int], steps: list[Step]) -> None:
+def _add_inputs(wanted: set[int], steps: list[PlanStep]) -> None:
     for step in steps:
         if step.terms:
             wanted.update(step.terms[0 :: size_of(Term)], step.terms[1 :: size_of(Term)])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder, Key, Share
-from wsu2.plans.currents import Algebra, Block, Current, Join, Label, Line, Splits
+from wsu2.plans.currents import Algebra, Block, Current, Join, Label, Propagation, Splits
 from wsu2.plans.layout import Weight
 from wsu2.plans.pairings import DUAL, Pair, contractions
 from wsu2.plans.recipe import Recipe, ranking
@@ -127,7 +127,7 @@ class Insertions:
         currents = self._builder.currents
         blocks = dict(before.blocks) if before else {}
         for label, runs in currents.sources(algebra, splits).items():
-            blocks[label] = currents.propagated(mask, algebra.part(label), runs, Line())
+            blocks[label] = currents.propagated(mask, algebra.part(label), runs, Propagation())
         return currents.current_of(mask, self._builder.table.momentum(mask) if blocks else 0, blocks)
 
     def _new_factors(self, mask: int) -> Current:

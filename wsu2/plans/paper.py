@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from wsu2.plans import algebra, layout
 from wsu2.plans.algebra import SCALAR, VECTOR, ColorAlgebra
 from wsu2.plans.builder import Share
-from wsu2.plans.currents import Current, Label, Line, Splits
+from wsu2.plans.currents import Current, Label, Propagation, Splits
 from wsu2.plans.layout import Plan, Weight
 from wsu2.plans.recipe import (
     Recipe,
@@ -58,14 +58,14 @@ class _Assembly:
             )
         return self.currents.current_of(1 << leg, self.builder.table.momentum(1 << leg), blocks)
 
-    def _line(self, mask: int, label: Any) -> Line:
+    def _line(self, mask: int, label: Any) -> Propagation:
         if self.joins.part(label).current is None:
-            return Line()
+            return Propagation()
         is_higgs = label == SCALAR
         # A primitive has the lines of U(2), of which some cancel only in the sum over orderings.
         if self.is_ordered or any((name == "H") == is_higgs for name in self.recipe.lines(mask)):
-            return Line("mH2" if is_higgs else "mW2")
-        return Line()
+            return Propagation("mH2" if is_higgs else "mW2")
+        return Propagation()
 
     def joined(self, splits: Splits) -> Current:
         mask = splits[0][0].mask | splits[0][1].mask

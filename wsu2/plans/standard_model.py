@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder, Key, Share
-from wsu2.plans.currents import Block, Current, Label, Line, State
+from wsu2.plans.currents import Block, Current, Label, Propagation, State
 from wsu2.plans.insertions import Insertions
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import (
@@ -90,16 +90,18 @@ class StandardCurrents:
                 blocks[field] = currents.propagated(mask, self.algebra.part(field), runs, line)
         return currents.current_of(mask, self.builder.table.momentum(mask) if blocks else 0, blocks)
 
-    def _line(self, mask: int, field: Field, lines: list[str]) -> Line:
+    def _line(self, mask: int, field: Field, lines: list[str]) -> Propagation:
         if field.chirality:
-            return Line("zero")
+            return Propagation("zero")
         has_photon = field.name == "neutral" and "A" in lines
         name = _MASSIVE_LINES.get(field.name)
         if name not in lines:
-            return Line(None, has_photon)
+            return Propagation(None, has_photon)
         mass = PARTICLES[name].mass
         sides = (mask, self.recipe.everything ^ mask)
-        return Line(f"{mass}2", has_photon, any((side, mass) in self.recipe.resonances for side in sides))
+        return Propagation(
+            f"{mass}2", has_photon, any((side, mass) in self.recipe.resonances for side in sides)
+        )
 
     def shares(self, partner: Current, key_of: Callable[[Sector], Key], own: Any) -> Iterator[Share]:
         is_odd = self.builder.currents.is_odd(self.recipe.everything ^ partner.mask, partner.mask)
