@@ -23,13 +23,7 @@ from wsu2.theory.helicities import label
 )
 @collisions.run
 @options.from_process
-@click.option(
-    "--output",
-    "-o",
-    metavar="PATH",
-    default="-",
-    help="Write to this file, whole or not at all; .gz packs it.",
-)
+@options.event_file
 def events(
     settings: dict[str, Any], sqrts: Any, count: Any, beams: bool, run: dict[str, Any], output: str
 ) -> None:

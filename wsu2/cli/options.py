@@ -272,3 +272,12 @@ method = together(
     jobs,
     gathered("method", _method, ("named", "everything", "precision", "gauge", "assembly", "jobs")),
 )
+
+
+event_file = click.option(
+    "--output",
+    "-o",
+    metavar="PATH",
+    default="-",
+    help="Write to this file, whole or not at all; .gz packs it.",
+)

@@ -39,13 +39,7 @@ from wsu2.report.terminal import progress
     ),
 )
 @options.jobs
-@click.option(
-    "--output",
-    "-o",
-    metavar="PATH",
-    default="-",
-    help="Write to this file, whole or not at all; .gz packs it.",
-)
+@options.event_file
 def reweight(
     file: str,
     vary: tuple[str, ...],
