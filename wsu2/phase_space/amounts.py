@@ -5,9 +5,10 @@ from typing import Any
 
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import real_number, spelled_number
+from wsu2.numerics.units import ENERGY_UNITS
 from wsu2.phase_space.observables import Observable
 
-_UNITS = {"mev": "1e-3", "gev": "1", "tev": "1e3"}
+_UNITS = {name: f"1e{power}" for name, power in ENERGY_UNITS.items()}
 
 
 def as_list(given: Any, what: str) -> Sequence[Any]:
