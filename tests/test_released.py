@@ -218,3 +218,11 @@ def test_the_program_for_version_1_1(in_tmp):
     assert len(names["again"]) == len(names["squares"]) == 5
     assert names["again"].process.model == MODEL_1_1
     assert isinstance(names["waves"], wsu2.PartialWaves)
+
+
+@pytest.mark.parametrize("name", ["events.lhe", "events.slha"])
+def test_a_program_of_version_1_1_replaces_a_file_that_it_has_read(name, in_tmp):
+    (in_tmp / name).write_bytes((ROOT / "tests" / "released" / "1.1.0" / "events.lhe").read_bytes())
+    before = wsu2.read(name)
+    wsu2.write_events(name, wsu2.Process("Z Z -> Z Z", "sm").events(500, len(before) + 1, seed=1))
+    assert len(wsu2.read(name)) == len(before) + 1

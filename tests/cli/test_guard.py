@@ -56,13 +56,11 @@ def test_a_plot_does_not_replace_a_card(card):
     assert "is the input file" in refusal("xsec", *COLLISION, 600, "--model", "c.dat", "--plot", "c.png")
 
 
-def test_write_events_replaces_its_own_file_but_no_card(card):
-    events = wsu2.Process("Z Z -> Z Z", wsu2.Model.from_card("c.dat")).events(500, 2, seed=1)
-    with pytest.raises(wsu2.InputError, match="is the input file"):
-        wsu2.write_events("c.dat", events)
-    for _ in range(2):
-        wsu2.write_events("a.lhe", events)
-        assert len(wsu2.read("a.lhe")) == 2
+def test_the_function_reweight_replaces_neither_its_events_nor_its_card(card):
+    wsu2.write_events("a.lhe", wsu2.Process("Z Z -> Z Z", "sm").events(500, 2, seed=1))
+    for output in ("a.lhe", "c.dat"):
+        with pytest.raises(wsu2.InputError, match="is the input file"):
+            wsu2.reweight("a.lhe", output, vary="fT0=1", model="c.dat")
 
 
 @pytest.mark.parametrize("name", ["x.lhe", "x.LHE.gz", "x.json.gz", "x.yaml", "x.png"])

@@ -11,7 +11,7 @@ import click
 
 from wsu2.cli.streams import tell
 from wsu2.errors import AccuracyWarning, InputError, printable
-from wsu2.files.guard import separate_run
+from wsu2.files.guard import guarded_run
 from wsu2.version import __version__
 
 NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events", "reweight")
@@ -47,7 +47,7 @@ class _Commands(click.Group):
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(), _harmless_usage_errors(), separate_run():
+        with warnings.catch_warnings(), _harmless_usage_errors(), guarded_run():
             warnings.simplefilter("always", AccuracyWarning)
             warnings.showwarning = lambda message, *place, **more: tell("warning", message)
             try:

@@ -11,6 +11,7 @@ import click
 from wsu2.engine.job import ASSEMBLIES, FRAMES
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, advice, quoted
+from wsu2.files.endings import require_event_ending
 from wsu2.files.settings import standard_key
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import parse_precision
@@ -274,10 +275,16 @@ method = together(
 )
 
 
+def _event_path(context: click.Context, option: click.Parameter, path: str) -> str:
+    require_event_ending(path)
+    return path
+
+
 event_file = click.option(
     "--output",
     "-o",
     metavar="PATH",
     default="-",
+    callback=_event_path,
     help="Write to this file, whole or not at all; .gz packs it.",
 )

@@ -2,6 +2,8 @@
 
 import os
 
+from wsu2.errors import InputError
+
 # The endings that each of wsu2's formats may have. JSON is YAML too.
 _OWN = {
     "json": (".json", ".yaml", ".yml"),
@@ -26,3 +28,10 @@ def misleading_ending(path: str, form: str) -> str | None:
     ending = os.path.splitext(name)[1]
     is_known = ending in _FOREIGN or any(ending in endings for endings in _OWN.values())
     return ending if is_known and ending not in _OWN.get(form, ()) else None
+
+
+def require_event_ending(path: str) -> None:
+    if ending := misleading_ending(path, "lhe"):
+        raise InputError(
+            f"events are written as a Les Houches file, not as {ending}; name it .lhe or .lhe.gz"
+        )

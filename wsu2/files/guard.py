@@ -1,5 +1,6 @@
-"""No output replaces a file that was read, or another output.
+"""Within one run, no output replaces a file that was read, or another output.
 
+A *run* is a command, or one call of `reweight`. Outside of one, a program may write where it likes.
 Every reader calls `note_input`, and every writer works inside `claimed`, so the two may come in any order.
 """
 
@@ -16,32 +17,29 @@ from wsu2.errors import InputError, printable
 
 
 class _Identity(NamedTuple):
-    """The same for every link to a file. The time tells it from a later file with its inode."""
+    """The same for every link to a file."""
 
     device: int
     inode: int
-    modified: int
 
 
 @dataclass
-class _Record:
-    read: set[_Identity] = field(default_factory=set)
-    written: set[_Identity] = field(default_factory=set)
+class _Run:
+    inputs: set[_Identity] = field(default_factory=set)
     open_outputs: list[str] = field(default_factory=list)
 
 
-_OF_PROGRAM = _Record()
-_record: ContextVar[_Record] = ContextVar("files", default=_OF_PROGRAM)
+_current: ContextVar[_Run | None] = ContextVar("run", default=None)
 
 
 @contextmanager
-def separate_run() -> Iterator[None]:
-    """A command knows nothing of the files of those before it."""
-    token = _record.set(_Record())
+def guarded_run() -> Iterator[None]:
+    """A run within another is a part of it."""
+    token = _current.set(_current.get() or _Run())
     try:
         yield
     finally:
-        _record.reset(token)
+        _current.reset(token)
 
 
 def _identity(path: str, *, is_output: bool) -> _Identity | None:
@@ -50,7 +48,7 @@ def _identity(path: str, *, is_output: bool) -> _Identity | None:
     with suppress(OSError, ValueError, AttributeError):
         status = os.fstat(stream.fileno()) if path == "-" else os.stat(path)
         if stat.S_ISREG(status.st_mode):
-            return _Identity(status.st_dev, status.st_ino, status.st_mtime_ns)
+            return _Identity(status.st_dev, status.st_ino)
     return None
 
 
@@ -60,14 +58,14 @@ def _refusal(output: str, role: str) -> InputError:
 
 
 def note_input(path: str) -> None:
-    record = _record.get()
+    run = _current.get()
     identity = _identity(path, is_output=False)
-    if identity is None:
+    if run is None or identity is None:
         return
-    for output in record.open_outputs:
+    for output in run.open_outputs:
         if _identity(output, is_output=True) == identity:
             raise _refusal(output, "the input file")
-    record.read.add(identity)
+    run.inputs.add(identity)
 
 
 def _are_one_file(output: str, other: str) -> bool:
@@ -79,17 +77,13 @@ def _are_one_file(output: str, other: str) -> bool:
 
 @contextmanager
 def claimed(output: str) -> Iterator[None]:
-    """A program may replace a file that it has written itself, even if it has read it back."""
-    record = _record.get()
-    identity = _identity(output, is_output=True)
-    if identity in record.read and identity not in record.written:
+    run = _current.get() or _Run()
+    if _identity(output, is_output=True) in run.inputs:
         raise _refusal(output, "the input file")
-    if any(_are_one_file(output, other) for other in record.open_outputs):
+    if any(_are_one_file(output, other) for other in run.open_outputs):
         raise _refusal(output, "the output file of something else too")
-    record.open_outputs.append(output)
+    run.open_outputs.append(output)
     try:
         yield
     finally:
-        record.open_outputs.remove(output)
-    if written := _identity(output, is_output=True):
-        record.written.add(written)
+        run.open_outputs.remove(output)

@@ -8,7 +8,6 @@ from contextlib import nullcontext
 from typing import IO
 
 from wsu2.errors import InputError, printable
-from wsu2.files.endings import misleading_ending
 from wsu2.files.lhe_events import escaped, events_text
 from wsu2.files.output import whole_output
 from wsu2.files.own_block import own_block
@@ -35,10 +34,6 @@ def write_events(
     A path that ends in .gz is packed, and "-" is standard output. Without `beams` the beam codes are 0, which
     is Pythia 8's form for a file without beams. The pieces may differ in their seeds, and in nothing else.
     """
-    if ending := misleading_ending(os.fspath(path), "lhe"):
-        raise InputError(
-            f"events are written as a Les Houches file, not as {ending}; name it .lhe or .lhe.gz"
-        )
     with whole_output(os.fspath(path)) as stream:
         write_to(stream, os.fspath(path), [events] if isinstance(events, Events) else events, beams)
 

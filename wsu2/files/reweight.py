@@ -13,8 +13,8 @@ import numpy as np
 from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
 from wsu2.files.card_operators import unit_slips
-from wsu2.files.endings import misleading_ending
-from wsu2.files.guard import note_input
+from wsu2.files.endings import require_event_ending
+from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe_copy import Copy, declarations, weights_form, within
 from wsu2.files.lhe_header import Header, weight_ids
 from wsu2.files.lhe_origin import origin_notes, require_electroweak_event, require_no_qcd
@@ -45,6 +45,7 @@ class Reweighted:
     notes: tuple[str, ...]
 
 
+@guarded_run()
 def reweight(
     path: str | os.PathLike[str],
     output: str | os.PathLike[str],
@@ -72,10 +73,7 @@ def reweight(
             raise InputError(f"a file is named by its path, not by {quoted(each)}")
     path = os.fspath(path)
     output = os.fspath(output)
-    if ending := misleading_ending(output, "lhe"):
-        raise InputError(
-            f"events are written as a Les Houches file, not as {ending}; name it .lhe or .lhe.gz"
-        )
+    require_event_ending(output)
     if not isinstance(prefix, str) or not prefix.isprintable() or len(prefix) > _LONGEST_PREFIX:
         raise InputError(f"the prefix is a short, printable text, not {quoted(prefix)}")
     options = options_of(None, model, parameters | {"helicities": helicities, "frame": frame})
@@ -83,15 +81,6 @@ def reweight(
     if helicities is not None and not is_summed and not asks_for_own_helicities(options):
         raise InputError(f"the helicities of a reweighting are 'event' or 'sum', not {quoted(helicities)}")
     threads = thread_count(jobs)
-    if (
-        os.path.exists(output)
-        and os.path.exists(path)
-        and os.path.samefile(path, output)
-        and os.path.isfile(path)
-    ):
-        raise InputError(
-            f"{printable(output)} is the input file, and will not be written over; choose another name"
-        )
     note_input(path)
     name = "standard input" if path == "-" else printable(path)
     with _target(output) as target, located(name), opened(path) as source:
