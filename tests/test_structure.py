@@ -21,7 +21,7 @@ LAYERS = (
     "phase_space",
     "integration",
 )
-LAYERS += ("studies", "guessing", "process", "files", "__init__", "report", "cli", "__main__")
+LAYERS += ("studies", "guessing", "methods", "process", "files", "__init__", "report", "cli", "__main__")
 LIBRARY_HOMES = {
     "boost_histogram": "integration",
     "click": "cli",

@@ -9,8 +9,8 @@ import wsu2
 from wsu2.cli import options
 from wsu2.errors import InputError
 from wsu2.files.settings import chosen_by
+from wsu2.methods.collisions import REL_ERROR
 from wsu2.numerics.numerals import real_text
-from wsu2.process import REL_ERROR
 
 # The argument `run`: keywords of Process.cross_section and Process.event_stream.
 run = options.together(

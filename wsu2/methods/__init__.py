@@ -1,0 +1,1 @@
+"""The methods of `Process`, which check their arguments and hand them on."""
