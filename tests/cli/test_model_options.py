@@ -18,7 +18,7 @@ def test_set_is_the_same_as_an_option():
     ("options", "message"),
     [
         (("--set", "fT0"), "KEY=VALUE"),
-        (("--set", "fT10=1"), "no key of the model"),
+        (("--set", "fT10=1"), "does not have the operator 'fT10'"),
         (("--set", "process=1"), "no key of the model"),
         (("--set", "cHWB=1"), "cHWB"),
         (("--set", "fT0=big"), "--set fT0"),

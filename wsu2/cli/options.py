@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, TypeAlias
 
@@ -10,7 +10,7 @@ import click
 
 from wsu2.engine.job import ASSEMBLIES, FRAMES
 from wsu2.engine.threads import thread_count
-from wsu2.errors import InputError, advice, quoted
+from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.endings import require_event_ending
 from wsu2.files.settings import standard_key
 from wsu2.numerics.numerals import positive_number
@@ -19,6 +19,7 @@ from wsu2.report.method import Method, Orders
 from wsu2.report.numbers import plain_text
 from wsu2.rules.gauges import GAUGES
 from wsu2.studies.scan import log_grid
+from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, Parameter, flag_of
@@ -200,22 +201,26 @@ model = together(
 )
 
 
-def _assignment(text: str) -> tuple[str, str]:
-    """The model's key, and the value that --set gives it."""
-    word, _, value = (part.strip() for part in text.partition("="))
-    if not word or not value:
-        raise InputError(f"--set takes KEY=VALUE, as in --set fT0=0.5, not {quoted(text)}")
-    key = standard_key(word)
-    if key == "model":
-        key = "name"
-    if key is None or key not in PARAMETERS:
-        raise InputError(f"--set: {quoted(word)} is no key of the model; {advice(word, PARAMETERS)}")
-    return key, value
+def _assigned(texts: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    """Each key of the model that --set names, with its value."""
+    for text in texts:
+        word, _, value = (part.strip() for part in text.partition("="))
+        if not word or not value:
+            raise InputError(f"--set takes KEY=VALUE, as in --set fT0=0.5, not {quoted(text)}")
+        with located("--set"):
+            if is_absent_and_zero(word, value):
+                continue
+            key = standard_key(word)
+            if key == "model":
+                key = "name"
+            if key is None or key not in PARAMETERS:
+                raise InputError(f"{quoted(word)} is no key of the model; {advice(word, PARAMETERS)}")
+        yield key, value
 
 
 def _given(assignments: tuple[str, ...] = (), **values: Any) -> dict[str, Any]:
     given = {key: value for key, value in values.items() if value not in (None, ())}
-    for key, value in map(_assignment, assignments):
+    for key, value in _assigned(assignments):
         if key in given:
             raise InputError(f"--set: {key} is given twice; give it once")
         given[key] = value

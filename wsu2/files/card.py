@@ -15,7 +15,7 @@ from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import PARAMETERS, derived, exact, overridden, resolved, without_aliases
+from wsu2.theory.parameters import PARAMETERS, derived, exact, overridden, resolved, under_own_keys
 
 _SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
 _PLACES = {
@@ -64,7 +64,7 @@ class Card(NamedTuple):
 def model_from_card(path: str | os.PathLike[str], **changes: Any) -> Model:
     """What `Model.from_card` gives."""
     card = read_card(path)
-    inputs = overridden(card.inputs, without_aliases(changes))
+    inputs = overridden(card.inputs, under_own_keys(changes))
     card.require_complete(inputs)
     return model_from(inputs)
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from wsu2.errors import InputError
 from wsu2.files.slha import Entry
+from wsu2.theory.coefficients import MOST_PLAUSIBLE
 from wsu2.theory.operators import OPERATORS
 
 # The dimension of each block's operators. Eboli's and aqgc's are in GeV^-4, and SMEFTsim's over Lambda^2.
@@ -13,8 +14,6 @@ _CUTOFF_BLOCK = "smeftcutoff"
 _KEYS = {(operator.dimension, key.lower()): key for key, operator in OPERATORS.items()}
 _TEV = Decimal(1000)
 _LEAST_CUTOFF = 100  # GeV
-# By the dimension, in the powers of TeV: nobody means a coefficient outside these.
-_PLAUSIBLE = {8: (1e-8, 1e7), 6: (2e-5, 1e4)}
 
 
 def operator_key(entry: Entry) -> str | None:
@@ -67,7 +66,7 @@ def operator_notes(coefficients: Mapping[str, Decimal], entries: Mapping[str, En
     notes = []
     for key, value in coefficients.items():
         operator = OPERATORS[key]
-        if abs(value) > _PLAUSIBLE[operator.dimension][1]:
+        if abs(value) > MOST_PLAUSIBLE[operator.dimension]:
             unit = "GeV^-4, where 1 TeV^-4 is 1e-12" if operator.dimension == 8 else "units of 1/Lambda^2"
             notes.append(
                 f"the card's {key} comes to {float(value):g} {operator.unit}, which looks like a slip "
@@ -84,19 +83,5 @@ def operator_notes(coefficients: Mapping[str, Decimal], entries: Mapping[str, En
             notes.append(
                 "fM5 is taken with its Hermitian conjugate, as in Eboli's model of 2020; "
                 "an older model with no FS2 may mean half of that"
-            )
-    return notes
-
-
-def unit_slips(values: Mapping[str, object]) -> list[str]:
-    """Notes on the coefficients among a model's keys that seem to be in a power of GeV."""
-    notes = []
-    for key, operator in OPERATORS.items():
-        value = float(str(values.get(key, 0)))
-        if 0 < abs(value) < _PLAUSIBLE[operator.dimension][0]:
-            power = operator.dimension - 4
-            notes.append(
-                f"{key} = {value:g} is taken in {operator.unit}, and looks like a slip of units; "
-                f"for {value:g} GeV^-{power}, give {value * 1000.0**power:g}"
             )
     return notes

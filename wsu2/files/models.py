@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.card import Card, read_card
-from wsu2.files.card_operators import unit_slips
+from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden
 from wsu2.theory.reaction import Reaction

@@ -29,7 +29,7 @@ from wsu2.files.source import NPY_MARK, Source, decode, opened
 from wsu2.kinematics.points import Points
 from wsu2.process import Process
 from wsu2.theory.model import Model, inputs_of, model_from
-from wsu2.theory.parameters import overridden, without_aliases
+from wsu2.theory.parameters import overridden, under_own_keys
 
 _KEY = re.compile(r"""(?m)(?:^[ \t-]*+|[{,] *+)["']?([A-Za-z_]{1,30}+)["']?[ \t]*+:""")
 _SETTINGS = ("model", "convention", "frame", "helicities", "polarizations", "colors")
@@ -61,7 +61,7 @@ def options_of(
     process: Process | str | None, model: Model | str | None, settings: dict[str, object]
 ) -> Settings:
     """The arguments of `read`, as the settings that override a file's."""
-    settings = without_aliases(settings)
+    settings = under_own_keys(settings)
     if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
         raise InputError(f"{quoted(min(unknown))} is no setting of a phase-space file")
     if isinstance(process, Process):

@@ -12,7 +12,6 @@ import numpy as np
 
 from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
-from wsu2.files.card_operators import unit_slips
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe_copy import Copy, declarations, weights_form, within
@@ -25,6 +24,7 @@ from wsu2.files.read import options_of
 from wsu2.files.settings import Settings
 from wsu2.files.source import Source, opened
 from wsu2.studies.reweighting import Ratios, WeightSummary, WeightSums
+from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model
 from wsu2.theory.variations import parse_expansion, parse_variations, term_names
 

@@ -13,6 +13,7 @@ from wsu2.files.sample import Choice
 from wsu2.files.tree import Entries, repeated_key
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
+from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
@@ -71,6 +72,9 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
     for word, value in entries.items():
         key = standard_key(word)
         line = entries.lines[word]
+        with located(f"line {line}"):
+            if keys == MODEL_KEYS and is_absent_and_zero(word, value):
+                continue
         if key not in keys:
             home = "under 'model'" if key in MODEL_KEYS else "at the top of the file, not indented"
             mend = f"it belongs {home}" if key else advice(word, keys)

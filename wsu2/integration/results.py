@@ -13,6 +13,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
+from wsu2.theory.coefficients import unit_slips
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,8 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
 
 
 def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
+    for variation in integrand.models.variations:
+        yield from unit_slips(variation.changes)
     reaction = integrand.setup.reaction
     has_gluons = any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions)
     if has_gluons and not reaction.without_qcd:

@@ -71,6 +71,7 @@ class Model:
         _inputs: tuple[tuple[str, Any], ...] = (),
         **coefficients: Real,
     ) -> None:
+        coefficients = parameters.under_own_keys(coefficients)
         arguments = locals() | coefficients
         for key in coefficients.keys() - OPERATORS.keys():
             raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
@@ -84,9 +85,9 @@ class Model:
             changes = {key: value for key, value in given.items() if value != before[key]}
             if kappa_lambda is not None:
                 changes["kappa_lambda"] = kappa_lambda
-            given = parameters.overridden(dict(_inputs), parameters.without_aliases(changes))
+            given = parameters.overridden(dict(_inputs), parameters.under_own_keys(changes))
         elif kappa_lambda is not None:
-            given = parameters.without_aliases(given | {"kappa_lambda": kappa_lambda})
+            given = parameters.under_own_keys(given | {"kappa_lambda": kappa_lambda})
         self._fill(given)
 
     def _fill(self, given: Mapping[str, Any]) -> None:
@@ -161,7 +162,7 @@ def _literal(value: object) -> str:
 
 def model_from(inputs: Mapping[str, Any]) -> Model:
     """The model of any inputs, which are named by the keys of the table."""
-    inputs = parameters.without_aliases(inputs)
+    inputs = parameters.under_own_keys(inputs)
     for key in inputs.keys() - PARAMETERS.keys():
         raise InputError(f"{quoted(key)} is no parameter of the model; {advice(key, PARAMETERS)}")
     model = object.__new__(Model)

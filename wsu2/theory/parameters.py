@@ -10,6 +10,7 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, choose, quoted
 from wsu2.numerics.numerals import positive_number, real_number
+from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.operators import OPERATORS
 
 Real: TypeAlias = float | Decimal | str
@@ -140,12 +141,14 @@ def exact(value: Real) -> Decimal:
     return Decimal(str(value))
 
 
-def without_aliases(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The same inputs, each under its key in the table."""
+def under_own_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The same inputs, each under its key in the table, and without the zeros of operators that it lacks."""
     for alias, key in ALIASES.items():
         if alias in given and key in given:
             raise InputError(f"{alias} is another name of {key}, so give only one of them")
-    return {ALIASES.get(key, key): value for key, value in given.items()}
+    return {
+        ALIASES.get(key, key): value for key, value in given.items() if not is_absent_and_zero(key, value)
+    }
 
 
 def _clash(keys: set[str]) -> str | None:

@@ -16,6 +16,7 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory.coefficients import refuse_absent_operator
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, exact, overridden
@@ -66,6 +67,7 @@ def _listed(given: object) -> list[Any]:
 def _coupling_key(word: object) -> str:
     key = _KEYS.get(_spelling(word))
     if key is None:
+        refuse_absent_operator(word)
         choices = [key for key in PARAMETERS if key not in (*_MASSES, *_NO_NUMBERS)]
         raise InputError(f"{quoted(word)} is no coupling that wsu2 has; {advice(word, choices)}")
     if key in _MASSES:
@@ -148,6 +150,7 @@ def parse_expansion(central: Model, expand: object) -> tuple[str, ...]:
             elif key:
                 raise InputError(f"{key} is no operator, so there is no expansion in it; vary it")
             else:
+                refuse_absent_operator(word)
                 raise InputError(f"{quoted(word)} is no operator that wsu2 has; {advice(word, OPERATORS)}")
     if keys and not central.has_photon:
         raise InputError("operators need hypercharge, which exists only where mZ > mW; use --model sm")
