@@ -3,14 +3,13 @@
 import importlib
 import signal
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import click
 
+from wsu2.cli.arguments import helpful_usage_errors, with_processes_kept
 from wsu2.cli.streams import tell
-from wsu2.errors import AccuracyWarning, InputError, printable
+from wsu2.errors import AccuracyWarning, InputError
 from wsu2.files.guard import guarded_run
 from wsu2.version import __version__
 
@@ -18,17 +17,6 @@ NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events", "r
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # as a shell reports SIGINT
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
-
-
-@contextmanager
-def _harmless_usage_errors() -> Iterator[None]:
-    """click repeats what the user typed, escape sequences too."""
-    try:
-        yield
-    except click.UsageError as error:
-        if isinstance(error, click.exceptions.NoArgsIsHelpError):
-            raise
-        raise click.UsageError(printable(error.format_message()), error.ctx) from None
 
 
 class _Commands(click.Group):
@@ -43,11 +31,11 @@ class _Commands(click.Group):
         return super().get_command(ctx, cmd_name)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        with _harmless_usage_errors():
-            return super().parse_args(ctx, args)
+        with helpful_usage_errors():
+            return super().parse_args(ctx, with_processes_kept(args))
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings(), _harmless_usage_errors(), guarded_run():
+        with warnings.catch_warnings(), helpful_usage_errors(), guarded_run():
             warnings.simplefilter("always", AccuracyWarning)
             warnings.showwarning = lambda message, *place, **more: tell("warning", message)
             try:

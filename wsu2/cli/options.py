@@ -21,6 +21,7 @@ from wsu2.rules.gauges import GAUGES
 from wsu2.studies.scan import log_grid
 from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS
+from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, Parameter, flag_of
 
@@ -214,7 +215,8 @@ def _assigned(texts: tuple[str, ...]) -> Iterator[tuple[str, str]]:
             if key == "model":
                 key = "name"
             if key is None or key not in PARAMETERS:
-                raise InputError(f"{quoted(word)} is no key of the model; {advice(word, PARAMETERS)}")
+                mend = in_place_of(word) or advice(word, PARAMETERS)
+                raise InputError(f"{quoted(word)} is no key of the model; {mend}")
         yield key, value
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from wsu2.errors import InputError, advice, located, quoted
+from wsu2.errors import InputError, located, quoted
 from wsu2.files.card import Card, read_card
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, model_from
@@ -45,7 +45,8 @@ def _card(name: object, folder: str) -> Card:
     path = os.path.join(folder, os.path.expanduser(name)) if isinstance(name, str | os.PathLike) else ""
     if not os.path.exists(path):
         raise InputError(
-            f"the model {quoted(name)} is neither a name nor a param card's file; {advice(name, NAMES)}"
+            f"the model {quoted(name)} is neither a name nor a param card's file; use paper or sm, "
+            "or for one of MadGraph's models the path of its param_card.dat"
         )
     return read_card(path)
 

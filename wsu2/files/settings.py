@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
 from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
+from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
 from wsu2.theory.reaction import Reaction, parse_reaction
@@ -77,7 +77,7 @@ def read_keys(entries: Any, keys: tuple[str, ...], what: str, place: str) -> Set
                 continue
         if key not in keys:
             home = "under 'model'" if key in MODEL_KEYS else "at the top of the file, not indented"
-            mend = f"it belongs {home}" if key else advice(word, keys)
+            mend = f"it belongs {home}" if key else in_place_of(word) or advice(word, keys)
             raise InputError(f"line {line}: {quoted(word)} is no key of {what}; {mend}")
         assert key
         if key in lines:
@@ -126,7 +126,7 @@ def read_model(settings: Mapping[str, Setting], reaction: Reaction | None = None
     if layers and isinstance(layers[-1], Model):  # a program's own
         return layers[-1], []
     if reaction is None and "process" in settings:
-        with suppress(InputError):  # `read_process` names the fault, with its place
+        with located(settings["process"].place):
             reaction = parse_reaction(settings["process"].value)
     with located(place or "the model"):
         return layered_model(layers, reaction)

@@ -85,6 +85,11 @@ def read_entries(lines: Iterable[tuple[int, str]]) -> list[Entry]:
             block = keyword
             if block == "decay":
                 entries.append(_entry(block, words[1:], comment, line))
+        elif not block and "=" in content:
+            raise InputError(
+                f"line {line}: this looks like a run card, not a param card; give its beams and cuts as "
+                f"options"
+            )
         elif not block or not _is_row(block, words):
             raise InputError(
                 f"line {line}: {quoted(content.strip())} is no entry; write a code and a value "

@@ -18,6 +18,7 @@ from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
 _POINTS_AT_ONCE = 8192
+_MOST_TEV = 100  # up to here, an energy below the threshold may have been meant in TeV
 
 
 def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
@@ -39,6 +40,8 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
         )
     if energy < reaction.threshold(model):
         mend = "raise sqrts" if lone is None else "change the masses"
+        if lone is None and energy <= _MOST_TEV:
+            mend += f", which is in GeV: {energy:g} TeV is {1000 * energy:g}"
         raise InputError(
             f"sqrt(s) = {energy:.15g} GeV is below the threshold of {reaction}, "
             f"{reaction.threshold(model):.15g} GeV; {mend}"

@@ -14,6 +14,7 @@ from wsu2.errors import InputError, located, printable, quoted
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.amounts import amount, as_list, require_clear_units
 from wsu2.phase_space.observables import SHAT, Observable, parse_observable
+from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.reaction import Reaction
 
 Passing: TypeAlias = NDArray[np.bool_]
@@ -85,7 +86,8 @@ def _parse_cut(reaction: Reaction, text: object) -> TextCut:
     with located(f"the cut {quoted(text)}"):
         if not (is_window or (len(terms) == 2 and len(named) == 1)):
             raise InputError(
-                "write it as 'pt(Z) > 50' or '50 < m(W+,W-) < 200', with one observable in each cut"
+                in_place_of(re.sub(r"[^A-Za-z]", "", text))
+                or "write it as 'pt(Z) > 50' or '50 < m(W+,W-) < 200', with one observable in each cut"
             )
         (place,) = named
         observable = parse_observable(reaction, terms[place])

@@ -1,4 +1,4 @@
-"""Processes as MadGraph spells them. What it can ask for and wsu2 cannot is refused as what it is."""
+"""Processes and settings as MadGraph spells them. What wsu2 lacks of them is refused as what it is."""
 
 import re
 
@@ -14,8 +14,10 @@ _UNSUPPORTED = {
     "list the final legs, which is the full final state with all its diagrams",
     r"[/$]": "diagram filters (/ and $) are not supported: all diagrams are summed, "
     "as gauge invariance needs",
+    r"\sNP\w* ?(?:\^2|<?=)": "coupling orders are not supported, except QCD=0: an amplitude has at most one "
+    "operator, as with NP<=1, so leave that out; --expand gives the interference and the square apart",
     r"[A-Z0-9] ?(?:<?=|==)(?!>)|\^2|\[": "coupling orders and loops are not supported, except QCD=0: "
-    "each amplitude is the whole tree level",
+    "each amplitude is the whole tree level, so leave the others out",
     r">[^>]*+>": "a process needs exactly one arrow; required s-channel particles are not supported",
 }
 _POLARIZATIONS = {
@@ -37,6 +39,43 @@ _ABSENT = {
     "T|T~|-?6": "a top quark; wsu2 has only the massless quarks u, d, s and c",
     "G|21": "a gluon; wsu2 has no QCD, only the electroweak diagrams of u, d, s and c",
 }
+# The names of its param card and its run card, in small letters, and what stands for each.
+_SETTINGS = {
+    "ww": "the key width_W",
+    "wz": "the key width_Z",
+    "wh": "the key width_H",
+    "aewm1": "the key alpha, as in alpha=1/132.507",
+    "cv": "the key kappa_V",
+    "c2v": "the key kappa_2V",
+    "c3": "the key kappa_3",
+    "nevents": "--count",
+    "iseed": "--seed",
+    "ebeam[12]?": "--sqrts, the energy of both beams together",
+    "polbeam[12]?": "--polarization, with 0.8 for 80%",
+    "lpp[12]?": "the beams in the process, such as p p",
+    "lhaid|pdlabel": "--pdf, with the name of the set",
+    "dsqrt_q2fact[12]|fixed_fac_scale|dynamical_scale_choice": "--scale",
+    "ptj": "--cut 'pt(j) > 20'",
+    "ptl": "--cut 'pt(l) > 10'",
+    "pta": "--cut 'pt(A) > 10'",
+    "etaj": "--cut 'abs(eta(j)) < 5'",
+    "etal": "--cut 'abs(eta(l)) < 2.5'",
+    "etaa": "--cut 'abs(eta(A)) < 2.5'",
+    "mm?jj": "--cut 'm(j,j) > 300'",
+    "mm?ll": "--cut 'm(l+,l-) > 50'",
+    "drjj": "--cut 'dR(j,j) > 0.4'",
+    "drll": "--cut 'dR(l,l) > 0.4'",
+    "deltaeta": "--cut 'deta(j,j) > 2.5'",
+    "misset|met": "--cut 'pt(missing) > 30'",
+}
+
+
+def in_place_of(word: object) -> str | None:
+    """What to write, if this is the name of one of MadGraph's settings."""
+    for pattern, instead in _SETTINGS.items():
+        if re.fullmatch(pattern, str(word).lower()):
+            return f"for MadGraph's {word}, use {instead}"
+    return None
 
 
 def plain_process(text: str) -> tuple[str, bool]:

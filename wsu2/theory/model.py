@@ -9,6 +9,7 @@ from typing import Any
 import wsu2
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters
+from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, Real, exact
 
@@ -164,7 +165,8 @@ def model_from(inputs: Mapping[str, Any]) -> Model:
     """The model of any inputs, which are named by the keys of the table."""
     inputs = parameters.under_own_keys(inputs)
     for key in inputs.keys() - PARAMETERS.keys():
-        raise InputError(f"{quoted(key)} is no parameter of the model; {advice(key, PARAMETERS)}")
+        mend = in_place_of(key) or advice(key, PARAMETERS)
+        raise InputError(f"{quoted(key)} is no parameter of the model; {mend}")
     model = object.__new__(Model)
     model._fill(inputs)
     return model

@@ -17,6 +17,7 @@ from wsu2 import limits
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory.coefficients import refuse_absent_operator
+from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, exact, overridden
@@ -69,7 +70,8 @@ def _coupling_key(word: object) -> str:
     if key is None:
         refuse_absent_operator(word)
         choices = [key for key in PARAMETERS if key not in (*_MASSES, *_NO_NUMBERS)]
-        raise InputError(f"{quoted(word)} is no coupling that wsu2 has; {advice(word, choices)}")
+        mend = in_place_of(word) or advice(word, choices)
+        raise InputError(f"{quoted(word)} is no coupling that wsu2 has; {mend}")
     if key in _MASSES:
         raise InputError(
             f"{key} is a mass, which cannot be varied, since all models share the same points; "
