@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from wsu2.phase_space.options import Option
-from wsu2.phase_space.propagators import Pole, Propagators, is_single
+from wsu2.phase_space.propagators import BEAMS, Pole, Propagators, is_single
 
 # The sampler follows a singularity this far. A cut that lets points come nearer counts as open.
 SOFTEST_PHOTON = 1e-9  # of sqrt(s)
@@ -95,6 +95,9 @@ def mass_mixture(
     poles = propagators.s_channel(mask) if is_s_channel else []
     ordinary = min([propagators.mW, *(pole.mass for pole in poles if pole.mass)]) ** 2 / 4
     gaps = [least**2 - pole.mass**2 for pole in poles if pole.mass <= least]
+    if not propagators.has_photon_within(mask):
+        # A pole at the threshold is then reached through a W or Z far off shell, which phase space outweighs.
+        gaps = [gap for gap in gaps if gap > 0]
     if least:
         gaps.append(least**2)
     nearest = max(min([ordinary, *gaps]), SMALLEST_INVARIANT * propagators.mW**2)
@@ -113,14 +116,31 @@ def mass_mixture(
     )
 
 
+def _least_important_mass(propagators: Propagators, mask: int) -> float:
+    """Without a photon to come from, several legs are rarely much lighter than a W."""
+    least = propagators.least_masses[mask]
+    if is_single(mask) or propagators.has_photon_within(mask):
+        return least
+    return max(least, propagators.mW / 4)
+
+
+def _least_transfer(propagators: Propagators, mask: int) -> float:
+    """How near a massless line between a set and the other legs comes to its pole, where that matters."""
+    rest = propagators.everything ^ mask
+    by_cuts = max(propagators.least_pt(mask), propagators.least_pt(rest)) ** 2
+    if any(propagators.masses[beam] for beam in BEAMS):
+        return by_cuts
+    masses = _least_important_mass(propagators, mask) * _least_important_mass(propagators, rest)
+    return max(by_cuts, (masses / propagators.sqrts) ** 2)
+
+
 def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
     """For -t above its least value, where t is the squared momentum transfer from a beam to a set."""
     s = propagators.sqrts**2
     poles = propagators.t_channel(beam, mask)
     nearest = min((pole.mass**2 for pole in poles), default=s)
     if not nearest:
-        least_pt = max(propagators.least_pt(mask), propagators.least_pt(propagators.everything ^ mask))
-        nearest = least_pt**2
+        nearest = _least_transfer(propagators, mask)
     if propagators.masses[beam] and propagators.has_photon(propagators.everything):
         nearest = min(nearest, _soft_energy(propagators, mask) * propagators.mW)
     nearest = max(min(nearest, propagators.mW**2), SMALLEST_INVARIANT * propagators.mW**2)

@@ -3,6 +3,7 @@
 A set of outgoing legs is a bit mask, whose lowest bit is the first outgoing leg.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -94,6 +95,12 @@ class Propagators:
         """Whether a pair of legs can come from a photon."""
         legs = outgoing_legs(mask)
         return len(legs) == 2 and any("A" in lines(setup, legs) for setup in self._setups)
+
+    def has_photon_within(self, mask: int) -> bool:
+        """Whether a photon is among the legs, or two massless ones that can come from a photon."""
+        massless = [leg for leg in outgoing_legs(mask) if not self.masses[leg]]
+        pairs = itertools.combinations(massless, 2)
+        return self.has_photon(mask) or any(self.is_photon_line(mask_of(pair)) for pair in pairs)
 
     def _poles_of(self, *legs: int) -> list[Pole]:
         if legs not in self._poles:
