@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.kinematics.points import Floats, Indices
-from wsu2.phase_space.mappings import MAPPINGS, Mapping, Variable
+from wsu2.phase_space.mappings import MAPPINGS, Variable
 from wsu2.phase_space.mixtures import Mixture
 
 # Peaks side by side, which can imitate the plateau of two sea quarks and the two humps of a valence quark.
@@ -26,13 +26,11 @@ class MixedVariable:
     """A variable from 0 to `length` that follows a mixture, whose options are `places` among all."""
 
     def __init__(self, mixture: Mixture, places: range, length: float) -> None:
+        options = mixture.options(name=None)
         self._places = places
-        self._shapes: list[tuple[Mapping, float, float]] = []
-        mappings = [
-            each for each, count in zip(MAPPINGS, mixture.counts(), strict=True) for _ in range(count)
-        ]
-        for mapping, option in zip(mappings, mixture.options(name=None), strict=True):
-            self._shapes.append((mapping, option.position / length, option.width / length))
+        self._positions = np.array([option.position for option in options]) / length
+        self._widths = np.array([option.width for option in options]) / length
+        self._mappings = np.repeat(np.arange(len(MAPPINGS)), mixture.counts())  # of each option
 
     def draw(self, all_weights: Floats, u: Floats) -> tuple[Floats, Floats, Indices]:
         """The variable in units of its range, its density, and the options that made it."""
@@ -41,14 +39,19 @@ class MixedVariable:
         taken = np.searchsorted(starts, u, side="right") - 1
         within = np.minimum((u - starts[taken]) / weights[taken], 1.0)
         v = np.empty(len(u))
-        for place, (mapping, position, width) in enumerate(self._shapes):
-            points = np.flatnonzero(taken == place)
-            v[points] = mapping.draw(within[points], position, width).v
-        variable = Variable(v, 1 - v)
-        density = np.zeros(len(u))
-        for weight, (mapping, position, width) in zip(weights, self._shapes, strict=True):
-            density += weight * mapping.jacobian(variable, position, width)
-        return v, density, taken + self._places.start
+        for number in np.unique(self._mappings):
+            points = np.flatnonzero(self._mappings[taken] == number)
+            own = taken[points]
+            v[points] = MAPPINGS[number].draw(within[points], self._positions[own], self._widths[own]).v
+        return v, self._density(weights, Variable(v, 1 - v)), taken + self._places.start
+
+    def _density(self, weights: Floats, variable: Variable) -> Floats:
+        density = np.zeros(len(variable.v))
+        for number in np.unique(self._mappings):
+            own = np.flatnonzero(self._mappings == number)[:, np.newaxis]  # a row for each option
+            jacobians = MAPPINGS[number].jacobian(variable, self._positions[own], self._widths[own])
+            density += (weights[own] * jacobians).sum(axis=0)
+        return density
 
 
 def fractions(
