@@ -20,8 +20,10 @@ from wsu2.integration.tally import Tally, Task
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.precision import DOUBLE
 
-_WARM_UP_ROUNDS = 6
-_FIRST_POINTS = 250  # for each outgoing leg, squared
+_WARM_UP_ROUNDS = 7  # at least
+# At first a handful of points carry the whole sum. The square roots of the weights let many more have a say.
+_TEMPERED_ROUNDS = 2
+_FIRST_POINTS = 125  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
 _LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
 _ENOUGH_ZEROS = 10_000  # points of the weight 0, after which the result is 0
@@ -31,9 +33,10 @@ _MERE_ROUNDING = 1e-3  # a sum with this share of rounding may be an exact zero
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
-_TASK_POINTS = range(512, 16384)  # the least is for each contribution
+_TASK_POINTS = range(2048, 16384)  # the least is for each contribution
 _TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
 _TASKS = range(16, 2048)  # of a round
+_LEAST_COUNTED = 8192  # points
 
 
 class ExactZero(Exception):
@@ -60,8 +63,10 @@ def task_points(integrand: Integrand, round_points: float) -> int:
 
 def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: Sampling) -> list[Task]:
     """A round of about that many points. Its tasks depend on nothing else, so neither does its result."""
-    size = task_points(integrand, points)
-    return [Task((*key, at), size, sampling) for at in range(min(_TASKS.stop, math.ceil(points / size)))]
+    largest = task_points(integrand, points)
+    count = math.ceil(points / largest)
+    size = 16 * max(math.ceil(points / count / 16), len(integrand.contributions))
+    return [Task((*key, at), size, sampling) for at in range(min(_TASKS.stop, count))]
 
 
 def _adapted(integrand: Integrand, sampling: Sampling, found: Tally) -> Sampling:
@@ -150,13 +155,16 @@ class _Integration:
         legs = integrand.setup.reaction.size - 2
         spread = math.sqrt(len(integrand.contributions))  # a few of them make most of the sum
         size = _FIRST_POINTS * legs * legs * spread
-        for done in range(_WARM_UP_ROUNDS + 2 * (legs - 2)):
+        for done in range(_WARM_UP_ROUNDS + 2 * (legs - 1)):
             found = yield from self.enough_to_adapt(size)
             if done == 0 and _is_zero(integrand, found):
                 raise ExactZero
             _require_little_rounding(integrand, found, share_of_error=100)  # few points tell only so much
             yield self.step(found)
             self.sampling = _adapted(integrand, self.sampling, found)
+            if done + 1 < _TEMPERED_ROUNDS:
+                self.sampling = self.sampling._replace(is_tempered=True)
+                continue
             needed = _still_needed(integrand, found)
             if done >= _WARM_UP_ROUNDS - 1 and needed <= 1:  # more would cost more than it saves
                 break
@@ -164,7 +172,7 @@ class _Integration:
         # A run that stops as soon as its error looks small favours samples that lack their large weights. So
         # the first round is made large enough to finish, where that is quick.
         wanted = 1.5 * found.points * needed
-        return max(2 * size, min(wanted, 10 * size), _TASKS.start * _TASK_POINTS.start)
+        return max(2 * size, min(wanted, 10 * size), _LEAST_COUNTED)
 
     def steps(self) -> Iterator[Step]:
         size = yield from self.warm_up()

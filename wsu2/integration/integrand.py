@@ -30,6 +30,7 @@ class Sampling(NamedTuple):
     shares: Floats  # of the points, for each contribution
     weights: tuple[Floats, ...]  # of the options of each contribution's phase space
     importance: Floats  # for each model, the factor on its weights when they guide the others
+    is_tempered: bool = False  # whether their square roots guide instead
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,8 @@ class Integrand:
     def first_sampling(self) -> Sampling:
         count = len(self.contributions)
         weights = tuple(each.space.options.initial for each in self.contributions)
-        return Sampling(np.full(count, 1 / count), weights, self.models.is_square.astype(float))
+        importance = self.models.is_square.astype(float)
+        return Sampling(np.full(count, 1 / count), weights, importance, is_tempered=True)
 
     def weighted(
         self, sampling: Sampling, random: np.random.Generator, count: int, stratified: bool

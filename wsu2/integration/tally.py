@@ -87,20 +87,22 @@ def tally(integrand: Integrand, task: Task) -> Tally:
     central = []
     batches = integrand.weighted(task.sampling, task.generator(), task.points, stratified=True)
     for contribution, factor, found in batches:
-        parts.append(_sums(integrand, contribution, found, factor, task.sampling.importance))
+        parts.append(_sums(integrand, contribution, found, factor, task.sampling))
         central.append(factor * found.weights[:, 0])
     return Tally(task.points, tuple(parts), _largest(central))
 
 
 def _sums(
-    integrand: Integrand, contribution: Contribution, found: Weighted, factor: float, importance: Floats
+    integrand: Integrand, contribution: Contribution, found: Weighted, factor: float, sampling: Sampling
 ) -> Sums:
     weights = factor * found.weights
     places = found.points.places
     totals = [_total(places, weights)]
     totals += [_histogram(binning, contribution, found, weights) for binning in integrand.tallied]
     values, variances = np.concatenate(totals, axis=2)
-    guide = np.abs(weights * importance).max(axis=1)
+    guide = np.abs(weights * sampling.importance).max(axis=1)
+    if sampling.is_tempered:
+        guide = np.sqrt(guide)
     options = found.points.options
     taken = options.ravel() + 1  # -1 stands for none
     size = len(contribution.space.options) + 1
