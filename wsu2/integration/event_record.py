@@ -1,6 +1,7 @@
 """What a shower needs of an event beside its momenta: flavours, helicities, colours and resonances."""
 
 import itertools
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from wsu2.theory.widths import can_resonate
 
 _AMPLITUDES_AT_ONCE = 1 << 18
 _FIRST_COLOR = 501
+_KEPT_SUBPROCESSES = 256
 _RESONANT_WIDTHS = 15  # legs whose mass is this near to a pole come from that resonance
 
 Integers = NDArray[np.int32]
@@ -72,6 +74,19 @@ def _chosen(weights: Floats, uniform: Floats) -> Indices:
     return np.asarray((sums[:, :-1] <= uniform[:, np.newaxis] * sums[:, -1:]).sum(axis=1))
 
 
+@lru_cache(_KEPT_SUBPROCESSES)
+def _configurations(setup: Setup, states: tuple[tuple[float, str], ...]) -> tuple[Floats, NDArray[np.int8]]:
+    """For each configuration, its weight in the average over the beams and its physical helicities."""
+    beam_weights = []
+    configurations = []
+    for weight, helicities in states:
+        for each in expand(helicities):
+            symbols = physical(setup.reaction, setup.convention, each)
+            beam_weights.append(weight)
+            configurations.append([{"+": 1, "-": -1}.get(symbol, 0) for symbol in symbols])
+    return np.array(beam_weights), np.array(configurations, np.int8)
+
+
 def _helicities_and_flows(
     element: MatrixElement, momenta: Floats, random: np.random.Generator
 ) -> tuple[NDArray[np.int8], Indices]:
@@ -79,11 +94,7 @@ def _helicities_and_flows(
     setup = element.setup
     flows = color_flows(setup.reaction)
     overlaps = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
-    configurations = [(weight, each) for weight, helicities in element.states for each in expand(helicities)]
-    values = [
-        [{"+": 1, "-": -1}.get(symbol, 0) for symbol in physical(setup.reaction, setup.convention, each)]
-        for _, each in configurations
-    ]
+    beam_weights, configurations = _configurations(setup, tuple(element.states))
     chosen = np.zeros(len(momenta), np.intp)
     chosen_flows = np.zeros(len(momenta), np.intp)
     uniform = random.random((2, len(momenta)))
@@ -91,11 +102,13 @@ def _helicities_and_flows(
         for piece in pieces(len(momenta), max(8, _AMPLITUDES_AT_ONCE // (len(configurations) * len(flows)))):
             rows = slice(piece.start, piece.stop)
             amplitudes = element.amplitudes(momenta[rows], len(flows))
-            squared = np.einsum("pfh,fg,pgh->ph", amplitudes, overlaps, amplitudes.conj()).real
-            chosen[rows] = _chosen(squared * [weight for weight, _ in configurations], uniform[0, rows])
+            squared = sum(
+                (part * (overlaps @ part)).sum(axis=1) for part in (amplitudes.real, amplitudes.imag)
+            )
+            chosen[rows] = _chosen(squared * beam_weights, uniform[0, rows])
             by_flow = amplitudes[np.arange(len(piece)), :, chosen[rows]]
             chosen_flows[rows] = _chosen(np.abs(by_flow) ** 2, uniform[1, rows])
-    return np.array(values, np.int8)[chosen], chosen_flows
+    return configurations[chosen], chosen_flows
 
 
 def _colors(reaction: Reaction, flow: Flow) -> Integers:
@@ -120,6 +133,7 @@ class _Resonance(NamedTuple):
         return is_nested or self.legs.isdisjoint(other.legs)
 
 
+@lru_cache(_KEPT_SUBPROCESSES)
 def _possible_resonances(setup: Setup) -> list[_Resonance]:
     reaction = setup.reaction
     found = []
