@@ -33,7 +33,7 @@ class Node(NamedTuple):
     recoil: int = 0
 
 
-class Split(NamedTuple):
+class ChannelSplit(NamedTuple):
     """The mass of `a` is drawn first. The angle is that of `b` to the reference momentum less the recoil."""
 
     a: Node
@@ -42,11 +42,11 @@ class Split(NamedTuple):
     recoil: int = 0
 
 
-def channels(propagators: Propagators) -> dict[Node, list[Split]]:
+def channels(propagators: Propagators) -> dict[Node, list[ChannelSplit]]:
     """The splits of each node of two or more legs. A node comes after its parts, so the collision is last."""
     search = _Search(propagators)
     collision = Node(Origin.COLLISION, propagators.everything)
-    reached: dict[Node, list[Split]] = {}
+    reached: dict[Node, list[ChannelSplit]] = {}
 
     def visit(node: Node) -> None:
         if is_single(node.mask) or node in reached:
@@ -67,9 +67,9 @@ def _s_channel(mask: int) -> Node:
 class _Search:
     def __init__(self, propagators: Propagators) -> None:
         self._propagators = propagators
-        self._splits: dict[Node, list[Split]] = {}
+        self._splits: dict[Node, list[ChannelSplit]] = {}
 
-    def splits(self, node: Node) -> list[Split]:
+    def splits(self, node: Node) -> list[ChannelSplit]:
         if node not in self._splits:
             if node.origin is Origin.S_CHANNEL:
                 found = list(self._decays(node.mask)) or self._contact(node.mask, TOTAL)
@@ -92,38 +92,38 @@ class _Search:
             if compete or (a.bit_count(), a) < (b.bit_count(), b):
                 yield a, b
 
-    def _decays(self, mask: int) -> Iterator[Split]:
+    def _decays(self, mask: int) -> Iterator[ChannelSplit]:
         for a, b in self._pairs_of_lines(mask):
-            yield Split(_s_channel(a), _s_channel(b), TOTAL)
+            yield ChannelSplit(_s_channel(a), _s_channel(b), TOTAL)
 
-    def _contact(self, mask: int, reference: int) -> list[Split]:
+    def _contact(self, mask: int, reference: int) -> list[ChannelSplit]:
         """Where a vertex of four or more lines leaves no propagator to follow, legs come off one by one."""
         pairs = [(a, b) for a, b in ordered_splits(mask) if is_single(a)]
-        return [Split(_s_channel(a), _s_channel(b), reference) for a, b in pairs]
+        return [ChannelSplit(_s_channel(a), _s_channel(b), reference) for a, b in pairs]
 
-    def _collisions(self) -> Iterator[Split]:
+    def _collisions(self) -> Iterator[ChannelSplit]:
         everything = self._propagators.everything
         for beam in BEAMS:
             yield from self._exchanges(Node(Origin.T_CHANNEL, everything, beam))
         for a, b in self._pairs_of_lines(everything):
             if not any(self._propagators.t_channel(beam, b) for beam in BEAMS):
-                yield Split(_s_channel(a), _s_channel(b), BEAMS[0])
+                yield ChannelSplit(_s_channel(a), _s_channel(b), BEAMS[0])
 
-    def _exchanges(self, node: Node) -> Iterator[Split]:
+    def _exchanges(self, node: Node) -> Iterator[ChannelSplit]:
         """The part `b` lies on the beam's side of the exchanged line."""
         for a, b in ordered_splits(node.mask):
             if not self._propagators.t_channel(node.beam, node.recoil | b):
                 continue
             if self._is_one_line(a):
                 if self._is_one_line(b):
-                    yield Split(_s_channel(a), _s_channel(b), node.beam, node.recoil)
+                    yield ChannelSplit(_s_channel(a), _s_channel(b), node.beam, node.recoil)
                 further = node._replace(mask=b)
                 if self.splits(further):
-                    yield Split(_s_channel(a), further, node.beam, node.recoil)
+                    yield ChannelSplit(_s_channel(a), further, node.beam, node.recoil)
             if self._leaves_fusion(node, b):
                 fusion = Node(Origin.FUSION, a, node.beam, recoil=b)
                 if self.splits(fusion):
-                    yield Split(fusion, _s_channel(b), node.beam)
+                    yield ChannelSplit(fusion, _s_channel(b), node.beam)
 
     def _leaves_fusion(self, node: Node, recoil: int) -> bool:
         """Whether a massless beam goes on as one massless leg, after the other beam has emitted too."""

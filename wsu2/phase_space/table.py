@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.numerics.flow import Index
-from wsu2.phase_space.channels import TOTAL, Node, Origin, Split, channels
+from wsu2.phase_space.channels import TOTAL, ChannelSplit, Node, Origin, channels
 from wsu2.phase_space.mixtures import Mixture, decay_mixture, mass_mixture, transfer_mixture
 from wsu2.phase_space.options import Option
 from wsu2.phase_space.propagators import BEAMS, Propagators, is_single, outgoing_legs
@@ -178,7 +178,7 @@ class TableBuilder:
             return prior * _RESONANCE_PRIOR
         return prior
 
-    def _mass_row(self, node: Node, split: Split, part: Node) -> int:
+    def _mass_row(self, node: Node, split: ChannelSplit, part: Node) -> int:
         if is_single(part.mask):
             return 0
         sibling = node.mask ^ part.mask
@@ -192,7 +192,7 @@ class TableBuilder:
             role = str(self._kinds[sibling])
         return self._mixture_row((self._name(part), node.origin, role), self._mixtures[key])
 
-    def _angle_row(self, node: Node, split: Split) -> int:
+    def _angle_row(self, node: Node, split: ChannelSplit) -> int:
         a, b = split.a.mask, split.b.mask
         if split.reference == TOTAL:
             name: Hashable = (self._kinds[a], self._kinds[b])
