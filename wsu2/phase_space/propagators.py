@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from wsu2.theory.lines import lines
 from wsu2.theory.setup import Setup
+from wsu2.theory.subsets import legs_of, splits_of
 
 BEAMS = (0, 1)
 
@@ -31,7 +32,7 @@ class Pole(NamedTuple):
 
 def outgoing_legs(mask: int) -> list[int]:
     """The legs of a set, counted with the beams."""
-    return [len(BEAMS) + bit for bit in range(mask.bit_length()) if mask >> bit & 1]
+    return [len(BEAMS) + bit for bit in legs_of(mask)]
 
 
 def mask_of(legs: Sequence[int]) -> int:
@@ -44,10 +45,9 @@ def is_single(mask: int) -> bool:
 
 def ordered_splits(mask: int) -> Iterator[tuple[int, int]]:
     """All ways to split a set into a first and a second part."""
-    part = mask & (mask - 1)
-    while part:
-        yield part, mask ^ part
-        part = (part - 1) & mask
+    for a, b in splits_of(mask):
+        yield a, b
+        yield b, a
 
 
 class Propagators:
@@ -119,5 +119,5 @@ class Propagators:
             if is_single(mask):
                 least[mask] = self.masses[outgoing_legs(mask)[0]]
             else:
-                least[mask] = max(least[mask], *(least[a] + least[b] for a, b in ordered_splits(mask)))
+                least[mask] = max(least[mask], *(least[a] + least[b] for a, b in splits_of(mask)))
         return least

@@ -8,13 +8,14 @@ import math
 from functools import partial
 from typing import NamedTuple
 
+from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.kinematics.vectors import Vector, load, minus, on_shell_dot, plus, store
 from wsu2.numerics.arithmetic import Cells, Number, anywhere, as_number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.flow import Index, fold, iterate, span, when
 from wsu2.phase_space.channels import TOTAL
 from wsu2.phase_space.mappings import LOWER_POLE, MAPPINGS, Mapping, Variable
 from wsu2.phase_space.propagators import BEAMS
-from wsu2.phase_space.splitting import Masses, angle_range, momentum, parts, room
+from wsu2.phase_space.splitting import Masses, angle_range, parts, room
 from wsu2.phase_space.table import (
     DRAWS,
     MASS,
@@ -202,7 +203,7 @@ class Sampler:
             on_shell_dot(p, mass_p, total, mass) - on_shell_dot(recoil, mass_recoil, total, mass)
         )
         r2 = mass_p * mass_p + mass_recoil * mass_recoil - 2.0 * on_shell_dot(p, mass_p, recoil, mass_recoil)
-        angles = angle_range(masses, momentum(masses), product, r2)
+        angles = angle_range(masses, two_body_momentum(*masses), product, r2)
         shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
         angle = self._draw(split.mixture, Range(angles.length, shift), u, record + 3)
 
@@ -289,7 +290,7 @@ class Sampler:
             + cells[recoil + SQUARED_MASS]
             - cells[recoil + REFERENCE_PRODUCTS + split.reference]
         )
-        k = momentum(masses)
+        k = two_body_momentum(*masses)
         angles = angle_range(masses, k, product(node.mask), r2)
         shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
         x = product(b.mask) - angles.least
@@ -301,7 +302,7 @@ class Sampler:
 
 def _beams(masses: Masses) -> tuple[Vector, Vector]:
     """Along +z and -z."""
-    k = momentum(masses)
+    k = two_body_momentum(*masses)
     zero = 0.0 * k
     return (
         (sqrt(masses.a * masses.a + k * k), zero, zero, k),

@@ -9,6 +9,7 @@ and so is the momentum transfer t = (r - b)^2. This source is both interpreted a
 import math
 from typing import NamedTuple
 
+from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.kinematics.vectors import Vector, add_times, in_rest_frame, space_dot, times
 from wsu2.numerics.arithmetic import Number, cos_and_sin, inverse_or_zero, larger, sqrt, where
 from wsu2.phase_space.mappings import Variable
@@ -29,12 +30,6 @@ class AngleRange(NamedTuple):
 def room(available: Number, least: Number) -> Number:
     """The range of the squared mass of a part."""
     return larger((available - least) * (available + least), 0.0 * least)
-
-
-def momentum(masses: Masses) -> Number:
-    """|k| of the parts."""
-    product = room(masses.whole, masses.a + masses.b) * room(masses.whole, masses.a - masses.b)
-    return sqrt(product) / (2.0 * masses.whole)
 
 
 def angle_range(masses: Masses, k: Number, product: Number, r2: Number) -> AngleRange:
@@ -64,7 +59,7 @@ def _axes(along: Vector) -> tuple[Vector, Vector, Vector]:
 
 def parts(total: Vector, masses: Masses, r: Vector, angle: Variable, u_phi: Number) -> tuple[Vector, Vector]:
     """The momenta of a and b."""
-    k = momentum(masses)
+    k = two_body_momentum(*masses)
     along, first, second = _axes(in_rest_frame(r, total, masses.whole))
     cos, sin = cos_and_sin(2 * math.pi * u_phi)
     across = 2.0 * k * sqrt(angle.v * angle.rest)
