@@ -38,7 +38,7 @@ def _flat_jacobian(x: Variable, position: Number, width: Number) -> Number:
 
 
 def _draw_lower_pole(u: Number, position: Number, width: Number) -> Variable:
-    denominator = width + 1.0 - u
+    denominator = width + (1.0 - u)
     return Variable(u * width / denominator, (1.0 - u) * (width + 1.0) / denominator)
 
 
@@ -58,7 +58,7 @@ def _upper_pole_jacobian(x: Variable, position: Number, width: Number) -> Number
 
 
 def _draw_log_logistic(u: Number, position: Number, width: Number) -> Variable:
-    v = width * sqrt(u / (width * width + 1.0 - u))
+    v = width * sqrt(u / (width * width + (1.0 - u)))
     return Variable(v, larger(1.0 - v, 0.0 * v))
 
 
