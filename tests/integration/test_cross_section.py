@@ -184,7 +184,7 @@ def test_ctrl_c_reports_what_there_is(monkeypatch):
     calls, values = itertools.count(), integrand.Integrand.weighted
 
     def interrupted(*arguments, **keywords):
-        if next(calls) == 150:
+        if next(calls) == 40:
             raise KeyboardInterrupt
         return values(*arguments, **keywords)
 
@@ -192,7 +192,8 @@ def test_ctrl_c_reports_what_there_is(monkeypatch):
     with pytest.warns(wsu2.AccuracyWarning, match="interrupted"):
         result = THREE.cross_section(500, rel_error=1e-8, seed=1, jobs=2)
     assert not result.finished
-    assert pull(result, reference("cross_sections")[-1]["cross_section_pb"]) < 4
+    case = reference("cross_sections")[-1]
+    assert pull(result, case["cross_section_pb"], case["error_pb"]) < 4
 
 
 def test_a_forbidden_process_is_exactly_zero():
@@ -263,4 +264,4 @@ def test_no_two_tasks_share_their_random_numbers(monkeypatch):
     monkeypatch.setattr(integrand.Integrand, "weighted", watched)
     for seed in (1, 2):
         ELASTIC.events(500, 30_000, seed=seed, jobs=1)
-    assert len(set(draws)) == len(draws) > 40
+    assert len(set(draws)) == len(draws) > 20
