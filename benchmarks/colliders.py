@@ -1,6 +1,6 @@
 """Lepton and proton colliders against MadEvent 3.5.7, whose results and times are in tests/reference/.
 
-python benchmarks/colliders.py [madevent|times|memory|pulls]
+python benchmarks/colliders.py [madevent|times|memory]
 
 Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH.
 """
@@ -18,22 +18,10 @@ import mpmath
 import numpy as np
 from measure import WSU2, table, whole_command
 
-import wsu2
-
 RUNS = json.loads((Path(__file__).parents[1] / "tests/reference/collider_cross_sections.json").read_text())
 BY_PROCESS = {run["process"]: run for run in RUNS}
 TIMED = ("mu+ mu- > w+ w- z", "mu+ mu- > vm vm~ w+ w-", "p p > w+ w+ j j")
 VBS = BY_PROCESS["p p > w+ w+ j j"]["options"]
-PROTONS = {"pdf": "NNPDF23_lo_as_0130_qed", "scale": 91.188}
-JET_CUTS = ["pt(j) > 20", "abs(eta(j)) < 5", "m(j,j) > 300"]
-PULLS = [
-    ("mu+ mu- > vm vm~ w+ w-", 3000, {}),
-    ("mu+ mu- > vm vm~ w+ w-", 30_000, {}),
-    ("e+ e- > mu- vm~ u d~", 200, {}),
-    ("e+ e- > mu+ mu- u d~ ta- vt~", 250, {"cuts": ["m(mu+,mu-) > 60", "m(u,d~,ta-,vt~) < 130"]}),
-    ("p p > w+ w+ j j", 13_600, {"cuts": JET_CUTS, **PROTONS}),
-]
-SEEDS = 100
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -114,19 +102,8 @@ def memory(folder: str) -> Rows:
         )
 
 
-def pulls() -> Rows:
-    """Against an independent run with a tenth of their error."""
-    for text, sqrts, keywords in PULLS:
-        process = wsu2.Process(text)
-        runs = [process.cross_section(sqrts, rel_error=0.02, seed=seed, **keywords) for seed in range(SEEDS)]
-        values, errors = np.array([(run.cross_section_pb, run.error_pb) for run in runs]).T
-        best = process.cross_section(sqrts, rel_error=np.median(errors / values) / 10, seed=SEEDS, **keywords)
-        found = (values - best.cross_section_pb) / errors
-        yield text, f"{sqrts:,}", SEEDS, f"{found.mean():+.2f}", f"{found.std(ddof=1):.2f}"
-
-
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["madevent", "times", "memory", "pulls"]
+    wanted = sys.argv[1:] or ["madevent", "times", "memory"]
     with tempfile.TemporaryDirectory() as temporary:
         if "madevent" in wanted:
             titles = ("process", "wsu2, pb", "MadEvent, pb", "difference", "chance of a larger chi-squared")
@@ -135,5 +112,3 @@ if __name__ == "__main__":
             table(("whole command", "CPU seconds", "MadEvent's", "times faster"), times(temporary))
         if "memory" in wanted:
             table(("events", "peak memory, MB"), memory(temporary))
-    if "pulls" in wanted:
-        table(("process", "sqrt(s) / GeV", "seeds", "mean pull", "width"), pulls())

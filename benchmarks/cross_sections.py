@@ -1,43 +1,12 @@
-"""Whether the errors of cross sections are honest, and how long cross sections and events take.
-
-python benchmarks/cross_sections.py [pulls|times]
-"""
+"""How long cross sections and events with boson beams take."""
 
 import resource
-import sys
 import tempfile
 from collections.abc import Iterator
 
-import numpy as np
 from measure import WSU2, charged, table, whole_command
 
-import wsu2
-
-# process, model, sqrt(s), cuts, the relative error of a run, seeds
-PULLS = [
-    (charged(4), "paper", 10_000, [], 0.01, 400),
-    (charged(4), "sm", 1000, ["pt(all) > 50"], 0.01, 400),
-    (charged(5), "paper", 10_000, [], 0.02, 150),
-    (charged(5), wsu2.Model(mH=159.999), 400, [], 0.05, 150),
-    ("W+ W- -> W+ W- A", "sm", 1000, ["pt(A) > 20", "abs(eta(A)) < 2.5"], 0.02, 150),
-    (charged(7), "paper", 10_000, [], 0.05, 800),
-]
 TIMED = [(5, 0.01), (6, 0.02), (7, 0.02), (8, 0.02)]
-
-
-def pulls() -> Iterator[tuple[object, ...]]:
-    """Against an independent run whose error is at most a twentieth of theirs, and that of their mean."""
-    for text, model, sqrts, cuts, rel_error, seeds in PULLS:
-        process = wsu2.Process(text, model)
-        runs = [
-            process.cross_section(sqrts, cuts=cuts, rel_error=rel_error, seed=seed) for seed in range(seeds)
-        ]
-        values, errors = np.array([(run.cross_section_pb, run.error_pb) for run in runs]).T
-        smaller = np.median(errors / values) / max(20, seeds**0.5)
-        best = process.cross_section(sqrts, cuts=cuts, rel_error=smaller, seed=seeds)
-        found = (values - best.cross_section_pb) / errors
-        about = ", ".join([model if isinstance(model, str) else f"mH = {model.mH}", *cuts])
-        yield text, about, f"{sqrts:,}", seeds, f"{found.mean():+.2f}", f"{found.std(ddof=1):.2f}"
 
 
 def times(folder: str) -> Iterator[tuple[object, ...]]:
@@ -55,8 +24,5 @@ def times(folder: str) -> Iterator[tuple[object, ...]]:
 
 
 if __name__ == "__main__":
-    if "times" not in sys.argv:
-        table(("process", "model and cuts", "sqrt(s) / GeV", "seeds", "mean pull", "width"), pulls())
-    if "pulls" not in sys.argv:
-        with tempfile.TemporaryDirectory() as temporary:
-            table(("whole command", "seconds", "CPU seconds"), times(temporary))
+    with tempfile.TemporaryDirectory() as temporary:
+        table(("whole command", "seconds", "CPU seconds"), times(temporary))
