@@ -88,3 +88,31 @@ def test_the_limit_of_a_model():
     """Half of the published bound, which holds where the masses no longer matter."""
     assert unitarity_limit(model(fT0=1e-4)) == pytest.approx(1000 * (1.2 * pi / 1e-4) ** 0.25, rel=1e-3)
     assert unitarity_limit(model()) is None
+
+
+@pytest.mark.parametrize("state", ["W+{T} Z{T}", "W+{+} Z{+}"])
+def test_a_wave_that_vanishes_at_every_angle_is_zero(state):
+    """A Hermitian matrix has a real diagonal, while an operator that breaks CP gives imaginary waves."""
+    waves = wsu2.partial_waves(state, 1000, model(cWtil=1), j=1, operators_only=True)
+    assert not waves.matrix.diagonal().any()
+    assert waves.matrix.any() == ("T" in state)
+
+
+def test_the_waves_of_a_tiny_coefficient_are_not_taken_for_rounding():
+    usual, tiny = (
+        wsu2.partial_waves("W+{T} Z{T}", 1000, model(cW=size), j=1, operators_only=True).matrix
+        for size in (1, 1e-20)
+    )
+    np.testing.assert_allclose(tiny, 1e-20 * usual, rtol=1e-9)
+
+
+def test_only_longitudinal_states_are_called_so_and_get_a_note():
+    options = ("--model", "sm", "--set", "fT0=1", "--operators-only", "--sqrts", 1000)
+    longitudinal = run("waves", "W+ W+", *options)
+    assert "all longitudinal" in longitudinal.stdout
+    assert "--helicities all" in longitudinal.stderr
+    assert "longitudinal" not in run("waves", "W+{+} W+{+}", "W+ W+", *options).output
+
+
+def test_an_energy_in_tev_gets_a_note():
+    assert "3 GeV is not above the threshold of W+ W+" in run("waves", "W+ W+", "--sqrts", 3).stderr

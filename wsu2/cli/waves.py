@@ -89,10 +89,10 @@ def waves(
             sink.write(report.as_csv(result))
         if figure:
             draw_waves(result, *figure)
-        notes.tell_notes([*remarks, *_notes(result, form)])
+        notes.tell_notes([*remarks, *_notes(result, form, has_chosen_helicities=unbraced is not None)])
 
 
-def _notes(result: PartialWaves, form: str) -> Iterator[str]:
+def _notes(result: PartialWaves, form: str, *, has_chosen_helicities: bool) -> Iterator[str]:
     low = result.sqrts.min()
     high = result.sqrts.max()
     model = result.model
@@ -100,6 +100,18 @@ def _notes(result: PartialWaves, form: str) -> Iterator[str]:
     if result.j == 0 and not result.operators_only:
         for setup in elastic:
             yield from notes.on_higgs_pole(setup, max(low, setup.reaction.threshold(model)), high)
+    closed = [
+        state
+        for state, setup in zip(result.states, elastic, strict=True)
+        if high <= setup.reaction.threshold(model)
+    ]
+    if closed:
+        yield f"{high:g} GeV is not above the threshold of {', '.join(closed)}, so those waves are 0"
+    if model.operators and report.is_longitudinal(result) and not has_chosen_helicities:
+        yield (
+            "these states are longitudinal, and most operators break unitarity first in others; "
+            "--helicities all takes them too, and --charge all takes every state"
+        )
     if form != "table":  # a table says these things itself
         if result.unitarity_limit == low:
             yield f"unitarity is {limit_text(result)}, where the range starts"

@@ -14,8 +14,8 @@ class Heading(str):
 
 
 def paragraph(text: str, width: int) -> list[str]:
-    """A line never breaks within `name = value GeV`."""
-    joined = re.sub(r" (?==|[GT]eV)|(?<==) ", "\xa0", text)
+    """A line never breaks within `name = value GeV`, or within a state such as `W+{0} Z{0} (50%)`."""
+    joined = re.sub(r" (?==|[GT]eV)|(?<==) |(?<=\}) (?=[WZAH(])", "\xa0", text)
     return [
         line.replace("\xa0", " ")
         for line in textwrap.wrap(joined, width, break_long_words=False, break_on_hyphens=False)

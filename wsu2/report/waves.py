@@ -16,12 +16,14 @@ from wsu2.theory.parameters import PARAMETERS, STATED
 _MOST_COLUMNS = 4  # of eigenvalues in a table, where rows have helicities
 _MOST_NAMED = 6  # of the rows that carry the largest eigenvalue
 _MOST_LISTED = 24  # rows, above a table
+_ROUNDING = 1e-15  # of the largest eigenvalue: one below it has no digit
 _FIRST_KEYS = STATED[: STATED.index("widths")]  # in CSV the others follow the matrix's imaginary parts
 
 
 def is_longitudinal(waves: PartialWaves) -> bool:
     """Whether each state is one row, of longitudinal bosons and Higgs bosons."""
-    return tuple(row.replace("{0}", "") for row in waves.rows) == waves.states
+    labels = tuple(row.replace("{0}", "") for row in waves.rows)
+    return labels == waves.states and not any("{" in label for label in labels)
 
 
 def _labels(waves: PartialWaves) -> tuple[str, ...]:
@@ -185,7 +187,8 @@ def _eigenvalue_table(waves: PartialWaves, shown: int, width: int) -> Iterator[s
         energy = f"{sqrts:.6g}"
         if waves.peak and sqrts == waves.peak.sqrts:
             energy = f"{sqrts:.4g} (peak)"
-        lines.append((energy, *map(_cell, eigenvalues[:shown].tolist())))
+        sound = np.where(abs(eigenvalues) > _ROUNDING * abs(eigenvalues[0]), eigenvalues, 0.0)
+        lines.append((energy, *map(_cell, sound[:shown].tolist())))
     yield from columns(titles, lines, width)
 
 

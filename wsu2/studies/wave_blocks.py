@@ -36,7 +36,10 @@ Complexes = NDArray[np.complex128]
 _NODES = 12  # of each panel
 _MOST_PANELS = 4096
 _TOLERANCE = 1e-10  # of the integral of the integrand's size
-_NEGLIGIBLE = 1e-15  # times g^2: an error that needs no more digits, even if the amplitude is exactly zero
+_NEGLIGIBLE = (
+    1e-15  # of a typical M: an error that needs no more digits, even if the amplitude is exactly zero
+)
+_TEV = 1000.0
 _SLOW = 0.3  # the velocity up to which photon exchange counts as the Coulomb peak
 _JUST_ABOVE = 1 + 1e-6  # times the threshold: here nothing but the Coulomb term is left of a wave
 
@@ -181,8 +184,11 @@ class WaveBlock:
         while fineness * self._panels(min(gaps.values())) <= _MOST_PANELS:
             current = self._precise_integrals(sqrts, gaps, fineness)
             allowed = _TOLERANCE * current.sizes + current.rounding + previous.rounding
-            if (abs(current.values - previous.values) <= allowed).all():
-                return current
+            change = abs(current.values - previous.values)
+            negligible = _NEGLIGIBLE * max(self._typical_amplitude(sqrts), current.sizes.max())
+            if (change <= np.maximum(allowed, negligible)).all():
+                # An entry that vanishes at every angle is the rounding of the momenta, which never settles.
+                return current._replace(rounding=np.where(change > allowed, negligible, current.rounding))
             previous = current
             fineness *= 2
         raise InputError(
@@ -198,6 +204,15 @@ class WaveBlock:
             if (integrals.rounding <= allowed).all():
                 return integrals
         raise InputError(f"rounding swamps the wave of {self.setup.reaction} at {sqrts:.6g} GeV")
+
+    def _typical_amplitude(self, sqrts: float) -> float:
+        model = self.setup.model
+        if not self._operators_only:
+            return float(model.g) ** 2
+        return max(
+            abs(float(coefficient)) * (sqrts / _TEV) ** (OPERATORS[key].dimension - 4)
+            for key, coefficient in model.operators.items()
+        )
 
     def _integrals(
         self, sqrts: float, gaps: dict[int, float], fineness: int, precision: Precision
