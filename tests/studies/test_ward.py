@@ -8,6 +8,7 @@ from support import EXAMPLES, as_complex, document, error, random_case, refusal,
 import wsu2
 from wsu2.kernel import backend
 from wsu2.rules.gauges import VERTICES
+from wsu2.theory.operators import OPERATORS
 
 
 def file_of(seed, legs, sqrts=1500):
@@ -140,3 +141,37 @@ def test_the_standard_model_has_no_orderings_to_check():
     content = run("points", "W+ W- -> Z A", "--model", "sm", "--sqrts", 500).stdout
     assert document("ward", "-", stdin=content)["passed"] is True
     assert "only for a full amplitude" in refusal("ward", "-", "--primitives", stdin=content)
+
+
+ALL_OPERATORS = {key: (-1) ** number * (1 + number / 10) for number, key in enumerate(OPERATORS)}
+
+
+@pytest.mark.parametrize(
+    ("text", "helicities"),
+    [("W+ W- -> Z A", "L+L+"), ("W+ A -> W+ Z H", "L+-L0"), ("u d~ > w+ z a", "-+L+-")],
+)
+def test_the_identity_holds_with_all_operators(text, helicities):
+    checks = []
+    for coefficients in (ALL_OPERATORS, {}):
+        process = wsu2.Process(text, wsu2.Model.standard(widths="none", **coefficients))
+        checks.append(process.ward(process.random_points(2000, seed=1), helicities))
+    assert checks[0].passed
+    sizes = [max(abs(row.goldstone) for row in check.rows) for check in checks]
+    assert sizes[0] > 2 * sizes[1]  # so the operators are most of what is checked
+
+
+def test_a_field_strength_without_its_commutator_fails_it(without):
+    process = wsu2.Process("W+ W- -> W+ W- Z", wsu2.Model.standard(fT0=10))
+    point = process.random_points(2000, seed=1)[0]
+    assert process.ward(point, "++++-").passed
+    without("factors.wedge")
+    assert max(row.residual for row in process.ward(point, "++++-").rows) > 1e-3
+
+
+def test_the_table_names_the_gauge_and_leaves_out_what_chirality_forbids():
+    content = run("points", "e+ e- > z h", "--set", "cHW=1", "--sqrts", 500, "--seed", 1).stdout
+    table = " ".join(run("ward", "-", stdin=content).stdout.split())
+    assert "in the Feynman gauge" in table
+    assert table.count(" ok") == 6
+    assert "Not listed: 6 of the configurations" in table
+    assert "check the operators and the kappas apart" in refusal("ward", "-", "--kappa-v", 0.9, stdin=content)

@@ -52,8 +52,8 @@ def ward(
 ) -> None:
     """Check the Ward identity P.W~ = -i m G~ at the points of FILE.
 
-    It is checked for the unitary gauge's currents, on every vector boson; for a photon the right side is 0.
-    In the paper's model that is done for each ordering up to six legs, and otherwise for the full amplitude.
+    This tests gauge invariance, on every vector boson; for a photon the right side is 0. In the paper's model
+    that is done for each ordering up to six legs, and in the Standard Model for the full amplitude.
     A row over the tolerance is retried in higher precision. Exit 1 means that one still fails.
 
     \b

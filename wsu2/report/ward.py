@@ -79,7 +79,8 @@ def as_table(rows: Rows, count: RowCount, orders_asked: bool, every_row: bool, w
         which = "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
         if is_ordered(process):
             which = "P.W~ = -i mW G~"
-        identity = f"{which} in the unitary gauge; both sides are {_in_units(5 - legs)}"
+        gauge = "Feynman" if process.model.operators else "unitary"
+        identity = f"{which} in the {gauge} gauge; both sides are {_in_units(5 - legs)}"
         yield from facts([*setup_facts(process, sample.frame), ("identity", identity)], width)
         show = _every_row if every_row else _summary
         yield from show(chain([first], (row for _, row in waiting)), width)
@@ -110,10 +111,26 @@ def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
             f"{failed} FAILED" if failed else "ok",
         )
 
+    vanishing = 0  # chirality forbids most configurations of fermions
+
+    def lines() -> Iterator[tuple[str, ...]]:
+        nonlocal vanishing
+        for (point, helicities), members in groupby(rows, lambda row: (row.point, row.helicities)):
+            group = list(members)
+            if any(row.divergence or row.goldstone or not row.passed for row in group):
+                yield cells(point, helicities, group)
+            else:
+                vanishing += 1
+
     yield ""
     titles = ("point", "helicities", "rows", "retried", "largest residual", "result")
-    groups = groupby(rows, lambda row: (row.point, row.helicities))
-    yield from columns(titles, (cells(*key, list(group)) for key, group in groups), width)
+    yield from columns(titles, lines(), width)
+    if vanishing:
+        yield from paragraph(
+            f"Not listed: {vanishing:,} of the configurations, in which both sides are exactly 0 on every "
+            f"leg.",
+            width,
+        )
 
 
 def _complex_text(value: Number, size: Number) -> str:

@@ -1,6 +1,7 @@
 """The Ward identity P.W~ = -i m G~ of the unitary gauge's currents. For a photon it is P.W~ = 0.
 
 In the paper's model it holds for each primitive. With hypercharge or kappa_V it holds for the full amplitude.
+With operators it is checked in the Feynman gauge, since their factors need its Goldstone fields.
 """
 
 from collections.abc import Sequence
