@@ -12,7 +12,7 @@ from wsu2.methods.amplitudes import AmplitudeMethods
 from wsu2.methods.collisions import CollisionMethods
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
-from wsu2.theory.reaction import Reaction, parse_reaction, with_colors
+from wsu2.theory.reaction import parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION
 
 
@@ -42,7 +42,7 @@ class Process(AmplitudeMethods, CollisionMethods):
         convention: str | None = None,
     ) -> None:
         reaction = parse_reaction(process)
-        if model is None and needs_hypercharge(reaction):
+        if model is None and reaction.has_massless_legs:
             model = "sm"
         model = as_model(model)
         if colors is not None and model.has_photon:
@@ -86,8 +86,3 @@ class Process(AmplitudeMethods, CollisionMethods):
             points[start : start + len(piece)] = piece
             start += len(piece)
         return points
-
-
-def needs_hypercharge(reaction: Reaction) -> bool:
-    """Whether a leg is massless: a fermion or a photon, which the paper's model lacks."""
-    return any(particle.mass is None for particle in reaction.particles)

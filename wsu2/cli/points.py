@@ -47,7 +47,7 @@ def points(
       wsu2 points 'W+ W- -> W+ W- Z' --sqrts 1000 --count 1000 --seed 1 --output points.npy
     """
     choice, remarks = chosen_by(settings)
-    process = choice[0]
+    process = choice.process
     reaction = process.reaction
     energy = collision_energy(reaction, process.model, sqrts)
     if cosines and (count or seed):

@@ -11,7 +11,7 @@ from wsu2.cli import notes, options
 from wsu2.cli.evaluation import results
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
-from wsu2.files.sample import Sample, samples_of
+from wsu2.files.sample import Choice, Sample, samples_of
 from wsu2.files.settings import chosen_by
 from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import whole_number
@@ -95,7 +95,7 @@ def scan(
         processes = [start.process]
         if both_models:
             processes = [_with_self_coupling(start, on=False), _with_self_coupling(start, on=True)]
-        samples = [samples_of(points, [(process, start.symbols, "cm")])[0] for process in processes]
+        samples = [samples_of(points, [Choice(process, start.symbols, "cm")])[0] for process in processes]
         update(total=len(samples) * len(energies))
         found = [
             result._replace(point=number, sqrts=energies[result.point - 1])
@@ -139,7 +139,7 @@ def _of_process(
             "a scan of a process takes either --cos-theta or --seed, and neither --point nor --process"
         )
     choice, remarks = chosen_by(settings | {"process": text})
-    process = choice[0]
+    process = choice.process
     (energy,) = checked_energies(process, [high])
     if seed is None:
         momenta = process.points_at(energy, [cos_theta])

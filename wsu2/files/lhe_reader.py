@@ -53,7 +53,7 @@ class _Group:
         points = self.store.points(
             lambda index: f"{name}event {numbers[index]}: line {self.store.lines[index]}"
         )
-        choices = [(self.process, *choice) for choice in self.choices]
+        choices = [Choice(self.process, *choice) for choice in self.choices]
         found = samples_of(points, choices, np.array(self.chosen, np.intp), first=0)
         return [replace(sample, numbers=numbers[sample.numbers]) for sample in found]
 

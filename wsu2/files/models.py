@@ -62,9 +62,9 @@ def _takes_standard_model(layers: Sequence[Layer], reaction: Reaction) -> bool:
     """Whether no model is named, and the paper's lacks a leg. An mZ gives the paper's model a photon."""
     if any(layer.names_a_model for layer in layers):
         return False
-    if reaction.has_fermions:
-        return True
-    return "A" in reaction.names and not any("mZ" in layer.inputs for layer in layers)
+    if any("mZ" in layer.inputs for layer in layers):
+        return reaction.has_fermions
+    return reaction.has_massless_legs
 
 
 def layered_model(layers: Sequence[Layer], reaction: Reaction | None = None) -> tuple[Model, list[str]]:

@@ -84,7 +84,11 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
     start = source.start()
     if is_lhe(start):
         return read_lhe(source.lines(), name, options)
-    start = re.sub("#.*", "", start)
+    return _keyed_or_pasted(source, re.sub("#.*", "", start), name, folder, options)
+
+
+def _keyed_or_pasted(source: Source, start: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
+    """The keys in `start`, the text's beginning without its comments, tell which of the two it is."""
     words = set(_KEY.findall(start))
     keys = set(map(standard_key, words)) & set(FILE_KEYS)
     # Pasted momenta may have `Momenta:` for a title, or name their process in one.
@@ -119,5 +123,5 @@ def _bare(options: Settings, points_of: Callable[[Process], tuple[Points, list[s
         )
     model, notes = read_model(options)
     choice = read_choice(read_file_process(options, model), options)
-    points, more = points_of(choice[0])
+    points, more = points_of(choice.process)
     return PhaseSpaceFile(tuple(samples_of(points, [choice])), (*notes, *more))

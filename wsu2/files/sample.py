@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,13 @@ from wsu2.kinematics.points import Floats, Indices, Points
 from wsu2.process import Process
 from wsu2.theory.helicities import EXPLICIT, label
 
-# A process, its helicity configurations and their frame.
-Choice: TypeAlias = tuple[Process, tuple[str, ...], str]
+
+class Choice(NamedTuple):
+    """What is asked of a point."""
+
+    process: Process
+    symbols: tuple[str, ...]  # the helicity configurations
+    frame: str  # in which they are meant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +74,7 @@ def samples_of(
     if chosen is None or len(choices) == 1:
         only = choices[0]
         return [Sample(*only, points, np.arange(first, first + len(points)))]
-    process = choices[0][0]
+    process = choices[0].process
     by_choice = np.argsort(chosen, kind="stable")
     check_points(process.reaction, process.model, points)  # all at once, so that a warning comes once
     if points.vectors:

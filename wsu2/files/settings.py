@@ -176,11 +176,8 @@ def read_choice(process: Process, settings: Mapping[str, Setting]) -> Choice:
                 "explicit polarizations belong to the file's frame; give helicities, or drop the frame"
             )
     with located(settings["process"].place if "process" in settings else "the process"):
-        return (
-            process,
-            tuple(restricted(process.reaction, process.convention, each) for each in symbols),
-            frame,
-        )
+        symbols = tuple(restricted(process.reaction, process.convention, each) for each in symbols)
+    return Choice(process, symbols, frame)
 
 
 def chosen_by(options: Mapping[str, Any]) -> tuple[Choice, list[str]]:

@@ -73,6 +73,11 @@ class Reaction:
         return any(particle.is_fermion for particle in self.particles)
 
     @property
+    def has_massless_legs(self) -> bool:
+        """Whether a leg is a fermion or a photon, which the paper's model lacks."""
+        return None in self.mass_names
+
+    @property
     def is_inclusive(self) -> bool:
         """Whether some leg, such as p or j, stands for several particles."""
         return any(particle.members for particle in self.particles)
