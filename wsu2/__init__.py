@@ -1,4 +1,4 @@
-"""Tree amplitudes of the electroweak bosons, in the Standard Model and in spontaneously broken SU(2)."""
+"""Electroweak tree amplitudes, cross sections and events, in the Standard Model and in broken SU(2)."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

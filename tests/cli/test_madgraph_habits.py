@@ -35,3 +35,16 @@ def test_a_run_card_is_told_from_a_param_card(in_tmp):
 
 def test_a_process_may_start_with_a_negative_code():
     assert document("points", "-13 13 > 23 25", "--sqrts", 500)["process"] == "mu+ mu- -> Z H"
+
+
+@pytest.mark.parametrize(
+    "energies",
+    [("--sqrts", "0.5TeV", "13.6 tev"), ("--sqrts", 500, "GeV", 13.6, "TeV"), ("--sqrts=5e5MeV", "13.6TeV")],
+)
+def test_energies_may_have_units(energies):
+    results = document("waves", *energies, "Z Z", "--steps", 2)["results"]
+    assert [result["sqrts"] for result in results] == [500, 13600]
+
+
+def test_one_unit_for_two_energies_is_refused():
+    assert "both ends" in run("waves", "Z Z", "--sqrts", 1, "5TeV").stderr

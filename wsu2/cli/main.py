@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from wsu2.cli.arguments import helpful_usage_errors, with_processes_kept
+from wsu2.cli.arguments import as_click_reads_them, helpful_usage_errors
 from wsu2.cli.streams import tell
 from wsu2.errors import AccuracyWarning, InputError
 from wsu2.files.guard import guarded_run
@@ -27,12 +27,14 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for name in [cmd_name] if cmd_name in NAMES else NAMES:  # a mistyped name is compared with them all
-            self.add_command(getattr(importlib.import_module(f"wsu2.cli.{name}"), name))
+            command = getattr(importlib.import_module(f"wsu2.cli.{name}"), name)
+            command.short_help = command.help.partition("\n")[0]  # click would cut it off
+            self.add_command(command)
         return super().get_command(ctx, cmd_name)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with helpful_usage_errors():
-            return super().parse_args(ctx, with_processes_kept(args))
+            return super().parse_args(ctx, as_click_reads_them(args))
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings(), helpful_usage_errors(), guarded_run():
@@ -60,10 +62,14 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, message="wsu2 %(version)s")
 def commands() -> None:
-    """Tree amplitudes of the electroweak bosons, in the Standard Model and in broken SU(2).
+    """Electroweak tree amplitudes, cross sections and events.
+
+    The Standard Model, with any effective operators, is --model sm. A process of only W, Z and H takes the
+    paper's broken SU(2) unless that is given. Energies are in GeV.
 
     \b
-    Example:
+    Examples:
+      wsu2 xsec 'e+ e- > z h' --sqrts 250
       wsu2 points 'W+ W- -> W+ W- Z' --model sm --sqrts 1000 --seed 1 | wsu2 amp -
     """
 

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from functools import wraps
+from itertools import groupby
 from typing import Any, TypeAlias
 
 import click
@@ -132,7 +133,7 @@ precision = click.option(
     help="N is a number of decimal digits. auto starts in double, and goes higher where it must.",
 )
 seed = click.option("--seed", metavar="S", help="Fixes the random numbers.  [default: a fresh one]")
-sqrts = click.option("--sqrts", metavar="GEV", help="The centre-of-mass energy.")
+sqrts = click.option("--sqrts", metavar="GEV", help="The centre-of-mass energy; 3TeV is 3000.")
 steps = click.option(
     "--steps", metavar="N", default=_STEPS, show_default=True, help="The number of energies."
 )
@@ -171,7 +172,7 @@ energies = together(
         "ends",
         metavar="GEV [GEV]",
         multiple=True,
-        help="The centre-of-mass energy, or a range of them.",
+        help="The centre-of-mass energy, or a range of them; 3TeV is 3000.",
     ),
     click.option("--steps", metavar="N", help=f"The number of energies in a range.  [default: {_STEPS}]"),
     gathered("energies", _energies, ("ends", "steps")),
@@ -189,6 +190,12 @@ orders = together(
     ),
 )
 
+
+def _operators() -> str:
+    by_unit = groupby(OPERATORS.values(), lambda operator: operator.unit)
+    return "; ".join(f"{', '.join(each.key for each in group)} in {unit}" for unit, group in by_unit)
+
+
 _WITH_FLAGS = [parameter for parameter in PARAMETERS.values() if parameter.key not in OPERATORS]
 model = together(
     *map(_parameter, sorted(_WITH_FLAGS, key=lambda each: each.key != "name")),
@@ -197,7 +204,7 @@ model = together(
         "assignments",
         metavar="KEY=VALUE",
         multiple=True,
-        help=f"Set any key of the model. Repeatable. The operators are {', '.join(OPERATORS)}.",
+        help=f"Set any key of the model. Repeatable. The operators are {_operators()}.",
     ),
 )
 

@@ -64,7 +64,7 @@ def waves(
     \b
     Examples:
       wsu2 waves 'W+ W-' 'Z Z' 'H H' --model sm --kappa-2v 1.5 --cos-max 0.99 --sqrts 500 1e4
-      wsu2 waves --charge 1 --j 1 --model sm --sqrts 1000
+      wsu2 waves --charge all --model sm --set fT0=1 --operators-only --sqrts 1000
     """
     if names_photon(states) and settings.keys().isdisjoint(("name", "mZ")):
         settings["name"] = "sm"
