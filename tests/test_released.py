@@ -226,3 +226,9 @@ def test_a_program_of_version_1_1_replaces_a_file_that_it_has_read(name, in_tmp)
     before = wsu2.read(name)
     wsu2.write_events(name, wsu2.Process("Z Z -> Z Z", "sm").events(500, len(before) + 1, seed=1))
     assert len(wsu2.read(name)) == len(before) + 1
+
+
+@pytest.mark.parametrize(("energies", "last"), [((500,), "sqrts"), ((500, 600, "--steps", 2), "results")])
+def test_the_keys_of_a_cross_section_keep_their_places(energies, last):
+    keys = ["process", "model", "convention", "frame", "helicities", "cuts", "physical_beam_helicities", last]
+    assert list(document("xsec", "W+ W- -> H H", "--sqrts", *energies))[: len(keys)] == keys

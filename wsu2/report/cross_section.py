@@ -119,9 +119,10 @@ def _records(run: Collisions) -> Iterator[Record]:
 def as_json(run: Collisions) -> Iterator[str]:
     head = setup_record(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": run.first.cuts}
     head["physical_beam_helicities"] = run.beam_helicities.replace("P", "U")
+    tail = _beams(run.first) | {"width_scheme": head.pop("width_scheme")}
     if run.is_range:
-        return json_lines(head | _beams(run.first), _records(run))
-    return iter([json_text(head | next(_records(run)) | _beams(run.first))])
+        return json_lines(head, _records(run), lambda: tail)
+    return iter([json_text(head | next(_records(run)) | tail)])
 
 
 def as_csv(run: Collisions) -> Iterator[str]:
