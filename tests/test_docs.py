@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
 NOT_RUN = re.compile(r"venv|pip install|python benchmarks/|^dask |--scheduler|\.ci/run|^source ")
 NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
+ESTIMATE = re.compile(r"cross section = (\S+) \+- (\S+) pb")
 
 
 def blocks(page, *languages):
@@ -72,6 +73,14 @@ def require_shown(found, shown):
         assert float(value) == pytest.approx(expected, rel=1e-10, abs=1.5 * last_digit)
 
 
+def require_same_estimate(found, shown):
+    """A seed gives other points on another system, so the layout must agree, and the total within errors."""
+    value, error = map(float, ESTIMATE.search(found).groups())
+    shown_value, shown_error = map(float, ESTIMATE.search(shown).groups())
+    assert abs(value - shown_value) < 5 * math.hypot(error, shown_error)
+    require_shown(*(re.sub(rf"{NUMBER.pattern}|#", "", text) for text in (found, shown)))
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh", "console")], ids=lambda page: page.name
 )
@@ -79,7 +88,8 @@ def test_the_commands_of_a_page_in_their_order(page, shell):
     for block in blocks(page, "sh", "console"):
         if block.startswith("$ "):
             command, shown = block.removeprefix("$ ").split("\n", 1)
-            require_shown(shell(command), shown)
+            require = require_same_estimate if ESTIMATE.search(shown) else require_shown
+            require(shell(command), shown)
         else:
             for line in block.splitlines():
                 assert shell(line) or os.path.getsize(line.split()[-1])
