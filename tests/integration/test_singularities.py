@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 
 import wsu2
+from wsu2.engine.requests import helicity_symbols
 from wsu2.errors import InputError
+from wsu2.integration.beams import Beams
+from wsu2.integration.integrand import Integrand
+from wsu2.integration.models import Models
 from wsu2.integration.singularities import require_finite
+from wsu2.phase_space.cuts import FunctionCut
 
 
 def pt(p, *legs):
@@ -30,8 +35,14 @@ def no_cut(p):
 
 
 def check(text, sqrts, cut, keys):
-    setup = wsu2.Process(text, wsu2.Model.standard(**keys))
-    require_finite([setup], sqrts, lambda setup, momenta: cut(momenta), has_partons=sqrts == LHC)
+    """It stops before the integration."""
+    process = wsu2.Process(text, wsu2.Model.standard(**keys))
+    helicities = helicity_symbols(process, None, False)
+    beams = Beams(sqrts, densities=object() if sqrts == LHC else None)
+    integrand = Integrand(
+        process, helicities, "feynman", beams, (FunctionCut(cut),), (), 0.01, Models(process.model)
+    )
+    require_finite(integrand.contributions)
 
 
 LHC = 13600
@@ -75,6 +86,10 @@ DIVERGENT = [
     ("u u~ > e+ e-", LHC, lambda p: central(p, 2, 3), {}, "shat = 0"),
     ("u u~ > a a", LHC, lambda p: central(p, 2, 3), {}, "shat = 0"),
     ("u d~ > e+ ve", LHC, no_cut, NO_WIDTHS, "a W of 80"),
+    # The helicities that keep a pole: no flip along a line, and one unit of flip for a W.
+    ("e+{R} e-{L} > e+{R} e-{L}", 100, no_cut, {}, "forward photon exchange"),
+    ("e+ e- > z{T} a", 1e5, no_cut, {}, "forward fermion exchange"),
+    ("w+{+} w+{+} > w+{0} w+{+}", 1e4, no_cut, {}, "forward photon exchange"),
     ("u d~ > w+ a", LHC, lambda p: central(p, 3), {}, "soft photon"),
 ]
 FINITE = [
@@ -85,7 +100,7 @@ FINITE = [
     ("mu+ mu- > vm vm~ h", 1e4, no_cut, {}),
     ("mu+ mu- > mu+ mu- h", 1e4, no_cut, {}),
     ("e+ e- > mu- vm~ u d~", 200, no_cut, {}),
-    ("ve vm > ve vm a", 500, no_cut, {}),
+    ("ve vm > ve vm z", 500, no_cut, {}),
     ("u u~ > h u u~", LHC, no_cut, {}),
     ("u u > w+ w+ d d", LHC, no_cut, {}),
     ("u d~ > e+ ve", LHC, no_cut, {}),
@@ -104,6 +119,13 @@ FINITE = [
     (FUSION, 240, no_cut, NO_WIDTHS),
     ("e+ e- > z w+ w-", 1000, no_cut, {"mH": 300, "width_H": 8}),
     ("z ve > z ve", 110, no_cut, {}),
+    # Angular momentum along the beams, or chirality, takes these poles away.
+    ("e+{R} e-{L} > e+{L} e-{R}", 100, no_cut, {}),
+    ("e+ e- > z{0} a", 500, no_cut, {}),
+    ("e-{R} a{-} > e- a", 10, no_cut, {}),
+    ("e+{R} e-{R} > a a", 100, no_cut, {}),
+    ("w+{+} w+{+} > w+{0} w+{0}", 1000, no_cut, {}),
+    ("e+ e- > mu+ mu-{R} vm vm~", 200, lambda p: (mass(p, 2, 3) > 100) & (mass(p, 4, 5) < 80), NO_WIDTHS),
 ]
 
 

@@ -24,7 +24,7 @@ from wsu2.kinematics.sampling import checked_seed
 from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
-from wsu2.theory.helicities import is_list, label
+from wsu2.theory.helicities import is_list
 from wsu2.theory.model import Model
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
@@ -99,19 +99,7 @@ def _require_computable(integrand: Integrand) -> None:
     assert integrand.picobarns > 0
     for contribution in integrand.contributions:
         assert contribution.matrix_element.jobs
-    by_setup = {
-        setup: contribution
-        for contribution in integrand.contributions
-        for setup in integrand.models.covering(contribution.setup)
-    }
-    require_finite(
-        list(by_setup),
-        integrand.beams.sqrts,
-        lambda setup, momenta: by_setup[setup].passes(momenta),
-        has_partons=integrand.beams.are_protons,
-        has_cuts=bool(integrand.cuts),
-        is_polarized=label(integrand.helicities) != "sum",
-    )
+    require_finite(integrand.contributions)
 
 
 def chosen_seed(seed: object) -> int:

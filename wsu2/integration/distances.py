@@ -96,12 +96,17 @@ class Undeflected(Distance):
 
     beam: int
 
+    @property
+    def is_elastic(self) -> bool:
+        """Whether the other beam keeps its mass too. Only then can t reach 0."""
+        others = [mass for leg, mass in enumerate(self.masses) if leg not in (self.beam, *self.legs)]
+        return len(others) == 2 and others[0] == others[1]
+
     def __call__(self, momenta: Floats) -> Floats:
         before = momenta[:, self.beam]
         after = momenta[:, self.legs[0]]
         transfer = np.hypot(_pt(after), self.masses[self.beam] * (1 - after[:, 3] / before[:, 3]))
-        is_elastic = len(self.masses) == 4
-        energy = np.abs(before[:, 3]) if is_elastic else np.zeros(len(momenta))
+        energy = np.abs(before[:, 3]) if self.is_elastic else np.zeros(len(momenta))
         distance: Floats = transfer / self._resolution(energy)
         return distance
 
@@ -109,6 +114,7 @@ class Undeflected(Distance):
 @dataclass(frozen=True)
 class OnResonance(Distance):
     mass: float
+    mass_key: str  # its name in the model
 
     def __call__(self, momenta: Floats) -> Floats:
         return np.abs(np.sqrt(self._squared_mass(momenta)) / self.mass - 1) / NEAREST_TO_RESONANCE

@@ -1,6 +1,7 @@
 """|M|^2 of one subprocess, averaged over its beams, as an integration needs it."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,9 @@ from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Points
-from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, with_digits
+from wsu2.kinematics.vectors import Vector
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision, with_digits
 from wsu2.plans import layout
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
 from wsu2.theory.setup import Setup
@@ -103,6 +106,18 @@ class MatrixElement:
                 if not fine <= _ZERO_TEST_FALL * max(rough):
                     return False
         return True
+
+    def largest_output(self, momenta: Sequence[Vector], precision: Precision) -> Number:
+        """Of all models, terms and states of the beams, at one point whose momenta have that precision."""
+        written = [str(component) for momentum in momenta for component in momentum]
+        rounded = np.array(written, float).reshape(1, -1, 4)
+        outputs = []
+        for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
+            point = self._points(jobs[0], helicities, rounded, np.random.default_rng(0))
+            point.written = lambda index: written
+            for job in jobs:
+                outputs += run_precise(job, point, 0, precision)[0]
+        return max(map(abs, outputs))
 
     def evaluated(
         self, job: Job, points: Points, mixing: Floats | None = None

@@ -16,8 +16,8 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.space import PhaseSpace
 from wsu2.theory.setup import Setup
 
-# Which points of a subprocess pass all cuts, from their momenta in GeV in the collider's frame.
-Passes: TypeAlias = Callable[[Setup, Floats], NDArray[np.bool_]]
+# Which points pass all cuts, from their momenta in GeV in the collider's frame.
+Passes: TypeAlias = Callable[[Floats], NDArray[np.bool_]]
 
 _FIRST_POINTS = 4096
 _MOST_BATCHES = 256  # of so many points, for cuts that few pass
@@ -37,23 +37,22 @@ class _Points(NamedTuple):
 class Probe:
     """For subprocesses whose legs have the same masses."""
 
-    def __init__(self, setups: Sequence[Setup], sqrts: float, has_partons: bool, passes: Passes) -> None:
+    def __init__(self, setups: Sequence[Setup], sqrts: float, has_partons: bool) -> None:
         self._space = PhaseSpace(setups, sqrts, has_partons=has_partons)
         self._weights = self._space.options.initial
         self._has_partons = has_partons
-        self._passes = passes
         self._first = self._batch(0)
         self._verdicts: dict[Hashable, bool] = {}
 
-    def open_among(self, setup: Setup, distances: Sequence[Distance]) -> list[Distance]:
-        passing = self._passes(setup, self._first.collider)
+    def open_among(self, distances: Sequence[Distance], passes: Passes) -> list[Distance]:
+        passing = passes(self._first.collider)
         # Cuts that agree on so many points are the same cuts, and most subprocesses share theirs.
-        cuts = passing.tobytes() if passing.sum() >= _PARENTS else setup.reaction.names
+        cuts = passing.tobytes() if passing.sum() >= _PARENTS else passes
         unknown = [distance for distance in distances if (cuts, distance) not in self._verdicts]
         if unknown:
-            start = self._passing_points(setup)
+            start = self._passing_points(passes)
             for distance in unknown:
-                self._verdicts[cuts, distance] = self._arrives(setup, distance, start)
+                self._verdicts[cuts, distance] = self._arrives(passes, distance, start)
         return [distance for distance in distances if self._verdicts[cuts, distance]]
 
     def _batch(self, number: int) -> _Points:
@@ -74,19 +73,19 @@ class Probe:
         exists = np.isfinite(boosted).all(axis=(1, 2))
         return _Points(uniform[exists], momenta[exists], boosted[exists])
 
-    def _passed(self, setup: Setup, points: _Points) -> _Points:
+    def _passed(self, passes: Passes, points: _Points) -> _Points:
         if not len(points.uniform):
             return points
-        passing = self._passes(setup, points.collider)
+        passing = passes(points.collider)
         return _Points(*(each[passing] for each in points))
 
-    def _passing_points(self, setup: Setup) -> _Points:
-        found = [self._passed(setup, self._first)]
+    def _passing_points(self, passes: Passes) -> _Points:
+        found = [self._passed(passes, self._first)]
         while sum(len(each.uniform) for each in found) < _PARENTS and len(found) < _MOST_BATCHES:
-            found.append(self._passed(setup, self._batch(len(found))))
+            found.append(self._passed(passes, self._batch(len(found))))
         return _Points(*(np.concatenate(each) for each in zip(*found, strict=True)))
 
-    def _arrives(self, setup: Setup, distance: Distance, start: _Points) -> bool:
+    def _arrives(self, passes: Passes, distance: Distance, start: _Points) -> bool:
         if not len(start.uniform):
             return False
         random = np.random.default_rng(0)
@@ -105,7 +104,7 @@ class Probe:
             elif stalled == _PATIENCE:
                 break
             stalled += 1
-            children = self._passed(setup, self._points(_moved(parents[nearest], random)))
+            children = self._passed(passes, self._points(_moved(parents[nearest], random)))
             parents = np.concatenate([parents[nearest], children.uniform])
             distances = np.concatenate([distances[nearest], _measured(distance, children)])
         return False

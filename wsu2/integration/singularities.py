@@ -3,6 +3,8 @@
 Massless particles that meet at a vertex of QED give a logarithm or worse where they are collinear, and so
 does a soft photon, real or virtual, beside a charged leg. A line without a width gives 1 / x^2 where it
 reaches its pole. Other massless lines, such as a neutrino between two W, leave the integral finite.
+
+A limit is refused if the cuts let points reach it (probe.py) and |M|^2 has a residue there (residues.py).
 """
 
 import itertools
@@ -12,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError
+from wsu2.integration.contribution import Contribution
 from wsu2.integration.distances import (
     AlongBeam,
     CollinearPair,
@@ -21,7 +24,8 @@ from wsu2.integration.distances import (
     Soft,
     Undeflected,
 )
-from wsu2.integration.probe import Passes, Probe
+from wsu2.integration.probe import Probe
+from wsu2.integration.residues import has_residue
 from wsu2.phase_space.propagators import BEAMS
 from wsu2.theory.lines import lines
 from wsu2.theory.particles import Particle
@@ -39,42 +43,47 @@ class Singularity(NamedTuple):
     verdict: str = "diverges"
 
 
-def require_finite(
-    setups: Sequence[Setup],
-    sqrts: float,
-    passes: Passes,
-    has_partons: bool = False,
-    has_cuts: bool = True,
-    is_polarized: bool = False,
-) -> None:
-    """Refuse the sum of these subprocesses if the cuts leave a singularity of any of them open."""
-    by_masses: dict[tuple[float, ...], list[_Subprocess]] = defaultdict(list)
-    for setup in setups:
-        subprocess = _Subprocess(setup, sqrts, has_partons, is_polarized)
-        if subprocess.singularities:
-            by_masses[subprocess.masses].append(subprocess)
-    found: list[tuple[Setup, Singularity]] = []
+def require_finite(contributions: Sequence[Contribution]) -> None:
+    """Refuse the sum of these if the cuts leave a singularity of any of them open."""
+    by_cut: dict[str, tuple[Contribution, Singularity]] = {}
+    for contribution, singularity in _open_singularities(contributions):
+        sqrts = contribution.beams.sqrts / contribution.mW
+        if singularity.cut not in by_cut and has_residue(
+            contribution.matrix_element, singularity.distance, sqrts
+        ):
+            by_cut[singularity.cut] = contribution, singularity
+    if by_cut:
+        first, *further_cuts = by_cut
+        raise InputError(_refusal(*by_cut[first], further_cuts))
+
+
+def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple[Contribution, Singularity]]:
+    """Those that the lines allow and that the cuts let points reach."""
+    beams = contributions[0].beams
+    by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Subprocess]]] = defaultdict(list)
+    for contribution in contributions:
+        for setup in contribution.models.covering(contribution.setup):
+            subprocess = _Subprocess(setup, beams.sqrts, beams.are_protons)
+            if subprocess.singularities:
+                by_masses[subprocess.masses].append((contribution, subprocess))
     for group in by_masses.values():
-        probe = Probe([each.setup for each in group], sqrts, has_partons, passes)
-        for each in group:
-            reached = probe.open_among(
-                each.setup, [singularity.distance for singularity in each.singularities]
-            )
-            found += [(each.setup, one) for one in each.singularities if one.distance in reached]
-    if found:
-        raise InputError(_refusal(*found[0], [singularity for _, singularity in found], has_cuts))
+        probe = Probe([subprocess.setup for _, subprocess in group], beams.sqrts, beams.are_protons)
+        for contribution, subprocess in group:
+            distances = [each.distance for each in subprocess.singularities]
+            reached = probe.open_among(distances, contribution.passes)
+            yield from ((contribution, each) for each in subprocess.singularities if each.distance in reached)
 
 
-def _refusal(setup: Setup, first: Singularity, all_open: list[Singularity], has_cuts: bool) -> str:
-    why = "the cuts leave open" if has_cuts else "without cuts it includes"
+def _refusal(contribution: Contribution, first: Singularity, further_cuts: list[str]) -> str:
+    why = "the cuts leave open" if contribution.cuts else "without cuts it includes"
     ways_out = [f"close it with a cut such as --cut '{first.cut}'"]
     if first.other_way_out:
         ways_out.append(first.other_way_out)
-    message = f"the cross section of {setup.reaction} {first.verdict}: {why} {first.cause}; "
+    message = f"the cross section of {contribution.setup.reaction} {first.verdict}: {why} {first.cause}; "
     message += ", or ".join(ways_out)
-    further = dict.fromkeys(f"--cut '{each.cut}'" for each in all_open if each.cut != first.cut)
-    if further:
-        message += f"; its other singularities close with {' '.join(further)}"
+    if further_cuts:
+        options = " ".join(f"--cut '{cut}'" for cut in further_cuts)
+        message += f"; its other singularities close with {options}"
     return message
 
 
@@ -93,13 +102,12 @@ def _spoken(name: str) -> str:
 
 
 class _Subprocess:
-    def __init__(self, setup: Setup, sqrts: float, has_partons: bool, is_polarized: bool) -> None:
+    def __init__(self, setup: Setup, sqrts: float, has_partons: bool) -> None:
         self.setup = setup
         self.masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         self._mW = float(setup.model.mW)
         self._sqrts = sqrts
         self._has_partons = has_partons
-        self._is_polarized = is_polarized
         self._particles = setup.reaction.particles
         self._outgoing = tuple(range(len(BEAMS), len(self.masses)))
         self.singularities = [
@@ -192,16 +200,16 @@ class _Subprocess:
             )
 
     def _undeflected_beams(self) -> Iterator[Singularity]:
-        """With a third outgoing leg the photon stays away from q^2 = 0, but at high energy not by much."""
-        verdict = "cannot be resolved in float64"
-        if len(self._outgoing) == 2:
-            verdict = "diverges, unless helicity flips cancel it" if self._is_polarized else "diverges"
+        """Unless the scattering is elastic the photon stays away from q^2 = 0, but at high energy not by
+        much.
+        """
         for beam, leg in itertools.product(BEAMS, self._outgoing):
             if not self.masses[beam] or self._particles[beam] != self._particles[leg]:
                 continue
             if "A" in lines(self.setup, (beam, leg)):
                 distance = Undeflected((leg,), self.masses, self._mW, beam)
                 cause = "the singularity of forward photon exchange"
+                verdict = "diverges" if distance.is_elastic else "cannot be resolved in float64"
                 yield Singularity(distance, cause, f"pt({self._names(leg)}) > 10", verdict=verdict)
 
     def _resonances(self) -> Iterator[Singularity]:
@@ -222,7 +230,8 @@ class _Subprocess:
                 if _ABOVE_POLE * line.mass > (line.mass + most) / 2:
                     cut = f"m({self._names(*legs)}) < {(least + line.mass) / 2:.6g}"
                 width = f"give the {_spoken(name)} a width, with --widths and --width-{name.lower()}"
-                yield Singularity(OnResonance(legs, self.masses, self._mW, line.mass), cause, cut, width)
+                distance = OnResonance(legs, self.masses, self._mW, line.mass, str(line.particle.mass))
+                yield Singularity(distance, cause, cut, width)
 
     def _exchanged_poles(self) -> Iterator[Singularity]:
         for beam, legs in itertools.product(BEAMS, _subsets(self._outgoing, range(1, len(self._outgoing)))):
