@@ -128,6 +128,17 @@ def test_a_model_that_the_events_cannot_represent():
         reweighted(lhe(*events), vary="kappa_V=0")
 
 
+def test_a_model_that_lives_in_helicities_which_the_events_lack():
+    """cW makes W pairs of equal helicities, which the Standard Model all but forbids at high energy."""
+    events = wsu2.Process("e+ e- > w+ w-").events(3000, 1000, seed=1, polarization=(0.3, -0.8))
+    wsu2.write_events("in.lhe", events)
+    with pytest.warns(wsu2.AccuracyWarning, match=r"9\d% of cW=1 lies in helicities that these events lack"):
+        wsu2.reweight("in.lhe", "out.lhe", vary="cW=1")
+    wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7")  # which gets no warning
+    with pytest.warns(wsu2.AccuracyWarning, match="polarization: 0.3 -0.8"):
+        wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7", helicities="sum")
+
+
 def quarks(header="", spins=None, **options):
     return lhe(event(QUARKS, points(QUARKS)[0], spins, **options), header=header)
 

@@ -20,7 +20,10 @@ _POLARIZED = re.compile(
     r"""(?ix) \s*+ (?:
         helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
       | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
-      | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]                # in its run card
+      | (?P<beams>
+            polarization: (?:\ [-0-9.e]++){2} $                                # in <wsu2>
+          | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]            # in MadEvent's run card
+        )
     )"""
 )
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
@@ -42,6 +45,7 @@ class Header:
 
     card: list[tuple[int, str]] | None = None
     polarization: str = ""  # the words that show a polarized sample
+    has_chosen_helicities: bool = False  # whether that is more than a polarization of the beams
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
     has_madspin: bool = False
@@ -79,6 +83,7 @@ class Header:
             return
         if match := _POLARIZED.match(text):
             self.polarization = self.polarization or " ".join(match[0].split())
+            self.has_chosen_helicities |= not match["beams"]
         if match := _COMMAND.match(text):
             if match[1].lower() == "generate" and not self.is_in_use:  # it discards those before it
                 self.commands.clear()

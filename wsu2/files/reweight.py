@@ -21,9 +21,18 @@ from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
 from wsu2.files.lhe_sections import Position, Section, is_lhe, sections
 from wsu2.files.output import whole_output
 from wsu2.files.read import options_of
+from wsu2.files.sample import Sample
 from wsu2.files.settings import Settings
 from wsu2.files.source import Source, opened
-from wsu2.studies.reweighting import Ratios, WeightSummary, WeightSums
+from wsu2.integration.models import square_terms
+from wsu2.kinematics.points import Floats
+from wsu2.studies.reweighting import (
+    LackingHelicities,
+    Ratios,
+    WeightSummary,
+    WeightSums,
+    with_outgoing_summed,
+)
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model
 from wsu2.theory.variations import parse_expansion, parse_variations, term_names
@@ -32,6 +41,7 @@ _EVENTS_AT_ONCE = 8192
 _WEIGHTS_AT_ONCE = 1 << 21
 _LINES_AT_ONCE = 1 << 17
 _LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
+_COMPARED_EVENTS = 5000  # the first ones, whose helicities are also summed
 _LONGEST_PREFIX = 100
 
 
@@ -186,6 +196,10 @@ class _Run:
         self._require_free(list(self._header.weight_ids))
         self._ratios = Ratios(central, variations, expansion, self._threads)
         self._sums = WeightSums(len(self._ids))
+        self._lacking = LackingHelicities(len(self._ids))
+        self._is_square = np.array(
+            [*(True for _ in variations), *(term in square_terms(expansion) for term in terms)]
+        )
         self._form = weights_form(self._ids)
         self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
         meanings = [f"the model with {each.id}" for each in variations]
@@ -217,10 +231,11 @@ class _Run:
         weights = np.empty((len(own), len(self._ids)))
         with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
             for sample in self._reader.take_samples():
-                ratios = self._ratios.at(sample.process, sample.symbols[0], sample.frame, sample.points)
-                weights[sample.numbers - first_number] = ratios
+                rows = sample.numbers - first_number
+                weights[rows] = self._weights(sample, sample.symbols[0], own[rows])
+                if first_number <= _COMPARED_EVENTS and not self._header.has_chosen_helicities:
+                    self._compare_with_sum(sample, own[rows], weights[rows])
         self._pass_on(caught or [])
-        weights *= own[:, np.newaxis]
         overflowing = np.flatnonzero(~np.isfinite(weights).all(axis=1))
         if len(overflowing):
             raise InputError(f"event {first_number + overflowing[0]}: a weight is too large for float64")
@@ -229,6 +244,14 @@ class _Run:
             text = self._form % tuple(row.tolist())
             self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))
         self._waiting.clear()
+
+    def _weights(self, sample: Sample, helicities: str, own: Floats) -> Floats:
+        return own[:, np.newaxis] * self._ratios.at(sample.process, helicities, sample.frame, sample.points)
+
+    def _compare_with_sum(self, sample: Sample, own: Floats, weights: Floats) -> None:
+        summed = with_outgoing_summed(sample.process.reaction, sample.symbols[0])
+        is_same = summed == sample.symbols[0]
+        self._lacking.add(weights, weights if is_same else self._weights(sample, summed, own))
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Of the warnings on accuracy, only the first of the file."""
@@ -242,15 +265,8 @@ class _Run:
     def result(self) -> Reweighted:
         reader = self._reader
         summaries = self._sums.summaries(self._ids, self._header.cross_section_pb)
-        least = _LEAST_EFFECTIVE_SHARE * self._sums.effective_events
-        poor = [each for each in summaries[: len(self._variation_ids)] if each.effective_events < least]
-        if poor:
-            worst = min(poor, key=lambda each: each.effective_events)
-            others = f" (the worst of {len(poor):,} variations)" if len(poor) > 1 else ""
-            warn(
-                f"the {reader.count:,} events count as only {worst.effective_events:.3g} effective ones for "
-                f"{worst.id}{others}, so they cannot represent it; generate events in a model nearer to it"
-            )
+        self._warn_of_uneven_weights(summaries)
+        self._warn_of_lacking_helicities()
         if reader.with_helicities < reader.count and self._header.polarization:
             warn(
                 f"this sample is polarized (its header has {quoted(self._header.polarization)}), "
@@ -259,6 +275,30 @@ class _Run:
         assert reader.model is not None
         notes = dict.fromkeys([*self._notes, self._helicity_note()])
         return Reweighted(reader.count, reader.model, {each.id: each for each in summaries}, tuple(notes))
+
+    def _warn_of_uneven_weights(self, summaries: tuple[WeightSummary, ...]) -> None:
+        least = _LEAST_EFFECTIVE_SHARE * self._sums.effective_events
+        poor = [each for each in summaries[: len(self._variation_ids)] if each.effective_events < least]
+        if poor:
+            worst = min(poor, key=lambda each: each.effective_events)
+            others = f" (the worst of {len(poor):,} variations)" if len(poor) > 1 else ""
+            warn(
+                f"the {self._reader.count:,} events count as only {worst.effective_events:.3g} effective "
+                f"ones "
+                f"for {worst.id}{others}, so they cannot represent it; generate events in a model nearer "
+                f"to it"
+            )
+
+    def _warn_of_lacking_helicities(self) -> None:
+        shares = np.where(self._is_square, self._lacking.shares, 0)
+        if lacking := np.count_nonzero(shares):
+            others = f" (the worst of {lacking:,} weights)" if lacking > 1 else ""
+            warn(
+                f"about {shares.max():.0%} of {self._ids[shares.argmax()]}{others} lies in helicities that "
+                f"these "
+                "events lack, so its weights add up to too little; give --helicities sum, unless the sample "
+                "is meant to be polarized"
+            )
 
     def _helicity_note(self) -> str:
         used = self._reader.with_helicities

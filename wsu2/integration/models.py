@@ -14,6 +14,11 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.variations import Variation, term_names
 
 
+def square_terms(expansion: tuple[str, ...]) -> set[str]:
+    """The terms that are no interferences."""
+    return {"1", *(f"{key}*{key}" for key in expansion)}
+
+
 @dataclass(frozen=True, eq=False)
 class Models:
     """The columns are the central model, its variations, and the terms of its expansion."""
@@ -39,7 +44,7 @@ class Models:
     @cached_property
     def is_square(self) -> NDArray[np.bool_]:
         """For each column, whether it is a square. The others are interferences, which may vanish."""
-        squares = {"1", *(f"{key}*{key}" for key in self.expansion)}
+        squares = square_terms(self.expansion)
         return np.array([*(True for _ in self.whole), *(term in squares for term in self.terms)])
 
     @cached_property
