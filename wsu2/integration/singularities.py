@@ -122,7 +122,9 @@ class _Subprocess:
 
     def _names(self, *legs: int) -> str:
         """As a cut writes them."""
-        return ",".join("j" if self._particles[leg].is_quark else self._particles[leg].name for leg in legs)
+        names = ["j" if particle.is_quark else particle.name for particle in self._particles]
+        outgoing = names[len(BEAMS) :]
+        return ",".join(sorted((names[leg] for leg in legs), key=outgoing.index))
 
     def _threshold(self, legs: Sequence[int]) -> float:
         return sum(self.masses[leg] for leg in legs)
