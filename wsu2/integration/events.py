@@ -23,6 +23,7 @@ from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.tally import Tally, Task
 from wsu2.integration.workers import Stopped, Workers
 from wsu2.kinematics.points import Floats
+from wsu2.theory.helicities import is_sum
 from wsu2.theory.setup import Setup, zero_reason
 
 _REPEATED_SHARE = 0.001  # of the events, as far as the integration can tell
@@ -52,8 +53,8 @@ class Events:
     assumed maximum.
 
     `weights` maps the id of each variation, and each term of an expansion, to the events' weights in pb,
-    which
-    average to its cross section.
+    which average to its cross section. They are for sums over helicities, so they do not go with
+    `helicities`.
     """
 
     momenta: Floats
@@ -156,6 +157,16 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
         yield _Kept(records, is_repeat)
 
 
+def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
+    """A ratio for one configuration would miss all helicities that the central model does not make."""
+    legs = zip(integrand.setup.reaction.particles, integrand.helicities, strict=True)
+    if integrand.models.ids and any(particle.is_vector and is_sum(symbol) for particle, symbol in legs):
+        yield (
+            "the further weights are for sums over helicities, so they are wrong for distributions that use "
+            "the events' spins; wsu2 reweight gives weights for each event's own helicities"
+        )
+
+
 def _events(integrand: Integrand, total: CrossSection, kept: _Kept) -> Events:
     densities = integrand.beams.densities
     return Events(
@@ -172,7 +183,7 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Kept) -> Events:
         pdf=total.pdf,
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
-        notes=total.notes,
+        notes=(*total.notes, *_notes_on_weights(integrand)),
         weights=dict(zip(integrand.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)),
     )
 
