@@ -4,6 +4,7 @@ import itertools
 import json
 import logging
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -16,6 +17,7 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
+import toy_densities
 from support import COMMAND, document, refusal, run, run_apart
 
 import wsu2
@@ -185,6 +187,22 @@ def test_events_with_a_function_cut_are_those_on_threads(cluster):
     assert np.array_equal(there.momenta, here.momenta)
     assert np.array_equal(there.helicities, here.helicities)
     assert (there.momenta[:, 4, 3] > 0).all()
+
+
+def test_protons_and_many_models_need_no_files_on_the_workers(cluster, tmp_path):
+    process = wsu2.Process("p p > w+ w-")
+    folder = toy_densities.write_set(tmp_path)
+    keywords = {"pdf": folder, "scale": 90, "seed": 1, "rel_error": 0.05, "vary": "g=0.7", "expand": "cW"}
+    here = process.cross_section(1000, **keywords)
+
+    def remove_files(so_far):
+        """The client computes the first round, so this is before any task is sent."""
+        shutil.rmtree(folder, ignore_errors=True)
+
+    there = process.cross_section(1000, scheduler=cluster.address, progress=remove_files, **keywords)
+    assert not folder.exists()
+    assert there == here
+    assert there.expansion["cW*cW"].cross_section_pb > 0
 
 
 def test_the_tasks_of_a_worker_that_dies_are_repeated(cluster):

@@ -38,6 +38,19 @@ def test_the_dependence_on_kappa_2v_is_a_parabola():
     assert at_3 > 2 * at_2
 
 
+def test_higgs_pairs_from_muons_are_a_parabola_in_kappa_2v():
+    """Three models of one run fix it, and a run of its own lies on it."""
+    text = "mu+ mu- > vm vm~ h h"
+    found = wsu2.Process(text).cross_section(3000, vary=[{"kappa_2V": [0, 2, 0.5]}], rel_error=0.02, seed=1)
+    at_0, at_2, at_half = (each.cross_section_pb for each in found.variations)
+    parabola = np.poly1d(np.polyfit([0, 1, 2], [at_0, found.cross_section_pb, at_2], deg=2))
+    assert parabola(0.5) == pytest.approx(at_half, rel=1e-6)
+    direct = wsu2.Process(text, wsu2.Model.standard(kappa_2V=-1)).cross_section(3000, rel_error=0.02, seed=2)
+    error = np.hypot(direct.error_pb, 3 * found.variations[0].error_pb)
+    assert abs(direct.cross_section_pb - parabola(-1)) < 4 * error
+    assert min(at_0, at_2) > 5 * found.cross_section_pb  # only the Standard Model cancels the growth
+
+
 def test_the_table_the_csv_and_the_plot_hold_each_model(in_tmp):
     options = ("xsec", PAIR, "--model", "sm", "--vary", "kappa_3=0,5", "--seed", 1, "--sqrts", 500)
     histogram = ("--histogram", "pt(H)", 0, 200, 2)
@@ -57,6 +70,7 @@ def test_pylhe_reads_the_weights(in_tmp):
     wsu2.write_events("a.lhe", events)
     weights = [event.weights["kappa_3=2"] for event in pylhe.LHEFile.fromfile("a.lhe").events]
     np.testing.assert_allclose(weights, events.cross_section_pb * ratios, rtol=1e-8)
+    assert "for sums over helicities" in events.notes[0]
 
 
 def test_events_that_cannot_represent_a_model_say_so():
@@ -70,7 +84,7 @@ def test_the_terms_add_up_to_a_variation_and_to_its_own_run():
     one, linear, square = (found.expansion[term].cross_section_pb for term in ("1", "fT0", "fT0*fT0"))
     (variation,) = found.variations
     assert one + 300 * linear + 300**2 * square == pytest.approx(variation.cross_section_pb, rel=1e-9)
-    assert variation.cross_section_pb > 2 * found.cross_section_pb
+    assert variation.cross_section_pb > 100 * found.cross_section_pb
     alone = wsu2.Process(str(process), wsu2.Model.standard(fT0=300))
     direct = alone.cross_section(1000, rel_error=0.02, seed=2)
     error = np.hypot(direct.error_pb, variation.error_pb)
