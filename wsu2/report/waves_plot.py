@@ -41,6 +41,7 @@ def _draw_coefficients(axes: "Axes", waves: PartialWaves) -> None:
         axes.set(ylim=(0.1, 10), yticks=[])
         axes.text(0.5, 0.5, "these waves set no limit", ha="center", transform=axes.transAxes)
     axes.sharex(axes.figure.axes[0])
+    unit = re.sub(r"\^(.*)", r"$^{\1}$", unit)
     axes.set(ylabel=f"largest unitary |{name}|" + (f"  [{unit}]" if unit else ""))
 
 
