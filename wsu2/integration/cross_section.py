@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from wsu2 import limits
 from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ExactZero, Step, integrate
 from wsu2.integration.beams import beams_for
@@ -70,7 +71,11 @@ def integrand_for(
         binnings=parse_histograms(setup.reaction, histograms),
         rel_error=float(positive_number("the relative error", rel_error, 1e-9, 1)),
         beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
-        models=Models(setup.model, parse_variations(setup.model, vary), parse_expansion(setup.model, expand)),
+        models=Models(
+            setup.model,
+            parse_variations(setup.model, vary, limits.CROSS_SECTION_VARIATIONS),
+            parse_expansion(setup.model, expand),
+        ),
     )
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
