@@ -45,6 +45,7 @@ def test_names_and_units(saved, blocks, expected):
         ("Block anoinputs\n 12 1e-12\n", "has no name"),
         ("Block SMEFT\n 2 1 # cW\n", "SMEFTcutoff"),
         ("Block SMEFT\n 2 1 # cW\nBlock SMEFTcutoff\n 1 1\n", "1000 for 1 TeV"),
+        (f"Block SMEFT\n 2 1 # cW\n{CUTOFF}Block SMEFTcutoff\n 1 1e3\n", "Lambda differs"),
         ("Block other\n 2 1 # cW\n", "no such coupling"),
     ],
 )
@@ -57,6 +58,23 @@ def test_slips_of_units(saved):
     assert "slip of units" in read_card(saved(CARD + "Block aqgc\n 13 0.5 # FT0\n")).notes[0]
     _, notes = chosen_by({"process": "Z Z -> Z Z", "name": "sm", "fT0": "5e-13"})
     assert "give 0.5" in notes[0]
+    _, notes = chosen_by({"process": "Z Z -> Z Z", "name": "sm", "cW": "2e-6", "cHW": "0.001"})
+    assert len(notes) == 1
+    assert "for 2e-06 GeV^-2, give 2" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ("anoinputs\n 15 1e-12 # FT3", "no vertices"),
+        ("anoinputs\n 8 1e-12 # FM5", "half of that"),
+        ("anoinputs\n 3 0 # FS2\n 9 1e-12 # FM5", None),
+        ("aqgc\n 16 1e-12 # FT3", None),
+    ],
+)
+def test_notes_where_ebolis_models_differ(saved, entries, words):
+    notes = read_card(saved(f"{CARD}Block {entries}\n")).notes
+    assert [words in note for note in notes] == ([True] if words else [])
 
 
 def test_an_own_card_keeps_widths_and_operators(saved):

@@ -8,6 +8,7 @@ import pytest
 from support import document, run
 
 import wsu2
+from wsu2.report.waves_plot import _draw_coefficients
 from wsu2.studies.unitarity import unitarity_limit
 from wsu2.studies.wave_blocks import WaveBlock
 from wsu2.studies.wave_states import named_states
@@ -116,3 +117,33 @@ def test_only_longitudinal_states_are_called_so_and_get_a_note():
 
 def test_an_energy_in_tev_gets_a_note():
     assert "3 GeV is not above the threshold of W+ W+" in run("waves", "W+ W+", "--sqrts", 3).stderr
+
+
+def test_the_limit_of_a_model_is_that_of_j_1_where_that_comes_first():
+    mixed = model(fS0=1, fS2=-1)
+    limit = unitarity_limit(mixed)
+    scalar, vector = (
+        abs(wsu2.partial_waves(None, limit, mixed, j, charge="all", operators_only=True).eigenvalues[0])
+        for j in (0, 1)
+    )
+    assert scalar < 0.45
+    assert vector == pytest.approx(0.5, rel=1e-3)
+
+
+def test_the_unitary_range_of_a_coefficient_does_not_depend_on_its_value():
+    options = ("waves", "W+ W+", "--model", "sm", "--cos-max", 0.9, "--sqrts", 1500)
+    first, second = (
+        list(map(float, document(*options, "--set", f"fS1={value}")["results"][0]["unitary_coefficients"]))
+        for value in (1, -3)
+    )
+    assert first[0] != pytest.approx(-first[1], rel=1e-3)
+    assert second == pytest.approx(first, rel=1e-7)
+
+
+def test_the_plot_has_the_largest_size_for_each_sign():
+    axes = pytest.importorskip("matplotlib.figure").Figure().subplots(2)[1]
+    waves = wsu2.partial_waves("W+ W+", [1000, 2000], model(fS1=1), cos_max=0.9)
+    _draw_coefficients(axes, waves)
+    sizes = {line.get_label(): line.get_ydata() for line in axes.lines}
+    np.testing.assert_array_equal(sizes["fS1 < 0"], -waves.unitary_factors[:, 0])
+    np.testing.assert_array_equal(sizes["fS1 > 0"], waves.unitary_factors[:, 1])

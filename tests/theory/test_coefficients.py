@@ -4,6 +4,7 @@ import pytest
 from support import EXAMPLES, document, refusal, run
 
 import wsu2
+from wsu2.theory.model import rescaled
 
 FILE = EXAMPLES / "sm_ww_to_zz.yaml"
 COLLISION = ("W+ W- -> Z Z", "--model", "sm", "--sqrts", 500, "--rel-error", 0.1)
@@ -40,3 +41,13 @@ def test_an_absent_operator_may_be_zero():
 @pytest.mark.parametrize("command", [("xsec",), ("events", "--count", 1)])
 def test_a_variation_in_gev_gets_a_note(command):
     assert "for 2e-12 GeV^-4, give 2" in run(*command, *COLLISION, "--vary", "fT0=2e-12").stderr
+
+
+def test_a_rescaled_model_has_the_same_physics():
+    """Cross sections are integrated in it. Four legs have a dimensionless M, which goes like g^2."""
+    model = wsu2.Model.standard(fS0=3, fM1=-2, fT0=1, cW=0.5, cHW=0.7, cH=4, cHbox=-1)
+    for text in ("W+ W- -> Z Z", "Z Z -> H H"):
+        process = wsu2.Process(text, model)
+        point = process.points_at(1500, 0.3)
+        scaled = wsu2.Process(text, rescaled(model, 100.0)).squared(point / 100)
+        assert scaled * model.g**4 == pytest.approx(process.squared(point), rel=1e-10)

@@ -34,6 +34,7 @@ def test_a_variation_changes_the_central_model():
         ("mH=130", "is a mass"),
         ("GF=1.2e-5 alpha=1/130", "changes the mass mW"),
         ("cHDD=1", "does not have the operator 'cHDD'"),
+        ("width_Z=0", "to or from 0"),
         ("fT0", "is written as"),
         ("fT0=1 2", "fT0"),
         ("fT0=1 fT0=2", "given twice"),
