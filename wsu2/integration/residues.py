@@ -87,7 +87,7 @@ class _Point:
         else:
             sqrts = mass
             outgoing = dict(self._decays(legs, (mass, 0, 0, 0), mass))
-        beams = _back_to_back(sqrts, *self._masses[: len(BEAMS)], direction=(0, 0, 1))
+        beams = _back_to_back(sqrts, self._masses[0], self._masses[1], direction=(0, 0, 1))
         return [*beams, *(outgoing[leg] for leg in sorted(outgoing))]
 
     def _generic(self) -> Number:
