@@ -22,8 +22,8 @@ from measure import charged, fastest, table
 import wsu2
 from wsu2.integration.adaptive import tasks
 from wsu2.integration.cluster import on_cluster
-from wsu2.integration.cross_section import integrand_for
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.request import integrand_for
 from wsu2.integration.tally import Tally, Task, tally
 
 TASKS = 400

@@ -22,7 +22,7 @@ from support import COMMAND, document, refusal, run, run_apart
 
 import wsu2
 from wsu2.integration import cluster as cluster_module
-from wsu2.integration.cross_section import integrand_for
+from wsu2.integration.request import integrand_for
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -9,7 +9,7 @@ from support import document, reference, refusal, run
 
 import wsu2
 from wsu2.integration import integrand, matrix_element
-from wsu2.integration.cross_section import integrand_for
+from wsu2.integration.request import integrand_for
 from wsu2.phase_space.options import Options
 
 ELASTIC, THREE = wsu2.Process("W+ W- -> W+ W-"), wsu2.Process("W+ W- -> W+ W- Z")

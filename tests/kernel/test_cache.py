@@ -15,7 +15,7 @@ import wsu2
 from wsu2.compiler import cache
 from wsu2.compiler import llvm as compiler
 from wsu2.engine.job import Job
-from wsu2.integration.cross_section import integrand_for
+from wsu2.integration.request import integrand_for
 from wsu2.kernel import backend
 from wsu2.rules.gauges import GAUGES
 

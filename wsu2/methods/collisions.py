@@ -54,7 +54,8 @@ class CollisionMethods(Setup):
         `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators in which
         the result is expanded. They all share the same points.
         """
-        from wsu2.integration.cross_section import chosen_seed, cross_section, integrand_for
+        from wsu2.integration.cross_section import chosen_seed, cross_section
+        from wsu2.integration.request import integrand_for
 
         integrand = integrand_for(
             self,
@@ -99,7 +100,8 @@ class CollisionMethods(Setup):
         The cross section is found first, with the same keywords as in `cross_section`.
         """
         from wsu2.integration import events
-        from wsu2.integration.cross_section import chosen_seed, integrand_for
+        from wsu2.integration.cross_section import chosen_seed
+        from wsu2.integration.request import integrand_for
 
         integrand = integrand_for(
             self,

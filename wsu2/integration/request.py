@@ -1,0 +1,86 @@
+"""From what a user asks for to an integrand, with every refusal that needs no integration."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from wsu2 import limits
+from wsu2.errors import InputError, quoted
+from wsu2.integration.beams import beams_for
+from wsu2.integration.collision import checked_energy
+from wsu2.integration.integrand import Integrand
+from wsu2.integration.models import Models
+from wsu2.integration.singularities import require_finite
+from wsu2.integration.unitarity import unitarity_of
+from wsu2.numerics.numerals import positive_number
+from wsu2.phase_space.cuts import TextCut, parse_cuts
+from wsu2.phase_space.histograms import parse_histograms
+from wsu2.theory.helicities import is_list
+from wsu2.theory.model import Model
+from wsu2.theory.setup import Setup
+from wsu2.theory.variations import parse_expansion, parse_variations
+
+
+def integrand_for(
+    setup: Setup,
+    helicities: str,
+    gauge: str,
+    sqrts: object,
+    cuts: Any,
+    histograms: Any,
+    rel_error: object,
+    *,
+    polarization: object = None,
+    pdf: object = None,
+    scale: object = None,
+    vary: object = None,
+    expand: object = None,
+    unitarity_limit: Callable[[Model], float | None] | None = None,
+) -> Integrand:
+    if is_list(helicities):
+        raise InputError(
+            "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
+        )
+    energy = checked_energy(setup, helicities, sqrts)
+    integrand = Integrand(
+        setup=Setup(setup.reaction, setup.model, setup.convention),
+        helicities=helicities,
+        gauge=gauge,
+        cuts=parse_cuts(setup.reaction, cuts),
+        binnings=parse_histograms(setup.reaction, histograms),
+        rel_error=float(positive_number("the relative error", rel_error, 1e-9, 1)),
+        beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
+        models=Models(
+            setup.model,
+            parse_variations(setup.model, vary, limits.CROSS_SECTION_VARIATIONS),
+            parse_expansion(setup.model, expand),
+        ),
+    )
+    if setup.reaction.is_inclusive:
+        _require_subprocesses(integrand)
+    if integrand.contributions:
+        _require_computable(integrand)
+    if unitarity_limit is None:
+        return integrand
+    unitarity = unitarity_of(setup.reaction, integrand.models, unitarity_limit)
+    return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
+
+
+def _require_subprocesses(integrand: Integrand) -> None:
+    """There must be some, and each cut and histogram must apply to one of them."""
+    reaction = integrand.setup.reaction
+    if not integrand.subprocesses:
+        hint = "; p and j stand for quarks, and hold no gluon" if {"p", "j"} & set(reaction.names) else ""
+        raise InputError(f"no subprocess of {reaction} has an electroweak tree diagram{hint}")
+    observables = [cut.observable for cut in integrand.cuts if isinstance(cut, TextCut)]
+    observables += [binning.observable for binning in integrand.binnings]
+    for observable in observables:
+        if not any(observable.of(each.reaction).combinations for each in integrand.subprocesses):
+            raise InputError(f"no subprocess of {reaction} has the legs of {quoted(observable.text)}")
+
+
+def _require_computable(integrand: Integrand) -> None:
+    assert integrand.picobarns > 0
+    for contribution in integrand.contributions:
+        assert contribution.matrix_element.jobs
+    require_finite(integrand.contributions)
