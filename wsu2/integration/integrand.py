@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.errors import InputError
 from wsu2.integration.beams import Beams
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.models import Models
@@ -52,12 +51,7 @@ class Integrand:
         model = self.setup.model
         with np.errstate(all="ignore"):
             coupling = np.float64(model.g) ** (self.setup.reaction.size - 2)
-            unit = PB_PER_INVERSE_GEV2 * (coupling / float(model.mW)) ** 2
-        if not 1e-200 < unit < 1e200:
-            raise InputError(
-                "float64 cannot hold this cross section; take g nearer to 1, and scale the result"
-            )
-        return float(unit)
+            return float(PB_PER_INVERSE_GEV2 * (coupling / float(model.mW)) ** 2)
 
     @cached_property
     def contributions(self) -> list[Contribution]:

@@ -47,6 +47,10 @@ class MatrixElement:
             for _, helicities in self.states
         ]
 
+    def require_feasible(self) -> None:
+        """A job refuses what is beyond the limits when it is made."""
+        _ = self.jobs
+
     @property
     def seconds(self) -> float:
         """A rough time for one point."""

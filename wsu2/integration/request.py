@@ -20,6 +20,8 @@ from wsu2.theory.model import Model
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
 
+_LEAST_UNIT = 1e-200  # in pb, of a weight
+
 
 def integrand_for(
     setup: Setup,
@@ -80,7 +82,8 @@ def _require_subprocesses(integrand: Integrand) -> None:
 
 
 def _require_computable(integrand: Integrand) -> None:
-    assert integrand.picobarns > 0
+    if not _LEAST_UNIT < integrand.picobarns < 1 / _LEAST_UNIT:
+        raise InputError("float64 cannot hold this cross section; take g nearer to 1, and scale the result")
     for contribution in integrand.contributions:
-        assert contribution.matrix_element.jobs
+        contribution.matrix_element.require_feasible()
     require_finite(integrand.contributions)
