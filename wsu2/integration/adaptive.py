@@ -72,12 +72,12 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: S
 def _adapted(integrand: Integrand, sampling: Sampling, found: Tally) -> Sampling:
     """Each contribution, and each of its options, moves towards its share of the sum and of the variance."""
     weights = tuple(
-        contribution.space.options.adapted(own, *part.by_option) if part.guide[0] else own
-        for contribution, own, part in zip(
-            integrand.contributions, sampling.weights, found.parts, strict=True
+        contribution.space.options.adapted(own, *guide.by_option) if guide.total[0] else own
+        for contribution, own, guide in zip(
+            integrand.contributions, sampling.weights, found.guides, strict=True
         )
     )
-    sums, squares = np.array([part.guide for part in found.parts]).T
+    sums, squares = np.array([guide.total for guide in found.guides]).T
     spreads = np.sqrt(squares * sampling.shares)
     shares = sampling.shares
     if spreads.any():
@@ -93,7 +93,7 @@ def _held(integrand: Integrand, found: Tally) -> NDArray[np.bool_]:
     """The columns that guide the sampling and must meet the error: the squares that do not vanish."""
     totals = found.totals
     is_positive = integrand.models.is_square & (totals > 0)
-    is_sound = is_positive & (found.sum_of("rounding") < _MERE_ROUNDING * totals)
+    is_sound = is_positive & (found.sums.rounding < _MERE_ROUNDING * totals)
     return np.asarray(is_sound if is_sound.any() else is_positive)
 
 
@@ -103,12 +103,12 @@ def _rounding(integrand: Integrand, found: Tally) -> Floats:
     sqrts = integrand.beams.sqrts
     kinetic = sqrts - reaction.threshold(integrand.setup.model)
     of_volume = 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic
-    return np.asarray(found.sum_of("rounding") + np.abs(found.totals) * of_volume)
+    return np.asarray(found.sums.rounding + np.abs(found.totals) * of_volume)
 
 
 def _errors(integrand: Integrand, found: Tally) -> Floats:
     """Of each model's sum."""
-    return np.hypot(np.sqrt(found.sum_of("variances")[:, 0]), _rounding(integrand, found))
+    return np.hypot(np.sqrt(found.sums.variances[:, 0]), _rounding(integrand, found))
 
 
 def _still_needed(integrand: Integrand, found: Tally) -> float:
@@ -194,14 +194,14 @@ def integrate(
 
 
 def _is_zero(integrand: Integrand, found: Tally) -> bool:
-    looks_zero = (found.sum_of("rounding") >= _MERE_ROUNDING * np.abs(found.totals)).all()
+    looks_zero = (found.sums.rounding >= _MERE_ROUNDING * np.abs(found.totals)).all()
     return bool(looks_zero) and all(each.vanishes() for each in integrand.contributions)
 
 
 def _require_phase_space(integrand: Integrand, found: Tally) -> None:
     if found.accepted or found.points < limits.CUT_TRIALS:
         return
-    closed = [cut for cut, passed in zip(integrand.cuts, found.sum_of("passed"), strict=True) if not passed]
+    closed = [cut for cut, passed in zip(integrand.cuts, found.sums.passed, strict=True) if not passed]
     which = f"the cut {quoted(closed[0].text)} leaves" if closed else "together the cuts leave"
     raise InputError(
         f"at sqrt(s) = {integrand.beams.sqrts:.10g} GeV {which} no phase space, or too little to find: "
@@ -215,7 +215,7 @@ def _require_little_rounding(integrand: Integrand, found: Tally, share_of_error:
     shares = _rounding(integrand, found)[held] / totals[held]
     if not (shares > share_of_error * integrand.rel_error).any():
         return
-    is_from_amplitudes = (found.sum_of("rounding")[held] / totals[held]).max() > shares.max() / 2
+    is_from_amplitudes = (found.sums.rounding[held] / totals[held]).max() > shares.max() / 2
     if integrand.gauge == "unitary" and is_from_amplitudes:
         mend = "use the Feynman gauge"
     else:

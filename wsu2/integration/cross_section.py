@@ -87,7 +87,7 @@ def _check_densities(integrand: Integrand, found: Tally) -> None:
     total = found.totals[0]
     if densities is None or not total:
         return
-    outside = found.sum_of("outside_grid") / total
+    outside = found.sums.outside_grid / total
     where = (
         f"{100 * outside:.2g}% of the cross section lies outside the grid of {quoted(densities.name)}, "
         f"which has {densities.reach}"
@@ -96,7 +96,7 @@ def _check_densities(integrand: Integrand, found: Tally) -> None:
         raise InputError(f"{where}; change the cuts, the scale or the set; {WHERE_FROM}")
     if outside > _NEGLIGIBLE * integrand.rel_error:
         warn(f"{where}; the densities at its edge were used there")
-    negative = found.sum_of("negative") / total
+    negative = found.sums.negative / total
     if negative > _NEGLIGIBLE * integrand.rel_error:
         warn(
             f"negative densities of {quoted(densities.name)} were taken as 0, which moves the cross section "

@@ -95,8 +95,8 @@ def _histograms(integrand: Integrand, step: Step | None, model: int) -> dict[str
         values = variances = np.zeros(1 + sum(binning.size for binning in integrand.binnings))
     else:
         unit = integrand.picobarns / step.tally.points
-        values = step.tally.sum_of("values")[model] * unit
-        variances = step.tally.sum_of("variances")[model] * unit * unit
+        values = step.tally.sums.values[model] * unit
+        variances = step.tally.sums.variances[model] * unit * unit
     histograms = {}
     start = 1  # after the total
     for binning in integrand.binnings:
@@ -129,7 +129,7 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
     if step is None:
         return {}
     unit = integrand.picobarns / step.tally.points
-    sums, variances = np.concatenate([part.by_subprocess for part in step.tally.parts], axis=1)
+    sums, variances = step.tally.by_subprocess
     return {
         str(integrand.subprocesses[at].reaction): replace(
             total, cross_section_pb=float(sums[at] * unit), error_pb=math.sqrt(variances[at]) * unit
@@ -149,4 +149,4 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
             "write QCD=0 after the process to say that this is meant"
         )
     if integrand.unitarity is not None and step is not None:
-        yield from integrand.unitarity.notes(integrand.models, step.tally.sum_of("values"))
+        yield from integrand.unitarity.notes(integrand.models, step.tally.sums.values)

@@ -30,7 +30,7 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Sums:
-    """Over the points of one contribution. An array with a row for each model starts with the central one."""
+    """Over some points. An array with a row for each model starts with the central one."""
 
     accepted: int
     passed: Floats  # how many points pass each cut
@@ -38,9 +38,6 @@ class Sums:
     variances: Floats
     squares: Floats  # of each model's weights
     rounding: Floats
-    by_subprocess: Floats  # the central sums, and their variances
-    guide: Floats  # the weights that guide the sampling, and their squares
-    by_option: Floats  # the same two, by the options that made the points
     outside_grid: float
     negative: float
 
@@ -49,32 +46,46 @@ class Sums:
 
 
 @dataclass(frozen=True)
+class Guide:
+    """What adapts the sampling of one contribution: its points' largest weight in any model."""
+
+    total: Floats  # their sum, and that of their squares
+    by_option: Floats  # the same two, by the options that made the points
+
+    def __add__(self, other: "Guide") -> "Guide":
+        return Guide(self.total + other.total, self.by_option + other.by_option)
+
+
+@dataclass(frozen=True)
 class Tally:
     points: int
-    parts: tuple[Sums, ...]  # for each contribution
+    sums: Sums
+    by_subprocess: Floats  # the central sums, and their variances
+    guides: tuple[Guide, ...]  # for each contribution
     largest: Floats  # of the central weights, rising
 
     def __add__(self, other: "Tally") -> "Tally":
-        parts = tuple(map(add, self.parts, other.parts))
-        return Tally(self.points + other.points, parts, _largest([self.largest, other.largest]))
-
-    def sum_of(self, name: str) -> Floats:
-        """A field of the Sums, over all contributions."""
-        return np.asarray(reduce(add, (getattr(part, name) for part in self.parts)))
+        return Tally(
+            points=self.points + other.points,
+            sums=self.sums + other.sums,
+            by_subprocess=self.by_subprocess + other.by_subprocess,
+            guides=tuple(map(add, self.guides, other.guides)),
+            largest=_largest([self.largest, other.largest]),
+        )
 
     @property
     def accepted(self) -> int:
-        return int(self.sum_of("accepted"))
+        return self.sums.accepted
 
     @property
     def totals(self) -> Floats:
         """The sum of each model's weights."""
-        return self.sum_of("values")[:, 0]
+        return self.sums.values[:, 0]
 
     @property
     def effective_points(self) -> Floats:
         """For each model, how many points of equal weight would give the same error."""
-        squares = self.sum_of("squares")
+        squares = self.sums.squares
         return np.asarray(self.totals**2 / np.where(squares > 0, squares, 1))
 
 
@@ -83,45 +94,47 @@ def _largest(weights: list[Floats]) -> Floats:
 
 
 def tally(integrand: Integrand, task: Task) -> Tally:
-    parts = []
+    sums = []
+    by_subprocess = []
+    guides = []
     central = []
     batches = integrand.weighted(task.sampling, task.generator(), task.points, stratified=True)
-    for contribution, factor, found in batches:
-        parts.append(_sums(integrand, contribution, found, factor, task.sampling))
-        central.append(factor * found.weights[:, 0])
-    return Tally(task.points, tuple(parts), _largest(central))
+    for contribution, factor, batch in batches:
+        weights = factor * batch.weights
+        sums.append(_sums(integrand, contribution, batch, factor))
+        by_subprocess.append(_total(batch.points.places, weights[:, :1] * batch.shares)[..., 0])
+        guides.append(_guide(contribution, batch.points.options, weights, task.sampling))
+        central.append(weights[:, 0])
+    return Tally(task.points, reduce(add, sums), np.hstack(by_subprocess), tuple(guides), _largest(central))
 
 
-def _sums(
-    integrand: Integrand, contribution: Contribution, found: Weighted, factor: float, sampling: Sampling
-) -> Sums:
-    weights = factor * found.weights
-    places = found.points.places
+def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, factor: float) -> Sums:
+    weights = factor * batch.weights
+    places = batch.points.places
     totals = [_total(places, weights)]
-    totals += [_histogram(binning, contribution, found, weights) for binning in integrand.tallied]
+    totals += [_histogram(binning, contribution, batch, weights) for binning in integrand.tallied]
     values, variances = np.concatenate(totals, axis=2)
-    guide = np.abs(weights * sampling.importance).max(axis=1)
-    if sampling.is_tempered:
-        guide = np.sqrt(guide)
-    options = found.points.options
-    taken = options.ravel() + 1  # -1 stands for none
-    size = len(contribution.space.options) + 1
-    by_option = [
-        np.bincount(taken, np.repeat(each, options.shape[1]), size)[1:] for each in (guide, guide**2)
-    ]
     return Sums(
         accepted=len(places),
-        passed=np.array(found.passed, float),
+        passed=np.array(batch.passed, float),
         values=values,
         variances=variances,
         squares=(weights**2).sum(axis=0),
-        rounding=factor * found.rounding,
-        by_subprocess=_total(places, weights[:, :1] * found.shares)[..., 0],
-        guide=np.array([guide.sum(), (guide**2).sum()]),
-        by_option=np.array(by_option, float),
-        outside_grid=factor * found.outside_grid,
-        negative=factor * found.negative,
+        rounding=factor * batch.rounding,
+        outside_grid=factor * batch.outside_grid,
+        negative=factor * batch.negative,
     )
+
+
+def _guide(contribution: Contribution, options: Indices, weights: Floats, sampling: Sampling) -> Guide:
+    guiding = np.abs(weights * sampling.importance).max(axis=1)
+    if sampling.is_tempered:
+        guiding = np.sqrt(guiding)
+    moments = np.array([guiding, guiding**2])
+    taken = options.ravel() + 1  # -1 stands for none
+    size = len(contribution.space.options) + 1
+    by_option = [np.bincount(taken, np.repeat(each, options.shape[1]), size)[1:] for each in moments]
+    return Guide(moments.sum(axis=1), np.array(by_option, float))
 
 
 def _signs(places: Indices) -> Floats:
@@ -137,17 +150,17 @@ def _total(places: Indices, weights: Floats) -> Floats:
     return np.array([weights.sum(axis=0), variances], float)[..., np.newaxis]
 
 
-def _histogram(binning: Binning, contribution: Contribution, found: Weighted, weights: Floats) -> Floats:
+def _histogram(binning: Binning, contribution: Contribution, batch: Weighted, weights: Floats) -> Floats:
     """The same for each bin. A name such as e+ stands for other legs in other subprocesses."""
     columns = defaultdict(list)
     for column, subprocess in enumerate(contribution.subprocesses):
         columns[binning.observable.of(subprocess.reaction)].append(column)
     entries = []
     for alike in columns.values():
-        rows, own_bins = binning.of(contribution.subprocesses[alike[0]].reaction).bins(found.points.momenta)
-        entries.append((rows, own_bins, found.shares[:, alike].sum(axis=1)[rows]))
+        rows, own_bins = binning.of(contribution.subprocesses[alike[0]].reaction).bins(batch.points.momenta)
+        entries.append((rows, own_bins, batch.shares[:, alike].sum(axis=1)[rows]))
     points, bins, shares = map(np.concatenate, zip(*entries, strict=True))
-    places = found.points.places[points]
+    places = batch.points.places[points]
     keys, pair_and_bin = np.unique(places // 2 * binning.size + bins, return_inverse=True)
     signs = _signs(places)
     result = np.zeros((2, weights.shape[1], binning.size))
