@@ -69,56 +69,56 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: S
     return [Task((*key, at), size, sampling) for at in range(min(_TASKS.stop, count))]
 
 
-def _adapted(integrand: Integrand, sampling: Sampling, found: Tally) -> Sampling:
+def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling:
     """Each contribution, and each of its options, moves towards its share of the sum and of the variance."""
     weights = tuple(
         contribution.space.options.adapted(own, *guide.by_option) if guide.total[0] else own
         for contribution, own, guide in zip(
-            integrand.contributions, sampling.weights, found.guides, strict=True
+            integrand.contributions, sampling.weights, tally.guides, strict=True
         )
     )
-    sums, squares = np.array([guide.total for guide in found.guides]).T
+    sums, squares = np.array([guide.total for guide in tally.guides]).T
     spreads = np.sqrt(squares * sampling.shares)
     shares = sampling.shares
     if spreads.any():
         wanted = (sums / sums.sum() + spreads / spreads.sum()) / 2
         shares = (1 - _KEPT_SHARE - _EQUAL_SHARE) * wanted + _KEPT_SHARE * shares + _EQUAL_SHARE / len(shares)
     importance = np.zeros_like(sampling.importance)
-    held = _held(integrand, found)
-    importance[held] = found.points / found.totals[held]
-    return Sampling(shares, weights, importance if held.any() else sampling.importance)
+    guiding = _guiding_columns(integrand, tally)
+    importance[guiding] = tally.points / tally.totals[guiding]
+    return Sampling(shares, weights, importance if guiding.any() else sampling.importance)
 
 
-def _held(integrand: Integrand, found: Tally) -> NDArray[np.bool_]:
+def _guiding_columns(integrand: Integrand, tally: Tally) -> NDArray[np.bool_]:
     """The columns that guide the sampling and must meet the error: the squares that do not vanish."""
-    totals = found.totals
+    totals = tally.totals
     is_positive = integrand.models.is_square & (totals > 0)
-    is_sound = is_positive & (found.sums.rounding < _MERE_ROUNDING * totals)
+    is_sound = is_positive & (tally.sums.rounding < _MERE_ROUNDING * totals)
     return np.asarray(is_sound if is_sound.any() else is_positive)
 
 
-def _rounding(integrand: Integrand, found: Tally) -> Floats:
+def _rounding(integrand: Integrand, tally: Tally) -> Floats:
     """Near threshold the volume of phase space is a power of a small difference, which float64 rounds."""
     reaction = integrand.setup.reaction
     sqrts = integrand.beams.sqrts
     kinetic = sqrts - reaction.threshold(integrand.setup.model)
     of_volume = 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic
-    return np.asarray(found.sums.rounding + np.abs(found.totals) * of_volume)
+    return np.asarray(tally.sums.rounding + np.abs(tally.totals) * of_volume)
 
 
-def _errors(integrand: Integrand, found: Tally) -> Floats:
+def _errors(integrand: Integrand, tally: Tally) -> Floats:
     """Of each model's sum."""
-    return np.hypot(np.sqrt(found.sums.variances[:, 0]), _rounding(integrand, found))
+    return np.hypot(np.sqrt(tally.sums.variances[:, 0]), _rounding(integrand, tally))
 
 
-def _still_needed(integrand: Integrand, found: Tally) -> float:
+def _still_needed(integrand: Integrand, tally: Tally) -> float:
     """The points that would finish the integration, over those of this tally."""
-    totals = found.totals
-    held = _held(integrand, found)
-    if not held.any():
-        return 0.0 if found.accepted > _ENOUGH_ZEROS else 2.0
-    errors = _errors(integrand, found)[held] / (integrand.rel_error * totals[held])
-    return float(max((errors**2).max(), _LEAST_EFFECTIVE / found.effective_points[held].min()))
+    totals = tally.totals
+    guiding = _guiding_columns(integrand, tally)
+    if not guiding.any():
+        return 0.0 if tally.accepted > _ENOUGH_ZEROS else 2.0
+    errors = _errors(integrand, tally)[guiding] / (integrand.rel_error * totals[guiding])
+    return float(max((errors**2).max(), _LEAST_EFFECTIVE / tally.effective_points[guiding].min()))
 
 
 class _Integration:
@@ -130,24 +130,24 @@ class _Integration:
         self.points = 0
         self.rounds = 0
 
-    def more(self, size: float, *before: Tally) -> Tally:
+    def next_round(self, size: float, *before: Tally) -> Tally:
         self.rounds += 1
-        found = self.run(tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling))
-        self.points += sum(each.points for each in found)
-        return reduce(add, [*before, *found])
+        tallies = self.run(tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling))
+        self.points += sum(each.points for each in tallies)
+        return reduce(add, [*before, *tallies])
 
-    def step(self, found: Tally, finished: bool = False) -> Step:
-        errors = _errors(self.integrand, found) / found.points
-        return Step(found, self.sampling, self.points, errors, finished)
+    def step(self, tally: Tally, finished: bool = False) -> Step:
+        errors = _errors(self.integrand, tally) / tally.points
+        return Step(tally, self.sampling, self.points, errors, finished)
 
     def enough_to_adapt(self, size: float) -> Generator[Step, None, Tally]:
-        found = self.more(size)
-        while found.accepted < _LEAST_ACCEPTED:
-            _require_phase_space(self.integrand, found)
-            if found.accepted:
-                yield self.step(found)
-            found = self.more(min(3 * found.points, limits.CUT_TRIALS / 2), found)
-        return found
+        tally = self.next_round(size)
+        while tally.accepted < _LEAST_ACCEPTED:
+            _require_phase_space(self.integrand, tally)
+            if tally.accepted:
+                yield self.step(tally)
+            tally = self.next_round(min(3 * tally.points, limits.CUT_TRIALS / 2), tally)
+        return tally
 
     def warm_up(self) -> Generator[Step, None, float]:
         """It returns the size of the first round that counts."""
@@ -156,34 +156,34 @@ class _Integration:
         spread = math.sqrt(len(integrand.contributions))  # a few of them make most of the sum
         size = _FIRST_POINTS * legs * legs * spread
         for done in range(_WARM_UP_ROUNDS + 2 * (legs - 1)):
-            found = yield from self.enough_to_adapt(size)
-            if done == 0 and _is_zero(integrand, found):
+            tally = yield from self.enough_to_adapt(size)
+            if done == 0 and _is_zero(integrand, tally):
                 raise ExactZero
-            _require_little_rounding(integrand, found, share_of_error=100)  # few points tell only so much
-            yield self.step(found)
-            self.sampling = _adapted(integrand, self.sampling, found)
+            _require_little_rounding(integrand, tally, share_of_error=100)  # few points tell only so much
+            yield self.step(tally)
+            self.sampling = _adapted(integrand, self.sampling, tally)
             if done + 1 < _TEMPERED_ROUNDS:
                 self.sampling = self.sampling._replace(is_tempered=True)
                 continue
-            needed = _still_needed(integrand, found)
+            needed = _still_needed(integrand, tally)
             if done >= _WARM_UP_ROUNDS - 1 and needed <= 1:  # more would cost more than it saves
                 break
             size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
         # A run that stops as soon as its error looks small favours samples that lack their large weights. So
         # the first round is made large enough to finish, where that is quick.
-        wanted = 1.5 * found.points * needed
+        wanted = 1.5 * tally.points * needed
         return max(2 * size, min(wanted, 10 * size), _LEAST_COUNTED)
 
     def steps(self) -> Iterator[Step]:
         size = yield from self.warm_up()
-        found = self.more(size)
-        while (needed := _still_needed(self.integrand, found)) > 1:
-            if found.accepted:
-                yield self.step(found)
-            _require_little_rounding(self.integrand, found, share_of_error=0.9)
+        tally = self.next_round(size)
+        while (needed := _still_needed(self.integrand, tally)) > 1:
+            if tally.accepted:
+                yield self.step(tally)
+            _require_little_rounding(self.integrand, tally, share_of_error=0.9)
             missing = 1.05 * needed - 1
-            found = self.more(found.points * min(max(missing, 0.1), _GROWTH), found)
-        yield self.step(found, finished=True)
+            tally = self.next_round(tally.points * min(max(missing, 0.1), _GROWTH), tally)
+        yield self.step(tally, finished=True)
 
 
 def integrate(
@@ -193,29 +193,29 @@ def integrate(
     return _Integration(integrand, seed, run).steps()
 
 
-def _is_zero(integrand: Integrand, found: Tally) -> bool:
-    looks_zero = (found.sums.rounding >= _MERE_ROUNDING * np.abs(found.totals)).all()
+def _is_zero(integrand: Integrand, tally: Tally) -> bool:
+    looks_zero = (tally.sums.rounding >= _MERE_ROUNDING * np.abs(tally.totals)).all()
     return bool(looks_zero) and all(each.vanishes() for each in integrand.contributions)
 
 
-def _require_phase_space(integrand: Integrand, found: Tally) -> None:
-    if found.accepted or found.points < limits.CUT_TRIALS:
+def _require_phase_space(integrand: Integrand, tally: Tally) -> None:
+    if tally.accepted or tally.points < limits.CUT_TRIALS:
         return
-    closed = [cut for cut, passed in zip(integrand.cuts, found.sums.passed, strict=True) if not passed]
+    closed = [cut for cut, passed in zip(integrand.cuts, tally.sums.passed, strict=True) if not passed]
     which = f"the cut {quoted(closed[0].text)} leaves" if closed else "together the cuts leave"
     raise InputError(
         f"at sqrt(s) = {integrand.beams.sqrts:.10g} GeV {which} no phase space, or too little to find: "
-        f"none of {found.points:,} points passed; loosen {'it' if closed else 'them'}"
+        f"none of {tally.points:,} points passed; loosen {'it' if closed else 'them'}"
     )
 
 
-def _require_little_rounding(integrand: Integrand, found: Tally, share_of_error: float) -> None:
-    totals = found.totals
-    held = _held(integrand, found)
-    shares = _rounding(integrand, found)[held] / totals[held]
+def _require_little_rounding(integrand: Integrand, tally: Tally, share_of_error: float) -> None:
+    totals = tally.totals
+    guiding = _guiding_columns(integrand, tally)
+    shares = _rounding(integrand, tally)[guiding] / totals[guiding]
     if not (shares > share_of_error * integrand.rel_error).any():
         return
-    is_from_amplitudes = (found.sums.rounding[held] / totals[held]).max() > shares.max() / 2
+    is_from_amplitudes = (tally.sums.rounding[guiding] / totals[guiding]).max() > shares.max() / 2
     if integrand.gauge == "unitary" and is_from_amplitudes:
         mend = "use the Feynman gauge"
     else:

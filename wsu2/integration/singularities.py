@@ -60,18 +60,18 @@ def require_finite(contributions: Sequence[Contribution]) -> None:
 def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple[Contribution, Singularity]]:
     """Those that the lines allow and that the cuts let points reach."""
     beams = contributions[0].beams
-    by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Subprocess]]] = defaultdict(list)
+    by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Limits]]] = defaultdict(list)
     for contribution in contributions:
         for setup in contribution.models.covering(contribution.setup):
-            subprocess = _Subprocess(setup, beams.sqrts, beams.are_protons)
-            if subprocess.singularities:
-                by_masses[subprocess.masses].append((contribution, subprocess))
+            limits = _Limits(setup, beams.sqrts, beams.are_protons)
+            if limits.singularities:
+                by_masses[limits.masses].append((contribution, limits))
     for group in by_masses.values():
-        probe = Probe([subprocess.setup for _, subprocess in group], beams.sqrts, beams.are_protons)
-        for contribution, subprocess in group:
-            distances = [each.distance for each in subprocess.singularities]
+        probe = Probe([limits.setup for _, limits in group], beams.sqrts, beams.are_protons)
+        for contribution, limits in group:
+            distances = [each.distance for each in limits.singularities]
             reached = probe.open_among(distances, contribution.passes)
-            yield from ((contribution, each) for each in subprocess.singularities if each.distance in reached)
+            yield from ((contribution, each) for each in limits.singularities if each.distance in reached)
 
 
 def _refusal(contribution: Contribution, first: Singularity, further_cuts: list[str]) -> str:
@@ -101,7 +101,9 @@ def _spoken(name: str) -> str:
     return {"H": "Higgs", "A": "photon"}.get(name, name)
 
 
-class _Subprocess:
+class _Limits:
+    """The singularities that the lines of one subprocess allow."""
+
     def __init__(self, setup: Setup, sqrts: float, has_partons: bool) -> None:
         self.setup = setup
         self.masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
