@@ -194,7 +194,8 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
     for key in OPERATORS:
         if values[key] and exact(values["mZ"]) == exact(values["mW"]):
             raise InputError(
-                f"the operator {key} needs hypercharge, which exists only where mZ > mW; use --model sm"
+                f"the operator {key} needs hypercharge, which exists only where mZ > mW; "
+                "use --model sm, or Model.standard in Python"
             )
     return {key: values[key] for key in (*STATED, *OPERATORS)}
 
