@@ -181,3 +181,8 @@ def test_cross_sections(final, mass, sminputs, more, picobarn, tmp_path):
     path = save(tmp_path, f"Block mass\n25 125\n{mass}\nBlock sminputs\n{sminputs}\n{more}\n")
     done = run("xsec", f"W+ W- -> {final}", "--model", path, "--sqrts", 3000, "--seed", 1, "--format", "json")
     assert json.loads(done.stdout)["cross_section_pb"] == pytest.approx(picobarn, rel=0.004)
+
+
+def test_an_empty_card_is_refused_even_where_nothing_is_lacking(in_tmp):
+    with pytest.raises(wsu2.InputError, match="lacks all entries"):
+        wsu2.Model.from_card(save(in_tmp, "# a failed copy\n"), mW=80, mZ=91, mH=125, g=0.65)

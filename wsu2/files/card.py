@@ -74,7 +74,10 @@ def read_card(path: str | os.PathLike[str]) -> Card:
         raise InputError(f"a card is named by its path, not by {quoted(path)}")
     place = printable(os.fspath(path))
     with located(place), opened(os.fspath(path)) as source:
-        card = parse_card(enumerate(decode(source.whole(limits.CARD_BYTES)).split("\n"), 1))
+        lines = decode(source.whole(limits.CARD_BYTES)).split("\n")
+        if not any(line.partition("#")[0].strip() for line in lines):
+            raise InputError("the param card lacks all entries; is it empty, or cut off?")
+        card = parse_card(enumerate(lines, 1))
     return card._replace(place=place)
 
 
