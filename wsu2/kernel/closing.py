@@ -9,7 +9,7 @@ from wsu2.kernel.cells import Access, access
 from wsu2.numerics.arithmetic import Cells, Number, where
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.plans import layout
-from wsu2.plans.layout import ContractStep, Head, Link, MultiplyStep, Split, Table, row, size_of
+from wsu2.plans.layout import Column, ContractStep, Head, MultiplyStep, Split, Table, row, size_of
 
 
 def _at_least(most: Number, x: Number) -> Number:
@@ -63,54 +63,42 @@ def contract(
     cells[step.sizes] += weight_size * _dot(own_sizes, partner_sizes)
 
 
-def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows: int, columns: int) -> None:
-    """Add the product of two matrices to the amplitudes, in tiles whose sums stay in registers."""
+def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows: int, width: int) -> None:
+    """Add the product of two real matrices, with `width` columns each, to the amplitudes.
+
+    A few rows of the closed side stay in registers while all states of the partner pass by.
+    """
     split = row(Split, table, head.split_rows + step.split)
-    partner = head.packed + split.states_a * step.width
-    cells[step.sizes] += _pack(table, head, cells, step, split, partner)
+    columns = [
+        row(Column, table, head.column_rows + step.columns + k * size_of(Column)) for k in range(width)
+    ]
+    nothing = [cells[layout.ZERO]] * width
 
-    def add(state: Any, _: Index) -> Any:
-        left, right, sums = state
-        others = cells[right : right + columns]
-        waiting = iter(sums)
-        sums = [next(waiting) + a * b for a in cells[left : left + rows] for b in others]
-        return left + split.states_a, right + split.states_b, sums
+    def pack(largest: Any, j: Index) -> Any:
+        numbers = [
+            cells[head.weights + column.weight] * cells[column.partner + j * column.partner_stride]
+            for column in columns
+        ]
+        at = head.packed + j * width
+        cells[at : at + width] = numbers
+        return list(map(_at_least, largest, numbers))
 
-    for i in span(0, split.states_a, rows):
+    def add_rows(largest: Any, i: Index) -> Any:
+        own = [[cells[column.own + (i + r) * column.own_stride] for column in columns] for r in range(rows)]
+        for numbers in own:
+            largest = list(map(_at_least, largest, numbers))
         at = head.lists + split.offsets_a + i
         starts = [step.amplitude + offset for offset in table[at : at + rows]]
-        for j in span(0, split.states_b, columns):
-            at = head.lists + split.offsets_b + j
-            places = [start + offset for start in starts for offset in table[at : at + columns]]
-            first = head.packed + i, partner + j, [cells[place] for place in places]
-            for place, total in zip(places, fold(add, first, 0, step.width)[2], strict=True):
-                cells[place] = total
+        for j in span(0, split.states_b):
+            offset = table[head.lists + split.offsets_b + j]
+            totals = [cells[start + offset] for start in starts]
+            at = head.packed + j * width
+            for k, number in enumerate(cells[at : at + width]):
+                totals = [total + numbers[k] * number for total, numbers in zip(totals, own, strict=True)]
+            for start, total in zip(starts, totals, strict=True):
+                cells[start + offset] = total
+        return largest
 
-
-def _pack(table: Table, head: Head, cells: Cells, step: MultiplyStep, split: Split, partner: Index) -> Number:
-    """Copy the links into two matrices with a column for each state, and return the size of their terms."""
-    zero = cells[layout.ZERO]
-
-    def copy_row(into: Index, start: Index, stride: Index, states: Index, weight: Number | None) -> Number:
-        def copy(largest: Number, state: Index) -> Number:
-            x = cells[start + state * stride]
-            cells[into + state] = x = x if weight is None else weight * x
-            return _at_least(largest, x)
-
-        return fold(copy, zero, 0, states)
-
-    def pack_link(done: tuple[Index, Number], place: Index) -> tuple[Index, Number]:
-        link = row(Link, table, head.link_rows + place)
-        first_row, sizes = done
-        weight = cells[head.weights + link.weight]
-
-        def pack_row(sizes: Number, k: Index) -> Number:
-            own_row = head.packed + (first_row + k) * split.states_a
-            other_row = partner + (first_row + k) * split.states_b
-            own = copy_row(own_row, link.own + k, link.own_stride, split.states_a, None)
-            other = copy_row(other_row, link.partner + k, link.partner_stride, split.states_b, weight)
-            return sizes + own * other
-
-        return first_row + link.width, fold(pack_row, sizes, 0, link.width)
-
-    return fold(pack_link, (0, zero), step.first_link, step.end_link, size_of(Link))[1]
+    partner_sizes = fold(pack, nothing, 0, split.states_b)
+    own_sizes = fold(add_rows, nothing, 0, split.states_a, rows)
+    cells[step.sizes] += _dot(own_sizes, partner_sizes)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wsu2.plans import layout
-from wsu2.plans.layout import Link, MomentumRow, Output, Plan, Product, Split, Term, size_of
+from wsu2.plans.layout import Column, MomentumRow, Output, Plan, Product, Split, Term, size_of
 from wsu2.rules.gauges import PARTS, VERTICES
 
 
@@ -23,7 +23,7 @@ class _Checker:
         self.table = plan.table
         self.lists = plan.table[plan.head.lists :]
         self.terms = self.section("term_rows", Term)
-        self.links = self.section("link_rows", Link)
+        self.columns = self.section("column_rows", Column)
         self.splits = self.section("split_rows", Split)
         splits = self.splits
         _require(splits.offsets_a + splits.states_a <= len(self.lists), "lists")
@@ -116,20 +116,17 @@ class _Checker:
         )
         self.in_weights(step.weight, 2 if "w" in is_complex else 1)
 
-    def multiply(self, step: Any, rows: int, columns: int) -> None:
+    def multiply(self, step: Any, rows: int, width: int) -> None:
         split = self.split(step.split)
         own, partner = self.splits.states_a[split], self.splits.states_b[split]
-        links, owner = self.rows_of(step.first_link, step.end_link, self.links)
-        _require((own % rows == 0) & (partner % columns == 0), "tiles")
-        _require(np.bincount(owner, links.width, len(own)) == step.width, "widths")
+        columns, owner = self.rows_of(step.columns, step.columns + width * size_of(Column), self.columns)
+        _require(own % rows == 0, "rows of states")
         self.in_cells(step.amplitude, self.states[split], "amplitudes")
         self.in_cells(step.sizes, 1, "amplitudes")
-        self.in_cells(self.head.packed, (own + partner) * step.width.astype(np.int64), "packed states")
-        self.in_cells(links.own, (own[owner] - np.int64(1)) * links.own_stride + links.width, "links")
-        self.in_cells(
-            links.partner, (partner[owner] - np.int64(1)) * links.partner_stride + links.width, "links"
-        )
-        self.in_weights(links.weight, 1)
+        self.in_cells(self.head.packed, partner.astype(np.int64) * width, "packed states")
+        self.in_cells(columns.own, (own[owner] - np.int64(1)) * columns.own_stride + 1, "columns")
+        self.in_cells(columns.partner, (partner[owner] - np.int64(1)) * columns.partner_stride + 1, "columns")
+        self.in_weights(columns.weight, 1)
 
     def frame(self) -> None:
         """What the evaluator reads outside the steps."""

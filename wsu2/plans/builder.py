@@ -1,8 +1,10 @@
 """Finish a plan: close currents into amplitudes, and say which outputs are made of them."""
 
+import math
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,9 +12,9 @@ import numpy as np
 from wsu2.plans import bounds, layout
 from wsu2.plans.currents import Algebra, Block, Current, Currents, Label, PlanStep, Splits
 from wsu2.plans.layout import (
+    Column,
     ContractStep,
     Head,
-    Link,
     MultiplyStep,
     Output,
     Product,
@@ -25,6 +27,7 @@ from wsu2.theory.color import Factor
 Key: TypeAlias = Hashable  # of an amplitude
 _VERTEX_COST = 30  # multiplications
 _FEW_STATES = 9  # if one side of a closing has fewer, packing would cost more than it saves
+_MOST_COLUMNS = 9  # three rows of that many fill the registers of AVX-512
 
 
 class Share(NamedTuple):
@@ -110,7 +113,7 @@ class Builder:
         masks = table.everything ^ closing.partner.mask, closing.partner.mask
         split = table.split(masks[0] & table.summed, masks[1] & table.summed)
         states, other_states = map(table.count, masks)
-        links: dict[tuple[int, int], list[Link]] = defaultdict(list)
+        columns: dict[tuple[int, int], list[Column]] = defaultdict(list)
         for own, share in closing.shares:
             self._partners.add(share.partner.cell)
             amplitude = self.amplitudes[share.amplitude]
@@ -119,10 +122,9 @@ class Builder:
             width = size - share.idle_fields
             factors = _complex_factors(own, share)
             if min(states, other_states) >= _FEW_STATES:
-                for is_imaginary, link in self._real_links(own, share, width):
-                    links[amplitude.imaginary if is_imaginary else amplitude.real, amplitude.sizes].append(
-                        link
-                    )
+                for is_imaginary, column in self._real_columns(own, share, width):
+                    cell = amplitude.imaginary if is_imaginary else amplitude.real
+                    columns[cell, amplitude.sizes].append(column)
                 continue
             row = ContractStep(
                 amplitude=amplitude.real,
@@ -137,18 +139,16 @@ class Builder:
             self._steps.append(
                 PlanStep(routine, row, cost=(states + 2) * other_states * width * 2 ** len(factors))
             )
-        rows, columns = (
-            next(size for size in (3, 2, 1) if count % size == 0) for count in (states, other_states)
-        )
-        for (cell, sizes), some in links.items():
-            width = sum(link.width for link in some)
-            first = table.add("link_rows", (entry for link in some for entry in link))
-            step = MultiplyStep(cell, sizes, split, width, first, first + len(some) * size_of(Link))
-            routine = Routine.of("multiply", rows=rows, columns=columns)
-            self._steps.append(PlanStep(routine, step, cost=states * other_states * width * 2 // 3))
-            self._most_packed = max(self._most_packed, width * (states + other_states))
+        rows = next(size for size in (3, 2, 1) if states % size == 0)
+        for (cell, sizes), all_columns in columns.items():
+            for some in _in_even_groups(all_columns, _MOST_COLUMNS):
+                first = table.add("column_rows", chain.from_iterable(some))
+                routine = Routine.of("multiply", rows=rows, width=len(some))
+                cost = states * other_states * len(some) * 2 // 3
+                self._steps.append(PlanStep(routine, MultiplyStep(cell, sizes, split, first), cost))
+                self._most_packed = max(self._most_packed, len(some) * other_states)
 
-    def _real_links(self, own: Block, share: Share, width: int) -> Iterable[tuple[bool, Link]]:
+    def _real_columns(self, own: Block, share: Share, width: int) -> Iterable[tuple[bool, Column]]:
         """A product of complex numbers as real products, each with the part that it adds to."""
         size = own.part.shape.size
         partner = share.partner
@@ -157,10 +157,13 @@ class Builder:
                 for k, weight in enumerate(share.weights):
                     is_negative, is_imaginary = divmod(i + j + k, 2)
                     place = self.table.weight(-weight if is_negative else weight)
-                    link = Link(
-                        own.cell + i * size, own.stride, partner.cell + j * size, partner.stride, width, place
-                    )
-                    yield bool(is_imaginary), link
+                    for number in range(width):
+                        own_cell = own.cell + i * size + number
+                        partner_cell = partner.cell + j * size + number
+                        yield (
+                            bool(is_imaginary),
+                            Column(own_cell, own.stride, partner_cell, partner.stride, place),
+                        )
 
     def output_amplitude(self, key: Key, state: int) -> None:
         row = Output(layout.ZERO, layout.ZERO, layout.ZERO, 0, 0)
@@ -241,3 +244,8 @@ class Builder:
 def _complex_factors(own: Block, share: Share) -> str:
     flags = {"a": own.is_complex, "b": share.partner.is_complex, "w": len(share.weights) > 1}
     return "".join(name for name, flag in flags.items() if flag)
+
+
+def _in_even_groups(columns: list[Column], most: int) -> list[list[Column]]:
+    size = math.ceil(len(columns) / math.ceil(len(columns) / most))
+    return [columns[first : first + size] for first in range(0, len(columns), size)]

@@ -90,7 +90,7 @@ class Head(NamedTuple):
     momentum_rows: Index
     steps: Index
     term_rows: Index
-    link_rows: Index
+    column_rows: Index
     split_rows: Index
     output_rows: Index
     product_rows: Index
@@ -197,24 +197,21 @@ class ContractStep(NamedTuple):
 
 
 class MultiplyStep(NamedTuple):
-    """The same for many states, as a product of two real matrices that are packed from its links."""
+    """The same for many states, as a product of two real matrices. Its routine knows how many columns."""
 
     amplitude: Index
     sizes: Index
     split: Index
-    width: Index  # of all links together
-    first_link: Index
-    end_link: Index
+    columns: Index
 
 
-class Link(NamedTuple):
-    """`width` numbers of each state of a closed block, and those of the partner that they multiply."""
+class Column(NamedTuple):
+    """One number of each state of a closed block, and that of the partner which it multiplies."""
 
     own: Index
     own_stride: Index
     partner: Index
     partner_stride: Index
-    width: Index
     weight: Index
 
 
@@ -242,7 +239,7 @@ class Product(NamedTuple):
     weight: Index
 
 
-SECTIONS = ("momentum_rows", "steps", "term_rows", "link_rows", "split_rows", "output_rows", "product_rows")
+SECTIONS = ("momentum_rows", "steps", "term_rows", "column_rows", "split_rows", "output_rows", "product_rows")
 STEPS: dict[str, Any] = {
     "leg": LegStep,
     "spinor": SpinorStep,
