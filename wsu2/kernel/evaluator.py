@@ -10,7 +10,7 @@ from wsu2.kernel import closing, externals, recursion
 from wsu2.kernel.outputs import collect
 from wsu2.kinematics.repair import SILENT_SHIFT, Point, measure, relative_shift, repair, to_centre_of_mass
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, where
-from wsu2.numerics.flow import Index, call, fold, iterate, span, when
+from wsu2.numerics.flow import Index, call, fold, iterate, when
 from wsu2.plans import layout
 from wsu2.plans.layout import Findings, Head, Routine, Settings, Table, row, size_of
 from wsu2.rules.gauges import GAUGES
@@ -48,8 +48,6 @@ def evaluate(routines: Any, table: Table, cells: Cells, repair_steps: int) -> Nu
     externals.set_momenta(table, head, point)
     resolution = 32.0 * (shift + settings.epsilon * energy) * energy
     cells[layout.FINDINGS : layout.MASSES] = Findings(resolution, pole=zero, largest_propagator=zero)
-    for at in span(head.amplitudes, head.results):
-        cells[at] = zero
     iterate(
         lambda at: at < head.term_rows, lambda at: call(routines, table[at], table, cells, at + 1), head.steps
     )

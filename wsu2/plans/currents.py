@@ -19,6 +19,7 @@ from wsu2.plans.layout import (
     Weight,
     size_of,
 )
+from wsu2.plans.schedule import PlanStep, Schedule
 from wsu2.plans.table import TableWriter
 from wsu2.rules.fermions import line_name
 from wsu2.rules.gauges import PARTS
@@ -36,6 +37,11 @@ class Block(NamedTuple):
     @property
     def stride(self) -> int:
         return 2 * self.part.shape.size if self.is_complex else self.part.shape.size
+
+    @property
+    def starts(self) -> tuple[int, ...]:
+        """Of the first state's real parts, and of its imaginary parts if it has any."""
+        return (self.cell, self.cell + self.part.shape.size) if self.is_complex else (self.cell,)
 
 
 class Current:
@@ -87,13 +93,6 @@ class State(NamedTuple):
     weight: float = 1.0
 
 
-class PlanStep(NamedTuple):
-    routine: Routine
-    row: tuple[int, ...]
-    cost: int = 0  # in multiplications, roughly
-    terms: Sequence[int] = ()
-
-
 class _TermGroup(NamedTuple):
     """The terms of a block that share a routine."""
 
@@ -105,21 +104,22 @@ class _TermGroup(NamedTuple):
     cost: int
 
 
-Sources: TypeAlias = dict[Label, list[tuple[_TermGroup, list[int]]]]
+TermGroups: TypeAlias = list[tuple[_TermGroup, list[int]]]  # each with its terms' rows
+Sources: TypeAlias = dict[Label, TermGroups]
 
 
 class Currents:
-    """Makes blocks, and remembers the steps of each, so that those which nothing needs can be left out."""
+    """Makes blocks, and enters the steps of each in the schedule."""
 
     def __init__(self, table: TableWriter, masses: str, fermions: int = 0) -> None:
         self.table = table
         self.masses = masses
-        self.steps: dict[int, list[PlanStep]] = {}  # by the cell that they fill, in the order of their making
+        self.schedule = Schedule(table)
         self._fermions = fermions
         self._kinds: dict[tuple[tuple[Label, Part, bool], ...], int] = {}
         self._contents: list[tuple[tuple[Label, Part, bool], ...]] = []
-        self._runs: dict[_TermGroup, int] = {}
-        self._run_list: list[_TermGroup] = []
+        self._groups: dict[_TermGroup, int] = {}
+        self._group_list: list[_TermGroup] = []
         self._joins = cache(self._new_joins)
         self._propagator = cache(self._new_propagator)
 
@@ -136,7 +136,7 @@ class Currents:
         block = self._allotted(part, is_complex, len(states[0]))
         routine = Routine.of("leg", part=part.name, is_complex=is_complex, masses=self.masses)
         imaginary_states = states[1] if len(states) > 1 else [each._replace(weight=0.0) for each in states[0]]
-        self.steps[block.cell] = []
+        steps = []
         for at, (real, imaginary) in enumerate(zip(states[0], imaginary_states, strict=True)):
             row = LegStep(
                 cell=block.cell + at * block.stride,
@@ -148,7 +148,8 @@ class Currents:
                 imaginary_coefficients=imaginary.coefficients,
                 imaginary_weight=self.table.weight(Weight.of(imaginary.weight)),
             )
-            self.steps[block.cell].append(PlanStep(routine, row, cost=20))
+            steps.append(PlanStep(routine, row, cost=20))
+        self.schedule.add(steps, block.cell)
         return block
 
     def fermion(self, leg: int, n: int, helicity: int, is_barred: bool) -> Block:
@@ -156,7 +157,7 @@ class Currents:
         block = self._allotted(PARTS[line_name(n * helicity, is_barred)], is_complex=True, states=1)
         routine = Routine.of("spinor", chirality=n * helicity, is_barred=is_barred)
         row = SpinorStep(block.cell, leg, self.table.weight(Weight.of(n), Weight.of(helicity)))
-        self.steps[block.cell] = [PlanStep(routine, row, cost=40)]
+        self.schedule.add([PlanStep(routine, row, cost=40)], block.cell)
         return block
 
     def sources(self, algebra: Algebra, splits: Splits) -> Sources:
@@ -174,14 +175,14 @@ class Currents:
                     layout.A_OUTSIDE if table.count(summed_a) <= table.count(summed_b) else layout.B_OUTSIDE
                 )
             is_odd = self.is_odd(A.mask, B.mask) if self._fermions else False
-            for a, b, run, weight, swap in self._joins(algebra, A.kind, B.kind, form, is_odd):
+            for a, b, group, weight, swap in self._joins(algebra, A.kind, B.kind, form, is_odd):
                 if swap:
-                    terms[run] += (B.cells[b], A.cells[a], B.momentum, weight, swapped)
+                    terms[group] += (B.cells[b], A.cells[a], B.momentum, weight, swapped)
                 else:
-                    terms[run] += (A.cells[a], B.cells[b], A.momentum, weight, straight)
+                    terms[group] += (A.cells[a], B.cells[b], A.momentum, weight, straight)
         sources: Sources = defaultdict(list)
         for number, entries in terms.items():
-            sources[self._run_list[number].into].append((self._run_list[number], entries))
+            sources[self._group_list[number].into].append((self._group_list[number], entries))
         return sources
 
     def is_odd(self, first: int, second: int) -> bool:
@@ -195,9 +196,7 @@ class Currents:
             second ^= lowest
         return swaps % 2 == 1
 
-    def propagated(
-        self, mask: int, part: Part, runs: list[tuple[_TermGroup, list[int]]], line: Propagation
-    ) -> Block:
+    def propagated(self, mask: int, part: Part, groups: TermGroups, line: Propagation) -> Block:
         momentum = self.table.momentum(mask)
         is_massive = line.squared_mass not in (None, "zero")
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
@@ -211,10 +210,10 @@ class Currents:
             propagator = self._propagator(momentum, name, has_width)
         if line.has_photon:
             photon = self._propagator(momentum, "zero", has_width=False)
-        is_complex = has_width or has_complex_masses or any(run.is_complex for run, _ in runs)
+        is_complex = has_width or has_complex_masses or any(group.is_complex for group, _ in groups)
         states = self.table.count(mask)
         block = self._allotted(part, is_complex, states)
-        steps = self._summed(block, states, momentum, runs, is_reversed=False)
+        steps = self._summed(block, states, momentum, groups, is_reversed=False)
         if part.current:
             routine = Routine.of(
                 "finish",
@@ -225,73 +224,71 @@ class Currents:
                 masses=masses,
             )
             row = FinishStep(block.cell, block.cell + states * block.stride, momentum, propagator, photon)
-            steps.append(PlanStep(routine, row, cost=3 * states * block.stride))
-        self.steps[block.cell] = steps
+            steps.append(PlanStep(routine, row, cost=3 * states * block.stride, reads=(propagator, photon)))
+        self.schedule.add(steps, block.cell)
         return block
 
-    def closed(
-        self, block: Block, states: int, partner: Current, runs: list[tuple[_TermGroup, list[int]]]
-    ) -> list[PlanStep]:
-        """The steps that fill a block with sources in the form that closes with the partner's legs."""
-        steps = self._summed(block, states, partner.momentum, runs, is_reversed=True)
-        if block.part.closing:
+    def closed(self, part: Part, groups: TermGroups, partner: Current) -> Block:
+        """A temporary block of sources, in the form that closes with the partner's legs."""
+        states = self.table.count(self.table.everything ^ partner.mask)
+        is_complex = any(group.is_complex for group, _ in groups)
+        block = self._allotted(part, is_complex, states, is_temporary=True)
+        steps = self._summed(block, states, partner.momentum, groups, is_reversed=True)
+        if part.closing:
             routine = Routine.of(
                 "finish",
-                part=block.part.name,
+                part=part.name,
                 is_closed=True,
-                is_complex=block.is_complex,
+                is_complex=is_complex,
                 has_width=False,
                 masses=layout.REAL_MASSES,
             )
             end = block.cell + states * block.stride
             row = FinishStep(block.cell, end, partner.momentum, layout.ZERO, layout.ZERO)
             steps.append(PlanStep(routine, row, cost=states * block.stride))
-        return steps
-
-    def needed(self, last_steps: list[PlanStep], cells: set[int]) -> list[PlanStep]:
-        """The last steps, after those of all blocks that they and these cells depend on."""
-        found = [last_steps]
-        wanted = set(cells)
-        _add_inputs(wanted, last_steps)
-        for cell, steps in reversed(self.steps.items()):
-            if cell in wanted:
-                found.append(steps)
-                _add_inputs(wanted, steps)
-        return list(itertools.chain.from_iterable(reversed(found)))
-
-    def _allotted(self, part: Part, is_complex: bool, states: int) -> Block:
-        block = Block(self.table.cells, part, is_complex)
-        self.table.allot(states * block.stride)
+        self.schedule.add(steps, block.cell)
         return block
+
+    def cleared(self, size: int) -> int:
+        """The first of that many new cells, which start at 0."""
+        cell = self.table.allot(size)
+        self.schedule.add([PlanStep(_CLEAR, ClearStep(cell, cell + size), cost=size)])
+        return cell
+
+    def _allotted(self, part: Part, is_complex: bool, states: int, is_temporary: bool = False) -> Block:
+        size = states * Block(0, part, is_complex).stride
+        return Block(self.schedule.allot(size, is_temporary), part, is_complex)
 
     def _summed(
         self,
         block: Block,
         states: int,
         momentum: int,
-        runs: list[tuple[_TermGroup, list[int]]],
+        groups: TermGroups,
         is_reversed: bool,
     ) -> list[PlanStep]:
         cells = states * block.stride
         steps = [PlanStep(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells)]
         size = block.part.shape.size
-        for run, terms in runs:
+        for group, terms in groups:
             row = JoinStep(
-                block.cell, size, block.stride, run.size_a, run.size_b, momentum, is_reversed, 0, 0
+                block.cell, size, block.stride, group.size_a, group.size_b, momentum, is_reversed, 0, 0
             )
-            steps.append(PlanStep(run.routine, row, states * run.cost * len(terms) // size_of(Term), terms))
+            steps.append(
+                PlanStep(group.routine, row, states * group.cost * len(terms) // size_of(Term), terms)
+            )
         return steps
 
     def _new_propagator(self, momentum: int, squared_mass: str, has_width: bool) -> int:
         cell = self.table.allot(2)
         row = PropagatorStep(cell, momentum, layout.constant(squared_mass))
-        self.steps[cell] = [PlanStep(Routine.of("propagator", has_width=has_width), row, cost=20)]
+        self.schedule.add([PlanStep(Routine.of("propagator", has_width=has_width), row, cost=20)], cell)
         return cell
 
     def _new_joins(
         self, algebra: Algebra, kind_a: int, kind_b: int, form: str, is_odd: bool
     ) -> list[tuple[int, int, int, int, bool]]:
-        """For each join: the places of its two blocks, its run, its weight, and whether it swaps them."""
+        """For each join: the places of its two blocks, its group, its weight, and whether it swaps them."""
         found = []
         pairs = itertools.product(enumerate(self._contents[kind_a]), enumerate(self._contents[kind_b]))
         for (a, first), (b, second) in pairs:
@@ -299,11 +296,11 @@ class Currents:
                 weights = tuple(-weight for weight in join.weights) if is_odd else join.weights
                 operands = (second, first) if join.swap else (first, second)
                 own_form = _MIRRORED[form] if join.swap else form
-                run = self._run(algebra, join, operands, own_form, is_unit=weights == (UNIT,))
-                found.append((a, b, run, self.table.weight(*weights), join.swap))
+                group = self._group(algebra, join, operands, own_form, is_unit=weights == (UNIT,))
+                found.append((a, b, group, self.table.weight(*weights), join.swap))
         return found
 
-    def _run(
+    def _group(
         self,
         algebra: Algebra,
         join: Join,
@@ -332,11 +329,11 @@ class Currents:
         )
         is_complex = bool(complex_operands) or masses != layout.REAL_MASSES
         cost = (6 + 4 * min(sizes)) * 2 ** len(complex_operands)
-        run = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, cost)
-        if run not in self._runs:
-            self._runs[run] = len(self._run_list)
-            self._run_list.append(run)
-        return self._runs[run]
+        group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, cost)
+        if group not in self._groups:
+            self._groups[group] = len(self._group_list)
+            self._group_list.append(group)
+        return self._groups[group]
 
 
 _CLEAR = Routine.of("clear")
@@ -345,11 +342,3 @@ _MIRRORED = {
     layout.A_OUTSIDE: layout.B_OUTSIDE,
     layout.B_OUTSIDE: layout.A_OUTSIDE,
 }
-
-
-def _add_inputs(wanted: set[int], steps: list[PlanStep]) -> None:
-    for step in steps:
-        if step.terms:
-            wanted.update(step.terms[0 :: size_of(Term)], step.terms[1 :: size_of(Term)])
-        elif isinstance(step.row, FinishStep):
-            wanted.update((step.row.propagator, step.row.photon_propagator))

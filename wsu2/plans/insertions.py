@@ -6,7 +6,8 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from wsu2.plans import layout
-from wsu2.plans.builder import Builder, Key, Share
+from wsu2.plans.builder import Builder
+from wsu2.plans.closings import Key, Share
 from wsu2.plans.currents import Algebra, Block, Current, Join, Label, Propagation, Splits
 from wsu2.plans.layout import Weight
 from wsu2.plans.pairings import DUAL, Pair, contractions
@@ -126,8 +127,8 @@ class Insertions:
     def _joined(self, algebra: Algebra, mask: int, splits: Splits, before: Current | None = None) -> Current:
         currents = self._builder.currents
         blocks = dict(before.blocks) if before else {}
-        for label, runs in currents.sources(algebra, splits).items():
-            blocks[label] = currents.propagated(mask, algebra.part(label), runs, Propagation())
+        for label, groups in currents.sources(algebra, splits).items():
+            blocks[label] = currents.propagated(mask, algebra.part(label), groups, Propagation())
         return currents.current_of(mask, self._builder.table.momentum(mask) if blocks else 0, blocks)
 
     def _new_factors(self, mask: int) -> Current:

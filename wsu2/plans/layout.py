@@ -81,7 +81,6 @@ class Head(NamedTuple):
     bases: Index
     pairs: Index
     momenta: Index
-    amplitudes: Index
     results: Index  # the values of the outputs, and then their noise
     packed: Index
     weights: Index  # rows name a weight by its place from here on

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wsu2.plans import algebra, layout
 from wsu2.plans.algebra import SCALAR, VECTOR, ColorAlgebra
-from wsu2.plans.builder import Share
+from wsu2.plans.closings import Share
 from wsu2.plans.currents import Current, Label, Propagation, Splits
 from wsu2.plans.layout import Plan, Weight
 from wsu2.plans.recipe import (
@@ -93,7 +93,6 @@ class _Assembly:
     def finish(self, amplitudes: int, factor: Factor) -> Plan:
         """Each amplitude gives an output for each state or, if squared, its sum over all states."""
         builder = self.builder
-        builder.make_amplitudes()
         states = range(count_states(self.recipe.helicities))
         for key in range(amplitudes):
             if self.recipe.squared:

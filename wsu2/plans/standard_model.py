@@ -7,7 +7,8 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from wsu2.plans import layout
-from wsu2.plans.builder import Builder, Key, Share
+from wsu2.plans.builder import Builder
+from wsu2.plans.closings import Key, Share
 from wsu2.plans.currents import Block, Current, Label, Propagation, State
 from wsu2.plans.insertions import Insertions
 from wsu2.plans.layout import Plan
@@ -84,10 +85,10 @@ class StandardCurrents:
         sources = currents.sources(self.algebra, self.splits(splits_of(mask)))
         lines = self.recipe.lines(mask) if sources else []
         field: Any
-        for field, runs in sources.items():
+        for field, groups in sources.items():
             if not field.chirality or field.name in lines:
                 line = self._line(mask, field, lines)
-                blocks[field] = currents.propagated(mask, self.algebra.part(field), runs, line)
+                blocks[field] = currents.propagated(mask, self.algebra.part(field), groups, line)
         return currents.current_of(mask, self.builder.table.momentum(mask) if blocks else 0, blocks)
 
     def _line(self, mask: int, field: Field, lines: list[str]) -> Propagation:
@@ -175,7 +176,6 @@ def _add_squares(builder: Builder, recipe: Recipe) -> None:
 def _full_amplitude(recipe: Recipe) -> Plan:
     builder = start(recipe)
     StandardCurrents(builder, recipe).add_amplitudes(AmplitudeKey)
-    builder.make_amplitudes()
     if recipe.squared:
         _add_squares(builder, recipe)
     else:
@@ -202,7 +202,6 @@ def _ward(recipe: Recipe) -> Plan:
                 partner = builder.currents.current_of(partner.mask, partner.momentum, {Field("G"): block})
             splits = currents.splits(splits_of(recipe.everything ^ partner.mask))
             builder.close(currents.algebra, splits, partner, partial(currents.shares, partner, key_of))
-    builder.make_amplitudes()
     for key in range(2 * len(recipe.orders)):
         builder.output_amplitude(key, state=0)
     return finish(builder, recipe, _factor(recipe, i_power=1))

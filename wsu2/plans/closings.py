@@ -1,0 +1,150 @@
+"""Close the sources on one side of a line with the currents on the other, which adds to amplitudes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain, product
+from typing import NamedTuple, TypeAlias
+
+from wsu2.plans import layout
+from wsu2.plans.currents import Algebra, Block, Current, Currents, Label, Sources
+from wsu2.plans.layout import Column, ContractStep, MultiplyStep, Routine, Weight
+from wsu2.plans.schedule import PlanStep
+
+Key: TypeAlias = Hashable  # of an amplitude
+_FEW_STATES = 9  # if one side of a closing has fewer, packing would cost more than it saves
+_MOST_COLUMNS = 9  # three rows of that many fill the registers of AVX-512
+
+
+class Share(NamedTuple):
+    """The amplitude that a closed block and a partner's block add to, and their weight."""
+
+    amplitude: Key
+    partner: Block
+    weights: tuple[Weight, ...]
+    idle_fields: int = 0  # the last ones of the part, which add nothing
+
+
+Shares: TypeAlias = Callable[[Label], Iterable[Share]]
+
+
+class Amplitude(NamedTuple):
+    """The cells of its states, of their imaginary parts or ZERO, and of the sizes of its terms."""
+
+    real: int
+    imaginary: int
+    sizes: int
+
+
+class Closings:
+    def __init__(self, currents: Currents) -> None:
+        self._currents = currents
+        self._table = currents.table
+        self.amplitudes: dict[Key, Amplitude] = {}
+        self.most_packed = 0
+        # The products that wait for `finish_line`, by the legs of the side with more states.
+        self._waiting: dict[int, list[tuple[Block, Share]]] = defaultdict(list)
+
+    def close(self, algebra: Algebra, sources: Sources, partner: Current, shares: Shares) -> None:
+        """Add up the sources of the legs that the partner lacks, and multiply them with its blocks."""
+        table = self._table
+        mask = table.everything ^ partner.mask
+        for label, groups in sources.items():
+            found = list(shares(label))
+            if not found:
+                continue
+            own = self._currents.closed(algebra.part(label), groups, partner)
+            for share in found:
+                if table.count(mask) >= table.count(partner.mask):
+                    self._waiting[mask].append((own, share))
+                else:
+                    self._waiting[partner.mask].append((share.partner, share._replace(partner=own)))
+
+    def finish_line(self) -> None:
+        """All products across one line are done together, and then its temporary blocks are free."""
+        table = self._table
+        for mask, products in self._waiting.items():
+            has_few_states = table.count(table.everything ^ mask) < _FEW_STATES
+            steps = self._contractions if has_few_states else self._multiplications
+            self._currents.schedule.add(list(steps(mask, products)))
+        self._waiting.clear()
+        self._currents.schedule.drop_temporaries()
+
+    def _amplitude(self, key: Key, is_complex: bool) -> Amplitude:
+        states = self._table.count(self._table.everything)
+        if key not in self.amplitudes:
+            real = self._currents.cleared(states + 1)
+            self.amplitudes[key] = Amplitude(real, layout.ZERO, sizes=real + states)
+        if is_complex and not self.amplitudes[key].imaginary:
+            self.amplitudes[key] = self.amplitudes[key]._replace(imaginary=self._currents.cleared(states))
+        return self.amplitudes[key]
+
+    def _split(self, mask: int) -> tuple[int, int, int]:
+        """Its row, and the states of these legs and of the others."""
+        table = self._table
+        others = table.everything ^ mask
+        return table.split(mask & table.summed, others & table.summed), table.count(mask), table.count(others)
+
+    def _contractions(self, mask: int, products: list[tuple[Block, Share]]) -> Iterator[PlanStep]:
+        split, states, other_states = self._split(mask)
+        for own, share in products:
+            factors = _complex_factors(own, share)
+            amplitude = self._amplitude(share.amplitude, is_complex=bool(factors))
+            row = ContractStep(
+                amplitude=amplitude.real,
+                imaginary=amplitude.imaginary - amplitude.real if factors else 0,
+                sizes=amplitude.sizes,
+                split=split,
+                own=own.cell,
+                partner=share.partner.cell,
+                weight=self._table.weight(*share.weights),
+            )
+            width = _width(own, share)
+            routine = Routine.of("contract", size=own.part.shape.size, width=width, is_complex=factors)
+            cost = (states + 2) * other_states * width * 2 ** len(factors)
+            yield PlanStep(routine, row, cost, reads=(own.cell, share.partner.cell))
+
+    def _multiplications(self, mask: int, products: list[tuple[Block, Share]]) -> Iterator[PlanStep]:
+        split, states, other_states = self._split(mask)
+        columns: dict[tuple[int, int], list[Column]] = defaultdict(list)
+        for own, share in products:
+            amplitude = self._amplitude(share.amplitude, is_complex=bool(_complex_factors(own, share)))
+            for is_imaginary, some in self._real_columns(own, share):
+                columns[amplitude.imaginary if is_imaginary else amplitude.real, amplitude.sizes] += some
+        blocks = [block.cell for own, share in products for block in (own, share.partner)]
+        rows = next(size for size in (3, 2, 1) if states % size == 0)
+        for (cell, sizes), all_columns in columns.items():
+            for some in _in_even_groups(all_columns, _MOST_COLUMNS):
+                first = self._table.add("column_rows", chain.from_iterable(some))
+                routine = Routine.of("multiply", rows=rows, width=len(some))
+                cost = states * other_states * len(some) // 2
+                yield PlanStep(routine, MultiplyStep(cell, sizes, split, first), cost, reads=blocks)
+                self.most_packed = max(self.most_packed, len(some) * other_states)
+
+    def _real_columns(self, own: Block, share: Share) -> Iterator[tuple[bool, list[Column]]]:
+        """A product of complex numbers as real products, each with the part that it adds to."""
+        partner = share.partner
+        parts = product(enumerate(own.starts), enumerate(partner.starts), enumerate(share.weights))
+        for (i, own_start), (j, partner_start), (k, weight) in parts:
+            is_negative, is_imaginary = divmod(i + j + k, 2)
+            place = self._table.weight(-weight if is_negative else weight)
+            columns = [
+                Column(own_start + number, own.stride, partner_start + number, partner.stride, place)
+                for number in range(_width(own, share))
+            ]
+            yield bool(is_imaginary), columns
+
+
+def _width(own: Block, share: Share) -> int:
+    assert share.partner.part.shape.size == own.part.shape.size
+    return own.part.shape.size - share.idle_fields
+
+
+def _complex_factors(own: Block, share: Share) -> str:
+    flags = {"a": own.is_complex, "b": share.partner.is_complex, "w": len(share.weights) > 1}
+    return "".join(name for name, flag in flags.items() if flag)
+
+
+def _in_even_groups(columns: list[Column], most: int) -> list[list[Column]]:
+    size = math.ceil(len(columns) / math.ceil(len(columns) / most))
+    return [columns[first : first + size] for first in range(0, len(columns), size)]
