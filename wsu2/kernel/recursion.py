@@ -55,6 +55,10 @@ class _Join:
     def term(self, place: Index) -> Term:
         return row(Term, self.table, self.head.term_rows + place)
 
+    def source(self, place: Index, cell: Index) -> Index:
+        """Where the sums stand to which the term at this place adds."""
+        return where((self.step.is_first > 0) & (place == self.step.first_term), layout.ZEROS, cell)
+
     def weighted(self, term: Term, numbers: list[Number]) -> list[Number]:
         """A vertex is linear in A and in B, so either can carry the term's weight."""
         [weight] = lifted([self.cells[self.head.weights + term.weight]], self.is_complex)
@@ -110,7 +114,7 @@ def _one_real_state(work: _Join, is_weighted: bool) -> None:
     step = work.step
     sums = fold(
         lambda sums, place: _added_term(work, work.term(place), list(sums), is_weighted),
-        work.into.load(work.cells, step.cell),
+        work.into.load(work.cells, work.source(step.first_term, step.cell)),
         step.first_term,
         step.end_term,
         size_of(Term),
@@ -124,7 +128,7 @@ def _one_complex_state(work: _Join, is_weighted: bool) -> None:
     passes = work.vertex.into.passes if isinstance(step.cell, Symbol) else (0, work.into.count)
     for place in span(step.first_term, step.end_term, size_of(Term)):
         for first, end in pairwise(passes):
-            before = work.into.load(work.cells, step.cell)
+            before = work.into.load(work.cells, work.source(place, step.cell))
             sums = _added_term(work, work.term(place), before, is_weighted)
             work.into.store(work.cells, step.cell + first, sums[first:end], before[first:end])
 
@@ -155,7 +159,7 @@ def _many_states(work: _Join, is_weighted: bool, a_is_outside: bool) -> None:
                 at = first + step.stride * table[inner.offsets + j]
                 other = inner.numbers.load(cells, inner.cell + j * inner.stride)
                 A, B = (fixed, other) if a_is_outside else (other, fixed)
-                before = work.into.load(cells, at)
+                before = work.into.load(cells, work.source(place, at))
                 work.into.store(cells, at, work.added(before, A, B, rest), before)
 
 

@@ -95,6 +95,7 @@ class _Checker:
         _require(
             (rule.a.size <= step.size_a) & (rule.b.size <= step.size_b) & (step.is_reversed < 2), "vertices"
         )
+        _require(step.is_first * step.stride <= layout.CONSTANTS - layout.ZEROS, "zeros")
         self.in_cells(step.cell[owner], self.states[split] * step.stride[owner], "blocks")
         for name in "ab":
             stride = getattr(step, f"size_{name}")[owner].astype(np.int64) * (2 if name in is_complex else 1)

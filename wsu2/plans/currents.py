@@ -101,6 +101,7 @@ class _TermGroup(NamedTuple):
     size_a: int
     size_b: int
     is_complex: bool
+    numbers_written: int  # of each state
     cost: int
 
 
@@ -267,16 +268,30 @@ class Currents:
         groups: TermGroups,
         is_reversed: bool,
     ) -> list[PlanStep]:
-        cells = states * block.stride
-        steps = [PlanStep(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells)]
         size = block.part.shape.size
+        steps = []
+        # A vertex that writes every number of the block goes first, and saves clearing it.
+        first = next((each for each in groups if each[0].numbers_written == block.stride), None)
+        if first:
+            groups = [first, *(each for each in groups if each is not first)]
+        else:
+            cells = states * block.stride
+            steps.append(PlanStep(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells))
         for group, terms in groups:
             row = JoinStep(
-                block.cell, size, block.stride, group.size_a, group.size_b, momentum, is_reversed, 0, 0
+                cell=block.cell,
+                size=size,
+                stride=block.stride,
+                size_a=group.size_a,
+                size_b=group.size_b,
+                momentum=momentum,
+                is_reversed=is_reversed,
+                is_first=not steps,
+                first_term=0,
+                end_term=0,
             )
-            steps.append(
-                PlanStep(group.routine, row, states * group.cost * len(terms) // size_of(Term), terms)
-            )
+            cost = states * group.cost * len(terms) // size_of(Term)
+            steps.append(PlanStep(group.routine, row, cost, terms))
         return steps
 
     def _new_propagator(self, momentum: int, squared_mass: str, has_width: bool) -> int:
@@ -329,7 +344,8 @@ class Currents:
         )
         is_complex = bool(complex_operands) or masses != layout.REAL_MASSES
         cost = (6 + 4 * min(sizes)) * 2 ** len(complex_operands)
-        group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, cost)
+        written = 2 * vertex.changed_sums if is_complex else vertex.changed_sums
+        group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, written, cost)
         if group not in self._groups:
             self._groups[group] = len(self._group_list)
             self._group_list.append(group)

@@ -48,7 +48,8 @@ class Findings(NamedTuple):
 # e_theta, e_phi and the longitudinal vector in a polarization.
 ZERO, ONE, ROOT_HALF = 0, 2, 5
 LONGITUDINAL, PHI, THETA, CIRCULAR_PHI, CIRCULAR_THETA = 0, 1, 2, 4, 5
-CONSTANTS = 8
+ZEROS = 8  # as many as a state of any block has numbers
+CONSTANTS = ZEROS + 22
 IMAGINARY = len(Constants._fields)  # from a constant to its imaginary part
 SETTINGS = CONSTANTS + 2 * IMAGINARY
 FINDINGS = SETTINGS + len(Settings._fields)
@@ -152,6 +153,7 @@ class JoinStep(NamedTuple):
     size_b: Index
     momentum: Index
     is_reversed: Index  # if so, the momentum is that of the other legs
+    is_first: Index  # if so, the sums start from 0, and the block need not be cleared
     first_term: Index
     end_term: Index
 

@@ -10,10 +10,13 @@ The factors of i and the gauge coupling are taken out. `q` is the outgoing momen
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from operator import itemgetter
 from typing import Any, TypeAlias
 
 from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.complex import Complex
+from wsu2.rules.constants import Constants
 
 Fields: TypeAlias = Any  # a tuple of numbers, four-vectors and tensors, as a Shape describes it
 Formula: TypeAlias = Callable[..., Fields]
@@ -60,6 +63,16 @@ class Vertex:
     weighted: bool  # if not, plans give it the weight 1 and take its sign from the order of A and B
     couplings: int  # if it has any, it is given its term's own couplings in place of the constants
     has_masses: bool  # whether it reads a constant that complex masses make complex
+
+    @cached_property
+    def changed_sums(self) -> int:
+        """How many numbers the formula adds to. It hands the others back as they are."""
+        sums, A, B = ([Complex.of(1.0) for _ in range(shape.size)] for shape in (self.into, self.a, self.b))
+        q = [Complex.of(1.0)] * 4
+        ones = [Complex.of(1.0)] * len(Constants._fields)
+        c = ones[: self.couplings] if self.couplings else Constants._make(ones)
+        added = self.formula(self.into.unpack(sums), self.a.unpack(A), self.b.unpack(B), q, q, c)
+        return sum(after is not before for after, before in zip(self.into.pack(added), sums, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
