@@ -10,7 +10,13 @@ import wsu2
 
 PACKAGE = Path(wsu2.__file__).parent
 # These prepare or start formulas, and are not traced themselves.
-NOT_TRACED = {"rules/constants.py", "rules/parts.py", "kernel/backend.py", "kernel/points.py"}
+NOT_TRACED = {
+    "rules/constants.py",
+    "rules/parts.py",
+    "rules/transposition.py",
+    "kernel/backend.py",
+    "kernel/points.py",
+}
 FILES = [
     *(file for folder in ("rules", "kernel") for file in sorted((PACKAGE / folder).glob("*.py"))),
     *(PACKAGE / "kinematics" / f"{name}.py" for name in ("vectors", "polarization", "repair")),
