@@ -8,7 +8,7 @@ from wsu2.rules.gauges import VERTICES
 from wsu2.rules.transposition import transposed
 
 METRIC = {1: [1], 4: [1, -1, -1, -1], 6: [-1, -1, -1, 1, 1, 1]}
-LINEAR = ("curl", "curl_of_b", "dual", "d_charged", "d_higgs", "d_neutral", "rho_higgs")
+LINEAR = ("curl", "curl_of_b", "d_charged", "d_higgs", "d_neutral", "rho_higgs")
 CASES = [
     (name, operand)
     for name in VERTICES

@@ -40,15 +40,14 @@ def _dot(a: list[Number], b: list[Number]) -> Number:
 def contract(
     table: Table, head: Head, cells: Cells, step: ContractStep, *, size: int, width: int, is_complex: str
 ) -> None:
-    """The first `width` numbers of a part count. `is_complex` names own (a), partner (b) and weight (w)."""
+    """The first `width` numbers of a part count. `is_complex` names own (a) and partner (b)."""
     split = row(Split, table, head.split_rows + step.split)
     is_lifted = bool(is_complex)
     own = access(width, "a" in is_complex, is_lifted, size)
     partner = access(width, "b" in is_complex, is_lifted, size)
     own_stride = 2 * size if "a" in is_complex else size
     partner_stride = 2 * size if "b" in is_complex else size
-    weights = access(1, "w" in is_complex, is_lifted)
-    [weight] = weights.load(cells, head.weights + step.weight)
+    [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
     amplitude = access(1, is_lifted, size=step.imaginary)
     for j in span(0, split.states_b):
         weighted = [weight * x for x in partner.load(cells, step.partner + j * partner_stride)]
@@ -59,8 +58,7 @@ def contract(
             amplitude.store(cells, at, [before + _dot(own.load(cells, step.own + i * own_stride), weighted)])
     own_sizes = _largest(cells, own, step.own, own_stride, split.states_a)
     partner_sizes = _largest(cells, partner, step.partner, partner_stride, split.states_b)
-    [weight_size] = _largest(cells, weights, head.weights + step.weight, 0, 1)
-    cells[step.sizes] += weight_size * _dot(own_sizes, partner_sizes)
+    cells[step.sizes] += abs(cells[head.weights + step.weight]) * _dot(own_sizes, partner_sizes)
 
 
 def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows: int, width: int) -> None:

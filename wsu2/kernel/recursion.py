@@ -48,6 +48,7 @@ class _Join:
         self.a = access(self.vertex.a.size, "a" in is_complex, self.is_complex, step.size_a)
         self.b = access(self.vertex.b.size, "b" in is_complex, self.is_complex, step.size_b)
         self.into = access(self.vertex.into.size, self.is_complex, size=step.size)
+        self.weight = access(1, "w" in is_complex, self.is_complex)
         self.constants = constants(cells, self.is_complex, masses)
         one = cells[layout.ONE]
         self.q = times(where(step.is_reversed > 0, -one, one), load(cells, step.momentum))
@@ -61,7 +62,7 @@ class _Join:
 
     def weighted(self, term: Term, numbers: list[Number]) -> list[Number]:
         """A vertex is linear in A and in B, so either can carry the term's weight."""
-        [weight] = lifted([self.cells[self.head.weights + term.weight]], self.is_complex)
+        [weight] = self.weight.load(self.cells, self.head.weights + term.weight)
         return [weight * x for x in numbers]
 
     def surroundings(self, term: Term) -> tuple[Number, ...]:
@@ -92,7 +93,7 @@ def join(
     is_weighted: bool,
     masses: str,
 ) -> None:
-    """`is_complex` names the operands that are: a, b, both or neither."""
+    """`is_complex` names those that are, of the operands (a, b) and the weight (w)."""
     work = _Join(table, head, cells, step, vertex, is_complex, masses)
     if form != layout.ONE_STATE:
         _many_states(work, is_weighted, a_is_outside=form == layout.A_OUTSIDE)

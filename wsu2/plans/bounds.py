@@ -103,7 +103,7 @@ class _Checker:
                 getattr(terms, name), getattr(self.splits, f"states_{name}")[split] * stride, "terms"
             )
         self.in_cells(np.append(step.momentum, terms.momentum_a), layout.MOMENTUM_SIZE, "momenta")
-        self.in_weights(terms.weight, max(1, rule.couplings))
+        self.in_weights(terms.weight, 2 if "w" in is_complex else max(1, rule.couplings))
 
     def contract(self, step: Any, size: int, is_complex: str, **_: Any) -> None:
         split = self.split(step.split)
@@ -115,7 +115,7 @@ class _Checker:
         self.in_cells(
             step.partner, self.splits.states_b[split] * size * (2 if "b" in is_complex else 1), "blocks"
         )
-        self.in_weights(step.weight, 2 if "w" in is_complex else 1)
+        self.in_weights(step.weight, 1)
 
     def multiply(self, step: Any, rows: int, width: int) -> None:
         split = self.split(step.split)

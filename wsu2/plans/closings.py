@@ -21,7 +21,7 @@ class Share(NamedTuple):
 
     amplitude: Key
     partner: Block
-    weights: tuple[Weight, ...]
+    weight: Weight
     idle_fields: int = 0  # the last ones of the part, which add nothing
 
 
@@ -97,7 +97,7 @@ class Closings:
                 split=split,
                 own=own.cell,
                 partner=share.partner.cell,
-                weight=self._table.weight(*share.weights),
+                weight=self._table.weight(share.weight),
             )
             width = _width(own, share)
             routine = Routine.of("contract", size=own.part.shape.size, width=width, is_complex=factors)
@@ -124,10 +124,10 @@ class Closings:
     def _real_columns(self, own: Block, share: Share) -> Iterator[tuple[bool, list[Column]]]:
         """A product of complex numbers as real products, each with the part that it adds to."""
         partner = share.partner
-        parts = product(enumerate(own.starts), enumerate(partner.starts), enumerate(share.weights))
-        for (i, own_start), (j, partner_start), (k, weight) in parts:
-            is_negative, is_imaginary = divmod(i + j + k, 2)
-            place = self._table.weight(-weight if is_negative else weight)
+        parts = product(enumerate(own.starts), enumerate(partner.starts))
+        for (i, own_start), (j, partner_start) in parts:
+            is_negative, is_imaginary = divmod(i + j, 2)
+            place = self._table.weight(-share.weight if is_negative else share.weight)
             columns = [
                 Column(own_start + number, own.stride, partner_start + number, partner.stride, place)
                 for number in range(_width(own, share))
@@ -141,7 +141,7 @@ def _width(own: Block, share: Share) -> int:
 
 
 def _complex_factors(own: Block, share: Share) -> str:
-    flags = {"a": own.is_complex, "b": share.partner.is_complex, "w": len(share.weights) > 1}
+    flags = {"a": own.is_complex, "b": share.partner.is_complex}
     return "".join(name for name, flag in flags.items() if flag)
 
 

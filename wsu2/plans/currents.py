@@ -65,7 +65,7 @@ class Join(NamedTuple):
 
     into: Label
     vertex: Vertex
-    weights: tuple[Weight, ...] = (UNIT,)
+    weights: tuple[Weight, ...] = (UNIT,)  # its couplings, or the real and any imaginary part of one weight
     swap: bool = False
 
 
@@ -197,7 +197,9 @@ class Currents:
             second ^= lowest
         return swaps % 2 == 1
 
-    def propagated(self, mask: int, part: Part, groups: TermGroups, line: Propagation) -> Block:
+    def propagated(
+        self, mask: int, part: Part, groups: TermGroups, line: Propagation, is_temporary: bool = False
+    ) -> Block:
         momentum = self.table.momentum(mask)
         is_massive = line.squared_mass not in (None, "zero")
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
@@ -213,7 +215,7 @@ class Currents:
             photon = self._propagator(momentum, "zero", has_width=False)
         is_complex = has_width or has_complex_masses or any(group.is_complex for group, _ in groups)
         states = self.table.count(mask)
-        block = self._allotted(part, is_complex, states)
+        block = self._allotted(part, is_complex, states, is_temporary)
         steps = self._summed(block, states, momentum, groups, is_reversed=False)
         if part.current:
             routine = Routine.of(
@@ -330,7 +332,9 @@ class Currents:
             shape.size > size for shape, size in zip((vertex.a, vertex.b, vertex.into), sizes, strict=True)
         ):
             raise AssertionError(f"{vertex.name} does not fit its blocks; please report this")
-        complex_operands = [name for name, flag in (("a", a_is_complex), ("b", b_is_complex)) if flag]
+        has_complex_weight = len(join.weights) == 2 and not vertex.couplings
+        flags = {"a": a_is_complex, "b": b_is_complex, "w": has_complex_weight}
+        complex_operands = [name for name, flag in flags.items() if flag]
         masses = self.masses if vertex.has_masses else layout.REAL_MASSES
         # With many states a weight costs next to nothing, so one routine serves all weights.
         is_weighted = vertex.weighted and not vertex.couplings and (form != layout.ONE_STATE or not is_unit)

@@ -1,152 +1,190 @@
-"""The diagrams with one operator: its value on the currents of the theory without it."""
+"""The diagrams with one operator: its value on the currents of the theory without it.
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+That value is built in three stages: currents, the factors that they make, and products of two factors. It
+is a
+sum of products or factors, each times its *source*, which is the rest of the operator on the other legs.
+
+A block of more than half the legs would have too many helicity states, and is never made. Its source is taken
+through its vertex backwards instead: with the smaller operand, it makes a source for the larger one. So the
+sources of products make those of factors, and these make those of fields. The fields then propagate and
+meet the
+vertices of the Standard Model, until each source reaches a block that is small enough to close with.
+"""
+
+from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from wsu2.plans import layout
-from wsu2.plans.builder import Builder
 from wsu2.plans.closings import Key, Share
-from wsu2.plans.currents import Algebra, Block, Current, Join, Label, Propagation, Splits
-from wsu2.plans.layout import Weight
-from wsu2.plans.pairings import DUAL, Pair, contractions
-from wsu2.plans.recipe import Recipe, ranking
+from wsu2.plans.currents import UNIT, Algebra, Block, Current, Propagation, Sources, Splits
+from wsu2.plans.operator_algebra import VACUUM, RowAlgebra, Terms
+from wsu2.plans.recipe import ranking
 from wsu2.plans.standard_algebra import Field, Sector
+from wsu2.plans.standard_currents import StandardCurrents
 from wsu2.rules import factors
-from wsu2.rules.parts import Part, Vertex
 from wsu2.theory.subsets import splits_of
 
-_PARTS = {part.shape: part for part in (factors.NUMBERS, factors.FOUR_VECTORS, factors.TENSORS)}
+
+class _Stages:
+    """The currents, factors and products of each set of legs, which all operators share."""
+
+    def __init__(self, standard: StandardCurrents, terms: Terms) -> None:
+        self.standard = standard
+        self.currents = standard.builder.currents
+        self.legs = standard.recipe.size
+        self.rank = ranking([1] * self.legs)
+        self.vacuum = self.currents.current_of(
+            0, 0, {Field(VACUUM): Block(layout.ONE, factors.NUMBERS, False)}
+        )
+        self._factor_rows = RowAlgebra(terms.factors())
+        self._product_rows = RowAlgebra(terms.products())
+        self._lasting_factors = cache(partial(self._new_factors, is_temporary=False))
+        self.start_line()
+
+    def start_line(self) -> None:
+        """What has half the legs or more, and any product, serves one line only."""
+        self._temporary_current = cache(self._new_temporary_current)
+        self._temporary_factors = cache(partial(self._new_factors, is_temporary=True))
+        self.products = cache(self._new_products)
+
+    def is_too_large(self, mask: int) -> bool:
+        return 2 * mask.bit_count() > self.legs + 1
+
+    def current(self, mask: int) -> Current:
+        return self._temporary_current(mask) if 2 * mask.bit_count() > self.legs else self.standard.of(mask)
+
+    def factors(self, mask: int) -> Current:
+        return (
+            self._temporary_factors(mask)
+            if 2 * mask.bit_count() >= self.legs
+            else self._lasting_factors(mask)
+        )
+
+    def summed(self, algebra: Algebra, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
+        blocks = {
+            label: self.currents.propagated(mask, algebra.part(label), groups, Propagation(), is_temporary)
+            for label, groups in sources.items()
+        }
+        return self.currents.current_of(mask, self.currents.table.momentum(mask) if blocks else 0, blocks)
+
+    def _new_temporary_current(self, mask: int) -> Current:
+        return self.standard.propagated(mask, self.standard.sources(mask), is_temporary=True)
+
+    def _new_factors(self, mask: int, is_temporary: bool) -> Current:
+        splits = [(self.current(a), self.current(b)) for a, b in splits_of(mask)]
+        sources = self.currents.sources(self._factor_rows, [*splits, (self.current(mask), self.vacuum)])
+        return self.summed(self._factor_rows, mask, sources, is_temporary)
+
+    def _new_products(self, mask: int) -> Current:
+        splits = [(self.factors(a), self.factors(b)) for a, b in splits_of(mask)]
+        sources = self.currents.sources(self._product_rows, splits)
+        return self.summed(self._product_rows, mask, sources, is_temporary=True)
 
 
-class _Product(NamedTuple):
-    """The label of a block that holds a product of two factors."""
+class _Insertion:
+    """The sources of the operators that add to one amplitude, which `key_of` names for each sector."""
 
-    name: Pair
-    sector: Sector
-
-
-class _Rows:
-    """Rows of A, B, what they make, the vertex and its weight. A row holds for both orders."""
-
-    def __init__(
-        self, rows: Iterable[tuple[str, str, Any, Vertex, float]], label: Callable[..., Label]
-    ) -> None:
-        self._label = label
-        self._parts: dict[Any, Part] = {}
-        self._joins: dict[tuple[str, str], list[tuple[Any, Vertex, float, bool]]] = defaultdict(list)
-        for a, b, into, vertex, weight in rows:
-            self._parts[into] = _PARTS[vertex.into]
-            self._joins[a, b].append((into, vertex, weight, False))
-            if a != b:
-                self._joins[b, a].append((into, vertex, weight, True))
-
-    def part(self, label: Any) -> Part:
-        return self._parts[label.name]
-
-    def joins(self, a: Any, b: Any) -> Iterator[Join]:
-        for into, vertex, weight, swap in self._joins.get((a.name, b.name), ()):
-            yield Join(self._label(into, a.sector | b.sector), vertex, (Weight.of(weight),), swap)
-
-
-def _factor_rows() -> Iterator[tuple[str, str, str, Vertex, float]]:
-    for name, opposite, sign in (("+", "-", 1.0), ("-", "+", -1.0)):
-        yield name, "vacuum", f"F{name}", factors.curl, 1.0
-        yield name, "neutral", f"F{name}", factors.wedge, sign
-        yield name, "vacuum", f"D{name}", factors.d_charged, 1.0
-        yield name, "neutral", f"D{name}", factors.d_charged_neutral, sign
-        yield name, "scalar", f"D{name}", factors.times_vector, -0.5
-        yield name, opposite, "DH", factors.w_times_chi, -0.5
-        yield name, opposite, "DX", factors.w_times_chi, 0.5 * sign
-    yield "neutral", "vacuum", "F3", factors.curl, 1.0
-    yield "+", "-", "F3", factors.wedge, -1.0
-    yield "neutral", "vacuum", "B", factors.curl_of_b, 1.0
-    yield "scalar", "vacuum", "DH", factors.d_higgs, 1.0
-    yield "neutral", "neutral", "DH", factors.d_neutral_neutral, 1.0
-    yield "neutral", "vacuum", "DX", factors.d_neutral, 1.0
-    yield "neutral", "scalar", "DX", factors.d_neutral_higgs, 1.0
-    yield "scalar", "vacuum", "rho", factors.rho_higgs, 1.0
-    yield "scalar", "scalar", "rho", factors.times_number, 1.0
-    yield "neutral", "neutral", "rho", factors.rho_neutral, 1.0
-    yield "+", "-", "rho", factors.rho_charged, 1.0
-
-
-_FACTORS = _Rows(_factor_rows(), Field)
-_DUALS = _Rows(((name, "vacuum", name + DUAL, factors.dual, 1.0) for name in ("F+", "F-", "F3", "B")), Field)
-
-
-class Insertions:
-    """`current` gives each set of legs its current, and `key_of` names amplitudes."""
-
-    def __init__(
-        self, builder: Builder, recipe: Recipe, current: Callable[[int], Current], key_of: Callable[..., Key]
-    ) -> None:
-        self._builder = builder
-        self._recipe = recipe
-        self._current = current
+    def __init__(self, stages: _Stages, terms: Terms, key_of: Callable[[Sector], Key]) -> None:
+        self._stages = stages
+        self._standard = stages.standard
+        self._currents = stages.currents
+        self._everything = stages.standard.recipe.everything
         self._key_of = key_of
-        self._factors = cache(self._new_factors)
-        self._vacuum = builder.currents.current_of(
-            0, 0, {Field("vacuum"): Block(layout.ONE, factors.NUMBERS, False)}
+        is_complex = stages.standard.recipe.complex_masses
+        self._product_rows = RowAlgebra(terms.product_sources(), is_complex)
+        self._factor_rows = RowAlgebra(terms.factor_sources(), is_complex)
+        self._field_rows = RowAlgebra(terms.field_sources(), part=self._standard.algebra.part)
+        # These serve the sets whose other legs are too many.
+        self._for_products = cache(
+            lambda mask: stages.summed(self._product_rows, mask, self._product_sources(mask))
         )
-        # Operators that add to one amplitude share their contractions.
-        self._terms: dict[tuple[Pair, Pair | str], dict[str, list[Any]]] = defaultdict(
-            lambda: defaultdict(list)
+        self._for_factors = cache(
+            lambda mask: stages.summed(self._factor_rows, mask, self._factor_sources(mask))
         )
-        for key in recipe.interactions.operators:
-            is_expanded = key in recipe.expansion
-            for (pair, partner, coefficient), number in contractions(key, is_expanded).items():
-                self._terms[pair, partner][key if is_expanded else ""].append((number, coefficient))
+        self._fields = cache(lambda mask: self._standard.propagated(mask, self._field_sources(mask)))
 
-    def add_amplitudes(self) -> None:
-        everything = self._recipe.everything
-        rank = ranking([1] * self._recipe.size)
-        with_products = self._products(pair for pair, partner in self._terms if isinstance(partner, Pair))
-        with_factor = self._products(pair for pair, partner in self._terms if isinstance(partner, str))
-        for mask in range(1, everything):
-            rest = everything ^ mask
-            if with_products and mask.bit_count() > 1 and rank(mask) < rank(rest):
-                partner = self._joined(with_products, mask, self._splits(splits_of(mask)))
-                self._close(with_products, splits_of(rest), partner)
-            smaller = [(a, b) for a, b in splits_of(rest) if max(rank(a), rank(b)) < rank(mask)]
-            if with_factor and smaller:
-                self._close(with_factor, smaller, self._factors(mask))
+    def close(self, partner: int) -> None:
+        """Multiply each stage of these legs with its sources."""
+        stages = self._stages
+        mask = self._everything ^ partner
+        closings = self._standard.builder.closings
+        if sources := self._product_sources(mask):
+            products = stages.products(partner)
+            closings.close(self._product_rows, sources, products, partial(self._shares, products))
+        if sources := self._factor_sources(mask):
+            own_factors = stages.factors(partner)
+            closings.close(self._factor_rows, sources, own_factors, partial(self._shares, own_factors))
+        if sources := self._field_sources(mask):
+            current = stages.current(partner)
+            shares = partial(self._standard.shares, current, self._key_of)
+            closings.close(self._standard.algebra, sources, current, shares)
 
-    def _products(self, pairs: Iterable[Pair]) -> _Rows | None:
-        """A factor times itself arises from both orders of a split."""
-        rows = [
-            (pair.a, pair.b, pair, pair.vertex, 2.0 if pair.a == pair.b else 1.0)
-            for pair in dict.fromkeys(pairs)
+    def _product_sources(self, mask: int) -> Sources:
+        """Of two products, the smaller is the source of the larger."""
+        stages = self._stages
+        if stages.rank(mask) > stages.rank(self._everything ^ mask):
+            return {}
+        return self._currents.sources(self._product_rows, [(stages.products(mask), stages.vacuum)])
+
+    def _factor_sources(self, mask: int) -> Sources:
+        """Of three factors, the two smaller ones make the source of the largest."""
+        stages = self._stages
+        top = stages.rank(self._everything ^ mask)
+        smaller = [(a, b) for a, b in splits_of(mask) if stages.rank(a) < top and stages.rank(b) < top]
+        splits = [(stages.factors(a), stages.factors(b)) for a, b in smaller]
+        splits += self._passed_on(mask, self._for_products, stages.factors)
+        return self._currents.sources(self._factor_rows, splits)
+
+    def _field_sources(self, mask: int) -> Sources:
+        stages = self._stages
+        splits = list(self._passed_on(mask, self._for_factors, stages.current))
+        if stages.is_too_large(self._everything ^ mask):
+            splits.append((self._for_factors(mask), stages.vacuum))
+        sources = self._currents.sources(
+            self._standard.algebra, self._passed_on(mask, self._fields, stages.current)
+        )
+        for label, groups in self._currents.sources(self._field_rows, splits).items():
+            sources[label] = sources.get(label, []) + groups
+        return sources
+
+    def _passed_on(
+        self, mask: int, source: Callable[[int], Current], operand: Callable[[int], Current]
+    ) -> Splits:
+        """Splits of these legs into the source of a block that is too large, and its smaller operand."""
+        stages = self._stages
+        top = stages.rank(self._everything ^ mask)
+        return [
+            (source(a), operand(b))
+            for split in splits_of(mask)
+            for a, b in (split, split[::-1])
+            if stages.is_too_large(self._everything ^ a) and stages.rank(b) < top and source(a).blocks
         ]
-        return _Rows(rows, _Product) if rows else None
-
-    def _splits(self, masks: Iterable[tuple[int, int]]) -> Splits:
-        return [(self._factors(a), self._factors(b)) for a, b in masks]
-
-    def _joined(self, algebra: Algebra, mask: int, splits: Splits, before: Current | None = None) -> Current:
-        currents = self._builder.currents
-        blocks = dict(before.blocks) if before else {}
-        for label, groups in currents.sources(algebra, splits).items():
-            blocks[label] = currents.propagated(mask, algebra.part(label), groups, Propagation())
-        return currents.current_of(mask, self._builder.table.momentum(mask) if blocks else 0, blocks)
-
-    def _new_factors(self, mask: int) -> Current:
-        splits = [(self._current(a), self._current(b)) for a, b in splits_of(mask)]
-        plain = self._joined(_FACTORS, mask, [*splits, (self._current(mask), self._vacuum)])
-        return self._joined(_DUALS, mask, [(plain, self._vacuum)], before=plain)
-
-    def _close(self, algebra: Algebra, masks: Iterable[tuple[int, int]], partner: Current) -> None:
-        if partner.blocks:
-            self._builder.close(algebra, self._splits(masks), partner, partial(self._shares, partner))
 
     def _shares(self, partner: Current, own: Any) -> Iterator[Share]:
-        is_odd = self._builder.currents.is_odd(self._recipe.everything ^ partner.mask, partner.mask)
+        weight = -UNIT if self._currents.is_odd(self._everything ^ partner.mask, partner.mask) else UNIT
         label: Any
         for label, block in partner.blocks.items():
-            for operator, terms in self._terms.get((own.name, label.name), {}).items():
-                weight = -Weight(tuple(terms)) if is_odd else Weight(tuple(terms))
-                weights = (
-                    (weight, weight._replace(is_imaginary=True)) if self._recipe.complex_masses else (weight,)
-                )
-                yield Share(self._key_of(own.sector | label.sector, operator), block, weights)
+            if label.name == own.name:
+                yield Share(self._key_of(own.sector | label.sector), block, weight)
+
+
+def add_insertions(standard: StandardCurrents, key_of: Callable[..., Key]) -> None:
+    """`key_of` names the amplitude of a sector, and of an operator of the expansion, which has its own."""
+    recipe = standard.recipe
+    operators = recipe.interactions.operators
+    stages = _Stages(standard, Terms(operators, recipe.expansion))
+    keys = {key: [key] for key in recipe.expansion}
+    keys[""] = [key for key in operators if key not in recipe.expansion]
+    insertions = [
+        _Insertion(stages, Terms(some, recipe.expansion), partial(key_of, operator=name))
+        for name, some in keys.items()
+        if some
+    ]
+    for mask in range(1, recipe.everything, 2):  # the side of each line that has the first leg
+        stages.start_line()
+        for partner in (mask, recipe.everything ^ mask):
+            if not stages.is_too_large(partner):
+                for insertion in insertions:
+                    insertion.close(partner)
+        standard.builder.closings.finish_line()

@@ -1,12 +1,12 @@
 """Write an operator as contractions of products of two factors, which the evaluator can sum over splits.
 
-Four factors become a product times a product. Three become a product times a factor, in all three ways, so
-that the factor with the most legs can be the partner.
+Four factors become a product times a product, and three a product times a factor.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from wsu2.plans.layout import Coefficient
@@ -15,9 +15,7 @@ from wsu2.rules.parts import Vertex
 from wsu2.theory.factors import Component
 from wsu2.theory.operators import OPERATORS
 
-DUAL = "~"  # after the name of a field strength
-_SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.times_number)
-_TIMES_RHO = (factors.times_number, factors.times_vector, factors.times_tensor)  # by the number of indices
+SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.dual_dot, factors.times_number)
 
 
 class Pair(NamedTuple):
@@ -31,36 +29,35 @@ class Pair(NamedTuple):
 Contraction: TypeAlias = tuple[float, Pair, Pair | str]
 
 
-def _name(component: Component) -> str:
-    return component.name + DUAL if component.is_dual else component.name
-
-
 def _pair(vertex: Vertex, a: str, b: str) -> Pair:
-    return Pair(vertex, *sorted((a, b))) if vertex in _SYMMETRIC else Pair(vertex, a, b)
+    return Pair(vertex, *sorted((a, b))) if vertex in SYMMETRIC else Pair(vertex, a, b)
 
 
 def _dot(a: Component, b: Component) -> tuple[float, Pair]:
     """Two factors that share all their indices, as a number times a product."""
     if len(a.indices) == 2:
-        return 2.0 if a.indices == b.indices else -2.0, _pair(factors.tensor_dot, _name(a), _name(b))
+        vertex = factors.dual_dot if _has_dual((a, b)) else factors.tensor_dot
+        return 2.0 if a.indices == b.indices else -2.0, _pair(vertex, a.name, b.name)
     return 1.0, _pair(factors.vector_dot if a.indices else factors.times_number, a.name, b.name)
 
 
-def _dual_dot(a: str, b: str) -> Pair:
-    """Either can be the dual one."""
-    return _pair(factors.tensor_dot, min(a, b), max(a, b) + DUAL)
+def _has_dual(components: Sequence[Component]) -> bool:
+    duals = sum(component.is_dual for component in components)
+    if duals > 1:
+        raise AssertionError("two dual field strengths in a product must be written without their duals")
+    return duals == 1
 
 
 def _as_trace(tensors: Sequence[Component]) -> tuple[float, list[str]]:
     """The sign and the order that make these tensors A_mn B_nr ... Z_sm."""
     first, *waiting = tensors
     sign = 1.0
-    names = [_name(first)]
+    names = [first.name]
     index = first.indices[1]
     while waiting:
         following = next(tensor for tensor in waiting if index in tensor.indices)
         waiting.remove(following)
-        names.append(_name(following))
+        names.append(following.name)
         if following.indices[0] != index:
             sign = -sign
         index = following.indices.replace(index, "")
@@ -76,6 +73,8 @@ def _of_four(components: Sequence[Component]) -> Iterator[Contraction]:
         number, pair = _dot(first, twins[0])
         other_number, other_pair = _dot(*others)
         yield number * other_number, pair, other_pair
+    elif any(component.is_dual for component in components):
+        raise AssertionError("among four factors, a dual field strength must be contracted with one other")
     elif vectors:
         sign = 1.0
         pairs = []
@@ -85,30 +84,29 @@ def _of_four(components: Sequence[Component]) -> Iterator[Contraction]:
             ]
             if tensor.indices[0] != vector.indices:
                 sign = -sign
-            pairs.append(Pair(factors.contraction, vector.name, _name(tensor)))
+            pairs.append(Pair(factors.contraction, vector.name, tensor.name))
         yield sign, pairs[0], pairs[1]
     else:
         # In four dimensions, 4 tr(A B C D) = A.B C.D + A.D B.C + A.C~ B.D~, which needs only scalar products.
         sign, (a, b, c, d) = _as_trace(components)
         for left, right in (((a, b), (c, d)), ((a, d), (b, c))):
             yield sign, _pair(factors.tensor_dot, *left), _pair(factors.tensor_dot, *right)
-        yield sign, _dual_dot(a, c), _dual_dot(b, d)
+        yield sign, _pair(factors.dual_dot, a, c), _pair(factors.dual_dot, b, d)
 
 
 def _of_three(components: Sequence[Component]) -> Iterator[Contraction]:
     rho, a, b = sorted(components, key=lambda component: len(component.indices))
-    if rho.indices:
-        sign, names = _as_trace(components)
-        for turn in range(3):
-            partner, first, second = names[turn:] + names[:turn]
-            if first != second:
-                order = 1.0 if first < second else -1.0
-                yield -sign * order, Pair(factors.commutator, *sorted((first, second))), partner
+    if not rho.indices:
+        number, pair = _dot(a, b)
+        yield number, pair, rho.name
         return
-    number, pair = _dot(a, b)
-    yield number, pair, rho.name
-    for partner_factor, other in ((a, b), (b, a)):
-        yield number, _pair(_TIMES_RHO[len(other.indices)], _name(other), rho.name), _name(partner_factor)
+    # tr(A B C) = -[A, B]_mn C^mn / 2 is antisymmetric in all three, whichever is the dual one.
+    sign, names = _as_trace(components)
+    if len(set(names)) == 3:
+        swaps = sum(left > right for left, right in combinations(names, 2))
+        first, second, third = sorted(names)
+        vertex = factors.dual_commutator if _has_dual(components) else factors.commutator
+        yield -sign * (-1) ** swaps, Pair(vertex, first, second), third
 
 
 @cache

@@ -87,8 +87,8 @@ class _Assembly:
             other: Any
             for other, block in partner.current.blocks.items():
                 if trace := self.joins.traces.get((label, other)):
-                    weights = (Weight.of(partner.weight * trace),)
-                    yield Share(partner.amplitude, block, weights, POTENTIAL_FIELDS if is_idle else 0)
+                    weight = Weight.of(partner.weight * trace)
+                    yield Share(partner.amplitude, block, weight, POTENTIAL_FIELDS if is_idle else 0)
 
     def finish(self, amplitudes: int, factor: Factor) -> Plan:
         """Each amplitude gives an output for each state or, if squared, its sum over all states."""

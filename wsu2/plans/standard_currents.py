@@ -7,7 +7,7 @@ from typing import Any
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder
 from wsu2.plans.closings import Key, Share
-from wsu2.plans.currents import Block, Current, Label, Propagation
+from wsu2.plans.currents import Block, Current, Label, Propagation, Sources
 from wsu2.plans.recipe import (
     Recipe,
     ranking,
@@ -61,18 +61,25 @@ class StandardCurrents:
         return currents.current_of(1 << leg, self.builder.table.momentum(1 << leg), blocks)
 
     def _new_current(self, mask: int) -> Current:
-        currents = self.builder.currents
         if mask.bit_count() == 1:
             leg = mask.bit_length() - 1
             return self.leg(leg, self._probe[1] if self._probe and self._probe[0] == leg else None)
+        return self.propagated(mask, self.sources(mask))
+
+    def sources(self, mask: int) -> Sources:
+        return self.builder.currents.sources(self.algebra, self.splits(splits_of(mask)))
+
+    def propagated(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
+        currents = self.builder.currents
         blocks: dict[Label, Block] = {}
-        sources = currents.sources(self.algebra, self.splits(splits_of(mask)))
         lines = self.recipe.lines(mask) if sources else []
         field: Any
         for field, groups in sources.items():
             if not field.chirality or field.name in lines:
                 line = self._line(mask, field, lines)
-                blocks[field] = currents.propagated(mask, self.algebra.part(field), groups, line)
+                blocks[field] = currents.propagated(
+                    mask, self.algebra.part(field), groups, line, is_temporary
+                )
         return currents.current_of(mask, self.builder.table.momentum(mask) if blocks else 0, blocks)
 
     def _line(self, mask: int, field: Field, lines: list[str]) -> Propagation:
@@ -94,4 +101,4 @@ class StandardCurrents:
         for field, block in partner.blocks.items():
             if found := closes(own, field):
                 sector, weight = found
-                yield Share(key_of(sector), block, (-weight if is_odd else weight,))
+                yield Share(key_of(sector), block, -weight if is_odd else weight)

@@ -10,7 +10,7 @@ from wsu2.plans import layout
 from wsu2.plans.builder import Builder
 from wsu2.plans.closings import Key
 from wsu2.plans.currents import State
-from wsu2.plans.insertions import Insertions
+from wsu2.plans.insertions import add_insertions
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import (
     Recipe,
@@ -38,7 +38,7 @@ class AmplitudeKey(NamedTuple):
 def _add_amplitudes(currents: StandardCurrents, key_of: Callable[..., Key]) -> None:
     """`key_of` names the amplitude of a sector, and of an operator that has one of its own."""
     if currents.recipe.interactions.operators:
-        Insertions(currents.builder, currents.recipe, currents.of, key_of).add_amplitudes()
+        add_insertions(currents, key_of)
     if currents.recipe.operators_only:
         return
     everything = currents.recipe.everything
@@ -129,7 +129,7 @@ def _ward(recipe: Recipe) -> Plan:
     return finish(builder, recipe, _factor(recipe, i_power=1))
 
 
-def _always(key: Key, *_: object) -> Key:
+def _always(key: Key, sector: Sector, operator: str = "") -> Key:
     return key
 
 

@@ -52,12 +52,6 @@ def wedge(F: Tensor, W_A: Vector, W_B: Vector, q: Vector, d: Vector, c: Constant
     return add_wedge(F, W_A, W_B)
 
 
-@vertex(TENSOR, NUMBER, into=TENSOR)
-def dual(sums: Tensor, F: Tensor, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Fields:
-    """eps^mnrs F_rs / 2, with eps^0123 = -1"""
-    return [total + x for total, x in zip(sums, (-F[5], F[4], -F[3], F[2], -F[1], F[0]), strict=True)]
-
-
 @vertex(CHARGED, NUMBER, into=FOUR_VECTOR, has_masses=True)
 def d_charged(D: Vector, A: Fields, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(add_times(D, A[1], q), -c.mW, A[0])
@@ -120,11 +114,6 @@ def times_vector(total: Vector, v: Vector, x: Number, q: Vector, d: Vector, c: C
     return add_times(total, x, v)
 
 
-@vertex(TENSOR, NUMBER, into=TENSOR)
-def times_tensor(total: Tensor, F: Tensor, x: Number, q: Vector, d: Vector, c: Constants) -> Fields:
-    return [before + x * each for before, each in zip(total, F, strict=True)]
-
-
 @vertex(FOUR_VECTOR, FOUR_VECTOR, into=NUMBER)
 def vector_dot(total: Number, a: Vector, b: Vector, q: Vector, d: Vector, c: Constants) -> Number:
     return total + dot(a, b)
@@ -134,6 +123,17 @@ def vector_dot(total: Number, a: Vector, b: Vector, q: Vector, d: Vector, c: Con
 def tensor_dot(total: Number, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Number:
     """F_mn G^mn / 2"""
     return total - F[0] * G[0] - F[1] * G[1] - F[2] * G[2] + F[3] * G[3] + F[4] * G[4] + F[5] * G[5]
+
+
+def _dual(F: Tensor) -> Tensor:
+    """F~^mn = eps^mnrs F_rs / 2, with eps^0123 = -1"""
+    return -F[5], F[4], -F[3], F[2], -F[1], F[0]
+
+
+@vertex(TENSOR, TENSOR, into=NUMBER)
+def dual_dot(total: Number, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Number:
+    """F_mn G~^mn / 2, in which either can be the dual one"""
+    return tensor_dot.formula(total, F, _dual(G), q, d, c)
 
 
 @vertex(FOUR_VECTOR, TENSOR, into=FOUR_VECTOR)
@@ -153,3 +153,9 @@ def commutator(T: Tensor, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constan
         T[4] - F[0] * G[2] - F[3] * G[5] + G[0] * F[2] + G[3] * F[5],
         T[5] - F[1] * G[2] + F[3] * G[4] + G[1] * F[2] - G[3] * F[4],
     )
+
+
+@vertex(TENSOR, TENSOR, into=TENSOR)
+def dual_commutator(T: Tensor, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Fields:
+    """[F, G~], which is also [F~, G] and [F, G]~"""
+    return commutator.formula(T, F, _dual(G), q, d, c)
