@@ -1,4 +1,5 @@
-"""The diagrams with one operator: its value on the currents of the theory without it.
+"""Amplitudes with operators. One insertion adds the operator's value on the currents of the theory
+without it.
 
 That value is built in three stages: currents, the factors that they make, and products of two factors. It
 is a
@@ -54,6 +55,10 @@ class _Stages:
     def current(self, mask: int) -> Current:
         return self._temporary_current(mask) if 2 * mask.bit_count() > self.legs else self.standard.of(mask)
 
+    def from_first_leg(self, mask: int) -> Current:
+        """The current of these legs if the first is among them, and else none."""
+        return self.current(mask) if mask & 1 else self.currents.current_of(mask, 0, {})
+
     def factors(self, mask: int) -> Current:
         return (
             self._temporary_factors(mask)
@@ -83,10 +88,16 @@ class _Stages:
 
 
 class _Insertion:
-    """The sources of the operators that add to one amplitude, which `key_of` names for each sector."""
+    """The sources of the operators that add to one amplitude, which `key_of` names for each sector.
 
-    def __init__(self, stages: _Stages, terms: Terms, key_of: Callable[[Sector], Key]) -> None:
+    That amplitude may hold the diagrams without an operator too, whose source is the first leg.
+    """
+
+    def __init__(
+        self, stages: _Stages, terms: Terms, key_of: Callable[[Sector], Key], has_standard_part: bool
+    ) -> None:
         self._stages = stages
+        self._has_standard_part = has_standard_part
         self._standard = stages.standard
         self._currents = stages.currents
         self._everything = stages.standard.recipe.everything
@@ -115,7 +126,7 @@ class _Insertion:
         if sources := self._factor_sources(mask):
             own_factors = stages.factors(partner)
             closings.close(self._factor_rows, sources, own_factors, partial(self._shares, own_factors))
-        if sources := self._field_sources(mask):
+        if sources := self._field_sources(mask, self._has_standard_part):
             current = stages.current(partner)
             shares = partial(self._standard.shares, current, self._key_of)
             closings.close(self._standard.algebra, sources, current, shares)
@@ -136,14 +147,15 @@ class _Insertion:
         splits += self._passed_on(mask, self._for_products, stages.factors)
         return self._currents.sources(self._factor_rows, splits)
 
-    def _field_sources(self, mask: int) -> Sources:
+    def _field_sources(self, mask: int, has_standard_part: bool = False) -> Sources:
         stages = self._stages
         splits = list(self._passed_on(mask, self._for_factors, stages.current))
         if stages.is_too_large(self._everything ^ mask):
             splits.append((self._for_factors(mask), stages.vacuum))
-        sources = self._currents.sources(
-            self._standard.algebra, self._passed_on(mask, self._fields, stages.current)
-        )
+        vertices = list(self._passed_on(mask, self._fields, stages.current))
+        if has_standard_part:
+            vertices += self._passed_on(mask, stages.from_first_leg, stages.current)
+        sources = self._currents.sources(self._standard.algebra, vertices)
         for label, groups in self._currents.sources(self._field_rows, splits).items():
             sources[label] = sources.get(label, []) + groups
         return sources
@@ -169,18 +181,16 @@ class _Insertion:
                 yield Share(self._key_of(own.sector | label.sector), block, weight)
 
 
-def add_insertions(standard: StandardCurrents, key_of: Callable[..., Key]) -> None:
+def add_amplitudes_with_operators(standard: StandardCurrents, key_of: Callable[..., Key]) -> None:
     """`key_of` names the amplitude of a sector, and of an operator of the expansion, which has its own."""
     recipe = standard.recipe
     operators = recipe.interactions.operators
     stages = _Stages(standard, Terms(operators, recipe.expansion))
-    keys = {key: [key] for key in recipe.expansion}
-    keys[""] = [key for key in operators if key not in recipe.expansion]
-    insertions = [
-        _Insertion(stages, Terms(some, recipe.expansion), partial(key_of, operator=name))
-        for name, some in keys.items()
-        if some
-    ]
+    others = Terms([key for key in operators if key not in recipe.expansion], recipe.expansion)
+    insertions = [_Insertion(stages, others, key_of, has_standard_part=not recipe.operators_only)]
+    for key in recipe.expansion:
+        terms = Terms([key], recipe.expansion)
+        insertions.append(_Insertion(stages, terms, partial(key_of, operator=key), has_standard_part=False))
     for mask in range(1, recipe.everything, 2):  # the side of each line that has the first leg
         stages.start_line()
         for partner in (mask, recipe.everything ^ mask):

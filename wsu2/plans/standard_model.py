@@ -10,7 +10,7 @@ from wsu2.plans import layout
 from wsu2.plans.builder import Builder
 from wsu2.plans.closings import Key
 from wsu2.plans.currents import State
-from wsu2.plans.insertions import add_insertions
+from wsu2.plans.insertions import add_amplitudes_with_operators
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import (
     Recipe,
@@ -38,7 +38,8 @@ class AmplitudeKey(NamedTuple):
 def _add_amplitudes(currents: StandardCurrents, key_of: Callable[..., Key]) -> None:
     """`key_of` names the amplitude of a sector, and of an operator that has one of its own."""
     if currents.recipe.interactions.operators:
-        add_insertions(currents, key_of)
+        add_amplitudes_with_operators(currents, key_of)
+        return
     if currents.recipe.operators_only:
         return
     everything = currents.recipe.everything
