@@ -45,8 +45,12 @@ def compiles(factor=2):
     """Whether a small program had to be compiled. It must be right either way."""
     traced = []
     program = compiler.Program(f"times-{factor}", lambda target, x: traced.append(x) or x * factor, 0, 1)
-    assert compiler.load(program, optimized=True)(21) == 21 * factor
+    assert compiler.load([program], optimized=True)[program.name](21) == 21 * factor
     return bool(traced)
+
+
+def stored(name):
+    return cache.read([name], "").get(name)
 
 
 def twice():
@@ -98,24 +102,26 @@ def test_each_version_of_a_library_has_its_own_file(monkeypatch, owner, name, va
 def test_the_file_of_another_processor_is_never_loaded(monkeypatch, part):
     program = compiler.Program("times-2", None, 0, 1)
     assert compiles()
-    assert compiler.load(program, optimized=True, compiling=False)
-    assert compiler.load(program, optimized=False, compiling=False) is None
+    assert compiler.load([program], optimized=True, compiling=False)
+    assert not compiler.load([program], optimized=False, compiling=False)
     other = compiler.processor()._replace(**{part: "other"})
     monkeypatch.setattr(compiler, "processor", lambda: other)
-    assert compiler.load(program, optimized=True, compiling=False) is None
+    assert not compiler.load([program], optimized=True, compiling=False)
 
 
 def test_the_fingerprint_covers_all_that_runs_while_a_kernel_is_traced(monkeypatch):
 
     files, names = set(), set()
 
-    def trace_only(program, optimized, compiling):
-        names.add(program.name)
+    def trace_only(programs, optimized, compiling):
+        names.update(program.name for program in programs)
         sys.setprofile(lambda frame, event, argument: files.add(frame.f_code.co_filename))
         try:
-            compiler._source(program, optimized=False)
+            for program in programs:
+                compiler._source(program, optimized=False)
         finally:
             sys.setprofile(None)
+        return {}
 
     monkeypatch.setattr(compiler, "load", trace_only)
     monkeypatch.setattr(backend, "_loaded", {})
@@ -142,7 +148,8 @@ def test_a_change_of_the_source_is_never_mixed_up_with_what_was_before(tmp_path,
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
 
     change = f"with open({str(package / 'rules' / 'feynman.py')!r}, 'a') as file: file.write('#')\n"
-    use = "from wsu2.compiler import cache; print(cache.read('a', '')); cache.write('a', '', b'code')"
+    use = "from wsu2.compiler import cache\nprint(cache.read(['a'], '').get('a'))\n"
+    use += "cache.write({'a': b'code'}, '')"
     assert [output(use), output(use)] == ["None\n", "b'code'\n"]
     shutil.rmtree(folder)
     assert output(change + use) == "None\n"  # an upgrade under a running interpreter
@@ -153,16 +160,16 @@ def test_a_change_of_the_source_is_never_mixed_up_with_what_was_before(tmp_path,
 
 
 def test_a_file_appears_whole_or_not_at_all(folder, monkeypatch):
-    cache.write("a", "", b"before")
+    cache.write({"a": b"before"}, "")
     seen, write = [], Path.write_bytes
 
     def half(path, content):
         write(path, content[: len(content) // 2])
-        seen.append(cache.read("a", ""))
+        seen.append(stored("a"))
         raise OSError("No space left on device")
 
     monkeypatch.setattr(Path, "write_bytes", half)
-    cache.write("a", "", b"after")
+    cache.write({"a": b"after"}, "")
     assert set(seen) == {b"before"}
     assert len(list(folder.iterdir())) == 1
 
@@ -211,11 +218,11 @@ def test_the_files_that_were_used_longest_ago_are_removed(folder, monkeypatch):
     (folder / "not ours").touch()
     os.utime(folder / "not ours", (0, 0))
     for number in range(cache.KEPT_FILES):
-        cache.write(f"{number}", "", b"code")
+        cache.write({f"{number}": b"code"}, "")
         os.utime(*folder.glob(f"{number}-*"), (number, number))
-    assert cache.read("0", "")
-    cache.write("new", "", b"code")
-    assert [name for name in ("0", "1", "2", "new") if cache.read(name, "")] == ["0", "2", "new"]
+    assert stored("0")
+    cache.write({"new": b"code"}, "")
+    assert [name for name in ("0", "1", "2", "new") if stored(name)] == ["0", "2", "new"]
     assert len(list(folder.iterdir())) == cache.KEPT_FILES + 1
 
 
@@ -223,25 +230,25 @@ def test_the_files_that_were_used_longest_ago_are_removed(folder, monkeypatch):
 @pytest.mark.parametrize("mode", [0o770, 0o707])
 @pytest.mark.parametrize("part", ["file", "folder", "parent", "parent of a link's target"])
 def test_code_that_others_can_write_is_not_read(folder, tmp_path, part, mode):
-    cache.write("a", "", b"code")
+    cache.write({"a": b"code"}, "")
     opened = {"file": next(folder.iterdir()), "folder": folder, "parent": folder.parent}.get(part)
     if opened is None:
         opened = tmp_path / "elsewhere"
         opened.mkdir(mode=0o700)
         folder.symlink_to(folder.rename(opened / "target"))
-    assert cache.read("a", "") == b"code"
+    assert stored("a") == b"code"
     opened.chmod(mode)
-    assert cache.read("a", "") is None
-    cache.write("a", "", b"new")
-    assert cache.read("a", "") == b"new"
+    assert stored("a") is None
+    cache.write({"a": b"new"}, "")
+    assert stored("a") == b"new"
 
 
 @pytest.mark.skipif(os.name != "posix" or os.getuid() != 0, reason="only root can give a file away")
 @pytest.mark.parametrize("level", range(3), ids=["file", "folder", "parent"])
 def test_code_of_another_owner_is_not_read(folder, level):
-    cache.write("a", "", b"code")
+    cache.write({"a": b"code"}, "")
     os.chown([*folder.iterdir(), folder, folder.parent][level], 12345, -1)
-    assert cache.read("a", "") is None
+    assert stored("a") is None
 
 
 @posix
@@ -259,7 +266,7 @@ def test_an_open_chosen_folder_is_passed_over_with_a_note(tmp_path, monkeypatch)
 def test_the_cache_is_private_whatever_the_umask(folder):
     before = os.umask(0)
     try:
-        cache.write("a", "", b"code")
+        cache.write({"a": b"code"}, "")
     finally:
         os.umask(before)
     modes = [each.stat().st_mode & 0o777 for each in (folder.parent, folder, *folder.iterdir())]

@@ -128,9 +128,9 @@ def test_malformed_features_are_refused(monkeypatch):
 
 def test_llvm_is_not_started_without_memory(monkeypatch):
     monkeypatch.setattr(compiler, "_COMPILER_BYTES", 1 << 60)
-    monkeypatch.setattr(cache, "read", lambda name, about: None)
+    monkeypatch.setattr(cache, "read", lambda names, about: {})
     with pytest.raises(MemoryError):
-        compiler.load(compiler.Program("a", None, 0, 1), optimized=True)
+        compiler.load([compiler.Program("a", None, 0, 1)], optimized=True)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -149,11 +149,14 @@ def ways(monkeypatch):
     def noted(way, function):
         return lambda *arguments: taken.append(way) or function(*arguments)
 
-    def load_anew(program, optimized, compiling):
+    def load_anew(programs, optimized, compiling):
         if not compiling:
-            return None
-        function = load(program, True)
-        return function if program.is_routine else noted("optimized" if optimized else "quick", function)
+            return {}
+        way = "optimized" if optimized else "quick"
+        functions = load(programs, True)
+        return {
+            name: noted(way, each) if name.startswith("frame") else each for name, each in functions.items()
+        }
 
     monkeypatch.setattr(compiler, "load", load_anew)
     monkeypatch.setattr(backend.points, "interpret_rows", noted("interpreted", interpret))

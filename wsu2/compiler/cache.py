@@ -6,10 +6,9 @@ users' reach.
 
 import hashlib
 import os
-import secrets
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -70,10 +69,15 @@ def _checksum(file_name: str, code: bytes) -> bytes:
     return hashlib.sha256(file_name.encode() + code).digest()
 
 
-def read(name: str, about: str) -> bytes | None:
-    """`about` holds all that shapes the code beside the source: the processor and the libraries."""
-    file_name = _file_name(name, about)
-    for folder in _folders(create=False):
+def read(names: Iterable[str], about: str) -> dict[str, bytes]:
+    """Those that are there. `about` holds all that shapes code beside the source, such as the processor."""
+    folders = list(_folders(create=False))
+    codes = {name: _read_file(folders, _file_name(name, about)) for name in names}
+    return {name: code for name, code in codes.items() if code is not None}
+
+
+def _read_file(folders: list[Path], file_name: str) -> bytes | None:
+    for folder in folders:
         with suppress(OSError):
             content = read_private(folder / file_name)
             if content[:_CHECKSUM_BYTES] == _checksum(file_name, content[_CHECKSUM_BYTES:]):
@@ -102,22 +106,29 @@ def _fingerprint_at(stamps: tuple[tuple[str, int, int], ...]) -> str:
     return fingerprint.__wrapped__(*SOURCES)
 
 
-def write(name: str, about: str, code: bytes) -> None:
-    """Into the first folder that takes it. With none, the next run compiles again."""
+def write(codes: dict[str, bytes], about: str) -> None:
+    """Into the first folder that takes them. With none, the next run compiles again."""
     with suppress(OSError):
         if _fingerprint_at(_stamps()) != _SOURCE:  # the code may come from a mix of old and new files
             return
-    file_name = _file_name(name, about)
     for folder in _folders(create=True):
-        partial = folder / f"{secrets.token_hex(8)}{_ENDING}"
         try:
-            partial.touch(mode=0o600, exist_ok=False)
-            partial.write_bytes(_checksum(file_name, code) + code)
-            partial.replace(folder / file_name)
+            for name, code in codes.items():
+                _write_file(folder, _file_name(name, about), code)
         except OSError:
-            with suppress(OSError):
-                partial.unlink()
             continue
         with suppress(OSError):
             _remove_oldest(folder)
         return
+
+
+def _write_file(folder: Path, file_name: str, code: bytes) -> None:
+    partial = folder / f"{os.urandom(8).hex()}{_ENDING}"
+    try:
+        partial.touch(mode=0o600, exist_ok=False)
+        partial.write_bytes(_checksum(file_name, code) + code)
+        partial.replace(folder / file_name)
+    except OSError:
+        with suppress(OSError):
+            partial.unlink()
+        raise

@@ -6,6 +6,7 @@ Their operators are written out directly, so nothing depends on the auto-vectori
 import operator
 import struct
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from wsu2.compiler.tracing import Code, Truth, Value
@@ -136,9 +137,12 @@ class DoubleLanes(Lanes):
         return self.like(self.code.emit(self.instruction("root", self.name, self.name)))
 
 
-def double_double_routines(lanes: int, has_fma: bool, attributes: str) -> list[str]:
+@cache
+def double_double_routines(lanes: int, has_fma: bool, attributes: str) -> dict[str, str]:
     """The functions that DoubleLanes calls, traced from the class DoubleDouble."""
-    half, whole, lines = _FusingHalf if has_fma else _Half, vector_type(2 * lanes), []
+    half = _FusingHalf if has_fma else _Half
+    whole = vector_type(2 * lanes)
+    routines = {}
     operations: dict[str, Callable[[Any, Any], Any]] = {
         "add": operator.add,
         "sub": operator.sub,
@@ -147,13 +151,14 @@ def double_double_routines(lanes: int, has_fma: bool, attributes: str) -> list[s
         "root": lambda a, b: a**0.5,
     }
     for name, operation in operations.items():
-        code, places = Code(), (range(lanes), range(lanes, 2 * lanes))
+        code = Code()
+        places = range(lanes), range(lanes, 2 * lanes)
         a, b = (
             DoubleDouble(*(half(code, vector_type(lanes), _shuffle(x, x, part)) for part in places))
             for x in (Value(code, whole, "%a"), Value(code, whole, "%b"))
         )
         result = operation(a, b)
         joined = _shuffle(result.high, result.low, range(2 * lanes))
-        lines += [f"define internal {whole} @{name}({whole} %a, {whole} %b) {attributes} {{", *code.lines]
-        lines += [f"ret {whole} {joined}", "}"]
-    return lines
+        start = f"define internal {whole} @{name}({whole} %a, {whole} %b) {attributes} {{"
+        routines[name] = "\n".join([start, *code.lines, f"ret {whole} {joined}", "}"])
+    return routines

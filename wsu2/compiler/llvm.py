@@ -2,7 +2,7 @@
 
 import ctypes
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from wsu2.compiler import cache as stored
 from wsu2.compiler.environment import setting
 from wsu2.compiler.lanes import DoubleLanes, Lanes, double_double_routines, vector_type
+from wsu2.compiler.program import Program
 from wsu2.compiler.tracing import Code, Integer, Memory, Value
 from wsu2.errors import InputError, note, quoted
 
@@ -45,18 +46,6 @@ class Target(NamedTuple):
         above = emit(f"add i64 {emit(f'ptrtoint ptr {address} to i64')}, 63")
         start = emit(f"inttoptr i64 {emit(f'and i64 {above}, -64')} to ptr")
         return Memory(start, number(self.code, vector_type(self.lanes * self.halves), "")), self.floats(start)
-
-
-class Program(NamedTuple):
-    """`trace` takes a Target, the addresses of the NumPy arrays and the integers. It gives an integer."""
-
-    name: str
-    trace: Callable[..., Any]
-    arrays: int
-    integers: int
-    halves: int = 1
-    in_lanes: bool = True  # if not, it takes one point at a time, and so can branch on its numbers
-    is_routine: bool = False  # if so, compiled code calls it, with addresses in place of NumPy arrays
 
 
 def _host_features() -> str:
@@ -107,10 +96,6 @@ def _may_execute() -> bool:
     return True
 
 
-def address_of(function: Any) -> int:
-    return ctypes.cast(function, ctypes.c_void_p).value or 0
-
-
 def _machine(level: int, chosen: Processor | None = None) -> Any:
     triple, name, features = chosen or processor()
     return llvm.Target.from_triple(triple).create_target_machine(name, features, level, jit=True)
@@ -158,10 +143,12 @@ def _source(program: Program, optimized: bool) -> str:
     integers = [Integer(target.code, "i64", f"%i{i}") for i in range(program.integers)]
     result = str(program.trace(target, *arrays, *integers))
     if program.halves == 2:
-        lines = double_double_routines(target.lanes, has_fma, "alwaysinline" if optimized else "noinline")
+        body = "\n".join(target.code.lines)
+        routines = double_double_routines(target.lanes, has_fma, "alwaysinline" if optimized else "noinline")
+        lines = [routine for name, routine in routines.items() if f"@{name}(" in body]
     arguments = [f"ptr %a{i}" for i in range(program.arrays)] + [f"i64 {each}" for each in integers]
     lines += [
-        f"define i64 @run({', '.join(arguments)}) nounwind {{",
+        f'define i64 @"{program.name}"({", ".join(arguments)}) nounwind {{',
         *target.code.lines,
         f"ret i64 {result}",
         "}",
@@ -170,9 +157,18 @@ def _source(program: Program, optimized: bool) -> str:
     return _declarations(text) + text
 
 
+@cache
+def _shared_machine(optimized: bool, chosen: Processor) -> Any:
+    """LLVM takes longer to set one up than to compile a small routine."""
+    return _machine(2 if optimized else 0, chosen)
+
+
 def _machine_code(program: Program, optimized: bool) -> bytes:
-    machine, module = _machine(2 if optimized else 0), llvm.parse_assembly(_source(program, optimized))
-    module.triple, module.data_layout = processor().triple, str(machine.target_data)
+    np.empty(_COMPILER_BYTES, np.uint8)  # this raises MemoryError, where LLVM would end the process
+    machine = _shared_machine(optimized, processor())
+    module = llvm.parse_assembly(_source(program, optimized))
+    module.triple = processor().triple
+    module.data_layout = str(machine.target_data)
     module.verify()
     if optimized:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
@@ -184,27 +180,31 @@ def _machine_code(program: Program, optimized: bool) -> bytes:
     return code
 
 
-def _identity(program: Program, optimized: bool) -> tuple[str, str]:
-    about = (*processor(), llvmlite.__version__, llvm.llvm_version_info, _DATA_OFFSET)
-    return f"{program.name}{'' if optimized else '-quick'}", repr(about)
-
-
-def load(program: Program, optimized: bool, compiling: bool = True) -> Callable[..., int] | None:
-    """The function from the cache or, if `compiling`, from the compiler. It runs without the GIL."""
+def load(
+    programs: Sequence[Program], optimized: bool, compiling: bool = True
+) -> dict[str, Callable[..., int]]:
+    """Their functions by name, from the cache or, if `compiling`, from the compiler. They release the GIL."""
     if not _may_execute():
-        return None
-    identity = _identity(program, optimized)
-    code = stored.read(*identity)
-    if code is None:
-        if not compiling:
-            return None
-        np.empty(_COMPILER_BYTES, np.uint8)  # this raises MemoryError, where LLVM would end the process
-        code = _machine_code(program, optimized)
-        stored.write(*identity, code)
+        return {}
+    about = repr((*processor(), llvmlite.__version__, llvm.llvm_version_info, _DATA_OFFSET, optimized))
+    codes = stored.read([program.name for program in programs], about)
+    missing = [program for program in programs if program.name not in codes]
+    if missing and compiling:
+        compiled = {program.name: _machine_code(program, optimized) for program in missing}
+        stored.write(compiled, about)
+        codes |= compiled
+    if not codes:
+        return {}
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(0))
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    for code in codes.values():
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    kinds = [ctypes.py_object] * program.arrays + [ctypes.c_int64] * program.integers
-    function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *kinds)(engine.get_function_address("run"))
+    functions: dict[str, Callable[..., int]] = {}
+    for program in programs:
+        if program.name in codes:
+            kinds = [ctypes.py_object] * program.arrays + [ctypes.c_int64] * program.integers
+            functions[program.name] = ctypes.CFUNCTYPE(ctypes.c_int64, *kinds)(
+                engine.get_function_address(program.name)
+            )
     engine.detach()  # the code stays for the life of the interpreter, where a thread may still be in it
-    return function  # type: ignore[no-any-return]
+    return functions

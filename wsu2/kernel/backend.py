@@ -5,6 +5,7 @@ cost as much as getting the next would have. Optimized code that is in the cache
 left. The evaluator's frame and each of its routines are compiled apart, when a plan first needs them.
 """
 
+import ctypes
 import hashlib
 import os
 import threading
@@ -18,6 +19,7 @@ import numpy as np
 
 from wsu2.compiler import cache  # noqa: F401 (the cache notes the source as it is imported)
 from wsu2.compiler.environment import may_compile
+from wsu2.compiler.program import Program
 from wsu2.kernel import points
 from wsu2.plans.layout import Plan, Routine
 
@@ -44,22 +46,28 @@ if hasattr(os, "register_at_fork"):  # a child would inherit LLVM's locks from a
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
-def machine_code(
-    name: str,
-    trace: Callable[..., Any],
-    *sizes: Any,
-    optimized: bool = True,
-    compiling: bool = True,
-    **kind: Any,
-) -> Callable[..., int] | None:
-    """The function of a `compiler.Program`, loaded once. There is none if compiling is off or denied."""
+def _functions(
+    programs: Sequence[Program], optimized: bool, compiling: bool
+) -> list[Callable[..., int] | None]:
+    """Each is loaded once. There are none if compiling is off or denied."""
     with _lock:
-        key = name, optimized
-        if may_compile() and (key not in _loaded or (compiling and not _loaded[key])):
+        wanted = [
+            program
+            for program in programs
+            if (program.name, optimized) not in _loaded
+            or (compiling and not _loaded[program.name, optimized])
+        ]
+        if wanted and may_compile():
             from wsu2.compiler import llvm as compiler
 
-            _loaded[key] = compiler.load(compiler.Program(name, trace, *sizes, **kind), optimized, compiling)
-        return _loaded.get(key)
+            found = compiler.load(wanted, optimized, compiling)
+            _loaded.update({(program.name, optimized): found.get(program.name) for program in wanted})
+        return [_loaded.get((program.name, optimized)) for program in programs]
+
+
+def machine_code(name: str, trace: Callable[..., Any], *sizes: Any, **kind: Any) -> Callable[..., int] | None:
+    """The optimized function of one `Program`."""
+    return _functions([Program(name, trace, *sizes, **kind)], optimized=True, compiling=True)[0]
 
 
 def scratch(cells: int) -> Any:
@@ -67,43 +75,25 @@ def scratch(cells: int) -> Any:
     return np.empty((cells + 1) * points.MOST_LANES)
 
 
-def _routine_code(
-    routine: Routine, halves: int, optimized: bool, compiling: bool
-) -> Callable[..., int] | None:
+def _routine_program(routine: Routine, halves: int) -> Program:
     digest = hashlib.sha256(repr(routine).encode()).hexdigest()[:16]
-    return machine_code(
-        f"{routine.kind}-{digest}-{64 * halves}",
-        partial(points.trace_routine, routine),
-        arrays=2,
-        integers=1,
-        halves=halves,
-        is_routine=True,
-        optimized=optimized,
-        compiling=compiling,
-    )
+    name = f"{routine.kind}-{digest}-{64 * halves}"
+    trace = partial(points.trace_routine, routine)
+    return Program(name, trace, arrays=2, integers=1, halves=halves, is_routine=True)
 
 
 def _link(plan: Plan, halves: int, optimized: bool, compiling: bool = True) -> int:
     """Load what the plan needs, and return how much is missing, in routines."""
     if (halves, optimized) in _linked.get(plan, ()):
         return 0
-    frame = machine_code(
-        f"frame-{64 * halves}",
-        points.trace,
-        arrays=6,
-        integers=2,
-        halves=halves,
-        optimized=optimized,
-        compiling=compiling,
-    )
-    routines = [_routine_code(routine, halves, optimized, compiling) for routine in plan.routines]
+    programs = [Program(f"frame-{64 * halves}", points.trace, arrays=6, integers=2, halves=halves)]
+    programs += [_routine_program(routine, halves) for routine in plan.routines]
+    frame, *routines = _functions(programs, optimized, compiling)
     if frame is None or None in routines:
         return routines.count(None) + (0 if frame else _FRAME_ROUTINES)
-    from wsu2.compiler.llvm import address_of
-
+    addresses = [ctypes.cast(routine, ctypes.c_void_p).value for routine in routines]  # type: ignore[arg-type]
     with _lock:
-        addresses = np.array([address_of(routine) for routine in routines], np.uintp)
-        _linked.setdefault(plan, {})[halves, optimized] = frame, addresses
+        _linked.setdefault(plan, {})[halves, optimized] = frame, np.array(addresses, np.uintp)
     return 0
 
 
