@@ -5,6 +5,7 @@ python benchmarks/colliders.py [madevent|times|memory]
 Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH.
 """
 
+import compileall
 import json
 import resource
 import subprocess
@@ -17,6 +18,8 @@ from typing import Any
 import mpmath
 import numpy as np
 from measure import WSU2, table, whole_command
+
+import wsu2
 
 RUNS = json.loads((Path(__file__).parents[1] / "tests/reference/collider_cross_sections.json").read_text())
 BY_PROCESS = {run["process"]: run for run in RUNS}
@@ -75,10 +78,16 @@ def against_madevent(folder: str) -> Rows:
         yield run["process"], f"{ours['cross_section_pb']:.4g}", f"{theirs:.4g}", difference, chances
 
 
-def cpu_seconds(*arguments: object) -> float:
+def cpu_seconds_and_memory(*arguments: object) -> tuple[float, float]:
+    """Of a whole command on one thread."""
+    compileall.compile_dir(wsu2.__path__[0], quiet=1)  # as pip does when it installs
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    whole_command(*WSU2, *arguments, "--seed=1", "--jobs=1")
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    _, megabytes = whole_command(*WSU2, *arguments, "--jobs=1")
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, megabytes
+
+
+def cpu_seconds(*arguments: object) -> float:
+    return cpu_seconds_and_memory(*arguments, "--seed=1")[0]
 
 
 def times(folder: str) -> Rows:

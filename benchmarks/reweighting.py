@@ -1,56 +1,52 @@
-"""The time and the memory of `wsu2 reweight`, on events with the subprocesses of p p -> W+ W+ j j."""
+"""The time and the memory of many models, in `wsu2 reweight` and in `wsu2 xsec`, for p p -> W+ W+ j j.
 
-import itertools
-import os
+python benchmarks/reweighting.py [COUNT ...]
+
+It needs the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH. Each count is a multiple of 10,000 events.
+"""
+
 import sys
 import tempfile
+from collections.abc import Iterator
+from pathlib import Path
 
-import numpy as np
-from measure import WSU2, table, whole_command
+from colliders import VBS, cpu_seconds_and_memory
+from measure import table
 
-import wsu2
-
-SUBPROCESSES = [(2, 2, 1, 1), (2, 4, 1, 3), (4, 4, 3, 3), (2, -1, 1, -2), (2, -3, 1, -4), (-1, -1, -2, -2)]
+PROCESS = "p p > w+ w+ j j QCD=0"
+EVENTS = 10_000
 GRID = "fT0=-2,-1,1,2,3 fM0=-2,-1,1,2,3 fS0=-2,-1,1,2"
 RUNS = {"100 sets of fT0, fM0 and fS0": ("--vary", GRID), "their expansion": ("--expand", "fT0,fM0,fS0")}
 
 
-def write_events(path: str, count: int) -> None:
-    """The momenta are flat in phase space, which makes no difference to the time."""
-    process = wsu2.Process("u u > W+ W+ d d", "sm")
-    kinds = itertools.cycle(itertools.product(SUBPROCESSES, itertools.product((-1, 0, 1), repeat=2)))
-    with open(path, "w") as file:
-        file.write('<LesHouchesEvents version="3.0">\n')
-        for start in range(0, count, 1000):
-            for point in process.random_points(1500, min(1000, count - start), seed=start).tolist():
-                quarks, w_spins = next(kinds)
-                codes = (*quarks[:2], 24, 24, *quarks[2:])
-                spins = -np.sign(codes)
-                spins[2:4] = w_spins
-                file.write("<event>\n6 1 1.0 91.188 0.0075 0.13\n")
-                for leg, (E, x, y, z) in enumerate(point):
-                    momentum = f"{x:+.10e} {y:+.10e} {z:+.10e} {E:.10e}"
-                    file.write(
-                        f"{codes[leg]} {-1 if leg < 2 else 1} 0 0 0 0 {momentum} 0.0 0.0 {spins[leg]}\n"
-                    )
-                file.write("</event>\n")
-        file.write("</LesHouchesEvents>\n")
+def write_repeated(source: Path, target: Path, times: int) -> None:
+    text = source.read_text()
+    start = text.index("<event>")
+    end = text.rindex("</event>\n") + len("</event>\n")
+    with target.open("w") as file:
+        file.writelines([text[:start], *[text[start:end]] * times, text[end:]])
 
 
-def main(counts: list[int]) -> None:
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        events = os.path.join(folder, "events.lhe")
-        output = os.path.join(folder, "reweighted.lhe.gz")
-        write_events(events, 100)
-        whole_command(*WSU2, "reweight", events, "--vary", GRID, "--output", output)  # fills the kernel cache
-        for count in counts:
-            write_events(events, count)
-            for name, options in RUNS.items():
-                seconds, memory = whole_command(*WSU2, "reweight", events, *options, "--output", output)
-                rows.append((f"{count:,}", name, f"{seconds:.1f}", f"{memory:.0f}"))
-    table(("events", "weights", "seconds", "MB"), rows)
+def rows(folder: Path, counts: list[int]) -> Iterator[tuple[str, ...]]:
+    sample = folder / "sample.lhe"
+    events = folder / "events.lhe"
+    output = ("--output", folder / "reweighted.lhe.gz")
+    xsec = ("xsec", PROCESS, *VBS, "--seed=1")
+    cpu_seconds_and_memory("events", *xsec[1:], "--count", EVENTS, "--output", sample)
+    # These fill the cache of the kernel.
+    cpu_seconds_and_memory("reweight", sample, "--vary", GRID, *output)
+    cpu_seconds_and_memory(*xsec, "--vary", GRID, "--time-limit=0.001")
+    for count in counts:
+        write_repeated(sample, events, count // EVENTS)
+        for name, options in RUNS.items():
+            seconds, memory = cpu_seconds_and_memory("reweight", events, *options, *output)
+            yield f"reweight, {count:,} events", name, f"{seconds:.1f}", f"{memory:.0f}"
+    for name, options in RUNS.items():
+        seconds, memory = cpu_seconds_and_memory(*xsec, *options)
+        yield "xsec to 1%", name, f"{seconds:.1f}", f"{memory:.0f}"
 
 
 if __name__ == "__main__":
-    main([int(count) for count in sys.argv[1:]] or [10_000, 100_000])
+    with tempfile.TemporaryDirectory() as temporary:
+        counts = [int(count) for count in sys.argv[1:]] or [10_000, 100_000]
+        table(("whole command", "models", "CPU seconds", "MB"), rows(Path(temporary), counts))
