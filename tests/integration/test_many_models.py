@@ -78,6 +78,12 @@ def test_events_that_cannot_represent_a_model_say_so():
         PAIR.events(10_000, 1000, vary=[{"kappa_2V": 0}], seed=1)
 
 
+def test_the_largest_coefficients_stand_for_a_grid_in_the_note_on_unitarity():
+    notes = wsu2.Process("e+ e- > w+ w-").cross_section(500, vary="cW=1,2,-5,3,4", seed=1).notes
+    assert notes[0].startswith("with cW=-5, the operators break unitarity")
+    assert notes[1].startswith("4 more variations")
+
+
 def test_the_terms_add_up_to_a_variation_and_to_its_own_run():
     process = wsu2.Process("e+ e- > w+ w- z")
     found = process.cross_section(1000, vary=[{"fT0": 300}], expand=["fT0"], rel_error=0.02, seed=1)

@@ -1,5 +1,6 @@
 """How much of a cross section lies where its operators break unitarity."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from wsu2.phase_space.observables import parse_observable
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
-_MOST_VARIATIONS = 4  # whose limits are sought, since each search takes seconds
+_MOST_VARIATIONS = 4  # whose limits are sought, since each search takes a second
 
 
 class Unitarity(NamedTuple):
@@ -37,6 +38,15 @@ class Unitarity(NamedTuple):
             yield f"{self.left_out} more variations have operators; wsu2 waves gives their unitarity limits"
 
 
+def _sought(models: Models, columns: list[int]) -> list[int]:
+    """Of a grid of variations, the one with the largest coefficients stands for all."""
+    varied = [column for column in columns if column]
+    if len(varied) <= _MOST_VARIATIONS:
+        return columns
+    largest = max(varied, key=lambda column: math.hypot(*map(float, models.whole[column].operators.values())))
+    return [column for column in columns if column in (0, largest)]
+
+
 def unitarity_of(
     reaction: Reaction, models: Models, limit_of: Callable[[Model], float | None]
 ) -> Unitarity | None:
@@ -44,7 +54,7 @@ def unitarity_of(
     columns = [column for column, model in enumerate(models.whole) if model.operators]
     if not columns:
         return None
-    sought = columns[: _MOST_VARIATIONS + 1 if 0 in columns else _MOST_VARIATIONS]
+    sought = _sought(models, columns)
     limits = {column: limit for column in sought if (limit := limit_of(models.whole[column]))}
     bosons = [particle.name for particle in reaction.particles[2:] if not particle.is_fermion]
     binning = None
