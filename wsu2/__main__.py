@@ -4,10 +4,12 @@ It imports nothing heavy before it can report that the system is short of someth
 """
 
 import errno
+import gc
 import os
 import sys
 from contextlib import suppress
 
+_OBJECTS_PER_COLLECTION = 200_000  # imports and plans make many objects, and next to no garbage
 _NO_MEMORY = (
     "failed to map segment",
     "cannot allocate memory",
@@ -54,6 +56,7 @@ def main() -> None:
     # No large matrix is multiplied, and OpenBLAS ends the process if it cannot start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _hold_closed_streams()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         from wsu2.cli.main import main as run
 
@@ -68,6 +71,7 @@ def main() -> None:
         sys.exit(2)
     finally:
         _flush_or_drop()
+        gc.freeze()  # or Python would search every object for cycles as it ends
 
 
 if __name__ == "__main__":
