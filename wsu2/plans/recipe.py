@@ -108,4 +108,5 @@ def can_be_partner(mask: int, everything: int, rank: Callable[[int], int]) -> bo
 def central_splits(partner: int, everything: int, rank: Callable[[int], int]) -> Iterator[tuple[int, int]]:
     """The other two branches, where the partner is the largest of three."""
     top = rank(partner)
-    return ((a, b) for a, b in splits_of(everything ^ partner) if rank(a) < top and rank(b) < top)
+    least = rank(everything ^ partner) - top  # ranks add up
+    return (split for split in splits_of(everything ^ partner) if least < rank(split[0]) < top)
