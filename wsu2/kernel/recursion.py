@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wsu2.kernel.cells import Access, access, constants, lifted
-from wsu2.kinematics.vectors import add_times, load, times
+from wsu2.kinematics.vectors import load, minus, times
 from wsu2.numerics.arithmetic import Cells, Number, Symbol, where
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.plans import layout
@@ -52,6 +52,7 @@ class _Join:
         self.constants = constants(cells, self.is_complex, masses)
         one = cells[layout.ONE]
         self.q = times(where(step.is_reversed > 0, -one, one), load(cells, step.momentum))
+        self.half_q = times(0.5, self.q)
 
     def term(self, place: Index) -> Term:
         return row(Term, self.table, self.head.term_rows + place)
@@ -67,7 +68,7 @@ class _Join:
 
     def surroundings(self, term: Term) -> tuple[Number, ...]:
         """q, d and the constants of a term."""
-        d = add_times(load(self.cells, term.momentum_a), -0.5, self.q)
+        d = minus(load(self.cells, term.momentum_a), self.half_q)
         given: Number = self.constants
         if self.vertex.couplings:
             at = self.head.weights + term.weight

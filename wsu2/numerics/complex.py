@@ -50,9 +50,13 @@ class Complex:
         return self + -other
 
     def __mul__(self, other: "Complex | float") -> "Complex":
-        a, b = self.real, self.imag
-        c, d = (other.real, other.imag) if isinstance(other, Complex) else (other, None)
-        return Complex(_present([(1, a, c), (-1, b, d)]), _present([(1, a, d), (1, b, c)]))
+        a, b = _total(self._real), _total(self._imag)
+        c, d = (_total(other._real), _total(other._imag)) if isinstance(other, Complex) else (other, None)
+        real: _Products = [(1, a, c), (-1, b, d)]
+        imag: _Products = [(1, a, d), (1, b, c)]
+        if a is None or b is None or c is None or d is None:
+            return Complex(_present(real), _present(imag))
+        return Complex(real, imag)
 
     __rmul__ = __mul__
 
@@ -93,6 +97,8 @@ def _present(products: _Products) -> _Products:
 
 def _total(products: _Products) -> Number | None:
     """The products are replaced by their sum."""
+    if len(products) == 1 and products[0][2] is None and products[0][0] > 0:
+        return products[0][1]
     total = None
     for sign, a, b in products:
         term = a if b is None else a * b

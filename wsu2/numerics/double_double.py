@@ -70,7 +70,9 @@ class DoubleDouble:
         return _normalized(high, error + (self.low + other.low))
 
     def __sub__(self, other: Number) -> "DoubleDouble":
-        return self + -other  # type: ignore[no-any-return]
+        other = _lifted(other)
+        high, error = _two_sum(self.high, -other.high)
+        return _normalized(high, error + (self.low - other.low))
 
     def __mul__(self, other: Number) -> "DoubleDouble":
         """The low half is not renormalized: the next sum does that."""
