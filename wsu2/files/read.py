@@ -9,9 +9,7 @@ from contextlib import suppress
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.files.arrays import read_array
-from wsu2.files.guessing.pasted import process_of, read_pasted
 from wsu2.files.keyed import read_keyed
-from wsu2.files.lhe_reader import read_lhe
 from wsu2.files.lhe_sections import is_lhe
 from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.settings import (
@@ -83,6 +81,8 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
         return _bare(options, lambda process: (read_array(source.mapped(), name, process.reaction), []))
     start = source.start()
     if is_lhe(start):
+        from wsu2.files.lhe_reader import read_lhe  # each reader is imported only for its own files
+
         return read_lhe(source.lines(), name, options)
     return _keyed_or_pasted(source, re.sub("#.*", "", start), name, folder, options)
 
@@ -102,6 +102,8 @@ def _keyed_or_pasted(source: Source, start: str, name: str, folder: str, options
     elif "momenta" in keys and "process" in options and len(text) <= limits.YAML_BYTES:
         with suppress(InputError):
             return read_keyed(text, name, folder, options)
+    from wsu2.files.guessing.pasted import process_of, read_pasted
+
     if "process" not in options and (named := process_of(text)):
         options = options | {"process": Setting(named, "the particles beside the momenta")}
     elif "process" not in options and "momenta" not in keys and re.match(r"\s*+\w++:", start):
