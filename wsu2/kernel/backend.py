@@ -1,8 +1,8 @@
 """Choose how to run the evaluator. The choice has one owner, for all processes and models in the interpreter.
 
 There are three ways: Python, code that LLVM writes quickly, and optimized code. Each is used until it has
-cost as much as getting the next would have. Optimized code that is in the cache is taken as soon as Python is
-left. The evaluator's frame and each of its routines are compiled apart, when a plan first needs them.
+cost as much as getting the next would have. Code that is in the cache costs only its loading.
+The evaluator's frame and each of its routines are compiled apart, when a plan first needs them.
 """
 
 import ctypes
@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from wsu2.compiler import cache  # noqa: F401 (the cache notes the source as it is imported)
+from wsu2.compiler import cache
 from wsu2.compiler.environment import may_compile
 from wsu2.compiler.program import Program
 from wsu2.kernel import points
@@ -31,11 +31,13 @@ Kernel: TypeAlias = Callable[[Plan, Any, Any, Any], int]
 INTERPRETED_SECONDS = {1: 8e-6, 2: 6e-5}
 COMPILED_SECONDS = {1: 2e-9, 2: 2e-8}
 MPMATH_SECONDS = 2e-4
-_QUICK_SECONDS = {1: 1e-7, 2: 1e-6}
+_QUICK_SECONDS = {1: 1e-7, 2: 1e-6}  # generous, since optimized code would also serve later runs
 _CALL_SECONDS = 0.005  # so that a loop over tiny calls soon gets the kernel too
-_IMPORT_SECONDS = 0.15
-_OPTIMIZING_SECONDS = {1: 0.04, 2: 0.12}  # of one routine
-_FRAME_ROUTINES = 10  # that cost as much to compile as the frame
+_LOADING_SECONDS = 0.03  # of LLVM and of cached code
+_INTERPRETING_SECONDS = 0.15  # after which compiling is worth its time
+# To compile one routine, by the number of halves and whether it is optimized.
+_COMPILING_SECONDS = {(1, False): 0.005, (2, False): 0.008, (1, True): 0.022, (2, True): 0.05}
+_FRAME_ROUTINES = 12  # that cost as much to compile as the frame
 
 _lock = threading.RLock()
 _loaded: dict[tuple[str, bool], Callable[..., int] | None] = {}
@@ -75,6 +77,10 @@ def scratch(cells: int) -> Any:
     return np.empty((cells + 1) * points.MOST_LANES)
 
 
+def _frame_name(halves: int) -> str:
+    return f"frame-{64 * halves}"
+
+
 def _routine_program(routine: Routine, halves: int) -> Program:
     digest = hashlib.sha256(repr(routine).encode()).hexdigest()[:16]
     name = f"{routine.kind}-{digest}-{64 * halves}"
@@ -86,7 +92,7 @@ def _link(plan: Plan, halves: int, optimized: bool, compiling: bool = True) -> i
     """Load what the plan needs, and return how much is missing, in routines."""
     if (halves, optimized) in _linked.get(plan, ()):
         return 0
-    programs = [Program(f"frame-{64 * halves}", points.trace, arrays=6, integers=2, halves=halves)]
+    programs = [Program(_frame_name(halves), points.trace, arrays=6, integers=2, halves=halves)]
     programs += [_routine_program(routine, halves) for routine in plan.routines]
     frame, *routines = _functions(programs, optimized, compiling)
     if frame is None or None in routines:
@@ -123,18 +129,30 @@ def optimized(halves: int = 1) -> Kernel:
     return partial(_run, halves, True)
 
 
+def _compiling_seconds(plans: Sequence[Plan], halves: int, is_optimized: bool) -> float:
+    """For what the cache lacks."""
+    missing = max(_link(plan, halves, is_optimized, compiling=False) for plan in plans)
+    return missing * _COMPILING_SECONDS[halves, is_optimized]
+
+
 def kernel(plans: Sequence[Plan], halves: int, vertices: int) -> Kernel:
     """The best way to evaluate this many vertices of these plans, given all that was asked before."""
     if all((halves, True) in _linked.get(plan, ()) for plan in plans):
         return optimized(halves)
     with _lock:
         _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[halves]
-        if _spent["interpreting"] < _IMPORT_SECONDS:
+        is_worth_compiling = _spent["interpreting"] >= _INTERPRETING_SECONDS
+        is_worth_loading = _spent["interpreting"] >= _LOADING_SECONDS
+        if not (is_worth_compiling or (is_worth_loading and cache.may_hold(_frame_name(halves)))):
             return interpreted(halves)
-        missing = max(_link(plan, halves, optimized=True, compiling=False) for plan in plans)
-        if missing:
-            _spent[halves] += _CALL_SECONDS + vertices * _QUICK_SECONDS[halves]
-            if _spent[halves] < missing * _OPTIMIZING_SECONDS[halves]:
-                return quick(halves)
-            _spent[halves] = 0.0
+        optimizing = _compiling_seconds(plans, halves, is_optimized=True)
+        if not optimizing:
+            return optimized(halves)
+        quick_compiling = _compiling_seconds(plans, halves, is_optimized=False)
+        if quick_compiling and not is_worth_compiling:
+            return interpreted(halves)
+        _spent[halves] += _CALL_SECONDS + vertices * _QUICK_SECONDS[halves]
+        if _spent[halves] + quick_compiling < optimizing:
+            return quick(halves)
+        _spent[halves] = 0.0
     return optimized(halves)
