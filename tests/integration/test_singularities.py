@@ -11,6 +11,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
 from wsu2.integration.singularities import require_finite
 from wsu2.phase_space.cuts import FunctionCut
+from wsu2.phase_space.quantities import QUANTITIES
 
 
 def pt(p, *legs):
@@ -28,6 +29,10 @@ def central(p, *legs):
 
 def apart(p, a, b):
     return (p[:, a, 1:] * p[:, b, 1:]).sum(axis=1) < 0.95 * p[:, a, 0] * p[:, b, 0]
+
+
+def separation(p, a, b):
+    return QUANTITIES["dR"].formula(p[:, a], p[:, b])
 
 
 def no_cut(p):
@@ -81,6 +86,7 @@ DIVERGENT = [
     (FUSION, 3000, no_cut, NO_WIDTHS, "a Z of 91"),
     (FUSION, 3000, lambda p: mass(p, 2, 3) > 91, NO_WIDTHS, "a Z of 91"),
     ("e+ e- > z w+ w-", 1000, no_cut, {"mH": 300, "widths": "none"}, "a Higgs of 300"),
+    ("e+ e- > z mu+ mu-", 500, lambda p: separation(p, 3, 4) > 0.4, {}, "mu.,mu. along a beam"),
     ("z ve > z ve", 200, no_cut, {}, "incoming Z can decay"),
     ("e- a > e- h", 500, no_cut, {"cHB": 1}, "forward photon exchange"),
     ("u u~ > e+ e-", LHC, lambda p: central(p, 2, 3), {}, "shat = 0"),
@@ -118,6 +124,7 @@ FINITE = [
     (FUSION, 3000, lambda p: abs(mass(p, 2, 3) - 91.188) > 0.5, NO_WIDTHS),
     (FUSION, 240, no_cut, NO_WIDTHS),
     ("e+ e- > z w+ w-", 1000, no_cut, {"mH": 300, "width_H": 8}),
+    ("e+ e- > z mu+ mu-", 500, lambda p: mass(p, 3, 4) > 0.001, {}),
     ("z ve > z ve", 110, no_cut, {}),
     # Angular momentum along the beams, or chirality, takes these poles away.
     ("e+{R} e-{L} > e+{L} e-{R}", 100, no_cut, {}),

@@ -14,6 +14,7 @@ from wsu2.phase_space.mixtures import NEAREST_TO_RESONANCE, SMALLEST_INVARIANT, 
 
 _SMALLEST_ANGLE = 1e-7  # whose cosine float64 still tells from 1
 _COLLINEAR_ANGLE = 1e-4  # a soft fermion has small invariants at any angle, and is no singularity
+_MASS_SLACK = 3  # of the resolution, for legs along a beam
 _SOFTEST_PAIR = 1e-5  # of mW
 _NEAREST_TO_EXCHANGED_POLE = 1e-9  # of the squared mass of the beam
 
@@ -86,7 +87,9 @@ class AlongBeam(Distance):
         forward = legs[..., 3] * np.sign(momenta[:, self.beam, 3:])
         angles = np.arctan2(_pt(legs), forward)
         each = np.maximum(_pt(legs) / self._resolution(legs[..., 0]), angles / _COLLINEAR_ANGLE)
-        distance: Floats = each.sum(axis=1) / len(self.legs)
+        # A soft leg and a hard one can both be this near to the beam, and still pass a cut on their mass.
+        mass = np.sqrt(self._squared_mass(momenta)) / self._resolution(legs[..., 0].sum(axis=1))
+        distance: Floats = (each.sum(axis=1) + mass / _MASS_SLACK) / len(self.legs)
         return distance
 
 

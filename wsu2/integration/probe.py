@@ -25,6 +25,8 @@ _PARENTS = 32
 _CHILDREN = 768
 _SMALLEST_STEP = 1e-12  # of a uniform number
 _PATIENCE = 4  # generations in a row that may fail to halve the distance
+_NEAR = 1000.0  # a search that stalls within this distance may only be unlucky
+_PATIENCE_WHEN_NEAR = 20
 _MOST_GENERATIONS = 200
 
 
@@ -101,7 +103,7 @@ class Probe:
             if least < record / 2:
                 record = least
                 stalled = 0
-            elif stalled == _PATIENCE:
+            elif stalled >= (_PATIENCE_WHEN_NEAR if least < _NEAR else _PATIENCE):
                 break
             stalled += 1
             children = self._passed(passes, self._points(_moved(parents[nearest], random)))
