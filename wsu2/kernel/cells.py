@@ -35,8 +35,10 @@ class Access(NamedTuple):
             return
         zero = cells[layout.ZERO]
         start = at + self.imaginary
-        for k, x in changed:
-            cells[at + k], cells[start + k] = x.parts(zero)
+        # All sums come before the first store, past which LLVM could not delay a load to save registers.
+        totals = [(k, x.parts(zero)) for k, x in changed]
+        for k, parts in totals:
+            cells[at + k], cells[start + k] = parts
 
 
 def access(count: int, is_complex: bool, is_lifted: bool = False, size: Index | None = None) -> Access:
