@@ -21,7 +21,6 @@ from wsu2.theory.subsets import splits_of
 _LEG_FIELDS = {"W+": "+", "W-": "-", "Z": "neutral", "A": "neutral", "H": "scalar"}
 # The particle whose mass a field propagates with.
 _MASSIVE_LINES = {"+": "W+", "-": "W-", "neutral": "Z", "scalar": "H"}
-_LOADS = {1: 2, 2: 3, 3: 4}  # of a leg, by its number of states
 
 
 class StandardCurrents:
@@ -36,7 +35,7 @@ class StandardCurrents:
         self.algebra = standard_algebra(recipe.gauge, has_potential, has_goldstone)
         self.of = cache(self._new_current)
         # A leg with few states makes a current little larger, so currents may hold more of them.
-        self.rank = ranking([_LOADS[count] for count in builder.table.states])
+        self.rank = ranking(builder.table.states)
 
     def splits(self, masks: Iterator[tuple[int, int]]) -> list[tuple[Current, Current]]:
         return [(self.of(a), self.of(b)) for a, b in masks if self.of(a).blocks]
