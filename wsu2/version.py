@@ -10,7 +10,8 @@ __version__ = "1.2.0"
 @cache
 def fingerprint(*folders: str) -> str:
     """A hash of the source in these folders of the package, or in all of it."""
-    package, digest = Path(__file__).parent, hashlib.sha256()
+    package = Path(__file__).parent
+    digest = hashlib.sha256()
     for folder in folders or ("",):
         for file in sorted((package / folder).rglob("*.py")):
             digest.update(file.relative_to(package).as_posix().encode())

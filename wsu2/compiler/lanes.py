@@ -33,7 +33,8 @@ def _shuffle(a: Value, b: Value, places: range | list[int]) -> str:
 
 def _binary(name: str, reflected: bool = False) -> Callable[[Any, Any], Any]:
     def operate(self: "Lanes", other: Any) -> Any:
-        a, b = self.name, self.operand(other)
+        a = self.name
+        b = self.operand(other)
         return self.like(self.code.emit(self.instruction(name, *((b, a) if reflected else (a, b)))))
 
     return operate
@@ -41,7 +42,8 @@ def _binary(name: str, reflected: bool = False) -> Callable[[Any, Any], Any]:
 
 def _comparison(condition: str) -> Callable[[Any, Any], Any]:
     def compare(self: "Lanes", other: Any) -> Truth:
-        a, b = self.leading(), self.like(self.operand(other)).leading()
+        a = self.leading()
+        b = self.like(self.operand(other)).leading()
         name = self.code.emit(f"fcmp {condition} {a.type} {a}, {b}")
         return Truth(self.code, f"<{_size(a)} x i1>", name)
 

@@ -42,7 +42,8 @@ class Target(NamedTuple):
 
     def cells(self, address: str) -> tuple[Memory, Memory]:
         """The same memory as Numbers and as single floats, from the next whole cache line on."""
-        emit, number = self.code.emit, DoubleLanes if self.halves == 2 else Lanes
+        emit = self.code.emit
+        number = DoubleLanes if self.halves == 2 else Lanes
         above = emit(f"add i64 {emit(f'ptrtoint ptr {address} to i64')}, 63")
         start = emit(f"inttoptr i64 {emit(f'and i64 {above}, -64')} to ptr")
         return Memory(start, number(self.code, vector_type(self.lanes * self.halves), "")), self.floats(start)
@@ -132,7 +133,8 @@ def _source(program: Program, optimized: bool) -> str:
     """Without optimization there is one lane, and double-double arithmetic is called rather than inlined."""
     lanes, has_fma = vector_unit()
     target = Target(Code(), lanes if optimized and program.in_lanes else 1, program.halves)
-    emit, lines = target.code.emit, []
+    emit = target.code.emit
+    lines = []
     arrays = [
         emit(f"load ptr, ptr {emit(f'getelementptr i8, ptr %a{i}, i64 {_DATA_OFFSET}')}")
         for i in range(program.arrays)

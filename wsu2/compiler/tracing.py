@@ -17,7 +17,9 @@ class Value(Symbol):
     __slots__ = ("name", "type")
 
     def __init__(self, code: "Code", llvm_type: str, name: str) -> None:
-        self.code, self.type, self.name = code, llvm_type, name
+        self.code = code
+        self.type = llvm_type
+        self.name = name
 
     def __bool__(self) -> bool:
         raise TypeError("compiled code branches with `when`, `select` or `where`")
@@ -87,18 +89,24 @@ class Memory:
     """An array at an address, whose elements have the type of `example`. It is read like a list."""
 
     def __init__(self, address: str, example: Value, element: str | None = None) -> None:
-        self.address, self._example, self._element = address, example, element or example.type
+        self.address = address
+        self._example = example
+        self._element = element or example.type
 
     def _places(self, index: Any) -> list[str]:
-        emit, start = self._example.code.emit, index.start if isinstance(index, slice) else index
-        base, first = self.address, start
+        emit = self._example.code.emit
+        start = index.start if isinstance(index, slice) else index
+        base = self.address
+        first = start
         if isinstance(start, Integer):
-            base, first = emit(f"getelementptr {self._element}, ptr {base}, i64 {start.name}"), start.offset
+            base = emit(f"getelementptr {self._element}, ptr {base}, i64 {start.name}")
+            first = start.offset
         end: Any = getattr(index.stop, "offset", index.stop) if isinstance(index, slice) else first + 1
         return [emit(f"getelementptr {self._element}, ptr {base}, i64 {at}") for at in range(first, end)]
 
     def _load(self, place: str) -> Any:
-        emit, wanted = self._example.code.emit, self._example.type
+        emit = self._example.code.emit
+        wanted = self._example.type
         if self._element != wanted:
             entry = emit(f"load i32, ptr {place}, !invariant.load !{{}}")  # no table changes during a run
             return self._example.like(emit(f"zext i32 {entry} to {wanted}"))
@@ -129,7 +137,9 @@ class Code:
     """The body of one LLVM function."""
 
     def __init__(self) -> None:
-        self.lines, self._block, self._numbers = ["start:"], "start", itertools.count()
+        self.lines = ["start:"]
+        self._block = "start"
+        self._numbers = itertools.count()
 
     def emit(self, instruction: str) -> str:
         name = f"%v{next(self._numbers)}"
@@ -141,7 +151,9 @@ class Code:
 
     def where(self, condition: Truth, then: Any, otherwise: Any) -> Any:
         known = then if isinstance(then, Value) else self.integer(otherwise)
-        first, second, condition = known.operand(then), known.operand(otherwise), known.chosen(condition)
+        first = known.operand(then)
+        second = known.operand(otherwise)
+        condition = known.chosen(condition)
         return known.like(
             self.emit(f"select {condition.type} {condition}, {known.type} {first}, {known.type} {second}")
         )
@@ -169,9 +181,11 @@ class Code:
         """Open a loop: its state, and a function that closes it with the next condition and state."""
         body, end = self._labels(2)
         first = [self.integer(leaf) for leaf in _leaves(state)]
-        before, entry = [str(leaf) for leaf in first], self._block
+        before = [str(leaf) for leaf in first]
+        entry = self._block
         self._enter(body, f"br i1 {condition}, label %{body}, label %{end}")
-        place, inside = len(self.lines), [leaf.like(self.emit("pending")) for leaf in first]
+        place = len(self.lines)
+        inside = [leaf.like(self.emit("pending")) for leaf in first]
 
         def close(again: Truth, advanced: Any) -> Any:
             after = [leaf.operand(new) for leaf, new in zip(first, _leaves(advanced), strict=True)]

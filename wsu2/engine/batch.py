@@ -39,9 +39,11 @@ def run_batch(
     job: Job, points: Points, halves: int, jobs: int | None, noise: bool = False, kernel: Kernel | None = None
 ) -> Batch:
     """`halves` is 1 for float64 and 2 for double-double."""
-    count, columns = len(points.momenta), job.outputs if job.squared else 2 * job.outputs
+    count = len(points.momenta)
+    columns = job.outputs if job.squared else 2 * job.outputs
     kernel = kernel or backend.kernel([plan for plan, _ in job.plans], halves, job.cost * count)
-    out = np.empty((count, columns + noise * job.outputs + 1, 2)[: 1 + halves])
+    width = columns + (job.outputs if noise else 0) + 1  # the status comes last
+    out = np.empty((count, width, 2) if halves == 2 else (count, width))
     seconds = job.cost * backend.COMPILED_SECONDS[halves]
     if count * seconds < _THREADED_SECONDS:
         flagged = _run_piece(job, kernel, points.rows(halves), out)
@@ -65,7 +67,8 @@ def _run_piece(job: Job, kernel: Kernel, rows: Floats, out: Floats) -> int:
     runs = job.in_double if rows.ndim == 2 else job.in_double_double
     if len(runs) == 1 and runs[0][1] == 1:
         return kernel(runs[0][0], runs[0][2], rows, out)
-    share, status = np.empty_like(out), np.zeros(out[:, -1].shape, np.int64)
+    share = np.empty_like(out)
+    status = np.zeros(out[:, -1].shape, np.int64)
     out[:] = 0.0
     for plan, times, constants in runs:  # these are sums of squares, so adding them cancels nothing
         kernel(plan, constants, rows, share)

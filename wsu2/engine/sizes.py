@@ -7,7 +7,9 @@ from wsu2.engine.job import Job
 
 def log_sizes(job: Job, energy: float) -> tuple[float, float]:
     """log10 of a typical result, e^(n-2) E^(4-n), and of one that every leg suppresses by mW/E."""
-    legs, model, power = job.setup.reaction.size, job.setup.model, 2 if job.squared else 1
+    legs = job.setup.reaction.size
+    model = job.setup.model
+    power = 2 if job.squared else 1
     typical = (legs - 2) * math.log10(float(model.g) / math.sqrt(2)) + (4 - legs) * math.log10(energy)
     return power * typical, power * (typical + legs * min(0.0, math.log10(float(model.mW) / energy)))
 

@@ -74,7 +74,8 @@ def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -
     if precision.halves and job.plans:
         return _in_floats(job, points, precision, jobs)
     require_physical(job.setup.reaction, job.setup.model, points)
-    shape, used = (len(points), job.outputs), DOUBLE if precision is AUTO else precision
+    shape = (len(points), job.outputs)
+    used = DOUBLE if precision is AUTO else precision
     result = Estimate(
         np.zeros(shape, (float if job.squared else complex) if used.halves else object),
         np.full(shape, used.digits),
@@ -121,7 +122,8 @@ def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None)
     narrow = _checked_batch(job, points, jobs, noise=False)
     wide = run_batch(job, points, 2, jobs, noise=True)
     with np.errstate(all="ignore"):
-        difference, rounding = np.abs(narrow.values - wide.values), DOUBLE.epsilon * np.abs(wide.values)
+        difference = np.abs(narrow.values - wide.values)
+        rounding = DOUBLE.epsilon * np.abs(wide.values)
         wide_errors = np.minimum(2 * difference, _WIDER * difference + DOUBLE_DOUBLE.epsilon * wide.noise)
         result = _rated(job, narrow, 2 * difference + 2 * rounding, DOUBLE)
         rescued = _rated(job, wide, wide_errors + 2 * rounding, DOUBLE_DOUBLE)
@@ -216,13 +218,15 @@ def _rescue_in_mpmath(job: Job, points: Points, index: int, outputs: list[int], 
         values, status = run_precise(part, points, index, precision)
         return {output: values[place] for output, place in zip(wanted, places, strict=True)}, status
 
-    energy, (values, status) = points.largest_energy(index), run(outputs, MPMATH_LADDER[0])
+    energy = points.largest_energy(index)
+    (values, status) = run(outputs, MPMATH_LADDER[0])
     for precision, wider in pairwise(MPMATH_LADDER):
         checks, check_status = run(list(values), wider)
         require_sound(job, points, index, check_status)
         negligible = precision.number(10) ** (log_sizes(job, energy)[1] - 10)
         for output, value in values.items():
-            check, at = checks[output], (index, output)
+            check = checks[output]
+            at = (index, output)
             digits, error = (
                 (0, abs(check)) if status >= layout.POLE else _judge(job, value, check, precision, energy)
             )
@@ -230,14 +234,18 @@ def _rescue_in_mpmath(job: Job, points: Points, index: int, outputs: list[int], 
             fallen = error * precision.number(10) ** (-precision.digits // 2)
             vanishes = abs(check) <= fallen <= negligible
             if vanishes:
-                value, error = 0 * value, fallen if value else error
-            result.values[at], result.digits[at], result.errors[at] = value, digits, error
+                error = fallen if value else error
+                value = 0 * value
+            result.values[at] = value
+            result.digits[at] = digits
+            result.errors[at] = error
             result.precisions[at] = (wider if vanishes else precision).name
             if digits >= WANTED_DIGITS or vanishes:
                 del checks[output]
         if not checks:
             return
-        values, status = checks, check_status
+        values = checks
+        status = check_status
 
 
 @dataclass
@@ -258,14 +266,18 @@ class Shortfall:
             self.count += int(marked.sum())
             digits = np.where(marked, result.digits, WANTED_DIGITS).reshape(len(points), -1).min(axis=1)
             if digits.min() < self.digits:
-                self.digits, self.place = int(digits.min()), points.place(int(digits.argmin()))
+                self.digits = int(digits.min())
+                self.place = points.place(int(digits.argmin()))
         return self
 
     def warn(self) -> None:
         if not self.count:
             return
-        digits, is_auto = self.digits, self.precision is AUTO
+        digits = self.digits
+        is_auto = self.precision is AUTO
         others = f" (the worst of {self.count:,} doubtful values)" if self.count > 1 else ""
         mend = "ask for the precision quad, or for more digits" if is_auto else "use the precision auto"
-        held = f"only {digits} good digit{'s' * (digits > 1)}" if digits else "no good digit, and may be zero"
+        held = {0: "no good digit, and may be zero", 1: "only 1 good digit"}.get(
+            digits, f"only {digits} good digits"
+        )
         warn(f"{self.place}: a value has {held}{others}; {mend}")

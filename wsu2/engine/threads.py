@@ -21,7 +21,9 @@ def pieces(count: int, size: int) -> Iterator[range]:
 
 def in_threads(work: Callable[[range], None], count: int, size: int, threads: int) -> None:
     """Call `work` on each piece. The calling thread takes part, so Ctrl-C stops all after their piece."""
-    waiting, lock, stop = pieces(count, size), threading.Lock(), threading.Event()
+    waiting = pieces(count, size)
+    lock = threading.Lock()
+    stop = threading.Event()
     helpers: list[threading.Thread] = []
     failures: list[BaseException] = []
 

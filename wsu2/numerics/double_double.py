@@ -139,7 +139,8 @@ def decimal_remainders(x: NDArray[np.float64]) -> NDArray[np.float64]:
         scale = DoubleDouble(*_powers_of_ten().take(place, axis=1))
         digits = scale * DoubleDouble(x)  # fifteen of them before the point
         fraction = (digits.high - np.rint(digits.high)) + digits.low
-        low, found = np.zeros_like(x), ~known
+        low = np.zeros_like(x)
+        found = ~known
         for more in (1.0, 10.0, 100.0, 1000.0):
             remainder = (np.rint(more * fraction) - more * fraction) / (more * scale.high)
             fits = ~found & (x + remainder == x)

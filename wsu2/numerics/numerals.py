@@ -110,7 +110,10 @@ def complex_text(value: Any) -> tuple[str, str]:
         return real_text(text), "0"
     *real, imaginary = _IMAGINARY_SIGN.split(text, maxsplit=1)
     size, units = re.subn(r"\s*\*?\s*[ijIJ]\s*\*?\s*", "", imaginary.strip())
-    parts = spelled_number(real[0].strip() if real else "0"), spelled_number(size + "1" * (size in "+-"))
+    parts = (
+        spelled_number(real[0].strip() if real else "0"),
+        spelled_number(size + "1" if size in "+-" else size),
+    )
     unit_at_an_end = re.fullmatch(r"[+-]?\s*[ijIJ].*|.*[ijIJ]", imaginary.strip())
     if units != 1 or not unit_at_an_end or parts[0] is None or parts[1] is None:
         raise InputError(

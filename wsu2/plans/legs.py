@@ -24,7 +24,8 @@ def external(symbol: str, is_incoming: bool, convention: str, inputs: int) -> li
     if symbol == "0":
         return [[State(layout.HIGGS_LEG)]]
     if symbol in (EXPLICIT, RANDOM):
-        return [[State(POLARIZED, inputs + 4 * part)] for part in range(1 + (symbol == EXPLICIT))]
+        starts = (inputs, inputs + 4) if symbol == EXPLICIT else (inputs,)
+        return [[State(POLARIZED, start)] for start in starts]
     if symbol == "L" or is_sum(symbol):  # a sum of squares is the same in any orthonormal basis
         cells = {"+": layout.THETA, "-": layout.PHI, "L": layout.LONGITUDINAL}
         return [[State(POLARIZED, cells[state]) for state in STATES[symbol]]]

@@ -150,9 +150,13 @@ def _line_ends(a: Field, b: Field) -> Iterator[Join]:
     charge = a.fermion.charge + b.fermion.charge
     weights: tuple[Weight, ...]
     if charge and a.chirality < 0:
-        into, kind, weights = "+" if charge > 0 else "-", "charged", (_CHARGED_COUPLING,)
+        into = "+" if charge > 0 else "-"
+        kind = "charged"
+        weights = (_CHARGED_COUPLING,)
     elif not charge and (a.chirality < 0 or a.fermion.charge):
-        into, kind, weights = "neutral", "neutral", _neutral_charges(a.fermion, a.chirality)
+        into = "neutral"
+        kind = "neutral"
+        weights = _neutral_charges(a.fermion, a.chirality)
     else:
         return
     # psibar stands first, and to bring it there two fermions must pass each other.

@@ -93,7 +93,8 @@ def vanishing_reason(colors: Sequence[str], hypercharge: bool = False) -> str | 
             "it vanishes by SU(2) symmetry: the numbers of legs with colour 1, 2 and 3 (or Z) must be "
             f"all even or all odd, and they are {count['1']}, {count['2']} and {count['3']}"
         )
-    surplus, mixed = abs(count["+"] - count["-"]), count["1"] + count["2"]
+    surplus = abs(count["+"] - count["-"])
+    mixed = count["1"] + count["2"]
     if surplus > mixed or (mixed - surplus) % 2:
         return "it vanishes by SU(2) symmetry: these colours cannot conserve charge"
     return None

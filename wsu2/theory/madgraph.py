@@ -90,7 +90,8 @@ def plain_process(text: str) -> tuple[str, bool]:
 
 def split_polarizations(words: list[str]) -> tuple[list[str], tuple[str, ...]]:
     """The names, and each one's helicity symbol if any has braces."""
-    names, symbols = [], []
+    names = []
+    symbols = []
     for word in words:
         match = re.fullmatch(r"([^{}]++)\{([^{}]*+)\}", word)
         name, inside = match.groups() if match else (word, "")

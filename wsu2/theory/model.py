@@ -139,10 +139,13 @@ class Model:
     def __repr__(self) -> str:
         on = self.higgs_self_coupling
         if self.name == "sm":
-            maker, usual = "Model.standard", Model.standard(higgs_self_coupling=on)
+            maker = "Model.standard"
+            usual = Model.standard(higgs_self_coupling=on)
             always: tuple[str, ...] = () if on else (SWITCH,)
         else:
-            maker, usual, always = "Model", Model(self.mW, higgs_self_coupling=on), STATED[:4]
+            maker = "Model"
+            usual = Model(self.mW, higgs_self_coupling=on)
+            always = STATED[:4]
         values = zip(STATED, self._values(), usual._values(), strict=True)
         shown = [f"{key}={_literal(own)}" for key, own, other in values if key in always or own != other]
         shown += [f"{key}={_literal(value)}" for key, value in self._coefficients()]

@@ -211,7 +211,8 @@ def _derive_couplings(values: dict[str, Any]) -> None:
                 "no W mass fits these GF, alpha and mZ; alpha is near 1/132, and GF near 1.17e-5"
             )
         values["mW"] = _mass("mW", LongFloat(str((mZ**2 / 2 + discriminant.sqrt()).sqrt())))
-    values["mZ"], mW = values["mZ"] or values["mW"], exact(values["mW"])
+    values["mZ"] = values["mZ"] or values["mW"]
+    mW = exact(values["mW"])
     if mZ and mZ < mW:
         raise InputError(
             f"mZ = {values['mZ']} GeV is below mW = {values['mW']} GeV, which no Weinberg angle gives; "
@@ -230,7 +231,8 @@ def _derive_couplings(values: dict[str, Any]) -> None:
 def derived(mW: Real, mZ: Real, g: Real) -> dict[str, float]:
     """What follows from the masses and g, for the reports."""
     with localcontext(_DERIVED):
-        sw2, v = 1 - (exact(mW) / exact(mZ)) ** 2, 2 * exact(mW) / exact(g)
+        sw2 = 1 - (exact(mW) / exact(mZ)) ** 2
+        v = 2 * exact(mW) / exact(g)
         found = {
             "sw2": sw2,
             "alpha": exact(g) ** 2 * sw2 / (4 * _PI),
