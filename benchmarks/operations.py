@@ -164,7 +164,7 @@ def row(text: str, helicities: str, model: wsu2.Model) -> list[str]:
 
 
 if __name__ == "__main__":
-    backend.kernel = lambda plans, halves, vertices: backend.optimized(halves)
+    backend.kernel = lambda plans, floats, vertices: backend.optimized(floats)
     sm = wsu2.Model.standard(widths="none")
     jobs = [
         (f"mu+ mu- -> {legs}", "sum", sm)

@@ -41,7 +41,7 @@ def width_row(text: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    backend.kernel = lambda plans, halves, vertices: backend.optimized(halves)
+    backend.kernel = lambda plans, floats, vertices: backend.optimized(floats)
     rows = (operator_row(legs, count) for legs, count in ((5, 2000), (6, 400), (7, 80)))
     table(("legs", "one operator, median", "the slowest", "all 28", "over 3"), rows)
     texts = ("mu+ mu- > vm vm~ h h", "u u > d d e+ ve mu+ vm")

@@ -71,7 +71,7 @@ def compare(python: str, folder: Path, legs: int | str, helicities: str, count: 
 
 if __name__ == "__main__":
     peer_python, work = sys.argv[1], Path(sys.argv[2])
-    backend.kernel = lambda plans, halves, vertices: backend.optimized(halves)
+    backend.kernel = lambda plans, floats, vertices: backend.optimized(floats)
     work.mkdir(parents=True, exist_ok=True)
     titles = (
         "job",

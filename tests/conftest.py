@@ -9,7 +9,7 @@ from wsu2.kernel import backend
 def float64_path(request, monkeypatch):
     """Run a test on each of the ways to evaluate, whatever ran before it."""
     monkeypatch.setattr(
-        backend, "kernel", lambda plans, halves, vertices: getattr(backend, request.param)(halves)
+        backend, "kernel", lambda plans, floats, vertices: getattr(backend, request.param)(floats)
     )
 
 

@@ -26,7 +26,7 @@ HARD_POINT = HARD.points_at(1e5, 0.3).tolist()
 EVALUATE = f"""
 import json, sys, wsu2
 from wsu2.kernel import backend
-backend.kernel = lambda plans, halves, vertices: getattr(backend, sys.argv[halves])(halves)
+backend.kernel = lambda plans, floats, vertices: getattr(backend, sys.argv[floats])(floats)
 given = {CASE["input"]!r}
 process = wsu2.Process(given["process"], wsu2.Model(**given["model"]))
 doubles = process.squared([given["momenta"]] * 9, gauge="unitary")

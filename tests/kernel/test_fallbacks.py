@@ -15,7 +15,7 @@ if ctypes.CDLL(None).prctl(PR_SET_MDWE, 1, 0, 0, 0):
     sys.exit(77)
 import wsu2
 from wsu2.kernel import backend
-backend.kernel = lambda plans, halves, vertices: backend.optimized(halves)
+backend.kernel = lambda plans, floats, vertices: backend.optimized(floats)
 process = wsu2.Process("W+ W- -> Z Z")
 print(process.squared(process.points_at(500, 0.3)) > 0 and not backend._linked)
 """

@@ -45,7 +45,7 @@ def without(monkeypatch):
     def leave_out(name):
         [key] = [key for key in (name, f"unitary.{name}", f"goldstone.{name}") if key in VERTICES]
         monkeypatch.setitem(VERTICES, key, dataclasses.replace(VERTICES[key], formula=lambda sums, *_: sums))
-        monkeypatch.setattr(backend, "kernel", lambda plans, halves, vertices: backend.interpreted(halves))
+        monkeypatch.setattr(backend, "kernel", lambda plans, floats, vertices: backend.interpreted(floats))
 
     return leave_out
 
@@ -133,7 +133,7 @@ def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, monkeypatch):
             return right(sums, A, psi, q, d, (1.01 * charges[0], charges[1]))
 
         monkeypatch.setitem(VERTICES, name, dataclasses.replace(VERTICES[name], formula=wrong))
-    monkeypatch.setattr(backend, "kernel", lambda plans, halves, vertices: backend.interpreted(halves))
+    monkeypatch.setattr(backend, "kernel", lambda plans, floats, vertices: backend.interpreted(floats))
     assert not process.ward(point, helicities).passed
 
 

@@ -58,7 +58,7 @@ def _write_array(
     sink: Sink, content: wsu2.PhaseSpaceFile, method: Method, advance: Callable[[int], None]
 ) -> None:
     """An array has no room for digits, so only the points that the kernel finds noisy are tested."""
-    if not method.precision.halves or method.orders.asked:
+    if not method.precision.floats or method.orders.asked:
         raise InputError(
             "an .npy array holds full amplitudes or sums in float64; for anything else, take JSON or CSV"
         )

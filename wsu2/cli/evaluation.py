@@ -44,7 +44,7 @@ def results(
     samples: Sequence[Sample], method: Method, advance: Callable[[int], None] = lambda points: None
 ) -> Iterator[Result]:
     """`advance` hears of each number of points that is done."""
-    evaluation = _Evaluation(method)
+    evaluation = _Evaluator(method)
     for sample in samples:
         evaluation.require_within_limits(sample)
     check_all(samples)
@@ -61,7 +61,7 @@ class _Answers(NamedTuple):
     primitives: Values
 
 
-class _Evaluation:
+class _Evaluator:
     def __init__(self, method: Method) -> None:
         self.shortfall = Shortfall(method.precision)
         self._method = method
@@ -76,7 +76,7 @@ class _Evaluation:
     def of_sample(self, sample: Sample, advance: Callable[[int], None]) -> Iterator[Result]:
         configurations = sum(len(_configurations(symbols)) for symbols in sample.symbols)
         values_a_point = configurations * (1 + len(self._orders(sample)))
-        first_size = _FIRST_PIECE if self._method.precision.halves else 1
+        first_size = _FIRST_PIECE if self._method.precision.floats else 1
         for piece in timed_pieces(len(sample.points), values_a_point, first_size):
             yield from self._of_piece(sample, piece)
             advance(len(piece))

@@ -32,21 +32,23 @@ class Target(NamedTuple):
 
     code: Code
     lanes: int
-    halves: int  # 2 for double-double
+    floats: int  # that make a number: 2 for double-double
 
     def integers(self, address: str) -> Memory:
         return Memory(address, Integer(self.code, "i64", ""), "i32")
 
-    def floats(self, address: str) -> Memory:
+    def float_array(self, address: str) -> Memory:
         return Memory(address, Value(self.code, "double", ""))
 
     def cells(self, address: str) -> tuple[Memory, Memory]:
         """The same memory as Numbers and as single floats, from the next whole cache line on."""
         emit = self.code.emit
-        number = DoubleLanes if self.halves == 2 else Lanes
+        number = DoubleLanes if self.floats == 2 else Lanes
         above = emit(f"add i64 {emit(f'ptrtoint ptr {address} to i64')}, 63")
         start = emit(f"inttoptr i64 {emit(f'and i64 {above}, -64')} to ptr")
-        return Memory(start, number(self.code, vector_type(self.lanes * self.halves), "")), self.floats(start)
+        return Memory(start, number(self.code, vector_type(self.lanes * self.floats), "")), self.float_array(
+            start
+        )
 
 
 def _host_features() -> str:
@@ -132,7 +134,7 @@ def _declarations(text: str) -> str:
 def _source(program: Program, optimized: bool) -> str:
     """Without optimization there is one lane, and double-double arithmetic is called rather than inlined."""
     lanes, has_fma = vector_unit()
-    target = Target(Code(), lanes if optimized and program.in_lanes else 1, program.halves)
+    target = Target(Code(), lanes if optimized and program.in_lanes else 1, program.floats)
     emit = target.code.emit
     lines = []
     arrays = [
@@ -144,7 +146,7 @@ def _source(program: Program, optimized: bool) -> str:
         arrays = [f"%a{i}" for i in range(program.arrays)]
     integers = [Integer(target.code, "i64", f"%i{i}") for i in range(program.integers)]
     result = str(program.trace(target, *arrays, *integers))
-    if program.halves == 2:
+    if program.floats == 2:
         body = "\n".join(target.code.lines)
         routines = double_double_routines(target.lanes, has_fma, "alwaysinline" if optimized else "noinline")
         lines = [routine for name, routine in routines.items() if f"@{name}(" in body]
@@ -175,7 +177,7 @@ def _machine_code(program: Program, optimized: bool) -> bytes:
     if optimized:
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization = tuning.slp_vectorization = False
-        tuning.loop_unrolling = program.halves == 1 and not program.is_routine
+        tuning.loop_unrolling = program.floats == 1 and not program.is_routine
         passes = llvm.create_pass_builder(machine, tuning)
         passes.getModulePassManager().run(module, passes)
     code: bytes = machine.emit_object(module)

@@ -11,6 +11,6 @@ class Program(NamedTuple):
     trace: Callable[..., Any]
     arrays: int
     integers: int
-    halves: int = 1
+    floats: int = 1
     in_lanes: bool = True  # if not, it takes one point at a time, and so can branch on its numbers
     is_routine: bool = False  # if so, compiled code calls it, with addresses in place of NumPy arrays

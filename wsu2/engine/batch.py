@@ -36,27 +36,27 @@ def whole_lanes(points: float) -> int:
 
 
 def run_batch(
-    job: Job, points: Points, halves: int, jobs: int | None, noise: bool = False, kernel: Kernel | None = None
+    job: Job, points: Points, floats: int, jobs: int | None, noise: bool = False, kernel: Kernel | None = None
 ) -> Batch:
-    """`halves` is 1 for float64 and 2 for double-double."""
+    """`floats` make a number: 1 for float64 and 2 for double-double."""
     count = len(points.momenta)
     columns = job.outputs if job.squared else 2 * job.outputs
-    kernel = kernel or backend.kernel([plan for plan, _ in job.plans], halves, job.cost * count)
+    kernel = kernel or backend.kernel([plan for plan, _ in job.plans], floats, job.cost * count)
     width = columns + (job.outputs if noise else 0) + 1  # the status comes last
-    out = np.empty((count, width, 2) if halves == 2 else (count, width))
-    seconds = job.cost * backend.COMPILED_SECONDS[halves]
+    out = np.empty((count, width, 2) if floats == 2 else (count, width))
+    seconds = job.cost * backend.COMPILED_SECONDS[floats]
     if count * seconds < _THREADED_SECONDS:
-        flagged = _run_piece(job, kernel, points.rows(halves), out)
+        flagged = _run_piece(job, kernel, points.rows(floats), out)
     else:
 
         def work(piece: range) -> None:
-            _run_piece(job, kernel, points.take(piece).rows(halves), out[piece.start : piece.stop])
+            _run_piece(job, kernel, points.take(piece).rows(floats), out[piece.start : piece.stop])
 
         threads = thread_count(jobs)
         size = min(_PIECE_POINTS, _PIECE_SECONDS / seconds, count / (1 if threads == 1 else 4 * threads))
         in_threads(work, count, whole_lanes(size), threads)
         flagged = int(out[:, -1].any())
-    if halves == 2:
+    if floats == 2:
         with np.errstate(all="ignore"):
             out = out[..., 0] + out[..., 1]
     values = out[:, :columns] if job.squared else out[:, :columns].view(np.complex128)

@@ -60,7 +60,7 @@ def _settings(setup: Setup, plan: Plan, precision: Precision, c: Constants, mass
         cos_phase=cos_phase,
         sin_phase=sin_phase,
         epsilon=one * precision.epsilon,
-        smallest=one * (TINY if precision.halves else 0),
+        smallest=one * (TINY if precision.floats else 0),
         cos_up=-one if setup.convention == "paper" else one,
         threshold=max((sum(side) for side in sides if len(side) > 1), key=float),
     )

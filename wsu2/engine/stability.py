@@ -28,7 +28,7 @@ from wsu2.theory.subsets import legs_of
 
 WANTED_DIGITS = 10  # auto rescues a value with fewer
 DOUBTFUL_DIGITS = 6  # any other precision warns of a value with fewer
-MPMATH_LADDER = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
+MPMATH_PRECISIONS = (QUAD, *map(with_digits, (70, 140, 280, 560, 1120)))
 # Noise over value: below it, float64 keeps the wanted digits. benchmarks/digits.py calibrates it.
 SCREENED_LOSS = 2.0**9
 
@@ -71,15 +71,15 @@ def screened(job: Job, points: Points, precision: Precision, jobs: int | None) -
 
 def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -> Estimate:
     """The job's values at the points, of the shape (points, outputs)."""
-    if precision.halves and job.plans:
+    if precision.floats and job.plans:
         return _in_floats(job, points, precision, jobs)
     require_physical(job.setup.reaction, job.setup.model, points)
     shape = (len(points), job.outputs)
     used = DOUBLE if precision is AUTO else precision
     result = Estimate(
-        np.zeros(shape, (float if job.squared else complex) if used.halves else object),
+        np.zeros(shape, (float if job.squared else complex) if used.floats else object),
         np.full(shape, used.digits),
-        np.zeros(shape, float if used.halves else object),
+        np.zeros(shape, float if used.floats else object),
         np.full(shape, used.name, object),
     )
     # Guard digits make up for the unitary gauge that kappa_V needs, and for forward fermions.
@@ -219,8 +219,8 @@ def _rescue_in_mpmath(job: Job, points: Points, index: int, outputs: list[int], 
         return {output: values[place] for output, place in zip(wanted, places, strict=True)}, status
 
     energy = points.largest_energy(index)
-    (values, status) = run(outputs, MPMATH_LADDER[0])
-    for precision, wider in pairwise(MPMATH_LADDER):
+    (values, status) = run(outputs, MPMATH_PRECISIONS[0])
+    for precision, wider in pairwise(MPMATH_PRECISIONS):
         checks, check_status = run(list(values), wider)
         require_sound(job, points, index, check_status)
         negligible = precision.number(10) ** (log_sizes(job, energy)[1] - 10)

@@ -24,18 +24,18 @@ class _Identity(NamedTuple):
 
 
 @dataclass
-class _Run:
+class _GuardedFiles:
     inputs: set[_Identity] = field(default_factory=set)
     open_outputs: list[str] = field(default_factory=list)
 
 
-_current: ContextVar[_Run | None] = ContextVar("run", default=None)
+_current: ContextVar[_GuardedFiles | None] = ContextVar("run", default=None)
 
 
 @contextmanager
 def guarded_run() -> Iterator[None]:
     """A run within another is a part of it."""
-    token = _current.set(_current.get() or _Run())
+    token = _current.set(_current.get() or _GuardedFiles())
     try:
         yield
     finally:
@@ -77,7 +77,7 @@ def _are_one_file(output: str, other: str) -> bool:
 
 @contextmanager
 def claimed(output: str) -> Iterator[None]:
-    run = _current.get() or _Run()
+    run = _current.get() or _GuardedFiles()
     if _identity(output, is_output=True) in run.inputs:
         raise _refusal(output, "the input file")
     if any(_are_one_file(output, other) for other in run.open_outputs):

@@ -26,7 +26,8 @@ from wsu2.plans.layout import Plan, Routine
 # (plan, constants, rows, out) -> whether any point has a status
 Kernel: TypeAlias = Callable[[Plan, Any, Any, Any], int]
 
-# Rough times of one vertex at one point, by the number of halves. They steer choices, and never change a
+# Rough times of one vertex at one point, by the floats that make a number. They steer choices, and never
+# change a
 # result beyond rounding.
 INTERPRETED_SECONDS = {1: 8e-6, 2: 6e-5}
 COMPILED_SECONDS = {1: 2e-9, 2: 2e-8}
@@ -35,7 +36,7 @@ _QUICK_SECONDS = {1: 1e-7, 2: 1e-6}  # generous, since optimized code would also
 _CALL_SECONDS = 0.005  # so that a loop over tiny calls soon gets the kernel too
 _LOADING_SECONDS = 0.03  # of LLVM and of cached code
 _INTERPRETING_SECONDS = 0.15  # after which compiling is worth its time
-# To compile one routine, by the number of halves and whether it is optimized.
+# To compile one routine, by the floats that make a number and whether it is optimized.
 _COMPILING_SECONDS = {(1, False): 0.005, (2, False): 0.008, (1, True): 0.022, (2, True): 0.05}
 _FRAME_ROUTINES = 12  # that cost as much to compile as the frame
 
@@ -77,82 +78,82 @@ def scratch(cells: int) -> Any:
     return np.empty((cells + 1) * points.MOST_LANES)
 
 
-def _frame_name(halves: int) -> str:
-    return f"frame-{64 * halves}"
+def _frame_name(floats: int) -> str:
+    return f"frame-{64 * floats}"
 
 
-def _routine_program(routine: Routine, halves: int) -> Program:
+def _routine_program(routine: Routine, floats: int) -> Program:
     digest = hashlib.sha256(repr(routine).encode()).hexdigest()[:16]
-    name = f"{routine.kind}-{digest}-{64 * halves}"
+    name = f"{routine.kind}-{digest}-{64 * floats}"
     trace = partial(points.trace_routine, routine)
-    return Program(name, trace, arrays=2, integers=1, halves=halves, is_routine=True)
+    return Program(name, trace, arrays=2, integers=1, floats=floats, is_routine=True)
 
 
-def _link(plan: Plan, halves: int, optimized: bool, compiling: bool = True) -> int:
+def _link(plan: Plan, floats: int, optimized: bool, compiling: bool = True) -> int:
     """Load what the plan needs, and return how much is missing, in routines."""
-    if (halves, optimized) in _linked.get(plan, ()):
+    if (floats, optimized) in _linked.get(plan, ()):
         return 0
-    programs = [Program(_frame_name(halves), points.trace, arrays=6, integers=2, halves=halves)]
-    programs += [_routine_program(routine, halves) for routine in plan.routines]
+    programs = [Program(_frame_name(floats), points.trace, arrays=6, integers=2, floats=floats)]
+    programs += [_routine_program(routine, floats) for routine in plan.routines]
     frame, *routines = _functions(programs, optimized, compiling)
     if frame is None or None in routines:
         return routines.count(None) + (0 if frame else _FRAME_ROUTINES)
     addresses = [ctypes.cast(routine, ctypes.c_void_p).value for routine in routines]  # type: ignore[arg-type]
     with _lock:
-        _linked.setdefault(plan, {})[halves, optimized] = frame, np.array(addresses, np.uintp)
+        _linked.setdefault(plan, {})[floats, optimized] = frame, np.array(addresses, np.uintp)
     return 0
 
 
-def _run(halves: int, optimized: bool, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
-    if _link(plan, halves, optimized):  # compiling is off
-        return points.interpret_rows(halves, plan, constants, rows, out)
-    frame, addresses = _linked[plan][halves, optimized]
-    memory = scratch(plan.head.cells * halves)
+def _run(floats: int, optimized: bool, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
+    if _link(plan, floats, optimized):  # compiling is off
+        return points.interpret_rows(floats, plan, constants, rows, out)
+    frame, addresses = _linked[plan][floats, optimized]
+    memory = scratch(plan.head.cells * floats)
     return frame(plan.table, addresses, constants, rows, out, memory, *out.shape[:2])
 
 
-def prepare(plans: Sequence[Plan], halves: int) -> None:
+def prepare(plans: Sequence[Plan], floats: int) -> None:
     """Compile or load now the optimized code that these plans need."""
     for plan in plans:
-        _link(plan, halves, optimized=True)
+        _link(plan, floats, optimized=True)
 
 
-def interpreted(halves: int = 1) -> Kernel:
-    return partial(points.interpret_rows, halves)
+def interpreted(floats: int = 1) -> Kernel:
+    return partial(points.interpret_rows, floats)
 
 
-def quick(halves: int = 1) -> Kernel:
-    return partial(_run, halves, False)
+def quick(floats: int = 1) -> Kernel:
+    return partial(_run, floats, False)
 
 
-def optimized(halves: int = 1) -> Kernel:
-    return partial(_run, halves, True)
+def optimized(floats: int = 1) -> Kernel:
+    return partial(_run, floats, True)
 
 
-def _compiling_seconds(plans: Sequence[Plan], halves: int, is_optimized: bool) -> float:
+def _compiling_seconds(plans: Sequence[Plan], floats: int, is_optimized: bool) -> float:
     """For what the cache lacks."""
-    missing = max(_link(plan, halves, is_optimized, compiling=False) for plan in plans)
-    return missing * _COMPILING_SECONDS[halves, is_optimized]
+    missing = max(_link(plan, floats, is_optimized, compiling=False) for plan in plans)
+    return missing * _COMPILING_SECONDS[floats, is_optimized]
 
 
-def kernel(plans: Sequence[Plan], halves: int, vertices: int) -> Kernel:
+def kernel(plans: Sequence[Plan], floats: int, vertices: int) -> Kernel:
     """The best way to evaluate this many vertices of these plans, given all that was asked before."""
-    if all((halves, True) in _linked.get(plan, ()) for plan in plans):
-        return optimized(halves)
+    if all((floats, True) in _linked.get(plan, ()) for plan in plans):
+        return optimized(floats)
     with _lock:
-        _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[halves]
+        _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[floats]
         is_worth_compiling = _spent["interpreting"] >= _INTERPRETING_SECONDS
         is_worth_loading = _spent["interpreting"] >= _LOADING_SECONDS
-        if not (is_worth_compiling or (is_worth_loading and cache.may_hold(_frame_name(halves)))):
-            return interpreted(halves)
-        optimizing = _compiling_seconds(plans, halves, is_optimized=True)
+        if not (is_worth_compiling or (is_worth_loading and cache.may_hold(_frame_name(floats)))):
+            return interpreted(floats)
+        optimizing = _compiling_seconds(plans, floats, is_optimized=True)
         if not optimizing:
-            return optimized(halves)
-        quick_compiling = _compiling_seconds(plans, halves, is_optimized=False)
+            return optimized(floats)
+        quick_compiling = _compiling_seconds(plans, floats, is_optimized=False)
         if quick_compiling and not is_worth_compiling:
-            return interpreted(halves)
-        _spent[halves] += _CALL_SECONDS + vertices * _QUICK_SECONDS[halves]
-        if _spent[halves] + quick_compiling < optimizing:
-            return quick(halves)
-        _spent[halves] = 0.0
-    return optimized(halves)
+            return interpreted(floats)
+        _spent[floats] += _CALL_SECONDS + vertices * _QUICK_SECONDS[floats]
+        if _spent[floats] + quick_compiling < optimizing:
+            return quick(floats)
+        _spent[floats] = 0.0
+    return optimized(floats)

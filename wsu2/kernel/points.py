@@ -32,9 +32,9 @@ def in_lanes(
     `arrays` are the input rows, the output rows and the memory. `places` gives the first cell and the number
     of cells of the input, and the same of the output.
     """
-    rows, out = map(target.floats, arrays[:2])
+    rows, out = map(target.float_array, arrays[:2])
     cells, flat = target.cells(arrays[2])
-    first_in, width_in, first_out, width_out = (place * target.halves for place in places)
+    first_in, width_in, first_out, width_out = (place * target.floats for place in places)
     lanes = target.lanes
 
     def run_group(flagged: Index, first: Index) -> Index:
@@ -55,11 +55,11 @@ def spread_constants(
     target: Any, constants: str, memory: str, count: Index, skipped: Index = 0, into: Index = 0
 ) -> None:
     """Put `count` constants, after the skipped ones, into all lanes of the cells from `into`."""
-    given = target.floats(constants)
+    given = target.float_array(constants)
     flat = target.cells(memory)[1]
-    for half in span(0, count * target.halves):
-        at = (half + into * target.halves) * target.lanes
-        flat[at : at + target.lanes] = [given[half + skipped * target.halves]] * target.lanes
+    for place in span(0, count * target.floats):
+        at = (place + into * target.floats) * target.lanes
+        flat[at : at + target.lanes] = [given[place + skipped * target.floats]] * target.lanes
 
 
 def trace(
@@ -102,14 +102,14 @@ def interpret(
     return cells[head.results :], status
 
 
-def interpret_rows(halves: int, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
+def interpret_rows(floats: int, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
     def numbers(array: Any) -> Any:
-        return array.tolist() if halves == 1 else [DoubleDouble(*pair) for pair in array.tolist()]
+        return array.tolist() if floats == 1 else [DoubleDouble(*pair) for pair in array.tolist()]
 
     table = plan.table.tolist() if len(rows) else []
     start = numbers(constants)
     for point, given in enumerate(rows):
         results, status = interpret(plan, table, start, numbers(given), _REPAIR_STEPS)
         results = results[: out.shape[1] - 1]
-        out[point] = [*results, status] if halves == 1 else [*((x.high, x.low) for x in results), (status, 0)]
+        out[point] = [*results, status] if floats == 1 else [*((x.high, x.low) for x in results), (status, 0)]
     return int(np.count_nonzero(out[:, -1]))

@@ -26,7 +26,7 @@ class _Operand(NamedTuple):
     offsets: Index
 
 
-class _Join:
+class _JoinWork:
     """One step's vertex, with what all its terms have in common."""
 
     def __init__(
@@ -95,7 +95,7 @@ def join(
     masses: str,
 ) -> None:
     """`is_complex` names those that are, of the operands (a, b) and the weight (w)."""
-    work = _Join(table, head, cells, step, vertex, is_complex, masses)
+    work = _JoinWork(table, head, cells, step, vertex, is_complex, masses)
     if form != layout.ONE_STATE:
         _many_states(work, is_weighted, a_is_outside=form == layout.A_OUTSIDE)
     elif work.is_complex:
@@ -104,14 +104,14 @@ def join(
         _one_real_state(work, is_weighted)
 
 
-def _added_term(work: _Join, term: Term, sums: list[Number], is_weighted: bool) -> list[Number]:
+def _added_term(work: _JoinWork, term: Term, sums: list[Number], is_weighted: bool) -> list[Number]:
     A = work.a.load(work.cells, term.a)
     if is_weighted:
         A = work.weighted(term, A)
     return work.added(sums, A, work.b.load(work.cells, term.b), work.surroundings(term))
 
 
-def _one_real_state(work: _Join, is_weighted: bool) -> None:
+def _one_real_state(work: _JoinWork, is_weighted: bool) -> None:
     """The sums stay in registers from term to term."""
     step = work.step
     sums = fold(
@@ -124,7 +124,7 @@ def _one_real_state(work: _Join, is_weighted: bool) -> None:
     work.into.store(work.cells, step.cell, sums)
 
 
-def _one_complex_state(work: _Join, is_weighted: bool) -> None:
+def _one_complex_state(work: _JoinWork, is_weighted: bool) -> None:
     step = work.step
     # The widest sums do not fit the registers at once. Only compiled code drops what a pass does not need.
     passes = work.vertex.into.passes if isinstance(step.cell, Symbol) else (0, work.into.count)
@@ -139,7 +139,7 @@ def _stride(numbers: Access, size: Index) -> Index:
     return size if numbers.imaginary is None else size + size
 
 
-def _many_states(work: _Join, is_weighted: bool, a_is_outside: bool) -> None:
+def _many_states(work: _JoinWork, is_weighted: bool, a_is_outside: bool) -> None:
     """What depends on the outer operand alone is done once for all states of the inner one."""
     table = work.table
     cells = work.cells

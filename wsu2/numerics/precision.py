@@ -28,7 +28,7 @@ class Precision:
     name: str
     bits: int
     digits: int  # the most that a result may claim
-    halves: int = 0  # the floats that make a number, or 0 for mpmath
+    floats: int = 0  # the floats that make a number, or 0 for mpmath
 
     @property
     def context(self) -> Any:
@@ -36,13 +36,13 @@ class Precision:
 
     @property
     def epsilon(self) -> Number:
-        return 2.0 ** (1 - self.bits) if self.halves else self.number(2) ** (1 - self.bits)
+        return 2.0 ** (1 - self.bits) if self.floats else self.number(2) ** (1 - self.bits)
 
     def number(self, value: object) -> Number:
         """Convert through the decimal text, so that nothing is rounded to a float on the way."""
         text = real_text(value)
-        if self.halves:
-            return float(text) if self.halves == 1 else DoubleDouble.from_text(text)
+        if self.floats:
+            return float(text) if self.floats == 1 else DoubleDouble.from_text(text)
         return self.context.mpf(text)
 
 
@@ -50,10 +50,10 @@ def with_digits(digits: int) -> Precision:
     return Precision(str(digits), max(53, math.ceil((digits + 1) * _BITS_PER_DIGIT)), digits)
 
 
-DOUBLE = Precision("double", 53, 15, halves=1)
-DOUBLE_DOUBLE = Precision("double-double", 103, 15, halves=2)  # its results are rounded to float64
+DOUBLE = Precision("double", 53, 15, floats=1)
+DOUBLE_DOUBLE = Precision("double-double", 103, 15, floats=2)  # its results are rounded to float64
 QUAD = Precision("quad", 113, 33)
-AUTO = Precision("auto", 53, 15, halves=1)  # a policy: DOUBLE first, and more where that falls short
+AUTO = Precision("auto", 53, 15, floats=1)  # a policy: DOUBLE first, and more where that falls short
 
 
 def parse_precision(value: object, most: int = limits.DIGITS) -> Precision:

@@ -19,7 +19,7 @@ from typing import Any
 from wsu2.plans import layout
 from wsu2.plans.closings import Key, Share
 from wsu2.plans.currents import UNIT, Algebra, Block, Current, Propagation, Sources, Splits
-from wsu2.plans.operator_algebra import VACUUM, RowAlgebra, Terms
+from wsu2.plans.operator_algebra import VACUUM, Contractions, RowAlgebra
 from wsu2.plans.recipe import ranking
 from wsu2.plans.standard_algebra import Field, Sector
 from wsu2.plans.standard_currents import StandardCurrents
@@ -30,7 +30,7 @@ from wsu2.theory.subsets import splits_of
 class _Stages:
     """The currents, factors and products of each set of legs, which all operators share."""
 
-    def __init__(self, standard: StandardCurrents, terms: Terms) -> None:
+    def __init__(self, standard: StandardCurrents, operators: Contractions) -> None:
         self.standard = standard
         self.currents = standard.builder.currents
         self.legs = standard.recipe.size
@@ -38,8 +38,8 @@ class _Stages:
         self.vacuum = self.currents.current_of(
             0, 0, {Field(VACUUM): Block(layout.ONE, factors.NUMBERS, False)}
         )
-        self._factor_rows = RowAlgebra(terms.factors())
-        self._product_rows = RowAlgebra(terms.products())
+        self._factor_rows = RowAlgebra(operators.factors())
+        self._product_rows = RowAlgebra(operators.products())
         self._lasting_factors = cache(partial(self._new_factors, is_temporary=False))
         self.start_line()
 
@@ -94,7 +94,11 @@ class _Insertion:
     """
 
     def __init__(
-        self, stages: _Stages, terms: Terms, key_of: Callable[[Sector], Key], has_standard_part: bool
+        self,
+        stages: _Stages,
+        operators: Contractions,
+        key_of: Callable[[Sector], Key],
+        has_standard_part: bool,
     ) -> None:
         self._stages = stages
         self._has_standard_part = has_standard_part
@@ -103,9 +107,9 @@ class _Insertion:
         self._everything = stages.standard.recipe.everything
         self._key_of = key_of
         is_complex = stages.standard.recipe.complex_masses
-        self._product_rows = RowAlgebra(terms.product_sources(), is_complex)
-        self._factor_rows = RowAlgebra(terms.factor_sources(), is_complex)
-        self._field_rows = RowAlgebra(terms.field_sources(), part=self._standard.algebra.part)
+        self._product_rows = RowAlgebra(operators.product_sources(), is_complex)
+        self._factor_rows = RowAlgebra(operators.factor_sources(), is_complex)
+        self._field_rows = RowAlgebra(operators.field_sources(), part=self._standard.algebra.part)
         # These serve the sets whose other legs are too many.
         self._for_products = cache(
             lambda mask: stages.summed(self._product_rows, mask, self._product_sources(mask))
@@ -185,12 +189,12 @@ def add_amplitudes_with_operators(standard: StandardCurrents, key_of: Callable[.
     """`key_of` names the amplitude of a sector, and of an operator of the expansion, which has its own."""
     recipe = standard.recipe
     operators = recipe.interactions.operators
-    stages = _Stages(standard, Terms(operators, recipe.expansion))
-    others = Terms([key for key in operators if key not in recipe.expansion], recipe.expansion)
+    stages = _Stages(standard, Contractions(operators, recipe.expansion))
+    others = Contractions([key for key in operators if key not in recipe.expansion], recipe.expansion)
     insertions = [_Insertion(stages, others, key_of, has_standard_part=not recipe.operators_only)]
     for key in recipe.expansion:
-        terms = Terms([key], recipe.expansion)
-        insertions.append(_Insertion(stages, terms, partial(key_of, operator=key), has_standard_part=False))
+        own = Contractions([key], recipe.expansion)
+        insertions.append(_Insertion(stages, own, partial(key_of, operator=key), has_standard_part=False))
     for mask in range(1, recipe.everything, 2):  # the side of each line that has the first leg
         stages.start_line()
         for partner in (mask, recipe.everything ^ mask):

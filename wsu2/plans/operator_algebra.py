@@ -93,7 +93,7 @@ class RowAlgebra:
             yield join._replace(into=Field(join.into, a.sector | b.sector))
 
 
-class Terms:
+class Contractions:
     """The contractions of some operators. Those of an expansion have unit coefficients."""
 
     def __init__(self, keys: Iterable[str], expansion: Sequence[str]) -> None:

@@ -157,7 +157,7 @@ def _sums(results: Iterable[Result], asked: Precision, width: int) -> Iterator[s
 
 def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
     """One line for each configuration, the largest first."""
-    shown = replace(asked, digits=_SHARE_DIGITS) if asked.halves else asked
+    shown = replace(asked, digits=_SHARE_DIGITS) if asked.floats else asked
 
     def cells(result: Result) -> tuple[str, ...]:
         assert result.full and result.share is not None

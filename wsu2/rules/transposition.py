@@ -19,36 +19,36 @@ _Variable: TypeAlias = tuple[str, int]  # the name of an argument, and the place
 _METRIC = {1: (1,), 4: lowered((1, 1, 1, 1)), 6: tensor_lowered((1, 1, 1, 1, 1, 1))}  # by a field's size
 
 
-class _Polynomial:
+class _Monomials:
     """A number type that keeps a formula's terms: the coefficient of each product of variables."""
 
     def __init__(self, terms: dict[tuple[_Variable, ...], float]) -> None:
         self.terms = terms
 
-    def __add__(self, other: "_Polynomial") -> "_Polynomial":
+    def __add__(self, other: "_Monomials") -> "_Monomials":
         terms = defaultdict(float, self.terms)
         for variables, coefficient in other.terms.items():
             terms[variables] += coefficient
-        return _Polynomial(terms)
+        return _Monomials(terms)
 
-    def __neg__(self) -> "_Polynomial":
+    def __neg__(self) -> "_Monomials":
         return -1.0 * self
 
-    def __sub__(self, other: "_Polynomial") -> "_Polynomial":
+    def __sub__(self, other: "_Monomials") -> "_Monomials":
         return self + -other
 
-    def __rmul__(self, number: float) -> "_Polynomial":
-        return _Polynomial({variables: number * each for variables, each in self.terms.items()})
+    def __rmul__(self, number: float) -> "_Monomials":
+        return _Monomials({variables: number * each for variables, each in self.terms.items()})
 
-    def __mul__(self, other: "_Polynomial") -> "_Polynomial":
-        total = _Polynomial({})
+    def __mul__(self, other: "_Monomials") -> "_Monomials":
+        total = _Monomials({})
         for left, number in self.terms.items():
-            total += _Polynomial({left + right: number * each for right, each in other.terms.items()})
+            total += _Monomials({left + right: number * each for right, each in other.terms.items()})
         return total
 
 
-def _variables(name: str, count: int) -> list[_Polynomial]:
-    return [_Polynomial({((name, place),): 1.0}) for place in range(count)]
+def _variables(name: str, count: int) -> list[_Monomials]:
+    return [_Monomials({((name, place),): 1.0}) for place in range(count)]
 
 
 def _metric(shape: Shape) -> list[int]:
@@ -56,11 +56,11 @@ def _metric(shape: Shape) -> list[int]:
 
 
 @cache
-def _terms(vertex: Vertex, operand: str) -> list[tuple[int, float, list[_Variable]]]:
+def _transposed_terms(vertex: Vertex, operand: str) -> list[tuple[int, float, list[_Variable]]]:
     """Of the transposed vertex: the number that each adds to, its coefficient and its factors."""
     A = vertex.a.unpack(_variables("a", vertex.a.size))
     B = vertex.b.unpack(_variables("b", vertex.b.size))
-    nothing = vertex.into.unpack([_Polynomial({})] * vertex.into.size)
+    nothing = vertex.into.unpack([_Monomials({})] * vertex.into.size)
     c = Constants._make(_variables("c", len(Constants._fields)))
     sums = vertex.into.pack(vertex.formula(nothing, A, B, _variables("q", 4), None, c))
     signs = _metric(getattr(vertex, operand))
@@ -92,7 +92,7 @@ def transposed(vertex: Vertex, operand: str) -> Vertex:
             "c": c,
         }
         totals = into.pack(sums)
-        for place, coefficient, variables in _terms(vertex, operand):
+        for place, coefficient, variables in _transposed_terms(vertex, operand):
             product, *factors = (numbers[argument][k] for argument, k in variables)
             if abs(coefficient) != 1:
                 product = abs(coefficient) * product

@@ -92,10 +92,10 @@ def _time(job: Job, kind: str) -> Timing:
     reaction = job.setup.reaction
     model = job.setup.model
 
-    def compiled(halves: int) -> float:
-        kernel = backend.optimized(halves)
-        some = points.take(range(min(count, whole_lanes(count / halves**3))))
-        return _fastest(lambda: run_batch(job, some, halves, 1, kernel=kernel)) / len(some)
+    def compiled(floats: int) -> float:
+        kernel = backend.optimized(floats)
+        some = points.take(range(min(count, whole_lanes(count / floats**3))))
+        return _fastest(lambda: run_batch(job, some, floats, 1, kernel=kernel)) / len(some)
 
     count = whole_lanes(_BATCH_SECONDS / (job.cost * backend.COMPILED_SECONDS[1]))
     # Massless legs have no threshold, and the masses fix the energy of a decay.
@@ -110,7 +110,7 @@ def _time(job: Job, kind: str) -> Timing:
 
 def _compile_seconds(job: Job) -> float:
     plans = [plan for plan, _ in job.plans]
-    return sum(_seconds(partial(backend.prepare, plans, halves)) for halves in (1, 2))
+    return sum(_seconds(partial(backend.prepare, plans, floats)) for floats in (1, 2))
 
 
 def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:

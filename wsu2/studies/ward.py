@@ -139,7 +139,7 @@ def _cycle(order: Order | None, leg: int) -> Order:
 def _compare(job: Job, energy: float, values: list[Number], precision: Precision) -> list[_Sides]:
     """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
     log_size = log_sizes(job, energy)[1]
-    if precision.halves:
+    if precision.floats:
         suppressed = 10 ** min(200.0, max(-300.0, log_size))
     else:
         suppressed = precision.number(10) ** log_size
@@ -159,9 +159,9 @@ def _sides(job: Job, points: Points, precision: Precision, jobs: int | None) -> 
         stability.require_sound(job, points, index, status)
         return _compare(job, points.largest_energy(index), values, precision)
 
-    if not precision.halves:
+    if not precision.floats:
         return [precise(index, precision) for index in range(len(points))]
-    values, _, status = run_batch(job, points, precision.halves, jobs)
+    values, _, status = run_batch(job, points, precision.floats, jobs)
     stability.require_all_sound(job, points, status)
     # What float64 cannot hold goes to mpmath at once, since two underflows would agree.
     held = np.isfinite(values).all(axis=1) & (np.abs(values).max(axis=1) < 1e300)
@@ -176,7 +176,7 @@ def _sides(job: Job, points: Points, precision: Precision, jobs: int | None) -> 
 def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> None:
     """Raise the precision of each failing row until it passes, or its violation no longer changes."""
     failing = [row for row, found in enumerate(sides) if found.residual > tolerance]
-    for precision in (DOUBLE_DOUBLE, *stability.MPMATH_LADDER):
+    for precision in (DOUBLE_DOUBLE, *stability.MPMATH_PRECISIONS):
         if not failing or precision.bits <= sides[failing[0]].precision.bits:
             continue
         failing_job, _ = job.only([2 * row for row in failing])
@@ -188,7 +188,7 @@ def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> No
             gap = new.divergence - new.goldstone
             old_gap = old.divergence - old.goldstone
             # Double-double's sides are rounded to float64, so only mpmath can confirm a violation.
-            if new.residual > tolerance and (old.precision.halves or abs(gap - old_gap) > 1e-3 * abs(gap)):
+            if new.residual > tolerance and (old.precision.floats or abs(gap - old_gap) > 1e-3 * abs(gap)):
                 unsettled.append(row)
         failing = unsettled
 

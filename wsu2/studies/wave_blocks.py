@@ -198,7 +198,7 @@ class WaveBlock:
     def _precise_integrals(self, sqrts: float, gaps: dict[int, float], fineness: int) -> _Integrals:
         """The digits are judged for the integral, since no precision gives any to an amplitude that is 0."""
         negligible = _NEGLIGIBLE * float(self.setup.model.g) ** 2
-        for precision in (DOUBLE_DOUBLE, *stability.MPMATH_LADDER):
+        for precision in (DOUBLE_DOUBLE, *stability.MPMATH_PRECISIONS):
             integrals = self._integrals(sqrts, gaps, fineness, precision)
             allowed = _TOLERANCE * integrals.sizes + max(negligible, _NEGLIGIBLE * integrals.sizes.max())
             if (integrals.rounding <= allowed).all():
