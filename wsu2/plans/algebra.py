@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsu2.plans.currents import Join
+from wsu2.plans.joins import Join
 from wsu2.plans.layout import Weight
 from wsu2.rules.gauges import PARTS, VERTICES
 from wsu2.rules.parts import Part

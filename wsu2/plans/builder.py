@@ -7,7 +7,8 @@ import numpy as np
 
 from wsu2.plans import bounds, layout
 from wsu2.plans.closings import Closings, Key, Shares
-from wsu2.plans.currents import Algebra, Current, Currents, Splits
+from wsu2.plans.currents import Currents
+from wsu2.plans.joins import Algebra, Current, Splits
 from wsu2.plans.layout import Head, Output, Product, Routine, Weight, size_of
 from wsu2.plans.schedule import PlanStep
 from wsu2.theory.color import Factor

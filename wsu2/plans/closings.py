@@ -7,7 +7,8 @@ from itertools import chain, product
 from typing import NamedTuple, TypeAlias
 
 from wsu2.plans import layout
-from wsu2.plans.currents import Algebra, Block, Current, Currents, Label, Sources
+from wsu2.plans.currents import Currents
+from wsu2.plans.joins import Algebra, Block, Current, Label, Sources
 from wsu2.plans.layout import Column, ContractStep, MultiplyStep, Routine, Weight
 from wsu2.plans.schedule import PlanStep
 

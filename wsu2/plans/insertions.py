@@ -18,7 +18,8 @@ from typing import Any
 
 from wsu2.plans import layout
 from wsu2.plans.closings import Key, Share
-from wsu2.plans.currents import UNIT, Algebra, Block, Current, Propagation, Sources, Splits
+from wsu2.plans.currents import Propagation
+from wsu2.plans.joins import UNIT, Algebra, Block, Current, Sources, Splits
 from wsu2.plans.operator_algebra import VACUUM, Contractions, RowAlgebra
 from wsu2.plans.recipe import ranking
 from wsu2.plans.standard_algebra import Field, Sector

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from wsu2.plans.currents import Join, Label
+from wsu2.plans.joins import Join, Label
 from wsu2.plans.layout import ONE, Coefficient, Weight
 from wsu2.plans.pairings import SYMMETRIC, Pair, contractions
 from wsu2.plans.standard_algebra import BOSONS, Field

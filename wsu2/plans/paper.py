@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from wsu2.plans import algebra, layout
 from wsu2.plans.algebra import SCALAR, VECTOR, ColorAlgebra
 from wsu2.plans.closings import Share
-from wsu2.plans.currents import Current, Label, Propagation, Splits
+from wsu2.plans.currents import Propagation
+from wsu2.plans.joins import Current, Label, Splits
 from wsu2.plans.layout import Plan, Weight
 from wsu2.plans.recipe import (
     Recipe,

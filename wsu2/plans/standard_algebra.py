@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from wsu2.plans import layout
-from wsu2.plans.currents import UNIT, Join
+from wsu2.plans.joins import UNIT, Join
 from wsu2.plans.layout import Weight
 from wsu2.rules import electroweak, goldstone
 from wsu2.rules.fermions import line_name

@@ -7,7 +7,8 @@ from typing import Any
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder
 from wsu2.plans.closings import Key, Share
-from wsu2.plans.currents import Block, Current, Label, Propagation, Sources
+from wsu2.plans.currents import Propagation
+from wsu2.plans.joins import Block, Current, Label, Sources
 from wsu2.plans.recipe import (
     Recipe,
     ranking,
