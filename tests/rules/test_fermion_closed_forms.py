@@ -95,3 +95,14 @@ def test_both_gauges_equal_the_diagrams(text, helicities, changes):
     assert expected > 0
     for gauge in ("feynman", "unitary"):
         np.testing.assert_allclose(process.squared(momenta, helicities, gauge=gauge), expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("helicities", ["-+LL", "+-LL"])
+def test_a_spinor_along_minus_z_is_the_limit_that_helas_takes(helicities):
+    """That limit has px < 0."""
+    process = wsu2.Process("e- e+ -> W+ W-", MODEL)
+    point = process.points_at(500, 0.3)
+    cos, sin = np.cos(1e-6), np.sin(1e-6)
+    tilted = point @ np.array([[1, 0, 0, 0], [0, cos, 0, -sin], [0, 0, 1, 0], [0, sin, 0, cos]])
+    assert tilted[1, 1] < 0
+    assert process.amplitude(tilted, helicities) == pytest.approx(process.amplitude(point, helicities))
