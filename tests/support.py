@@ -109,3 +109,9 @@ def random_case(seed, legs, self_coupling=False, sqrts=1500):
     )
     helicities = "".join("0" if name == "H" else random.choice(list("+-L")) for name in names)
     return process, process.random_points(sqrts, 1, seed)[0], helicities
+
+
+def assert_chances(happened, chances):
+    """Each event is a trial with its own chance."""
+    chances = np.broadcast_to(chances, happened.shape)
+    assert abs(happened.sum() - chances.sum()) < 4 * np.sqrt((chances * (1 - chances)).sum())
