@@ -73,3 +73,22 @@ def test_operators_take_the_complex_weinberg_angle(key, cosines, sines):
     found = process_of("A A -> A A", "complex", **{key: 1}).amplitude(point, "++++")
     assert found == pytest.approx(ratio * stable.amplitude(point, "++++"), rel=1e-10, abs=0)
     assert found != 0
+
+
+@pytest.mark.parametrize(
+    ("text", "helicities", "widths", "changes"),
+    [
+        ("w+ w- > z z h", "LLLL0", "resonant", {"mH": 300, "width_H": 8}),
+        ("w+ w- > z z w+ w-", "LLLLLL", "resonant", {"mH": 300, "width_H": 8}),
+        ("e+ e- > a a h h", "+-++00", "complex", {"cHB": 3, "width_H": 8}),
+    ],
+)
+def test_the_gauges_agree_where_a_higgs_resonates_beside_others(text, helicities, widths, changes):
+    """A width on H^2 alone, without its share of H^3 and H^4, would grow with the energy."""
+    process = process_of(text, widths, **changes)
+    point = process.random_points(3000, seed=1)[0]
+    feynman, unitary = (
+        process.amplitude(point, helicities, gauge=gauge, precision="auto")
+        for gauge in ("feynman", "unitary")
+    )
+    assert unitary == pytest.approx(feynman, rel=1e-9, abs=0)

@@ -89,7 +89,7 @@ class Currents(Joiner):
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
         has_width = is_massive and (line.resonates or has_complex_masses)
         masses = self.masses
-        if line.resonates and line.squared_mass == "mH2" and part.name.startswith("feynman"):
+        if line.resonates and line.squared_mass == "mH2":
             masses = layout.RESONANT_HIGGS if masses == layout.REAL_MASSES else layout.COMPLEX_RESONANT_HIGGS
         propagator = photon = layout.ZERO
         if line.squared_mass:
