@@ -2,11 +2,13 @@
 
 python benchmarks/colliders.py [madevent|times|memory]
 
-Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH.
+Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH. If MG5_AMC names MadGraph's program, MadEvent
+is timed in the same run, which takes a quarter of an hour. Otherwise its times are those of the reference.
 """
 
 import compileall
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -15,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import madevent
 import mpmath
 import numpy as np
 from measure import WSU2, table, whole_command
@@ -96,6 +99,9 @@ def times(folder: str) -> Rows:
         run = BY_PROCESS[text]
         ours = min(cpu_seconds("events", text, *run["options"], "-o", f"{folder}/a.lhe") for _ in range(3))
         theirs = sum(run["cpu_seconds"].values())
+        if program := os.environ.get("MG5_AMC"):
+            theirs, picobarns = madevent.cpu_seconds_and_picobarns(program, text)
+            print(f"MadEvent has {picobarns:.4g} pb for {text}", file=sys.stderr)
         yield f"10,000 events of {text}", f"{ours:.1f}", f"{theirs:.0f}", f"{theirs / ours:.0f}"
     full = "p p > e+ ve mu+ vm j j"
     yield f"{full} to 1%", f"{cpu_seconds('xsec', full, *VBS):.1f}", "", ""
