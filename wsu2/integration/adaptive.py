@@ -23,6 +23,7 @@ from wsu2.numerics.precision import DOUBLE
 _WARM_UP_ROUNDS = 7  # at least
 # At first a handful of points carry the whole sum. The square roots of the weights let many more have a say.
 _TEMPERED_ROUNDS = 2
+_NEAR_THE_END = 3  # rounds that would meet the error; to adapt further would cost more than it saves
 _FIRST_POINTS = 125  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
 _LEAST_EFFECTIVE = 1000  # points of equal weight with the same error; with fewer, the error is not known
@@ -166,7 +167,7 @@ class _Integration:
                 self.sampling = self.sampling._replace(is_tempered=True)
                 continue
             needed = _still_needed(integrand, tally)
-            if done >= _WARM_UP_ROUNDS - 1 and needed <= 1:  # more would cost more than it saves
+            if done >= _WARM_UP_ROUNDS - 1 and needed <= _NEAR_THE_END:
                 break
             size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
         # A run that stops as soon as its error looks small favours samples that lack their large weights. So
