@@ -120,10 +120,10 @@ def memory(folder: str) -> Rows:
 if __name__ == "__main__":
     wanted = sys.argv[1:] or ["madevent", "times", "memory"]
     with tempfile.TemporaryDirectory() as temporary:
+        if "memory" in wanted:  # first, since a child's peak starts from that of this process
+            table(("events", "peak memory, MB"), memory(temporary))
         if "madevent" in wanted:
             titles = ("process", "wsu2, pb", "MadEvent, pb", "difference", "chance of a larger chi-squared")
             table(titles, against_madevent(temporary))
         if "times" in wanted:
             table(("whole command", "CPU seconds", "MadEvent's", "times faster"), times(temporary))
-        if "memory" in wanted:
-            table(("events", "peak memory, MB"), memory(temporary))
