@@ -52,7 +52,7 @@ CASES = {
         Case(charged(5), 10_000, 0.02, seeds=400, model=wsu2.Model()),
         Case(charged(5), 400, 0.05, model=wsu2.Model(mH=159.999)),
         Case("W+ W- -> W+ W- A", 1000, 0.02, cuts=("pt(A) > 20", "abs(eta(A)) < 2.5")),
-        Case(charged(7), 10_000, 0.05, seeds=100, model=wsu2.Model()),
+        Case(charged(7), 10_000, 0.05, model=wsu2.Model()),
     ],
     "variations": [
         Case("mu+ mu- > vm vm~ h h", 10_000, 0.02, vary=({"kappa_2V": 0}, {"kappa_2V": 1.2})),
