@@ -21,7 +21,7 @@ _POLARIZED = re.compile(
         helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
       | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
       | (?P<beams>
-            polarization: (?:\ [-0-9.e]++){2} $                                # in <wsu2>
+            polarization: (?:\s++[-0-9.e]++){2} \s*+$                          # in <wsu2>
           | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]            # in MadEvent's run card
         )
     )"""
