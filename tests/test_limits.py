@@ -36,10 +36,7 @@ CASES = {
     "FERMION_LEGS": (lambda: amplitude_in_sm("e+ e- >" + " z" * 11), "at most 12 legs"),
     "FERMION_LINES": (lambda: amplitude_in_sm("e+ e- >" + " mu+ mu-" * 5), "at most 5 fermion lines"),
     "OPERATOR_LEGS": (lambda: amplitude_in_sm("z z >" + " z" * 9, fT0=1), "at most 10 legs"),
-    "CROSS_SECTION_VARIATIONS": (
-        lambda: ZZ.cross_section(500, vary={"kappa_V": range(1001)}),
-        "at most 1,000 var",
-    ),
+    "VARIATIONS": (lambda: ZZ.cross_section(500, vary={"kappa_V": range(10_001)}), "at most 10,000 var"),
     "PRIMITIVE_LEGS": (lambda: wsu2.Process("W W ->" + " W" * 47), "at most 48 legs"),
     "AMPLITUDE_LEGS": (lambda: evaluate("amplitude", 16, "L" * 16), "at most 15 legs"),
     "HELICITY_SUM_LEGS": (lambda: evaluate("squared", 12, "T" + "L" * 11), "at most 11 legs"),

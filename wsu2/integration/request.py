@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
@@ -54,7 +53,7 @@ def integrand_for(
         beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
         models=Models(
             setup.model,
-            parse_variations(setup.model, vary, limits.CROSS_SECTION_VARIATIONS),
+            parse_variations(setup.model, vary),
             parse_expansion(setup.model, expand),
         ),
     )

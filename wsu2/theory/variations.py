@@ -118,16 +118,14 @@ def _varied(central: Model, changes: Mapping[str, Any]) -> Variation:
     return Variation({key: float(value) for key, value in changes.items()}, model)
 
 
-def parse_variations(central: Model, vary: object, most: int = limits.VARIATIONS) -> tuple[Variation, ...]:
+def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
     """From texts or mappings. Lists of values give a model for each of their combinations."""
     variations: dict[str, Variation] = {}
     for entry in _listed(vary):
         with located(f"the variation {quoted(entry)}" if isinstance(entry, str) else "vary"):
             grid = _grid(entry)
-            if len(variations) + math.prod(map(len, grid.values())) > most:
-                raise InputError(
-                    f"this run can have at most {most:,} variations; split it, or expand in the operators"
-                )
+            if len(variations) + math.prod(map(len, grid.values())) > limits.VARIATIONS:
+                raise InputError(f"a run can have at most {limits.VARIATIONS:,} variations; split it")
             for values in itertools.product(*grid.values()):
                 variation = _varied(central, dict(zip(grid, values, strict=True)))
                 if variation.id in variations:
