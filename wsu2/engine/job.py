@@ -22,7 +22,7 @@ from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
-from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices, zero_reason
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices
 from wsu2.theory.widths import require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
@@ -128,10 +128,7 @@ class Job:
         """Plans whose results are added up, each a number of times. Only a colour sum has several."""
         if not self.is_full:
             return ((plan_for(self._recipe(self.setup.reaction.colors)), 1),)
-        if self.expansion:
-            choices = {self.setup.reaction.colors: 1}
-        else:
-            choices = {} if zero_reason(self.setup) else color_choices(self.setup)
+        choices = {self.setup.reaction.colors: 1} if self.expansion else color_choices(self.setup)
         plans = ((plan_for(self._recipe(colors)), times) for colors, times in choices.items())
         return tuple((plan, times) for plan, times in plans if len(plan.zeros) < self.outputs)
 

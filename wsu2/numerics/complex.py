@@ -34,7 +34,7 @@ class Complex:
 
     def parts(self, zero: Number) -> tuple[Number, Number]:
         """The real and the imaginary part, with `zero` for one that is absent."""
-        real, imag = self.real, self.imag
+        real, imag = _total(self._real), _total(self._imag)
         return zero if real is None else real, zero if imag is None else imag
 
     def times_i(self) -> "Complex":
@@ -52,6 +52,8 @@ class Complex:
     def __mul__(self, other: "Complex | float") -> "Complex":
         a, b = _total(self._real), _total(self._imag)
         c, d = (_total(other._real), _total(other._imag)) if isinstance(other, Complex) else (other, None)
+        if b is None and d is None and a is not None and c is not None:
+            return Complex([(1, a, c)], [])
         real: _Products = [(1, a, c), (-1, b, d)]
         imag: _Products = [(1, a, d), (1, b, c)]
         if a is None or b is None or c is None or d is None:
@@ -97,6 +99,8 @@ def _present(products: _Products) -> _Products:
 
 def _total(products: _Products) -> Number | None:
     """The products are replaced by their sum."""
+    if not products:
+        return None
     if len(products) == 1 and products[0][2] is None and products[0][0] > 0:
         return products[0][1]
     total = None
@@ -108,8 +112,7 @@ def _total(products: _Products) -> Number | None:
             total = total + term
         else:
             total = total - term
-    if products:
-        products[:] = [(1, total, None)]
+    products[:] = [(1, total, None)]
     return total
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -40,6 +41,8 @@ class Precision:
 
     def number(self, value: object) -> Number:
         """Convert through the decimal text, so that nothing is rounded to a float on the way."""
+        if self.floats == 1 and type(value) in (int, float, Decimal):
+            return float(value)  # type: ignore[arg-type]
         text = real_text(value)
         if self.floats:
             return float(text) if self.floats == 1 else DoubleDouble.from_text(text)

@@ -134,7 +134,9 @@ class Model:
         )
 
     def __hash__(self) -> int:
-        return hash((self._values(), self._coefficients()))
+        # Equal digits round to equal floats, which are much quicker to hash.
+        values = (*(getattr(self, key) for key in STATED), *self.operators.values())
+        return hash(tuple([float(value) if isinstance(value, Decimal) else value for value in values]))
 
     def __repr__(self) -> str:
         on = self.higgs_self_coupling

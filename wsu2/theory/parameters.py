@@ -21,6 +21,7 @@ WIDTH_SCHEMES = ("auto", "none", "complex", "resonant")
 ALIASES = {"kappa_lambda": "kappa_3"}
 
 _DERIVED = Context(prec=40)
+_ROOT2 = _DERIVED.sqrt(2)
 _PI = Decimal("3.14159265358979323846264338327950288419716939937511")
 
 
@@ -203,9 +204,8 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
 def _derive_couplings(values: dict[str, Any]) -> None:
     """g^2 = 4 sqrt2 GF mW^2 = 4 pi alpha / sw^2, with sw^2 = 1 - mW^2 / mZ^2."""
     GF, alpha, mZ = (values[key] and exact(values[key]) for key in ("GF", "alpha", "mZ"))
-    root2 = Decimal(2).sqrt()
     if GF and alpha and mZ:
-        discriminant = mZ**4 / 4 - _PI * alpha * mZ**2 / (root2 * GF)
+        discriminant = mZ**4 / 4 - _PI * alpha * mZ**2 / (_ROOT2 * GF)
         if discriminant < 0:
             raise InputError(
                 "no W mass fits these GF, alpha and mZ; alpha is near 1/132, and GF near 1.17e-5"
@@ -221,7 +221,7 @@ def _derive_couplings(values: dict[str, Any]) -> None:
     if alpha and (mZ or mW) == mW:
         raise InputError("alpha needs a photon, which exists only where mZ > mW; use --model sm, or give g")
     if GF or alpha:
-        square = 4 * root2 * GF * mW**2 if GF else 4 * _PI * alpha / (1 - (mW / mZ) ** 2)
+        square = 4 * _ROOT2 * GF * mW**2 if GF else 4 * _PI * alpha / (1 - (mW / mZ) ** 2)
         if square > (4 * _PI) ** 2:  # far beyond perturbation theory, so it is a slip
             meant = "GF is near 1.17e-5" if GF else f"did you mean alpha = 1/{values['alpha']}?"
             raise InputError(f"this gives g = {square.sqrt():.3g}, which is over 4 pi; {meant}")

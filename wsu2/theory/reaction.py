@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -53,7 +54,7 @@ class Reaction:
 
     @property
     def particles(self) -> tuple[Particle, ...]:
-        return tuple(PARTICLES[name] for name in self.names)
+        return tuple([PARTICLES[name] for name in self.names])
 
     @property
     def all_incoming(self) -> tuple[Particle, ...]:
@@ -137,6 +138,11 @@ def has_arrow(text: str) -> bool:
 def parse_reaction(text: object) -> Reaction:
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
+    return _parsed(text)
+
+
+@lru_cache(maxsize=256)  # a scan over a parameter makes the same process again and again
+def _parsed(text: str) -> Reaction:
     plain = ascii_minus(text).translate(SUPERSCRIPTS).upper()
     without_qcd = False
     if has_arrow(plain):

@@ -65,9 +65,9 @@ def particles_between(setup: Setup, legs: Sequence[int]) -> list[str]:
 def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
     """The colours whose amplitudes do not vanish, each with the number of choices that it stands for."""
     reaction = setup.reaction
-    if reaction.sums_colors:
-        return color.summed_colors(reaction)
-    return {} if zero_reason(setup) else {reaction.colors: 1}
+    if zero_reason(setup):
+        return {}
+    return color.summed_colors(reaction) if reaction.sums_colors else {reaction.colors: 1}
 
 
 def zero_reason(setup: Setup) -> str | None:
@@ -80,7 +80,7 @@ def zero_reason(setup: Setup) -> str | None:
         return None
     if set(reaction.colors) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
-    if reaction.sums_colors and not color_choices(setup):
+    if reaction.sums_colors and not color.summed_colors(reaction):
         return "it vanishes by SU(2) symmetry for every choice of colours"
     has_fixed_bosons = OPEN not in reaction.colors and not reaction.has_fermions
     if has_fixed_bosons and (symmetry := color.vanishing_reason(reaction.colors, setup.model.has_photon)):
