@@ -76,11 +76,6 @@ def read(names: Iterable[str], about: str) -> dict[str, bytes]:
     return {name: code for name, code in codes.items() if code is not None}
 
 
-def may_hold(name: str) -> bool:
-    """Whether there is code of that name for any source and processor, which can be told without LLVM."""
-    return any(next(folder.glob(f"{name}-*{_ENDING}"), None) for folder in _folders(create=False))
-
-
 def _read_file(folders: list[Path], file_name: str) -> bytes | None:
     for folder in folders:
         with suppress(OSError):

@@ -1,7 +1,7 @@
 """Choose how to run the evaluator. The choice has one owner, for all processes and models in the interpreter.
 
 There are three ways: Python, code that LLVM writes quickly, and optimized code. Each is used until it has
-cost as much as getting the next would have. Code that is in the cache costs only its loading.
+cost as much as getting the next would have. Cached code is taken as soon as Python is left.
 The evaluator's frame and each of its routines are compiled apart, when a plan first needs them.
 """
 
@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from wsu2.compiler import cache
+from wsu2.compiler import cache  # noqa: F401 (the cache notes the source as it is imported)
 from wsu2.compiler.environment import may_compile
 from wsu2.compiler.program import Program
 from wsu2.kernel import points
@@ -34,7 +34,6 @@ COMPILED_SECONDS = {1: 2e-9, 2: 2e-8}
 MPMATH_SECONDS = 2e-4
 _QUICK_SECONDS = {1: 1e-7, 2: 1e-6}  # generous, since optimized code would also serve later runs
 _CALL_SECONDS = 0.005  # so that a loop over tiny calls soon gets the kernel too
-_LOADING_SECONDS = 0.03  # of LLVM and of cached code
 _INTERPRETING_SECONDS = 0.15  # after which compiling is worth its time
 # To compile one routine, by the floats that make a number and whether it is optimized.
 _COMPILING_SECONDS = {(1, False): 0.005, (2, False): 0.008, (1, True): 0.022, (2, True): 0.05}
@@ -142,16 +141,12 @@ def kernel(plans: Sequence[Plan], floats: int, vertices: int) -> Kernel:
         return optimized(floats)
     with _lock:
         _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[floats]
-        is_worth_compiling = _spent["interpreting"] >= _INTERPRETING_SECONDS
-        is_worth_loading = _spent["interpreting"] >= _LOADING_SECONDS
-        if not (is_worth_compiling or (is_worth_loading and cache.may_hold(_frame_name(floats)))):
+        if _spent["interpreting"] < _INTERPRETING_SECONDS:
             return interpreted(floats)
         optimizing = _compiling_seconds(plans, floats, is_optimized=True)
         if not optimizing:
             return optimized(floats)
         quick_compiling = _compiling_seconds(plans, floats, is_optimized=False)
-        if quick_compiling and not is_worth_compiling:
-            return interpreted(floats)
         _spent[floats] += _CALL_SECONDS + vertices * _QUICK_SECONDS[floats]
         if _spent[floats] + quick_compiling < optimizing:
             return quick(floats)
