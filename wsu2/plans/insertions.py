@@ -1,15 +1,12 @@
-"""Amplitudes with operators. One insertion adds the operator's value on the currents of the theory
-without it.
+"""Amplitudes with one insertion: an operator's value on the currents of the theory without it.
 
-That value is built in three stages: currents, the factors that they make, and products of two factors. It
-is a
-sum of products or factors, each times its *source*, which is the rest of the operator on the other legs.
+That value is built in three stages: currents, the factors that they make, and products of two factors. It is
+a sum of products or factors, each times its *source*, which is the rest of the operator on the other legs.
 
 A block of more than half the legs would have too many helicity states, and is never made. Its source is taken
 through its vertex backwards instead: with the smaller operand, it makes a source for the larger one. So the
-sources of products make those of factors, and these make those of fields. The fields then propagate and
-meet the
-vertices of the Standard Model, until each source reaches a block that is small enough to close with.
+sources of products make those of factors, and these make those of fields. The fields then propagate and meet
+the vertices of the Standard Model, until each source reaches a block that is small enough to close with.
 """
 
 from collections.abc import Callable, Iterator
@@ -21,7 +18,7 @@ from wsu2.plans.closings import Key, Share
 from wsu2.plans.currents import Propagation
 from wsu2.plans.joins import UNIT, Algebra, Block, Current, Sources, Splits
 from wsu2.plans.operator_algebra import VACUUM, Contractions, RowAlgebra
-from wsu2.plans.recipe import ranking
+from wsu2.plans.recipe import central_splits, ranking
 from wsu2.plans.standard_algebra import Field, Sector
 from wsu2.plans.standard_currents import StandardCurrents
 from wsu2.rules import factors
@@ -146,8 +143,7 @@ class _Insertion:
     def _factor_sources(self, mask: int) -> Sources:
         """Of three factors, the two smaller ones make the source of the largest."""
         stages = self._stages
-        top = stages.rank(self._everything ^ mask)
-        smaller = [(a, b) for a, b in splits_of(mask) if stages.rank(a) < top and stages.rank(b) < top]
+        smaller = central_splits(self._everything ^ mask, self._everything, stages.rank)
         splits = [(stages.factors(a), stages.factors(b)) for a, b in smaller]
         splits += self._passed_on(mask, self._for_products, stages.factors)
         return self._currents.sources(self._factor_rows, splits)
