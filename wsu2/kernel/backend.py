@@ -27,8 +27,7 @@ from wsu2.plans.layout import Plan, Routine
 Kernel: TypeAlias = Callable[[Plan, Any, Any, Any], int]
 
 # Rough times of one vertex at one point, by the floats that make a number. They steer choices, and never
-# change a
-# result beyond rounding.
+# change a result beyond rounding.
 INTERPRETED_SECONDS = {1: 8e-6, 2: 6e-5}
 COMPILED_SECONDS = {1: 2e-9, 2: 2e-8}
 MPMATH_SECONDS = 2e-4
@@ -77,10 +76,6 @@ def scratch(cells: int) -> Any:
     return np.empty((cells + 1) * points.MOST_LANES)
 
 
-def _frame_name(floats: int) -> str:
-    return f"frame-{64 * floats}"
-
-
 def _routine_program(routine: Routine, floats: int) -> Program:
     digest = hashlib.sha256(repr(routine).encode()).hexdigest()[:16]
     name = f"{routine.kind}-{digest}-{64 * floats}"
@@ -92,7 +87,7 @@ def _link(plan: Plan, floats: int, optimized: bool, compiling: bool = True) -> i
     """Load what the plan needs, and return how much is missing, in routines."""
     if (floats, optimized) in _linked.get(plan, ()):
         return 0
-    programs = [Program(_frame_name(floats), points.trace, arrays=6, integers=2, floats=floats)]
+    programs = [Program(f"frame-{64 * floats}", points.trace, arrays=6, integers=2, floats=floats)]
     programs += [_routine_program(routine, floats) for routine in plan.routines]
     frame, *routines = _functions(programs, optimized, compiling)
     if frame is None or None in routines:
