@@ -179,7 +179,8 @@ class _Connection:
         results: list[Any] = []
         flying: list[Any] = []
         while len(results) < len(tasks):
-            sent, most = len(results) + len(flying), _TASKS_PER_THREAD * max(1, self.count_threads())
+            sent = len(results) + len(flying)
+            most = _TASKS_PER_THREAD * max(1, self.count_threads())
             if more := [_pickled(call(task)) for task in tasks[sent : len(results) + most]]:
                 flying += self.client.map(pickle.loads, more, key="wsu2", pure=False)
             some = len(flying) if len(results) + len(flying) == len(tasks) else (len(flying) + 1) // 2
@@ -333,7 +334,9 @@ def on_cluster(address: object) -> Iterator[Workers]:
                     note(f"{fault} yet; waiting up to {_WORKER_SECONDS} s for one")
                     is_noted = True
             elif waited > _SILENT_SECONDS:
-                fault = "has no worker left, and " * (connection.threads == 0) + "has finished no task"
+                fault = "has finished no task"
+                if connection.threads == 0:
+                    fault = f"has no worker left, and {fault}"
                 raise Stopped(f"the cluster {fault} for {_SILENT_SECONDS} s")
 
     def run(work: Work, integrand: Integrand, tasks: Sequence[Task], watch: Callable[[], None]) -> list[Any]:

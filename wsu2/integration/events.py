@@ -86,7 +86,7 @@ class Events:
         return f"<{len(self):,} Events of {self.process.reaction} at {self.sqrts:g} GeV, {total}>"
 
 
-class _Kept(NamedTuple):
+class _Accepted(NamedTuple):
     records: EventRecords
     is_repeat: NDArray[np.bool_]
 
@@ -98,7 +98,7 @@ def _most_weight(found: Tally) -> float:
     return float(falling[above <= _REPEATED_SHARE * found.totals[0]][-1])
 
 
-def _unweighted(integrand: Integrand, task: Task) -> _Kept:
+def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
     random = task.generator()
     parts = []
     turns = []  # random places in the sample, so that any part of it has the right mix of subprocesses
@@ -110,7 +110,7 @@ def _unweighted(integrand: Integrand, task: Task) -> _Kept:
         turns.append(random.random(len(copies))[kept])
     all_turns = np.concatenate(turns)
     order = np.argsort(all_turns, kind="stable")
-    return _Kept(joined_records(parts).take(order), np.diff(all_turns[order], prepend=-1) == 0)
+    return _Accepted(joined_records(parts).take(order), np.diff(all_turns[order], prepend=-1) == 0)
 
 
 def require_events(integrand: Integrand) -> None:
@@ -136,7 +136,7 @@ def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: 
     return step
 
 
-def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Workers) -> Iterator[_Kept]:
+def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Workers) -> Iterator[_Accepted]:
     """Pieces of `count` events in all. A longer run starts with a shorter one."""
     most_weight = _most_weight(step.tally)
     size = task_points(integrand, round_points=1e5)
@@ -148,13 +148,13 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
         task_count = min(_TASKS_AT_ONCE, 1 + int(min(at_once, missing) / events_of_a_task))
         tasks = [Task(next(keys), size, step.sampling, most_weight) for _ in range(task_count)]
         try:
-            parts: list[_Kept] = workers(_unweighted, integrand, tasks, lambda: None)
+            parts: list[_Accepted] = workers(_unweighted, integrand, tasks, lambda: None)
         except Stopped as stop:
             raise InputError(f"the events are unfinished, since {stop}") from None
         records = joined_records([part.records for part in parts]).take(slice(missing))
         is_repeat = np.concatenate([part.is_repeat for part in parts])[:missing]
         missing -= len(is_repeat)
-        yield _Kept(records, is_repeat)
+        yield _Accepted(records, is_repeat)
 
 
 def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
@@ -167,7 +167,7 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
         )
 
 
-def _events(integrand: Integrand, total: CrossSection, kept: _Kept) -> Events:
+def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Events:
     densities = integrand.beams.densities
     return Events(
         **{name: getattr(kept.records, name) for name in _PER_EVENT},

@@ -115,7 +115,7 @@ def _ward(recipe: Recipe) -> Plan:
     for row, (leg,) in enumerate(recipe.orders):
         for side, probe in enumerate(probes_of(recipe, leg)):
             key_of = partial(_always, 2 * row + side)
-            if recipe.gauge == "feynman":  # operators have no sources, so the probe is an ordinary leg
+            if recipe.gauge == "feynman":  # the probe is an ordinary leg, so operators act on it too
                 _add_amplitudes(StandardCurrents(builder, recipe, (leg, probe)), key_of)
                 continue
             partner = currents.leg(leg, probe)

@@ -19,7 +19,7 @@ _MOST_NAMED = 12  # curves in a legend
 _LOG_FROM = 30  # the ratio of the largest value to the smallest
 
 
-class _Curve(NamedTuple):
+class _Spectrum(NamedTuple):
     name: str
     values: Floats
     errors: Floats
@@ -60,7 +60,7 @@ def _draw_range(run: Collisions, panels: list["Axes"]) -> None:
         values, errors = np.array(
             [(each[name].cross_section_pb, each[name].error_pb) for each in by_energy]
         ).T
-        curves.append(_Curve(name, values, errors))
+        curves.append(_Spectrum(name, values, errors))
     for axes, shown in zip(panels, (curves, _ratios(curves)), strict=False):
         for name, values, errors in shown:
             axes.errorbar(
@@ -78,7 +78,7 @@ def _draw_histogram(run: Collisions, observable: str, panels: list["Axes"]) -> N
     curves = []
     for name, result in _models(run.first).items():
         histogram = result.histograms[observable]
-        curves.append(_Curve(name, histogram.values() / widths, np.sqrt(histogram.variances()) / widths))
+        curves.append(_Spectrum(name, histogram.values() / widths, np.sqrt(histogram.variances()) / widths))
     in_gev = parse_observable(run.setup.reaction, observable).in_gev
     for axes, shown in zip(panels, (curves, _ratios(curves)), strict=False):
         for at, (name, values, errors) in enumerate(shown):
@@ -91,13 +91,13 @@ def _draw_histogram(run: Collisions, observable: str, panels: list["Axes"]) -> N
     _finish_ratios(panels, curves)
 
 
-def _ratios(curves: list[_Curve]) -> list[_Curve]:
+def _ratios(curves: list[_Spectrum]) -> list[_Spectrum]:
     """They are undefined where the central model has nothing."""
     central = np.where(curves[0].values > 0, curves[0].values, np.nan)
-    return [_Curve(name, values / central, errors / central) for name, values, errors in curves]
+    return [_Spectrum(name, values / central, errors / central) for name, values, errors in curves]
 
 
-def _finish_ratios(panels: list["Axes"], curves: list[_Curve]) -> None:
+def _finish_ratios(panels: list["Axes"], curves: list[_Spectrum]) -> None:
     if len(panels) == 1:
         return
     panels[1].set_ylabel("ratio to the central model")
@@ -106,7 +106,7 @@ def _finish_ratios(panels: list["Axes"], curves: list[_Curve]) -> None:
     panels[0].legend(handles[:_MOST_NAMED], names[:_MOST_NAMED], fontsize="x-small")
 
 
-def _choose_scale(axes: "Axes", curves: list[_Curve]) -> None:
+def _choose_scale(axes: "Axes", curves: list[_Spectrum]) -> None:
     values = np.concatenate([curve.values for curve in curves])
     sizes = np.abs(values[np.abs(values) > 0])
     is_wide = len(sizes) > 0 and sizes.max() > _LOG_FROM * sizes.min()
