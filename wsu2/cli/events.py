@@ -55,6 +55,7 @@ def events(
     total = estimate_text(last.cross_section_pb, last.error_pb)
     summary = f"{made} with the seed {last.seed}; the cross section is {total}"
     if repeated:
-        summary += f"; {repeated:,} repeat a point whose weight was above the assumed maximum"
+        repeats = "1 repeats" if repeated == 1 else f"{repeated:,} repeat"
+        summary += f"; {repeats} a point whose weight was above the assumed maximum"
     tell("note", summary)
     notes.tell_notes([*remarks, *last.notes, *notes.on_models([process], "table")])
