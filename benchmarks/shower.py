@@ -2,7 +2,7 @@
 
 Pythia is under the GPL and is no dependency of wsu2. Install it into an environment of its own:
 
-    python -m venv pythia && pythia/bin/pip install pythia8mc
+    python -m venv pythia && pythia/bin/pip install --only-binary :all: pythia8mc
     pythia/bin/python benchmarks/shower.py leptons.lhe protons.lhe
 """
 
