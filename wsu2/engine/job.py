@@ -133,12 +133,14 @@ class Job:
         return tuple((plan, times) for plan, times in plans if len(plan.zeros) < self.outputs)
 
     def _recipe(self, colors: tuple[str, ...]) -> Recipe:
-        reaction = self.setup.reaction
-        model = self.setup.model
-        # An operator of the expansion opens its lines even where its own coefficient is 0.
-        units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
-        lines_model = replace(model, **units) if units else model
-        setup = Setup(replace(reaction, colors=colors), lines_model, self.setup.convention)
+        setup = self.setup
+        reaction = setup.reaction
+        model = setup.model
+        if colors != reaction.colors:
+            setup = Setup(replace(reaction, colors=colors), model, setup.convention)
+        if self.expansion:  # its operators open their lines even where their own coefficients are 0
+            units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
+            setup = Setup(setup.reaction, replace(model, **units), setup.convention)
         return Recipe(
             target=self.target,
             gauge=self.gauge,

@@ -60,8 +60,8 @@ def is_not_finite(text: str) -> bool:
 
 def real_text(value: Any) -> str:
     """The decimal text of a real number. A float stands for the shortest text that gives it back."""
-    if type(value) is float and math.isfinite(value):
-        return repr(value)
+    if type(value) in (float, np.float64) and math.isfinite(value):
+        return repr(float(value))
     if isinstance(value, str):
         text = value
     elif hasattr(value, "_mpf_") and math.isfinite(value):

@@ -18,6 +18,7 @@ class _Default(float):
     """A value that was not given, and so follows the model's name."""
 
 
+_NOT_GIVEN = (_Default, type(None))
 _MW, _MH, _G = (_Default(PARAMETERS[key].paper) for key in ("mW", "mH", "g"))
 
 
@@ -77,13 +78,13 @@ class Model:
         for key in coefficients.keys() - OPERATORS.keys():
             raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
         given = {
-            key: PARAMETERS[key].read(key, arguments[key])
+            key: arguments[key]
             for key in (*STATED, *coefficients)
-            if not isinstance(arguments[key], _Default | None)
+            if not isinstance(arguments[key], _NOT_GIVEN)
         }
         if _inputs:
             before = parameters.resolved(dict(_inputs))
-            changes = {key: value for key, value in given.items() if value != before[key]}
+            changes = {key: value for key, value in parameters.read(given).items() if value != before[key]}
             if kappa_lambda is not None:
                 changes["kappa_lambda"] = kappa_lambda
             given = parameters.overridden(dict(_inputs), parameters.under_own_keys(changes))
@@ -93,7 +94,8 @@ class Model:
 
     def _fill(self, given: Mapping[str, Any]) -> None:
         values = parameters.resolved(given)
-        inputs = {key: values[key] for key in values if key in given or key in ("mW", "g")}
+        kept = {"mW", "g", *given}
+        inputs = {key: values[key] for key in values if key in kept}
         operators = {key: values[key] for key in OPERATORS if values[key]}
         vars(self).update(values, _inputs=tuple(inputs.items()), _operators=operators)
 

@@ -45,13 +45,13 @@ class LongFloat(float):
 def _exact(parse: Callable[[str, object], Decimal]) -> Callable[[str, object], float | Decimal]:
     """A float where that keeps every digit, otherwise a Decimal."""
 
-    def read(key: str, value: object) -> float | Decimal:
+    def read_exactly(key: str, value: object) -> float | Decimal:
         exact = parse(key, value)
         if isinstance(value, LongFloat):
             return value
         return float(exact) + 0.0 if Decimal(repr(float(exact))) == exact else exact
 
-    return read
+    return read_exactly
 
 
 def _ratio(key: str, value: object) -> Decimal:
@@ -136,6 +136,7 @@ PARAMETERS = {
 }
 # Reports state these always, and an operator's coefficient only where it is not 0.
 STATED = tuple(key for key, each in PARAMETERS.items() if not each.stands_in and key not in OPERATORS)
+_DEFAULTS = {name: {key: getattr(each, name) for key, each in PARAMETERS.items()} for name in NAMES}
 
 
 def exact(value: Real) -> Decimal:
@@ -177,13 +178,18 @@ def overridden(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, 
     return inputs
 
 
+def read(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The same inputs, checked and in the types that a model holds."""
+    return {key: PARAMETERS[key].read(key, value) for key, value in given.items()}
+
+
 def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
     """The value of each stated parameter and of each coefficient, from any inputs."""
-    inputs = {key: PARAMETERS[key].read(key, value) for key, value in given.items()}
+    inputs = read(given)
     if clash := _clash(set(inputs)):
         raise InputError(f"there are too many inputs: {clash}")
     name = inputs.get("name", NAMES[0])
-    values = {key: getattr(parameter, name) for key, parameter in PARAMETERS.items()} | inputs
+    values = _DEFAULTS[name] | inputs
     kappas = [key for key in SELF_COUPLINGS if key in inputs]
     if inputs.get(SWITCH) is False and any(inputs[key] for key in kappas):
         raise InputError(f"{kappas[0]} turns the Higgs self-couplings on, but they are turned off; drop one")
@@ -198,7 +204,8 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
                 f"the operator {key} needs hypercharge, which exists only where mZ > mW; "
                 "use --model sm, or Model.standard in Python"
             )
-    return {key: values[key] for key in (*STATED, *OPERATORS)}
+    del values["GF"], values["alpha"]
+    return values
 
 
 def _derive_couplings(values: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from wsu2 import limits
 from wsu2.errors import InputError
@@ -40,13 +41,13 @@ class Setup:
                     "write W+, W-, Z or A, or use --model paper"
                 )
 
-    @property
+    @cached_property
     def interactions(self) -> Interactions:
         return interactions_of(
             self.model, has_charges=color.basis_for(self.reaction.colors) == color.CHARGE_BASIS
         )
 
-    @property
+    @cached_property
     def incoming_names(self) -> tuple[str, ...]:
         """The legs as the vertices see them: all incoming, and a plain W with the colour chosen for it."""
         return tuple(

@@ -6,7 +6,7 @@ away. A diagram has at most one vertex of an operator, so each way to merge is k
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import TypeAlias
 
@@ -22,13 +22,16 @@ _MIXTURES = {
 }
 
 
-def _splits(legs: Names) -> Iterator[tuple[Names, Names]]:
+def _splits(legs: Names) -> list[tuple[Names, Names]]:
     """Each way to share out the legs in two, where equal legs are not told apart."""
-    counts = Counter(legs)
-    for taken in itertools.product(*(range(count + 1) for count in counts.values())):
-        if 0 < sum(taken) < len(legs):
-            first = Counter(dict(zip(counts, taken, strict=True)))
-            yield tuple(first.elements()), tuple((counts - first).elements())
+    shares: list[tuple[Names, Names]] = [((), ())]
+    for name, count in Counter(legs).items():
+        shares = [
+            (first + (name,) * taken, second + (name,) * (count - taken))
+            for first, second in shares
+            for taken in range(count + 1)
+        ]
+    return shares[1:-1]
 
 
 def _keep_fewest(found: Insertions, lines: Names, insertions: int) -> None:
