@@ -99,6 +99,6 @@ class Builder:
             rows.extend(step.row)
             if step.terms:
                 rows[-2] = len(terms)
-                terms.extend(step.terms)
+                terms.fromlist(step.terms)
                 rows[-1] = len(terms)
         return tuple(numbers), places

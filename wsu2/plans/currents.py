@@ -143,7 +143,7 @@ class Currents(Joiner):
         return cell
 
     def _allotted(self, part: Part, is_complex: bool, states: int, is_temporary: bool = False) -> Block:
-        size = states * Block(0, part, is_complex).stride
+        size = states * part.shape.size * (2 if is_complex else 1)
         return Block(self.schedule.allot(size, is_temporary), part, is_complex)
 
     def _summed(
@@ -155,19 +155,20 @@ class Currents(Joiner):
         is_reversed: bool,
     ) -> list[PlanStep]:
         size = block.part.shape.size
+        stride = block.stride
         steps = []
         # A vertex that writes every number of the block goes first, and saves clearing it.
-        first = next((each for each in groups if each[0].numbers_written == block.stride), None)
+        first = next((each for each in groups if each[0].numbers_written == stride), None)
         if first:
             groups = [first, *(each for each in groups if each is not first)]
         else:
-            cells = states * block.stride
+            cells = states * stride
             steps.append(PlanStep(_CLEAR, ClearStep(block.cell, block.cell + cells), cost=cells))
         for group, terms in groups:
             row = JoinStep(
                 cell=block.cell,
                 size=size,
-                stride=block.stride,
+                stride=stride,
                 size_a=group.size_a,
                 size_b=group.size_b,
                 momentum=momentum,

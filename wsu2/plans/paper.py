@@ -46,6 +46,7 @@ class _Assembly:
         self.builder = start(recipe)
         self.currents = self.builder.currents
         self.rank = ranking([1] * recipe.size)
+        self._lines = cache(recipe.lines)
 
     def leg(self, leg: int, labels: dict[int, float], probe: int | None = None) -> Current:
         blocks: dict[Label, Any] = {}
@@ -64,7 +65,7 @@ class _Assembly:
             return Propagation()
         is_higgs = label == SCALAR
         # A primitive has the lines of U(2), of which some cancel only in the sum over orderings.
-        if self.is_ordered or any((name == "H") == is_higgs for name in self.recipe.lines(mask)):
+        if self.is_ordered or any((name == "H") == is_higgs for name in self._lines(mask)):
             return Propagation("mH2" if is_higgs else "mW2")
         return Propagation()
 
@@ -137,10 +138,6 @@ def _order_splits(order: Order) -> list[tuple[Order, Order]]:
     return [(order[:cut], order[cut:]) for cut in range(1, len(order))]
 
 
-def _mask(order: Order) -> int:
-    return sum(1 << leg for leg in order)
-
-
 def _ordered(recipe: Recipe) -> tuple[_Assembly, Callable[[Order], Current]]:
     """Orderings that have a run of legs in common share its current."""
     joins = algebra.ordered(recipe.gauge, goldstone=recipe.target == "ordered ward")
@@ -164,14 +161,18 @@ def _sum_of_primitives(
     rank = assembly.rank
 
     @cache
+    def mask(order: Order) -> int:
+        return sum(1 << leg for leg in order)
+
+    @cache
     def central(rest: Order) -> list[tuple[Current, Current]]:
-        partner = recipe.everything ^ _mask(rest)
+        partner = recipe.everything ^ mask(rest)
         if not can_be_partner(partner, recipe.everything, rank):
             return []
         return [
             (current(a), current(b))
             for a, b in _order_splits(rest)
-            if max(rank(_mask(a)), rank(_mask(b))) < rank(partner)
+            if max(rank(mask(a)), rank(mask(b))) < rank(partner)
         ]
 
     partners: dict[Order, list[Partner]] = defaultdict(list)

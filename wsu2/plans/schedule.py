@@ -12,7 +12,7 @@ class PlanStep(NamedTuple):
     routine: Routine
     row: tuple[int, ...]
     cost: int = 0  # in multiplications, roughly
-    terms: Sequence[int] = ()
+    terms: list[int] | None = None
     reads: Sequence[int] = ()  # the blocks that it needs, beside those of its terms
 
 
@@ -46,10 +46,13 @@ class Schedule:
     def needed(self) -> list[PlanStep]:
         found = []
         wanted: set[int | None] = set()
+        term_size = size_of(Term)
         for block, steps in reversed(self._made):
             if block is None or block in wanted:
                 found.append(steps)
                 wanted.discard(block)
                 for step in steps:
-                    wanted.update(step.reads, step.terms[0 :: size_of(Term)], step.terms[1 :: size_of(Term)])
+                    wanted.update(step.reads)
+                    if step.terms:
+                        wanted.update(step.terms[0::term_size], step.terms[1::term_size])
         return list(chain.from_iterable(reversed(found)))
