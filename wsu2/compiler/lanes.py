@@ -101,7 +101,6 @@ class _Half(Lanes):
 
 class _FusingHalf(_Half):
     __slots__ = ()
-    has_fma = True
 
     def fma(self, factor: Any, term: Any) -> Any:
         return self.call("fma", factor, term)

@@ -47,16 +47,19 @@ class Complex:
         return Complex(self._real + other._real, self._imag + other._imag)
 
     def __sub__(self, other: "Complex") -> "Complex":
-        return self + -other
+        return Complex(self._real + _negated(other._real), self._imag + _negated(other._imag))
 
     def __mul__(self, other: "Complex | float") -> "Complex":
         a, b = _total(self._real), _total(self._imag)
         c, d = (_total(other._real), _total(other._imag)) if isinstance(other, Complex) else (other, None)
-        if b is None and d is None and a is not None and c is not None:
-            return Complex([(1, a, c)], [])
+        if a is not None and c is not None:
+            if b is None:
+                return Complex([(1, a, c)], [] if d is None else [(1, a, d)])
+            if d is None:
+                return Complex([(1, a, c)], [(1, b, c)])
         real: _Products = [(1, a, c), (-1, b, d)]
         imag: _Products = [(1, a, d), (1, b, c)]
-        if a is None or b is None or c is None or d is None:
+        if a is None or c is None:
             return Complex(_present(real), _present(imag))
         return Complex(real, imag)
 
@@ -101,17 +104,16 @@ def _total(products: _Products) -> Number | None:
     """The products are replaced by their sum."""
     if not products:
         return None
-    if len(products) == 1 and products[0][2] is None and products[0][0] > 0:
-        return products[0][1]
-    total = None
-    for sign, a, b in products:
+    sign, total, b = products[0]
+    if b is not None:
+        total = total * b
+    elif sign > 0 and len(products) == 1:
+        return total
+    if sign < 0:
+        total = -total
+    for sign, a, b in products[1:]:
         term = a if b is None else a * b
-        if total is None:
-            total = term if sign > 0 else -term
-        elif sign > 0:
-            total = total + term
-        else:
-            total = total - term
+        total = total + term if sign > 0 else total - term
     products[:] = [(1, total, None)]
     return total
 

@@ -24,22 +24,15 @@ def _two_sum(a: Number, b: Number) -> tuple[Number, Number]:
     return total, (a - (total - from_b)) + (b - from_b)
 
 
-def _split(a: Number) -> tuple[Number, Number]:
-    scaled = _SPLITTER * a
-    high = scaled - (scaled - a)
-    return high, a - high
-
-
 def _product_error(a: Number, b: Number, product: Number) -> Number:
-    """a b - product, exactly: by a fused multiply-add, or else by Dekker's splitting."""
-    if getattr(a, "has_fma", False):
-        return a.fma(b, -product)
-    (a1, a2), (b1, b2) = _split(a), _split(b)
+    """a b - product, exactly, by Dekker's splitting of each factor into two short ones."""
+    a1 = _SPLITTER * a
+    a1 = a1 - (a1 - a)
+    a2 = a - a1
+    b1 = _SPLITTER * b
+    b1 = b1 - (b1 - b)
+    b2 = b - b1
     return ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
-
-
-def _add_product(total: Number, a: Number, b: Number) -> Number:
-    return a.fma(b, total) if getattr(a, "has_fma", False) else total + a * b
 
 
 class DoubleDouble:
@@ -48,7 +41,8 @@ class DoubleDouble:
     __slots__ = ("high", "low")
 
     def __init__(self, high: Number, low: Number = 0.0) -> None:
-        self.high, self.low = high, low
+        self.high = high
+        self.low = low
 
     @staticmethod
     def from_text(text: str) -> "DoubleDouble":
@@ -77,9 +71,12 @@ class DoubleDouble:
     def __mul__(self, other: Number) -> "DoubleDouble":
         """The low half is not renormalized: the next sum does that."""
         other = _lifted(other)
-        high = self.high * other.high
-        low = _add_product(_product_error(self.high, other.high, high), self.high, other.low)
-        return DoubleDouble(high, _add_product(low, self.low, other.high))
+        a = self.high
+        b = other.high
+        high = a * b
+        if hasattr(a, "fma"):
+            return DoubleDouble(high, self.low.fma(b, a.fma(other.low, a.fma(b, -high))))
+        return DoubleDouble(high, _product_error(a, b, high) + a * other.low + self.low * b)
 
     def __truediv__(self, other: Number) -> "DoubleDouble":
         other = _lifted(other)
@@ -125,9 +122,15 @@ def _normalized(high: Number, low: Number) -> DoubleDouble:
 
 
 @cache
-def _powers_of_ten() -> NDArray[np.float64]:
-    powers = (DoubleDouble.from_text(f"1e{power}") for power in range(-_DECADES - 20, _DECADES + 20))
-    return np.array([(power.high, power.low) for power in powers]).T.copy()
+def _power_of_ten(exponent: int) -> DoubleDouble:
+    return DoubleDouble.from_text(f"1e{exponent}")
+
+
+def _powers_of_ten(exponents: NDArray[np.intp]) -> DoubleDouble:
+    least = int(exponents.min(initial=0))
+    powers = [_power_of_ten(each) for each in range(least, int(exponents.max(initial=0)) + 1)]
+    places = exponents - least
+    return DoubleDouble(np.take([x.high for x in powers], places), np.take([x.low for x in powers], places))
 
 
 def decimal_remainders(x: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -135,8 +138,7 @@ def decimal_remainders(x: NDArray[np.float64]) -> NDArray[np.float64]:
     with np.errstate(all="ignore"):
         decade = np.floor(np.log10(np.abs(x)))
         known = np.abs(decade) < _DECADES
-        place = (_DECADES + 20 + 14 - np.where(known, decade, 0)).astype(np.intp)
-        scale = DoubleDouble(*_powers_of_ten().take(place, axis=1))
+        scale = _powers_of_ten(14 - np.where(known, decade, 0).astype(np.intp))
         digits = scale * DoubleDouble(x)  # fifteen of them before the point
         fraction = (digits.high - np.rint(digits.high)) + digits.low
         low = np.zeros_like(x)
