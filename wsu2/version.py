@@ -1,21 +1,32 @@
 """The version of the package, and a fingerprint of its source."""
 
 import hashlib
+import os
+from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
 __version__ = "1.2.0"
+
+
+def _sources(package: str, folder: str) -> Iterator[str]:
+    """Their paths from the package on, alike on every system. pathlib would take most of the time."""
+    for entry in os.scandir(os.path.join(package, folder)):
+        if entry.name.endswith(".py"):
+            yield f"{folder}/{entry.name}"
+        elif entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(package, f"{folder}/{entry.name}")
 
 
 @cache
 def fingerprint(*folders: str) -> str:
     """A hash of the source in these folders of the package, or in all of it."""
-    package = Path(__file__).parent
+    package = os.path.dirname(__file__)
     digest = hashlib.sha256()
-    for folder in folders or ("",):
-        for file in sorted((package / folder).rglob("*.py")):
-            digest.update(file.relative_to(package).as_posix().encode())
-            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    for folder in folders or (".",):
+        for name in sorted(_sources(package, folder)):
+            digest.update(name.encode())
+            with open(os.path.join(package, name), "rb", buffering=0) as file:
+                digest.update(file.read().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 
 

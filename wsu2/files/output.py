@@ -5,7 +5,6 @@ import functools
 import io
 import os
 import re
-import secrets
 import shutil
 import stat
 import sys
@@ -139,7 +138,7 @@ def _spooled(target: IO[bytes], name: str) -> Iterator[_Draft]:
 
 @contextmanager
 def _replacing(path: str, name: str) -> Iterator[_Draft]:
-    partial = os.path.join(os.path.dirname(path), f".wsu2-{secrets.token_hex(6)}.part")
+    partial = os.path.join(os.path.dirname(path), f".wsu2-{os.urandom(6).hex()}.part")
     with ExitStack() as stack:
         stack.callback(_remove, partial)
         with _blaming(name):
