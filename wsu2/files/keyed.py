@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,6 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.files import tree
-from wsu2.files.guessing.columns import CARTESIAN, Columns, component_of, named_columns, particle_of_code
-from wsu2.files.guessing.scanner import TextRow, scan, with_fields_joined
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,
@@ -27,7 +24,7 @@ from wsu2.files.settings import (
     read_process,
     with_model_read,
 )
-from wsu2.kinematics.arrangement import LEG_NAMES, require_particle
+from wsu2.kinematics.arrangement import require_particle
 from wsu2.kinematics.points import parse_vectors
 from wsu2.kinematics.store import PointStore
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
@@ -164,8 +161,10 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
     """All components of a point, with spaces between."""
     rows = momenta.value
     if isinstance(rows, str):
+        from wsu2.files.guessing.rows import legs_in
+
         with located(momenta.place):
-            rows = _legs_in(rows)
+            rows = legs_in(rows)
     if not isinstance(rows, list) or len(rows) != reaction.size:
         found = f"there are {len(rows)} momenta" if isinstance(rows, list) else "there is no list of momenta"
         raise InputError(
@@ -194,44 +193,13 @@ def _may_be_no_particle(name: str, reaction: Reaction, leg: int) -> bool:
     return not reaction.has_fermions or particle.pdg in (leg, leg + 1)
 
 
-def _legs_in(text: str) -> list[Any]:
-    """Rows that name anything stay as they are. Other numbers are taken four at a time."""
-    rows = [row for row in with_fields_joined(scan(text)) if row.cells]
-    if any(row.labels or row.particles for row in rows):
-        return rows
-    cells = [cell for row in rows for cell in row.cells]
-    return [cells[start : start + 4] for start in range(0, len(cells), 4)]
-
-
-@lru_cache(maxsize=16)
-def _columns(keys: tuple[str, ...]) -> Columns | None:
-    return named_columns([key.lower() for key in keys], None)
-
-
-def _cells(row: Any) -> tuple[Any, str | None]:
-    """E, px, py and pz, and the particle if the row names one."""
-    if isinstance(row, list) and len(row) == 1:  # numbers in brackets, without commas
-        row = row[0]
-    if isinstance(row, str):
-        legs = _legs_in(row)
-        row = legs[0] if len(legs) == 1 else [cell for each in scan(row) for cell in each.cells]
-    if isinstance(row, TextRow):
-        labelled = {component_of(name): at for at, name in (row.labels or {}).items()}
-        if labelled.keys() >= set(CARTESIAN) and max(labelled.values()) < len(row.cells):
-            return [row.cells[labelled[component]] for component in CARTESIAN], row.particle
-        return row.cells, row.particle
-    if isinstance(row, dict) and (named := _columns(tuple(row))):
-        values = list(row.values())
-        particles = (particle_of_code(values[at]) for at in named.codes if isinstance(values[at], str))
-        if named.system == CARTESIAN:
-            known = [PARTICLES[name] for name in particles if name in LEG_NAMES]
-            surest = min(known, key=lambda each: each.is_quark, default=None)
-            return [values[at] for at in named.places], surest.name if surest else None
-    return row, None
-
-
 def _row_text(row: Any) -> tuple[str, str | None]:
-    cells, particle = _cells(row)
+    cells = row
+    particle = None
+    if not isinstance(row, list) or len(row) == 1:
+        from wsu2.files.guessing.rows import cells_of  # late, since its patterns are slow to compile
+
+        cells, particle = cells_of(row)
     if not isinstance(cells, list) or len(cells) != 4:
         commas = "; write decimal points, not commas" if isinstance(cells, list) and len(cells) > 4 else ""
         raise InputError(f"expected the 4 numbers E, px, py, pz, found {quoted(cells)}{commas}")
