@@ -16,6 +16,7 @@ import numpy as np
 from measure import charged, fastest, table
 
 import wsu2
+from wsu2.compiler.program import Program
 from wsu2.engine.job import Job
 from wsu2.kernel import backend, evaluator
 from wsu2.numerics.flow import fold
@@ -144,7 +145,8 @@ def peak_rate() -> float:
         cells[0:12] = fold(lambda sums, _: [a * x + b for x in sums], cells[0:12], 0, rounds)
         return rounds * (12 * target.lanes)
 
-    run = partial(backend.machine_code("peak", trace, arrays=1, integers=1), np.zeros(256), 200_000)
+    peak = backend.machine_code(Program("peak", trace, arrays=1, integers=1))
+    run = partial(peak, np.zeros(256), 200_000)
     return run() / fastest(run, repeats=50)
 
 

@@ -45,13 +45,13 @@ def slow(target, x):
     time.sleep(0.5)
     return x * 2
 
-threading.Thread(target=backend.machine_code, args=("slow", slow, 0, 1)).start()
+threading.Thread(target=backend.machine_code, args=[backend.Program("slow", slow, 0, 1)]).start()
 started.wait()
 if not os.fork():
     signal.alarm(30)
-    os._exit(backend.machine_code("child", lambda target, x: x * 3, 0, 1)(7))
+    os._exit(backend.machine_code(backend.Program("child", lambda target, x: x * 3, 0, 1))(7))
 status = os.waitstatus_to_exitcode(os.wait()[1])
-report = lambda: print([status, backend.machine_code("slow", slow, 0, 1)(7)])
+report = lambda: print([status, backend.machine_code(backend.Program("slow", slow, 0, 1))(7)])
 other = threading.Thread(target=report, daemon=True)
 other.start()
 other.join(30)
@@ -116,7 +116,10 @@ def test_without_the_compiler(variable):
 
 @x86
 def test_a_processor_that_llvm_does_not_know_ends_nothing(tmp_path):
-    script = "from wsu2.kernel import backend; print(backend.machine_code('a', lambda _, x: x * 2, 0, 1)(21))"
+    script = (
+        "from wsu2.kernel import backend\n"
+        "print(backend.machine_code(backend.Program('a', lambda _, x: x * 2, 0, 1))(21))"
+    )
     assert fresh(script, WSU2_CPU_NAME="nonsense", WSU2_CACHE_DIR=str(tmp_path)) == 42
 
 
@@ -163,6 +166,12 @@ def ways(monkeypatch):
     for name, empty in (("_loaded", {}), ("_linked", {}), ("_spent", defaultdict(float))):
         monkeypatch.setattr(backend, name, empty)
     return taken
+
+
+def test_float64_is_not_interpreted_if_its_check_will_be_compiled(ways):
+    process = wsu2.Process("W W -> W W W W W W W", colors=[1, 1, 1, 2, 2, 2, 3, 3, 3])
+    process.amplitude(process.random_points(2000, seed=1), "L" * 9, precision="auto")
+    assert ways == ["quick", "quick"]
 
 
 def test_a_scan_over_a_parameter_gets_the_kernel_and_shares_its_plan(ways, monkeypatch):

@@ -119,6 +119,7 @@ def _checked_batch(job: Job, points: Points, jobs: int | None, noise: bool) -> B
 
 
 def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None) -> Estimate:
+    backend.expect(floats=2, vertices=job.cost * len(points))
     narrow = _checked_batch(job, points, jobs, noise=False)
     wide = run_batch(job, points, 2, jobs, noise=True)
     with np.errstate(all="ignore"):

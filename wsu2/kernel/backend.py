@@ -12,7 +12,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -37,11 +37,26 @@ _INTERPRETING_SECONDS = 0.15  # after which compiling is worth its time
 # To compile one routine, by the floats that make a number and whether it is optimized.
 _COMPILING_SECONDS = {(1, False): 0.005, (2, False): 0.008, (1, True): 0.022, (2, True): 0.05}
 _FRAME_ROUTINES = 12  # that cost as much to compile as the frame
+_LARGE_PLAN = 1 << 19  # cells; for one point, its idle lanes cost as much as compiling without them
+
+
+class _Variant(NamedTuple):
+    """Of compiled code."""
+
+    floats: int
+    optimized: bool
+    in_lanes: bool = True
+
+    def program(self, name: str, trace: Callable[..., Any], **kind: Any) -> Program:
+        ending = "" if self.in_lanes else "-single"
+        name = f"{name}-{64 * self.floats}{ending}"
+        return Program(name, trace, floats=self.floats, in_lanes=self.in_lanes, **kind)
+
 
 _lock = threading.RLock()
 _loaded: dict[tuple[str, bool], Callable[..., int] | None] = {}
-# For each plan, number type and way to compile: the frame, and the addresses of the plan's routines.
-_linked: WeakKeyDictionary[Plan, dict[tuple[int, bool], tuple[Callable[..., int], Any]]] = WeakKeyDictionary()
+# For each plan and variant: the frame, and the addresses of the plan's routines.
+_linked: WeakKeyDictionary[Plan, dict[_Variant, tuple[Callable[..., int], Any]]] = WeakKeyDictionary()
 _spent: dict[Any, float] = defaultdict(float)
 if hasattr(os, "register_at_fork"):  # a child would inherit LLVM's locks from a thread that it does not have
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
@@ -66,9 +81,9 @@ def _functions(
         return [_loaded.get((program.name, optimized)) for program in programs]
 
 
-def machine_code(name: str, trace: Callable[..., Any], *sizes: Any, **kind: Any) -> Callable[..., int] | None:
-    """The optimized function of one `Program`."""
-    return _functions([Program(name, trace, *sizes, **kind)], optimized=True, compiling=True)[0]
+def machine_code(program: Program) -> Callable[..., int] | None:
+    """Its optimized function."""
+    return _functions([program], optimized=True, compiling=True)[0]
 
 
 def scratch(cells: int) -> Any:
@@ -76,40 +91,41 @@ def scratch(cells: int) -> Any:
     return np.empty((cells + 1) * points.MOST_LANES)
 
 
-def _routine_program(routine: Routine, floats: int) -> Program:
+def _routine_program(routine: Routine, variant: _Variant) -> Program:
     digest = hashlib.sha256(repr(routine).encode()).hexdigest()[:16]
-    name = f"{routine.kind}-{digest}-{64 * floats}"
     trace = partial(points.trace_routine, routine)
-    return Program(name, trace, arrays=2, integers=1, floats=floats, is_routine=True)
+    return variant.program(f"{routine.kind}-{digest}", trace, arrays=2, integers=1, is_routine=True)
 
 
-def _link(plan: Plan, floats: int, optimized: bool, compiling: bool = True) -> int:
+def _link(plan: Plan, variant: _Variant, compiling: bool = True) -> int:
     """Load what the plan needs, and return how much is missing, in routines."""
-    if (floats, optimized) in _linked.get(plan, ()):
+    if variant in _linked.get(plan, ()):
         return 0
-    programs = [Program(f"frame-{64 * floats}", points.trace, arrays=6, integers=2, floats=floats)]
-    programs += [_routine_program(routine, floats) for routine in plan.routines]
-    frame, *routines = _functions(programs, optimized, compiling)
+    programs = [variant.program("frame", points.trace, arrays=6, integers=2)]
+    programs += [_routine_program(routine, variant) for routine in plan.routines]
+    frame, *routines = _functions(programs, variant.optimized, compiling)
     if frame is None or None in routines:
         return routines.count(None) + (0 if frame else _FRAME_ROUTINES)
     addresses = [ctypes.cast(routine, ctypes.c_void_p).value for routine in routines]  # type: ignore[arg-type]
     with _lock:
-        _linked.setdefault(plan, {})[floats, optimized] = frame, np.array(addresses, np.uintp)
+        _linked.setdefault(plan, {})[variant] = frame, np.array(addresses, np.uintp)
     return 0
 
 
-def _run(floats: int, optimized: bool, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
-    if _link(plan, floats, optimized):  # compiling is off
-        return points.interpret_rows(floats, plan, constants, rows, out)
-    frame, addresses = _linked[plan][floats, optimized]
-    memory = scratch(plan.head.cells * floats)
+def _run(variant: _Variant, plan: Plan, constants: Any, rows: Any, out: Any) -> int:
+    if len(rows) == 1 and plan.head.cells > _LARGE_PLAN:
+        variant = variant._replace(in_lanes=False)
+    if _link(plan, variant):  # compiling is off
+        return points.interpret_rows(variant.floats, plan, constants, rows, out)
+    frame, addresses = _linked[plan][variant]
+    memory = scratch(plan.head.cells * variant.floats)
     return frame(plan.table, addresses, constants, rows, out, memory, *out.shape[:2])
 
 
 def prepare(plans: Sequence[Plan], floats: int) -> None:
     """Compile or load now the optimized code that these plans need."""
     for plan in plans:
-        _link(plan, floats, optimized=True)
+        _link(plan, _Variant(floats, optimized=True))
 
 
 def interpreted(floats: int = 1) -> Kernel:
@@ -117,23 +133,31 @@ def interpreted(floats: int = 1) -> Kernel:
 
 
 def quick(floats: int = 1) -> Kernel:
-    return partial(_run, floats, False)
+    return partial(_run, _Variant(floats, optimized=False))
 
 
 def optimized(floats: int = 1) -> Kernel:
-    return partial(_run, floats, True)
+    return partial(_run, _Variant(floats, optimized=True))
 
 
 def _compiling_seconds(plans: Sequence[Plan], floats: int, is_optimized: bool) -> float:
     """For what the cache lacks."""
-    missing = max(_link(plan, floats, is_optimized, compiling=False) for plan in plans)
+    missing = max(_link(plan, _Variant(floats, is_optimized), compiling=False) for plan in plans)
     return missing * _COMPILING_SECONDS[floats, is_optimized]
+
+
+def expect(floats: int, vertices: int) -> None:
+    """Work that will follow. If it is too much for Python, what comes before it leaves Python too."""
+    with _lock:
+        if _spent["interpreting"] + vertices * INTERPRETED_SECONDS[floats] >= _INTERPRETING_SECONDS:
+            _spent["interpreting"] = _INTERPRETING_SECONDS
 
 
 def kernel(plans: Sequence[Plan], floats: int, vertices: int) -> Kernel:
     """The best way to evaluate this many vertices of these plans, given all that was asked before."""
-    if all((floats, True) in _linked.get(plan, ()) for plan in plans):
-        return optimized(floats)
+    best = _Variant(floats, optimized=True)
+    if all(best in _linked.get(plan, ()) for plan in plans):
+        return partial(_run, best)
     with _lock:
         _spent["interpreting"] += _CALL_SECONDS + vertices * INTERPRETED_SECONDS[floats]
         if _spent["interpreting"] < _INTERPRETING_SECONDS:

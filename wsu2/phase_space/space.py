@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wsu2.compiler.program import Program
 from wsu2.kernel import backend
 from wsu2.kernel.points import in_lanes, spread_constants
 from wsu2.kinematics.points import Floats, Indices
@@ -92,8 +93,9 @@ class PhaseSpace:
         assert len(constants) == head.given
         out = np.empty((len(rows), columns))
         # Each point takes its own channel, so only the density runs on SIMD lanes.
+        is_density = work is Sampler.density
         function = backend.machine_code(
-            work.__name__, partial(_trace, work), 5, 3, 1, work is Sampler.density
+            Program(work.__name__, partial(_trace, work), arrays=5, integers=3, in_lanes=is_density)
         )
         if function:
             function(self._table, constants, rows, out, backend.scratch(head.cells), *rows.shape, columns)
