@@ -92,3 +92,13 @@ def test_leptons_jets_and_missing_momentum():
     for text, columns in expected.items():
         found = parse_observable(process.reaction, text).values(momenta)
         np.testing.assert_allclose(found, np.transpose(columns), rtol=1e-8, err_msg=text)
+
+
+def test_the_mass_of_a_collinear_pair_keeps_its_digits():
+    """Two massless legs at the small angle theta have the mass sqrt(E E') theta."""
+    theta = 1e-10
+    momenta = np.zeros((1, 5, 4))
+    for leg, energy, angle in ((2, 4000, 0.7), (3, 1000, 0.7 + theta)):
+        momenta[0, leg] = energy * np.array([1, np.sin(angle), 0, np.cos(angle)])
+    observable = parse_observable(wsu2.Process("e+ e- > mu+ mu- z").reaction, "m(mu+,mu-)")
+    assert observable.values(momenta)[0, 0] == pytest.approx(2000 * theta, rel=1e-4)

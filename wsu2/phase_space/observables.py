@@ -38,6 +38,7 @@ class Slot(NamedTuple):
     legs: tuple[int, ...]
     rank: int = 0
     summed: bool = False
+    is_massless: bool = False
 
     @property
     def is_ranked(self) -> bool:
@@ -89,10 +90,13 @@ class Observable:
 
     def values(self, momenta: Floats) -> Floats:
         """A column for each combination, which has a meaning only where it `applies`."""
-        formula = QUANTITIES[self.quantity].formula
+        quantity = QUANTITIES[self.quantity]
         values = np.empty((len(momenta), len(self.combinations)))
         with np.errstate(all="ignore"):
             for column, slots in enumerate(self.combinations):
+                formula = quantity.formula
+                if quantity.of_massless and all(slot.is_massless for slot in slots):
+                    formula = quantity.of_massless
                 values[:, column] = formula(*(slot.momentum(momenta) for slot in slots))
         return np.abs(values) if self.absolute else values
 
@@ -191,11 +195,14 @@ def _require_present(reaction: Reaction, word: str) -> None:
 def _slots(reaction: Reaction, word: str) -> list[Slot]:
     name, _, rank = word.removesuffix("]").partition("[")
     legs = _legs_named(reaction, name)
-    if name.lower() == _MISSING:
-        return [Slot(legs, summed=len(legs) > 1)] if legs else []
+    massless = {leg for leg in legs if reaction.mass_names[leg] is None}
+    if name.lower() == _MISSING and len(legs) > 1:
+        return [Slot(legs, summed=True)]
     if not rank:
-        return [Slot((leg,)) for leg in legs]
-    return [Slot(legs, int(rank) - 1)] if int(rank) <= len(legs) else []
+        return [Slot((leg,), is_massless=leg in massless) for leg in legs]
+    if int(rank) > len(legs):
+        return []
+    return [Slot(legs, int(rank) - 1, is_massless=massless.issuperset(legs))]
 
 
 def _always_overlap(a: Slot, b: Slot) -> bool:

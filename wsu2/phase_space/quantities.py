@@ -1,5 +1,6 @@
 """The quantities that cuts and histograms can take of momenta, whose last axis is E, px, py, pz."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,6 +8,9 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.kinematics.points import Floats
+from wsu2.kinematics.vectors import on_shell_dot
+
+_LIGHT = 1e-4  # of its energy, below which a mass keeps under eight digits
 
 
 def pt(p: Floats) -> Floats:
@@ -30,6 +34,17 @@ def mass(p: Floats) -> Floats:
     return np.sqrt(np.maximum(p[..., 0] ** 2 - pt(p) ** 2 - p[..., 3] ** 2, 0))
 
 
+def mass_of_massless(*legs: Floats) -> Floats:
+    """Where E^2 - p^2 cancels, it comes from the products of pairs, which keep their digits."""
+    total = sum(legs[1:], legs[0])
+    masses = mass(total)
+    is_light = masses < _LIGHT * total[..., 0]
+    if is_light.any():
+        pairs = itertools.combinations([tuple(leg[is_light].T) for leg in legs], 2)
+        masses[is_light] = np.sqrt(2 * sum(on_shell_dot(a, 0.0, b, 0.0) for a, b in pairs))
+    return masses
+
+
 def delta_phi(a: Floats, b: Floats) -> Floats:
     cross = a[..., 1] * b[..., 2] - a[..., 2] * b[..., 1]
     dot = a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
@@ -44,6 +59,7 @@ class Quantity(NamedTuple):
     formula: Callable[..., Floats]  # of the momentum of each leg that is named
     legs: range  # how many it takes
     in_gev: bool
+    of_massless: Callable[..., Floats] | None = None  # a better formula for such legs
 
 
 ONE = range(1, 2)
@@ -57,7 +73,7 @@ QUANTITIES = {
     "eta": Quantity(eta, ONE, in_gev=False),
     "y": Quantity(_of_the_sum(rapidity), _ANY, in_gev=False),
     "cos_theta": Quantity(lambda p: p[..., 3] / np.hypot(pt(p), p[..., 3]), ONE, in_gev=False),
-    "m": Quantity(_of_the_sum(mass), _SEVERAL, in_gev=True),
+    "m": Quantity(_of_the_sum(mass), _SEVERAL, in_gev=True, of_massless=mass_of_massless),
     "dR": Quantity(lambda a, b: np.hypot(eta(a) - eta(b), delta_phi(a, b)), TWO, in_gev=False),
     "deta": Quantity(lambda a, b: np.abs(eta(a) - eta(b)), TWO, in_gev=False),
     "dy": Quantity(lambda a, b: np.abs(rapidity(a) - rapidity(b)), TWO, in_gev=False),
