@@ -118,9 +118,13 @@ class Reaction:
     def masses(self, model: Model) -> tuple[Real, ...]:
         return tuple(getattr(model, name) if name else 0.0 for name in self.mass_names)
 
+    def exact_masses(self, model: Model) -> list[Fraction]:
+        """As their decimals are written, so that rounding cannot decide a comparison of their sums."""
+        return [Fraction(str(mass)) for mass in self.masses(model)]
+
     def threshold(self, model: Model) -> float:
         """The least sqrt(s) at which both sides exist."""
-        masses = [Fraction(str(mass)) for mass in self.masses(model)]
+        masses = self.exact_masses(model)
         return float(max(sum(masses[: self.incoming]), sum(masses[self.incoming :])))
 
     def describe_leg(self, leg: int) -> str:

@@ -35,7 +35,7 @@ def can_resonate(setup: Setup, legs: Sequence[int], particle: Particle) -> bool:
     if particle.mass is None:
         return False
     reaction = setup.reaction
-    masses = [Fraction(str(mass)) for mass in reaction.masses(setup.model)]
+    masses = reaction.exact_masses(setup.model)
     heavy = Fraction(str(getattr(setup.model, particle.mass)))
     others = [leg for leg in range(reaction.size) if leg not in legs]
     return any(
