@@ -132,8 +132,10 @@ def test_a_model_that_lives_in_helicities_which_the_events_lack():
     """cW makes W pairs of equal helicities, which the Standard Model all but forbids at high energy."""
     events = wsu2.Process("e+ e- > w+ w-").events(3000, 1000, seed=1, polarization=(0.3, -0.8))
     wsu2.write_events("in.lhe", events)
-    with pytest.warns(wsu2.AccuracyWarning, match=r"9\d% of cW=1 lies in helicities that these events lack"):
+    with pytest.warns(wsu2.AccuracyWarning) as caught:  # some samples also have too few effective events
         wsu2.reweight("in.lhe", "out.lhe", vary="cW=1")
+    messages = " ".join(str(each.message) for each in caught)
+    assert re.search(r"9\d% of cW=1 lies in helicities that these events lack", messages)
     wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7")  # which gets no warning
     with pytest.warns(wsu2.AccuracyWarning, match="polarization: 0.3 -0.8"):
         wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7", helicities="sum")

@@ -22,8 +22,10 @@ def by_quadrature(low, high):
 
 
 def test_bins_and_their_errors_against_quadrature():
+    """Pulls are normal only where many points reach a bin, and the central bins get one point in 3,000."""
     edges = np.linspace(-0.9, 0.9, 61)
-    result = ZA.cross_section(1000, histograms=[("cos_theta(Z)", edges)], rel_error=1e-3, seed=1)
+    result = ZA.cross_section(1000, histograms=[("cos_theta(Z)", edges)], rel_error=3e-5, seed=1)
+    assert result.points > 300_000
     histogram, ends = result.histograms["cos_theta(Z)"], [-1, *edges, 1]
     pulls = (histogram.values(flow=True) - list(map(by_quadrature, ends, ends[1:]))) / histogram.variances(
         flow=True

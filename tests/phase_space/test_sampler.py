@@ -32,6 +32,15 @@ def test_the_massless_volume(final):
     assert pull(sample(f"W+ W- -> {final}", sqrts, wsu2.Model(1, 1.5))[1], exact) < 3.5
 
 
+def test_the_volume_of_a_very_soft_photon():
+    """d^3k / (2 (2 pi)^3 E^3) gives a logarithm, and the others have the volume of two bodies."""
+    momenta, weights = sample("W+ W- -> W+ W- A", 6.0, wsu2.Model(1, 1.5, mZ=1.2))
+    energy = momenta[:, 4, 0]
+    is_soft = (energy > 1e-8) & (energy < 1e-7)
+    exact = math.log(10) / (4 * math.pi**2) * math.sqrt(1 - 4 / 36) / (8 * math.pi)
+    assert pull(np.where(is_soft, weights, 0) / np.where(is_soft, energy, 1) ** 2, exact) < 3.5
+
+
 @pytest.mark.parametrize(("last", "mass"), [("H", 1.5), ("Z", 1.2), ("A", 0)])
 def test_a_massive_volume_by_quadrature(last, mass):
     def two_body(s, a, b):

@@ -78,7 +78,11 @@ def tensor_lowered(T: Tensor) -> Tensor:
 
 def in_rest_frame(k: Vector, total: Vector, mass: Number) -> Vector:
     """k after the pure boost that brings `total`, of that mass, to rest."""
-    energy = (total[0] * k[0] - space_dot(total, k)) / mass
+    return with_rest_energy(k, (total[0] * k[0] - space_dot(total, k)) / mass, total, mass)
+
+
+def with_rest_energy(k: Vector, energy: Number, total: Vector, mass: Number) -> Vector:
+    """The same, where k's energy in that frame is known."""
     share = (k[0] + energy) / (total[0] + mass)
     return energy, k[1] - share * total[1], k[2] - share * total[2], k[3] - share * total[3]
 

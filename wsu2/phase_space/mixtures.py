@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from wsu2.phase_space.options import Option
 from wsu2.phase_space.propagators import BEAMS, Pole, Propagators, is_single
+from wsu2.theory.subsets import splits_of
 
-# The sampler follows a singularity this far. A cut that lets points come nearer counts as open.
+# At the coarse resolution the sampler follows a singularity this far.
 SOFTEST_PHOTON = 1e-9  # of sqrt(s)
 SMALLEST_INVARIANT = 1e-12  # of mW^2, for the distance of a propagator from its pole
 NEAREST_TO_RESONANCE = 1e-6  # of its mass, if it has no width
@@ -20,6 +21,7 @@ _POLE_RATIO = 8.0  # of neighbouring widths in a series
 _SPARSE_RATIO = 40.0  # where the integrand is near 1 / x, which even these imitate to 5%
 _PEAK_RATIO = 4.0
 _SPARSE_BELOW = 0.01  # of mW^2
+_LEAST_SHARE = 1e-14  # of its energy, that float64 can take from a beam
 _RESONANCE_SHARE = 3.0  # at first, over that of all other mappings
 
 
@@ -64,6 +66,10 @@ def _pole_series(propagators: Propagators, least: float, most: float) -> tuple[f
     return _series(least, middle, _SPARSE_RATIO)[:-1] + _series(middle, most, _POLE_RATIO)
 
 
+def _smallest_invariant(propagators: Propagators) -> float:
+    return SMALLEST_INVARIANT * (propagators.resolution * propagators.mW) ** 2
+
+
 def _soft_energy(propagators: Propagators, mask: int) -> float:
     """Down to which energy the emission of a set may grow like 1 / E."""
     least = propagators.least_energy(mask)
@@ -71,7 +77,7 @@ def _soft_energy(propagators: Propagators, mask: int) -> float:
         return min(least, propagators.mW)
     is_virtual_photon = not is_single(mask) and propagators.is_photon_line(mask)
     if propagators.has_photon(mask) or is_virtual_photon:
-        return SOFTEST_PHOTON * propagators.sqrts
+        return SOFTEST_PHOTON * propagators.resolution * propagators.sqrts
     return propagators.mW
 
 
@@ -79,11 +85,11 @@ def _is_lone_fermion(propagators: Propagators, mask: int) -> bool:
     return is_single(mask) and not propagators.least_masses[mask] and not propagators.has_photon(mask)
 
 
-def _breit_wigners(pole: Pole, least: float) -> list[tuple[float, float]]:
+def _breit_wigners(pole: Pole, least: float, resolution: float) -> list[tuple[float, float]]:
     """A pole without a width is cut out, at a distance that is unknown, so it gets a series of widths."""
     widths: tuple[float, ...] = (pole.width,)
     if not pole.width:
-        widths = _series(10 * NEAREST_TO_RESONANCE * pole.mass, 0.1 * pole.mass, _SPARSE_RATIO)
+        widths = _series(10 * NEAREST_TO_RESONANCE * resolution * pole.mass, 0.1 * pole.mass, _SPARSE_RATIO)
     return [(pole.mass**2 - least**2, pole.mass * width) for width in widths]
 
 
@@ -95,12 +101,12 @@ def mass_mixture(
     poles = propagators.s_channel(mask) if is_s_channel else []
     ordinary = min([propagators.mW, *(pole.mass for pole in poles if pole.mass)]) ** 2 / 4
     gaps = [least**2 - pole.mass**2 for pole in poles if pole.mass <= least]
-    if not propagators.has_photon_within(mask):
+    if propagators.has_massless(mask) and not propagators.has_photon_within(mask):
         # A pole at the threshold is then reached through a W or Z far off shell, which phase space outweighs.
         gaps = [gap for gap in gaps if gap > 0]
     if least:
         gaps.append(least**2)
-    nearest = max(min([ordinary, *gaps]), SMALLEST_INVARIANT * propagators.mW**2)
+    nearest = max(min([ordinary, *gaps]), _smallest_invariant(propagators))
     if least and propagators.has_photon(mask):
         nearest = min(nearest, _soft_energy(propagators, mask) * least)
     upper_poles: tuple[float, ...] = ()
@@ -112,7 +118,9 @@ def mass_mixture(
         lower_poles=_pole_series(propagators, nearest, min(max(ordinary, least**2), s)),
         upper_poles=upper_poles,
         log_logistic=_series(max(ordinary, least**2 / 8), s, _PEAK_RATIO),
-        breit_wigners=tuple(peak for pole in reached for peak in _breit_wigners(pole, least)),
+        breit_wigners=tuple(
+            peak for pole in reached for peak in _breit_wigners(pole, least, propagators.resolution)
+        ),
     )
 
 
@@ -134,6 +142,14 @@ def _least_transfer(propagators: Propagators, mask: int) -> float:
     return max(by_cuts, (masses / propagators.sqrts) ** 2)
 
 
+def _least_elastic_transfer(propagators: Propagators, beam: int, mask: int) -> float:
+    """A beam that goes on can shed a photon down to -t = (m dM^2 / s)^2, if the other one gains dM^2."""
+    rest = propagators.everything ^ mask
+    softest = min(_soft_energy(propagators, part) for split in splits_of(rest) for part in split)
+    share = max((softest / propagators.sqrts) ** 2, _LEAST_SHARE)
+    return max((share * propagators.masses[beam]) ** 2, propagators.least_pt(mask) ** 2)
+
+
 def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
     """For -t above its least value, where t is the squared momentum transfer from a beam to a set."""
     s = propagators.sqrts**2
@@ -143,7 +159,9 @@ def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
         nearest = _least_transfer(propagators, mask)
     if propagators.masses[beam] and propagators.has_photon(propagators.everything):
         nearest = min(nearest, _soft_energy(propagators, mask) * propagators.mW)
-    nearest = max(min(nearest, propagators.mW**2), SMALLEST_INVARIANT * propagators.mW**2)
+    nearest = max(min(nearest, propagators.mW**2), _smallest_invariant(propagators))
+    if propagators.goes_on(beam, mask) and not is_single(propagators.everything ^ mask):
+        nearest = min(nearest, _least_elastic_transfer(propagators, beam, mask))
     return Mixture(lower_poles=_pole_series(propagators, nearest, s / 2), upper_poles=(s / 30, s / 4))
 
 

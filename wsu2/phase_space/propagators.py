@@ -14,6 +14,9 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import legs_of, splits_of
 
 BEAMS = (0, 1)
+# Resolutions, which multiply every distance to which the sampler follows a singularity.
+COARSE = 1.0
+FINE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Bounds:
     pt: Mapping[int, float] = field(default_factory=dict)
     mass: Mapping[tuple[int, ...], float] = field(default_factory=dict)
     sqrts: float = 0.0
+    resolution: float = COARSE  # they may let points this near to a singularity
 
 
 class Pole(NamedTuple):
@@ -57,6 +61,7 @@ class Propagators:
         first = setups[0]
         self.sqrts = sqrts
         self.mW = float(first.model.mW)
+        self.resolution = bounds.resolution
         self.masses = [float(mass) for mass in first.reaction.masses(first.model)]
         self.everything = (1 << (len(self.masses) - len(BEAMS))) - 1
         self._setups = setups
@@ -87,6 +92,15 @@ class Propagators:
         legs = outgoing_legs(mask)
         transverse_masses = [math.hypot(self.masses[leg], self._bounds.pt.get(leg, 0.0)) for leg in legs]
         return max(self.least_masses[mask], sum(transverse_masses))
+
+    def goes_on(self, beam: int, mask: int) -> bool:
+        """Whether a massive beam goes on as this one leg, and sheds a photon that can be all but real."""
+        if not is_single(mask) or not 0 < self.masses[beam] == self.masses[outgoing_legs(mask)[0]]:
+            return False
+        return any(not pole.mass for pole in self.t_channel(beam, mask))
+
+    def has_massless(self, mask: int) -> bool:
+        return not all(self.masses[leg] for leg in outgoing_legs(mask))
 
     def has_photon(self, mask: int) -> bool:
         return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in outgoing_legs(mask))

@@ -13,9 +13,17 @@ from wsu2.kinematics.vectors import Vector, load, minus, on_shell_dot, plus, sto
 from wsu2.numerics.arithmetic import Cells, Number, anywhere, as_number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.flow import Index, fold, iterate, span, when
 from wsu2.phase_space.channels import TOTAL
-from wsu2.phase_space.mappings import LOWER_POLE, MAPPINGS, Mapping, Variable
+from wsu2.phase_space.mappings import LOWER_POLE, MAPPINGS, UPPER_POLE, Mapping, Variable
 from wsu2.phase_space.propagators import BEAMS
-from wsu2.phase_space.splitting import Masses, angle_range, parts, room
+from wsu2.phase_space.splitting import (
+    AngleRange,
+    Masses,
+    angle_range,
+    elastic_transfer,
+    least_elastic_transfer,
+    parts,
+    room,
+)
 from wsu2.phase_space.table import (
     DRAWS,
     MASS,
@@ -34,12 +42,12 @@ from wsu2.phase_space.table import (
 )
 from wsu2.plans.layout import Table, row, size_of
 
-_TINY = 2.0**-200  # stands for a range of length 0 in a denominator
+_TINY = 2.0**-160
 _NO_OPTION = -1.0
 
 
 class Range(NamedTuple):
-    """Of a variable that starts at 0. `shift` moves the lower poles further below it."""
+    """Of a variable that starts at 0. `shift` moves the poles further away from it."""
 
     length: Number
     shift: Number
@@ -139,10 +147,14 @@ class Sampler:
         """What turns the positions and widths of a mixture into units of its range."""
         return where(row(MixtureRow, self.table, mixture).is_relative > 0, self.zero + 1.0, per_length)
 
+    def _inverse(self, length: Number) -> Number:
+        """A range that rounding has closed is far narrower than any mapping, so all are flat in it."""
+        return 1.0 / larger(length, self.zero + _TINY)
+
     def _shape(self, mapping: Mapping, option: Index, unit: Number, shift: Number) -> tuple[Number, Number]:
         """The position and the width of an option."""
         width = self.cells[self.head.widths + option]
-        if mapping is LOWER_POLE:
+        if mapping in (LOWER_POLE, UPPER_POLE):
             width = width + shift
         return self.cells[self.head.positions + option] * unit, width * unit
 
@@ -165,7 +177,7 @@ class Sampler:
         starts = self._starts(mixture)
         option, u = self._pick(starts[0], starts[-1], u)
         self.cells[record] = as_number(option, self.zero)
-        unit = self._unit(mixture, 1.0 / larger(extent.length, self.zero + _TINY))
+        unit = self._unit(mixture, self._inverse(extent.length))
         at = self.head.variable
         for place, mapping in enumerate(MAPPINGS):
             for _ in when((option >= starts[place]) & (starts[place + 1] > option)):
@@ -181,6 +193,18 @@ class Sampler:
             length = room(available, least)
             drawn = self._draw(part.mixture, Range(length, self.zero), u, record)
             self.cells[at] = sqrt(least * least + length * drawn.v)
+        return self.cells[at]
+
+    def _shift(self, split: SplitRow, angles: AngleRange, masses: Masses, product: Number) -> Number:
+        """How far below the range of an angle a massless line has its pole.
+
+        A set that recoils against a very soft leg has no line of flight that its invariants could tell. Its
+        shift is then so large that the decay is isotropic.
+        """
+        at = self.head.variable
+        self.cells[at] = where(split.reference == TOTAL, angles.blur, angles.least_transfer)
+        for _ in when(split.continuing_leg > 0):
+            self.cells[at] = least_elastic_transfer(masses, product)
         return self.cells[at]
 
     def _draw_split(self, node: NodeRow, draws: Index) -> None:
@@ -204,10 +228,11 @@ class Sampler:
         )
         r2 = mass_p * mass_p + mass_recoil * mass_recoil - 2.0 * on_shell_dot(p, mass_p, recoil, mass_recoil)
         angles = angle_range(masses, two_body_momentum(*masses), product, r2)
-        shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
+        shift = self._shift(split, angles, masses, product)
         angle = self._draw(split.mixture, Range(angles.length, shift), u, record + 3)
 
-        for part, k in zip((a, b), parts(total, masses, minus(p, recoil), angle, u_phi), strict=True):
+        momenta = parts(total, masses, minus(p, recoil), product, angle, u_phi)
+        for part, k in zip((a, b), momenta, strict=True):
             store(self.cells, self._set(part.mask), k)
             self.cells[head.leg_node + part.cell] = self.zero + 1.0
 
@@ -243,10 +268,12 @@ class Sampler:
                 )
                 cells[own + MASS] = sqrt(cells[own + SQUARED_MASS])
 
-    def _mixture_density(self, mixture: Index, x: Number, per_length: Number, shift: Number) -> Number:
+    def _mixture_density(self, mixture: Index, x: Number, length: Number, shift: Number) -> Number:
         """The density in v = x / length: the Jacobians of the mappings, each times its weight."""
+        per_length = self._inverse(length)
         v = larger(x, self.zero) * per_length
-        variable = Variable(v, larger(1.0 - v, self.zero))
+        v = where(v > 1.0, self.zero + 1.0, v)
+        variable = Variable(v, 1.0 - v)
         unit = self._unit(mixture, per_length)
         starts = self._starts(mixture)
 
@@ -265,11 +292,16 @@ class Sampler:
         self.cells[at] = self.zero + 1.0
         for _ in when(part.mixture > 0):
             least = self._least_mass(part.mask)
-            per_length = inverse_or_zero(room(available, least))
+            length = room(available, least)
             x = room(self.cells[self._set(part.mask) + MASS], least)
-            density = self._mixture_density(part.mixture, x, per_length, self.zero)
-            self.cells[at] = 2 * math.pi * density * per_length * self.cells[self.head.leg_node + part.cell]
+            density = self._mixture_density(part.mixture, x, length, self.zero) * inverse_or_zero(length)
+            self.cells[at] = 2 * math.pi * density * self.cells[self.head.leg_node + part.cell]
         return self.cells[at]
+
+    def _elastic_transfer(self, split: SplitRow) -> Number:
+        beam, mass = self._reference(split.reference)
+        _, x, y, z = load(self.cells, self.head.given + 4 * split.continuing_leg)
+        return elastic_transfer(mass, abs(beam[3]), where(beam[3] > 0.0, z, -z), pt2=x * x + y * y)
 
     def _add_split(self, node: NodeRow, total: Number, option: Index) -> Number:
         cells = self.cells
@@ -292,9 +324,12 @@ class Sampler:
         )
         k = two_body_momentum(*masses)
         angles = angle_range(masses, k, product(node.mask), r2)
-        shift = where(split.reference == TOTAL, self.zero, angles.least_transfer)
-        x = product(b.mask) - angles.least
-        density = self._mixture_density(split.mixture, x, inverse_or_zero(angles.length), shift)
+        shift = self._shift(split, angles, masses, product(node.mask))
+        cells[self.head.variable] = product(b.mask) - angles.least
+        for _ in when(split.continuing_leg > 0):
+            cells[self.head.variable] = self._elastic_transfer(split) - shift
+        x = cells[self.head.variable]
+        density = self._mixture_density(split.mixture, x, angles.length, shift)
         density = density * self._mass_density(a, masses.whole - self._least_mass(b.mask))
         density = density * self._mass_density(b, masses.whole - masses.a)
         return total + cells[self.head.weights + option] * density * (4 * math.pi * masses.whole / k)

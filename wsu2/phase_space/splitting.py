@@ -10,9 +10,12 @@ import math
 from typing import NamedTuple
 
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.kinematics.vectors import Vector, add_times, in_rest_frame, space_dot, times
+from wsu2.kinematics.vectors import Vector, add_times, in_rest_frame, space_dot, times, with_rest_energy
 from wsu2.numerics.arithmetic import Number, cos_and_sin, inverse_or_zero, larger, sqrt, where
 from wsu2.phase_space.mappings import Variable
+
+_ROUNDING = 2.0**-40  # of squares that cancel, with a wide margin
+_MASS_ROUNDING = 2.0**-46
 
 
 class Masses(NamedTuple):
@@ -24,7 +27,8 @@ class Masses(NamedTuple):
 class AngleRange(NamedTuple):
     least: Number  # of 2 r.b
     length: Number
-    least_transfer: Number  # of -t, or 0 if t can be positive
+    least_transfer: Number  # of -t, but no less than its rounding
+    blur: Number  # far above the rounding of v, where r is the momentum of the collision
 
 
 def room(available: Number, least: Number) -> Number:
@@ -41,7 +45,33 @@ def angle_range(masses: Masses, k: Number, product: Number, r2: Number) -> Angle
     # E_r E_b - k_r k cancels if E_r > 0, unless it is written as a difference of squares.
     total = abs(E_r) * E_b + k_r * k
     least = 2.0 * where(E_r > 0.0, (r2 * E_b * E_b + b2 * k_r * k_r) / total, -total)
-    return AngleRange(least, 4.0 * k_r * k, larger(least - r2 - b2, 0.0 * k))
+    least_transfer = larger(least - r2 - b2, _ROUNDING * (abs(r2) + b2))
+    # In a slow set rounding hides the direction of r. In a fast one it shifts the masses, and with them k.
+    per_speed2 = r2 / (k_r * k_r + _ROUNDING * _ROUNDING * r2)
+    boost = 1.0 + k_r * inverse_or_zero(sqrt(abs(r2)))
+    masses_per_k = (masses.a + masses.b) / (k + _ROUNDING * _ROUNDING * masses.whole)
+    blur = _ROUNDING * per_speed2 + _MASS_ROUNDING * boost * masses_per_k
+    return AngleRange(least, 4.0 * k_r * k, least_transfer, blur)
+
+
+def elastic_transfer(mass: Number, k: Number, k_along: Number, pt2: Number) -> Number:
+    """-t where a beam with the momentum k goes on with its own mass. It keeps its digits far below m^2."""
+    m2 = mass * mass
+    E = sqrt(m2 + k * k)
+    E_after = sqrt(m2 + pt2 + k_along * k_along)
+    # E' k - E k', which is a difference of squares if both run the same way.
+    total = E_after * k + E * abs(k_along)
+    squares = m2 * (k - k_along) * (k + k_along) + pt2 * k * k
+    slowing = where(k_along > 0.0, squares * inverse_or_zero(total), total)
+    excess = slowing * slowing + m2 * pt2  # (p.p')^2 - m^4
+    return 2.0 * excess / (sqrt(m2 * m2 + excess) + m2)
+
+
+def least_elastic_transfer(masses: Masses, product: Number) -> Number:
+    """Where r is a beam with the mass of b."""
+    E_r = product / (2.0 * masses.whole)
+    k_r = sqrt(room(E_r, masses.b))
+    return elastic_transfer(masses.b, k_r, two_body_momentum(*masses), pt2=0.0 * k_r)
 
 
 def _axes(along: Vector) -> tuple[Vector, Vector, Vector]:
@@ -57,10 +87,13 @@ def _axes(along: Vector) -> tuple[Vector, Vector, Vector]:
     return (zero, x, y, z), first, second
 
 
-def parts(total: Vector, masses: Masses, r: Vector, angle: Variable, u_phi: Number) -> tuple[Vector, Vector]:
-    """The momenta of a and b."""
+def parts(
+    total: Vector, masses: Masses, r: Vector, product: Number, angle: Variable, u_phi: Number
+) -> tuple[Vector, Vector]:
+    """The momenta of a and b. `product` is 2 r.total, which the components lose at small angles."""
     k = two_body_momentum(*masses)
-    along, first, second = _axes(in_rest_frame(r, total, masses.whole))
+    r_at_rest = with_rest_energy(r, product / (2.0 * masses.whole), total, masses.whole)
+    along, first, second = _axes(r_at_rest)
     cos, sin = cos_and_sin(2 * math.pi * u_phi)
     across = 2.0 * k * sqrt(angle.v * angle.rest)
     p = times(k * (angle.rest - angle.v), along)

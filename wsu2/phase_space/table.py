@@ -82,6 +82,7 @@ class SplitRow(NamedTuple):
     reference: Index
     recoil: Index
     mixture: Index  # the row for its angle
+    continuing_leg: Index  # b, if it is a massive beam that goes on; or 0
 
 
 class MixtureRow(NamedTuple):
@@ -153,7 +154,8 @@ class TableBuilder:
         splits = self._channels[node]
         rows: list[Sequence[int]] = []
         for split in splits:
-            rows.append(SplitRow(split.reference, split.recoil, self._angle_row(node, split)))
+            angle = self._angle_row(node, split)
+            rows.append(SplitRow(split.reference, split.recoil, angle, self._continuing_leg(split)))
             for part in (split.a, split.b):
                 rows.append(PartRow(cells.get(part, 0), part.mask, self._mass_row(node, split, part)))
         priors = [self._prior(split.a) * self._prior(split.b) for split in splits]
@@ -166,6 +168,13 @@ class TableBuilder:
             [Option(name, prior + floor) for name, prior in zip(names, priors, strict=True)]
         )
         return NodeRow(cells[node], node.mask, options.start, options.stop, self._append(*rows))
+
+    def _continuing_leg(self, split: ChannelSplit) -> int:
+        if split.reference == TOTAL or not self._propagators.goes_on(
+            split.reference, split.recoil | split.b.mask
+        ):
+            return 0
+        return outgoing_legs(split.b.mask)[0]
 
     def _prior(self, node: Node) -> float:
         """A guess of how much the best channel through a node matters."""
