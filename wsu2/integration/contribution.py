@@ -16,6 +16,7 @@ from wsu2.integration.models import Models
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.cuts import Cut, Passing, TextCut
+from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.space import Bounds, PhaseSpace
 from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import rescaled
@@ -87,15 +88,13 @@ class Contribution:
             [self._scaled(setup) for setup in self.models.covering(self.setup)],
             self.beams.sqrts / self.mW,
             kinds=final_states(self.setup.reaction, self.helicities),
-            bounds=_bounds(self.cuts, self.mW),
+            bounds=_bounds(self.cuts, self.mW, FINE if self.fine_cuts else COARSE),
             has_partons=self.beams.are_protons,
         )
 
-    def passes(self, momenta: Floats) -> Passing:
-        passing = np.ones(len(momenta), bool)
-        for cut in self.cuts:
-            passing &= cut(momenta)
-        return passing
+    @cached_property
+    def fine_cuts(self) -> list[TextCut]:
+        return [cut for cut in self.cuts if isinstance(cut, TextCut) and cut.is_fine(self.beams.sqrts)]
 
     def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratified: bool) -> Drawn:
         """If `stratified`, each pair of points shares a stratum of the first split and its angle."""
@@ -179,7 +178,7 @@ def _flux(momenta: Floats) -> Floats:
     return np.asarray(4 * momenta[:, 0, 3] * (momenta[:, 0, 0] + momenta[:, 1, 0]))
 
 
-def _bounds(cuts: tuple[Cut, ...], unit: float) -> Bounds:
+def _bounds(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
     """The lower bounds that these cuts put on every point, so that the sampler can keep above them."""
     pt: dict[int, float] = {}
     mass: dict[tuple[int, ...], float] = {}
@@ -199,4 +198,4 @@ def _bounds(cuts: tuple[Cut, ...], unit: float) -> Bounds:
             for (slot,) in observable.combinations:
                 if not slot.summed and slot.rank == len(slot.legs) - 1:  # the softest bounds them all
                     pt |= {leg: max(pt.get(leg, 0.0), least) for leg in slot.legs}
-    return Bounds(pt=pt, mass=mass, sqrts=sqrts)
+    return Bounds(pt=pt, mass=mass, sqrts=sqrts, resolution=resolution)

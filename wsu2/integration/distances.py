@@ -1,10 +1,11 @@
 """How far points are from a singular limit.
 
 A distance is below 1 where a point is as near as the sampler follows a singularity. A cut that lets such a
-point pass leaves the singularity open. Momenta are those of the centre-of-mass frame, in GeV.
+point pass leaves the singularity open. Momenta are in GeV, with the beams along z.
 """
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -66,6 +67,11 @@ class Soft(Distance):
 
 
 @dataclass(frozen=True)
+class SoftCollision(Soft):
+    """The legs are all outgoing ones, so that shat vanishes."""
+
+
+@dataclass(frozen=True)
 class CollinearPair(Distance):
     def __call__(self, momenta: Floats) -> Floats:
         pair = momenta[:, self.legs]
@@ -99,25 +105,27 @@ class Undeflected(Distance):
 
     beam: int
 
-    @property
-    def is_elastic(self) -> bool:
-        """Whether the other beam keeps its mass too. Only then can t reach 0."""
-        others = [mass for leg, mass in enumerate(self.masses) if leg not in (self.beam, *self.legs)]
-        return len(others) == 2 and others[0] == others[1]
-
     def __call__(self, momenta: Floats) -> Floats:
         before = momenta[:, self.beam]
         after = momenta[:, self.legs[0]]
         transfer = np.hypot(_pt(after), self.masses[self.beam] * (1 - after[:, 3] / before[:, 3]))
-        energy = np.abs(before[:, 3]) if self.is_elastic else np.zeros(len(momenta))
-        distance: Floats = transfer / self._resolution(energy)
+        distance: Floats = transfer / self._resolution(np.abs(before[:, 3]))
         return distance
+
+
+class Place(Enum):
+    """Of a pole, in the range of a mass."""
+
+    THRESHOLD = auto()
+    INSIDE = auto()
+    END_POINT = auto()
 
 
 @dataclass(frozen=True)
 class OnResonance(Distance):
     mass: float
     mass_key: str  # its name in the model
+    place: Place
 
     def __call__(self, momenta: Floats) -> Floats:
         return np.abs(np.sqrt(self._squared_mass(momenta)) / self.mass - 1) / NEAREST_TO_RESONANCE
@@ -129,6 +137,7 @@ class OnExchangedPole(Distance):
 
     beam: int
     mass: float
+    mass_key: str | None
 
     def __call__(self, momenta: Floats) -> Floats:
         beam_mass = self.masses[self.beam]

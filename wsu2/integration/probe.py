@@ -5,19 +5,16 @@ points that pass the cuts, those nearest to a limit are moved about, again and a
 none comes nearer. The moves are always the same, so no seed of a run can change the verdict.
 """
 
-from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wsu2.integration.distances import Distance
 from wsu2.kinematics.points import Floats
+from wsu2.phase_space.cuts import Cut, passing_all
 from wsu2.phase_space.space import PhaseSpace
 from wsu2.theory.setup import Setup
-
-# Which points pass all cuts, from their momenta in GeV in the collider's frame.
-Passes: TypeAlias = Callable[[Floats], NDArray[np.bool_]]
 
 _FIRST_POINTS = 4096
 _MOST_BATCHES = 256  # of so many points, for cuts that few pass
@@ -30,7 +27,7 @@ _PATIENCE_WHEN_NEAR = 20
 _MOST_GENERATIONS = 200
 
 
-class _Points(NamedTuple):
+class _Trials(NamedTuple):
     uniform: Floats
     centre_of_mass: Floats
     collider: Floats
@@ -46,22 +43,25 @@ class Probe:
         self._first = self._batch(0)
         self._verdicts: dict[Hashable, bool] = {}
 
-    def open_among(self, distances: Sequence[Distance], passes: Passes) -> list[Distance]:
-        passing = passes(self._first.collider)
+    def open_among(self, distances: Sequence[Distance], cuts: tuple[Cut, ...]) -> list[Distance]:
+        passing = passing_all(cuts, self._first.collider)
         # Cuts that agree on so many points are the same cuts, and most subprocesses share theirs.
-        cuts = passing.tobytes() if passing.sum() >= _PARENTS else passes
-        unknown = [distance for distance in distances if (cuts, distance) not in self._verdicts]
+        key = passing.tobytes() if passing.sum() >= _PARENTS else cuts
+        unknown = [distance for distance in distances if (key, distance) not in self._verdicts]
         if unknown:
-            start = self._passing_points(passes)
+            start = self._passing_points(cuts, wanted=_PARENTS)
             for distance in unknown:
-                self._verdicts[cuts, distance] = self._arrives(passes, distance, start)
-        return [distance for distance in distances if self._verdicts[cuts, distance]]
+                self._verdicts[key, distance] = self._arrives(cuts, distance, start)
+        return [distance for distance in distances if self._verdicts[key, distance]]
 
-    def _batch(self, number: int) -> _Points:
+    def finds_points(self, cuts: tuple[Cut, ...]) -> bool:
+        return len(self._passing_points(cuts, wanted=1).uniform) > 0
+
+    def _batch(self, number: int) -> _Trials:
         columns = self._space.draws + 2  # the last two are for the partons
         return self._points(np.random.default_rng(number).random((_FIRST_POINTS, columns)))
 
-    def _points(self, uniform: Floats) -> _Points:
+    def _points(self, uniform: Floats) -> _Trials:
         space = self._space
         sqrts = np.full(len(uniform), space.sqrts, float)
         rapidity = np.zeros(len(uniform))
@@ -73,26 +73,26 @@ class Probe:
             momenta = space.generate(self._weights, sqrts, uniform[:, : space.draws])[0]
             boosted = _boosted(momenta, rapidity)
         exists = np.isfinite(boosted).all(axis=(1, 2))
-        return _Points(uniform[exists], momenta[exists], boosted[exists])
+        return _Trials(uniform[exists], momenta[exists], boosted[exists])
 
-    def _passed(self, passes: Passes, points: _Points) -> _Points:
+    def _passed(self, cuts: tuple[Cut, ...], points: _Trials) -> _Trials:
         if not len(points.uniform):
             return points
-        passing = passes(points.collider)
-        return _Points(*(each[passing] for each in points))
+        passing = passing_all(cuts, points.collider)
+        return _Trials(*(each[passing] for each in points))
 
-    def _passing_points(self, passes: Passes) -> _Points:
-        found = [self._passed(passes, self._first)]
-        while sum(len(each.uniform) for each in found) < _PARENTS and len(found) < _MOST_BATCHES:
-            found.append(self._passed(passes, self._batch(len(found))))
-        return _Points(*(np.concatenate(each) for each in zip(*found, strict=True)))
+    def _passing_points(self, cuts: tuple[Cut, ...], wanted: int) -> _Trials:
+        found = [self._passed(cuts, self._first)]
+        while sum(len(each.uniform) for each in found) < wanted and len(found) < _MOST_BATCHES:
+            found.append(self._passed(cuts, self._batch(len(found))))
+        return _Trials(*(np.concatenate(each) for each in zip(*found, strict=True)))
 
-    def _arrives(self, passes: Passes, distance: Distance, start: _Points) -> bool:
+    def _arrives(self, cuts: tuple[Cut, ...], distance: Distance, start: _Trials) -> bool:
         if not len(start.uniform):
             return False
         random = np.random.default_rng(0)
         parents = start.uniform
-        distances = _measured(distance, start)
+        distances = self._measured(distance, start)
         record = np.inf
         stalled = 0
         for _ in range(_MOST_GENERATIONS):
@@ -106,15 +106,18 @@ class Probe:
             elif stalled >= (_PATIENCE_WHEN_NEAR if least < _NEAR else _PATIENCE):
                 break
             stalled += 1
-            children = self._passed(passes, self._points(_moved(parents[nearest], random)))
+            children = self._passed(cuts, self._points(_moved(parents[nearest], random)))
             parents = np.concatenate([parents[nearest], children.uniform])
-            distances = np.concatenate([distances[nearest], _measured(distance, children)])
+            distances = np.concatenate([distances[nearest], self._measured(distance, children)])
         return False
 
-
-def _measured(distance: Distance, points: _Points) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.nan_to_num(distance(points.centre_of_mass), nan=np.inf)
+    def _measured(self, distance: Distance, points: _Trials) -> Floats:
+        """A true limit is one in both frames. A boost alone makes the angle of any soft leg small."""
+        with np.errstate(all="ignore"):
+            distances = distance(points.centre_of_mass)
+            if self._has_partons:  # for other beams the two frames are one
+                distances = np.maximum(distances, distance(points.collider))
+            return np.nan_to_num(distances, nan=np.inf)
 
 
 def _moved(parents: Floats, random: np.random.Generator) -> Floats:

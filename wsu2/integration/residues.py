@@ -7,109 +7,199 @@ other variables, so one generic point decides for all points, whatever the cuts 
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.distances import AlongBeam, CollinearPair, Distance, OnResonance, Soft, Undeflected
+from wsu2.engine.variations import ModelSet
+from wsu2.integration.distances import (
+    AlongBeam,
+    CollinearPair,
+    Distance,
+    OnExchangedPole,
+    OnResonance,
+    Place,
+    Soft,
+    SoftCollision,
+    Undeflected,
+)
 from wsu2.integration.matrix_element import MatrixElement
+from wsu2.kinematics.repair import AT_REST
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.kinematics.vectors import Vector, in_rest_frame
+from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.numerics.arithmetic import Number, sqrt
 from wsu2.numerics.precision import with_digits
 from wsu2.phase_space.propagators import BEAMS
+from wsu2.theory.parameters import exact
 
 _DISTANCE = "1e-120"  # of sqrt(s), or in radians
 _VANISHING = 1e-80  # a residue that falls like d is below this, and no power of mW / sqrt(s) is
 _PRECISION = with_digits(900)
+_MOST_TRIALS = 2000  # to find a point on an exchanged pole
 
 
 class Approach(NamedTuple):
     """A point near a limit, as a split into the limit's legs and the rest. What is None is generic."""
 
     power: int  # n
+    sqrts: Number
     mass: Number | None = None
     rest_mass: Number | None = None
-    beam: int | None = None  # along which the legs fly
+    cos_theta: Number | None = None  # of the legs
 
 
 def has_residue(element: MatrixElement, limit: Distance, sqrts: float) -> bool:
     """`sqrts` is in the element's unit, which is mW. For partons it is that of the protons."""
     number = _PRECISION.number
+    if isinstance(limit, OnResonance) and limit.place is Place.THRESHOLD:
+        element = _with_pole_at_threshold(element, limit)
     setup = element.setup
     masses = [number(mass) for mass in setup.reaction.masses(setup.model)]
-    energy = number(sqrts)
-    approach = _approach(element, limit, masses, energy)
-    momenta = _Point(masses).near(approach, limit.legs, energy)
-    squared = element.largest_output(momenta, _PRECISION) * energy ** (2 * (len(masses) - 4))
+    approach = _approach(element, limit, masses, number(sqrts))
+    momenta = _Decays(masses).near(approach, limit.legs)
+    squared = element.largest_output(momenta, _PRECISION) * approach.sqrts ** (2 * (len(masses) - 4))
     return not squared * number(_DISTANCE) ** approach.power < _VANISHING
 
 
+def _with_pole_at_threshold(element: MatrixElement, limit: OnResonance) -> MatrixElement:
+    """The change of the unit has rounded the masses, and so moved the pole."""
+    setup = element.setup
+    masses = setup.reaction.masses(setup.model)
+    threshold = {limit.mass_key: sum(exact(masses[leg]) for leg in limit.legs)}
+    models = [replace(model, **threshold) for model in element.models.models]  # type: ignore[arg-type]
+    expansion = element.models.evaluations[0].expansion
+    return replace(element, setup=replace(setup, model=models[0]), models=ModelSet.of(models, expansion))
+
+
 def _approach(element: MatrixElement, limit: Distance, masses: list[Number], sqrts: Number) -> Approach:
-    """A limit that is not listed here gets a generic point, which tells only whether |M|^2 is 0."""
-    small = _PRECISION.number(_DISTANCE) * sqrts
+    d = _PRECISION.number(_DISTANCE)
+    small = d * sqrts
     count = len(limit.legs)
     rest = _rest(limit.legs, len(masses))
     match limit:
         case CollinearPair():
-            return Approach(power=2, mass=small)
+            return Approach(power=2, sqrts=sqrts, mass=small)
         case AlongBeam():
-            return Approach(power=2 * count, mass=small, beam=limit.beam)
-        case Undeflected() if limit.is_elastic:
-            return Approach(power=2, beam=limit.beam)
-        case Soft() if len(rest) > 1:
-            return Approach(power=2 * count, mass=small, rest_mass=sqrts - 3 * small)
+            return Approach(power=2 * count, sqrts=sqrts, mass=small, cos_theta=_along(limit.beam, 1 - d * d))
+        case Undeflected():
+            return Approach(power=2, sqrts=sqrts, cos_theta=_along(limit.beam, 1 - d * d))
+        case SoftCollision():  # |M|^2 is taken in units of shat
+            return Approach(power=0, sqrts=small, mass=small)
+        case Soft() if len(rest) == 1:  # partons make that leg at its threshold
+            return Approach(power=2 * count, sqrts=masses[rest[0]] + 3 * small, mass=small)
+        case Soft():
+            return Approach(power=2 * count, sqrts=sqrts, mass=small, rest_mass=sqrts - 3 * small)
         case OnResonance():
-            pole = _PRECISION.number(getattr(element.setup.model, limit.mass_key))
-            if sum(masses[leg] for leg in limit.legs) < pole < sqrts - sum(masses[leg] for leg in rest):
-                return Approach(power=1, mass=pole + small)
-    return Approach(power=0)
+            return _to_resonance(limit, _mass_of(element, limit.mass_key), masses, sqrts)
+        case OnExchangedPole():
+            return _to_exchanged_pole(limit, _mass_of(element, limit.mass_key), masses, sqrts)
+    raise AssertionError(f"{limit} cannot be approached; please report this")
+
+
+def _mass_of(element: MatrixElement, key: str | None) -> Number:
+    return _PRECISION.number(getattr(element.setup.model, key) if key else 0)
+
+
+def _along(beam: int, cos_theta: Number) -> Number:
+    """From the angle to a beam to that to the z axis."""
+    return cos_theta if beam == BEAMS[0] else -cos_theta
+
+
+def _to_resonance(limit: OnResonance, pole: Number, masses: list[Number], sqrts: Number) -> Approach:
+    """At an edge the kinetic energy is d^2, so a massive leg has the volume d^3 and a massless one d^4."""
+    d = _PRECISION.number(_DISTANCE)
+    kinetic = d * d * pole
+    if limit.place is Place.THRESHOLD:
+        return Approach(power=3 * (len(limit.legs) - 1), sqrts=sqrts, mass=pole + kinetic)
+    if limit.place is Place.END_POINT:
+        rest = [masses[leg] for leg in _rest(limit.legs, len(masses))]
+        power = sum(3 if mass else 4 for mass in rest)
+        return Approach(power, sqrts=pole + sum(rest), mass=pole - kinetic)
+    return Approach(power=1, sqrts=sqrts, mass=pole + d * sqrts)
+
+
+def _to_exchanged_pole(limit: OnExchangedPole, pole: Number, masses: list[Number], sqrts: Number) -> Approach:
+    """Masses and an energy are tried until some angle puts the line on its pole."""
+    number = _PRECISION.number
+    beam = masses[limit.beam]
+    other_beam = masses[BEAMS[1] - limit.beam]
+    rest = _rest(limit.legs, len(masses))
+    decays = _Decays(masses)
+    least_sqrts = max(beam + other_beam, decays.threshold([*limit.legs, *rest]))
+    for _ in range(_MOST_TRIALS):
+        energy = least_sqrts * (sqrts / least_sqrts) ** decays.uniform()
+        mass = decays.any_mass(limit.legs, most=min(beam - pole, energy - decays.threshold(rest)))
+        rest_mass = decays.any_mass(rest, most=energy - mass)
+        k_beam = two_body_momentum(energy, beam, other_beam)
+        k = two_body_momentum(energy, mass, rest_mass)
+        t = pole * pole + number(_DISTANCE) * beam * beam
+        energies = sqrt(beam * beam + k_beam * k_beam) * sqrt(mass * mass + k * k)
+        cos_theta = (t - beam * beam - mass * mass + 2 * energies) / (2 * k_beam * k)
+        if abs(cos_theta) < 1:
+            return Approach(1, energy, mass, rest_mass, _along(limit.beam, cos_theta))
+    return Approach(power=0, sqrts=sqrts)  # a generic point tells only whether |M|^2 is 0
 
 
 def _rest(legs: Sequence[int], size: int) -> list[int]:
     return [leg for leg in range(len(BEAMS), size) if leg not in legs]
 
 
-class _Point:
+class _Decays:
     """It builds momenta by decays into two, with every digit of the masses."""
 
     def __init__(self, masses: list[Number]) -> None:
         self._masses = masses
         self._random = np.random.default_rng(0)
 
-    def near(self, approach: Approach, legs: Sequence[int], sqrts: Number) -> list[Vector]:
+    def near(self, approach: Approach, legs: Sequence[int]) -> list[Vector]:
+        sqrts = approach.sqrts
         rest = _rest(legs, len(self._masses))
-        mass = self._mass(legs, sqrts - self._threshold(rest), approach.mass)
+        mass = self._mass(legs, sqrts - self.threshold(rest), approach.mass)
         if rest:
             rest_mass = self._mass(rest, sqrts - mass, approach.rest_mass)
-            own, others = _back_to_back(sqrts, mass, rest_mass, self._direction(approach.beam))
+            own, others = _back_to_back(sqrts, mass, rest_mass, self._direction(approach.cos_theta))
             outgoing = dict(self._decays(legs, own, mass)) | dict(self._decays(rest, others, rest_mass))
         else:
             sqrts = mass
             outgoing = dict(self._decays(legs, (mass, 0, 0, 0), mass))
         beams = _back_to_back(sqrts, self._masses[0], self._masses[1], direction=(0, 0, 1))
-        return [*beams, *(outgoing[leg] for leg in sorted(outgoing))]
+        return self._with_none_at_rest([*beams, *(outgoing[leg] for leg in sorted(outgoing))])
 
-    def _generic(self) -> Number:
-        return _PRECISION.number(self._random.uniform(0.3, 0.7))
+    def _with_none_at_rest(self, momenta: list[Vector]) -> list[Vector]:
+        """A slow leg would be taken to be at rest. A slight boost gives its spin a generic axis instead."""
+        if all(space_dot(k, k) > (2 * AT_REST * k[0]) ** 2 for k in momenta):
+            return momenta
+        one = _PRECISION.number(1)
+        x, y, z = (100 * AT_REST * component for component in self._direction())
+        frame = (sqrt(one + x * x + y * y + z * z), x, y, z)
+        return [in_rest_frame(k, frame, one) for k in momenta]
 
-    def _threshold(self, legs: Sequence[int]) -> Number:
+    def uniform(self, least: float = 0.0, most: float = 1.0) -> Number:
+        return _PRECISION.number(self._random.uniform(least, most))
+
+    def threshold(self, legs: Sequence[int]) -> Number:
         return sum(self._masses[leg] for leg in legs)
 
+    def any_mass(self, legs: Sequence[int], most: Number) -> Number:
+        least = self.threshold(legs)
+        return least if len(legs) == 1 else least + self.uniform() * (most - least)
+
+    def _generic(self) -> Number:
+        return self.uniform(0.3, 0.7)
+
     def _mass(self, legs: Sequence[int], most: Number, wanted: Number | None = None) -> Number:
-        least = self._threshold(legs)
+        least = self.threshold(legs)
         if len(legs) == 1:
             return least
         return least + self._generic() * (most - least) if wanted is None else wanted
 
-    def _direction(self, beam: int | None = None) -> tuple[Number, ...]:
-        """A stereographic projection gives a unit vector without a sine."""
-        size = 1 if beam is None else _PRECISION.number(_DISTANCE)
-        x = size * self._generic()
-        y = size * self._generic()
-        norm = 1 + x * x + y * y
-        z = (2 - norm) / norm
-        return 2 * x / norm, 2 * y / norm, -z if beam == BEAMS[1] else z
+    def _direction(self, cos_theta: Number | None = None) -> tuple[Number, ...]:
+        if cos_theta is None:
+            cos_theta = self._generic()
+        sin_theta = sqrt((1 - cos_theta) * (1 + cos_theta))
+        cos_phi = self._generic()
+        return sin_theta * cos_phi, sin_theta * sqrt(1 - cos_phi * cos_phi), cos_theta
 
     def _decays(self, legs: Sequence[int], total: Vector, mass: Number) -> Iterator[tuple[int, Vector]]:
         first, *others = legs

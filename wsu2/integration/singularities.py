@@ -11,9 +11,10 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
-from wsu2.errors import InputError
+from wsu2.errors import InputError, quoted
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.distances import (
     AlongBeam,
@@ -21,12 +22,15 @@ from wsu2.integration.distances import (
     Distance,
     OnExchangedPole,
     OnResonance,
+    Place,
     Soft,
+    SoftCollision,
     Undeflected,
 )
 from wsu2.integration.probe import Probe
 from wsu2.integration.residues import has_residue
-from wsu2.phase_space.propagators import BEAMS
+from wsu2.phase_space.cuts import Cut, TextCut
+from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
 from wsu2.theory.lines import lines
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
@@ -40,11 +44,10 @@ class Singularity(NamedTuple):
     cause: str
     cut: str  # that closes it
     other_way_out: str | None = None
-    verdict: str = "diverges"
 
 
 def require_finite(contributions: Sequence[Contribution]) -> None:
-    """Refuse the sum of these if the cuts leave a singularity of any of them open."""
+    """Refuses the sum of these if the cuts leave a singularity of any of them open."""
     by_cut: dict[str, tuple[Contribution, Singularity]] = {}
     for contribution, singularity in _open_singularities(contributions):
         sqrts = contribution.beams.sqrts / contribution.mW
@@ -70,8 +73,20 @@ def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple
         probe = Probe([limits.setup for _, limits in group], beams.sqrts, beams.are_protons)
         for contribution, limits in group:
             distances = [each.distance for each in limits.singularities]
-            reached = probe.open_among(distances, contribution.passes)
+            reached = probe.open_among(distances, _cuts_to_judge(contribution, probe))
             yield from ((contribution, each) for each in limits.singularities if each.distance in reached)
+
+
+def _cuts_to_judge(contribution: Contribution, probe: Probe) -> tuple[Cut, ...]:
+    """A limit looks the same at every distance, so a fine cut closes it if its coarse version does."""
+    if not contribution.fine_cuts:
+        return contribution.cuts
+    coarse = tuple(
+        cut.coarsened(COARSE / FINE, contribution.beams.sqrts) if isinstance(cut, TextCut) else cut
+        for cut in contribution.cuts
+    )
+    # Other cuts may hold all points nearer than the coarse version allows.
+    return coarse if probe.finds_points(coarse) else contribution.cuts
 
 
 def _refusal(contribution: Contribution, first: Singularity, further_cuts: list[str]) -> str:
@@ -79,11 +94,15 @@ def _refusal(contribution: Contribution, first: Singularity, further_cuts: list[
     ways_out = [f"close it with a cut such as --cut '{first.cut}'"]
     if first.other_way_out:
         ways_out.append(first.other_way_out)
-    message = f"the cross section of {contribution.setup.reaction} {first.verdict}: {why} {first.cause}; "
+    message = f"the cross section of {contribution.setup.reaction} diverges: {why} {first.cause}; "
     message += ", or ".join(ways_out)
     if further_cuts:
         options = " ".join(f"--cut '{cut}'" for cut in further_cuts)
         message += f"; its other singularities close with {options}"
+    if contribution.fine_cuts:
+        message += (
+            f"; {quoted(contribution.fine_cuts[0].text)} may be too fine for float64 to tell from no cut"
+        )
     return message
 
 
@@ -158,7 +177,10 @@ class _Limits:
         return False
 
     def _soft_photons(self) -> Iterator[Singularity]:
-        for legs in _subsets(self._outgoing, range(1, min(3, len(self._outgoing)))):
+        # Beside a single leg, the energy of fixed beams leaves the photon no choice.
+        least_others = 1 if self._has_partons else 2
+        most_legs = min(2, len(self._outgoing) - least_others)
+        for legs in _subsets(self._outgoing, range(1, most_legs + 1)):
             if sum(self._particles[leg].charge for leg in legs) or not self._is_qed_line(legs):
                 continue
             if not self._radiates(legs):
@@ -198,23 +220,36 @@ class _Limits:
         if not self._has_partons or not _takes_part_in_qed(self._particles[0]):
             return
         if self._splits_in_qed((BEAMS[1], *self._outgoing)):
-            distance = Soft(self._outgoing, self.masses, self._mW)
+            distance = SoftCollision(self._outgoing, self.masses, self._mW)
             yield Singularity(
                 distance, "the singularity at shat = 0", f"pt({self._names(self._outgoing[0])}) > 10"
             )
 
     def _undeflected_beams(self) -> Iterator[Singularity]:
-        """Unless the scattering is elastic the photon stays away from q^2 = 0, but at high energy not by
-        much.
-        """
+        """Only in elastic scattering can the photon between two massive legs reach q^2 = 0."""
+        if len(self._outgoing) > 2 or sorted(self.masses[:2]) != sorted(self.masses[2:]):
+            return
         for beam, leg in itertools.product(BEAMS, self._outgoing):
-            if not self.masses[beam] or self._particles[beam] != self._particles[leg]:
+            if not self.masses[beam] or self.masses[beam] != self.masses[leg]:
                 continue
             if "A" in lines(self.setup, (beam, leg)):
                 distance = Undeflected((leg,), self.masses, self._mW, beam)
                 cause = "the singularity of forward photon exchange"
-                verdict = "diverges" if distance.is_elastic else "cannot be resolved in float64"
-                yield Singularity(distance, cause, f"pt({self._names(leg)}) > 10", verdict=verdict)
+                yield Singularity(distance, cause, f"pt({self._names(leg)}) > 10")
+
+    def _place_of_pole(self, particle: Particle, legs: tuple[int, ...]) -> Place | None:
+        """Where it lies in the range of the legs' mass, if it does. Rounding must not decide an edge."""
+        model = self.setup.model
+        masses = self.setup.reaction.exact_masses(model)
+        pole = Fraction(str(getattr(model, particle.mass))) if particle.mass else 0
+        threshold = sum(masses[leg] for leg in legs)
+        end_point = Fraction(str(self._sqrts)) - sum(masses[leg] for leg in self._outgoing if leg not in legs)
+        if pole == threshold:
+            # With a massless leg the line meets its pole only in a soft or collinear limit.
+            return Place.THRESHOLD if all(masses[leg] for leg in legs) else None
+        if pole == end_point:
+            return None if self._has_partons else Place.END_POINT  # no parton has all of its proton's energy
+        return Place.INSIDE if threshold < pole < end_point else None
 
     def _resonances(self) -> Iterator[Singularity]:
         most_legs = len(self._outgoing) if self._has_partons else len(self._outgoing) - 1
@@ -222,9 +257,7 @@ class _Limits:
             least = self._threshold(legs)
             most = self._sqrts - (self._threshold(self._outgoing) - least)
             for name, line in lines(self.setup, legs).items():
-                # Such a line meets its pole only where the massless legs are soft.
-                is_soft_limit = line.mass == least and not all(self.masses[leg] for leg in legs)
-                if line.width or is_soft_limit or not least <= line.mass <= most:
+                if line.width or not (place := self._place_of_pole(line.particle, legs)):
                     continue
                 cause = (
                     f"a pole with no width: a {_spoken(name)} of {line.mass:g} GeV can decay into legs "
@@ -234,7 +267,7 @@ class _Limits:
                 if _ABOVE_POLE * line.mass > (line.mass + most) / 2:
                     cut = f"m({self._names(*legs)}) < {(least + line.mass) / 2:.6g}"
                 width = f"give the {_spoken(name)} a width, with --widths and --width-{name.lower()}"
-                distance = OnResonance(legs, self.masses, self._mW, line.mass, str(line.particle.mass))
+                distance = OnResonance(legs, self.masses, self._mW, line.mass, str(line.particle.mass), place)
                 yield Singularity(distance, cause, cut, width)
 
     def _exchanged_poles(self) -> Iterator[Singularity]:
@@ -249,7 +282,7 @@ class _Limits:
                     f"a pole with no width: an incoming {_spoken(self._particles[beam].name)} can decay, so "
                     f"an exchanged {_spoken(name)} can reach its pole inside the phase space"
                 )
-                distance = OnExchangedPole(legs, self.masses, self._mW, beam, line.mass)
+                distance = OnExchangedPole(legs, self.masses, self._mW, beam, line.mass, line.particle.mass)
                 # The decay cannot give the legs more pt than this.
                 cut = f"pt({self._names(*legs)}) > {math.ceil(0.55 * self.masses[beam])}"
                 yield Singularity(distance, cause, cut, "take beams that cannot decay into this final state")

@@ -1,8 +1,9 @@
 """Cuts, as text that is parsed and never run, or as a Python function."""
 
+import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -21,6 +22,17 @@ Passing: TypeAlias = NDArray[np.bool_]
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _MIRRORED = str.maketrans("<>", "><")
+# Bounds that keep well away from any singular limit.
+_COARSE_GEV = 0.03
+_COARSE_SHARE = 3e-6  # of sqrt(s)
+_COARSE_ANGLE = 0.01
+_COARSE_RAPIDITY = 7.0
+_RAPIDITIES = ("eta", "y")
+
+
+def _faces_beam(symbol: str, rapidity: float) -> bool:
+    """Whether this bound keeps points away from the nearer beam."""
+    return symbol.startswith("<" if rapidity > 0 else ">")
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,38 @@ class TextCut:
 
     def of(self, subprocess: Reaction) -> "TextCut":
         return replace(self, observable=self.observable.of(subprocess))
+
+    def is_fine(self, sqrts: float) -> bool:
+        """Whether a bound stops points only very near to a soft or collinear limit."""
+        if self.observable.quantity in _RAPIDITIES:
+            return any(
+                abs(bound) > _COARSE_RAPIDITY and _faces_beam(symbol, bound) for symbol, bound in self.bounds
+            )
+        coarse = self._coarse_bound(sqrts)
+        return any(symbol.startswith(">") and 0 < bound < coarse for symbol, bound in self.bounds)
+
+    def coarsened(self, factor: float, sqrts: float) -> "TextCut":
+        """With its fine bounds `factor` times as far from their limit. A window's far end moves too."""
+        bounds = ((symbol, self._moved(symbol, bound, factor, sqrts)) for symbol, bound in self.bounds)
+        return replace(self, bounds=tuple(bounds))
+
+    def _coarse_bound(self, sqrts: float) -> float:
+        if self.observable.in_gev:
+            return max(_COARSE_GEV, _COARSE_SHARE * sqrts)
+        return 0.0 if self.observable.quantity == "cos_theta" else _COARSE_ANGLE
+
+    def _moved(self, symbol: str, bound: float, factor: float, sqrts: float) -> float:
+        if self.observable.quantity in _RAPIDITIES:
+            if abs(bound) <= _COARSE_RAPIDITY:
+                return bound
+            size = abs(bound) - math.log(factor)
+            if _faces_beam(symbol, bound):
+                size = max(size, _COARSE_RAPIDITY)
+            return size if bound > 0 else -size
+        coarse = self._coarse_bound(sqrts)
+        if symbol.startswith(">"):
+            return min(bound * factor, coarse) if 0 < bound < coarse else bound
+        return bound * factor if 0 < bound < 10 * coarse else bound
 
     def __call__(self, momenta: Floats) -> Passing:
         values = self.observable.values(momenta)
@@ -65,6 +109,13 @@ class FunctionCut:
 
 
 Cut: TypeAlias = TextCut | FunctionCut
+
+
+def passing_all(cuts: Iterable[Cut], momenta: Floats) -> Passing:
+    passing = np.ones(len(momenta), bool)
+    for cut in cuts:
+        passing &= cut(momenta)
+    return passing
 
 
 def parse_cuts(reaction: Reaction, given: Any) -> tuple[Cut, ...]:
