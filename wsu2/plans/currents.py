@@ -143,7 +143,7 @@ class Currents(Joiner):
         return cell
 
     def _allotted(self, part: Part, is_complex: bool, states: int, is_temporary: bool = False) -> Block:
-        size = states * part.shape.size * (2 if is_complex else 1)
+        size = states * Block(0, part, is_complex).stride
         return Block(self.schedule.allot(size, is_temporary), part, is_complex)
 
     def _summed(
