@@ -136,6 +136,7 @@ PARAMETERS = {
 }
 # Reports state these always, and an operator's coefficient only where it is not 0.
 STATED = tuple(key for key, each in PARAMETERS.items() if not each.stands_in and key not in OPERATORS)
+_STAND_INS = tuple(key for key, each in PARAMETERS.items() if each.stands_in)
 _DEFAULTS = {name: {key: getattr(each, name) for key, each in PARAMETERS.items()} for name in NAMES}
 
 
@@ -204,7 +205,8 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
                 f"the operator {key} needs hypercharge, which exists only where mZ > mW; "
                 "use --model sm, or Model.standard in Python"
             )
-    del values["GF"], values["alpha"]
+    for key in _STAND_INS:
+        del values[key]
     return values
 
 
