@@ -36,6 +36,8 @@ from wsu2.theory.parameters import exact
 _DISTANCE = "1e-120"  # of sqrt(s), or in radians
 _VANISHING = 1e-80  # a residue that falls like d is below this, and no power of mW / sqrt(s) is
 _PRECISION = with_digits(900)
+_GENERIC = (0.3, 0.7)  # shares of a range that keep away from its ends
+_ANYWHERE = (0.0, 1.0)
 _MOST_TRIALS = 2000  # to find a point on an exchanged pole
 
 
@@ -128,9 +130,10 @@ def _to_exchanged_pole(limit: OnExchangedPole, pole: Number, masses: list[Number
     decays = _Decays(masses)
     least_sqrts = max(beam + other_beam, decays.threshold([*limit.legs, *rest]))
     for _ in range(_MOST_TRIALS):
-        energy = least_sqrts * (sqrts / least_sqrts) ** decays.uniform()
-        mass = decays.any_mass(limit.legs, most=min(beam - pole, energy - decays.threshold(rest)))
-        rest_mass = decays.any_mass(rest, most=energy - mass)
+        energy = least_sqrts * (sqrts / least_sqrts) ** decays.uniform(_ANYWHERE)
+        most = min(beam - pole, energy - decays.threshold(rest))
+        mass = decays.mass(limit.legs, most, shares=_ANYWHERE)
+        rest_mass = decays.mass(rest, most=energy - mass, shares=_ANYWHERE)
         k_beam = two_body_momentum(energy, beam, other_beam)
         k = two_body_momentum(energy, mass, rest_mass)
         t = pole * pole + number(_DISTANCE) * beam * beam
@@ -155,9 +158,9 @@ class _Decays:
     def near(self, approach: Approach, legs: Sequence[int]) -> list[Vector]:
         sqrts = approach.sqrts
         rest = _rest(legs, len(self._masses))
-        mass = self._mass(legs, sqrts - self.threshold(rest), approach.mass)
+        mass = self.mass(legs, sqrts - self.threshold(rest), approach.mass)
         if rest:
-            rest_mass = self._mass(rest, sqrts - mass, approach.rest_mass)
+            rest_mass = self.mass(rest, sqrts - mass, approach.rest_mass)
             own, others = _back_to_back(sqrts, mass, rest_mass, self._direction(approach.cos_theta))
             outgoing = dict(self._decays(legs, own, mass)) | dict(self._decays(rest, others, rest_mass))
         else:
@@ -175,30 +178,29 @@ class _Decays:
         frame = (sqrt(one + x * x + y * y + z * z), x, y, z)
         return [in_rest_frame(k, frame, one) for k in momenta]
 
-    def uniform(self, least: float = 0.0, most: float = 1.0) -> Number:
-        return _PRECISION.number(self._random.uniform(least, most))
+    def uniform(self, shares: tuple[float, float]) -> Number:
+        return _PRECISION.number(self._random.uniform(*shares))
 
     def threshold(self, legs: Sequence[int]) -> Number:
         return sum(self._masses[leg] for leg in legs)
 
-    def any_mass(self, legs: Sequence[int], most: Number) -> Number:
-        least = self.threshold(legs)
-        return least if len(legs) == 1 else least + self.uniform() * (most - least)
-
-    def _generic(self) -> Number:
-        return self.uniform(0.3, 0.7)
-
-    def _mass(self, legs: Sequence[int], most: Number, wanted: Number | None = None) -> Number:
+    def mass(
+        self,
+        legs: Sequence[int],
+        most: Number,
+        wanted: Number | None = None,
+        shares: tuple[float, float] = _GENERIC,
+    ) -> Number:
         least = self.threshold(legs)
         if len(legs) == 1:
             return least
-        return least + self._generic() * (most - least) if wanted is None else wanted
+        return least + self.uniform(shares) * (most - least) if wanted is None else wanted
 
     def _direction(self, cos_theta: Number | None = None) -> tuple[Number, ...]:
         if cos_theta is None:
-            cos_theta = self._generic()
+            cos_theta = self.uniform(_GENERIC)
         sin_theta = sqrt((1 - cos_theta) * (1 + cos_theta))
-        cos_phi = self._generic()
+        cos_phi = self.uniform(_GENERIC)
         return sin_theta * cos_phi, sin_theta * sqrt(1 - cos_phi * cos_phi), cos_theta
 
     def _decays(self, legs: Sequence[int], total: Vector, mass: Number) -> Iterator[tuple[int, Vector]]:
@@ -206,7 +208,7 @@ class _Decays:
         if not others:
             yield first, total
             return
-        others_mass = self._mass(others, mass - self._masses[first])
+        others_mass = self.mass(others, mass - self._masses[first])
         own, rest = _back_to_back(mass, self._masses[first], others_mass, self._direction())
         back = (total[0], -total[1], -total[2], -total[3])
         yield first, in_rest_frame(own, back, mass)
