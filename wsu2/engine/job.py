@@ -23,6 +23,7 @@ from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices
+from wsu2.theory.subsets import mask_of
 from wsu2.theory.widths import require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
@@ -155,9 +156,7 @@ class Job:
             in_centre_of_mass=self.frame == "cm",
             standard_potential=model.kappa_3 == model.kappa_4 == 1,
             complex_masses=width_scheme(setup) == "complex",
-            resonances=frozenset(
-                (sum(1 << leg for leg in legs), str(particle.mass)) for legs, particle in resonances(setup)
-            ),
+            resonances=frozenset((mask_of(legs), str(particle.mass)) for legs, particle in resonances(setup)),
             expansion=self.expansion,
             operators_only=self.operators_only,
         )

@@ -18,6 +18,7 @@ from wsu2.theory.helicities import expand, physical
 from wsu2.theory.lines import Line, lines
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
+from wsu2.theory.subsets import mask_of
 from wsu2.theory.widths import can_resonate
 
 _AMPLITUDES_AT_ONCE = 1 << 18
@@ -162,7 +163,7 @@ def _resonances(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
         is_colorless = np.array([all((a in legs) == (b in legs) for a, b in flow) for flow in all_flows])
         in_widths = np.abs(mass(momenta[:, sorted(legs)].sum(axis=1)) - line.mass) / line.width
         distances[:, column] = np.where(is_colorless[flows], in_widths, np.inf)
-    rows = np.array([(each.pdg, sum(1 << leg for leg in each.legs)) for each in possible])
+    rows = np.array([(each.pdg, mask_of(each.legs)) for each in possible])
     goes_with = np.array([[a.goes_with(b) for b in possible] for a in possible])
     for place in range(chosen.shape[1]):
         nearest = distances.argmin(axis=1)

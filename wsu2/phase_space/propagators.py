@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from wsu2.theory.lines import lines
 from wsu2.theory.setup import Setup
-from wsu2.theory.subsets import legs_of, splits_of
+from wsu2.theory.subsets import legs_of, mask_of, splits_of
 
 BEAMS = (0, 1)
 # Resolutions, which multiply every distance to which the sampler follows a singularity.
@@ -39,8 +39,8 @@ def outgoing_legs(mask: int) -> list[int]:
     return [len(BEAMS) + bit for bit in legs_of(mask)]
 
 
-def mask_of(legs: Sequence[int]) -> int:
-    return sum(1 << (leg - len(BEAMS)) for leg in legs)
+def outgoing_mask(legs: Sequence[int]) -> int:
+    return mask_of(leg - len(BEAMS) for leg in legs)
 
 
 def is_single(mask: int) -> bool:
@@ -114,7 +114,7 @@ class Propagators:
         """Whether a photon is among the legs, or two massless ones that can come from a photon."""
         massless = [leg for leg in outgoing_legs(mask) if not self.masses[leg]]
         pairs = itertools.combinations(massless, 2)
-        return self.has_photon(mask) or any(self.is_photon_line(mask_of(pair)) for pair in pairs)
+        return self.has_photon(mask) or any(self.is_photon_line(outgoing_mask(pair)) for pair in pairs)
 
     def _poles_of(self, *legs: int) -> list[Pole]:
         if legs not in self._poles:
@@ -128,7 +128,7 @@ class Propagators:
         """For each set. It is at least the sum of those of any two parts, so that every split has room."""
         least = [0.0] * (self.everything + 1)
         for legs, mass in self._bounds.mass.items():
-            least[mask_of(legs)] = max(least[mask_of(legs)], mass)
+            least[outgoing_mask(legs)] = max(least[outgoing_mask(legs)], mass)
         for mask in range(1, self.everything + 1):
             if is_single(mask):
                 least[mask] = self.masses[outgoing_legs(mask)[0]]

@@ -27,7 +27,7 @@ from wsu2.theory.color import Factor
 from wsu2.theory.helicities import count_states
 from wsu2.theory.particles import HIGGS
 from wsu2.theory.reaction import Order
-from wsu2.theory.subsets import splits_of
+from wsu2.theory.subsets import mask_of, splits_of
 
 
 class Partner(NamedTuple):
@@ -159,10 +159,7 @@ def _sum_of_primitives(
     assembly, current = _ordered(recipe)
     legs = recipe.size
     rank = assembly.rank
-
-    @cache
-    def mask(order: Order) -> int:
-        return sum(1 << leg for leg in order)
+    mask = cache(mask_of)
 
     @cache
     def central(rest: Order) -> list[tuple[Current, Current]]:

@@ -14,7 +14,7 @@ from wsu2.theory.color import Factor
 from wsu2.theory.helicities import EXPLICIT, STATES
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Order
-from wsu2.theory.subsets import legs_of, splits_of
+from wsu2.theory.subsets import legs_of, mask_of, splits_of
 from wsu2.theory.trees import trees_of
 from wsu2.theory.vertices import Interactions
 
@@ -62,7 +62,7 @@ def start(recipe: Recipe) -> Builder:
     states = [1 if leg in fermions else len(STATES[symbol]) for leg, symbol in enumerate(recipe.helicities)]
     table = TableWriter(states, inputs_per_leg(recipe.helicities))
     masses = layout.COMPLEX_MASSES if recipe.complex_masses else layout.REAL_MASSES
-    return Builder(Currents(table, masses, fermions=sum(1 << leg for leg in fermions)))
+    return Builder(Currents(table, masses, fermions=mask_of(fermions)))
 
 
 def finish(builder: Builder, recipe: Recipe, factor: Factor) -> layout.Plan:

@@ -7,7 +7,7 @@ from functools import cache
 
 from wsu2.plans import layout
 from wsu2.plans.layout import MomentumRow, Split, Weight
-from wsu2.theory.subsets import legs_of
+from wsu2.theory.subsets import legs_of, mask_of
 
 
 class TableWriter:
@@ -22,7 +22,7 @@ class TableWriter:
         self.cells = layout.MASSES + legs
         sizes = {"given": 4, "polarizations": inputs, "moved": 4, "bases": layout.BASIS_SIZE, "pairs": legs}
         self.starts = {name: self.allot(size * legs) for name, size in sizes.items()}
-        self.summed = sum(1 << leg for leg, count in enumerate(states) if count > 1)
+        self.summed = mask_of(leg for leg, count in enumerate(states) if count > 1)
         self._momenta = {1 << leg: self.allot(layout.MOMENTUM_SIZE) for leg in range(legs)}
         self.weight = cache(self._new_weights)
         self.count = cache(self._count_states)

@@ -1,6 +1,10 @@
 """Sets of legs as bit masks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+
+
+def mask_of(legs: Iterable[int]) -> int:
+    return sum(1 << leg for leg in legs)
 
 
 def legs_of(mask: int) -> list[int]:
