@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from wsu2.integration.results import CrossSection
     from wsu2.process import Process
     from wsu2.studies.ward import WardCheck
-    from wsu2.studies.waves import PartialWaves, partial_waves
+    from wsu2.studies.waves.partial_waves import PartialWaves, partial_waves
     from wsu2.theory.model import Model
 
 __all__ = [
@@ -52,7 +52,7 @@ _HOMES = {
     "integration.events": ("Events",),
     "process": ("Process",),
     "studies.ward": ("WardCheck",),
-    "studies.waves": ("PartialWaves", "partial_waves"),
+    "studies.waves.partial_waves": ("PartialWaves", "partial_waves"),
     "theory.model": ("Model",),
 }
 

@@ -10,8 +10,8 @@ from support import document, run
 import wsu2
 from wsu2.report.waves_plot import _draw_coefficients
 from wsu2.studies.unitarity import unitarity_limit
-from wsu2.studies.wave_blocks import WaveBlock
-from wsu2.studies.wave_states import named_states
+from wsu2.studies.waves.blocks import WaveBlock
+from wsu2.studies.waves.states import named_states
 
 # |f| s^2 / pi where the largest J = 0 eigenvalue reaches 1: Almeida, Eboli and Gonzalez-Garcia,
 # arXiv:2004.05174, as two public codes quote them.

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from wsu2.studies.wave_coefficients import unitary_factors
+from wsu2.studies.waves.coefficients import unitary_factors
 
 
 def hermitian(random, size):

@@ -6,8 +6,8 @@ import pytest
 from support import document, error, mp, refusal, run
 
 import wsu2
-from wsu2.studies import wave_blocks
-from wsu2.studies.wave_states import named_states
+from wsu2.studies.waves import blocks as wave_blocks
+from wsu2.studies.waves.states import named_states
 
 SM = wsu2.Model.standard()
 v = 2 * SM.mW / SM.g

@@ -9,7 +9,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.report.encoding import Record, csv_lines, json_lines
 from wsu2.report.setups import model_facts, model_record
 from wsu2.report.tables import Heading, columns, facts, paragraph
-from wsu2.studies.waves import BOUND, PartialWaves
+from wsu2.studies.waves.partial_waves import BOUND, PartialWaves
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import PARAMETERS, STATED
 

@@ -3,10 +3,10 @@
 import math
 from functools import cache, lru_cache
 
-from wsu2.studies.wave_matrix import WaveMatrix
-from wsu2.studies.wave_search import crossing
-from wsu2.studies.wave_states import ALL_CHARGES, states_of_charge
-from wsu2.studies.waves import BOUND
+from wsu2.studies.waves.matrix import WaveMatrix
+from wsu2.studies.waves.partial_waves import BOUND
+from wsu2.studies.waves.search import crossing
+from wsu2.studies.waves.states import ALL_CHARGES, states_of_charge
 from wsu2.theory.model import Model, inputs_of, model_from
 
 HIGHEST_MASS = 1e6  # GeV

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.kinematics.points import Floats
-from wsu2.studies.wave_blocks import Complexes, WaveBlock
-from wsu2.studies.wave_states import HelicityState, Pair, charge_of
+from wsu2.studies.waves.blocks import Complexes, WaveBlock
+from wsu2.studies.waves.states import HelicityState, Pair, charge_of
 from wsu2.theory.model import Model
 
 

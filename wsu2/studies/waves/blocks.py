@@ -23,7 +23,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import two_body_momentum, two_to_two
 from wsu2.numerics.precision import DOUBLE_DOUBLE, Precision
 from wsu2.numerics.wigner import wigner_d
-from wsu2.studies.wave_states import HelicityState
+from wsu2.studies.waves.states import HelicityState
 from wsu2.theory.helicities import expand
 from wsu2.theory.lines import Line, lines
 from wsu2.theory.model import Model

@@ -11,11 +11,11 @@ from wsu2 import limits
 from wsu2.errors import InputError, choose, quoted
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
-from wsu2.studies.wave_blocks import Complexes
-from wsu2.studies.wave_coefficients import unitary_factors
-from wsu2.studies.wave_matrix import WaveMatrix, eigenvalues_of
-from wsu2.studies.wave_search import energies_to_try, first_crossing, highest_point
-from wsu2.studies.wave_states import ALL_CHARGES, HelicityState, named_states, names_photon, states_of_charge
+from wsu2.studies.waves.blocks import Complexes
+from wsu2.studies.waves.coefficients import unitary_factors
+from wsu2.studies.waves.matrix import WaveMatrix, eigenvalues_of
+from wsu2.studies.waves.search import energies_to_try, first_crossing, highest_point
+from wsu2.studies.waves.states import ALL_CHARGES, HelicityState, named_states, names_photon, states_of_charge
 from wsu2.theory.model import Model, as_model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 
