@@ -2,16 +2,19 @@
 
 `released/1.0.0/` holds files that version 1.0.0 wrote or shipped, in format 1. `released/1.1.0/` holds a
 program for version 1.1.0, and files that it wrote, in format 2, with the amplitudes that it gave for them.
+`released/1.2.0/` holds the same for version 1.2.0, in format 3, and the objects that its program pickled.
 """
 
 import csv
 import inspect
 import json
+import pickle
 import runpy
 
 import diagrams
 import numpy as np
 import pytest
+import toy_densities
 from support import COMMANDS, ROOT, as_complex, document, error, reference, run
 
 import wsu2
@@ -232,3 +235,100 @@ def test_a_program_of_version_1_1_replaces_a_file_that_it_has_read(name, in_tmp)
 def test_the_keys_of_a_cross_section_keep_their_places(energies, last):
     keys = ["process", "model", "convention", "frame", "helicities", "cuts", "physical_beam_helicities", last]
     assert list(document("xsec", "W+ W- -> H H", "--sqrts", *energies))[: len(keys)] == keys
+
+
+FILES_1_2 = FILES.parent / "1.2.0"
+MODEL_1_2 = wsu2.Model.standard(mH=126, widths="complex", width_Z=2.5, cHW=0.5)
+MODEL_FLAGS_1_2 = f"{MODEL_FLAGS} --kappa-lambda --widths --width-w --width-z --width-h --set"
+RUN_FLAGS_1_2 = "--polarization --pdf --scale --vary --expand"
+FLAGS_1_2 = {
+    **dict.fromkeys(("amp", "ward", "points", "scan"), ""),
+    "bench": f"--process {PHYSICS}",
+    "waves": "--helicities --charge --operators-only --bound",
+    "xsec": RUN_FLAGS_1_2,
+    "events": RUN_FLAGS_1_2,
+    "reweight": "--vary --expand --prefix --helicities --frame --jobs",
+}
+
+
+@pytest.mark.parametrize("name", FLAGS_1_2)
+def test_flags_of_version_1_2(name):
+    found = {flag for each in COMMANDS[name].params for flag in (*each.opts, *each.secondary_opts)}
+    assert found >= {*FLAGS_1_2[name].split(), *MODEL_FLAGS_1_2.split(), "--output", "-o"}
+
+
+def test_csv_columns_of_version_1_2_keep_their_places():
+    header = next(csv.reader(run("amp", FILES_1_2 / "points.yaml", "--format", "csv").stdout.splitlines()))
+    old = "share convention frame mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4 "
+    old += "widths width_W width_Z width_H width_scheme"
+    assert header[12:30] == old.split()
+    assert "cW" in header
+
+
+@pytest.mark.parametrize("name", ["points.yaml", "points.json", "protons.lhe", "reweighted.lhe"])
+def test_files_of_version_1_2_give_the_values_that_they_gave(name):
+    before = json.loads((FILES_1_2 / f"{name.replace('.', '_')}_amp.json").read_text())
+    report = json.loads(run("amp", FILES_1_2 / name, "--format", "json").stdout)
+    assert report.keys() >= before.keys()
+    assert report["model"].items() >= before["model"].items()
+    for result, old in zip(report["results"], before["results"], strict=True):
+        assert result.keys() >= old.keys()
+        assert result["helicities"] == old["helicities"]
+        if "amplitude" in old:  # the square that version 1.2.0 printed beside it lacks the colour factor
+            assert error(as_complex(result["amplitude"]), as_complex(old["amplitude"])) < 1e-10
+        else:
+            assert error(result["averaged"], old["averaged"]) < 1e-10
+
+
+@pytest.fixture
+def pickled():
+    return pickle.loads((FILES_1_2 / "objects.pickle").read_bytes())
+
+
+def test_a_pickled_process_of_version_1_2_is_the_same_process(pickled):
+    process = wsu2.Process("e+ e- > mu+ mu- h", MODEL_1_2)
+    assert (pickled["model"], hash(pickled["model"])) == (MODEL_1_2, hash(MODEL_1_2))
+    assert repr(pickled["model"]) == repr(MODEL_1_2)
+    old = pickled["process"]
+    assert (old, hash(old), repr(old)) == (process, hash(process), repr(process))
+    assert (old.model, old.convention, str(old.reaction)) == (MODEL_1_2, "helas", "e+ e- -> mu+ mu- H")
+    assert pickled["paper"] == wsu2.Process("W W -> W W", colors=[1, 1, 2, 2]) != old
+    # No other test asks for this gauge of this process, so the old object has to build its own plan.
+    found = old.squared(pickled["momenta"], averaged=True, gauge="unitary")
+    np.testing.assert_allclose(found, pickled["squares"], rtol=1e-10)
+    assert pickle.loads(pickle.dumps(old)) == process
+
+
+def test_pickled_results_of_version_1_2_keep_their_numbers(pickled, in_tmp):
+    for each in pickled.values():
+        assert repr(pickle.loads(pickle.dumps(each))) == repr(each)
+    amplitudes = pickled["process"].amplitude(pickled["momenta"], "+-+-0")
+    np.testing.assert_allclose(pickled["estimate"].values, amplitudes, rtol=1e-10)
+    assert error(pickled["quad"].values, amplitudes[0]) < 1e-10
+    assert pickled["ward"].passed
+    assert [row.leg for row in pickled["ward"].rows] == [3]
+    assert pickled["waves"].unitarity_limit == pytest.approx(1557.073)
+    total = pickled["total"]
+    assert total.cross_section_pb == pytest.approx(0.3557415)
+    assert total.variations[0].cross_section_pb == pytest.approx(0.7456535)
+    assert total.expansion["cHB"].cross_section_pb == pytest.approx(-0.06753808)
+    assert total.histograms["pt(h)"].values(flow=True).sum() == pytest.approx(0.3557415)
+    assert pickled["reweighted"].weights["cHW=1"].ratio == pytest.approx(1.588772)
+    file = pickled["file"]
+    assert file.process.squared(file.samples[0].points).shape == (3,)
+    wsu2.write_events("again.lhe", pickled["events"])
+    np.testing.assert_allclose(wsu2.read("again.lhe").momenta, pickled["events"].momenta, atol=1e-6)
+
+
+@pytest.mark.slow
+def test_the_program_for_version_1_2(pickled, in_tmp):
+    toy_densities.write_set(in_tmp)
+    objects = runpy.run_path(str(FILES_1_2 / "program.py"))["objects"]
+    np.testing.assert_allclose(objects["momenta"], pickled["momenta"], rtol=0, atol=1e-11)
+    np.testing.assert_allclose(objects["squares"], pickled["squares"], rtol=1e-10)
+    np.testing.assert_allclose(objects["waves"].eigenvalues, pickled["waves"].eigenvalues, rtol=1e-6)
+    for name in ("total", "events"):
+        new, old = objects[name], pickled[name]
+        assert abs(new.cross_section_pb - old.cross_section_pb) < 4 * np.hypot(new.error_pb, old.error_pb)
+    assert objects["events"].weights.keys() == {"width_Z=3"}
+    assert objects["reweighted"].weights.keys() == {"cHW=1"}
