@@ -57,7 +57,9 @@ def rows(client: Client) -> Iterator[tuple[object, ...]]:
 
     with on_cluster(client.scheduler.address) as workers:
         for legs in (4, 5, 6, 7, 8):
-            integrand = integrand_for(wsu2.Process(charged(legs)), "U" * legs, "feynman", 3000, (), (), 0.01)
+            integrand = integrand_for(
+                wsu2.Process(charged(legs)).setup, "U" * legs, "feynman", 3000, (), (), 0.01
+            )
             some = tasks(integrand, (1,), 1e9, integrand.first_sampling)[:TASKS]  # those of a long run
             seconds = fastest(partial(tally, integrand, some[0]))
             workers(repeated, integrand, some[:8], lambda: None)

@@ -39,7 +39,7 @@ def one_point(family: str, seed: int) -> list[Value]:
     group, process, point, helicities, orders = FAMILIES[family](seed)
     found = []
     for gauge in dict.fromkeys(gauge_for(process.model, asked) for asked in GAUGES):
-        if not found or width_scheme(process) == "resonant":  # where the gauges differ
+        if not found or width_scheme(process.setup) == "resonant":  # where the gauges differ
             best = process.estimate(point, helicities, orders=orders, gauge=gauge, precision=90)
         exact = np.ravel(best.values)[0] if np.ravel(best.digits)[0] else 0  # some amplitudes vanish
         estimates = {

@@ -120,7 +120,7 @@ class Cells:
 def counted(process: wsu2.Process, helicities: str) -> dict[str, int]:
     """For one point: the operations that are done and needed, and the numbers that are moved and kept."""
     job = Job.of(
-        process, parse_helicities(process.reaction, helicities), "recursive", "feynman", squared=True
+        process.setup, parse_helicities(process.reaction, helicities), "recursive", "feynman", squared=True
     )
     [(plan, _)] = job.plans
     constants = job.constants(plan, DOUBLE)

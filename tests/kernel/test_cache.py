@@ -130,9 +130,9 @@ def test_the_fingerprint_covers_all_that_runs_while_a_kernel_is_traced(monkeypat
     wanted = {"frame-64", "generate", "density"}
     process = wsu2.Process("e+ e- > w+ w- h", wsu2.Model.standard(fT0=1, cHW=1))
     for gauge in GAUGES:
-        [(plan, _)] = Job.of(process, "PPUU0", "recursive", gauge).plans
+        [(plan, _)] = Job.of(process.setup, "PPUU0", "recursive", gauge).plans
         backend._link(plan, backend._Variant(floats=1, optimized=False))
-    integrand = integrand_for(wsu2.Process("Z Z -> Z Z"), "LLLL", "feynman", 500, (), (), 0.1)
+    integrand = integrand_for(wsu2.Process("Z Z -> Z Z").setup, "LLLL", "feynman", 500, (), (), 0.1)
     list(integrand.weighted(integrand.first_sampling, np.random.default_rng(1), 2, False))
     assert names >= wanted
     own = [file for file in map(Path, files) if file.is_relative_to(PACKAGE)]

@@ -8,7 +8,7 @@ from wsu2.kernel import backend
 def test_code_that_is_ready_serves_its_own_number_type():
     """At this energy float64 has no digit left in the unitary gauge, and double-double has twelve."""
     process = wsu2.Process("W+ W- -> Z Z")
-    plans = [plan for plan, _ in Job.of(process, "LLLL", "recursive", "unitary").plans]
+    plans = [plan for plan, _ in Job.of(process.setup, "LLLL", "recursive", "unitary").plans]
     for floats in (1, 2):
         backend.prepare(plans, floats)
     point = process.points_at(1e6, 0.3)
@@ -18,7 +18,7 @@ def test_code_that_is_ready_serves_its_own_number_type():
 
 def test_one_point_of_a_large_plan_takes_one_lane(monkeypatch):
     process = wsu2.Process("W+ W- -> Z Z")
-    [(plan, _)] = Job.of(process, "LLLL", "recursive", "feynman").plans
+    [(plan, _)] = Job.of(process.setup, "LLLL", "recursive", "feynman").plans
     monkeypatch.setattr(backend, "_LARGE_PLAN", plan.head.cells - 1)
     monkeypatch.setattr(backend, "_linked", {})
     monkeypatch.setattr(backend, "kernel", lambda plans, floats, vertices: backend.optimized(floats))

@@ -50,7 +50,7 @@ def test_neither_the_gauge_nor_the_order_of_the_legs_matters(legs, helicities, c
 
 
 def expanded(process, helicities, keys, gauge="feynman"):
-    return Job.of(process, helicities, "recursive", gauge, expansion=keys)
+    return Job.of(process.setup, helicities, "recursive", gauge, expansion=keys)
 
 
 @pytest.mark.parametrize(

@@ -48,9 +48,9 @@ def amp(file: str, settings: dict[str, Any], method: Method, form: str, output: 
             sink.write(amplitude_data.as_json(samples, method, results(samples, method, update)))
         else:
             sink.write(amplitude_data.as_csv(samples[0].process.model, results(samples, method, update)))
-        processes = (sample.process for sample in samples)
+        setups = (sample.process.setup for sample in samples)
         notes.tell_notes(
-            [*content.notes, *notes.on_models(processes, form, method.gauge), *notes.on_frames(samples)]
+            [*content.notes, *notes.on_models(setups, form, method.gauge), *notes.on_frames(samples)]
         )
 
 

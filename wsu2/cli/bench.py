@@ -60,7 +60,7 @@ def bench(
             (process, (helicities, *others), _), remarks = chosen_by(settings)
             if others:
                 raise InputError("--helicities: one configuration or sum is timed; give only one")
-            result = benchmark_of(process, helicities, gauge, assembly)
+            result = benchmark_of(process.setup, helicities, gauge, assembly)
             notes.tell_notes(remarks)
         else:
             result = benchmark(legs, gauge, assembly, update)

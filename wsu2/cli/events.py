@@ -58,4 +58,4 @@ def events(
         repeats = "1 repeats" if repeated == 1 else f"{repeated:,} repeat"
         summary += f"; {repeats} a point whose weight was above the assumed maximum"
     tell("note", summary)
-    notes.tell_notes([*remarks, *last.notes, *notes.on_models([process], "table")])
+    notes.tell_notes([*remarks, *last.notes, *notes.on_models([process.setup], "table")])

@@ -88,10 +88,10 @@ def scan(
         start = next(sample for sample in content.samples if number in sample.numbers)
         if start.points.vectors:
             raise InputError("explicit polarizations hold at one energy only; for a scan, give --helicities")
-        low, high = checked_energies(start.process, ends)
+        low, high = checked_energies(start.process.setup, ends)
         energies = log_grid(low, high, steps)
         given = start.points.take(np.flatnonzero(start.numbers == number))
-        points = followed(start.process, given, energies, method.precision)
+        points = followed(start.process.setup, given, energies, method.precision)
         processes = [start.process]
         if both_models:
             processes = [_with_self_coupling(start, on=False), _with_self_coupling(start, on=True)]
@@ -115,8 +115,8 @@ def scan(
             remarks.append(report.collinear_text(collinear))
         if low == start.process.reaction.threshold(start.process.model):
             remarks.append(_AT_THRESHOLD)
-        remarks += notes.on_higgs_pole(processes[-1], low, high)
-        remarks += notes.on_models(processes, form, method.gauge)
+        remarks += notes.on_higgs_pole(processes[-1].setup, low, high)
+        remarks += notes.on_models([process.setup for process in processes], form, method.gauge)
         notes.tell_notes(remarks)
 
 
@@ -140,7 +140,7 @@ def _of_process(
         )
     choice, remarks = chosen_by(settings | {"process": text})
     process = choice.process
-    (energy,) = checked_energies(process, [high])
+    (energy,) = checked_energies(process.setup, [high])
     if seed is None:
         momenta = process.points_at(energy, [cos_theta])
     else:

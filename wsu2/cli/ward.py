@@ -76,7 +76,7 @@ def ward(
         else:
             sink.write(report.as_csv(content.samples[0].process.model, rows))
         remarks = list(content.notes)
-        if any(width_scheme(sample.process) == "resonant" for sample in content.samples):
+        if any(width_scheme(sample.process.setup) == "resonant" for sample in content.samples):
             remarks.append("resonant widths are not gauge invariant, so the check ran with --widths none")
         notes.tell_notes(remarks)
     if counted.failed:

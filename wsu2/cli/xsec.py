@@ -57,9 +57,9 @@ def xsec(
       wsu2 xsec 'W+ W- -> Z A' --model sm --sqrts 1000 --cut 'pt(A) > 50' --histogram 'pt(Z)' 0 500 10
     """
     process, symbols, remarks = collisions.chosen(settings)
-    checked_energy(process, symbols, energies[0] if energies else None)
+    checked_energy(process.setup, symbols, energies[0] if energies else None)
     for energy in energies[1:]:
-        checked_energy(process, symbols, energy)
+        checked_energy(process.setup, symbols, energy)
     if plot and len(energies) == 1 and not histograms:
         raise InputError("--plot has nothing to draw; add a --histogram, or give --sqrts a range")
     seconds = None if time_limit is None else float(positive_number("the time limit", time_limit))
@@ -81,7 +81,7 @@ def xsec(
             )
 
         results = _at_each_energy(at_energy, energies, seconds)
-        found = report.Collisions(process, symbols, results, is_range=len(energies) > 1)
+        found = report.Collisions(process.setup, symbols, results, is_range=len(energies) > 1)
         if form == "table":
             sink.write(report.as_table(found, sink.width))
         else:
@@ -89,8 +89,8 @@ def xsec(
         if figure:
             draw_cross_sections(found, *figure)
         own_notes = [note for result in results.values() for note in result.notes]
-        pole = notes.on_higgs_pole(process, energies[0], energies[-1])
-        notes.tell_notes([*remarks, *own_notes, *pole, *notes.on_models([process], form)])
+        pole = notes.on_higgs_pole(process.setup, energies[0], energies[-1])
+        notes.tell_notes([*remarks, *own_notes, *pole, *notes.on_models([process.setup], form)])
 
 
 def _at_each_energy(

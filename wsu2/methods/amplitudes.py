@@ -8,7 +8,6 @@ import numpy as np
 from wsu2 import limits
 from wsu2.engine import stability
 from wsu2.engine.job import Job
-from wsu2.engine.kept import Kept
 from wsu2.engine.requests import Helicities, Legs, helicity_symbols, job_for, parse_orders
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import thread_count
@@ -16,32 +15,23 @@ from wsu2.engine.values import exported, values_of
 from wsu2.errors import InputError, quoted
 from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics.points import Points, as_points, attach_vectors
+from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import positive_number, real_array
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
 from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import expand
-from wsu2.theory.model import Model
-from wsu2.theory.reaction import Reaction
-from wsu2.theory.setup import Setup
 
 
-class AmplitudeMethods(Setup):
+class AmplitudeMethods(ProcessBase):
     """`Process` describes the arguments that these share."""
-
-    def __init__(self, reaction: Reaction, model: Model, convention: str) -> None:
-        super().__init__(reaction, model, convention)
-        self._jobs: Kept[Job] = Kept()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_jobs": Kept()}
 
     @property
     def configurations(self) -> tuple[str, ...]:
         """Every helicity configuration, in the order of the last axis that the helicities "all" give."""
         limits.require_legs(self.reaction.size, limits.HELICITY_SUM_LEGS, "a list of all helicities")
-        return tuple(expand(helicity_symbols(self, "all")))
+        return tuple(expand(helicity_symbols(self.setup, "all")))
 
     def amplitude(
         self,
@@ -56,7 +46,7 @@ class AmplitudeMethods(Setup):
         frame: str = "file",
     ) -> Any:
         """The full amplitude M, in GeV^(4-n). `assembly` is "recursive", or "traces" for the paper's sum."""
-        job = job_for(self, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
+        job = job_for(self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def primitive(
@@ -73,7 +63,7 @@ class AmplitudeMethods(Setup):
     ) -> Any:
         """The colour-ordered amplitude of one order of the legs, by default 1, 2, ..., n, in GeV^(4-n)."""
         order = range(1, self.reaction.size + 1) if order is None else order
-        job = job_for(self, self._jobs, helicities, polarizations, (order,), gauge, "recursive", frame)
+        job = job_for(self.setup, self._jobs, helicities, polarizations, (order,), gauge, "recursive", frame)
         return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def squared(
@@ -96,7 +86,9 @@ class AmplitudeMethods(Setup):
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
-        job = job_for(self, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True)
+        job = job_for(
+            self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True
+        )
         divisor = job.divisor if averaged else 1
         return self._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
 
@@ -118,7 +110,7 @@ class AmplitudeMethods(Setup):
         The values are full amplitudes or, along a further axis, the primitives of `orders`, which share their
         currents. Where helicities or colours are summed they are sums of squares.
         """
-        job = job_for(self, self._jobs, helicities, polarizations, orders, gauge, assembly, frame)
+        job = job_for(self.setup, self._jobs, helicities, polarizations, orders, gauge, assembly, frame)
         points, shape = self._points(momenta, polarizations)
         result = stability.estimate(job, points, parse_precision(precision), thread_count(jobs))
         shape += _output_axes(job)
@@ -149,7 +141,9 @@ class AmplitudeMethods(Setup):
         energies = real_array("sqrts", sqrts)
         if len(given) != 1 or energies.ndim > 1:
             raise InputError("a scan follows one point, of the shape (n, 4), over a list of energies")
-        points = scan.followed(self, given, scan.checked_energies(self, energies.ravel().tolist()), chosen)
+        points = scan.followed(
+            self.setup, given, scan.checked_energies(self.setup, energies.ravel().tolist()), chosen
+        )
         if estimate:
             return self.estimate(
                 points,
@@ -160,7 +154,7 @@ class AmplitudeMethods(Setup):
                 assembly=assembly,
                 jobs=jobs,
             )
-        job = job_for(self, self._jobs, helicities, None, orders, gauge, assembly, frame="file")
+        job = job_for(self.setup, self._jobs, helicities, None, orders, gauge, assembly, frame="file")
         values = values_of(job, points, precision, thread_count(jobs))
         return values.reshape(energies.shape + _output_axes(job))[()]
 
@@ -185,10 +179,10 @@ class AmplitudeMethods(Setup):
         """
         chosen = parse_precision(precision)
         check = ward.check(
-            self,
+            self.setup,
             self._points(momenta, polarizations)[0],
-            helicity_symbols(self, helicities, explicit=polarizations is not None),
-            None if orders is None else parse_orders(self, orders),
+            helicity_symbols(self.setup, helicities, explicit=polarizations is not None),
+            None if orders is None else parse_orders(self.setup, orders),
             float(positive_number("the tolerance", tolerance, 1e-300, 1e300)),
             DOUBLE if chosen is AUTO else chosen,
             frame,

@@ -7,9 +7,9 @@ from wsu2 import limits
 from wsu2.engine.requests import Helicities, helicity_symbols
 from wsu2.engine.threads import thread_count
 from wsu2.kinematics import sampling
+from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import whole_number
 from wsu2.theory.model import Model
-from wsu2.theory.setup import Setup
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
     from wsu2.integration.events import Events
@@ -18,7 +18,7 @@ if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not ne
 REL_ERROR = 0.01
 
 
-class CollisionMethods(Setup):
+class CollisionMethods(ProcessBase):
     def cross_section(
         self,
         sqrts: float,
@@ -58,8 +58,8 @@ class CollisionMethods(Setup):
         from wsu2.integration.request import integrand_for
 
         integrand = integrand_for(
-            self,
-            helicity_symbols(self, helicities),
+            self.setup,
+            helicity_symbols(self.setup, helicities),
             gauge,
             sqrts,
             cuts,
@@ -104,8 +104,8 @@ class CollisionMethods(Setup):
         from wsu2.integration.request import integrand_for
 
         integrand = integrand_for(
-            self,
-            helicity_symbols(self, helicities),
+            self.setup,
+            helicity_symbols(self.setup, helicities),
             gauge,
             sqrts,
             cuts,

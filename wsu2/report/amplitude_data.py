@@ -31,7 +31,7 @@ def _value_record(value: Computed, is_squared: bool) -> Record:
 
 @lru_cache(maxsize=64)
 def _zero_reason(sample: Sample) -> str | None:
-    return zero_reason(sample.process)
+    return zero_reason(sample.process.setup)
 
 
 def _full_record(result: Result) -> Record:
@@ -83,7 +83,7 @@ def as_csv(model: Model, results: Iterable[Result], columns: Iterable[str] = COL
 
     @lru_cache(maxsize=1024)
     def asked(sample: Sample, helicities: str) -> Record:
-        return setup_cells(sample.process, sample.frame) | {"helicities": csv_cell(label(helicities))}
+        return setup_cells(sample.process.setup, sample.frame) | {"helicities": csv_cell(label(helicities))}
 
     def rows() -> Iterator[Record]:
         for result in results:

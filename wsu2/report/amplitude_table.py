@@ -91,18 +91,18 @@ class Notes:
     remarks: dict[str, None] = field(default_factory=dict)
 
     def add(self, result: Result, shows_averaged: bool = True) -> None:
-        process = result.sample.process
+        setup = result.sample.process.setup
         if result.full is None:
             self._remark("Plain W legs have a full amplitude only with --colors: one for each leg, or 'sum'.")
-            if self.method.orders.leaves_out(process.reaction):
+            if self.method.orders.leaves_out(setup.reaction):
                 self._remark(
                     "Only the first ordering is shown: --primitives gives all, and --order names some."
                 )
             return
         if shows_averaged:
-            self.divisors.setdefault(divisors_text(result.averaging), asked_text(process, result.helicities))
-        if reason := zero_reason(process):
-            which = f" with colors {colors_text(process)}" if colors_text(process) else ""
+            self.divisors.setdefault(divisors_text(result.averaging), asked_text(setup, result.helicities))
+        if reason := zero_reason(setup):
+            which = f" with colors {colors_text(setup)}" if colors_text(setup) else ""
             self._remark(f"The amplitude{which} is exactly 0: {reason}.")
 
     def _remark(self, text: str) -> None:
@@ -119,10 +119,10 @@ def as_table(method: Method, results: Iterable[Result], width: int) -> Iterator[
     for index, (_, group) in enumerate(groupby(results, lambda result: heading_of(result.sample))):
         first = next(group)
         notes = Notes(method)
-        process = first.sample.process
+        setup = first.sample.process.setup
         if index > 0:
             yield ""
-        yield from facts(setup_facts(process, first.sample.frame) + method_facts(process, method), width)
+        yield from facts(setup_facts(setup, first.sample.frame) + method_facts(setup, method), width)
         for show, run in groupby(_noting(chain([first], group), notes), _form):
             yield from show(run, method.precision, width)
         yield ""
@@ -148,7 +148,7 @@ def _form(result: Result) -> Callable[[Iterable[Result], Precision, int], Iterat
 
 def _sums(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
     rows = (
-        (str(r.point), label(r.helicities), colors_text(r.sample.process), *sum_cells(r, asked))
+        (str(r.point), label(r.helicities), colors_text(r.sample.process.setup), *sum_cells(r, asked))
         for r in results
     )
     yield ""
@@ -179,7 +179,7 @@ def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> 
         total = value_cells(Computed(size, max(0, digits), error, asked.name), shown, is_real=True)[0]
         yield ""
         yield from map(
-            Heading, paragraph(f"point {point}, {asked_text(ordered[0].sample.process, 'u')}", width)
+            Heading, paragraph(f"point {point}, {asked_text(ordered[0].sample.process.setup, 'u')}", width)
         )
         whole = "100.000%" if size else "  0.000%"
         rows = [*map(cells, ordered), ("sum", "", "", total, whole, "")]
@@ -190,7 +190,7 @@ def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> 
 
 def _blocks(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
     for result in results:
-        title = f"point {result.point}, {asked_text(result.sample.process, result.helicities)}"
+        title = f"point {result.point}, {asked_text(result.sample.process.setup, result.helicities)}"
         yield ""
         yield from map(Heading, paragraph(title, width))
         yield from value_columns("", list(_block_rows(result, asked)), width)

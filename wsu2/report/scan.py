@@ -50,7 +50,7 @@ def as_csv(results: list[Result]) -> Iterator[str]:
 
 
 def as_table(samples: Sequence[Sample], method: Method, results: list[Result], width: int) -> Iterator[str]:
-    setup = samples[0].process
+    setup = samples[0].process.setup
     compared = len(samples) > 1
     about = setup_facts(setup, "cm", self_coupling=not compared) + method_facts(setup, method)
     yield from facts([*about, ("scan", f"point {results[0].point}, at fixed centre-of-mass angles")], width)
@@ -60,7 +60,8 @@ def as_table(samples: Sequence[Sample], method: Method, results: list[Result], w
         model = f", {self_coupling_text(curve.sample.process.model)}" if compared else ""
         yield ""
         yield from map(
-            Heading, paragraph(f"{name}, {asked_text(curve.sample.process, curve.helicities)}{model}", width)
+            Heading,
+            paragraph(f"{name}, {asked_text(curve.sample.process.setup, curve.helicities)}{model}", width),
         )
         yield from _values(curve, method, width)
         yield from paragraph(_fit_text(curve), width)

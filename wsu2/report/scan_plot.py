@@ -35,7 +35,7 @@ def _curve_label(curve: Curve, compared: bool) -> str:
 
 
 def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> None:
-    setup = curves[0].sample.process
+    setup = curves[0].sample.process.setup
     power = curves[0].unitary_power
     compared = len({curve.sample.process.model for curve in curves}) > 1
     title = process_title(setup.reaction)

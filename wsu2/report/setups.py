@@ -76,7 +76,7 @@ class SampleRecords:
         """`setup_of` gives what was evaluated in place of a sample's process."""
         records = {}
         for sample in samples:
-            records[sample] = setup_record(setup_of(sample.process), sample.frame)
+            records[sample] = setup_record(setup_of(sample.process.setup), sample.frame)
             if gauge:
                 records[sample]["gauge"] = gauge_for(sample.process.model, gauge)
         first, *others = records.values()
