@@ -19,6 +19,7 @@ LAYERS = (
     "kernel",
     "engine",
     "phase_space",
+    "beams",
     "integration",
 )
 LAYERS += ("studies", "guessing", "methods", "process", "files", "__init__", "report", "cli", "__main__")
