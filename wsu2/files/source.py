@@ -51,7 +51,7 @@ class Source:
         if self._is_packed:
             packed = file if self._is_regular else self._spooled()
             packed.seek(0)
-            self._stream = cast(IO[bytes], gzip.GzipFile(fileobj=packed))
+            self._stream = cast(IO[bytes], gzip.GzipFile(fileobj=packed, mode="rb"))
             self.head = self._stream.read(_HEAD_BYTES)
 
     def _spooled(self) -> IO[bytes]:
