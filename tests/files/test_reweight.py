@@ -1,7 +1,9 @@
 """Reweighting. Each expected weight is a ratio of two direct evaluations."""
 
+import csv
 import gzip
 import html
+import json
 import os
 import re
 from pathlib import Path
@@ -9,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from files.lhe_text import CARD, MODEL, event, lhe, points, text_of
-from support import boosted, refusal, run
+from support import boosted, document, refusal, run
 
 import wsu2
 from wsu2.files import reweight as reweight_module
@@ -180,3 +182,27 @@ def test_the_input_stays_and_an_interrupt_leaves_nothing(monkeypatch):
         wsu2.reweight("in.lhe", "out.lhe", vary="kappa_V=2", progress=interrupt)
     assert os.listdir() == ["in.lhe"]
     assert Path("in.lhe").read_text() == sample()
+
+
+def test_json_and_csv_hold_the_summary():
+    Path("in.lhe").write_text(sample())
+    command = ("reweight", "in.lhe", "--vary", "kappa_V=0.9")
+    expected = OWN * direct(kappa_V=0.9) / direct()
+    (found,) = json.loads(run(*command, "-o", "out.lhe", "--format", "json").stdout)["weights"]
+    assert list(found) == ["id", "ratio", "ratio_error", "effective_events", "cross_section_pb"]
+    close([found["ratio"], found["cross_section_pb"]], np.array([1, 2]) * expected.sum() / OWN.sum())
+    close(found["effective_events"], expected.sum() ** 2 / (expected**2).sum())
+    (row,) = csv.DictReader(run(*command, "-o", "out.lhe", "--format", "csv").stdout.splitlines())
+    assert row == {key: str(value) for key, value in found.items()}
+    assert "--output" in refusal(*command, "--format", "json")
+
+
+@pytest.mark.parametrize("weights", [(1, -1), (0, 0), (0.1, 0.2, -0.3)])
+def test_weights_that_add_up_to_zero_have_no_ratio(weights):
+    text = lhe(*(event(BOSONS, k, weight=weight) for k, weight in zip(MOMENTA, weights, strict=False)))
+    command = ("reweight", "-", "--vary", "kappa_V=0.9", "-o", "out.lhe")
+    said = run(*command, stdin=text).stderr
+    assert "add up to 0" in said
+    assert "nan" not in said
+    (found,) = document(*command, stdin=text)["weights"]
+    assert found["ratio"] is found["ratio_error"] is found["cross_section_pb"] is None

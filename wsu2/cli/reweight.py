@@ -6,9 +6,11 @@ import click
 
 import wsu2
 from wsu2.cli import notes, options
-from wsu2.cli.streams import tell
+from wsu2.cli.streams import Sink, tell
 from wsu2.engine.job import FRAMES
-from wsu2.report.reweighting import as_table
+from wsu2.errors import InputError
+from wsu2.files.output import whole_output
+from wsu2.report.reweighting import as_csv, as_json, as_table
 from wsu2.report.terminal import progress
 
 
@@ -39,6 +41,14 @@ from wsu2.report.terminal import progress
     ),
 )
 @options.jobs
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(("table", "json", "csv"), case_sensitive=False),
+    default="table",
+    show_default=True,
+    help="The form of the summary. The table goes to standard error, and the others to standard output.",
+)
 @options.event_file
 def reweight(
     file: str,
@@ -47,6 +57,7 @@ def reweight(
     prefix: str,
     settings: dict[str, Any],
     jobs: int,
+    form: str,
     output: str,
 ) -> None:
     """Copy the Les Houches file FILE, and add the weights of other models to its events.
@@ -57,6 +68,8 @@ def reweight(
     Example:
       wsu2 events 'W+ W- -> H H' --model sm --sqrts 1000 --count 100 | wsu2 reweight - --vary kappa_2V=0,2
     """
+    if form != "table" and output in ("-", "/dev/stdout"):
+        raise InputError(f"--format {form} takes standard output, so give the events a file with --output")
     with progress("reweighting", 1) as update:
 
         def show(events: int, share: float) -> None:
@@ -65,7 +78,11 @@ def reweight(
         result = wsu2.reweight(
             file, output, vary=vary, expand=expand, prefix=prefix, jobs=jobs, progress=show, **settings
         )
-    for line in as_table(result):
-        click.echo(line, err=True)
+    if form == "table":
+        for line in as_table(result):
+            click.echo(line, err=True)
+    else:
+        with whole_output("-") as stream:
+            Sink(stream, is_terminal=False).write(as_json(result) if form == "json" else as_csv(result))
     notes.tell_notes(result.notes)
     tell("note", f"events: {result.events:,}; new weights in each: {len(result.weights):,}")

@@ -265,6 +265,8 @@ class _Run:
     def result(self) -> Reweighted:
         reader = self._reader
         summaries = self._sums.summaries(self._ids, self._header.cross_section_pb)
+        if not self._sums.total:
+            warn("the events' own weights add up to 0, so the new ones have no ratio to them")
         self._warn_of_uneven_weights(summaries)
         self._warn_of_lacking_helicities()
         if reader.with_helicities < reader.count and self._header.polarization:

@@ -1,5 +1,6 @@
 """The weights of events in other models: each event's weight times |M|^2 there, over the central |M|^2."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.variations import Variation
 
 _KEPT_JOBS = 4096  # pairs of a subprocess and its helicities
+_ROUNDING = 1e-12  # of the length of a vector of weights
 _LEAST_LACK = 0.05  # of a model's cross section
 _LEAST_SIGNIFICANCE = 4  # standard errors
 
@@ -119,16 +121,23 @@ class WeightSums:
         self._vw += own @ new
 
     @property
+    def total(self) -> float:
+        """Of the events' own weights. It is 0 where they cancel to their rounding."""
+        return self._w if abs(self._w) > _ROUNDING * math.sqrt(self._ww) else 0.0
+
+    @property
     def effective_events(self) -> float:
         """That of the events' own weights."""
         return self._w**2 / self._ww if self._ww else 0.0
 
     def summaries(self, ids: Sequence[str], cross_section_pb: float | None) -> tuple[WeightSummary, ...]:
         """The ratio r has the variance sum (v - r w)^2 / (sum w)^2. It is nan where sum w is 0."""
-        total = self._w or np.nan
+        total = self.total or np.nan
         ratios = self._v / total
         errors = np.sqrt(np.maximum(self._vv - 2 * ratios * self._vw + ratios**2 * self._ww, 0)) / abs(total)
         effective = self._v**2 / np.where(self._vv > 0, self._vv, 1)
+        if not self.total:
+            cross_section_pb = None
         return tuple(
             WeightSummary(name, ratio, error, count, cross_section_pb and ratio * cross_section_pb)
             for name, ratio, error, count in zip(
