@@ -1,6 +1,7 @@
 """A copy of a Les Houches file, byte for byte, with more weights in it."""
 
 import html
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
@@ -8,6 +9,8 @@ from typing import IO
 from wsu2.files.lhe_sections import Position
 
 _CHARACTERS_AT_ONCE = 1 << 20
+_ROOT = re.compile(r"(?i)(<LesHouchesEvents)(?![\w-])([^<>]{0,2000}+)>")
+_VERSION = re.compile(r"""\s++version\s*+=\s*+(["']?)([0-9.]*+)\1""")
 
 
 def xml_text(text: str) -> str:
@@ -27,6 +30,22 @@ def declarations(ids: Sequence[str], meanings: Sequence[str]) -> str:
 def weights_form(ids: Sequence[str]) -> str:
     """What goes into <rwgt>, with a place for each number."""
     return "".join(f'<wgt id="{xml_text(each).replace("%", "%%")}"> %+.10e </wgt>\n' for each in ids)
+
+
+def in_version_3(lines: Iterator[str]) -> Iterator[str]:
+    """<rwgt> came with version 3.0, and Pythia skips it in a file that names version 1.0."""
+    for line in lines:
+        yield _ROOT.sub(_root_of_version_3, line)
+        if "<init>" in line or "<event" in line:
+            break
+    yield from lines
+
+
+def _root_of_version_3(root: re.Match[str]) -> str:
+    version = _VERSION.search(root[2])
+    if version and version[2] >= "3":
+        return root[0]
+    return f'{root[1]} version="3.0"{_VERSION.sub("", root[2])}>'
 
 
 def within(tag: str, text: str) -> str:

@@ -1,6 +1,7 @@
 """One event of a Les Houches file."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
@@ -15,6 +16,7 @@ PX, PY, PZ, ENERGY, MASS = range(6, 11)
 SPIN = 12
 _FIELDS = 13
 _WEIGHT = 2  # the field of the event's first line
+_BEAM = "-9"  # the status of a beam particle
 
 _NAMES = {str(code): particle.name for code, particle in BY_PDG.items()}
 _COUNT = re.compile("[0-9]{1,4}")
@@ -24,7 +26,7 @@ _HELICITIES = {1.0: "+", -1.0: "-", 0.0: "L", 9.0: "U"}
 
 
 class Event(NamedTuple):
-    """The legs are the incoming and the outgoing particles, in that order, without the resonances."""
+    """The legs are the incoming and the outgoing particles, in that order, without resonances and remnants."""
 
     names: tuple[str, ...]
     incoming: int
@@ -37,6 +39,10 @@ class Event(NamedTuple):
         if len(self.first_line) <= _WEIGHT:
             raise InputError("its first line has no weight, which is the third number")
         return number_in(self.first_line[_WEIGHT])
+
+    @property
+    def has_remnants(self) -> bool:
+        return sum(fields[STATUS] == "1" for fields in self.particles) > len(self.legs) - self.incoming
 
     def components(self) -> list[str]:
         """E, px, py and pz of each leg, in a spelling that float reads."""
@@ -109,6 +115,22 @@ def _name(code: str) -> str:
     return _NAMES[code]
 
 
+def _ancestors(fields: list[str], particles: list[list[str]]) -> Iterator[list[str]]:
+    """Its first mother, that one's, and so on."""
+    for _ in particles:  # the mothers of a damaged event may form a circle
+        mother = fields[MOTHER].lstrip("+")
+        if not _COUNT.fullmatch(mother) or not 1 <= int(mother) <= len(particles):
+            return
+        fields = particles[int(mother) - 1]
+        yield fields
+
+
+def _is_remnant(fields: list[str], particles: list[list[str]]) -> bool:
+    """Whether it left a beam before the collision, as the radiated photons of Whizard's files do."""
+    statuses = {each[STATUS] for each in _ancestors(fields, particles)}
+    return _BEAM in statuses and "-1" not in statuses
+
+
 def parse_event(section: Section) -> Event:
     rows = [(line, text) for line, text in section.lines if not text.lstrip().startswith("#")]
     first_line = _fields(rows[0][1]) if rows else [""]
@@ -116,6 +138,9 @@ def parse_event(section: Section) -> Event:
         raise InputError("an event starts with its number of particles, and has a line for each")
     particles = [_particle_fields(line, text) for line, text in rows[1 : 1 + int(first_line[0])]]
     incoming = [fields for fields in particles if fields[STATUS] == "-1"]
-    legs = incoming + [fields for fields in particles if fields[STATUS] == "1"]
+    outgoing = [fields for fields in particles if fields[STATUS] == "1"]
+    if any(fields[STATUS] == _BEAM for fields in particles):
+        outgoing = [fields for fields in outgoing if not _is_remnant(fields, particles)]
+    legs = incoming + outgoing
     names = tuple(_name(fields[CODE]) for fields in legs)
     return Event(names, len(incoming), legs, first_line, particles)

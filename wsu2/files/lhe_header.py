@@ -1,6 +1,7 @@
 """What the header of a Les Houches file says of its model, and of how its events were made."""
 
 import html
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -31,6 +32,9 @@ _FRAME = re.compile(r"(?i)\s*+([][0-9, ]++)=\s*+me_frame\b")
 _WEIGHT_ID = re.compile(
     r"""<(?:(?:weight|wgt)\s[^<>]{0,500}?\bid|weightinfo\s++name)\s*+=\s*+("[^"]*+"|'[^']*+'|\w++)"""
 )
+_BEAM_FIELDS = 10  # of the first line of <init>
+_WEIGHT_STRATEGY = 8  # the place of IDWTUP among them
+_MEAN_WEIGHT = 4
 BEAMS = (1, 2)
 
 
@@ -51,6 +55,9 @@ class Header:
     has_madspin: bool = False
     weight_ids: set[str] = field(default_factory=set)
     cross_section_pb: float | None = None  # the sum over the processes of <init>
+    has_placeholder: bool = False  # whether <init> has a mere stand-in for a cross section
+    beam_codes: tuple[int, ...] = (0, 0)
+    weights_are_pb: bool = False  # whether <init> says that the weights average to the cross section
     is_in_use: bool = False  # whether events have taken their model from it
     _init_lines: int | None = None  # how many have been read
     _unfinished: str = ""  # MadGraph wraps a long command with a backslash
@@ -101,8 +108,17 @@ class Header:
         assert self._init_lines is not None
         self._init_lines += 1
         numbers = [spelled_number(word) for word in text[:_LONGEST_LINE].replace(",", " ").split()]
-        if self._init_lines > 1 and len(numbers) == 4 and all(numbers):
-            self.cross_section_pb = (self.cross_section_pb or 0.0) + float(str(numbers[0]))
+        if not all(numbers):
+            return
+        values = [float(str(number)) for number in numbers]
+        if self._init_lines == 1 and len(values) == _BEAM_FIELDS and all(map(math.isfinite, values)):
+            self.beam_codes = (int(values[0]), int(values[1]))
+            self.weights_are_pb = abs(values[_WEIGHT_STRATEGY]) == _MEAN_WEIGHT
+        elif self._init_lines > 1 and len(values) == 4:
+            cross_section, error = values[:2]
+            self.cross_section_pb = (self.cross_section_pb or 0.0) + cross_section
+            # Sherpa writes 1 +- 1 before it knows the cross section, and POWHEG -1 +- -1.
+            self.has_placeholder |= abs(cross_section) == abs(error) == 1
 
     def model(self, options: Settings, reaction: Reaction) -> tuple[Model, list[str]]:
         """That of the card, as the options change it, and notes on it."""

@@ -1,8 +1,7 @@
 """The points of a Les Houches event file.
 
 The reader does not use the pylhe library. Its import alone takes 0.4 s, and it needs well-formed XML,
-which many event
-files are not.
+which many event files are not.
 """
 
 from array import array
@@ -79,6 +78,7 @@ class EventReader:
         self._settings = {"convention": Setting("helas", "")} | options
         self._model_notes: list[str] = []
         self._massive: dict[str, None] = {}
+        self._has_remnants = False
         self._groups: dict[int, _Group] = {}
         self._orders: dict[tuple[tuple[str, ...], int], tuple[Process, list[int]]] = {}
         self._choices: dict[tuple[int, str], Choice] = {}
@@ -99,6 +99,7 @@ class EventReader:
     def _add(self, event: Event, line: int) -> None:
         process, order = self._process_and_order(event)
         self._massive.update(dict.fromkeys(event.massive_fermions()))
+        self._has_remnants = self._has_remnants or event.has_remnants
         helicities = self._helicities(event)
         components = event.components()
         if helicities and self._has_own_frame:
@@ -181,6 +182,8 @@ class EventReader:
         if not self.count:
             raise InputError("this Les Houches file holds no event")
         notes = list(self._model_notes)
+        if self._has_remnants:
+            notes.append("particles that left a beam before the collision, such as its photons, are no legs")
         if self._massive:
             notes.append(
                 f"this file gives {', '.join(self._massive)} a mass, but fermions are massless here and "

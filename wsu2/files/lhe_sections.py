@@ -29,6 +29,7 @@ class Section(NamedTuple):
     start: Position
     end: Position  # of its closing tag
     lines: list[tuple[int, str]]  # with their numbers
+    tag: str = ""  # the opening one, with its attributes
 
 
 def is_lhe(start: str) -> bool:
@@ -52,6 +53,7 @@ def sections(lines: Iterable[str]) -> Iterator[Section]:
     """In the order in which they end, so a landmark within an event comes before that event."""
     kind = ""  # of the section that is open
     start = Position(0, 0)
+    opening = ""
     body: list[tuple[int, str]] = []
     awaited = ""  # the end of the comment or the CDATA section that is open
     awaited_since = 0
@@ -78,9 +80,10 @@ def sections(lines: Iterable[str]) -> Iterator[Section]:
                 )
             kind = tag[1:]
             start = Position(line, column)
+            opening = text
             body = []
         elif tag == f"</{kind}":
-            yield Section(kind, start, Position(line, column), body)
+            yield Section(kind, start, Position(line, column), body, opening)
             kind = ""
         elif tag == "</event":
             raise InputError(f"line {line}: this </event> closes no event; is the file damaged?")

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,7 +15,7 @@ from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
-from wsu2.files.lhe_copy import Copy, declarations, weights_form, within
+from wsu2.files.lhe_copy import Copy, declarations, in_version_3, weights_form, within
 from wsu2.files.lhe_header import Header, weight_ids
 from wsu2.files.lhe_origin import origin_notes, require_electroweak_event, require_no_qcd
 from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
@@ -43,6 +44,7 @@ _LINES_AT_ONCE = 1 << 17
 _LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
 _COMPARED_EVENTS = 5000  # the first ones, whose helicities are also summed
 _LONGEST_PREFIX = 100
+_TRIALS = re.compile(r"""\b(?:trials|ntries)\s*+=\s*+["']?\s*+([0-9]{1,18})""")
 
 
 @dataclass(frozen=True)
@@ -144,11 +146,12 @@ class _Run:
         self._landmarks: dict[str, Position] = {}  # the last of each kind
         self._waiting: list[_Waiting] = []
         self._checked_processes = 0
+        self._trials = 0  # the points that the generator drew for the events, if they say so
         self._notes: list[str] = []
         self._has_warned = False
 
     def copy_with_weights(self, source: Source, progress: Callable[[int, float], None] | None) -> None:
-        for section in sections(self._copy.reading(source.exact_lines())):
+        for section in sections(self._copy.reading(in_version_3(source.exact_lines()))):
             if section.kind != "event":
                 self._header.add(section)
                 self._landmarks[section.kind] = section.start
@@ -165,6 +168,8 @@ class _Run:
 
     def _add(self, section: Section) -> None:
         event = self._reader.add(section)
+        if trials := _TRIALS.search(section.tag):
+            self._trials += int(trials[1])
         if self._reader.count == 1:
             self._start(section.start)
         if len(self._reader.processes) > self._checked_processes:
@@ -264,7 +269,7 @@ class _Run:
 
     def result(self) -> Reweighted:
         reader = self._reader
-        summaries = self._sums.summaries(self._ids, self._header.cross_section_pb)
+        summaries = self._sums.summaries(self._ids, self._cross_section_pb())
         if not self._sums.total:
             warn("the events' own weights add up to 0, so the new ones have no ratio to them")
         self._warn_of_uneven_weights(summaries)
@@ -277,6 +282,21 @@ class _Run:
         assert reader.model is not None
         notes = dict.fromkeys([*self._notes, self._helicity_note()])
         return Reweighted(reader.count, reader.model, {each.id: each for each in summaries}, tuple(notes))
+
+    def _cross_section_pb(self) -> float | None:
+        """That of <init>, or else that of the events' own weights."""
+        header = self._header
+        if header.cross_section_pb and not header.has_placeholder:
+            return header.cross_section_pb
+        lack = "<init> states no cross section"
+        if self._trials:
+            self._notes.append(f"{lack}, so it is the sum of the weights over that of the trials")
+            return self._sums.total / self._trials
+        if header.weights_are_pb:
+            self._notes.append(f"{lack}, so it is the mean of the weights")
+            return self._sums.total / self._reader.count
+        self._notes.append(f"{lack}, so there are only ratios")
+        return None
 
     def _warn_of_uneven_weights(self, summaries: tuple[WeightSummary, ...]) -> None:
         least = _LEAST_EFFECTIVE_SHARE * self._sums.effective_events
