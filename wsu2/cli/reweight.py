@@ -29,6 +29,11 @@ from wsu2.report.terminal import progress
     help="Add a weight for each term of the expansion in these operators.",
 )
 @click.option("--prefix", metavar="TEXT", default="", help="Start the id of each new weight with this.")
+@click.option(
+    "--orders",
+    metavar="'NP<=1'",
+    help="MadGraph's orders that held when the events were made, beside those of the file's process.",
+)
 @options.settings(
     options.one_of(
         "--helicities",
@@ -55,6 +60,7 @@ def reweight(
     vary: tuple[str, ...],
     expand: tuple[str, ...],
     prefix: str,
+    orders: str | None,
     settings: dict[str, Any],
     jobs: int,
     form: str,
@@ -76,7 +82,15 @@ def reweight(
             update(description=f"{events:,} events", completed=share)
 
         result = wsu2.reweight(
-            file, output, vary=vary, expand=expand, prefix=prefix, jobs=jobs, progress=show, **settings
+            file,
+            output,
+            vary=vary,
+            expand=expand,
+            prefix=prefix,
+            orders=orders,
+            jobs=jobs,
+            progress=show,
+            **settings,
         )
     if form == "table":
         for line in as_table(result):

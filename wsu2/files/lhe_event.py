@@ -26,7 +26,7 @@ _HELICITIES = {1.0: "+", -1.0: "-", 0.0: "L", 9.0: "U"}
 
 
 class Event(NamedTuple):
-    """The legs are the incoming and the outgoing particles, in that order, without resonances and remnants."""
+    """The legs are the incoming and then the outgoing particles, without resonances and remnants."""
 
     names: tuple[str, ...]
     incoming: int

@@ -12,6 +12,7 @@ from wsu2.files.models import Layer
 from wsu2.files.settings import Setting, Settings, layered, read_model
 from wsu2.numerics.numerals import spelled_number
 from wsu2.theory.model import Model
+from wsu2.theory.orders import split_orders
 from wsu2.theory.reaction import Reaction
 
 _LONGEST_LINE = 2000  # characters that are looked at
@@ -28,6 +29,8 @@ _POLARIZED = re.compile(
     )"""
 )
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
+_MULTIPLE = re.compile(r"(?i)(?<![^\s>])([2-9])([a-z][^\s>]*+)")
+_IMPORT = re.compile(r"(?i)\s*+import\s++model\s++(\S++)")
 _FRAME = re.compile(r"(?i)\s*+([][0-9, ]++)=\s*+me_frame\b")
 _WEIGHT_ID = re.compile(
     r"""<(?:(?:weight|wgt)\s[^<>]{0,500}?\bid|weightinfo\s++name)\s*+=\s*+("[^"]*+"|'[^']*+'|\w++)"""
@@ -43,6 +46,13 @@ def weight_ids(text: str) -> list[str]:
     return [html.unescape(found.strip("\"'")).strip() for found in _WEIGHT_ID.findall(text)]
 
 
+def written_legs(command: str) -> tuple[list[str], list[str]]:
+    """The words for the incoming and the outgoing legs of a process without decays, with 2z as z z."""
+    text = re.split(r"[/$@\[]", split_orders(command)[0])[0]
+    sides = _MULTIPLE.sub(lambda legs: " ".join([legs[2]] * int(legs[1])), text).split(">")
+    return sides[0].split(), sides[-1].split()
+
+
 @dataclass
 class Header:
     """Takes each section that is no event."""
@@ -51,6 +61,7 @@ class Header:
     polarization: str = ""  # the words that show a polarized sample
     has_chosen_helicities: bool = False  # whether that is more than a polarization of the beams
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
+    model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
     has_madspin: bool = False
     weight_ids: set[str] = field(default_factory=set)
@@ -96,6 +107,8 @@ class Header:
                 self.commands.clear()
             if len(self.commands) < _MOST_COMMANDS:
                 self.commands.append(" ".join(html.unescape(match[2]).split()))
+        if match := _IMPORT.match(text):
+            self.model_name = match[1]
         if match := _FRAME.match(text):
             self.frame_legs = (
                 tuple(sorted({int(leg[:4]) for leg in re.findall("[0-9]++", match[1])})) or BEAMS

@@ -17,7 +17,8 @@ from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe_copy import Copy, declarations, in_version_3, weights_form, within
 from wsu2.files.lhe_header import Header, weight_ids
-from wsu2.files.lhe_origin import origin_notes, require_electroweak_event, require_no_qcd
+from wsu2.files.lhe_orders import operators_in_events, parse_orders, without
+from wsu2.files.lhe_origin import origin_notes, require_electroweak_event
 from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
 from wsu2.files.lhe_sections import Position, Section, is_lhe, sections
 from wsu2.files.output import whole_output
@@ -36,6 +37,7 @@ from wsu2.studies.reweighting import (
 )
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model
+from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.variations import parse_expansion, parse_variations, term_names
 
 _EVENTS_AT_ONCE = 8192
@@ -67,6 +69,7 @@ def reweight(
     helicities: str | None = None,
     frame: str | None = None,
     prefix: str = "",
+    orders: str | None = None,
     model: Model | str | None = None,
     jobs: int | None = None,
     progress: Callable[[int, float], None] | None = None,
@@ -77,7 +80,8 @@ def reweight(
     `vary` is a list such as [{"fT0": 1}, {"kappa_2V": [0, 2]}], and `expand` a list of operators. The central
     model is the file's card, which `model` replaces and any of its `parameters` change. Each event's own
     helicities are used where it has them; `helicities` can be "sum", or "event" to insist on them. `prefix`
-    starts each id. `progress` hears of the number of events done and the share of the file that is read.
+    starts each id. `orders`, such as "NP<=1", held when the events were made, beside any that the header has.
+    `progress` hears of the number of events done and the share of the file that is read.
     The output is written whole or not at all, and is packed if it ends in .gz.
     """
     for each in (path, output):
@@ -92,13 +96,13 @@ def reweight(
     is_summed = str(helicities).strip().lower() == "sum"
     if helicities is not None and not is_summed and not asks_for_own_helicities(options):
         raise InputError(f"the helicities of a reweighting are 'event' or 'sum', not {quoted(helicities)}")
-    threads = thread_count(jobs)
+    request = _Request(vary, expand, prefix, parse_orders(orders), thread_count(jobs), is_summed)
     note_input(path)
     name = "standard input" if path == "-" else printable(path)
     with _target(output) as target, located(name), opened(path) as source:
         if not is_lhe(source.start()):
             raise InputError("this is no Les Houches file, since it has no <LesHouchesEvents> or <event>")
-        run = _Run(target, options, vary, expand, prefix, threads, is_summed=is_summed)
+        run = _Run(target, options, request)
         run.copy_with_weights(source, progress)
         return run.result()
 
@@ -122,27 +126,28 @@ class _Waiting:
     has_rwgt: bool  # whether that is within the event's own <rwgt>
 
 
+@dataclass(frozen=True)
+class _Request:
+    vary: Any
+    expand: Any
+    prefix: str
+    orders: tuple[CouplingOrder, ...]
+    threads: int
+    is_summed: bool  # whether the events' own helicities are left aside
+
+
 class _Run:
-    def __init__(
-        self,
-        target: IO[bytes],
-        options: Settings,
-        vary: Any,
-        expand: Any,
-        prefix: str,
-        threads: int,
-        *,
-        is_summed: bool,
-    ) -> None:
+    def __init__(self, target: IO[bytes], options: Settings, request: _Request) -> None:
         self._copy = Copy(target)
         self._header = Header()
         self._reader = EventReader(
-            self._header, options, own_helicities=not is_summed, sums_unknown="helicities" not in options
+            self._header,
+            options,
+            own_helicities=not request.is_summed,
+            sums_unknown="helicities" not in options,
         )
-        self._vary = vary
-        self._expand = expand
-        self._prefix = prefix
-        self._threads = threads
+        self._options = options
+        self._request = request
         self._landmarks: dict[str, Position] = {}  # the last of each kind
         self._waiting: list[_Waiting] = []
         self._checked_processes = 0
@@ -174,7 +179,8 @@ class _Run:
             self._start(section.start)
         if len(self._reader.processes) > self._checked_processes:
             self._checked_processes += 1
-            require_no_qcd(self._header, list(self._reader.processes.values())[-1].reaction)
+            if self._model_of_latest_process() != self._central:
+                raise InputError("its orders let the operators into only some processes; reweight each apart")
         with located(f"event {self._reader.count}: line {section.start.line}"):
             require_electroweak_event(event, section)
             for _, text in section.lines[1 + len(event.particles) :]:
@@ -185,21 +191,20 @@ class _Run:
 
     def _start(self, first_event: Position) -> None:
         """The first event fixes the central model, and with it the weights."""
-        central = self._reader.model
-        assert central is not None
-        self._notes += origin_notes(self._header, central)
-        variations = parse_variations(central, self._vary)
-        expansion = parse_expansion(central, self._expand)
+        self._notes += origin_notes(self._header)
+        central = self._central = self._model_of_latest_process()
+        variations = parse_variations(central, self._request.vary)
+        expansion = parse_expansion(central, self._request.expand)
         terms = term_names(expansion)
         if not variations and not terms:
             raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
         for variation in variations:
             self._notes += unit_slips(variation.changes)
-        self._ids = [self._prefix + name for name in (*(each.id for each in variations), *terms)]
+        self._ids = [self._request.prefix + name for name in (*(each.id for each in variations), *terms)]
         self._id_set = set(self._ids)
         self._variation_ids = self._ids[: len(variations)]
         self._require_free(list(self._header.weight_ids))
-        self._ratios = Ratios(central, variations, expansion, self._threads)
+        self._ratios = Ratios(central, variations, expansion, self._request.threads)
         self._sums = WeightSums(len(self._ids))
         self._lacking = LackingHelicities(len(self._ids))
         self._is_square = np.array(
@@ -210,6 +215,21 @@ class _Run:
         meanings = [f"the model with {each.id}" for each in variations]
         meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
         self._declare(declarations(self._ids, meanings), first_event)
+
+    def _model_of_latest_process(self) -> Model:
+        """The card's, without the operators that the orders leave out."""
+        process = list(self._reader.processes.values())[-1]
+        model = process.model
+        kept = operators_in_events(self._header, self._request.orders, model, process.reaction)
+        left_out = [key for key in model.operators if key not in kept]
+        if not left_out:
+            return model
+        fact = f"by the orders of its process, the events were made without {', '.join(left_out)}"
+        layers = self._options["model"].value if "model" in self._options else []
+        if any(key in layer.inputs for layer in layers if not isinstance(layer, Model) for key in left_out):
+            raise InputError(f"{fact}, so the central model cannot have that; give it with --vary")
+        self._notes.append(f"{fact}, so that is 0 in the central model, and in each that does not vary it")
+        return without(model, left_out)
 
     def _declare(self, text: str, first_event: Position) -> None:
         if "</initrwgt" in self._landmarks:
@@ -279,9 +299,8 @@ class _Run:
                 f"this sample is polarized (its header has {quoted(self._header.polarization)}), "
                 "but helicities are summed, which gives wrong ratios; use each event's own"
             )
-        assert reader.model is not None
         notes = dict.fromkeys([*self._notes, self._helicity_note()])
-        return Reweighted(reader.count, reader.model, {each.id: each for each in summaries}, tuple(notes))
+        return Reweighted(reader.count, self._central, {each.id: each for each in summaries}, tuple(notes))
 
     def _cross_section_pb(self) -> float | None:
         """That of <init>, or else that of the events' own weights."""

@@ -17,7 +17,8 @@ Powers: TypeAlias = Mapping[str, int]  # of one amplitude, by the coupling's nam
 _RELATIONS = {"=": operator.le, "<=": operator.le, "==": operator.eq, ">": operator.gt}
 # The arrow of a process is a '>' too, so that relation needs the name of a known coupling before it.
 _ORDER = re.compile(
-    r"""(?ix) (?<![^\s,(]) (?P<coupling> [a-z]\w*+ (?=\s*+(?:\^|[<>!]?=|<)) | QCD | QED | NP\w*+ | [SMT][0-9] )
+    r"""(?ix) (?<![^\s,(])
+    (?P<coupling> [a-z]\w*+ (?=\s*+(?:\^|[<>!]?=|<)) | QCD | QED | NP\w*+ | [SMT][0-9] )
     \s*+ (?P<square>\^\s*+2)?+ \s*+ (?P<relation>[<>=!]++) \s*+ (?P<power>[^\s,()@\[/$]*+)"""
 )
 _SPELLINGS = {"EW": "QED"}

@@ -1,0 +1,145 @@
+"""Which amplitudes the orders of a file's process let into its events.
+
+wsu2's |M|^2 is the whole square of the electroweak amplitude with at most one insertion, which is a vertex of
+an operator. Orders that leave an operator out give the same for a model without it. All others are refused.
+"""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from wsu2.errors import InputError, located, quoted
+from wsu2.files.lhe_header import Header, written_legs
+from wsu2.theory.model import Model, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
+from wsu2.theory.orders import CouplingOrder, kept_products, split_orders, tree_powers
+from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.vertices import operator_vertices
+
+QCD_ADVICE = "wsu2 has only the electroweak diagrams, so generate the events with QCD=0"
+# From version 3 on, an insertion weighs 99 there. The names of version 2 go on with _A_ or _B_.
+_SMEFTSIM = re.compile(r"(?i)smeftsim(?!_[ab]_)")
+
+
+class _Amplitude(NamedTuple):
+    qcd: int
+    insertions: int
+    powers: tuple[tuple[str, int], ...]  # of the couplings that the orders name
+
+
+def parse_orders(text: object) -> tuple[CouplingOrder, ...]:
+    """Those that a user adds to the header's."""
+    if text is None:
+        return ()
+    rest, orders = split_orders(text) if isinstance(text, str) else ("", ())
+    if rest or not orders:
+        raise InputError(f"the orders are a text such as 'QCD=0 NP<=1', not {quoted(text)}")
+    return orders
+
+
+def operators_in_events(
+    header: Header, added: Sequence[CouplingOrder], model: Model, reaction: Reaction
+) -> frozenset[str]:
+    """Those of the model's operators with which the events of this reaction were made."""
+    commands = [each for each in header.commands if sum(map(len, written_legs(each))) == reaction.size]
+    found = set()
+    for command in commands or header.commands or ([str(reaction)] if added else []):
+        with located(f"the process of its header, {quoted(command)}"):
+            orders = (*split_orders(command)[1], *added)
+            found.add(_inserted(orders or _default_orders(header, model, reaction), model, reaction))
+    if len(found) > 1:
+        raise InputError("the orders of its processes let in different operators; reweight each by itself")
+    return found.pop() if found else frozenset(model.operators)
+
+
+def without(model: Model, operators: Iterable[str]) -> Model:
+    return model_from(inputs_of(model) | dict.fromkeys(operators, 0))
+
+
+def _has_standard_diagrams(model: Model, reaction: Reaction) -> bool:
+    return zero_reason(Setup(reaction, without(model, model.operators), "helas")) is None
+
+
+def _default_orders(header: Header, model: Model, reaction: Reaction) -> list[CouplingOrder]:
+    """With no order written, MadGraph takes the diagrams of the least weight, in which QCD counts least."""
+    if _can_exchange_gluon(reaction):
+        raise InputError(f"it has QCD diagrams in {reaction}; {QCD_ADVICE}")
+    if not model.operators or not _has_standard_diagrams(model, reaction):
+        return [CouplingOrder("NP", "<=", 1)]
+    is_dimension_6 = all(OPERATORS[key].dimension == 6 for key in model.operators)
+    if is_dimension_6 and _SMEFTSIM.search(header.model_name or "SMEFTsim"):
+        return [CouplingOrder("NP", "<=", 0)]
+    raise InputError(
+        f"it has no order, so MadGraph's model decided whether the events have {', '.join(model.operators)}; "
+        "give --orders 'NP<=1' if they have it and the Standard Model's diagrams, or --orders NP=0 if not"
+    )
+
+
+def _couplings_of(key: str) -> list[str]:
+    """What an insertion adds a power to: SMEFTsim has NPcW and NPcpv, and Eboli's model of 2020 has T0."""
+    if OPERATORS[key].dimension == 8:
+        return ["NP", key[1:].upper()]
+    return ["NP", f"NP{key.upper()}", *(["NPCPV"] if key.endswith("til") else [])]
+
+
+def _has_room(reaction: Reaction, keys: Sequence[str]) -> bool:
+    """Whether a tree may hold a vertex of each operator. A fermion line is one end of its bosons' part."""
+    ends = reaction.size - sum(particle.is_fermion for particle in reaction.particles) // 2
+    return 2 + sum(min(map(len, operator_vertices(key))) - 2 for key in keys) <= ends
+
+
+def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction) -> frozenset[str]:
+    named = {order.coupling for order in orders}
+
+    def amplitude(*keys: str, qcd: int = 0) -> _Amplitude:
+        powers = Counter(tree_powers(reaction.size, qcd))
+        powers.update(coupling for key in keys for coupling in _couplings_of(key))
+        return _Amplitude(qcd, len(keys), tuple((name, powers[name]) for name in sorted(named)))
+
+    possible = {amplitude(key) for key in model.operators}
+    if _has_standard_diagrams(model, reaction) or not possible:
+        possible.add(amplitude())
+    pairs = itertools.combinations_with_replacement(model.operators, 2)
+    possible |= {amplitude(*keys) for keys in pairs if _has_room(reaction, keys)}
+    if _can_exchange_gluon(reaction):
+        quarks = sum(particle.is_quark for particle in reaction.particles)
+        possible |= {amplitude(qcd=power) for power in range(2, quarks, 2)}
+    amplitudes = list(possible)
+    products = kept_products(orders, [dict(each.powers) for each in amplitudes])
+    used = {amplitudes[place] for pair in products for place in pair}
+    written = " ".join(map(str, orders))
+    if any(each.qcd for each in used):
+        raise InputError(f"it has QCD diagrams in {reaction}; {QCD_ADVICE}")
+    if any(each.insertions > 1 for each in used):
+        raise InputError(
+            f"the orders {written} allow two insertions of operators in {reaction}, and wsu2 has one; "
+            "generate the events with NP<=1"
+        )
+    lacks_standard_model = amplitude() in possible - used
+    if not used or lacks_standard_model or len(products) < len(used) * (len(used) + 1) // 2:
+        raise InputError(
+            f"with {written} it keeps only some orders of a coupling, so its events do not follow |M|^2; "
+            "generate them with NP<=1, or in the Standard Model"
+        )
+    return frozenset(key for key in model.operators if amplitude(key) in used)
+
+
+def _can_exchange_gluon(reaction: Reaction) -> bool:
+    """Whether a tree can have a gluon between two quark lines, with the other legs attached to those."""
+    legs = reaction.all_incoming
+    quarks = Counter(particle for particle in legs if particle.is_quark)
+    others = [particle for particle in legs if not particle.is_quark]
+    if quarks.total() < 4:
+        return False
+    if others and all(particle.spin == 0 for particle in others):  # a Higgs attaches to no massless quark
+        return False
+    keeps_flavours = all(quarks[particle] == quarks[particle.anti] for particle in quarks)
+    has_neutrino = any(particle.is_fermion and not particle.charge for particle in others)
+    has_charge = any(particle.charge for particle in others)
+    has_w = any(particle.is_vector and particle.charge for particle in others) or (
+        has_neutrino and has_charge
+    )
+    return keeps_flavours or has_w
