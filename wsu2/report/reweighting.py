@@ -30,7 +30,7 @@ def as_csv(result: Reweighted) -> Iterator[str]:
 
 
 def as_table(result: Reweighted) -> Iterator[str]:
-    rows = [("id", "ratio", "error", "sigma [pb]", "effective events")]
+    rows: list[tuple[str, ...]] = [("id", "ratio", "error", "sigma [pb]", "effective events")]
     for record in map(_record, result.weights.values()):
         texts = ("" if record[key] is None else format(record[key], form) for key, form in _NUMBERS.items())
         rows.append((printable(record["id"]), *texts))
