@@ -1,10 +1,11 @@
 """Whether the errors of cross sections are honest.
 
-python benchmarks/pulls.py colliders|bosons|variations [JOURNAL]
+python benchmarks/pulls.py colliders|bosons|variations|smooth [JOURNAL]
 
 A pull is a run's distance from the true value over its own error. The true value comes from an independent
 run with a far smaller error; that of a variation comes from a direct run in the varied model. Each result
 is added to the file JOURNAL, from which a later call goes on. Remove it when the code changes.
+A normal distribution has 4.6% of its pulls beyond 2, 0.27% beyond 3 and 0.006% beyond 4.
 Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH.
 """
 
@@ -21,6 +22,7 @@ from measure import charged, table
 import wsu2
 
 SMALLER_ERROR = 15  # of the true value
+TAILS = (2, 3, 4)
 
 
 class Case(NamedTuple):
@@ -53,6 +55,12 @@ CASES = {
         Case(charged(5), 400, 0.05, model=wsu2.Model(mH=159.999)),
         Case("W+ W- -> W+ W- A", 1000, 0.02, cuts=("pt(A) > 20", "abs(eta(A)) < 2.5")),
         Case(charged(7), 10_000, 0.05, model=wsu2.Model()),
+    ],
+    "smooth": [
+        Case("e+ e- > mu+ mu-", 91.188, 0.01, seeds=1000),
+        Case("e+ e- > mu+ mu-", 500, 0.01, seeds=1000),
+        Case("e+ e- > z h", 250, 0.01, seeds=1000),
+        Case("e+ e- > z h", 250, 5e-5, seeds=400),
     ],
     "variations": [
         Case("mu+ mu- > vm vm~ h h", 10_000, 0.02, vary=({"kappa_2V": 0}, {"kappa_2V": 1.2})),
@@ -103,6 +111,7 @@ def pulls(case: Case, journal: Journal) -> Iterator[tuple[object, ...]]:
             case.seeds,
             f"{found.mean():+.2f}",
             f"{found.std(ddof=1):.2f}",
+            *(int((abs(found) > tail).sum()) for tail in TAILS),
         )
 
 
@@ -111,4 +120,5 @@ if __name__ == "__main__":
         raise SystemExit(__doc__)
     journal = Journal(Path(sys.argv[2] if len(sys.argv) == 3 else os.devnull))
     titles = ("process", "model and cuts", "sqrt(s) / GeV", "pb", "seeds", "mean pull", "width")
+    titles += tuple(f"beyond {tail}" for tail in TAILS)
     table(titles, (row for case in CASES[sys.argv[1]] for row in pulls(case, journal)))

@@ -38,6 +38,9 @@ _TASK_POINTS = range(2048, 16384)  # the least is for each contribution
 _TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
 _TASKS = range(16, 2048)  # of a round
 _LEAST_COUNTED = 8192  # points
+# The weight jumps where one mapping takes over from the next. If it is smooth elsewhere, the few strata with a
+# jump hold all of the variance, so the tasks of a round must together have enough pairs there to measure it.
+_PAIRS_IN_A_STRATUM = 64
 
 
 class ExactZero(Exception):
@@ -67,7 +70,9 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: S
     largest = task_points(integrand, points)
     count = math.ceil(points / largest)
     size = 16 * max(math.ceil(points / count / 16), len(integrand.contributions))
-    return [Task((*key, at), size, sampling) for at in range(min(_TASKS.stop, count))]
+    count = min(_TASKS.stop, count)
+    stratum = 2 * math.ceil(_PAIRS_IN_A_STRATUM / count)
+    return [Task((*key, at), size, sampling, stratum) for at in range(count)]
 
 
 def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling:

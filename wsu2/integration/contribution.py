@@ -96,11 +96,13 @@ class Contribution:
     def fine_cuts(self) -> list[TextCut]:
         return [cut for cut in self.cuts if isinstance(cut, TextCut) and cut.is_fine(self.beams.sqrts)]
 
-    def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratified: bool) -> Drawn:
-        """If `stratified`, each pair of points shares a stratum of the first split and its angle."""
+    def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None) -> Drawn:
+        """Each `stratum` points in a row share a stratum of the first split and its angle."""
         uniform = random.random((count, self.space.draws))
-        if stratified:
-            within_strata = (np.arange(count) // 2 + uniform[:, 0]) / (count // 2)
+        if stratum:
+            starts = np.arange(count) // stratum * stratum
+            sizes = np.minimum(stratum, count - starts)
+            within_strata = (starts + sizes * uniform[:, 0]) / count
             uniform[:, 0] = (within_strata + random.random()) % 1
         if self.beams.are_protons:
             points = self._of_partons(weights, random, uniform)
@@ -138,10 +140,10 @@ class Contribution:
         return Drawn(np.arange(count), partonic, momenta, is_turned, x, x_density, all_options)
 
     def weighted(
-        self, weights: Floats, random: np.random.Generator, count: int, stratified: bool
+        self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None
     ) -> Weighted:
         """`weights` are those of the options of the phase space."""
-        points = self.drawn(weights, random, count, stratified)
+        points = self.drawn(weights, random, count, stratum)
         passing = [cut(points.momenta) for cut in self.cuts]
         if passing:
             points = points.take(np.logical_and.reduce(passing))
@@ -168,7 +170,7 @@ class Contribution:
 
     def vanishes(self) -> bool:
         """Whether |M|^2 is zero at generic points, which are those whose legs are farthest from the beams."""
-        points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratified=False)
+        points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratum=None)
         least_pt = np.hypot(points.partonic[:, 2:, 1], points.partonic[:, 2:, 2]).min(axis=1)
         return self.matrix_element.vanishes(points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]])
 

@@ -102,7 +102,7 @@ def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
     random = task.generator()
     parts = []
     turns = []  # random places in the sample, so that any part of it has the right mix of subprocesses
-    for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, False):
+    for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, None):
         chances = found.weights[:, 0] * (factor / task.most_weight)
         copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
         kept = np.repeat(np.arange(len(copies)), copies)
@@ -146,7 +146,7 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
     missing = count
     while missing:
         task_count = min(_TASKS_AT_ONCE, 1 + int(min(at_once, missing) / events_of_a_task))
-        tasks = [Task(next(keys), size, step.sampling, most_weight) for _ in range(task_count)]
+        tasks = [Task(next(keys), size, step.sampling, most_weight=most_weight) for _ in range(task_count)]
         try:
             parts: list[_Accepted] = workers(_unweighted, integrand, tasks, lambda: None)
         except Stopped as stop:

@@ -107,7 +107,7 @@ class Integrand:
         return Sampling(np.full(count, 1 / count), weights, importance, is_tempered=True)
 
     def weighted(
-        self, sampling: Sampling, random: np.random.Generator, count: int, stratified: bool
+        self, sampling: Sampling, random: np.random.Generator, count: int, stratum: int | None
     ) -> Iterator[tuple[Contribution, float, Weighted]]:
         """Each contribution's part of `count` points, with the factor that makes up for the others' parts.
 
@@ -117,4 +117,4 @@ class Integrand:
         ends = np.rint(np.cumsum(sampling.shares) * spare_pairs).astype(int)
         counts = 2 * (1 + np.diff(ends, prepend=0))
         for each, weights, own_count in zip(self.contributions, sampling.weights, counts, strict=True):
-            yield each, count / own_count, each.weighted(weights, random, int(own_count), stratified)
+            yield each, count / own_count, each.weighted(weights, random, int(own_count), stratum)

@@ -22,6 +22,7 @@ class Task(NamedTuple):
     key: tuple[int, ...]
     points: int
     sampling: Sampling
+    stratum: int | None = None  # the even number of points in each stratum, if there are strata
     most_weight: float = 0.0  # for events
 
     def generator(self) -> np.random.Generator:
@@ -98,7 +99,7 @@ def tally(integrand: Integrand, task: Task) -> Tally:
     by_subprocess = []
     guides = []
     central = []
-    batches = integrand.weighted(task.sampling, task.generator(), task.points, stratified=True)
+    batches = integrand.weighted(task.sampling, task.generator(), task.points, task.stratum)
     for contribution, factor, batch in batches:
         weights = factor * batch.weights
         sums.append(_sums(integrand, contribution, batch, factor))
