@@ -58,6 +58,25 @@ def test_a_narrow_z_gives_its_branching_ratio():
     assert abs(found.cross_section_pb - on_shell * partial_width / 0.01) < 4 * found.error_pb
 
 
+@pytest.mark.parametrize(
+    ("text", "share"), [("vm e- > mu- ve", 1), ("e- ve~ > mu- vm~", 1 / 3), ("ve ve~ > vm vm~", 1 / 6)]
+)
+def test_a_neutrino_beam_has_one_helicity(text, share):
+    """Fermi's theory gives GF^2 s / pi for inverse muon decay."""
+    found = document("xsec", text, "--sqrts", 1, "--seed", 1)
+    fermi = PB * 1.16639e-5**2 / np.pi
+    assert float(found["cross_section_pb"]) == pytest.approx(share * fermi, rel=0.005)
+    assert set(found["physical_beam_helicities"]) & set("+-")
+
+
+def test_a_neutrino_beam_takes_no_other_polarization():
+    process = wsu2.Process("vm e- > mu- ve")
+    left_handed = process.cross_section(10, polarization=(-1, 0), seed=1)
+    assert left_handed.cross_section_pb == process.cross_section(10, seed=1).cross_section_pb
+    assert process.cross_section(10, "+UUU", seed=1).cross_section_pb == 0
+    assert "only the helicity -1" in refusal("xsec", process, "--sqrts", 10, "--polarization", 0.5, 0)
+
+
 def test_the_beams_of_events_have_the_polarization():
     """With a left-handed electron alone, chirality leaves only a right-handed positron."""
     events = wsu2.Process("e+ e- > z h").events(300, 200, polarization=(0.5, -1), seed=1)

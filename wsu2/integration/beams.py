@@ -17,6 +17,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number
 from wsu2.phase_space.quantities import transverse_mass
 from wsu2.theory.helicities import count_states, is_sum, physical
+from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
 
 UNPOLARIZED = (0.0, 0.0)
@@ -45,7 +46,9 @@ class Beams:
         """Helicities to evaluate, each with the weight of its |M|^2 in the average over the beams."""
         own = physical(setup.reaction, setup.convention, helicities)
         choices = []
-        for symbol, degree in zip(own[:2], self.polarization, strict=True):
+        for particle, symbol, degree in zip(setup.reaction.particles, own, self.polarization, strict=False):
+            if is_sum(symbol):
+                degree = degree or natural_polarization(particle)
             if degree:
                 choices.append([((1 + degree) / 2, "+"), ((1 - degree) / 2, "-")])
             else:
@@ -80,6 +83,13 @@ class Beams:
             is_outside=~self.densities.covers(x.min(axis=1), scales),
             negative=np.where(is_positive, 0, np.abs(products)).sum(axis=1),
         )
+
+
+def natural_polarization(particle: Particle) -> float:
+    """Every neutrino is left-handed, and every antineutrino right-handed."""
+    if not particle.is_fermion or particle.charge or particle.members:
+        return 0.0
+    return 1.0 if particle.is_antifermion else -1.0
 
 
 def in_collider_frame(momenta: Floats, x: Floats, sqrts: float) -> Floats:
@@ -168,6 +178,11 @@ def _checked_polarization(setup: Setup, helicities: str, given: object) -> tuple
         is_lepton = particle.is_fermion and not particle.is_quark and not particle.members
         if degree and not (is_lepton or particle.name == "A"):
             raise InputError(f"only lepton and photon beams take a polarization, unlike {beam}; give it 0")
+        natural = natural_polarization(particle)
+        if degree and natural and degree != natural:
+            raise InputError(
+                f"{beam} has only the helicity {natural:+g}, so it takes no polarization; give it 0"
+            )
         if degree and not is_sum(helicities[leg]):
             raise InputError(f"{beam} has both a helicity and a polarization; give one of the two")
     return first, second

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wsu2.errors import printable
+from wsu2.integration.beams import natural_polarization
 from wsu2.integration.collision import final_states
 from wsu2.integration.results import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text
@@ -20,7 +21,7 @@ from wsu2.report.setups import (
     setup_record,
 )
 from wsu2.report.tables import Heading, columns, facts
-from wsu2.theory.helicities import averaging, label, physical, symmetry_factor
+from wsu2.theory.helicities import averaging, is_sum, label, physical, symmetry_factor
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.variations import changes_id
 
@@ -50,7 +51,13 @@ class Collisions:
 
     @property
     def beam_helicities(self) -> str:
-        return physical(self.setup.reaction, self.setup.convention, self.helicities)[:2]
+        """The physical ones. A neutrino has only one."""
+        reaction = self.setup.reaction
+        symbols = physical(reaction, self.setup.convention, self.helicities)[:2]
+        for leg, symbol in enumerate(symbols):
+            if is_sum(symbol) and (degree := natural_polarization(reaction.particles[leg])):
+                symbols = symbols[:leg] + ("+" if degree > 0 else "-") + symbols[leg + 1 :]
+        return symbols
 
     @property
     def first(self) -> CrossSection:
@@ -176,7 +183,8 @@ def _integrand_text(run: Collisions) -> str:
     if reaction.is_inclusive or any(run.first.polarization):
         return "squared, averaged over the beams' states, with each final state counted once"
     identical = symmetry_factor(final_states(reaction, run.helicities))
-    return f"squared / {divisors_text(averaging(reaction, run.helicities)._replace(identical=identical))}"
+    factors = averaging(reaction, run.beam_helicities + run.helicities[2:])
+    return f"squared / {divisors_text(factors._replace(identical=identical))}"
 
 
 def about(run: Collisions) -> list[tuple[str, str]]:
