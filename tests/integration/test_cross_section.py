@@ -243,7 +243,7 @@ def test_a_polarized_cross_section_that_vanishes_is_zero(helicities, gauge):
 
 def test_a_tiny_cross_section_is_not_taken_for_zero():
     process = wsu2.Process("A A -> W+ W-", "sm")
-    assert not integrand_for(process, "++--", "unitary", 1e6, (), (), 0.01).contributions[0].vanishes()
+    assert not integrand_for(process, "++--", "unitary", 1e6, (), (), 0.01).contributions[0].vanishing({0})
 
 
 def test_summed_colours_of_the_beams_are_averaged():

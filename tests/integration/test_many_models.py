@@ -96,3 +96,33 @@ def test_the_terms_add_up_to_a_variation_and_to_its_own_run():
     error = np.hypot(direct.error_pb, variation.error_pb)
     assert abs(direct.cross_section_pb - variation.cross_section_pb) < 4 * error
     assert "where 100% of the cross section lies" in direct.notes[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("text", "helicities", "key", "value"),
+    [("e+ e- > a h", None, "cHB", 1), ("e+ e- > a h", None, "cHB", 1e-9), ("a a > w+ w-", "++LT", "cW", 1)],
+)
+def test_a_central_model_that_vanishes_is_zero(text, helicities, key, value):
+    """No tree diagram gives the first process, and helicities forbid the second."""
+    process = wsu2.Process(text)
+    models = {"vary": [{key: [value, 0]}], "expand": [key], "seed": 1}
+    found = process.cross_section(500, helicities, histograms=[("pt(all)", 0, 250, 2)], **models)
+    for zero in (found, found.variations[1], found.expansion["1"], found.expansion[key]):
+        assert (zero.cross_section_pb, zero.error_pb) == (0, 0)
+        assert not zero.histograms["pt(all)"].values().any()
+    square = found.expansion[f"{key}*{key}"].cross_section_pb
+    assert found.variations[0].cross_section_pb == pytest.approx(value**2 * square, rel=1e-6, abs=0)
+    assert square > 0
+    with pytest.raises(wsu2.InputError, match="the central model, whose cross section is zero"):
+        process.events(500, 10, helicities, **models)
+
+
+def test_a_vanishing_central_model_can_be_drawn(in_tmp):
+    options = ("xsec", "e+ e- > a h", "--sqrts", 500, "--vary", "cHB=1", "--histogram", "pt(H)", 0, 250, 2)
+    assert "cross section = 0 pb" in run(*options, "--plot", "a.svg").stdout
+
+
+def test_a_variation_that_vanishes_has_weights_of_zero():
+    events = wsu2.Process("e+ e- > a h", wsu2.Model.standard(cHB=1)).events(500, 10, vary="cHB=0", seed=1)
+    assert not events.weights["cHB=0"].any()

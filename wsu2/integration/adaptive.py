@@ -19,6 +19,7 @@ from wsu2.integration.integrand import Integrand, Sampling
 from wsu2.integration.tally import Tally, Task
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.precision import DOUBLE
+from wsu2.theory.setup import zero_reason
 
 _WARM_UP_ROUNDS = 7  # at least
 # At first a handful of points carry the whole sum. The square roots of the weights let many more have a say.
@@ -31,6 +32,7 @@ _ENOUGH_ZEROS = 10_000  # points of the weight 0, after which the result is 0
 _EQUAL_SHARE = 0.1  # of the points go to all contributions alike, so that none starves
 _KEPT_SHARE = 0.2  # of the contributions' shares stay as they were, against chance
 _MERE_ROUNDING = 1e-3  # a sum with this share of rounding may be an exact zero
+_FAR_SMALLER = 1e-20  # and so may one that is this share of another model's
 _GROWTH = 0.5  # a round over all before it: a stop loses no more than this share of the work
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
@@ -38,8 +40,8 @@ _TASK_POINTS = range(2048, 16384)  # the least is for each contribution
 _TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
 _TASKS = range(16, 2048)  # of a round
 _LEAST_COUNTED = 8192  # points
-# The weight jumps where one mapping takes over from the next. If it is smooth elsewhere, the few strata with a
-# jump hold all of the variance, so the tasks of a round must together have enough pairs there to measure it.
+# The weight jumps where one mapping takes over from the next. If it is smooth elsewhere, the few strata with
+# a jump hold all of the variance, so the tasks of a round together need enough pairs there to measure it.
 _PAIRS_IN_A_STRATUM = 64
 
 
@@ -135,12 +137,14 @@ class _Integration:
         self.sampling = integrand.first_sampling
         self.points = 0
         self.rounds = 0
+        self.vanishing: list[int] = []  # the columns that are exactly zero
 
     def next_round(self, size: float, *before: Tally) -> Tally:
         self.rounds += 1
         tallies = self.run(tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling))
         self.points += sum(each.points for each in tallies)
-        return reduce(add, [*before, *tallies])
+        total = reduce(add, [*before, *tallies])
+        return total.without(self.vanishing) if self.vanishing else total
 
     def step(self, tally: Tally, finished: bool = False) -> Step:
         errors = _errors(self.integrand, tally) / tally.points
@@ -163,8 +167,11 @@ class _Integration:
         size = _FIRST_POINTS * legs * legs * spread
         for done in range(_WARM_UP_ROUNDS + 2 * (legs - 1)):
             tally = yield from self.enough_to_adapt(size)
-            if done == 0 and _is_zero(integrand, tally):
-                raise ExactZero
+            if done == 0:
+                self.vanishing = _vanishing_columns(integrand, tally)
+                if len(self.vanishing) == len(tally.totals):
+                    raise ExactZero
+                tally = tally.without(self.vanishing)
             _require_little_rounding(integrand, tally, share_of_error=100)  # few points tell only so much
             yield self.step(tally)
             self.sampling = _adapted(integrand, self.sampling, tally)
@@ -199,9 +206,22 @@ def integrate(
     return _Integration(integrand, seed, run).steps()
 
 
-def _is_zero(integrand: Integrand, tally: Tally) -> bool:
-    looks_zero = (tally.sums.rounding >= _MERE_ROUNDING * np.abs(tally.totals)).all()
-    return bool(looks_zero) and all(each.vanishes() for each in integrand.contributions)
+def _vanishing_columns(integrand: Integrand, tally: Tally) -> list[int]:
+    """Only squares that may be mere rounding are put to the test, since it is slow."""
+    is_square = integrand.models.is_square
+    sizes = np.abs(tally.totals)
+    may_vanish = tally.sums.rounding >= _MERE_ROUNDING * sizes
+    # A model that lacks the diagrams of the others has rounding that the bound does not see.
+    may_vanish |= sizes < _FAR_SMALLER * sizes[is_square].max()
+    if all(zero_reason(each.setup) for each in integrand.contributions):
+        may_vanish[:] = True
+    if not may_vanish[is_square].all():
+        may_vanish &= sizes > 0
+    suspects = set(np.flatnonzero(may_vanish & is_square).tolist())
+    for contribution in integrand.contributions:
+        if suspects:
+            suspects = contribution.vanishing(suspects)
+    return integrand.models.with_interferences(suspects)
 
 
 def _require_phase_space(integrand: Integrand, tally: Tally) -> None:

@@ -168,11 +168,13 @@ class Contribution:
             negative=float((squared[:, 0] * volume * luminosity.negative).sum()),
         )
 
-    def vanishes(self) -> bool:
-        """Whether |M|^2 is zero at generic points, which are those whose legs are farthest from the beams."""
+    def vanishing(self, suspects: set[int]) -> set[int]:
+        """Those of these columns that are zero at generic points, whose legs are farthest from the beams."""
         points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratum=None)
         least_pt = np.hypot(points.partonic[:, 2:, 1], points.partonic[:, 2:, 2]).min(axis=1)
-        return self.matrix_element.vanishes(points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]])
+        return self.matrix_element.vanishing(
+            points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]], suspects
+        )
 
 
 def _flux(momenta: Floats) -> Floats:

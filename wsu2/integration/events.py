@@ -131,6 +131,11 @@ def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: 
         raise stop
     if stop:
         raise InputError(f"there are no events, since {stop}")
+    if not step.tally.totals[0] and step.tally.totals.any():
+        raise InputError(
+            "there are no events, since they follow the central model, whose cross section is zero; "
+            "take one of the other models for the central one, with --set"
+        )
     if step.tally.totals[0] <= step.errors[0] * step.tally.points:
         raise no_events
     return step
@@ -153,6 +158,7 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
             raise InputError(f"the events are unfinished, since {stop}") from None
         records = joined_records([part.records for part in parts]).take(slice(missing))
         is_repeat = np.concatenate([part.is_repeat for part in parts])[:missing]
+        records.ratios[:, step.tally.sums.squares[1:] == 0] = 0  # a model that vanishes has only rounding
         missing -= len(is_repeat)
         yield _Accepted(records, is_repeat)
 

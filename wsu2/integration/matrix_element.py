@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -98,18 +99,24 @@ class MatrixElement:
             [each.reshape(len(momenta), flows, each.shape[1] // flows) for each in found], axis=2
         )
 
-    def vanishes(self, momenta: Floats) -> bool:
-        """Whether |M|^2 at these points is mere rounding, which falls with more digits."""
+    def vanishing(self, momenta: Floats, suspects: set[int]) -> set[int]:
+        """Those of these columns in which |M|^2 at the points is mere rounding, and falls with more digits."""
+        suspects = set(suspects)
         for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
             points = self._points(jobs[0], helicities, momenta, np.random.default_rng(0))
-            for job, index in itertools.product(jobs, range(len(points))):
-                *rough, fine = (
-                    max(map(abs, run_precise(job, points, index, with_digits(digits))[0]))
-                    for digits in _ZERO_TEST_DIGITS
-                )
-                if not fine <= _ZERO_TEST_FALL * max(rough):
-                    return False
-        return True
+            evaluations = zip(jobs, self.models.evaluations, strict=True)
+            for (job, evaluation), index in itertools.product(evaluations, range(len(points))):
+                if suspects.isdisjoint(evaluation.columns):
+                    continue
+                outputs = [
+                    run_precise(job, points, index, with_digits(each))[0] for each in _ZERO_TEST_DIGITS
+                ]
+                for column, mixing in zip(evaluation.columns, evaluation.mixing.T.tolist(), strict=True):
+                    if column in suspects:
+                        *rough, fine = (abs(sum(map(mul, each, mixing))) for each in outputs)
+                        if not fine <= _ZERO_TEST_FALL * max(rough):
+                            suspects.remove(column)
+        return suspects
 
     def largest_output(self, momenta: Sequence[Vector], precision: Precision) -> Number:
         """Of all models, terms and states of the beams, at one point whose momenta have that precision."""

@@ -47,6 +47,13 @@ class Models:
         squares = square_terms(self.expansion)
         return np.array([*(True for _ in self.whole), *(term in squares for term in self.terms)])
 
+    def with_interferences(self, squares: set[int]) -> list[int]:
+        """These columns of vanishing squares, and those of the interferences that vanish with them."""
+        terms = dict(enumerate(self.terms, len(self.whole)))
+        absent = {term.split("*")[0] for column, term in terms.items() if column in squares}
+        factors = {column: term.split("*") if "*" in term else ["1", term] for column, term in terms.items()}
+        return sorted(squares | {column for column in terms if absent.intersection(factors[column])})
+
     @cached_property
     def scaled(self) -> ModelSet:
         """In units of mW and at g = 1."""

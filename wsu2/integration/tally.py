@@ -1,7 +1,7 @@
 """One task of an integration, and the sums that it sends back."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 from typing import NamedTuple
@@ -73,6 +73,19 @@ class Tally:
             guides=tuple(map(add, self.guides, other.guides)),
             largest=_largest([self.largest, other.largest]),
         )
+
+    def without(self, columns: list[int]) -> "Tally":
+        """With exact zeros for these models, in place of their rounding."""
+        is_kept = np.ones(len(self.totals), bool)
+        is_kept[columns] = False
+        sums = replace(
+            self.sums,
+            values=np.where(is_kept[:, np.newaxis], self.sums.values, 0.0),
+            variances=np.where(is_kept[:, np.newaxis], self.sums.variances, 0.0),
+            squares=np.where(is_kept, self.sums.squares, 0.0),
+            rounding=np.where(is_kept, self.sums.rounding, 0.0),
+        )
+        return replace(self, sums=sums, by_subprocess=np.where(is_kept[0], self.by_subprocess, 0.0))
 
     @property
     def accepted(self) -> int:
