@@ -50,6 +50,7 @@ def test_madevents_cross_sections(text):
     assert abs(found["cross_section_pb"] - run["cross_section_pb"]) < allowed
 
 
+@pytest.mark.filterwarnings("ignore:width_Z")
 def test_a_narrow_z_gives_its_branching_ratio():
     model = wsu2.Model.standard(width_Z=0.01, width_W=0.01)
     partial_width = model.g**2 * model.mZ**3 / (96 * np.pi * model.mW**2)  # into one kind of neutrino

@@ -100,7 +100,7 @@ class MatrixElement:
         )
 
     def vanishing(self, momenta: Floats, suspects: set[int]) -> set[int]:
-        """Those of these columns in which |M|^2 at the points is mere rounding, and falls with more digits."""
+        """The suspects are columns. It keeps those in which |M|^2 is mere rounding, and falls with digits."""
         suspects = set(suspects)
         for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
             points = self._points(jobs[0], helicities, momenta, np.random.default_rng(0))

@@ -9,6 +9,7 @@ from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
+from wsu2.integration.narrow_peaks import require_resolved_peaks, warn_of_small_widths
 from wsu2.integration.singularities import require_finite
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number
@@ -86,3 +87,5 @@ def _require_computable(integrand: Integrand) -> None:
     for contribution in integrand.contributions:
         contribution.matrix_element.require_feasible()
     require_finite(integrand.contributions)
+    require_resolved_peaks(integrand)
+    warn_of_small_widths(integrand)
