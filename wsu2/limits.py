@@ -19,6 +19,7 @@ VALUES_PER_POINT = 1_000_000  # primitives times summed helicity states
 RANDOM_MOMENTA = 200_000_000  # points times legs
 SCAN_STEPS = 10_000
 HISTOGRAM_BINS = 10_000
+HISTOGRAM_VALUES = 2_000_000  # bins of all histograms, times models and terms, times energies
 CUT_LENGTH = 200
 CUT_TRIALS = 4_000_000
 EVENTS = 1_000_000_000

@@ -126,3 +126,22 @@ def test_a_vanishing_central_model_can_be_drawn(in_tmp):
 def test_a_variation_that_vanishes_has_weights_of_zero():
     events = wsu2.Process("e+ e- > a h", wsu2.Model.standard(cHB=1)).events(500, 10, vary="cHB=0", seed=1)
     assert not events.weights["cHB=0"].any()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--sqrts", 500, "--vary", "kappa_3=" + ",".join(map(str, range(300)))),
+        ("--sqrts", 500, "--expand", "all"),
+        ("--sqrts", 500, 1000, "--steps", 300),
+    ],
+)
+def test_histograms_that_would_not_fit_the_memory_are_refused(options):
+    message = refusal("xsec", PAIR, "--model", "sm", *options, "--histogram", "pt(H)", 0, 500, 10_000)
+    assert "not 10,000 bins times" in message
+
+
+def test_a_round_in_parts_gives_the_same(monkeypatch):
+    whole = PAIR.cross_section(500, vary="kappa_3=2", seed=1)
+    monkeypatch.setattr("wsu2.integration.adaptive._SUMS_AT_ONCE", 1)
+    assert PAIR.cross_section(500, vary="kappa_3=2", seed=1) == whole

@@ -12,6 +12,7 @@ from wsu2.cli.streams import results_and_figure_to, tell
 from wsu2.errors import InputError
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.cross_section import chosen_seed
+from wsu2.integration.request import require_room_for
 from wsu2.numerics.numerals import positive_number
 from wsu2.report import cross_section as report
 from wsu2.report.cross_section_plots import draw_cross_sections
@@ -106,6 +107,9 @@ def _at_each_energy(
             spent = began - start if done else 0
             own_limit = max(_LEAST_SECONDS, (seconds - spent) / (len(energies) - done))
         results[energy] = at_energy(done, own_limit)
+        first = results[energies[0]]
+        bins = sum(len(histogram.axes[0]) for histogram in first.histograms.values())
+        require_room_for(bins, 1 + len(first.variations) + len(first.expansion), len(energies))
         is_out_of_time = own_limit is not None and time.monotonic() - began > own_limit
         if not results[energy].finished and not is_out_of_time and energy != energies[-1]:
             tell("warning", f"the energies above {energy:.10g} GeV were left out")

@@ -21,6 +21,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.numerics.precision import DOUBLE
 from wsu2.theory.setup import zero_reason
 
+ROUND = 2  # the place of its round, from 1 on, in the key of a task
 _WARM_UP_ROUNDS = 7  # at least
 # At first a handful of points carry the whole sum. The square roots of the weights let many more have a say.
 _TEMPERED_ROUNDS = 2
@@ -38,6 +39,7 @@ _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
 _TASK_POINTS = range(2048, 16384)  # the least is for each contribution
 _TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
+_SUMS_AT_ONCE = 10_000_000  # tasks times bins times models, likewise
 _TASKS = range(16, 2048)  # of a round
 _LEAST_COUNTED = 8192  # points
 # The weight jumps where one mapping takes over from the next. If it is smooth elsewhere, the few strata with
@@ -141,9 +143,14 @@ class _Integration:
 
     def next_round(self, size: float, *before: Tally) -> Tally:
         self.rounds += 1
-        tallies = self.run(tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling))
-        self.points += sum(each.points for each in tallies)
-        total = reduce(add, [*before, *tallies])
+        waiting = tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling)
+        bins = 1 + sum(binning.size for binning in self.integrand.tallied)
+        at_once = max(1, _SUMS_AT_ONCE // (bins * len(self.sampling.importance)))
+        tallies = list(before)
+        for start in range(0, len(waiting), at_once):
+            tallies = [reduce(add, [*tallies, *self.run(waiting[start : start + at_once])])]
+        self.points += sum(task.points for task in waiting)
+        (total,) = tallies
         return total.without(self.vanishing) if self.vanishing else total
 
     def step(self, tally: Tally, finished: bool = False) -> Step:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted, warn
-from wsu2.integration.adaptive import ExactZero, Step, integrate
+from wsu2.integration.adaptive import ROUND, ExactZero, Step, integrate
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.parton_densities import WHERE_FROM
 from wsu2.integration.results import CrossSection, estimate_of, result_of
@@ -49,16 +49,13 @@ def integrated(
     """The first round runs here and heeds no limit, so that there always is an estimate."""
     seconds = math.inf if time_limit is None else float(positive_number("the time limit", time_limit))
     deadline = time.monotonic() + seconds
-    is_first_round = True
 
     def watch() -> None:
         if time.monotonic() > deadline:
             raise Stopped(f"the time limit of {seconds:g} s was reached")
 
     def run(tasks: Sequence[Task]) -> list[Tally]:
-        nonlocal is_first_round
-        if is_first_round:
-            is_first_round = False
+        if tasks[0].key[ROUND] == 1:
             return [tally(integrand, task) for task in tasks]
         return workers(tally, integrand, tasks, watch)
 

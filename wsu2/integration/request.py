@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
@@ -58,6 +59,8 @@ def integrand_for(
             parse_expansion(setup.model, expand),
         ),
     )
+    bins = sum(len(binning.edges) - 1 for binning in integrand.binnings)
+    require_room_for(bins, len(integrand.models.is_square))
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:
@@ -66,6 +69,17 @@ def integrand_for(
         return integrand
     unitarity = unitarity_of(setup.reaction, integrand.models, unitarity_limit)
     return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
+
+
+def require_room_for(bins: int, models: int, energies: int = 1) -> None:
+    values = bins * models * energies
+    if values > limits.HISTOGRAM_VALUES:
+        factors = ((bins, "bins"), (models, "models and terms"), (energies, "energies"))
+        product = " times ".join(f"{count:,} {name}" for count, name in factors if count > 1)
+        raise InputError(
+            f"the histograms of a run can hold at most {limits.HISTOGRAM_VALUES:,} values, not {product}; "
+            "take fewer bins, or split the run"
+        )
 
 
 def _require_subprocesses(integrand: Integrand) -> None:

@@ -108,18 +108,18 @@ def _largest(weights: list[Floats]) -> Floats:
 
 
 def tally(integrand: Integrand, task: Task) -> Tally:
-    sums = []
+    sums: list[Sums] = []  # added up as they come, since many models and bins make them large
     by_subprocess = []
     guides = []
     central = []
     batches = integrand.weighted(task.sampling, task.generator(), task.points, task.stratum)
     for contribution, factor, batch in batches:
         weights = factor * batch.weights
-        sums.append(_sums(integrand, contribution, batch, factor))
+        sums = [reduce(add, [*sums, _sums(integrand, contribution, batch, factor)])]
         by_subprocess.append(_total(batch.points.places, weights[:, :1] * batch.shares)[..., 0])
         guides.append(_guide(contribution, batch.points.options, weights, task.sampling))
         central.append(weights[:, 0])
-    return Tally(task.points, reduce(add, sums), np.hstack(by_subprocess), tuple(guides), _largest(central))
+    return Tally(task.points, sums[0], np.hstack(by_subprocess), tuple(guides), _largest(central))
 
 
 def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, factor: float) -> Sums:
