@@ -11,7 +11,8 @@ import wsu2
 @pytest.mark.parametrize("text", ["e+ e- > z z", "ve ve > ve ve", "ve ve > vl vl"])
 def test_two_identical_particles_count_half(text):
     process = wsu2.Process(text.replace("vl", "ve"))
-    expected = quadrature(process, 300, "sum") / 4 / 2
+    beam_states = 1 if text.startswith("ve") else 4  # a neutrino has one helicity
+    expected = quadrature(process, 300, "sum") / beam_states / 2
     found = wsu2.Process(text).cross_section(300, seed=1)
     assert abs(found.cross_section_pb - expected) < 4 * found.error_pb
 
