@@ -17,11 +17,13 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014
 _MANTISSA = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
 PLAIN_NUMBER = rf"{_MANTISSA}(?:[eE][+-]?[0-9]{{1,4}})?"
 _PLAIN = re.compile(PLAIN_NUMBER)
+# Fortran's kind, as in 1.5_dp or 1.5_8. In 2_0, 1_000.5 or 2_TeV, what follows the _ would change the number.
+_KIND = r"_(?:(?![a-z]?ev\b)[a-z]\w*|4|8|10|16)"
 _SPELLED = re.compile(
     rf"({_MANTISSA})"
     r"(?:`{1,2}[0-9.]*)?"  # Mathematica's precision mark
     r"(?:(?:[edq]|\s*\*\^|\s*[*x\u00d7]\s*10\^)\(?([+-]?[0-9]{1,4})\)?)?"
-    r"(?:_\w+)?",  # Fortran's kind
+    rf"(?:{_KIND})?",
     re.IGNORECASE,
 )
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)|indeterminate", re.IGNORECASE)
@@ -43,7 +45,7 @@ def spelled_number(text: str) -> str | None:
     if _PLAIN.fullmatch(text):
         return _with_leading_digit(text)
     match = _SPELLED.fullmatch(re.sub(r"^([+-])\s+", r"\1", ascii_minus(text).strip()))
-    if match is None or re.search(r"_[0-9]{3}", text):  # 1_000 is no Fortran kind
+    if match is None or re.fullmatch(r"[^0-9.]*[0-9]+_[0-9]+\s*", text):  # to Python, 2_8 is 28
         return None
     mantissa, exponent = match.groups()
     return _with_leading_digit(f"{mantissa}e{exponent}" if exponent else mantissa)
@@ -79,7 +81,11 @@ def real_text(value: Any) -> str:
     if number is None:
         if is_not_finite(text):
             raise InputError(f"{quoted(text)} is not a finite number; check the program that wrote it")
-        hint = "; write a decimal point, not a comma" if re.search("[0-9],[0-9]", text) else ""
+        hint = ""
+        if re.search("[0-9],[0-9]", text):
+            hint = "; write a decimal point, not a comma"
+        elif re.search("[0-9]_", text):
+            hint = "; write it without _"
         raise InputError(f"{quoted(text)} is not a number{hint}")
     return number
 
