@@ -5,6 +5,7 @@ The rescue is the same step, taken again: float64, double-double, and then mpmat
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -24,6 +25,7 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, QUAD, Precision, with_digits
 from wsu2.plans import layout
 from wsu2.theory.helicities import count_states, is_list
+from wsu2.theory.lines import lines, mass_key
 from wsu2.theory.subsets import legs_of
 
 WANTED_DIGITS = 10  # auto rescues a value with fewer
@@ -179,6 +181,16 @@ def _require_in_range(job: Job, points: Points, result: Estimate) -> None:
         result.errors[index][result.errors[index] == 0] = floor
 
 
+def _way_off_pole(job: Job, points: Points, index: int, legs: Sequence[int]) -> str:
+    """It names the mass of the particle whose pole this is."""
+    signs = [1 if leg < job.setup.reaction.incoming else -1 for leg in legs]
+    q = signs @ points.momenta[index, list(legs)].astype(float)
+    q2 = q[0] ** 2 - q[1:] @ q[1:]
+    nearest = min(lines(job.setup, legs).values(), key=lambda line: abs(q2 - line.mass**2), default=None)
+    key = nearest and mass_key(job.setup, nearest)
+    return f"change the energy, the point or {key}" if key else "change the point"
+
+
 def require_sound(job: Job, points: Points, index: int, status: int) -> None:
     """Raise for a point that sits on a pole, or that could not be repaired."""
     if status >= layout.POLE:
@@ -187,7 +199,7 @@ def require_sound(job: Job, points: Points, index: int, status: int) -> None:
         sides = sorted(", ".join(str(leg + 1) for leg in side) for side in (legs, others))
         raise InputError(
             f"{points.place(index)}: the propagator between legs {sides[0]} and legs {sides[1]} is on its "
-            "pole, where an amplitude without widths is infinite; change the energy, the point or mH"
+            f"pole, where an amplitude without widths is infinite; {_way_off_pole(job, points, index, legs)}"
         )
     if status & layout.UNSETTLED:
         raise InputError(

@@ -26,3 +26,10 @@ def lines(setup: Setup, legs: Iterable[int]) -> dict[str, Line]:
         is_w = particle.mass == "mW" or (particle.is_vector and not setup.model.has_photon)
         found["W" if is_w else name] = Line(particle, mass, width_on(setup, inside, particle))
     return found
+
+
+def mass_key(setup: Setup, line: Line) -> str | None:
+    """The parameter that moves this line's pole. The paper's model has mW for all its vector bosons."""
+    if line.particle.is_vector and not setup.model.has_photon:
+        return "mW"
+    return line.particle.mass

@@ -25,7 +25,7 @@ from wsu2.numerics.precision import DOUBLE_DOUBLE, Precision
 from wsu2.numerics.wigner import wigner_d
 from wsu2.studies.waves.states import HelicityState
 from wsu2.theory.helicities import expand
-from wsu2.theory.lines import Line, lines
+from wsu2.theory.lines import Line, lines, mass_key
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import parse_reaction
@@ -157,19 +157,20 @@ class WaveBlock:
         energy_sum = math.hypot(k_in, m1) + math.hypot(k_out, m3)
         momentum_lost = (energy_lost * energy_sum - (m1 - m3) * (m1 + m3)) / (k_in + k_out)
         gaps = [1.0]
-        for name, (_, mass, _) in self._exchanged[sign].items():
+        for name, line in self._exchanged[sign].items():
+            mass = line.mass
             x = (energy_lost**2 - momentum_lost**2 - mass**2) / (2 * k_in * k_out)
             # An operator holds the photon's field strength, whose momentum cancels the forward pole.
             if self._operators_only and mass == 0 and (m1, m2) == (m3, m4):
                 continue
             if self._cut <= x <= 2 - self._cut:
-                raise self._exchange_pole(name, mass, sign * (1 - x), sqrts)
+                raise self._exchange_pole(name, line, sign * (1 - x), sqrts)
             gaps.append(abs(self._cut - x))
         return min(gaps)
 
-    def _exchange_pole(self, name: str, mass: float, cos: float, sqrts: float) -> InputError:
-        advice = "change mH or --cos-max"
-        if mass == 0:
+    def _exchange_pole(self, name: str, line: Line, cos: float, sqrts: float) -> InputError:
+        advice = f"change {mass_key(self.setup, line)} or --cos-max"
+        if line.mass == 0:
             name = "photon"
             advice = "cut it off with --cos-max, as in --cos-max 0.99"
         return InputError(
