@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -53,13 +54,30 @@ def quoted(value: object) -> str:
     return f"'{printable(text if len(text) <= 40 else text[:37] + '...')}'"
 
 
+def misspelled(word: object, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is a slip for.
+
+    Only a word that is spelled out can be misspelled. In a symbol or a subscript, another letter means
+    another quantity: mt is not m, kappa_W is not kappa_V, and alphas is not alpha.
+    """
+    stem, _, subscript = str(word)[:40].lower().partition("_")
+    by_stem = {}
+    for choice in choices:
+        own_stem, _, own_subscript = choice.partition("_")
+        is_spelled_out = re.fullmatch("[a-z-]{5,}", own_stem)
+        adds_a_subscript = stem != own_stem and stem.startswith(own_stem)
+        if is_spelled_out and own_subscript.lower() == subscript and not adds_a_subscript:
+            by_stem[own_stem] = choice
+    nearest = difflib.get_close_matches(stem, by_stem, n=1, cutoff=0.7)
+    return by_stem[nearest[0]] if nearest else None
+
+
 def advice(word: object, choices: Iterable[str]) -> str:
-    """Suggest the nearest choice, or list them all."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(str(word)[:40].lower(), by_lower, n=1)
-    if nearest:
-        return f"did you mean '{by_lower[nearest[0]]}'?"
-    return f"use one of {', '.join(by_lower.values())}"
+    """Suggest the choice that was misspelled, or list them all."""
+    choices = list(choices)
+    if meant := misspelled(word, choices):
+        return f"did you mean '{meant}'?"
+    return f"use one of {', '.join(choices)}"
 
 
 def choose(name: str, value: object, choices: Iterable[str]) -> str:

@@ -30,7 +30,7 @@ def npy(array):
 
 FILES = {
     "line 2: 'helicties' is no key.*did you mean 'helicities'": changed("helicities", "helicties"),
-    "line 1: 'mWW' is no key of the model.*'mW'": "model: {mWW: 80}\n" + CLEAN,
+    "line 1: 'widht_W' is no key of the model.*'width_W'": "model: {widht_W: 80}\n" + CLEAN,
     "line 1: 'mW' .* belongs under 'model'": "mW: 80\n" + CLEAN,
     "line 8: the key 'helicities' repeats that of line 2": CLEAN + "helicities: LLLL\n",
     "line 8: the key 'Helicity' repeats": CLEAN + "Helicity: LLLL\n",

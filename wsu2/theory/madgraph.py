@@ -35,7 +35,7 @@ _POLARIZATIONS = {
 }
 _NO_QCD = re.compile(r"\sQCD ?(?:<?=|==) ?0(?![^\s@])")
 _ABSENT = {
-    "B|B~|-?5": "a bottom quark; wsu2 has only the massless quarks u, d, s and c, so take s in its place",
+    "B|B~|-?5": "a bottom quark; wsu2 has only the massless quarks u, d, s and c",
     "T|T~|-?6": "a top quark; wsu2 has only the massless quarks u, d, s and c",
     "G|21": "a gluon; wsu2 has no QCD, only the electroweak diagrams of u, d, s and c",
 }
@@ -62,10 +62,11 @@ _SETTINGS = {
     "etal": "--cut 'abs(eta(l)) < 2.5'",
     "etaa": "--cut 'abs(eta(A)) < 2.5'",
     "mm?jj": "--cut 'm(j,j) > 300'",
-    "mm?ll": "--cut 'm(l+,l-) > 50'",
+    "mm?ll": "--cut 'm(e+,e-) > 50', and likewise for each other flavour",
     "drjj": "--cut 'dR(j,j) > 0.4'",
     "drll": "--cut 'dR(l,l) > 0.4'",
-    "deltaeta": "--cut 'deta(j,j) > 2.5'",
+    "deltaeta": "--cut 'deta(j[1],j[2]) > 2.5'; MadGraph also wants these jets on opposite sides, "
+    "which takes a function as a cut in Python",
     "misset|met": "--cut 'pt(missing) > 30'",
 }
 
