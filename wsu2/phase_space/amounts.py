@@ -4,11 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from wsu2.errors import InputError, quoted
-from wsu2.numerics.numerals import real_number, spelled_number
-from wsu2.numerics.units import ENERGY_UNITS
+from wsu2.numerics.numerals import real_number
+from wsu2.numerics.units import ENERGY_UNITS, in_gev
 from wsu2.phase_space.observables import Observable
-
-_UNITS = {name: f"1e{power}" for name, power in ENERGY_UNITS.items()}
 
 
 def as_list(given: Any, what: str) -> Sequence[Any]:
@@ -19,7 +17,7 @@ def as_list(given: Any, what: str) -> Sequence[Any]:
 
 def _unit(given: object) -> str:
     ending = given.strip()[-3:].lower() if isinstance(given, str) else ""
-    return ending if ending in _UNITS else ""
+    return ending if ending in ENERGY_UNITS else ""
 
 
 def require_clear_units(observable: Observable, first: object, second: object) -> None:
@@ -28,7 +26,7 @@ def require_clear_units(observable: Observable, first: object, second: object) -
         if _unit(other) and not _unit(bare):
             own = amount(observable, bare)
             end = amount(observable, other)
-            shared = own * float(_UNITS[_unit(other)])
+            shared = own * 10.0 ** ENERGY_UNITS[_unit(other)]
             if shared != own and (shared < end) == (own < end):
                 raise InputError(
                     f"{quoted(str(bare).strip())} could be in GeV or in the other end's unit; write its own"
@@ -40,6 +38,4 @@ def amount(observable: Observable, given: object) -> float:
     unit = _unit(given)
     if unit and not observable.in_gev:
         raise InputError(f"{observable.quantity} has no unit, so {quoted(given)} cannot be its value")
-    if unit and spelled_number(number := str(given).strip()[:-3].strip()):
-        return float(real_number("its bound", number, 1e300) * real_number("a unit", _UNITS[unit]))
-    return float(real_number("its bound", given.strip() if isinstance(given, str) else given, 1e300))
+    return float(real_number("its bound", in_gev(given.strip()) if isinstance(given, str) else given, 1e300))
