@@ -29,12 +29,12 @@ from wsu2.files.source import Source, opened
 from wsu2.integration.models import square_terms
 from wsu2.kinematics.points import Floats
 from wsu2.studies.reweighting import (
-    LackingHelicities,
     Ratios,
     WeightSummary,
     WeightSums,
     with_outgoing_summed,
 )
+from wsu2.studies.weight_checks import LackingHelicities
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model
 from wsu2.theory.orders import CouplingOrder
