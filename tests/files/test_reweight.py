@@ -139,8 +139,6 @@ def test_a_model_that_lives_in_helicities_which_the_events_lack():
     messages = " ".join(str(each.message) for each in caught)
     assert re.search(r"9\d% of cW=1 lies in helicities that these events lack", messages)
     wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7")  # which gets no warning
-    with pytest.warns(wsu2.AccuracyWarning, match="polarization: 0.3 -0.8"):
-        wsu2.reweight("in.lhe", "out.lhe", vary="g=0.7", helicities="sum")
 
 
 def quarks(header="", spins=None, **options):

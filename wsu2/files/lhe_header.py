@@ -5,7 +5,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from wsu2.errors import InputError, located
+from wsu2.errors import InputError, located, quoted
 from wsu2.files.card import parse_card
 from wsu2.files.lhe_sections import Section
 from wsu2.files.models import Layer
@@ -17,17 +17,11 @@ from wsu2.theory.reaction import Reaction
 
 _LONGEST_LINE = 2000  # characters that are looked at
 _MOST_COMMANDS = 1000
-# The lines that show a polarized sample.
-_POLARIZED = re.compile(
-    r"""(?ix) \s*+ (?:
-        helicities: \ (?!sum|all) [-+0LTU]++ (?=,\ in\ the\ )                  # in <wsu2>
-      | (?:generate|add\s++process) \s [^\#{]*+ \{ [^\#]*+                      # in MadEvent's process card
-      | (?P<beams>
-            polarization: (?:\s++[-0-9.e]++){2} \s*+$                          # in <wsu2>
-          | [-+]?+ [0.]*+ [1-9] [0-9.ed+-]*+ \s*+ = \s*+ polbeam[12]            # in MadEvent's run card
-        )
-    )"""
-)
+_POLBEAM = re.compile(r"(?i)\s*+([^\s=]++)\s*+=\s*+polbeam([12])\b")  # in MadEvent's run card
+# The lines of <wsu2>.
+_OWN_PROCESS = re.compile(r"\s*+process: (.*)")
+_OWN_HELICITIES = re.compile(r"\s*+helicities: ([-+0LTU]++), in the (\w++)")
+_OWN_POLARIZATION = re.compile(r"\s*+polarization:\s++(\S++)\s++(\S++)\s*+$")
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
 _MULTIPLE = re.compile(r"(?i)(?<![^\s>])([2-9])([a-z][^\s>]*+)")
 _IMPORT = re.compile(r"(?i)\s*+import\s++model\s++(\S++)")
@@ -58,8 +52,10 @@ class Header:
     """Takes each section that is no event."""
 
     card: list[tuple[int, str]] | None = None
-    polarization: str = ""  # the words that show a polarized sample
-    has_chosen_helicities: bool = False  # whether that is more than a polarization of the beams
+    beam_polarizations: list[float] = field(default_factory=lambda: [0.0, 0.0])  # from -1 to 1
+    own_process: str = ""  # with the next two, what <wsu2> says
+    own_helicities: str = ""
+    own_convention: str = ""
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
@@ -72,6 +68,13 @@ class Header:
     is_in_use: bool = False  # whether events have taken their model from it
     _init_lines: int | None = None  # how many have been read
     _unfinished: str = ""  # MadGraph wraps a long command with a backslash
+    _polarization_line: str = ""
+
+    @property
+    def polarization(self) -> str:
+        """The words that show a polarized sample, if it is one."""
+        with_braces = [f"generate {command}" for command in self.commands if "{" in command]
+        return with_braces[0] if with_braces else self._polarization_line
 
     def add(self, section: Section) -> None:
         if section.kind == "slha":
@@ -99,9 +102,7 @@ class Header:
         self._unfinished = text[:-1][:_LONGEST_LINE] if text.endswith("\\") else ""
         if self._unfinished:
             return
-        if match := _POLARIZED.match(text):
-            self.polarization = self.polarization or " ".join(match[0].split())
-            self.has_chosen_helicities |= not match["beams"]
+        self._add_polarization(text)
         if match := _COMMAND.match(text):
             if match[1].lower() == "generate" and not self.is_in_use:  # it discards those before it
                 self.commands.clear()
@@ -115,6 +116,28 @@ class Header:
             )
         if text.lstrip().lower().startswith("<madspin"):
             self.has_madspin = True
+
+    def _add_polarization(self, text: str) -> None:
+        if match := _OWN_PROCESS.match(text):
+            self.own_process = html.unescape(match[1])
+        elif match := _OWN_HELICITIES.match(text):
+            self.own_helicities, self.own_convention = match.groups()
+            self._polarization_line = f"helicities: {match[1]}"
+        elif match := _OWN_POLARIZATION.match(text):
+            for beam, word in enumerate(match.groups()):
+                self._polarize(beam, word, text, whole=1)
+        elif match := _POLBEAM.match(text):
+            self._polarize(int(match[2]) - 1, match[1], match[0], whole=100)
+
+    def _polarize(self, beam: int, word: str, line: str, *, whole: int) -> None:
+        degree = float(str(spelled_number(word) or "nan")) / whole
+        if not abs(degree) <= 1:
+            raise InputError(
+                f"{quoted(line.strip())} in its header is no polarization from -{whole} to {whole}"
+            )
+        self.beam_polarizations[beam] = degree
+        if degree:
+            self._polarization_line = self._polarization_line or " ".join(line.split())
 
     def _add_init_line(self, text: str) -> None:
         """The first is the beams', and each process has one of four numbers."""

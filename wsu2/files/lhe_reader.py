@@ -72,7 +72,7 @@ class EventReader:
         self.with_helicities = 0  # the events that have any of their own
         self.model: Model | None = None
         self.processes: dict[tuple[tuple[str, ...], ...], Process] = {}
-        self._own_helicities = own_helicities
+        self.own_helicities = own_helicities
         self._sums_unknown = sums_unknown
         self._options = options
         self._settings = {"convention": Setting("helas", "")} | options
@@ -130,7 +130,7 @@ class EventReader:
 
     def _helicities(self, event: Event) -> str:
         """Empty where the options choose them."""
-        if not self._own_helicities:
+        if not self.own_helicities:
             return ""
         symbols = event.helicities()
         if "?" in symbols and not self._sums_unknown:
@@ -140,7 +140,7 @@ class EventReader:
                 "leave out --helicities event"
             )
         if "?" in symbols:
-            return ""
+            return "".join(symbol if symbol == "0" else "U" for symbol in symbols)
         if symbols.strip("U0"):
             self.with_helicities += 1
         return symbols
@@ -167,7 +167,7 @@ class EventReader:
                 symbols = physical(process.reaction, process.convention, helicities)
                 settings["helicities"] = Setting(symbols, "its spins")
                 settings.setdefault("frame", Setting("file" if self._has_own_frame else "cm", ""))
-            elif self._own_helicities:
+            elif self.own_helicities:
                 settings.pop("helicities", None)
             self._choices[key] = read_choice(process, settings)
         return self._choices[key]

@@ -17,6 +17,7 @@ from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe_copy import Copy, declarations, in_version_3, weights_form, within
 from wsu2.files.lhe_header import Header, weight_ids
+from wsu2.files.lhe_helicities import SampleHelicities
 from wsu2.files.lhe_orders import operators_in_events, parse_orders, without
 from wsu2.files.lhe_origin import origin_notes, require_electroweak_event
 from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
@@ -32,10 +33,10 @@ from wsu2.studies.reweighting import (
     Ratios,
     WeightSummary,
     WeightSums,
-    with_outgoing_summed,
 )
 from wsu2.studies.weight_checks import LackingHelicities
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.helicities import physical
 from wsu2.theory.model import Model
 from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.variations import parse_expansion, parse_variations, term_names
@@ -144,7 +145,7 @@ class _Run:
             self._header,
             options,
             own_helicities=not request.is_summed,
-            sums_unknown="helicities" not in options,
+            sums_unknown=not asks_for_own_helicities(options),
         )
         self._options = options
         self._request = request
@@ -172,6 +173,10 @@ class _Run:
         self._copy.finish()
 
     def _add(self, section: Section) -> None:
+        if not self._reader.count:
+            self._helicities = SampleHelicities(self._header)
+            # A sum within braces starts from an event's own helicities, and needs their frame.
+            self._reader.own_helicities |= bool(self._header.polarization)
         event = self._reader.add(section)
         if trials := _TRIALS.search(section.tag):
             self._trials += int(trials[1])
@@ -257,9 +262,7 @@ class _Run:
         with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
             for sample in self._reader.take_samples():
                 rows = sample.numbers - first_number
-                weights[rows] = self._weights(sample, sample.symbols[0], own[rows])
-                if first_number <= _COMPARED_EVENTS and not self._header.has_chosen_helicities:
-                    self._compare_with_sum(sample, own[rows], weights[rows])
+                weights[rows] = self._weights(sample, own[rows], is_compared=first_number <= _COMPARED_EVENTS)
         self._pass_on(caught or [])
         overflowing = np.flatnonzero(~np.isfinite(weights).all(axis=1))
         if len(overflowing):
@@ -270,13 +273,29 @@ class _Run:
             self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))
         self._waiting.clear()
 
-    def _weights(self, sample: Sample, helicities: str, own: Floats) -> Floats:
-        return own[:, np.newaxis] * self._ratios.at(sample.process, helicities, sample.frame, sample.points)
+    def _weights(self, sample: Sample, own: Floats, *, is_compared: bool) -> Floats:
+        reaction = sample.process.reaction
+        helicities = physical(reaction, sample.process.convention, sample.symbols[0])
+        helicities = self._helicities.with_braces(reaction, helicities)
+        if self._request.is_summed:
+            helicities = summed = self._helicities.summed(reaction, helicities)
+        else:  # no operator changes a fermion's helicity, and a header may not tell of a beam's
+            summed = self._helicities.summed(reaction, helicities, keeps_fermion_beams=True)
+        weights: Floats = own[:, np.newaxis] * self._ratios_for(sample, helicities)
+        if is_compared:
+            for_sum = (
+                weights if summed == helicities else own[:, np.newaxis] * self._ratios_for(sample, summed)
+            )
+            self._lacking.add(weights, for_sum)
+        return weights
 
-    def _compare_with_sum(self, sample: Sample, own: Floats, weights: Floats) -> None:
-        summed = with_outgoing_summed(sample.process.reaction, sample.symbols[0])
-        is_same = summed == sample.symbols[0]
-        self._lacking.add(weights, weights if is_same else self._weights(sample, summed, own))
+    def _ratios_for(self, sample: Sample, helicities: str) -> Floats:
+        process = sample.process
+        mixture = [
+            (weight, physical(process.reaction, process.convention, symbols))
+            for weight, symbols in self._helicities.mixture(process.reaction, helicities)
+        ]
+        return self._ratios.at(process, mixture, sample.frame, sample.points)
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Of the warnings on accuracy, only the first of the file."""
@@ -294,10 +313,10 @@ class _Run:
             warn("the events' own weights add up to 0, so the new ones have no ratio to them")
         self._warn_of_uneven_weights(summaries)
         self._warn_of_lacking_helicities()
-        if reader.with_helicities < reader.count and self._header.polarization:
+        if self._helicities.is_guessed:
             warn(
-                f"this sample is polarized (its header has {quoted(self._header.polarization)}), "
-                "but helicities are summed, which gives wrong ratios; use each event's own"
+                "this sample is polarized, and its header does not tell how for each leg; all helicities of "
+                "such a leg are summed, which gives wrong ratios; use each event's own"
             )
         notes = dict.fromkeys([*self._notes, self._helicity_note()])
         return Reweighted(reader.count, self._central, {each.id: each for each in summaries}, tuple(notes))
@@ -325,9 +344,8 @@ class _Run:
             others = f" (the worst of {len(poor):,} variations)" if len(poor) > 1 else ""
             warn(
                 f"the {self._reader.count:,} events count as only {worst.effective_events:.3g} effective "
-                f"ones "
-                f"for {worst.id}{others}, so they cannot represent it; generate events in a model nearer "
-                f"to it"
+                f"ones for {worst.id}{others}, so they cannot represent it; generate events in a model "
+                "nearer to it"
             )
 
     def _warn_of_lacking_helicities(self) -> None:
@@ -336,15 +354,15 @@ class _Run:
             others = f" (the worst of {lacking:,} weights)" if lacking > 1 else ""
             warn(
                 f"about {shares.max():.0%} of {self._ids[shares.argmax()]}{others} lies in helicities that "
-                f"these "
-                "events lack, so its weights add up to too little; give --helicities sum, unless the sample "
-                "is meant to be polarized"
+                "these events lack, so its weights add up to too little; give --helicities sum, unless the "
+                "sample is polarized in a way that its header does not show"
             )
 
     def _helicity_note(self) -> str:
         used = self._reader.with_helicities
-        if not used:
-            return "the helicities were summed"
+        if not used or self._request.is_summed:
+            within = f", within the sample's {quoted(self._header.polarization)}"
+            return f"the helicities were summed{within if self._header.polarization else ''}"
         if used == self._reader.count:
             return "each event's own helicities were used"
         return f"{used:,} events had their own helicities, and those of the others were summed"

@@ -13,7 +13,7 @@ from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE
-from wsu2.theory.helicities import is_sum, label, on_every_w
+from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
@@ -36,17 +36,18 @@ class Ratios:
     def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> list[Job]:
         return self._models.jobs(Setup(reaction, self._models.models[0], convention), helicities, frame=frame)
 
-    def at(self, setup: Setup, helicities: str, frame: str, points: Points) -> Floats:
-        """Of the shape (points, variations + terms)."""
+    def at(self, setup: Setup, mixture: Sequence[tuple[float, str]], frame: str, points: Points) -> Floats:
+        """Of the shape (points, variations + terms), for configurations of helicities with their weights."""
 
         def evaluate(job: Job) -> Floats:
             # An interference may be 0, which no precision would give a digit.
             precision = DOUBLE if job.outputs > 1 else AUTO
             return np.asarray(stability.screened(job, points, precision, self._threads), float)
 
-        squared = self._models.squared(
-            self._jobs(setup.reaction, setup.convention, helicities, frame), evaluate
-        )
+        squared = np.zeros((len(points), self._models.columns))
+        for weight, helicities in mixture:
+            jobs = self._jobs(setup.reaction, setup.convention, helicities, frame)
+            squared += weight * self._models.squared(jobs, evaluate)
         vanishing = np.flatnonzero(squared[:, 0] == 0)
         if len(vanishing):
             mend = "check its card and its particles"
@@ -58,10 +59,6 @@ class Ratios:
             )
         ratios: Floats = squared[:, 1:] / squared[:, :1]
         return ratios
-
-
-def with_outgoing_summed(reaction: Reaction, helicities: str) -> str:
-    return helicities[: reaction.incoming] + on_every_w(reaction, "U")[reaction.incoming :]
 
 
 class WeightSummary(NamedTuple):

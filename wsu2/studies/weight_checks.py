@@ -13,7 +13,7 @@ class LackingHelicities:
 
     An operator can give most of its cross section to helicities that the central model all but forbids.
     Weights for each event's own helicities then look even, and add up to far too little. Weights for the sum
-    over the outgoing helicities show that, since both kinds have the same mean if nothing is lacking.
+    over the helicities show that, since both kinds have the same mean if nothing is lacking.
     """
 
     def __init__(self, columns: int) -> None:
