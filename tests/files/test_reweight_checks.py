@@ -73,3 +73,17 @@ def test_helicities_can_be_lacking_within_braces():
     direct = wsu2.Process("e+ e- > w+{T} w-{T}", wsu2.Model.standard(cW=1)).cross_section(3000, seed=1)
     row = said("--vary", "cW=1", "--helicities", "sum").split("\ncW=1 ")[1].split()
     assert abs(float(row[2]) / direct.cross_section_pb - 1) < 4 * float(row[1]) / float(row[0]) < 0.5
+
+
+@pytest.mark.slow
+def test_a_tail_that_the_events_do_not_reach():
+    process = wsu2.Process("mu+ mu- > vm vm~ z z")
+    run_options = {"cuts": ["m(missing) > 150"], "seed": 1, "rel_error": 0.03}
+    wsu2.write_events("in.lhe", process.events(10_000, 1000, **run_options))
+    direct = process.cross_section(10_000, vary="fS0=3", **run_options)
+    assert direct.variations[0].cross_section_pb > 1.15 * direct.cross_section_pb
+    for options in (("--helicities=event",), ("--helicities=sum",)):
+        assert "the weights of fS0=3 still grow" in said("--vary", "fS0=3", *options)
+    assert "the weights of fS0*fS0 still grow" in said("--expand", "fS0")
+    harmless = ("fS0=0.1", "fT0=0.002", "cHW=0.03", "kappa_V=0.99", "g=0.7", "width_Z=2.6")
+    assert "warning" not in said(*(f"--vary={each}" for each in harmless))

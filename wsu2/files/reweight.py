@@ -28,13 +28,13 @@ from wsu2.files.sample import Sample
 from wsu2.files.settings import Settings
 from wsu2.files.source import Source, opened
 from wsu2.integration.models import square_terms
-from wsu2.kinematics.points import Floats
 from wsu2.studies.reweighting import (
+    EventRatios,
     Ratios,
     WeightSummary,
     WeightSums,
 )
-from wsu2.studies.weight_checks import LackingHelicities
+from wsu2.studies.weight_checks import WeightChecks
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.helicities import physical
 from wsu2.theory.model import Model
@@ -44,7 +44,6 @@ from wsu2.theory.variations import parse_expansion, parse_variations, term_names
 _EVENTS_AT_ONCE = 8192
 _WEIGHTS_AT_ONCE = 1 << 21
 _LINES_AT_ONCE = 1 << 17
-_LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
 _COMPARED_EVENTS = 5000  # the first ones, whose helicities are also summed
 _LONGEST_PREFIX = 100
 _TRIALS = re.compile(r"""\b(?:trials|ntries)\s*+=\s*+["']?\s*+([0-9]{1,18})""")
@@ -207,14 +206,10 @@ class _Run:
             self._notes += unit_slips(variation.changes)
         self._ids = [self._request.prefix + name for name in (*(each.id for each in variations), *terms)]
         self._id_set = set(self._ids)
-        self._variation_ids = self._ids[: len(variations)]
         self._require_free(list(self._header.weight_ids))
         self._ratios = Ratios(central, variations, expansion, self._request.threads)
         self._sums = WeightSums(len(self._ids))
-        self._lacking = LackingHelicities(len(self._ids))
-        self._is_square = np.array(
-            [*(True for _ in variations), *(term in square_terms(expansion) for term in terms)]
-        )
+        self._checks = WeightChecks(len(variations), [term in square_terms(expansion) for term in terms])
         self._form = weights_form(self._ids)
         self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
         meanings = [f"the model with {each.id}" for each in variations]
@@ -258,22 +253,33 @@ class _Run:
             return
         own = np.array([event.weight for event in self._waiting])
         first_number = self._reader.count - len(own) + 1
-        weights = np.empty((len(own), len(self._ids)))
+        ratios = np.empty((len(own), len(self._ids)))
+        for_sum = EventRatios(np.empty_like(ratios), np.empty_like(ratios))
         with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
+            is_compared = first_number <= _COMPARED_EVENTS or self._request.is_summed
             for sample in self._reader.take_samples():
                 rows = sample.numbers - first_number
-                weights[rows] = self._weights(sample, own[rows], is_compared=first_number <= _COMPARED_EVENTS)
+                helicities, summed = self._helicities_of(sample)
+                found = self._ratios_for(sample, helicities)
+                ratios[rows] = found.whole
+                if is_compared and summed != helicities:
+                    found = self._ratios_for(sample, summed)
+                for_sum.whole[rows], for_sum.even[rows] = found
+        weights = own[:, np.newaxis] * ratios
         self._pass_on(caught or [])
         overflowing = np.flatnonzero(~np.isfinite(weights).all(axis=1))
         if len(overflowing):
             raise InputError(f"event {first_number + overflowing[0]}: a weight is too large for float64")
         self._sums.add(own, weights)
+        if is_compared:
+            self._checks.add(own, ratios, for_sum)
         for event, row in zip(self._waiting, weights, strict=True):
             text = self._form % tuple(row.tolist())
             self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))
         self._waiting.clear()
 
-    def _weights(self, sample: Sample, own: Floats, *, is_compared: bool) -> Floats:
+    def _helicities_of(self, sample: Sample) -> tuple[str, str]:
+        """Those of its weights, and the sum that they are checked against."""
         reaction = sample.process.reaction
         helicities = physical(reaction, sample.process.convention, sample.symbols[0])
         helicities = self._helicities.with_braces(reaction, helicities)
@@ -281,15 +287,9 @@ class _Run:
             helicities = summed = self._helicities.summed(reaction, helicities)
         else:  # no operator changes a fermion's helicity, and a header may not tell of a beam's
             summed = self._helicities.summed(reaction, helicities, keeps_fermion_beams=True)
-        weights: Floats = own[:, np.newaxis] * self._ratios_for(sample, helicities)
-        if is_compared:
-            for_sum = (
-                weights if summed == helicities else own[:, np.newaxis] * self._ratios_for(sample, summed)
-            )
-            self._lacking.add(weights, for_sum)
-        return weights
+        return helicities, summed
 
-    def _ratios_for(self, sample: Sample, helicities: str) -> Floats:
+    def _ratios_for(self, sample: Sample, helicities: str) -> EventRatios:
         process = sample.process
         mixture = [
             (weight, physical(process.reaction, process.convention, symbols))
@@ -311,8 +311,8 @@ class _Run:
         summaries = self._sums.summaries(self._ids, self._cross_section_pb())
         if not self._sums.total:
             warn("the events' own weights add up to 0, so the new ones have no ratio to them")
-        self._warn_of_uneven_weights(summaries)
-        self._warn_of_lacking_helicities()
+        else:
+            self._checks.warn(summaries, reader.count, self._sums.effective_events)
         if self._helicities.is_guessed:
             warn(
                 "this sample is polarized, and its header does not tell how for each leg; all helicities of "
@@ -335,28 +335,6 @@ class _Run:
             return self._sums.total / self._reader.count
         self._notes.append(f"{lack}, so there are only ratios")
         return None
-
-    def _warn_of_uneven_weights(self, summaries: tuple[WeightSummary, ...]) -> None:
-        least = _LEAST_EFFECTIVE_SHARE * self._sums.effective_events
-        poor = [each for each in summaries[: len(self._variation_ids)] if each.effective_events < least]
-        if poor:
-            worst = min(poor, key=lambda each: each.effective_events)
-            others = f" (the worst of {len(poor):,} variations)" if len(poor) > 1 else ""
-            warn(
-                f"the {self._reader.count:,} events count as only {worst.effective_events:.3g} effective "
-                f"ones for {worst.id}{others}, so they cannot represent it; generate events in a model "
-                "nearer to it"
-            )
-
-    def _warn_of_lacking_helicities(self) -> None:
-        shares = np.where(self._is_square, self._lacking.shares, 0)
-        if lacking := np.count_nonzero(shares):
-            others = f" (the worst of {lacking:,} weights)" if lacking > 1 else ""
-            warn(
-                f"about {shares.max():.0%} of {self._ids[shares.argmax()]}{others} lies in helicities that "
-                "these events lack, so its weights add up to too little; give --helicities sum, unless the "
-                "sample is polarized in a way that its header does not show"
-            )
 
     def _helicity_note(self) -> str:
         used = self._reader.with_helicities

@@ -14,7 +14,8 @@ from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE
 from wsu2.theory.helicities import is_sum, label
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import Variation
@@ -23,21 +24,40 @@ _KEPT_JOBS = 4096  # pairs of a subprocess and its helicities
 _ROUNDING = 1e-12  # of the length of a vector of weights
 
 
+class EventRatios(NamedTuple):
+    """Both have the shape (points, variations + terms)."""
+
+    whole: Floats
+    even: Floats  # for a change of operators, without their interference, which hides how their square grows
+
+
+def _mirrored(central: Model, variation: Variation) -> Model:
+    """The model whose operators differ from the central ones by the opposite amounts."""
+    changed = variation.changes.keys() & OPERATORS
+    opposite = {key: 2 * float(getattr(central, key)) - variation.changes[key] for key in changed}
+    return model_from(inputs_of(variation.model) | opposite)
+
+
 class Ratios:
     """|M|^2 of each variation and each term, over that of the central model."""
 
     def __init__(
         self, central: Model, variations: Sequence[Variation], expansion: Sequence[str], threads: int
     ) -> None:
-        self._models = ModelSet.of([central, *(each.model for each in variations)], expansion)
+        self._variations = len(variations)
+        self._of_operators = [at for at, each in enumerate(variations) if each.changes.keys() & OPERATORS]
+        mirrors = [_mirrored(central, variations[at]) for at in self._of_operators]  # they cost no evaluation
+        self._models = ModelSet.of([central, *(each.model for each in variations), *mirrors], expansion)
         self._threads = threads
         self._jobs = lru_cache(_KEPT_JOBS)(self._new_jobs)
 
     def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> list[Job]:
         return self._models.jobs(Setup(reaction, self._models.models[0], convention), helicities, frame=frame)
 
-    def at(self, setup: Setup, mixture: Sequence[tuple[float, str]], frame: str, points: Points) -> Floats:
-        """Of the shape (points, variations + terms), for configurations of helicities with their weights."""
+    def at(
+        self, setup: Setup, mixture: Sequence[tuple[float, str]], frame: str, points: Points
+    ) -> EventRatios:
+        """For configurations of helicities with their weights."""
 
         def evaluate(job: Job) -> Floats:
             # An interference may be 0, which no precision would give a digit.
@@ -57,8 +77,12 @@ class Ratios:
                 f"{points.place(int(vanishing[0]))}: |M|^2 of {setup.reaction} is 0 in the central model, "
                 f"which cannot have made this event, so there is no ratio; {mend}"
             )
-        ratios: Floats = squared[:, 1:] / squared[:, :1]
-        return ratios
+        ratios = squared[:, 1:] / squared[:, :1]
+        mirrors = slice(self._variations, self._variations + len(self._of_operators))
+        whole = np.delete(ratios, mirrors, axis=1)
+        even = whole.copy()
+        even[:, self._of_operators] = (whole[:, self._of_operators] + ratios[:, mirrors]) / 2
+        return EventRatios(whole, even)
 
 
 class WeightSummary(NamedTuple):

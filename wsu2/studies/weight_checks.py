@@ -1,11 +1,26 @@
-"""Tests for what a reweighting misses while its weights look even."""
+"""Tests of whether events can represent the models that they are weighted to."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from wsu2.errors import warn
 from wsu2.kinematics.points import Floats
+from wsu2.studies.reweighting import EventRatios, WeightSummary
 
+_LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
+_NAMED_WEIGHTS = 8
 _LEAST_LACK = 0.05  # of a model's cross section
 _LEAST_SIGNIFICANCE = 4  # standard errors
+
+_LEAST_TAIL = 0.03  # of a model's cross section
+_FITTED_EVENTS = 100  # the largest, but at most a fifth of all
+_TOP_EVENTS = 20
+_FEW_EVENTS = 10  # a sum over fewer has no reliable error
+_LEAST_EVENTS = 50
+_HEAVY_TAIL = 0.55  # from an index of 1/2 on, weights have no variance
+_STEEPEST_TAIL = 2.0
+_RAREST_SHARE = 1e-4  # up to which a tail is followed, or ten times rarer than one event if that is further
 
 
 class LackingHelicities:
@@ -33,3 +48,103 @@ class LackingHelicities:
         is_significant = self._lack > _LEAST_SIGNIFICANCE * np.sqrt(self._variance)
         is_large = (self._total > 0) & (self._lack > _LEAST_LACK * self._total)
         return self._lack / np.where(is_significant & is_large, self._total, np.inf)
+
+
+class UnreachedTail:
+    """How much of each model lies where the sample has few events or none.
+
+    An operator's weights grow with the energy while the events thin out. The weight that the share p of all
+    events exceeds is then x(p) = x(p0) (p0 / p)^index. Hill's estimator finds that index from the largest
+    weights, and the integral of x(p) over the rarest shares is what the sample cannot be trusted to hold.
+    """
+
+    def __init__(self, columns: int) -> None:
+        self._count = 0
+        self._own_sum = 0.0
+        self._usual: Floats | None = None
+        self._largest = np.zeros((0, columns))  # in falling order
+
+    def add(self, own: Floats, ratios: Floats) -> None:
+        """The events' own weights, and ratios of the shape (events, columns)."""
+        if self._usual is None:  # a change of all weights by one factor has no tail
+            self._usual = np.median(ratios, axis=0)
+        self._count += len(own)
+        self._own_sum += float(own.sum())
+        excess = np.abs(own[:, np.newaxis] * (ratios - self._usual))
+        self._largest = -np.sort(-np.vstack([self._largest, excess]), axis=0)[: _FITTED_EVENTS + 1]
+
+    def sizes(self, events: int) -> Floats:
+        """Over the central cross section, for a whole sample of this many events. A light tail has 0."""
+        sizes = np.zeros(self._largest.shape[1])
+        rarest = min(_RAREST_SHARE, 0.1 / max(self._count, 1))
+        sparse = _FEW_EVENTS / events
+        if self._count < _LEAST_EVENTS or not self._own_sum or sparse <= rarest:
+            return sizes
+        fitted = min(_FITTED_EVENTS, self._count // 5)
+        index = self._index(fitted)
+        # Weights that level off, as on a resonance whose width changes, are even among the very largest.
+        is_heavy = np.minimum(index, self._index(min(_TOP_EVENTS, fitted))) > _HEAVY_TAIL
+        shares = np.geomspace(rarest, sparse, 50)[:, np.newaxis]
+        growth = (fitted / self._count / shares) ** np.minimum(index, _STEEPEST_TAIL)
+        integrals = (shares * growth).mean(axis=0) * np.log(sparse / rarest)
+        sizes[is_heavy] = (self._largest[fitted] * integrals)[is_heavy]
+        return sizes / abs(self._own_sum / self._count)
+
+    def _index(self, fitted: int) -> Floats:
+        logarithms = np.log(np.maximum(self._largest[: fitted + 1], np.finfo(float).tiny))
+        index: Floats = logarithms[:-1].mean(axis=0) - logarithms[-1]
+        return index
+
+
+class WeightChecks:
+    """The columns are the variations and then the terms. An interference may vanish, so it is not checked."""
+
+    def __init__(self, variations: int, term_is_square: Sequence[bool]) -> None:
+        self._variations = variations
+        self._is_square = np.array([*[True] * variations, *term_is_square])
+        self._lacking = LackingHelicities(len(self._is_square))
+        self._tail = UnreachedTail(len(self._is_square))
+
+    def add(self, own: Floats, ratios: Floats, for_sum: EventRatios) -> None:
+        """The events' own weights, the ratios that they get, and those for summed helicities."""
+        self._lacking.add(own[:, np.newaxis] * ratios, own[:, np.newaxis] * for_sum.whole)
+        self._tail.add(own, for_sum.even)
+
+    def warn(self, weights: Sequence[WeightSummary], events: int, effective_events: float) -> None:
+        least = _LEAST_EFFECTIVE_SHARE * effective_events
+        poor = [each for each in weights[: self._variations] if each.effective_events < least]
+        if poor:
+            poor.sort(key=lambda each: each.effective_events)
+            warn(
+                f"the {events:,} events count as only {poor[0].effective_events:.3g} effective ones for "
+                f"{_named(poor)}, so they cannot represent it; generate events in a model nearer to it"
+            )
+        shares = self._lacking.shares
+        if lacking := self._worst_first(weights, shares):
+            warn(
+                f"about {shares[self._is_square].max():.0%} of {_named(lacking)} lies in helicities that "
+                "these events lack, so its weights add up to too little; give --helicities sum, unless the "
+                "sample is polarized in a way that its header does not show"
+            )
+        sizes = self._tail.sizes(events)
+        sizes[sizes <= _LEAST_TAIL * np.abs([each.ratio for each in weights])] = 0
+        if unreached := self._worst_first(weights, sizes):
+            warn(
+                f"the weights of {_named(unreached)} still grow where the events run out, so neither its "
+                "ratio nor its error holds: that tail is of the order of "
+                f"{sizes[self._is_square].max():.1g} times the central cross section; generate events in "
+                "that model, or integrate it with wsu2 xsec"
+            )
+
+    def _worst_first(self, weights: Sequence[WeightSummary], faults: Floats) -> list[WeightSummary]:
+        return [weights[at] for at in np.argsort(-faults) if faults[at] > 0 and self._is_square[at]]
+
+
+def _named(weights: Sequence[WeightSummary]) -> str:
+    """The first, which is the worst, and a few of the others."""
+    worst, *others = (each.id for each in weights)
+    if not others:
+        return worst
+    unnamed = len(others) - _NAMED_WEIGHTS
+    more = f" and {unnamed:,} more" if unnamed > 0 else ""
+    return f"{worst} (and, less so, {', '.join(others[:_NAMED_WEIGHTS])}{more})"
