@@ -180,6 +180,20 @@ def test_a_time_limit_reports_what_there_is():
     assert "UNFINISHED" in run(*options).stdout
 
 
+def test_a_time_limit_holds_during_the_set_up(monkeypatch):
+    """Without it, the subprocesses of this sum and their singularities take minutes."""
+    monkeypatch.setattr("wsu2.integration.deadline.GRACE_SECONDS", 0)
+    message = refusal("xsec", "e+ e- > j j j j j j j j QCD=0", "--sqrts", 500, "--time-limit", 0.1)
+    assert "the set-up was unfinished when the time limit of 0.1 s" in message
+
+
+def test_a_range_keeps_the_energies_that_it_had_time_for(monkeypatch):
+    monkeypatch.setattr("wsu2.cli.xsec.GRACE_SECONDS", 0)
+    result = run("xsec", ELASTIC, "--sqrts", 500, 900, "--steps", 99, "--time-limit", 1e-6, "--format=json")
+    assert [each["sqrts"] for each in json.loads(result.stdout)["results"]] == [500]
+    assert "were left out" in result.stderr
+
+
 def test_ctrl_c_reports_what_there_is(monkeypatch):
     calls, values = itertools.count(), integrand.Integrand.weighted
 

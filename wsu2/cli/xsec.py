@@ -12,6 +12,7 @@ from wsu2.cli.streams import results_and_figure_to, tell
 from wsu2.errors import InputError
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.cross_section import chosen_seed
+from wsu2.integration.deadline import GRACE_SECONDS, NoEstimate
 from wsu2.integration.request import require_room_for
 from wsu2.numerics.numerals import positive_number
 from wsu2.report import cross_section as report
@@ -105,8 +106,17 @@ def _at_each_energy(
         own_limit = None
         if seconds is not None:
             spent = began - start if done else 0
+            if spent > seconds + GRACE_SECONDS:
+                tell("warning", f"the energies from {energy:.10g} GeV on were left out, for want of time")
+                break
             own_limit = max(_LEAST_SECONDS, (seconds - spent) / (len(energies) - done))
-        results[energy] = at_energy(done, own_limit)
+        try:
+            results[energy] = at_energy(done, own_limit)
+        except NoEstimate as error:
+            if not results:
+                raise
+            tell("warning", f"the energies from {energy:.10g} GeV on were left out, for which {error}")
+            break
         first = results[energies[0]]
         bins = sum(len(histogram.axes[0]) for histogram in first.histograms.values())
         require_room_for(bins, 1 + len(first.variations) + len(first.expansion), len(energies))

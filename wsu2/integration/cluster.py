@@ -20,9 +20,10 @@ from typing import Any
 
 from wsu2 import version
 from wsu2.errors import InputError, missing_extra, note, printable, quoted
+from wsu2.integration.deadline import Stopped
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.tally import Task
-from wsu2.integration.workers import Stopped, Work, Workers
+from wsu2.integration.workers import Work, Workers
 
 _CONNECT_SECONDS = 5
 _WORKER_SECONDS = 600  # for the first one to appear, perhaps from a batch queue

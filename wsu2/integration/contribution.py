@@ -11,6 +11,7 @@ import numpy as np
 
 from wsu2.integration.beams import Beams, in_collider_frame, turned_round
 from wsu2.integration.collision import final_states
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.matrix_element import MatrixElement
 from wsu2.integration.models import Models
 from wsu2.integration.subprocesses import Subprocess
@@ -84,6 +85,7 @@ class Contribution:
 
     @cached_property
     def space(self) -> PhaseSpace:
+        heed_deadline()
         return PhaseSpace(
             [self._scaled(setup) for setup in self.models.covering(self.setup)],
             self.beams.sqrts / self.mW,
@@ -170,6 +172,7 @@ class Contribution:
 
     def vanishing(self, suspects: set[int]) -> set[int]:
         """Those of these columns that are zero at generic points, whose legs are farthest from the beams."""
+        heed_deadline()
         points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratum=None)
         least_pt = np.hypot(points.partonic[:, 2:, 1], points.partonic[:, 2:, 2]).min(axis=1)
         return self.matrix_element.vanishing(

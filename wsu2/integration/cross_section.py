@@ -1,21 +1,19 @@
 """Run an integration on its workers, until it ends or is stopped."""
 
-import math
 import secrets
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ROUND, ExactZero, Step, integrate
+from wsu2.integration.deadline import Deadline, Stopped
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.parton_densities import WHERE_FROM
 from wsu2.integration.results import CrossSection, estimate_of, result_of
 from wsu2.integration.tally import Tally, Task, tally
-from wsu2.integration.workers import Stopped, Workers, local_threads
+from wsu2.integration.workers import Workers, local_threads
 from wsu2.kinematics.sampling import checked_seed
-from wsu2.numerics.numerals import positive_number
 
 _MOST_OUTSIDE_GRID = 0.01  # of a cross section
 _NEGLIGIBLE = 0.1  # of the error that is asked for
@@ -44,20 +42,14 @@ def workers_for(threads: int, scheduler: str | None) -> Iterator[Workers]:
 
 
 def integrated(
-    integrand: Integrand, seed: int, workers: Workers, time_limit: object, progress: Progress | None
+    integrand: Integrand, seed: int, workers: Workers, deadline: Deadline, progress: Progress | None
 ) -> Outcome:
-    """The first round runs here and heeds no limit, so that there always is an estimate."""
-    seconds = math.inf if time_limit is None else float(positive_number("the time limit", time_limit))
-    deadline = time.monotonic() + seconds
-
-    def watch() -> None:
-        if time.monotonic() > deadline:
-            raise Stopped(f"the time limit of {seconds:g} s was reached")
+    """The first round runs here and may overrun the deadline a little, so that there is an estimate."""
 
     def run(tasks: Sequence[Task]) -> list[Tally]:
         if tasks[0].key[ROUND] == 1:
             return [tally(integrand, task) for task in tasks]
-        return workers(tally, integrand, tasks, watch)
+        return workers(tally, integrand, tasks, deadline.watch)
 
     last = None
     stop: Stopped | KeyboardInterrupt | None = None
@@ -67,7 +59,7 @@ def integrated(
                 progress(estimate_of(integrand, last, seed))
     except Stopped as stopped:
         if last is None:
-            raise InputError(f"there is no estimate: no point had passed the cuts when {stopped}") from None
+            raise
         stop = stopped
     except KeyboardInterrupt as interrupt:
         if last is None:
@@ -104,7 +96,7 @@ def _check_densities(integrand: Integrand, found: Tally) -> None:
 def cross_section(
     integrand: Integrand,
     seed: int,
-    time_limit: object,
+    deadline: Deadline,
     threads: int,
     scheduler: str | None,
     progress: Progress | None = None,
@@ -113,7 +105,7 @@ def cross_section(
         return result_of(integrand, None, seed)
     with workers_for(threads, scheduler) as workers:
         try:
-            step, stop = integrated(integrand, seed, workers, time_limit, progress)
+            step, stop = integrated(integrand, seed, workers, deadline, progress)
         except ExactZero:
             return result_of(integrand, None, seed)
     if stop:

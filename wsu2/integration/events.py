@@ -17,11 +17,12 @@ from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import ExactZero, Step, task_points
 from wsu2.integration.beams import UNPOLARIZED
 from wsu2.integration.cross_section import Progress, integrated, workers_for
+from wsu2.integration.deadline import Stopped, time_limited
 from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.tally import Tally, Task
-from wsu2.integration.workers import Stopped, Workers
+from wsu2.integration.workers import Workers
 from wsu2.kinematics.points import Floats
 from wsu2.theory.helicities import is_sum
 from wsu2.theory.setup import Setup, zero_reason
@@ -124,7 +125,8 @@ def require_events(integrand: Integrand) -> None:
 def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: Progress | None) -> Step:
     no_events = InputError("there are no events, since the cross section is zero")
     try:
-        step, stop = integrated(integrand, seed, workers, None, progress)
+        with time_limited(None) as deadline:
+            step, stop = integrated(integrand, seed, workers, deadline, progress)
     except ExactZero:
         raise no_events from None
     if isinstance(stop, KeyboardInterrupt):

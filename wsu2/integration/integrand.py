@@ -11,6 +11,7 @@ import numpy as np
 
 from wsu2.integration.beams import Beams
 from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.models import Models
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
 from wsu2.integration.unitarity import Unitarity
@@ -58,6 +59,7 @@ class Integrand:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
         found = []
         for equal in equal_subprocesses(self.setup.reaction, self.helicities):
+            heed_deadline()
             if all(map(zero_reason, self.models.covering(self._setup_of(equal[0])))):
                 continue
             by_cuts = defaultdict(list)
@@ -117,4 +119,5 @@ class Integrand:
         ends = np.rint(np.cumsum(sampling.shares) * spare_pairs).astype(int)
         counts = 2 * (1 + np.diff(ends, prepend=0))
         for each, weights, own_count in zip(self.contributions, sampling.weights, counts, strict=True):
+            heed_deadline()
             yield each, count / own_count, each.weighted(weights, random, int(own_count), stratum)

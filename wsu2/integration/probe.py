@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.distances import Distance
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.cuts import Cut, passing_all
@@ -62,6 +63,7 @@ class Probe:
         return self._points(np.random.default_rng(number).random((_FIRST_POINTS, columns)))
 
     def _points(self, uniform: Floats) -> _Trials:
+        heed_deadline()
         space = self._space
         sqrts = np.full(len(uniform), space.sqrts, float)
         rapidity = np.zeros(len(uniform))

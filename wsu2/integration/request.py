@@ -8,6 +8,7 @@ from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
 from wsu2.integration.narrow_peaks import require_resolved_peaks, warn_of_small_widths
@@ -99,6 +100,7 @@ def _require_computable(integrand: Integrand) -> None:
     if not _LEAST_UNIT < integrand.picobarns < 1 / _LEAST_UNIT:
         raise InputError("float64 cannot hold this cross section; take g nearer to 1, and scale the result")
     for contribution in integrand.contributions:
+        heed_deadline()
         contribution.matrix_element.require_feasible()
     require_finite(integrand.contributions)
     require_resolved_peaks(integrand)

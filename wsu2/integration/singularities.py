@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
 from wsu2.integration.contribution import Contribution
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.distances import (
     AlongBeam,
     CollinearPair,
@@ -50,6 +51,7 @@ def require_finite(contributions: Sequence[Contribution]) -> None:
     """Refuses the sum of these if the cuts leave a singularity of any of them open."""
     by_cut: dict[str, tuple[Contribution, Singularity]] = {}
     for contribution, singularity in _open_singularities(contributions):
+        heed_deadline()
         sqrts = contribution.beams.sqrts / contribution.mW
         if singularity.cut not in by_cut and has_residue(
             contribution.matrix_element, singularity.distance, sqrts
@@ -66,6 +68,7 @@ def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple
     by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Limits]]] = defaultdict(list)
     for contribution in contributions:
         for setup in contribution.models.covering(contribution.setup):
+            heed_deadline()
             limits = _Limits(setup, beams.sqrts, beams.are_protons)
             if limits.singularities:
                 by_masses[limits.masses].append((contribution, limits))

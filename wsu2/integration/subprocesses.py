@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.particles import BY_PDG, PARTICLES, Particle
 from wsu2.theory.reaction import Reaction, reaction_of
 
@@ -135,6 +136,7 @@ def equal_subprocesses(reaction: Reaction, helicities: str) -> list[list[Subproc
     for first, second in initial_states:
         beam_orders = 2 if has_protons and first != second else 1
         for final in by_charges[_total((first, second))]:
+            heed_deadline()
             form, names = _standard_form((first, second, *final), groups, has_protons)
             found[form].append(Subprocess(reaction_of(names, 2), beam_orders))
     return list(found.values())

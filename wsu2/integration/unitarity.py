@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.models import Models
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
@@ -55,7 +56,11 @@ def unitarity_of(
     if not columns:
         return None
     sought = _sought(models, columns)
-    limits = {column: limit for column in sought if (limit := limit_of(models.whole[column]))}
+    limits = {}
+    for column in sought:
+        heed_deadline()
+        if limit := limit_of(models.whole[column]):
+            limits[column] = limit
     bosons = [particle.name for particle in reaction.particles[2:] if not particle.is_fermion]
     binning = None
     if limits and len(bosons) > 1:

@@ -7,11 +7,6 @@ from wsu2.engine.threads import in_threads
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.tally import Task
 
-
-class Stopped(Exception):
-    """The integration cannot go on. The message completes 'it is unfinished, since'."""
-
-
 Work: TypeAlias = Callable[[Integrand, Task], Any]
 # The results come in the order of the tasks. The last argument is called often, and may raise Stopped.
 Workers: TypeAlias = Callable[[Work, Integrand, Sequence[Task], Callable[[], None]], list[Any]]

@@ -55,26 +55,28 @@ class CollisionMethods(ProcessBase):
         the result is expanded. They all share the same points.
         """
         from wsu2.integration.cross_section import chosen_seed, cross_section
+        from wsu2.integration.deadline import time_limited
         from wsu2.integration.request import integrand_for
 
-        integrand = integrand_for(
-            self.setup,
-            helicity_symbols(self.setup, helicities),
-            gauge,
-            sqrts,
-            cuts,
-            histograms,
-            rel_error,
-            polarization=polarization,
-            pdf=pdf,
-            scale=scale,
-            vary=vary,
-            expand=expand,
-            unitarity_limit=_unitarity_limit,
-        )
-        return cross_section(
-            integrand, chosen_seed(seed), time_limit, thread_count(jobs), scheduler, progress
-        )
+        with time_limited(time_limit) as deadline:
+            integrand = integrand_for(
+                self.setup,
+                helicity_symbols(self.setup, helicities),
+                gauge,
+                sqrts,
+                cuts,
+                histograms,
+                rel_error,
+                polarization=polarization,
+                pdf=pdf,
+                scale=scale,
+                vary=vary,
+                expand=expand,
+                unitarity_limit=_unitarity_limit,
+            )
+            return cross_section(
+                integrand, chosen_seed(seed), deadline, thread_count(jobs), scheduler, progress
+            )
 
     def event_stream(
         self,
