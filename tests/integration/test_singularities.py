@@ -7,9 +7,9 @@ import wsu2
 from wsu2.engine.requests import helicity_symbols
 from wsu2.errors import InputError
 from wsu2.integration.beams import Beams
+from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
-from wsu2.integration.singularities import require_finite
 from wsu2.phase_space.cuts import FunctionCut
 from wsu2.phase_space.quantities import QUANTITIES, eta
 

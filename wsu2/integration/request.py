@@ -9,10 +9,10 @@ from wsu2.errors import InputError, quoted
 from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.deadline import heed_deadline
+from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, warn_of_small_widths
+from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
-from wsu2.integration.narrow_peaks import require_resolved_peaks, warn_of_small_widths
-from wsu2.integration.singularities import require_finite
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts

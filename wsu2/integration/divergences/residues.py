@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.engine.variations import ModelSet
-from wsu2.integration.distances import (
+from wsu2.integration.divergences.distances import (
     AlongBeam,
     CollinearPair,
     Distance,

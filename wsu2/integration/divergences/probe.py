@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.integration.deadline import heed_deadline
-from wsu2.integration.distances import Distance
+from wsu2.integration.divergences.distances import Distance
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.cuts import Cut, passing_all
 from wsu2.phase_space.space import PhaseSpace

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from wsu2.errors import InputError, warn
 from wsu2.integration.contribution import Contribution
-from wsu2.integration.distances import OnResonance, Place
+from wsu2.integration.divergences.distances import OnResonance, Place
+from wsu2.integration.divergences.probe import Probe
 from wsu2.integration.integrand import Integrand
-from wsu2.integration.probe import Probe
 from wsu2.numerics.precision import DOUBLE
 from wsu2.phase_space.propagators import BEAMS
 from wsu2.theory.lines import lines

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from wsu2.errors import InputError, quoted
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.deadline import heed_deadline
-from wsu2.integration.distances import (
+from wsu2.integration.divergences.distances import (
     AlongBeam,
     CollinearPair,
     Distance,
@@ -28,8 +28,8 @@ from wsu2.integration.distances import (
     SoftCollision,
     Undeflected,
 )
-from wsu2.integration.probe import Probe
-from wsu2.integration.residues import has_residue
+from wsu2.integration.divergences.probe import Probe
+from wsu2.integration.divergences.residues import has_residue
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
 from wsu2.theory.lines import lines

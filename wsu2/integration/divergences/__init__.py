@@ -1,0 +1,1 @@
+"""What is refused before an integration: limits in which it diverges, and peaks that are too narrow."""
