@@ -11,7 +11,7 @@ import toy_densities
 from support import document, reference
 
 import wsu2
-from wsu2.integration.parton_densities import parton_densities
+from wsu2.beams.parton_densities import parton_densities
 
 LHAPDF = reference("lhapdf")
 

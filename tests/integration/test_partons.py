@@ -9,8 +9,8 @@ from integration.test_protons import DRELL_YAN, WINDOW, quark_annihilation
 from support import assert_chances
 
 import wsu2
+from wsu2.beams.parton_densities import parton_densities
 from wsu2.integration.beams import Beams, turned_round
-from wsu2.integration.parton_densities import parton_densities
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.studies import unitarity
 

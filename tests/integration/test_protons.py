@@ -9,7 +9,7 @@ import toy_densities
 from support import document, refusal, run
 
 import wsu2
-from wsu2.integration.parton_densities import parton_densities
+from wsu2.beams.parton_densities import parton_densities
 
 DRELL_YAN = wsu2.Process("p p > e+ e-")
 WINDOW = "60 < m(e+,e-) < 120"

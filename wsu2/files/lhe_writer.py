@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from typing import IO
 
+from wsu2.beams.parton_densities import PROTON
 from wsu2.errors import InputError, printable
 from wsu2.files.lhe_events import escaped, events_text
 from wsu2.files.output import whole_output
 from wsu2.files.own_block import own_block
 from wsu2.integration.events import Events
-from wsu2.integration.parton_densities import PROTON
 from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical
 from wsu2.theory.parameters import derived

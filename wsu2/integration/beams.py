@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsu2.beams.parton_densities import WHERE_FROM, PartonDensities, parton_densities
 from wsu2.errors import InputError, quoted
-from wsu2.integration.parton_densities import WHERE_FROM, PartonDensities, parton_densities
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from wsu2.beams.parton_densities import WHERE_FROM
 from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ROUND, ExactZero, Step, integrate
 from wsu2.integration.deadline import Deadline, Stopped
 from wsu2.integration.integrand import Integrand
-from wsu2.integration.parton_densities import WHERE_FROM
 from wsu2.integration.results import CrossSection, estimate_of, result_of
 from wsu2.integration.tally import Tally, Task, tally
 from wsu2.integration.workers import Workers, local_threads
