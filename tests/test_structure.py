@@ -18,11 +18,12 @@ LAYERS = (
     "plans",
     "kernel",
     "engine",
+    "studies",
     "phase_space",
     "beams",
     "integration",
 )
-LAYERS += ("studies", "guessing", "methods", "process", "files", "__init__", "report", "cli", "__main__")
+LAYERS += ("guessing", "methods", "process", "files", "__init__", "report", "cli", "__main__")
 LIBRARY_HOMES = {
     "boost_histogram": "integration",
     "click": "cli",

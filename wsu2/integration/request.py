@@ -1,6 +1,5 @@
 """From what a user asks for to an integrand, with every refusal that needs no integration."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +17,6 @@ from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.helicities import is_list
-from wsu2.theory.model import Model
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
 
@@ -39,7 +37,6 @@ def integrand_for(
     scale: object = None,
     vary: object = None,
     expand: object = None,
-    unitarity_limit: Callable[[Model], float | None] | None = None,
 ) -> Integrand:
     if is_list(helicities):
         raise InputError(
@@ -66,9 +63,7 @@ def integrand_for(
         _require_subprocesses(integrand)
     if integrand.contributions:
         _require_computable(integrand)
-    if unitarity_limit is None:
-        return integrand
-    unitarity = unitarity_of(setup.reaction, integrand.models, unitarity_limit)
+    unitarity = unitarity_of(setup.reaction, integrand.models)
     return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
 
 

@@ -1,7 +1,7 @@
 """How much of a cross section lies where its operators break unitarity."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from wsu2.integration.models import Models
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import parse_observable
-from wsu2.theory.model import Model
+from wsu2.studies.unitarity import unitarity_limit
 from wsu2.theory.reaction import Reaction
 
 _MOST_VARIATIONS = 4  # whose limits are sought, since each search takes a second
@@ -48,9 +48,7 @@ def _sought(models: Models, columns: list[int]) -> list[int]:
     return [column for column in columns if column in (0, largest)]
 
 
-def unitarity_of(
-    reaction: Reaction, models: Models, limit_of: Callable[[Model], float | None]
-) -> Unitarity | None:
+def unitarity_of(reaction: Reaction, models: Models) -> Unitarity | None:
     """None if no model has operators."""
     columns = [column for column, model in enumerate(models.whole) if model.operators]
     if not columns:
@@ -59,7 +57,7 @@ def unitarity_of(
     limits = {}
     for column in sought:
         heed_deadline()
-        if limit := limit_of(models.whole[column]):
+        if limit := unitarity_limit(models.whole[column]):
             limits[column] = limit
     bosons = [particle.name for particle in reaction.particles[2:] if not particle.is_fermion]
     binning = None

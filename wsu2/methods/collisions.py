@@ -9,7 +9,6 @@ from wsu2.engine.threads import thread_count
 from wsu2.kinematics import sampling
 from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import whole_number
-from wsu2.theory.model import Model
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
     from wsu2.integration.events import Events
@@ -72,7 +71,6 @@ class CollisionMethods(ProcessBase):
                 scale=scale,
                 vary=vary,
                 expand=expand,
-                unitarity_limit=_unitarity_limit,
             )
             return cross_section(
                 integrand, chosen_seed(seed), deadline, thread_count(jobs), scheduler, progress
@@ -118,7 +116,6 @@ class CollisionMethods(ProcessBase):
             scale=scale,
             vary=vary,
             expand=expand,
-            unitarity_limit=_unitarity_limit,
         )
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
@@ -136,9 +133,3 @@ class CollisionMethods(ProcessBase):
         return joined(
             self.event_stream(sqrts, sampling.checked_count(self.reaction, count, 1), helicities, **keywords)
         )
-
-
-def _unitarity_limit(model: Model) -> float | None:
-    from wsu2.studies.unitarity import unitarity_limit
-
-    return unitarity_limit(model)
