@@ -72,7 +72,9 @@ def test_arguments():
         name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
     }
     rest, where = "jobs=None frame='file'", "gauge='feynman' jobs=None scheduler=None"
-    collider = "polarization=None pdf=None scale=None vary=None expand=None"
+    beams = "polarization=None pdf=None scale=None"
+    run = "vary=None expand=None rel_error=0.01 gauge='feynman' seed=None"
+    where = "jobs=None scheduler=None progress=None"
     assert methods == {
         "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' {rest}",
         "primitive": f"momenta helicities=None order=None * {WORK} {rest}",
@@ -84,10 +86,9 @@ def test_arguments():
         + rest,
         "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
-        "cross_section": f"sqrts helicities=None * rel_error=0.01 seed=None time_limit=None {where} cuts=() "
-        f"histograms=() progress=None {collider}",
-        "event_stream": f"sqrts count helicities=None * cuts=() seed=None rel_error=0.01 {where} "
-        f"progress=None {collider}",
+        "cross_section": f"sqrts helicities=None * {beams} cuts=() histograms=() {run} "
+        f"time_limit=None {where}",
+        "event_stream": f"sqrts count helicities=None * {beams} cuts=() {run} {where}",
         "events": "sqrts count helicities=None keywords",
     }
 

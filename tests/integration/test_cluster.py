@@ -22,6 +22,7 @@ from support import COMMAND, document, refusal, run, run_apart
 
 import wsu2
 from wsu2.integration import cluster as cluster_module
+from wsu2.integration.options import RunOptions
 from wsu2.integration.request import integrand_for
 
 distributed = pytest.importorskip("distributed")
@@ -217,7 +218,7 @@ def test_the_tasks_of_a_worker_that_dies_are_repeated(cluster):
 def test_tasks_in_flight_grow_with_the_workers(cluster):
     def most_in_flight(workers):
         """Tasks are held back until the client has sent all that it is going to."""
-        counts, integrand = [], integrand_for(PROCESS.setup, "UUUUU", "feynman", 1000, (), (), 0.01)
+        counts, integrand = [], integrand_for(PROCESS.setup, 1000, "UUUUU", RunOptions())
         with cluster.client() as client:
 
             def count():
@@ -280,7 +281,7 @@ def test_a_silent_cluster_ends_a_run_without_a_time_limit(cluster, monkeypatch):
 
 
 def test_a_slow_cluster_is_not_a_silent_one(cluster, monkeypatch):
-    integrand = integrand_for(PROCESS.setup, "UUUUU", "feynman", 1000, (), (), 0.01)
+    integrand = integrand_for(PROCESS.setup, 1000, "UUUUU", RunOptions())
     with cluster_module.on_cluster(cluster.address) as workers:
         workers(lambda integrand, task: task, integrand, [0], lambda: None)
         monkeypatch.setattr(cluster_module, "_SILENT_SECONDS", 2)

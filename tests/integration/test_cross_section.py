@@ -9,6 +9,7 @@ from support import document, reference, refusal, run
 
 import wsu2
 from wsu2.integration import integrand, matrix_element
+from wsu2.integration.options import RunOptions
 from wsu2.integration.request import integrand_for
 from wsu2.phase_space.options import Options
 
@@ -210,6 +211,13 @@ def test_ctrl_c_reports_what_there_is(monkeypatch):
     assert pull(result, case["cross_section_pb"], case["error_pb"]) < 4
 
 
+def test_a_keyword_that_a_method_lacks_is_refused():
+    with pytest.raises(TypeError, match=r"cross_section\(\) .* 'cut'"):
+        ELASTIC.cross_section(500, cut="pt(all) > 10")
+    with pytest.raises(TypeError, match="'time_limit'"):
+        ELASTIC.events(500, 1, time_limit=1)
+
+
 def test_a_forbidden_process_is_exactly_zero():
     report = document("xsec", "Z Z -> Z Z Z", "--sqrts", 500)
     assert (report["cross_section_pb"], report["error_pb"], "symmetry" in report["note"]) == (0, 0, True)
@@ -257,7 +265,8 @@ def test_a_polarized_cross_section_that_vanishes_is_zero(helicities, gauge):
 
 def test_a_tiny_cross_section_is_not_taken_for_zero():
     process = wsu2.Process("A A -> W+ W-", "sm")
-    assert not integrand_for(process, "++--", "unitary", 1e6, (), (), 0.01).contributions[0].vanishing({0})
+    (contribution,) = integrand_for(process.setup, 1e6, "++--", RunOptions(gauge="unitary")).contributions
+    assert not contribution.vanishing({0})
 
 
 def test_summed_colours_of_the_beams_are_averaged():

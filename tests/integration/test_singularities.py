@@ -10,6 +10,7 @@ from wsu2.integration.beams import Beams
 from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
+from wsu2.integration.run import Run
 from wsu2.phase_space.cuts import FunctionCut
 from wsu2.phase_space.quantities import QUANTITIES, eta
 
@@ -53,10 +54,8 @@ def check(text, sqrts, cut, keys):
     process = wsu2.Process(text, wsu2.Model.standard(**keys))
     helicities = helicity_symbols(process, None, False)
     beams = Beams(sqrts, densities=object() if sqrts == LHC else None)
-    integrand = Integrand(
-        process, helicities, "feynman", beams, (FunctionCut(cut),), (), 0.01, Models(process.model)
-    )
-    require_finite(integrand.contributions)
+    run = Run(beams, helicities, Models(process.model), (FunctionCut(cut),), (), 0.01, "feynman")
+    require_finite(Integrand(process.setup, run).contributions)
 
 
 LHC = 13600

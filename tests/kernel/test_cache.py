@@ -15,6 +15,7 @@ import wsu2
 from wsu2.compiler import cache
 from wsu2.compiler import llvm as compiler
 from wsu2.engine.job import Job
+from wsu2.integration.options import RunOptions
 from wsu2.integration.request import integrand_for
 from wsu2.kernel import backend
 from wsu2.rules.gauges import GAUGES
@@ -132,7 +133,7 @@ def test_the_fingerprint_covers_all_that_runs_while_a_kernel_is_traced(monkeypat
     for gauge in GAUGES:
         [(plan, _)] = Job.of(process.setup, "PPUU0", "recursive", gauge).plans
         backend._link(plan, backend._Variant(floats=1, optimized=False))
-    integrand = integrand_for(wsu2.Process("Z Z -> Z Z").setup, "LLLL", "feynman", 500, (), (), 0.1)
+    integrand = integrand_for(wsu2.Process("Z Z -> Z Z").setup, 500, "LLLL", RunOptions(rel_error=0.1))
     list(integrand.weighted(integrand.first_sampling, np.random.default_rng(1), 2, False))
     assert names >= wanted
     own = [file for file in map(Path, files) if file.is_relative_to(PACKAGE)]

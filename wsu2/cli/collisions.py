@@ -1,6 +1,7 @@
 """What xsec and events share."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -9,7 +10,7 @@ import wsu2
 from wsu2.cli import options
 from wsu2.errors import InputError
 from wsu2.files.settings import chosen_by
-from wsu2.methods.collisions import REL_ERROR
+from wsu2.integration.options import RunOptions
 from wsu2.numerics.numerals import real_text
 
 # The argument `run`: keywords of Process.cross_section and Process.event_stream.
@@ -24,7 +25,7 @@ run = options.together(
     click.option(
         "--rel-error",
         metavar="NUMBER",
-        default=str(REL_ERROR),
+        default=str(RunOptions.rel_error),
         show_default=True,
         help="Integrate until the standard error is this share of the cross section.",
     ),
@@ -60,23 +61,7 @@ run = options.together(
     ),
     options.gauge,
     options.jobs,
-    options.gathered(
-        "run",
-        dict,
-        (
-            "cuts",
-            "rel_error",
-            "polarization",
-            "pdf",
-            "scale",
-            "vary",
-            "expand",
-            "seed",
-            "scheduler",
-            "gauge",
-            "jobs",
-        ),
-    ),
+    options.gathered("run", dict, tuple(field.name for field in fields(RunOptions))),
 )
 
 

@@ -41,8 +41,6 @@ _LEAST_SECONDS = 1e-3
 def xsec(
     settings: dict[str, Any],
     energies: list[float],
-    histograms: tuple[tuple[str, ...], ...],
-    time_limit: str | None,
     run: dict[str, Any],
     plot: str | None,
     form: str,
@@ -62,8 +60,9 @@ def xsec(
     checked_energy(process.setup, symbols, energies[0] if energies else None)
     for energy in energies[1:]:
         checked_energy(process.setup, symbols, energy)
-    if plot and len(energies) == 1 and not histograms:
+    if plot and len(energies) == 1 and not run["histograms"]:
         raise InputError("--plot has nothing to draw; add a --histogram, or give --sqrts a range")
+    time_limit = run.pop("time_limit")
     seconds = None if time_limit is None else float(positive_number("the time limit", time_limit))
     run["seed"] = chosen_seed(run["seed"])
     with (
@@ -74,12 +73,7 @@ def xsec(
         def at_energy(done: int, time_limit: float | None) -> wsu2.CrossSection:
             show = collisions.showing(update, run["rel_error"], done)
             return process.cross_section(
-                energies[done],
-                label(symbols),
-                histograms=histograms,
-                time_limit=time_limit,
-                progress=show,
-                **run,
+                energies[done], label(symbols), time_limit=time_limit, progress=show, **run
             )
 
         results = _at_each_energy(at_energy, energies, seconds)

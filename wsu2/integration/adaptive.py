@@ -64,7 +64,7 @@ def task_points(integrand: Integrand, round_points: float) -> int:
     parts = len(integrand.contributions)
     in_time = max(16, _TASK_SECONDS / integrand.seconds)
     most = max(min(_TASK_POINTS.stop, in_time), min(_TASK_POINTS.start, in_time) * parts)
-    most = min(most, max(_TASK_WEIGHTS / len(integrand.models.is_square), 16 * parts))
+    most = min(most, max(_TASK_WEIGHTS / len(integrand.run.models.is_square), 16 * parts))
     wanted = max(_TASK_POINTS.start * parts, round_points / _TASKS.start)
     return 16 * math.ceil(min(most, wanted) / 16)
 
@@ -102,7 +102,7 @@ def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling
 def _guiding_columns(integrand: Integrand, tally: Tally) -> NDArray[np.bool_]:
     """The columns that guide the sampling and must meet the error: the squares that do not vanish."""
     totals = tally.totals
-    is_positive = integrand.models.is_square & (totals > 0)
+    is_positive = integrand.run.models.is_square & (totals > 0)
     is_sound = is_positive & (tally.sums.rounding < _MERE_ROUNDING * totals)
     return np.asarray(is_sound if is_sound.any() else is_positive)
 
@@ -110,7 +110,7 @@ def _guiding_columns(integrand: Integrand, tally: Tally) -> NDArray[np.bool_]:
 def _rounding(integrand: Integrand, tally: Tally) -> Floats:
     """Near threshold the volume of phase space is a power of a small difference, which float64 rounds."""
     reaction = integrand.setup.reaction
-    sqrts = integrand.beams.sqrts
+    sqrts = integrand.run.beams.sqrts
     kinetic = sqrts - reaction.threshold(integrand.setup.model)
     of_volume = 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic
     return np.asarray(tally.sums.rounding + np.abs(tally.totals) * of_volume)
@@ -127,7 +127,7 @@ def _still_needed(integrand: Integrand, tally: Tally) -> float:
     guiding = _guiding_columns(integrand, tally)
     if not guiding.any():
         return 0.0 if tally.accepted > _ENOUGH_ZEROS else 2.0
-    errors = _errors(integrand, tally)[guiding] / (integrand.rel_error * totals[guiding])
+    errors = _errors(integrand, tally)[guiding] / (integrand.run.rel_error * totals[guiding])
     return float(max((errors**2).max(), _LEAST_EFFECTIVE / tally.effective_points[guiding].min()))
 
 
@@ -215,7 +215,7 @@ def integrate(
 
 def _vanishing_columns(integrand: Integrand, tally: Tally) -> list[int]:
     """Only squares that may be mere rounding are put to the test, since it is slow."""
-    is_square = integrand.models.is_square
+    is_square = integrand.run.models.is_square
     sizes = np.abs(tally.totals)
     may_vanish = tally.sums.rounding >= _MERE_ROUNDING * sizes
     # A model that lacks the diagrams of the others has rounding that the bound does not see.
@@ -228,16 +228,16 @@ def _vanishing_columns(integrand: Integrand, tally: Tally) -> list[int]:
     for contribution in integrand.contributions:
         if suspects:
             suspects = contribution.vanishing(suspects)
-    return integrand.models.with_interferences(suspects)
+    return integrand.run.models.with_interferences(suspects)
 
 
 def _require_phase_space(integrand: Integrand, tally: Tally) -> None:
     if tally.accepted or tally.points < limits.CUT_TRIALS:
         return
-    closed = [cut for cut, passed in zip(integrand.cuts, tally.sums.passed, strict=True) if not passed]
+    closed = [cut for cut, passed in zip(integrand.run.cuts, tally.sums.passed, strict=True) if not passed]
     which = f"the cut {quoted(closed[0].text)} leaves" if closed else "together the cuts leave"
     raise InputError(
-        f"at sqrt(s) = {integrand.beams.sqrts:.10g} GeV {which} no phase space, or too little to find: "
+        f"at sqrt(s) = {integrand.run.beams.sqrts:.10g} GeV {which} no phase space, or too little to find: "
         f"none of {tally.points:,} points passed; loosen {'it' if closed else 'them'}"
     )
 
@@ -246,14 +246,14 @@ def _require_little_rounding(integrand: Integrand, tally: Tally, share_of_error:
     totals = tally.totals
     guiding = _guiding_columns(integrand, tally)
     shares = _rounding(integrand, tally)[guiding] / totals[guiding]
-    if not (shares > share_of_error * integrand.rel_error).any():
+    if not (shares > share_of_error * integrand.run.rel_error).any():
         return
     is_from_amplitudes = (tally.sums.rounding[guiding] / totals[guiding]).max() > shares.max() / 2
-    if integrand.gauge == "unitary" and is_from_amplitudes:
+    if integrand.run.gauge == "unitary" and is_from_amplitudes:
         mend = "use the Feynman gauge"
     else:
         mend = "allow a larger error, or change sqrts"
     raise InputError(
         f"rounding may be {shares.max():.0e} of this cross section, which is too much for a "
-        f"relative error of {integrand.rel_error:g}; {mend}"
+        f"relative error of {integrand.run.rel_error:g}; {mend}"
     )

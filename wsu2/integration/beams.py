@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsu2.beams.options import BeamOptions
 from wsu2.beams.parton_densities import WHERE_FROM, PartonDensities, parton_densities
 from wsu2.errors import InputError, quoted
 from wsu2.integration.subprocesses import Subprocess
@@ -120,9 +121,7 @@ def turned_round(momenta: Floats, is_turned: Any) -> Floats:
     return turned
 
 
-def beams_for(
-    setup: Setup, helicities: str, sqrts: float, polarization: object, pdf: object, scale: object
-) -> Beams:
+def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions) -> Beams:
     reaction = setup.reaction
     names = reaction.names[:2]
     for particle in reaction.particles[:2]:
@@ -132,18 +131,18 @@ def beams_for(
             )
     if names.count("p") == 1:
         raise InputError(f"both beams must be protons, or neither, unlike those of {reaction}")
-    degrees = _checked_polarization(setup, helicities, polarization)
+    degrees = _checked_polarization(setup, helicities, options.polarization)
     if "p" not in names:
-        for option, value in (("pdf", pdf), ("scale", scale)):
+        for option, value in (("pdf", options.pdf), ("scale", options.scale)):
             if value is not None:
                 raise InputError(f"{option} is for proton beams, which {reaction} lacks; leave it out")
         return Beams(sqrts, degrees)
     if count_states(helicities[:2]) < 4:
         raise InputError("protons are unpolarized here; write T for their helicities")
-    if pdf is None:
+    if options.pdf is None:
         raise InputError(f"proton beams need parton densities; give --pdf; {WHERE_FROM}")
-    chosen_scale = _checked_scale(scale)
-    densities = parton_densities(pdf)
+    chosen_scale = _checked_scale(options.scale)
+    densities = parton_densities(options.pdf)
     reach = densities.reach
     if isinstance(chosen_scale, float) and not reach.least_scale <= chosen_scale <= reach.most_scale:
         raise InputError(

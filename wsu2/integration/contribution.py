@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.beams import Beams, in_collider_frame, turned_round
+from wsu2.integration.beams import in_collider_frame, turned_round
 from wsu2.integration.collision import final_states
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.matrix_element import MatrixElement
-from wsu2.integration.models import Models
+from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.cuts import Cut, Passing, TextCut
@@ -60,12 +60,8 @@ class Contribution:
 
     setup: Setup  # of the first subprocess, in GeV
     subprocesses: tuple[Subprocess, ...]
-    models: Models
-    helicities: str
-    beams: Beams
-    cuts: tuple[Cut, ...]
-    gauge: str
-    rel_error: float
+    cuts: tuple[Cut, ...]  # of the run, as they apply to these legs
+    run: Run
 
     @cached_property
     def mW(self) -> float:
@@ -76,27 +72,29 @@ class Contribution:
 
     @cached_property
     def _column_factors(self) -> Floats:
-        return self.models.factors(self.setup.reaction.size)
+        return self.run.models.factors(self.setup.reaction.size)
 
     @cached_property
     def matrix_element(self) -> MatrixElement:
-        states = self.beams.helicity_states(self.setup, self.helicities)
-        return MatrixElement(self._scaled(self.setup), self.models.scaled, states, self.gauge, self.rel_error)
+        states = self.run.beams.helicity_states(self.setup, self.run.helicities)
+        return MatrixElement(
+            self._scaled(self.setup), self.run.models.scaled, states, self.run.gauge, self.run.rel_error
+        )
 
     @cached_property
     def space(self) -> PhaseSpace:
         heed_deadline()
         return PhaseSpace(
-            [self._scaled(setup) for setup in self.models.covering(self.setup)],
-            self.beams.sqrts / self.mW,
-            kinds=final_states(self.setup.reaction, self.helicities),
+            [self._scaled(setup) for setup in self.run.models.covering(self.setup)],
+            self.run.beams.sqrts / self.mW,
+            kinds=final_states(self.setup.reaction, self.run.helicities),
             bounds=_bounds(self.cuts, self.mW, FINE if self.fine_cuts else COARSE),
-            has_partons=self.beams.are_protons,
+            has_partons=self.run.beams.are_protons,
         )
 
     @cached_property
     def fine_cuts(self) -> list[TextCut]:
-        return [cut for cut in self.cuts if isinstance(cut, TextCut) and cut.is_fine(self.beams.sqrts)]
+        return [cut for cut in self.cuts if isinstance(cut, TextCut) and cut.is_fine(self.run.beams.sqrts)]
 
     def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None) -> Drawn:
         """Each `stratum` points in a row share a stratum of the first split and its angle."""
@@ -106,7 +104,7 @@ class Contribution:
             sizes = np.minimum(stratum, count - starts)
             within_strata = (starts + sizes * uniform[:, 0]) / count
             uniform[:, 0] = (within_strata + random.random()) % 1
-        if self.beams.are_protons:
+        if self.run.beams.are_protons:
             points = self._of_partons(weights, random, uniform)
         else:
             points = self._of_whole_beams(weights, uniform)
@@ -117,7 +115,7 @@ class Contribution:
 
     def _of_whole_beams(self, weights: Floats, uniform: Floats) -> Drawn:
         count = len(uniform)
-        partonic, options = self.space.generate(weights, self.beams.sqrts / self.mW, uniform)
+        partonic, options = self.space.generate(weights, self.run.beams.sqrts / self.mW, uniform)
         return Drawn(
             places=np.arange(count),
             partonic=partonic,
@@ -133,11 +131,11 @@ class Contribution:
         count = len(uniform)
         x1, x2, x_density, x_options = self.space.fractions(weights, random.random((count, 2)))
         x = np.stack([x1, x2], axis=1)
-        sqrt_shat = np.sqrt(x1 * x2) * (self.beams.sqrts / self.mW)
+        sqrt_shat = np.sqrt(x1 * x2) * (self.run.beams.sqrts / self.mW)
         partonic, options = self.space.generate(weights, sqrt_shat, uniform)
         is_turned = random.random(count) < 0.5
         with np.errstate(all="ignore"):
-            momenta = turned_round(in_collider_frame(partonic * self.mW, x, self.beams.sqrts), is_turned)
+            momenta = turned_round(in_collider_frame(partonic * self.mW, x, self.run.beams.sqrts), is_turned)
         all_options = np.hstack([options, x_options])
         return Drawn(np.arange(count), partonic, momenta, is_turned, x, x_density, all_options)
 
@@ -149,10 +147,10 @@ class Contribution:
         passing = [cut(points.momenta) for cut in self.cuts]
         if passing:
             points = points.take(np.logical_and.reduce(passing))
-        scales = self.beams.scales(points.partonic * self.mW)
-        luminosity = self.beams.luminosity(self.subprocesses, points.x, scales)
+        scales = self.run.beams.scales(points.partonic * self.mW)
+        luminosity = self.run.beams.luminosity(self.subprocesses, points.x, scales)
         squared, rounding = self.matrix_element.averaged(points.partonic, random)
-        identical = symmetry_factor(final_states(self.setup.reaction, self.helicities))
+        identical = symmetry_factor(final_states(self.setup.reaction, self.run.helicities))
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
             volume = np.nan_to_num(1 / (density * _flux(points.partonic) * identical), posinf=0)

@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from wsu2.beams.parton_densities import WHERE_FROM
+from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ROUND, ExactZero, Step, integrate
 from wsu2.integration.deadline import Deadline, Stopped
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_of, result_of
 from wsu2.integration.tally import Tally, Task, tally
 from wsu2.integration.workers import Workers, local_threads
@@ -72,7 +74,7 @@ def integrated(
 
 def _check_densities(integrand: Integrand, found: Tally) -> None:
     """Points outside the grid, or with negative densities, may carry only a little of the cross section."""
-    densities = integrand.beams.densities
+    densities = integrand.run.beams.densities
     total = found.totals[0]
     if densities is None or not total:
         return
@@ -83,29 +85,24 @@ def _check_densities(integrand: Integrand, found: Tally) -> None:
     )
     if outside > _MOST_OUTSIDE_GRID:
         raise InputError(f"{where}; change the cuts, the scale or the set; {WHERE_FROM}")
-    if outside > _NEGLIGIBLE * integrand.rel_error:
+    if outside > _NEGLIGIBLE * integrand.run.rel_error:
         warn(f"{where}; the densities at its edge were used there")
     negative = found.sums.negative / total
-    if negative > _NEGLIGIBLE * integrand.rel_error:
+    if negative > _NEGLIGIBLE * integrand.run.rel_error:
         warn(
             f"negative densities of {quoted(densities.name)} were taken as 0, which moves the cross section "
             f"by up to {100 * negative:.2g}%; a set of leading order has none"
         )
 
 
-def cross_section(
-    integrand: Integrand,
-    seed: int,
-    deadline: Deadline,
-    threads: int,
-    scheduler: str | None,
-    progress: Progress | None = None,
-) -> CrossSection:
+def cross_section(integrand: Integrand, options: RunOptions, deadline: Deadline) -> CrossSection:
+    seed = chosen_seed(options.seed)
+    threads = thread_count(options.jobs)
     if not integrand.contributions:
         return result_of(integrand, None, seed)
-    with workers_for(threads, scheduler) as workers:
+    with workers_for(threads, options.scheduler) as workers:
         try:
-            step, stop = integrated(integrand, seed, workers, deadline, progress)
+            step, stop = integrated(integrand, seed, workers, deadline, options.progress)
         except ExactZero:
             return result_of(integrand, None, seed)
     if stop:

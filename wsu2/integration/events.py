@@ -13,13 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import ExactZero, Step, task_points
 from wsu2.integration.beams import UNPOLARIZED
-from wsu2.integration.cross_section import Progress, integrated, workers_for
+from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
 from wsu2.integration.deadline import Stopped, time_limited
 from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.tally import Tally, Task
 from wsu2.integration.workers import Workers
@@ -167,8 +169,8 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
 
 def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
     """A ratio for one configuration would miss all helicities that the central model does not make."""
-    legs = zip(integrand.setup.reaction.particles, integrand.helicities, strict=True)
-    if integrand.models.ids and any(particle.is_vector and is_sum(symbol) for particle, symbol in legs):
+    legs = zip(integrand.setup.reaction.particles, integrand.run.helicities, strict=True)
+    if integrand.run.models.ids and any(particle.is_vector and is_sum(symbol) for particle, symbol in legs):
         yield (
             "the further weights are for sums over helicities, so they are wrong for distributions that use "
             "the events' spins; wsu2 reweight gives weights for each event's own helicities"
@@ -176,7 +178,7 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
 
 
 def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Events:
-    densities = integrand.beams.densities
+    densities = integrand.run.beams.densities
     return Events(
         **{name: getattr(kept.records, name) for name in _PER_EVENT},
         cross_section_pb=total.cross_section_pb,
@@ -184,30 +186,32 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Event
         seed=total.seed,
         repeated=int(kept.is_repeat.sum()),
         process=integrand.setup,
-        sqrts=integrand.beams.sqrts,
+        sqrts=integrand.run.beams.sqrts,
         cuts=total.cuts,
-        asked_helicities=integrand.helicities,
+        asked_helicities=integrand.run.helicities,
         polarization=total.polarization,
         pdf=total.pdf,
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
         notes=(*total.notes, *_notes_on_weights(integrand)),
-        weights=dict(zip(integrand.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)),
+        weights=dict(
+            zip(integrand.run.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)
+        ),
     )
 
 
-def event_stream(
-    integrand: Integrand,
-    count: int,
-    seed: int,
-    threads: int,
-    scheduler: str | None,
-    progress: Progress | None,
+def event_stream(integrand: Integrand, count: int, options: RunOptions) -> Iterator[Events]:
+    """The options are checked at once, and the work begins with the first piece."""
+    return _stream(integrand, count, chosen_seed(options.seed), thread_count(options.jobs), options)
+
+
+def _stream(
+    integrand: Integrand, count: int, seed: int, threads: int, options: RunOptions
 ) -> Iterator[Events]:
     repeated = 0
-    moments = np.zeros((2, len(integrand.models.ids)))
-    with workers_for(threads, scheduler) as workers:
-        step = _finished_step(integrand, seed, workers, progress)
+    moments = np.zeros((2, len(integrand.run.models.ids)))
+    with workers_for(threads, options.scheduler) as workers:
+        step = _finished_step(integrand, seed, workers, options.progress)
         total = result_of(integrand, step, seed)
         for kept in _kept(integrand, step, count, seed, workers):
             events = _events(integrand, total, kept)
@@ -228,7 +232,7 @@ def _warn_of_uneven_weights(integrand: Integrand, total: CrossSection, moments: 
 
     A model that lives where there are few events has uneven weights, or misses its integrated cross section.
     """
-    models = integrand.models
+    models = integrand.run.models
     results = [*total.variations, *total.expansion.values()]
     poor = []
     for name, is_square, result, (ratios, squares) in zip(
@@ -238,7 +242,7 @@ def _warn_of_uneven_weights(integrand: Integrand, total: CrossSection, moments: 
             continue
         effective = ratios**2 / squares if squares else 0.0
         share = ratios / count * total.cross_section_pb / result.cross_section_pb
-        spread = math.hypot(max(1, effective) ** -0.5, 2 * integrand.rel_error)
+        spread = math.hypot(max(1, effective) ** -0.5, 2 * integrand.run.rel_error)
         if effective < _LEAST_EFFECTIVE_SHARE * count or share < 1 - _MOST_PULL * spread:
             poor.append(
                 (

@@ -9,14 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.beams import Beams
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.deadline import heed_deadline
-from wsu2.integration.models import Models
+from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
 from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
-from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.setup import Setup, zero_reason
 
@@ -36,13 +34,7 @@ class Sampling(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Integrand:
     setup: Setup
-    helicities: str
-    gauge: str
-    beams: Beams
-    cuts: tuple[Cut, ...]
-    binnings: tuple[Binning, ...]
-    rel_error: float
-    models: Models
+    run: Run
     unitarity: Unitarity | None = None
     token: str = field(default_factory=secrets.token_hex)  # by which a worker knows it again
 
@@ -58,35 +50,24 @@ class Integrand:
     def contributions(self) -> list[Contribution]:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
         found = []
-        for equal in equal_subprocesses(self.setup.reaction, self.helicities):
+        for equal in equal_subprocesses(self.setup.reaction, self.run.helicities):
             heed_deadline()
-            if all(map(zero_reason, self.models.covering(self._setup_of(equal[0])))):
+            if all(map(zero_reason, self.run.models.covering(self._setup_of(equal[0])))):
                 continue
             by_cuts = defaultdict(list)
             for subprocess in equal:
-                by_cuts[tuple(cut.of(subprocess.reaction) for cut in self.cuts)].append(subprocess)
+                by_cuts[tuple(cut.of(subprocess.reaction) for cut in self.run.cuts)].append(subprocess)
             for cuts, alike in by_cuts.items():
                 setup = self._setup_of(alike[0])
-                found.append(
-                    Contribution(
-                        setup,
-                        tuple(alike),
-                        self.models,
-                        self.helicities,
-                        self.beams,
-                        cuts,
-                        self.gauge,
-                        self.rel_error,
-                    )
-                )
+                found.append(Contribution(setup, tuple(alike), cuts, self.run))
         return found
 
     @property
     def tallied(self) -> tuple[Binning, ...]:
         """The histograms that were asked for, and then the one that tells what breaks unitarity."""
         if self.unitarity is None or self.unitarity.binning is None:
-            return self.binnings
-        return (*self.binnings, self.unitarity.binning)
+            return self.run.binnings
+        return (*self.run.binnings, self.unitarity.binning)
 
     def _setup_of(self, subprocess: Subprocess) -> Setup:
         return Setup(subprocess.reaction, self.setup.model, self.setup.convention)
@@ -105,7 +86,7 @@ class Integrand:
     def first_sampling(self) -> Sampling:
         count = len(self.contributions)
         weights = tuple(each.space.options.initial for each in self.contributions)
-        importance = self.models.is_square.astype(float)
+        importance = self.run.models.is_square.astype(float)
         return Sampling(np.full(count, 1 / count), weights, importance, is_tempered=True)
 
     def weighted(

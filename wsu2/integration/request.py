@@ -1,7 +1,6 @@
 """From what a user asks for to an integrand, with every refusal that needs no integration."""
 
 from dataclasses import replace
-from typing import Any
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
@@ -12,6 +11,8 @@ from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, wa
 from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
+from wsu2.integration.options import RunOptions
+from wsu2.integration.run import Run
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts
@@ -23,47 +24,37 @@ from wsu2.theory.variations import parse_expansion, parse_variations
 _LEAST_UNIT = 1e-200  # in pb, of a weight
 
 
-def integrand_for(
-    setup: Setup,
-    helicities: str,
-    gauge: str,
-    sqrts: object,
-    cuts: Any,
-    histograms: Any,
-    rel_error: object,
-    *,
-    polarization: object = None,
-    pdf: object = None,
-    scale: object = None,
-    vary: object = None,
-    expand: object = None,
-) -> Integrand:
+def run_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Run:
     if is_list(helicities):
         raise InputError(
             "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
         )
     energy = checked_energy(setup, helicities, sqrts)
-    integrand = Integrand(
-        setup=Setup(setup.reaction, setup.model, setup.convention),
+    run = Run(
         helicities=helicities,
-        gauge=gauge,
-        cuts=parse_cuts(setup.reaction, cuts),
-        binnings=parse_histograms(setup.reaction, histograms),
-        rel_error=float(positive_number("the relative error", rel_error, 1e-9, 1)),
-        beams=beams_for(setup, helicities, energy, polarization, pdf, scale),
+        gauge=options.gauge,
+        cuts=parse_cuts(setup.reaction, options.cuts),
+        binnings=parse_histograms(setup.reaction, options.histograms),
+        rel_error=float(positive_number("the relative error", options.rel_error, 1e-9, 1)),
+        beams=beams_for(setup, helicities, energy, options),
         models=Models(
             setup.model,
-            parse_variations(setup.model, vary),
-            parse_expansion(setup.model, expand),
+            parse_variations(setup.model, options.vary),
+            parse_expansion(setup.model, options.expand),
         ),
     )
-    bins = sum(len(binning.edges) - 1 for binning in integrand.binnings)
-    require_room_for(bins, len(integrand.models.is_square))
+    bins = sum(len(binning.edges) - 1 for binning in run.binnings)
+    require_room_for(bins, len(run.models.is_square))
+    return run
+
+
+def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
+    integrand = Integrand(setup, run_for(setup, sqrts, helicities, options))
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:
         _require_computable(integrand)
-    unitarity = unitarity_of(setup.reaction, integrand.models)
+    unitarity = unitarity_of(setup.reaction, integrand.run.models)
     return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
 
 
@@ -84,8 +75,8 @@ def _require_subprocesses(integrand: Integrand) -> None:
     if not integrand.subprocesses:
         hint = "; p and j stand for quarks, and hold no gluon" if {"p", "j"} & set(reaction.names) else ""
         raise InputError(f"no subprocess of {reaction} has an electroweak tree diagram{hint}")
-    observables = [cut.observable for cut in integrand.cuts if isinstance(cut, TextCut)]
-    observables += [binning.observable for binning in integrand.binnings]
+    observables = [cut.observable for cut in integrand.run.cuts if isinstance(cut, TextCut)]
+    observables += [binning.observable for binning in integrand.run.binnings]
     for observable in observables:
         if not any(observable.of(each.reaction).combinations for each in integrand.subprocesses):
             raise InputError(f"no subprocess of {reaction} has the legs of {quoted(observable.text)}")

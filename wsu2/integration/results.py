@@ -58,7 +58,7 @@ def estimate_text(value: float, error: float) -> str:
 
 def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int = 0) -> CrossSection:
     """The total alone. With no step, it is exactly zero."""
-    cuts = tuple(cut.text for cut in integrand.cuts)
+    cuts = tuple(cut.text for cut in integrand.run.cuts)
     if step is None:
         return CrossSection(0.0, 0.0, 0, True, seed, cuts)
     value = float(step.tally.totals[model] * (integrand.picobarns / step.tally.points))
@@ -67,11 +67,11 @@ def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int =
 
 
 def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSection:
-    beams = integrand.beams
+    beams = integrand.run.beams
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
     if beams.densities is not None:
         total = replace(total, pdf=beams.densities.name, scale=beams.scale)
-    models = integrand.models
+    models = integrand.run.models
 
     def of_column(column: int) -> CrossSection:
         histograms = _histograms(integrand, step, column)
@@ -92,14 +92,14 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
 
 def _histograms(integrand: Integrand, step: Step | None, model: int) -> dict[str, Any]:
     if step is None:
-        values = variances = np.zeros(1 + sum(binning.size for binning in integrand.binnings))
+        values = variances = np.zeros(1 + sum(binning.size for binning in integrand.run.binnings))
     else:
         unit = integrand.picobarns / step.tally.points
         values = step.tally.sums.values[model] * unit
         variances = step.tally.sums.variances[model] * unit * unit
     histograms = {}
     start = 1  # after the total
-    for binning in integrand.binnings:
+    for binning in integrand.run.binnings:
         bins = slice(start, start + binning.size)
         histograms[binning.observable.text] = _filled(binning, values[bins], variances[bins])
         start = bins.stop
@@ -139,7 +139,7 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
 
 
 def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
-    for variation in integrand.models.variations:
+    for variation in integrand.run.models.variations:
         yield from unit_slips(variation.changes)
     reaction = integrand.setup.reaction
     has_gluons = any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions)
@@ -149,4 +149,4 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
             "write QCD=0 after the process to say that this is meant"
         )
     if integrand.unitarity is not None and step is not None:
-        yield from integrand.unitarity.notes(integrand.models, step.tally.sums.values)
+        yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)

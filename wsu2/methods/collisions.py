@@ -1,11 +1,13 @@
 """What a process gives at a collider: cross sections and events."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+import inspect
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from wsu2 import limits
 from wsu2.engine.requests import Helicities, helicity_symbols
-from wsu2.engine.threads import thread_count
+from wsu2.integration.options import RunOptions
 from wsu2.kinematics import sampling
 from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import whole_number
@@ -14,30 +16,38 @@ if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not ne
     from wsu2.integration.events import Events
     from wsu2.integration.results import CrossSection
 
-REL_ERROR = 0.01
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def _takes_options(
+    but: tuple[str, ...] = (),
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Make the fields of `RunOptions` the keywords of a method, which `help` shows and calls are held to."""
+
+    def decorate(method: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        written = inspect.signature(method)
+        own = [each for each in written.parameters.values() if each.kind != each.VAR_KEYWORD]
+        keywords = [
+            each for each in inspect.signature(RunOptions).parameters.values() if each.name not in but
+        ]
+        signature = written.replace(parameters=[*own, *keywords])
+
+        @wraps(method)
+        def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+            for name in options.keys() - signature.parameters.keys():
+                raise TypeError(f"{method.__name__}() got an unexpected keyword argument {name!r}")
+            return method(*arguments, **options)
+
+        vars(checked)["__signature__"] = signature
+        return checked
+
+    return decorate
 
 
 class CollisionMethods(ProcessBase):
-    def cross_section(
-        self,
-        sqrts: float,
-        helicities: Helicities = None,
-        *,
-        rel_error: float = REL_ERROR,
-        seed: int | None = None,
-        time_limit: float | None = None,
-        gauge: str = "feynman",
-        jobs: int | None = None,
-        scheduler: str | None = None,
-        cuts: Any = (),
-        histograms: Any = (),
-        progress: Callable[["CrossSection"], None] | None = None,
-        polarization: Sequence[float] | None = None,
-        pdf: Any = None,
-        scale: float | str | None = None,
-        vary: Any = None,
-        expand: Any = None,
-    ) -> "CrossSection":
+    @_takes_options()
+    def cross_section(self, sqrts: float, helicities: Helicities = None, **keywords: Any) -> "CrossSection":
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
         A cut is a text such as "pt(Z) > 50", or a function from momenta of the shape (points, n, 4) to
@@ -53,75 +63,31 @@ class CollisionMethods(ProcessBase):
         `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators in which
         the result is expanded. They all share the same points.
         """
-        from wsu2.integration.cross_section import chosen_seed, cross_section
+        from wsu2.integration.cross_section import cross_section
         from wsu2.integration.deadline import time_limited
         from wsu2.integration.request import integrand_for
 
-        with time_limited(time_limit) as deadline:
-            integrand = integrand_for(
-                self.setup,
-                helicity_symbols(self.setup, helicities),
-                gauge,
-                sqrts,
-                cuts,
-                histograms,
-                rel_error,
-                polarization=polarization,
-                pdf=pdf,
-                scale=scale,
-                vary=vary,
-                expand=expand,
-            )
-            return cross_section(
-                integrand, chosen_seed(seed), deadline, thread_count(jobs), scheduler, progress
-            )
+        options = RunOptions(**keywords)
+        with time_limited(options.time_limit) as deadline:
+            integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
+            return cross_section(integrand, options, deadline)
 
+    @_takes_options(but=("histograms", "time_limit"))
     def event_stream(
-        self,
-        sqrts: float,
-        count: int,
-        helicities: Helicities = None,
-        *,
-        cuts: Any = (),
-        seed: int | None = None,
-        rel_error: float = REL_ERROR,
-        gauge: str = "feynman",
-        jobs: int | None = None,
-        scheduler: str | None = None,
-        progress: Callable[["CrossSection"], None] | None = None,
-        polarization: Sequence[float] | None = None,
-        pdf: Any = None,
-        scale: float | str | None = None,
-        vary: Any = None,
-        expand: Any = None,
+        self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any
     ) -> Iterator["Events"]:
         """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
 
         The cross section is found first, with the same keywords as in `cross_section`.
         """
         from wsu2.integration import events
-        from wsu2.integration.cross_section import chosen_seed
         from wsu2.integration.request import integrand_for
 
-        integrand = integrand_for(
-            self.setup,
-            helicity_symbols(self.setup, helicities),
-            gauge,
-            sqrts,
-            cuts,
-            (),
-            rel_error,
-            polarization=polarization,
-            pdf=pdf,
-            scale=scale,
-            vary=vary,
-            expand=expand,
-        )
+        options = RunOptions(**keywords)
+        integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
-        return events.event_stream(
-            integrand, count, chosen_seed(seed), thread_count(jobs), scheduler, progress
-        )
+        return events.event_stream(integrand, count, options)
 
     def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> "Events":
         """The events of `event_stream`, with the same keywords, all at once.

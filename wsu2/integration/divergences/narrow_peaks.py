@@ -22,15 +22,15 @@ _ROUNDING_MARGIN = 10
 
 def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnResonance]:
     """The lines with the width `key` whose pole lies in phase space, or within `margin` GeV of it."""
-    sqrts = contribution.beams.sqrts
-    for setup in contribution.models.covering(contribution.setup):
+    sqrts = contribution.run.beams.sqrts
+    for setup in contribution.run.models.covering(contribution.setup):
         masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         outgoing = range(len(BEAMS), len(masses))
         for size in range(2, len(outgoing) + 1):
             for legs in itertools.combinations(outgoing, size):
                 least = sum(masses[leg] for leg in legs)
                 most = sqrts - sum(masses[leg] for leg in outgoing if leg not in legs)
-                if size == len(outgoing) and not contribution.beams.are_protons:
+                if size == len(outgoing) and not contribution.run.beams.are_protons:
                     least = most
                 for line in lines(setup, legs).values():
                     if (
@@ -44,17 +44,19 @@ def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnRe
 
 def require_resolved_peaks(integrand: Integrand) -> None:
     """Rounding moves a mass by up to epsilon sqrt(s), which must be far less than a width."""
-    beams = integrand.beams
-    least = _ROUNDING_MARGIN * DOUBLE.epsilon * beams.sqrts / math.sqrt(integrand.rel_error)
+    beams = integrand.run.beams
+    least = _ROUNDING_MARGIN * DOUBLE.epsilon * beams.sqrts / math.sqrt(integrand.run.rel_error)
     for key in open_widths(integrand.setup.model):
-        width = min(float(getattr(model, key)) for model in integrand.models.whole)
+        width = min(float(getattr(model, key)) for model in integrand.run.models.whole)
         if not 0 < width < least:
             continue
         for contribution in integrand.contributions:
             peaks = list(_peaks(contribution, key, margin=least))
             if not peaks:
                 continue
-            probe = Probe(contribution.models.covering(contribution.setup), beams.sqrts, beams.are_protons)
+            probe = Probe(
+                contribution.run.models.covering(contribution.setup), beams.sqrts, beams.are_protons
+            )
             if probe.open_among(peaks, contribution.cuts):
                 raise InputError(
                     f"{key} = {width:g} GeV is too small a width for float64 to resolve its peak in "
@@ -65,7 +67,7 @@ def require_resolved_peaks(integrand: Integrand) -> None:
 
 def warn_of_small_widths(integrand: Integrand) -> None:
     """A width is an input, which does not follow the masses and the couplings."""
-    models = integrand.models
+    models = integrand.run.models
     needed = [open_widths(model) for model in models.whole]
     for key in needed[0]:
         widths = [float(getattr(model, key)) for model in models.whole]

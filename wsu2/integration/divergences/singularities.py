@@ -52,7 +52,7 @@ def require_finite(contributions: Sequence[Contribution]) -> None:
     by_cut: dict[str, tuple[Contribution, Singularity]] = {}
     for contribution, singularity in _open_singularities(contributions):
         heed_deadline()
-        sqrts = contribution.beams.sqrts / contribution.mW
+        sqrts = contribution.run.beams.sqrts / contribution.mW
         if singularity.cut not in by_cut and has_residue(
             contribution.matrix_element, singularity.distance, sqrts
         ):
@@ -64,10 +64,10 @@ def require_finite(contributions: Sequence[Contribution]) -> None:
 
 def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple[Contribution, Singularity]]:
     """Those that the lines allow and that the cuts let points reach."""
-    beams = contributions[0].beams
+    beams = contributions[0].run.beams
     by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Limits]]] = defaultdict(list)
     for contribution in contributions:
-        for setup in contribution.models.covering(contribution.setup):
+        for setup in contribution.run.models.covering(contribution.setup):
             heed_deadline()
             limits = _Limits(setup, beams.sqrts, beams.are_protons)
             if limits.singularities:
@@ -85,7 +85,7 @@ def _cuts_to_judge(contribution: Contribution, probe: Probe) -> tuple[Cut, ...]:
     if not contribution.fine_cuts:
         return contribution.cuts
     coarse = tuple(
-        cut.coarsened(COARSE / FINE, contribution.beams.sqrts) if isinstance(cut, TextCut) else cut
+        cut.coarsened(COARSE / FINE, contribution.run.beams.sqrts) if isinstance(cut, TextCut) else cut
         for cut in contribution.cuts
     )
     # Other cuts may hold all points nearer than the coarse version allows.
