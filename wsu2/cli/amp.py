@@ -13,12 +13,11 @@ from wsu2.cli.streams import Sink, results_to
 from wsu2.engine.values import SCREENED_AUTO
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, asked_of
+from wsu2.kinematics.points import Points
 from wsu2.numerics.precision import AUTO
 from wsu2.report import amplitude_data, amplitude_table
 from wsu2.report.method import Method
-from wsu2.report.results import sums_colors
 from wsu2.report.terminal import progress
-from wsu2.theory.helicities import is_sum
 
 
 @click.command()
@@ -78,21 +77,20 @@ def _write_array(
 
 
 def _values(sample: Sample, method: Method) -> Any:
+    def asked(symbols: str, points: Points) -> dict[str, Any]:
+        how = {"gauge": method.gauge, "assembly": method.assembly, "jobs": method.jobs}
+        return how | asked_of(sample, symbols, points)
+
     process = sample.process
-    sums = {is_sum(symbols) or sums_colors(process.reaction) for symbols in sample.symbols}
+    no_points = sample.points.take(range(0))
+    sums = {process.estimate(no_points, **asked(symbols, no_points)).is_squared for symbols in sample.symbols}
     if len(sums) > 1:
         raise InputError("an .npy array cannot hold both amplitudes and sums; choose with --helicities")
     evaluate = process.squared if any(sums) else process.amplitude
+    precision = SCREENED_AUTO if method.precision is AUTO else method.precision.name
     columns = []
     for symbols in sample.symbols:
-        values = evaluate(
-            sample.points,
-            precision=SCREENED_AUTO if method.precision is AUTO else method.precision.name,
-            gauge=method.gauge,
-            assembly=method.assembly,
-            jobs=method.jobs,
-            **asked_of(sample, symbols, sample.points),
-        )
+        values = evaluate(sample.points, precision=precision, **asked(symbols, sample.points))
         if values.dtype == object:
             raise InputError("float64 cannot hold these results; take JSON or CSV")
         columns.append(values)

@@ -4,26 +4,22 @@ import heapq
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from itertools import islice, repeat
 
-import numpy as np
-
-from wsu2.engine.stability import Shortfall
+from wsu2.engine.stability import Estimate, Shortfall
 from wsu2.files.sample import Sample, asked_of, check_all
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import in_own_context
 from wsu2.report.method import Method
-from wsu2.report.results import Computed, Result, from_one, sums_colors
+from wsu2.report.results import Computed, Result, from_one
 from wsu2.theory.helicities import expand, is_list
-from wsu2.theory.reaction import Order, Reaction
+from wsu2.theory.reaction import Order
 
 _PIECE_SECONDS = 0.5
 _FIRST_PIECE = 16
 _PIECE_VALUES = 50_000
 _MOST_GROWTH = 16
-
-Values: TypeAlias = list[list[tuple[Computed, ...]]]  # by point, listed configuration and order
 
 
 def timed_pieces(count: int, values_a_point: int, first_size: int) -> Iterator[range]:
@@ -53,14 +49,6 @@ def results(
     evaluation.shortfall.warn()
 
 
-class _Answers(NamedTuple):
-    """What one entry of --helicities gives at the points of a piece."""
-
-    configurations: list[str]
-    full: Values
-    primitives: Values
-
-
 class _Evaluator:
     def __init__(self, method: Method) -> None:
         self.shortfall = Shortfall(method.precision)
@@ -71,7 +59,7 @@ class _Evaluator:
         """Asking for no points refuses a job that is too large, before any work."""
         no_points = sample.points.take(range(0))
         for symbols in sample.symbols:
-            self._answers(sample, symbols, no_points)
+            self._estimates(sample, symbols, no_points)
 
     def of_sample(self, sample: Sample, advance: Callable[[int], None]) -> Iterator[Result]:
         configurations = sum(len(_configurations(symbols)) for symbols in sample.symbols)
@@ -89,29 +77,50 @@ class _Evaluator:
 
     def _of_piece(self, sample: Sample, piece: range) -> Iterator[Result]:
         points = sample.points.take(piece)
-        orders = self._orders(sample)
-        all_answers = [self._answers(sample, symbols, points) for symbols in sample.symbols]
-        for index, number in enumerate(sample.numbers[piece.start : piece.stop].tolist()):
-            for configurations, full, primitives in all_answers:
-                values = [value[0] if value else None for value in full[index]]
-                shares = _shares(values, sample.process.reaction)
-                for helicities, value, by_order, share in zip(
-                    configurations, values, primitives[index], shares, strict=True
-                ):
-                    yield Result(number, sample, helicities, value, orders, by_order, share)
+        numbers = sample.numbers[piece.start : piece.stop].tolist()
+        streams = [self._results(sample, symbols, points, numbers) for symbols in sample.symbols]
+        return heapq.merge(*streams, key=lambda result: result.point)
 
-    def _answers(self, sample: Sample, symbols: str, points: Points) -> _Answers:
+    def _results(self, sample: Sample, symbols: str, points: Points, numbers: list[int]) -> Iterator[Result]:
+        """What one entry of --helicities gives, point by point."""
         orders = self._orders(sample)
-        full = None
-        if sample.process.reaction.has_full_amplitude:
-            full = self._values(sample, symbols, points, orders=())
-        primitives = self._values(sample, symbols, points, orders) if orders else None
         configurations = _configurations(symbols)
-        nothing: Values = [[() for _ in configurations]] * len(points)
-        return _Answers(configurations, full or nothing, primitives or nothing)
+        shape = (len(points), -1, len(configurations))
+        full, primitives = self._estimates(sample, symbols, points)
+        values = _records(full, shape)
+        squares = _records(full and full.squared, shape)
+        averages = _records(full and full.averaged, shape)
+        totals = _records(full and full.total, (len(points), 1, 1))
+        shares = repeat(None) if not full or full.shares is None else iter(full.shares.ravel().tolist())
+        by_order = _records(primitives, shape)
+        for number, total in zip(numbers, totals, strict=False):
+            for helicities in configurations:
+                yield Result(
+                    point=number,
+                    sample=sample,
+                    helicities=helicities,
+                    is_squared=full is not None and full.is_squared,
+                    full=next(values),
+                    squared=next(squares),
+                    averaged=next(averages),
+                    share=next(shares),
+                    total=total,
+                    orders=orders,
+                    primitives=tuple(filter(None, islice(by_order, len(orders)))),
+                )
 
-    def _values(self, sample: Sample, symbols: str, points: Points, orders: tuple[Order, ...]) -> Values:
-        """With no orders they are those of the full amplitude."""
+    def _estimates(
+        self, sample: Sample, symbols: str, points: Points
+    ) -> tuple[Estimate | None, Estimate | None]:
+        """Those of the full amplitude and of the primitives, as far as they are wanted."""
+        orders = self._orders(sample)
+        has_full = sample.process.reaction.has_full_amplitude
+        return (
+            self._estimate(sample, symbols, points, orders=()) if has_full else None,
+            self._estimate(sample, symbols, points, orders) if orders else None,
+        )
+
+    def _estimate(self, sample: Sample, symbols: str, points: Points, orders: tuple[Order, ...]) -> Estimate:
         estimate = sample.process.estimate(
             points,
             orders=list(map(from_one, orders)) or None,
@@ -122,34 +131,23 @@ class _Evaluator:
             **asked_of(sample, symbols, points),
         )
         self.shortfall.note(points, estimate)
-        order_count = len(orders) or 1
-        configuration_count = len(_configurations(symbols))
-        shape = (len(points), order_count, configuration_count)
-        fields = (estimate.values, estimate.digits, estimate.errors, estimate.precisions)
-        flat = map(_computed, *(field.reshape(shape).swapaxes(1, 2).ravel().tolist() for field in fields))
-        by_configuration = zip(*[flat] * order_count, strict=True)
-        by_point = zip(*[by_configuration] * configuration_count, strict=True)
-        return list(map(list, by_point))
+        return estimate
 
 
 def _configurations(symbols: str) -> list[str]:
     return list(expand(symbols)) if is_list(symbols) else [symbols]
 
 
-def _computed(number: Number, digits: int, error: Number, precision: str) -> Computed:
-    if type(number) in (float, complex):
-        return Computed(number, digits, error, precision)
-    return Computed(in_own_context(number, precision), digits, in_own_context(error, precision), precision)
+def _records(estimate: Estimate | None, shape: tuple[int, int, int]) -> Iterator[Computed | None]:
+    """An estimate of the shape (points, orders, configurations), by point, configuration and order."""
+    if estimate is None:
+        return repeat(None)
+    fields = (estimate.values, estimate.digits, estimate.errors, estimate.precisions, estimate.bounds)
+    return map(_computed, *(field.reshape(shape).swapaxes(1, 2).ravel().tolist() for field in fields))
 
 
-def _shares(values: list[Computed | None], reaction: Reaction) -> Sequence[float | None]:
-    """Each listed configuration's part of the sum of squares."""
-    sizes = [abs(value.number) for value in values if value]
-    if len(sizes) < 2:
-        return [None] * len(values)
-    largest = max(sizes)
-    if not largest:
-        return [0.0] * len(values)
-    power = 1 if sums_colors(reaction) else 2  # a sum over colours is a square already
-    squares = np.array([float(size / largest) ** power for size in sizes])
-    return list((squares / squares.sum()).tolist())
+def _computed(number: Number, digits: int, error: Number, precision: str, bound: Number) -> Computed:
+    if type(bound) is float:
+        return Computed(number, digits, error, precision, bound)
+    number, error, bound = (in_own_context(each, precision) for each in (number, error, bound))
+    return Computed(number, digits, error, precision, bound)

@@ -6,7 +6,7 @@ The rescue is the same step, taken again: float64, double-double, and then mpmat
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -44,13 +44,26 @@ _FAILED = ~(layout.SHIFTED | layout.UNSTABLE)
 class Estimate:
     """Arrays of one shape: values, their trusted digits, bounds on their errors and the precisions used.
 
-    With no trusted digit, all that is known is that the value is zero within `abs(value) + error`.
+    With no trusted digit, all that is known is that the value is zero within its `bounds`.
+    `is_squared` says whether the values are sums of squares, and not amplitudes. Unless they are primitives,
+    `squared` and `averaged` are the estimates of |M|^2, and for the helicities "all", `total` is that of
+    their sum and `shares` has each one's part of it.
     """
 
     values: NDArray[Any]
     digits: NDArray[np.int64]
     errors: NDArray[Any]
     precisions: NDArray[Any]
+    is_squared: bool = field(default=False, repr=False)
+    squared: "Estimate | None" = field(default=None, repr=False)
+    averaged: "Estimate | None" = field(default=None, repr=False)
+    shares: Floats | None = field(default=None, repr=False)
+    total: "Estimate | None" = field(default=None, repr=False)
+
+    @property
+    def bounds(self) -> Any:
+        """The largest size that each value can have."""
+        return abs(self.values) + self.errors
 
 
 def screened(job: Job, points: Points, precision: Precision, jobs: int | None) -> NDArray[Any]:
@@ -136,8 +149,8 @@ def _in_floats(job: Job, points: Points, precision: Precision, jobs: int | None)
         result = rescued
     elif precision is AUTO:
         short = result.digits < WANTED_DIGITS
-        for name, array in vars(rescued).items():
-            getattr(result, name)[short] = array[short]
+        for name in ("values", "digits", "errors", "precisions"):
+            getattr(result, name)[short] = getattr(rescued, name)[short]
         short = result.digits < WANTED_DIGITS
         if short.any() and job.cost * backend.MPMATH_SECONDS / max(1, len(job.orders)) < _RESCUE_SECONDS:
             result = Estimate(
@@ -173,10 +186,7 @@ def _require_in_range(job: Job, points: Points, result: Estimate) -> None:
         energy = points.largest_energy(index)
         lost = (np.abs(result.values[index]) < TINY).any() and may_underflow(job, energy)
         if lost or not np.isfinite(result.errors[index]).all():
-            raise InputError(
-                f"{points.place(index)}: float64 cannot hold this result, which "
-                f"{'underflows' if lost else 'overflows'}; use the precision auto or quad"
-            )
+            raise beyond_float64(points.place(index), underflows=bool(lost))
         floor = DOUBLE.epsilon * 10 ** min(300.0, log_sizes(job, energy)[0])
         result.errors[index][result.errors[index] == 0] = floor
 
@@ -189,6 +199,13 @@ def _way_off_pole(job: Job, points: Points, index: int, legs: Sequence[int]) -> 
     nearest = min(lines(job.setup, legs).values(), key=lambda line: abs(q2 - line.mass**2), default=None)
     key = nearest and mass_key(job.setup, nearest)
     return f"change the energy, the point or {key}" if key else "change the point"
+
+
+def beyond_float64(place: str, underflows: bool) -> InputError:
+    return InputError(
+        f"{place}: float64 cannot hold this result, which {'underflows' if underflows else 'overflows'}; "
+        "use the precision auto or quad"
+    )
 
 
 def require_sound(job: Job, points: Points, index: int, status: int) -> None:

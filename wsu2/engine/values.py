@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.engine import stability
+from wsu2.engine import squares, stability
 from wsu2.engine.job import Job
+from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import pieces
 from wsu2.kinematics.points import Points
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
@@ -46,15 +47,43 @@ def _at_once(
         stability.Shortfall(precision).note(points, result).warn()
         values = result.values
     if squared and not job.squared:
-        values = abs(values) ** 2
+        values = squares.squared(job, values)
     if divisor != 1:
         values = values / divisor
 
-    if values.dtype != object:
-        return values
-    if precision is AUTO and all(value == 0 or 1e-300 < abs(value) < 1e300 for value in values.flat):
+    if values.dtype != object or not precision.floats:
+        return exported(values)
+    is_held = (values == 0) | ((abs(values) > 1e-300) & (abs(values) < 1e300))
+    if is_held.all():
         return values.astype(float if squared or job.squared else complex)
-    return exported(values)
+    if precision is AUTO:
+        return exported(values)
+    index, output = np.argwhere(~is_held)[0]
+    raise stability.beyond_float64(points.place(int(index)), underflows=abs(values[index, output]) < 1)
+
+
+def estimate_of(
+    job: Job, points: Points, precision: str | int, jobs: int | None, shape: tuple[int, ...]
+) -> Estimate:
+    """The values with their digits and their squares, in that shape."""
+    result = stability.estimate(job, points, parse_precision(precision), jobs)
+    return _shaped(squares.with_squares(job, result), shape)
+
+
+def _shaped(result: Estimate, shape: tuple[int, ...]) -> Estimate:
+    parts = (exported(result.values), result.digits, exported(result.errors), result.precisions)
+    values, digits, errors, precisions = (part.reshape(shape)[()] for part in parts)
+    return Estimate(
+        values,
+        digits,
+        errors,
+        precisions,
+        is_squared=result.is_squared,
+        squared=result.squared and _shaped(result.squared, shape),
+        averaged=result.averaged and _shaped(result.averaged, shape),
+        shares=None if result.shares is None else result.shares.reshape(shape),
+        total=result.total and _shaped(result.total, shape[:-1]),
+    )
 
 
 def exported(values: NDArray[Any]) -> NDArray[Any]:

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine import stability
 from wsu2.engine.job import Job
 from wsu2.engine.requests import Helicities, Legs, helicity_symbols, job_for, parse_orders
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import thread_count
-from wsu2.engine.values import exported, values_of
+from wsu2.engine.values import estimate_of, values_of
 from wsu2.errors import InputError, quoted
 from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics.points import Points, as_points, attach_vectors
@@ -86,9 +85,7 @@ class AmplitudeMethods(ProcessBase):
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
-        job = job_for(
-            self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True
-        )
+        job = job_for(self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
         divisor = job.divisor if averaged else 1
         return self._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
 
@@ -108,14 +105,12 @@ class AmplitudeMethods(ProcessBase):
         """Values together with the number of their digits that hold.
 
         The values are full amplitudes or, along a further axis, the primitives of `orders`, which share their
-        currents. Where helicities or colours are summed they are sums of squares.
+        currents. Where helicities or colours are summed they are sums of squares. The result also has
+        `squared` and `averaged`.
         """
         job = job_for(self.setup, self._jobs, helicities, polarizations, orders, gauge, assembly, frame)
         points, shape = self._points(momenta, polarizations)
-        result = stability.estimate(job, points, parse_precision(precision), thread_count(jobs))
-        shape += _output_axes(job)
-        parts = (exported(result.values), result.digits, exported(result.errors), result.precisions)
-        return Estimate(*(part.reshape(shape)[()] for part in parts))
+        return estimate_of(job, points, precision, thread_count(jobs), shape + _output_axes(job))
 
     def scan(
         self,

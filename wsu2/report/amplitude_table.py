@@ -1,6 +1,5 @@
 """Amplitudes as a table that shows no more digits than hold."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, groupby
@@ -12,7 +11,7 @@ from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.results import Computed, Result
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
-from wsu2.theory.helicities import is_sum, label
+from wsu2.theory.helicities import averaging, is_sum, label
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup, zero_reason
 
@@ -100,7 +99,8 @@ class Notes:
                 )
             return
         if shows_averaged:
-            self.divisors.setdefault(divisors_text(result.averaging), asked_text(setup, result.helicities))
+            divisors = divisors_text(averaging(setup.reaction, result.helicities))
+            self.divisors.setdefault(divisors, asked_text(setup, result.helicities))
         if reason := zero_reason(setup):
             which = f" with colors {colors_text(setup)}" if colors_text(setup) else ""
             self._remark(f"The amplitude{which} is exactly 0: {reason}.")
@@ -172,17 +172,14 @@ def _all_helicities(results: Iterable[Result], asked: Precision, width: int) -> 
 
     for point, group in groupby(results, lambda result: result.point):
         ordered = sorted(group, key=lambda result: -round(result.share or 0, 12))
-        squares = [result.squares()[0] for result in ordered]
-        size = sum(square.number for square in squares)
-        error = sum(square.error for square in squares)
-        digits = min(asked.digits, int(-math.log10(float(error / size) or 1e-300))) if size else 0
-        total = value_cells(Computed(size, max(0, digits), error, asked.name), shown, is_real=True)[0]
+        total = ordered[0].total
+        assert total
         yield ""
         yield from map(
             Heading, paragraph(f"point {point}, {asked_text(ordered[0].sample.process.setup, 'u')}", width)
         )
-        whole = "100.000%" if size else "  0.000%"
-        rows = [*map(cells, ordered), ("sum", "", "", total, whole, "")]
+        whole = "100.000%" if total.number else "  0.000%"
+        rows = [*map(cells, ordered), ("sum", "", "", value_cells(total, shown, is_real=True)[0], whole, "")]
         yield from columns(
             ("helicities", " real", " imaginary", " squared", "   share", "digits"), rows, width
         )
