@@ -211,3 +211,17 @@ def test_a_square_that_float64_cannot_hold(g, fault, helicities):
     for precision in ("double", "double-double"):
         with pytest.raises(wsu2.InputError, match=f"float64 cannot hold this result, which {fault}"):
             process.squared(momenta, helicities, precision=precision)
+
+
+@pytest.mark.parametrize("command", ["amp", "ward"])
+def test_csv_has_the_operators_of_every_document(command):
+    content = prepared("bosons")[2] | {"helicities": "LL++"}
+    models = [{}, {"fT0": 5}, {"cW": -1, "fS0": 2}]
+    text = "\n---\n".join(
+        f"# YAML\n{json.dumps(content | {'model': {'name': 'sm'} | each})}" for each in models
+    )
+    rows = list(csv.DictReader(run(command, "-", "--format", "csv", stdin=text).stdout.splitlines()))
+    assert {row["point"] for row in rows} == {"1", "2", "3"}
+    for row in rows:
+        expected = {"fT0": 0, "cW": 0, "fS0": 0} | models[int(row["point"]) - 1]
+        assert {key: float(row[key]) for key in expected} == expected

@@ -107,7 +107,7 @@ def scan(
         elif form == "json":
             sink.write(report.as_json(samples, method, found))
         else:
-            sink.write(report.as_csv(found))
+            sink.write(report.as_csv(samples, found))
         if figure:
             draw_scan(curves(found), _angle_text(points), *figure)
         remarks = list(content.notes)

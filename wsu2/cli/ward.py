@@ -74,7 +74,7 @@ def ward(
         elif form == "json":
             sink.write(report.as_json(content.samples, rows, counted))
         else:
-            sink.write(report.as_csv(content.samples[0].process.model, rows))
+            sink.write(report.as_csv(content.samples, rows))
         remarks = list(content.notes)
         if any(width_scheme(sample.process.setup) == "resonant" for sample in content.samples):
             remarks.append("resonant widths are not gauge invariant, so the check ran with --widths none")

@@ -7,9 +7,8 @@ from wsu2.files.sample import Sample
 from wsu2.report.encoding import Record, csv_cell, csv_lines, json_lines, pair
 from wsu2.report.method import Method
 from wsu2.report.results import Computed, Result, from_one
-from wsu2.report.setups import SampleRecords, setup_cells, setup_columns
+from wsu2.report.setups import SampleRecords, models_of, setup_cells, setup_columns, without_operators
 from wsu2.theory.helicities import is_sum, label
-from wsu2.theory.model import Model
 from wsu2.theory.setup import zero_reason
 
 COLUMNS = (
@@ -78,12 +77,16 @@ def as_json(
     return json_lines(records.common, map(record, results), lambda: tail() | records.last)
 
 
-def as_csv(model: Model, results: Iterable[Result], columns: Iterable[str] = COLUMNS) -> Iterator[str]:
+def as_csv(
+    samples: Sequence[Sample], results: Iterable[Result], columns: Iterable[str] = COLUMNS
+) -> Iterator[str]:
     """One row for each full amplitude or sum, and one for each primitive."""
+    models = models_of(samples)
 
     @lru_cache(maxsize=1024)
     def asked(sample: Sample, helicities: str) -> Record:
-        return setup_cells(sample.process.setup, sample.frame) | {"helicities": csv_cell(label(helicities))}
+        cells = without_operators(models) | setup_cells(sample.process.setup, sample.frame)
+        return cells | {"helicities": csv_cell(label(helicities))}
 
     def rows() -> Iterator[Record]:
         for result in results:
@@ -92,4 +95,4 @@ def as_csv(model: Model, results: Iterable[Result], columns: Iterable[str] = COL
                     record["amplitude_re"], record["amplitude_im"] = record["amplitude"]
                 yield asked(result.sample, result.helicities) | _place(result) | record
 
-    return csv_lines((*columns, "share", *setup_columns(model)), rows())
+    return csv_lines((*columns, "share", *setup_columns(*models)), rows())

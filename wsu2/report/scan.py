@@ -44,9 +44,8 @@ def as_json(samples: Sequence[Sample], method: Method, results: list[Result]) ->
     return amplitude_data.as_json(samples, method, results, lambda: fits)
 
 
-def as_csv(results: list[Result]) -> Iterator[str]:
-    model = results[0].sample.process.model
-    return amplitude_data.as_csv(model, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
+def as_csv(samples: Sequence[Sample], results: list[Result]) -> Iterator[str]:
+    return amplitude_data.as_csv(samples, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
 
 
 def as_table(samples: Sequence[Sample], method: Method, results: list[Result], width: int) -> Iterator[str]:

@@ -29,9 +29,18 @@ _SCHEMES = {
 }
 
 
-def setup_columns(model: Model) -> tuple[str, ...]:
-    """An operator has a column only if its coefficient is not 0."""
-    return (*SETUP_COLUMNS, *model.operators)
+def setup_columns(*models: Model) -> tuple[str, ...]:
+    """An operator has a column only if its coefficient is not 0 in one of the models."""
+    return (*SETUP_COLUMNS, *dict.fromkeys(key for model in models for key in model.operators))
+
+
+def models_of(samples: Iterable[Sample]) -> list[Model]:
+    return list(dict.fromkeys(sample.process.model for sample in samples))
+
+
+def without_operators(models: Iterable[Model]) -> Record:
+    """The cells of a row whose model lacks the operators that others have."""
+    return {key: 0.0 for model in models for key in model.operators}
 
 
 def order_text(order: Order) -> str:

@@ -10,10 +10,17 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import in_own_context
 from wsu2.report.encoding import Record, csv_lines, json_lines, pair
 from wsu2.report.numbers import good_digits, rough_text, unit_text
-from wsu2.report.setups import SampleRecords, heading_of, setup_cells, setup_columns, setup_facts
+from wsu2.report.setups import (
+    SampleRecords,
+    heading_of,
+    models_of,
+    setup_cells,
+    setup_columns,
+    setup_facts,
+    without_operators,
+)
 from wsu2.report.tables import Heading, columns, facts, paragraph
 from wsu2.studies.ward import ALL_ORDERS_UP_TO, WardRow, gauge_invariant, is_ordered
-from wsu2.theory.model import Model
 
 Rows = Iterable[tuple[Sample, WardRow]]
 
@@ -60,21 +67,25 @@ def as_json(samples: Sequence[Sample], rows: Rows, count: RowCount) -> Iterator[
     )
 
 
-def as_csv(model: Model, rows: Rows) -> Iterator[str]:
+def as_csv(samples: Sequence[Sample], rows: Rows) -> Iterator[str]:
+    models = models_of(samples)
+    zeros = without_operators(models)
+
     def flat(sample: Sample, row: WardRow) -> Record:
-        record = _record(row) | setup_cells(gauge_invariant(sample.process), sample.frame)
+        record = _record(row) | zeros | setup_cells(gauge_invariant(sample.process.setup), sample.frame)
         for side in ("divergence", "goldstone"):
             record[f"{side}_re"], record[f"{side}_im"] = record[side]
         return record
 
-    return csv_lines((*_COLUMNS, "process", "colors", *setup_columns(model)), (flat(*each) for each in rows))
+    names = (*_COLUMNS, "process", "colors", *setup_columns(*models))
+    return csv_lines(names, (flat(*each) for each in rows))
 
 
 def as_table(rows: Rows, count: RowCount, orders_asked: bool, every_row: bool, width: int) -> Iterator[str]:
     for _, group in groupby(rows, lambda each: heading_of(each[0])):
         waiting = iter(group)
         sample, first = next(waiting)
-        process = gauge_invariant(sample.process)
+        process = gauge_invariant(sample.process.setup)
         legs = process.reaction.size
         which = "P.W~ = -i m G~ (0 for a photon) for the full amplitude"
         if is_ordered(process):
