@@ -120,11 +120,17 @@ def test_the_standard_model_fails_it_without_a_vertex(vertex, leg, without):
     assert check.rows[leg - 1].residual > 1e-3
 
 
-@pytest.mark.parametrize(("text", "helicities"), [("u d~ > w+ a", "-+L+"), ("u d~ > e+ ve a", "-++-+")])
-def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, monkeypatch):
-    """The second process has complex masses."""
+@pytest.mark.parametrize(
+    ("text", "helicities", "sqrts"),
+    [
+        ("u d~ > w+ a", "-+L+", 500),
+        ("u d~ > e+ ve a", "-++-+", 500),  # with complex masses
+        ("e- ve > e- ve a", "----+", 0.1),  # far below mW, which suppresses the amplitude
+    ],
+)
+def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, sqrts, monkeypatch):
     process = wsu2.Process(text, "sm")
-    point = process.random_points(500, seed=1)[0]
+    point = process.random_points(sqrts, seed=1)[0]
     assert process.ward(point, helicities).passed
     for name in ("fermions.neutral left psi", "fermions.neutral left psibar", "fermions.to_neutral left"):
         right = VERTICES[name].formula
@@ -175,3 +181,49 @@ def test_the_table_names_the_gauge_and_leaves_out_what_chirality_forbids():
     assert table.count(" ok") == 6
     assert "Not listed: 6 of the configurations" in table
     assert "check the operators and the kappas apart" in refusal("ward", "-", "--kappa-v", 0.9, stdin=content)
+
+
+@pytest.mark.parametrize("precision", ["auto", "double-double", "20", "quad"])
+def test_a_tolerance_is_met_only_in_a_precision_that_can_show_it(precision):
+    content = run("points", "e+ e- > w+ w-", "--sqrts", 500, "--cos-theta", 0.3).stdout
+    options = ("--helicities", "+-LL", "--tolerance", 1e-60, "--precision", precision)
+    report = document("ward", "-", *options, stdin=content)
+    assert report["passed"] is True
+    for row in report["results"]:
+        assert (row["precision"], row["retried"]) == ("70", True)
+        assert error(as_complex(row["divergence"]), as_complex(row["goldstone"])) < 1e-60
+
+
+def test_a_check_that_could_not_fail_does_not_pass():
+    process = wsu2.Process("e+ e- > w+ w-")
+    point = process.points_at(500, 0.3)
+    forbidden = process.ward(point, "++LL")
+    assert not forbidden.tested and not forbidden.passed and not forbidden
+    assert "tested nothing" in repr(forbidden)
+    assert not process.ward(point[None][:0], "+-LL").passed
+    with pytest.raises(wsu2.InputError, match="must be below 1"):
+        process.ward(point, "+-LL", tolerance=1)
+
+    content = run("points", "e+ e- > w+ w-", "--sqrts", 500, "--cos-theta", 0.3).stdout
+    for form in ("table", "json", "csv"):
+        assert "exactly 0" in refusal("ward", "-", "--helicities", "++LL", "--format", form, stdin=content)
+    assert "must be below 1" in refusal("ward", "-", "--tolerance", 2, stdin=content)
+    both = ("--helicities", "++LL", "--helicities", "+-LL")
+    rows = document("ward", "-", *both, stdin=content)["results"]
+    assert [row["tested"] for row in rows] == [False, False, True, True]
+    assert "Passed: all 2 residuals" in run("ward", "-", *both, stdin=content).stdout
+
+
+def test_sides_that_cancel_to_rounding_pass():
+    """The amplitude for two photons of equal helicity vanishes, and so may both sides."""
+    process = wsu2.Process("e+ e- > a a")
+    for sqrts in (1e-3, 500, 1e6):
+        assert process.ward(process.random_points(sqrts, 3, seed=1), "+-++").passed
+
+
+def test_a_small_coupling_hides_no_violation(without):
+    process = wsu2.Process("W+ W- -> H H", wsu2.Model.standard(kappa_V=1e-15, kappa_2V=0))
+    point = process.points_at(500, 0.3)
+    assert process.ward(point, "LL00").passed
+    without("goldstone.charged_scalar")
+    assert max(row.residual for row in process.ward(point, "LL00").rows) > 0.1

@@ -1,7 +1,8 @@
 """wsu2 ward"""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import click
@@ -11,14 +12,14 @@ from wsu2 import limits
 from wsu2.cli import notes, options
 from wsu2.cli.evaluation import timed_pieces
 from wsu2.cli.streams import results_to
+from wsu2.errors import InputError
 from wsu2.files.sample import Sample, asked_of, check_all
-from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import Precision
 from wsu2.report import ward as report
 from wsu2.report.method import Orders
 from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
-from wsu2.studies.ward import TOLERANCE, WardRow, single_configurations
+from wsu2.studies.ward import TOLERANCE, WardRow, checked_tolerance, single_configurations
 from wsu2.theory.widths import width_scheme
 
 
@@ -60,7 +61,7 @@ def ward(
     Example:
       wsu2 ward examples/five_w.yaml --rows --order 1,3,2,4,5
     """
-    counted = report.RowCount(float(positive_number("--tolerance", tolerance, 1e-300, 1e300)))
+    counted = report.RowCount(checked_tolerance("--tolerance", tolerance))
     orders = Orders(named, everything, most_legs=limits.WARD_ALL_ORDERS_LEGS)
     keywords = {"tolerance": counted.tolerance, "precision": precision.name, "jobs": jobs}
     with results_to(output, file) as sink, progress("reading", 1) as update:
@@ -68,7 +69,7 @@ def ward(
         update(description="Ward identity", total=len(content))
         check_all(content.samples)
         each = (_rows(sample, orders, keywords, update) for sample in content.samples)
-        rows = counted.counting(heapq.merge(*each, key=lambda each: each[1].point))
+        rows = counted.counting(_with_a_test(heapq.merge(*each, key=lambda each: each[1].point)))
         if form == "table":
             sink.write(report.as_table(rows, counted, orders.asked, every_row, sink.width))
         elif form == "json":
@@ -81,6 +82,20 @@ def ward(
         notes.tell_notes(remarks)
     if counted.failed:
         raise click.exceptions.Exit(1)
+
+
+def _with_a_test(rows: Iterable[tuple[Sample, WardRow]]) -> report.Rows:
+    """The same rows, unless none of them could fail. That is known before anything is written."""
+    waiting = iter(rows)
+    seen = []
+    for sample, row in waiting:
+        seen.append((sample, row))
+        if row.tested:
+            return chain(seen, waiting)
+    raise InputError(
+        "there is no Ward identity to check, since both sides are exactly 0 for these helicities; "
+        "choose others, or leave them out"
+    )
 
 
 def _rows(

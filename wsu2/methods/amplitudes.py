@@ -15,7 +15,7 @@ from wsu2.errors import InputError, quoted
 from wsu2.files.guessing.tables import without_table
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.methods.base import ProcessBase
-from wsu2.numerics.numerals import positive_number, real_array
+from wsu2.numerics.numerals import real_array
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
@@ -170,7 +170,8 @@ class AmplitudeMethods(ProcessBase):
         In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a
         photon or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
         Resonant widths are not gauge invariant, so they are left out.
-        The result has `.passed` and `.rows`; both sides are in GeV^(5-n).
+        The result has `.passed` and `.rows`; both sides are in GeV^(5-n). A check that has only zeros to
+        compare is not `.tested`, and has not passed.
         """
         chosen = parse_precision(precision)
         check = ward.check(
@@ -178,7 +179,7 @@ class AmplitudeMethods(ProcessBase):
             self._points(momenta, polarizations)[0],
             helicity_symbols(self.setup, helicities, explicit=polarizations is not None),
             None if orders is None else parse_orders(self.setup, orders),
-            float(positive_number("the tolerance", tolerance, 1e-300, 1e300)),
+            ward.checked_tolerance("the tolerance", tolerance),
             DOUBLE if chosen is AUTO else chosen,
             frame,
             thread_count(jobs),

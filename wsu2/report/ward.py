@@ -39,6 +39,7 @@ class RowCount:
     tolerance: float
     rows: int = 0
     failed: int = 0
+    untested: int = 0
     retried: Counter[str] = field(default_factory=Counter)
 
     def counting(self, rows: Rows) -> Rows:
@@ -46,6 +47,8 @@ class RowCount:
             self.rows += 1
             if not row.passed:
                 self.failed += 1
+            if not row.tested:
+                self.untested += 1
             if row.retried:
                 self.retried[row.precision] += 1
             numbers = {name: in_own_context(getattr(row, name), row.precision) for name in _NUMBERS}
@@ -59,10 +62,15 @@ def _record(row: WardRow) -> Record:
 
 def as_json(samples: Sequence[Sample], rows: Rows, count: RowCount) -> Iterator[str]:
     records = SampleRecords(samples, setup_of=gauge_invariant)
-    results = (_record(row) | records.own[sample] for sample, row in rows)
+
+    def result(sample: Sample, row: WardRow) -> Record:
+        record = _record(row) | records.own[sample]
+        record["tested"] = record.pop("tested")  # it stands last
+        return record
+
     return json_lines(
         records.common | {"tolerance": count.tolerance},
-        results,
+        (result(*each) for each in rows),
         lambda: {"passed": not count.failed} | records.last,
     )
 
@@ -77,7 +85,7 @@ def as_csv(samples: Sequence[Sample], rows: Rows) -> Iterator[str]:
             record[f"{side}_re"], record[f"{side}_im"] = record[side]
         return record
 
-    names = (*_COLUMNS, "process", "colors", *setup_columns(*models))
+    names = (*_COLUMNS, "process", "colors", *setup_columns(*models), "tested")
     return csv_lines(names, (flat(*each) for each in rows))
 
 
@@ -128,7 +136,7 @@ def _summary(rows: Iterable[WardRow], width: int) -> Iterator[str]:
         nonlocal vanishing
         for (point, helicities), members in groupby(rows, lambda row: (row.point, row.helicities)):
             group = list(members)
-            if any(row.divergence or row.goldstone or not row.passed for row in group):
+            if any(row.tested for row in group):
                 yield cells(point, helicities, group)
             else:
                 vanishing += 1
@@ -159,6 +167,8 @@ def _every_row(rows: Iterable[WardRow], width: int) -> Iterator[str]:
             remarks.append(row.precision)
         if not row.passed:
             remarks.append("FAILED")
+        if not row.tested:
+            remarks.append("not tested")
         sides = (_complex_text(side, size) for side in (row.divergence, row.goldstone))
         return str(row.leg), *sides, rough_text(row.residual), " ".join(remarks)
 
@@ -181,6 +191,6 @@ def _verdict(count: RowCount, every_row: bool) -> Iterator[str]:
     if count.failed:
         yield f"FAILED: {count.failed:,} of {count.rows:,} residuals are over {count.tolerance:g}."
     else:
-        yield f"Passed: all {count.rows:,} residuals are within {count.tolerance:g}."
+        yield f"Passed: all {count.rows - count.untested:,} residuals are within {count.tolerance:g}."
     if not every_row:
         yield "--rows shows both sides for each ordering and leg."

@@ -4,7 +4,7 @@ In the paper's model it holds for each primitive. With hypercharge or kappa_V it
 With operators it is checked in the Feynman gauge, since their factors need its Goldstone fields.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,7 +20,8 @@ from wsu2.errors import InputError
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
-from wsu2.numerics.precision import DOUBLE_DOUBLE, QUAD, Precision
+from wsu2.numerics.numerals import positive_number
+from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
 from wsu2.theory import color
 from wsu2.theory.helicities import count_states, expand, label
@@ -34,7 +35,10 @@ ALL_ORDERS_UP_TO = 6  # legs; beyond that only the first ordering is checked, un
 
 
 class WardRow(NamedTuple):
-    """Points and legs count from 1. `order` is None where the full amplitude is checked."""
+    """Points and legs count from 1. `order` is None where the full amplitude is checked.
+
+    A row is not `tested` if it has only zeros to compare, as for helicities that chirality forbids.
+    """
 
     point: int
     helicities: str
@@ -46,6 +50,7 @@ class WardRow(NamedTuple):
     precision: str
     retried: bool
     passed: bool
+    tested: bool = True
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,13 +62,20 @@ class WardCheck:
 
     @property
     def passed(self) -> bool:
-        """Whether every residual is within the tolerance."""
-        return all(row.passed for row in self.rows)
+        """Whether something was tested, and every residual is within the tolerance."""
+        return self.tested and all(row.passed for row in self.rows)
+
+    @property
+    def tested(self) -> bool:
+        """Whether any row could have failed."""
+        return any(row.tested for row in self.rows)
 
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
+        if not self.tested:
+            return f"<WardCheck tested nothing: {len(self.rows):,} rows, all exactly 0>"
         largest = max((float(row.residual) for row in self.rows), default=0.0)
         return (
             f"<WardCheck {'passed' if self.passed else 'FAILED'}: {len(self.rows):,} rows, "
@@ -74,8 +86,22 @@ class WardCheck:
 class _Sides(NamedTuple):
     divergence: Number
     goldstone: Number
+    size: Number  # of the larger side or, for a photon, of the first term
     residual: Number
     precision: Precision
+
+    @property
+    def gap(self) -> Number:
+        return self.divergence - self.goldstone
+
+
+def checked_tolerance(name: str, tolerance: object) -> float:
+    value = float(positive_number(name, tolerance, 1e-300, 1e300))
+    if value >= 1:
+        raise InputError(
+            f"{name} must be below 1, not {value:g}: a residual is relative, so the check could hardly fail"
+        )
+    return value
 
 
 def is_ordered(setup: Setup) -> bool:
@@ -136,20 +162,13 @@ def _cycle(order: Order | None, leg: int) -> Order:
     return order[start:] + order[:start]
 
 
-def _compare(job: Job, energy: float, values: list[Number], precision: Precision) -> list[_Sides]:
-    """The residual is relative to the larger side or, where both vanish, to the most suppressed amplitude."""
-    log_size = log_sizes(job, energy)[1]
-    if precision.floats:
-        suppressed = 10 ** min(200.0, max(-300.0, log_size))
-    else:
-        suppressed = precision.number(10) ** log_size
-    floor = float(job.setup.model.mW) * suppressed
+def _compare(job: Job, values: list[Number], precision: Precision) -> list[_Sides]:
     sides = []
     for cycle, left, other in zip(job.orders, values[::2], values[1::2], strict=True):
         # A photon has no Goldstone boson. Its second value only sets the scale.
         right = 0 * other if job.setup.reaction.particles[cycle[0]].mass is None else other
-        residual = abs(left - right) / max(abs(left), abs(other), floor)
-        sides.append(_Sides(left, right, residual, precision))
+        size = max(abs(left), abs(other))
+        sides.append(_Sides(left, right, size, abs(left - right) / (size or 1), precision))
     return sides
 
 
@@ -157,7 +176,7 @@ def _sides(job: Job, points: Points, precision: Precision, jobs: int | None) -> 
     def precise(index: int, precision: Precision) -> list[_Sides]:
         values, status = run_precise(job, points, index, precision)
         stability.require_sound(job, points, index, status)
-        return _compare(job, points.largest_energy(index), values, precision)
+        return _compare(job, values, precision)
 
     if not precision.floats:
         return [precise(index, precision) for index in range(len(points))]
@@ -166,17 +185,29 @@ def _sides(job: Job, points: Points, precision: Precision, jobs: int | None) -> 
     # What float64 cannot hold goes to mpmath at once, since two underflows would agree.
     held = np.isfinite(values).all(axis=1) & (np.abs(values).max(axis=1) < 1e300)
     return [
-        _compare(job, points.largest_energy(index), values[index].tolist(), precision)
+        _compare(job, values[index].tolist(), precision)
         if held[index] and not may_underflow(job, points.largest_energy(index))
         else precise(index, QUAD)
         for index in range(len(points))
     ]
 
 
+def _precisions(least: Precision, tolerance: float) -> Iterator[Precision]:
+    """Those from `least` on that can show the tolerance. In others, the rounded sides agree by chance."""
+    wider = (each for each in (DOUBLE_DOUBLE, *stability.MPMATH_PRECISIONS) if each.bits > least.bits)
+    for precision in (least, *wider):
+        spacing = DOUBLE.epsilon if precision.floats else precision.epsilon
+        if spacing <= tolerance:
+            yield precision
+
+
 def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> None:
     """Raise the precision of each failing row until it passes, or its violation no longer changes."""
     failing = [row for row, found in enumerate(sides) if found.residual > tolerance]
-    for precision in (DOUBLE_DOUBLE, *stability.MPMATH_PRECISIONS):
+    if not failing:
+        return
+    energy = point.largest_energy(0)
+    for precision in _precisions(sides[0].precision, tolerance):
         if not failing or precision.bits <= sides[failing[0]].precision.bits:
             continue
         failing_job, _ = job.only([2 * row for row in failing])
@@ -184,13 +215,32 @@ def _retry(job: Job, point: Points, sides: list[_Sides], tolerance: float) -> No
         unsettled = []
         for row, new in zip(failing, again, strict=True):
             old = sides[row]
-            sides[row] = new
-            gap = new.divergence - new.goldstone
-            old_gap = old.divergence - old.goldstone
+            sides[row] = _as_vanishing(job, energy, old, new, tolerance) or new
             # Double-double's sides are rounded to float64, so only mpmath can confirm a violation.
-            if new.residual > tolerance and (old.precision.floats or abs(gap - old_gap) > 1e-3 * abs(gap)):
+            is_confirmed = not old.precision.floats and abs(new.gap - old.gap) <= 1e-3 * abs(new.gap)
+            if sides[row].residual > tolerance and not is_confirmed:
                 unsettled.append(row)
         failing = unsettled
+
+
+def _as_vanishing(job: Job, energy: float, old: _Sides, new: _Sides, tolerance: float) -> _Sides | None:
+    """The row that passes because both sides are only rounding, which falls as the precision rises.
+
+    Such sides are no scale for a residual, so it is taken over mW times the most suppressed amplitude.
+    """
+    fall = (new.precision.epsilon / old.precision.epsilon) ** 0.75  # the rest is for a lucky rounding
+    if new.size > fall * old.size or (new.size and new.residual <= tolerance):
+        return None
+    log_size = log_sizes(job, energy)[1]
+    for found in (old, new):
+        if found.precision.floats:
+            suppressed = 10 ** min(200.0, max(-300.0, log_size))
+        else:
+            suppressed = found.precision.number(10) ** log_size
+        residual = abs(found.gap) / (float(job.setup.model.mW) * suppressed)
+        if residual <= tolerance:
+            return found._replace(residual=residual)
+    return None
 
 
 def check(
@@ -209,10 +259,11 @@ def check(
     configurations = single_configurations([helicities])
     require_physical(setup.reaction, setup.model, points)
     target: Target = "ordered ward" if is_ordered(setup) else "ward"
+    first = next(_precisions(precision, tolerance))
     rows = []
     for single in configurations:
         job = Job.of(setup, single, target, "unitary", orders=cycles, frame=frame)
-        for index, sides in enumerate(_sides(job, points, precision, jobs)):
+        for index, sides in enumerate(_sides(job, points, first, jobs)):
             _retry(job, points.take(range(index, index + 1)), sides, tolerance)
             by_cycle = dict(zip(cycles, sides, strict=True))
             for order, leg in places:
@@ -228,6 +279,7 @@ def check(
                     precision=found.precision.name,
                     retried=found.precision != precision,
                     passed=bool(found.residual <= tolerance),
+                    tested=bool(found.size),
                 )
                 rows.append(row)
     return WardCheck(tuple(sorted(rows, key=lambda row: row.point)), tolerance)
