@@ -32,7 +32,7 @@ def test_public_names():
         *("reweight", "write_events"),
     ]
     fields = {
-        wsu2.Estimate: "values digits errors precisions",
+        wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
         "subprocesses notes polarization pdf scale variations changes expansion",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
