@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
+from wsu2.files.card_masses import fermion_masses
 from wsu2.files.card_meanings import INVERSE_ALPHA, WIDTHS, meanings
 from wsu2.files.card_operators import coefficient, operator_notes
 from wsu2.files.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
@@ -32,6 +33,7 @@ _WORTH_A_NOTE = Decimal("1e-6")
 class Card(NamedTuple):
     inputs: dict[str, Any]
     notes: tuple[str, ...]  # the scheme, and what the card holds that is not used
+    fermion_masses: Mapping[str, float]  # which the model lacks
     is_own: bool = False  # whether wsu2 wrote it
     place: str = ""
 
@@ -111,7 +113,12 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
             inputs[key] = PARAMETERS[key].read(key, value)
     notes += operator_notes(coefficients, operators)
     has_no_photon = "mZ" in inputs and inputs.get("mW") == inputs["mZ"]
-    return Card(inputs | {"name": "paper" if has_no_photon else "sm"}, tuple(notes), is_own=bool(own))
+    return Card(
+        inputs | {"name": "paper" if has_no_photon else "sm"},
+        tuple(notes),
+        fermion_masses(card),
+        is_own=bool(own),
+    )
 
 
 def _by_key(found: Iterable[tuple[str, Entry]]) -> tuple[dict[str, Entry], list[str]]:

@@ -64,12 +64,16 @@ class Event(NamedTuple):
                 symbols += symbol if symbol in states or symbol == "U" else "?"
         return symbols
 
-    def massive_fermions(self) -> list[str]:
-        return [
-            name
+    def fermion_masses(self) -> dict[str, float]:
+        """Of the legs that have one, in GeV."""
+        return {
+            name: mass
             for name, fields in zip(self.names, self.legs, strict=True)
-            if PARTICLES[name].is_fermion and number_in(fields[MASS]) > 0
-        ]
+            if PARTICLES[name].is_fermion and (mass := number_in(fields[MASS])) > 0
+        }
+
+    def has_higgs_resonance(self) -> bool:
+        return any(fields[STATUS] == "2" and _NAMES.get(fields[CODE]) == "H" for fields in self.particles)
 
     def has_yukawa_decay(self) -> bool:
         """Whether a Higgs is listed as the mother of just two fermions."""

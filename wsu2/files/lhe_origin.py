@@ -6,6 +6,7 @@ Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 import re
 
 from wsu2.errors import InputError, quoted
+from wsu2.files.card_masses import listed
 from wsu2.files.lhe_event import Event
 from wsu2.files.lhe_header import Header
 from wsu2.files.lhe_orders import QCD_ADVICE
@@ -46,7 +47,9 @@ def require_electroweak_event(event: Event, section: Section) -> None:
         if _POWER_OF_ALPHA_S.search(text):
             raise InputError(f"its <rscale> shows that it was made with QCD diagrams; {QCD_ADVICE}")
     if event.has_yukawa_decay():
+        masses = event.fermion_masses()
+        dropped = f", which drops the mass of {listed(masses)}," if masses else ""
         raise InputError(
-            "a Higgs decays to two fermions here, but they are massless in wsu2 and do not couple to it; "
-            "reweight the events before that decay"
+            f"a Higgs decays to two fermions here, but they are massless in wsu2{dropped} and do not couple "
+            "to it; reweight the events before that decay"
         )

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wsu2.errors import InputError, located, quoted
+from wsu2.errors import InputError, located, quoted, warn
+from wsu2.files.card_masses import listed
 from wsu2.files.lhe_event import SPIN, Event, parse_event
 from wsu2.files.lhe_header import BEAMS, Header
 from wsu2.files.lhe_sections import Section, sections
@@ -25,6 +26,9 @@ from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction
 
 OWN_HELICITIES = ("event", "events", "file", "own")
+# In GeV. Making a leg massless shifts a pair's mass by about m^2 / E, and the Higgs width is a few MeV.
+_HEAVY_FERMION = 1.0
+_MASS_ON_HIGGS_PEAK = 0.1
 
 
 def asks_for_own_helicities(options: Settings) -> bool:
@@ -77,7 +81,8 @@ class EventReader:
         self._options = options
         self._settings = {"convention": Setting("helas", "")} | options
         self._model_notes: list[str] = []
-        self._massive: dict[str, None] = {}
+        self.fermion_masses: dict[str, float] = {}  # which the events give their legs
+        self._masses_matter = False
         self._has_remnants = False
         self._groups: dict[int, _Group] = {}
         self._orders: dict[tuple[tuple[str, ...], int], tuple[Process, list[int]]] = {}
@@ -98,7 +103,10 @@ class EventReader:
 
     def _add(self, event: Event, line: int) -> None:
         process, order = self._process_and_order(event)
-        self._massive.update(dict.fromkeys(event.massive_fermions()))
+        if masses := event.fermion_masses():
+            self.fermion_masses |= masses
+            least = _MASS_ON_HIGGS_PEAK if event.has_higgs_resonance() else _HEAVY_FERMION
+            self._masses_matter |= max(masses.values()) >= least
         self._has_remnants = self._has_remnants or event.has_remnants
         helicities = self._helicities(event)
         components = event.components()
@@ -184,10 +192,16 @@ class EventReader:
         notes = list(self._model_notes)
         if self._has_remnants:
             notes.append("particles that left a beam before the collision, such as its photons, are no legs")
-        if self._massive:
+        if self.fermion_masses:
             notes.append(
-                f"this file gives {', '.join(self._massive)} a mass, but fermions are massless here and "
-                "do not couple to the Higgs; the momenta were moved to make them so"
+                f"this file gives {', '.join(self.fermion_masses)} a mass, but fermions are massless here "
+                "and do not couple to the Higgs; the momenta were moved to make them so"
+            )
+        if self._masses_matter:
+            warn(
+                f"dropping the mass of {listed(self.fermion_masses)} can move an event off a narrow peak, "
+                "and leaves out the Higgs coupling and the flips of helicity that come with it; |M|^2 and "
+                "weights of events on a Higgs peak can then be wrong by large factors"
             )
         if self.with_helicities and self._has_own_frame:
             notes.append(

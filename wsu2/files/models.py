@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, located, quoted
 from wsu2.files.card import Card, read_card
+from wsu2.files.card_masses import dropped_mass_notes
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden
@@ -84,6 +85,8 @@ def layered_model(layers: Sequence[Layer], reaction: Reaction | None = None) -> 
     if card is None:
         return model_from(inputs), notes
     card.require_complete(inputs)
+    if reaction:
+        notes += dropped_mass_notes(card.fermion_masses, reaction)
     has_fermions = reaction is not None and reaction.has_fermions
     return model_from(inputs), [*card.notes, *card.width_notes(inputs, has_fermions=has_fermions), *notes]
 

@@ -30,13 +30,14 @@ from wsu2.files.source import Source, opened
 from wsu2.integration.models import square_terms
 from wsu2.studies.reweighting import (
     EventRatios,
+    NoRatio,
     Ratios,
     WeightSummary,
     WeightSums,
 )
 from wsu2.studies.weight_checks import WeightChecks
 from wsu2.theory.coefficients import unit_slips
-from wsu2.theory.helicities import physical
+from wsu2.theory.helicities import on_every_w, physical
 from wsu2.theory.model import Model
 from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.variations import parse_expansion, parse_variations, term_names
@@ -290,6 +291,16 @@ class _Run:
         return helicities, summed
 
     def _ratios_for(self, sample: Sample, helicities: str) -> EventRatios:
+        """A fermion's mass allows a helicity that a massless one cannot have. Such a leg is then summed."""
+        try:
+            return self._ratios_of_mixture(sample, helicities)
+        except NoRatio:
+            reaction = sample.process.reaction
+            legs = zip(reaction.names, helicities, on_every_w(reaction, "U"), strict=True)
+            symbols = [summed if name in self._reader.fermion_masses else own for name, own, summed in legs]
+            return self._ratios_of_mixture(sample, "".join(symbols))
+
+    def _ratios_of_mixture(self, sample: Sample, helicities: str) -> EventRatios:
         process = sample.process
         mixture = [
             (weight, physical(process.reaction, process.convention, symbols))

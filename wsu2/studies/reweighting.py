@@ -24,6 +24,10 @@ _KEPT_JOBS = 4096  # pairs of a subprocess and its helicities
 _ROUNDING = 1e-12  # of the length of a vector of weights
 
 
+class NoRatio(InputError):
+    """The central |M|^2 of an event is 0."""
+
+
 class EventRatios(NamedTuple):
     """Both have the shape (points, variations + terms)."""
 
@@ -73,7 +77,7 @@ class Ratios:
             mend = "check its card and its particles"
             if not is_sum(helicities):
                 mend = f"its helicities are {label(helicities)}, so check them, or give --helicities sum"
-            raise InputError(
+            raise NoRatio(
                 f"{points.place(int(vanishing[0]))}: |M|^2 of {setup.reaction} is 0 in the central model, "
                 f"which cannot have made this event, so there is no ratio; {mend}"
             )
