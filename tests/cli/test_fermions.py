@@ -59,7 +59,10 @@ def test_the_note_on_resonant_widths_in_the_unitary_gauge():
     content = points("e+ e- > mu+ mu- z")
     assert "not gauge invariant" not in run("amp", "-", stdin=content).stderr
     for options in (("--kappa-v", 0.9), ("--gauge", "unitary")):
-        assert "not gauge invariant" in run("amp", "-", *options, stdin=content).stderr
+        assert "not gauge invariant" not in run("amp", "-", *options, stdin=content).stderr
+        assert (
+            "not gauge invariant" in run("amp", "-", *options, "--widths", "resonant", stdin=content).stderr
+        )
 
 
 @pytest.mark.parametrize(
@@ -87,7 +90,7 @@ def test_ward_says_that_it_left_resonant_widths_out():
     ("command", "text", "options", "message"),
     [
         ("amp", "e+ e- > w+ w-", ("--widths", "complex"), "no W or Z leg"),
-        ("amp", "mu+ mu- > mu+ mu- w+ e- ve~", (), "write the decays"),
+        ("amp", "mu+ mu- > mu+ mu- w+ e- ve~", ("--widths", "resonant"), "use --widths auto"),
         ("amp", "e+ e- > z h", ("--primitives",), "colour"),
         ("amp", "e+ e- > " + "mu+ mu- " * 8, (), "at most"),
         ("ward", "e+ e- > mu+ mu-", (), "no Ward identity"),

@@ -23,8 +23,8 @@ ROWS = {
 @cache
 def built():
     """A plan with every kind of step, and what its check was called with."""
-    process = wsu2.Process("e+ e- > w+ w- z z h", "sm")
-    recipe = Job.of(process.setup, "PPUUUU0", "recursive", "feynman")._recipe(process.reaction.colors)
+    process = wsu2.Process("w+ w- > z z h e+ e-", "sm")
+    recipe = Job.of(process.setup, "UUUU0PP", "recursive", "feynman")._recipe(process.reaction.colors)
     with mock.patch.object(bounds, "check") as check:
         plan = assembly.build(recipe)
     return plan, check.call_args_list

@@ -48,9 +48,7 @@ def amp(file: str, settings: dict[str, Any], method: Method, form: str, output: 
         else:
             sink.write(amplitude_data.as_csv(samples, results(samples, method, update)))
         setups = (sample.process.setup for sample in samples)
-        notes.tell_notes(
-            [*content.notes, *notes.on_models(setups, form, method.gauge), *notes.on_frames(samples)]
-        )
+        notes.tell_notes([*content.notes, *notes.on_models(setups, form), *notes.on_frames(samples)])
 
 
 def _write_array(

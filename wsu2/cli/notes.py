@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from wsu2.cli.streams import tell
-from wsu2.engine.job import gauge_for
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
 from wsu2.theory.helicities import EXPLICIT
@@ -14,7 +13,6 @@ from wsu2.theory.lines import lines
 from wsu2.theory.model import inputs_of
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
 from wsu2.theory.setup import Setup
-from wsu2.theory.widths import resonances, width_scheme
 
 _BOOSTED = 1e-6  # the velocity of the centre of mass
 _NEAR_POLE = 0.05  # of mH
@@ -25,7 +23,7 @@ def tell_notes(notes: Iterable[str]) -> None:
         tell("note", note)
 
 
-def on_models(setups: Iterable[Setup], form: str, gauge: str = "feynman") -> Iterable[str]:
+def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
     """Where a default or a choice matters in a way that the user may not know of."""
     is_read = form == "table" or is_terminal(sys.stderr)  # a program that takes JSON or CSV needs no advice
     for setup in setups:
@@ -43,18 +41,6 @@ def on_models(setups: Iterable[Setup], form: str, gauge: str = "feynman") -> Ite
         has_real_vectors = any(each.is_vector and each.pdg for each in reaction.particles)
         if is_read and given.isdisjoint(("name", "mZ")) and has_real_vectors:
             yield "this is the paper's model, with mZ = mW and no photon; --model sm gives the Standard Model"
-        if gauge_for(setup.model, gauge) == "unitary" and _has_resonant_vector(setup):
-            yield (
-                "resonant widths are not gauge invariant, and in the unitary gauge longitudinal "
-                "configurations can be off by 10 to 60% on a W or Z peak; write the decays of all W and Z, "
-                "which allows --widths complex"
-            )
-
-
-def _has_resonant_vector(setup: Setup) -> bool:
-    if setup.reaction.is_inclusive:
-        return width_scheme(setup) == "resonant"
-    return any(particle.is_vector for _, particle in resonances(setup))
 
 
 def on_frames(samples: Sequence[Sample]) -> Iterable[str]:

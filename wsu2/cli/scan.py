@@ -116,7 +116,7 @@ def scan(
         if low == start.process.reaction.threshold(start.process.model):
             remarks.append(_AT_THRESHOLD)
         remarks += notes.on_higgs_pole(processes[-1].setup, low, high)
-        remarks += notes.on_models([process.setup for process in processes], form, method.gauge)
+        remarks += notes.on_models([process.setup for process in processes], form)
         notes.tell_notes(remarks)
 
 

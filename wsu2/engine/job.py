@@ -24,15 +24,11 @@ from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices
 from wsu2.theory.subsets import mask_of
+from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
 from wsu2.theory.widths import require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
-
-
-def needs_unitary_gauge(model: Model) -> bool:
-    """Only the unitary gauge has kappa_V and kappa_2V."""
-    return not model.kappa_V == model.kappa_2V == 1
 
 
 def gauge_for(model: Model, asked: str) -> str:
@@ -53,6 +49,7 @@ class Job:
     # With the operators f and g, the outputs are the terms 1, f, g, f f, f g and g g of |M|^2.
     expansion: tuple[str, ...] = ()
     operators_only: bool = False  # whether the diagrams without an operator are left out
+    widths: str = "none"  # the scheme
 
     @staticmethod
     def of(
@@ -67,8 +64,13 @@ class Job:
         by_flow: bool = False,
         expansion: tuple[str, ...] = (),
         operators_only: bool = False,
+        beside_unitary_gauge: bool = False,
     ) -> "Job":
-        """A job that is within the limits. What sums over anything is squared."""
+        """A job that is within the limits. What sums over anything is squared.
+
+        `beside_unitary_gauge` says that it is compared with a model that needs that gauge. Both then take
+        their widths in the same way.
+        """
         reaction = setup.reaction
         _require_definite_legs(setup)
         sums_colors = reaction.sums_colors or (len(color_flows(reaction)) > 1 and not by_flow)
@@ -76,6 +78,9 @@ class Job:
         gauge = gauge_for(setup.model, gauge)
         if target == "ward" and setup.model.operators:
             gauge = _ward_gauge_with_operators(setup.model)
+        widths = width_scheme(setup, "unitary" if beside_unitary_gauge else gauge)
+        if beside_unitary_gauge and setup.model.widths == "resonant":
+            gauge = "unitary"
         frame = choose("frame", frame, FRAMES)
         job = Job(
             setup,
@@ -88,6 +93,7 @@ class Job:
             by_flow,
             tuple(expansion),
             operators_only,
+            widths,
         )
         _require_feasible(job)
         return job
@@ -155,7 +161,8 @@ class Job:
             squared=self.squared,
             in_centre_of_mass=self.frame == "cm",
             standard_potential=model.kappa_3 == model.kappa_4 == 1,
-            complex_masses=width_scheme(setup) == "complex",
+            complex_masses=self.widths == "complex",
+            overall_widths=self.widths == "overall",
             resonances=frozenset((mask_of(legs), str(particle.mass)) for legs, particle in resonances(setup)),
             expansion=self.expansion,
             operators_only=self.operators_only,
@@ -225,7 +232,7 @@ def _require_feasible(job: Job) -> None:
     for key in job.expansion:
         if key not in OPERATORS or not job.setup.model.has_photon:
             raise InputError(f"{key} is no operator of this model; the operators need --model sm")
-    require_valid_scheme(job.setup)
+    require_valid_scheme(job.setup, job.gauge)
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(
             f"{'the sum over traces needs' if job.target == 'traces' else 'primitives need'} "

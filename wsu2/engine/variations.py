@@ -17,6 +17,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.setup import Setup
+from wsu2.theory.vertices import needs_unitary_gauge
 
 
 class Evaluation(NamedTuple):
@@ -56,6 +57,7 @@ class ModelSet:
     def jobs(self, setup: Setup, helicities: str, gauge: str = "feynman", frame: str = "file") -> list[Job]:
         """One for each evaluation, with the reaction and the convention of `setup`."""
         jobs = []
+        has_unitary_gauge = any(map(needs_unitary_gauge, self.models))
         for each in self.evaluations:
             varied = Setup(setup.reaction, each.model, setup.convention)
             jobs.append(
@@ -67,6 +69,7 @@ class ModelSet:
                     squared=True,
                     frame=frame,
                     expansion=each.expansion,
+                    beside_unitary_gauge=has_unitary_gauge,
                 )
             )
         return jobs

@@ -12,7 +12,7 @@ OWN_BLOCK = "wsu2"
 OWN_ENTRIES = dict(enumerate(("mW", "mZ", "mH", "g", "kappa_V", "kappa_2V", "kappa_3", "kappa_4"), 1))
 _WIDTH_ENTRIES = {9: "width_W", 10: "width_Z", 11: "width_H"}
 _SCHEME_ENTRY = 12
-_SCHEMES = ("auto", "none", "complex", "resonant")  # by their numbers, since a card holds no words
+_SCHEMES = ("auto", "none", "complex", "resonant", "overall")  # by their numbers, since a card holds no words
 _FIRST_OPERATOR = 101  # from here on, the comment names the entry
 _OPERATOR_NAMES = {key.lower(): key for key in OPERATORS}
 
@@ -41,5 +41,7 @@ def own_key(entry: Entry) -> str:
 def scheme_of(entry: Entry) -> str:
     number = entry.number("the scheme of widths")
     if number not in range(len(_SCHEMES)):
-        raise InputError(f"line {entry.line}: {entry.label} is 0, 1, 2 or 3, for {', '.join(_SCHEMES)}")
+        raise InputError(
+            f"line {entry.line}: {entry.label} is 0 to {len(_SCHEMES) - 1}, for {', '.join(_SCHEMES)}"
+        )
     return _SCHEMES[int(number)]

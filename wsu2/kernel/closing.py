@@ -9,7 +9,7 @@ from wsu2.kernel.cells import Access, access
 from wsu2.numerics.arithmetic import Cells, Number, where
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.plans import layout
-from wsu2.plans.layout import Column, ContractStep, Head, MultiplyStep, Split, Table, row, size_of
+from wsu2.plans.layout import AddStep, Column, ContractStep, Head, MultiplyStep, Split, Table, row, size_of
 
 
 def _at_least(most: Number, x: Number) -> Number:
@@ -100,3 +100,19 @@ def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows
     partner_sizes = fold(pack, nothing, 0, split.states_b)
     own_sizes = fold(add_rows, nothing, 0, split.states_a, rows)
     cells[step.sizes] += _dot(own_sizes, partner_sizes)
+
+
+def add(table: Table, head: Head, cells: Cells, step: AddStep, *, is_complex: str) -> None:
+    """`is_complex` names those that are, of the amplitude (a) and the factor (f)."""
+    is_lifted = bool(is_complex)
+    [factor] = access(1, "f" in is_complex, is_lifted).load(cells, step.factor)
+    [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
+    factor = weight * factor
+    amplitude = access(1, "a" in is_complex, is_lifted, size=step.imaginary)
+    into = access(1, is_lifted, size=step.into_imaginary)
+    for state in span(0, step.states):
+        [term] = amplitude.load(cells, step.amplitude + state)
+        [before] = into.load(cells, step.into + state)
+        into.store(cells, step.into + state, [before + factor * term])
+    size = abs(cells[step.factor]) + abs(cells[step.factor + 1])
+    cells[step.into_sizes] += abs(cells[head.weights + step.weight]) * size * cells[step.sizes]

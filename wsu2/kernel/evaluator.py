@@ -19,6 +19,8 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
     "leg": externals.leg,
     "spinor": externals.spinor,
     "propagator": externals.propagator,
+    "damping": externals.damping,
+    "add": closing.add,
     "clear": recursion.clear,
     "join": recursion.join,
     "finish": recursion.finish,

@@ -11,6 +11,7 @@ from wsu2.numerics.complex import Complex
 from wsu2.numerics.flow import Index, fold, select, span
 from wsu2.plans import layout
 from wsu2.plans.layout import (
+    DampingStep,
     Findings,
     Head,
     LegStep,
@@ -128,7 +129,7 @@ def _add_leg(table: Table, head: Head, cells: Cells, momentum: MomentumRow) -> N
         cells[cell + field] = cells[rest + field] + cells[own + field]
 
 
-def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, has_width: bool) -> None:
+def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, form: str) -> None:
     """1 / (q^2 - m^2). It notes its size, and its legs if it is on its pole."""
     found = row(Findings, cells, layout.FINDINGS)
     squared_mass = cells[step.squared_mass]
@@ -136,19 +137,32 @@ def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, 
     gap = cells[step.momentum + layout.PRODUCTS] + (
         cells[step.momentum + layout.SQUARED_MASSES] - squared_mass
     )
-    if has_width:
-        imaginary = -cells[step.squared_mass + layout.IMAGINARY]
-        access(1, is_complex=True).store(cells, step.cell, [Complex.of(gap, imaginary).inverse()])
-        distance = sqrt(gap * gap + imaginary * imaginary)
-    else:
+    epsilon = row(Settings, cells, layout.SETTINGS).epsilon
+    if form == layout.STABLE:
         cells[step.cell] = inverse_or_zero(gap)
         distance = abs(gap)
+    else:
+        imaginary = -cells[step.squared_mass + layout.IMAGINARY]
+        distance = sqrt(gap * gap + imaginary * imaginary)
+    if form == layout.WITH_WIDTH:
+        access(1, is_complex=True).store(cells, step.cell, [Complex.of(gap, imaginary).inverse()])
+    if form == layout.DAMPED:  # its factor cancels the pole, so a point on it may be moved by its rounding
+        least = epsilon * imaginary
+        cells[step.cell] = 1.0 / where(abs(gap) < least, least, gap)
     # A forward photon's q^2 keeps its digits however the energies round, down to the rounding of mW^2.
-    epsilon = row(Settings, cells, layout.SETTINGS).epsilon
     window = _POLE_WINDOW * squared_mass + 64.0 * epsilon * cells[layout.constant("mW2")]
     on_pole = (distance <= found.resolution) & (distance <= window)
-    size = inverse_or_zero(distance) if has_width else abs(cells[step.cell])
+    size = abs(cells[step.cell]) if form == layout.STABLE else inverse_or_zero(distance)
     cells[layout.FINDINGS : layout.MASSES] = found._replace(
         pole=where(on_pole, cells[step.momentum + layout.MASK], found.pole),
         largest_propagator=larger(found.largest_propagator, size),
     )
+
+
+def damping(table: Table, head: Head, cells: Cells, step: DampingStep) -> None:
+    """The factor is 1 / (1 + i m Gamma P), so it cancels the very P = 1 / (q^2 - m^2) that the line has."""
+    number = access(1, is_complex=True)
+    m_gamma = -cells[step.squared_mass + layout.IMAGINARY]
+    factor = Complex.of(cells[layout.ONE], m_gamma * cells[step.propagator]).inverse()
+    [before] = number.load(cells, step.before)
+    number.store(cells, step.cell, [before * factor])

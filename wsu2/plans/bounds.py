@@ -77,6 +77,17 @@ class _Checker:
         self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
         _require(step.squared_mass < layout.CONSTANTS + layout.IMAGINARY, "constants")
 
+    def damping(self, step: Any) -> None:
+        self.in_cells(np.maximum.reduce([step.cell, step.before, step.propagator]), 2, "factors")
+        _require(step.squared_mass < layout.CONSTANTS + layout.IMAGINARY, "constants")
+
+    def add(self, step: Any, **_: Any) -> None:
+        self.in_cells(step.into, step.states + step.into_imaginary, "amplitudes")
+        self.in_cells(step.amplitude, step.states + step.imaginary, "amplitudes")
+        self.in_cells(np.maximum(step.into_sizes, step.sizes), 1, "amplitudes")
+        self.in_cells(step.factor, 2, "factors")
+        self.in_weights(step.weight, 1)
+
     def clear(self, step: Any) -> None:
         self.in_cells(np.maximum(step.cell, step.end), 0, "blocks")
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from wsu2.plans import layout
 from wsu2.plans.currents import Currents
 from wsu2.plans.joins import Algebra, Block, Current, Label, Sources
-from wsu2.plans.layout import Column, ContractStep, MultiplyStep, Routine, Weight
+from wsu2.plans.layout import AddStep, Column, ContractStep, MultiplyStep, Routine, Weight
 from wsu2.plans.schedule import PlanStep
 
 Key: TypeAlias = Hashable  # of an amplitude
@@ -70,6 +70,26 @@ class Closings:
             self._currents.schedule.add(list(steps(mask, products)))
         self._waiting.clear()
         self._currents.schedule.drop_temporaries()
+
+    def add(self, into: Key, amplitude: Amplitude, weight: Weight, factor: int = layout.ONE) -> None:
+        """Add a finished amplitude to another, times the weight and the complex number in a cell."""
+        flags = {"a": bool(amplitude.imaginary), "f": factor != layout.ONE}
+        factors = "".join(name for name, flag in flags.items() if flag)
+        total = self._amplitude(into, is_complex=bool(factors))
+        states = self._table.count(self._table.everything)
+        row = AddStep(
+            into=total.real,
+            into_imaginary=total.imaginary - total.real if factors else 0,
+            into_sizes=total.sizes,
+            amplitude=amplitude.real,
+            imaginary=amplitude.imaginary - amplitude.real if amplitude.imaginary else 0,
+            sizes=amplitude.sizes,
+            states=states,
+            weight=self._table.weight(weight),
+            factor=factor,
+        )
+        routine = Routine.of("add", is_complex=factors)
+        self._currents.schedule.add([PlanStep(routine, row, cost=4 * states, reads=(factor,))])
 
     def _amplitude(self, key: Key, is_complex: bool) -> Amplitude:
         states = self._table.count(self._table.everything)

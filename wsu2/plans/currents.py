@@ -8,6 +8,7 @@ from wsu2.plans import layout
 from wsu2.plans.joins import Block, Current, Joiner, TermGroups
 from wsu2.plans.layout import (
     ClearStep,
+    DampingStep,
     FinishStep,
     JoinStep,
     LegStep,
@@ -33,6 +34,7 @@ class Propagation(NamedTuple):
     squared_mass: str | None = None
     has_photon: bool = False
     resonates: bool = False
+    damped_legs: int = 0  # the outgoing legs, if the width is left to a factor on each flow
 
 
 class State(NamedTuple):
@@ -92,11 +94,13 @@ class Currents(Joiner):
         if line.resonates and line.squared_mass == "mH2":
             masses = layout.RESONANT_HIGGS if masses == layout.REAL_MASSES else layout.COMPLEX_RESONANT_HIGGS
         propagator = photon = layout.ZERO
-        if line.squared_mass:
+        if line.damped_legs:
+            propagator = self._damped(line.damped_legs, str(line.squared_mass))
+        elif line.squared_mass:
             name = f"{line.squared_mass}_pole" if line.resonates else line.squared_mass
-            propagator = self._propagator(momentum, name, has_width)
+            propagator = self._propagator(momentum, name, layout.WITH_WIDTH if has_width else layout.STABLE)
         if line.has_photon:
-            photon = self._propagator(momentum, "zero", has_width=False)
+            photon = self._propagator(momentum, "zero", layout.STABLE)
         is_complex = has_width or has_complex_masses or any(group.is_complex for group, _ in groups)
         states = self.table.count(mask)
         block = self._allotted(part, is_complex, states, is_temporary)
@@ -142,6 +146,20 @@ class Currents(Joiner):
         self.schedule.add([PlanStep(_CLEAR, ClearStep(cell, cell + size), cost=size)])
         return cell
 
+    def damping(self, lines: Sequence[tuple[int, str]]) -> int:
+        """The cell of the product of these lines' factors. Each is given by its legs and its squared mass."""
+        cell = layout.ONE
+        for mask, squared_mass in lines:
+            before = cell
+            cell = self.table.allot(2)
+            propagator = self._damped(mask, squared_mass)
+            row = DampingStep(cell, before, propagator, layout.constant(f"{squared_mass}_pole"))
+            self.schedule.add([PlanStep(Routine.of("damping"), row, 20, reads=(before, propagator))], cell)
+        return cell
+
+    def _damped(self, mask: int, squared_mass: str) -> int:
+        return self._propagator(self.table.momentum(mask), f"{squared_mass}_pole", layout.DAMPED)
+
     def _allotted(self, part: Part, is_complex: bool, states: int, is_temporary: bool = False) -> Block:
         size = states * Block(0, part, is_complex).stride
         return Block(self.schedule.allot(size, is_temporary), part, is_complex)
@@ -181,8 +199,8 @@ class Currents(Joiner):
             steps.append(PlanStep(group.routine, row, cost, terms))
         return steps
 
-    def _new_propagator(self, momentum: int, squared_mass: str, has_width: bool) -> int:
+    def _new_propagator(self, momentum: int, squared_mass: str, form: str) -> int:
         cell = self.table.allot(2)
         row = PropagatorStep(cell, momentum, layout.constant(squared_mass))
-        self.schedule.add([PlanStep(Routine.of("propagator", has_width=has_width), row, cost=20)], cell)
+        self.schedule.add([PlanStep(Routine.of("propagator", form=form), row, cost=20)], cell)
         return cell

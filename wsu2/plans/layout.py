@@ -138,6 +138,29 @@ class PropagatorStep(NamedTuple):
     squared_mass: Index
 
 
+class DampingStep(NamedTuple):
+    """A complex number: another one, times (q^2 - m^2) / (q^2 - m^2 + i m Gamma) of one line."""
+
+    cell: Index
+    before: Index
+    propagator: Index
+    squared_mass: Index
+
+
+class AddStep(NamedTuple):
+    """Add an amplitude, times a weight and a complex factor, to another."""
+
+    into: Index
+    into_imaginary: Index  # from a number to its imaginary part
+    into_sizes: Index
+    amplitude: Index
+    imaginary: Index
+    sizes: Index
+    states: Index
+    weight: Index
+    factor: Index
+
+
 class ClearStep(NamedTuple):
     cell: Index
     end: Index
@@ -245,6 +268,8 @@ STEPS: dict[str, Any] = {
     "leg": LegStep,
     "spinor": SpinorStep,
     "propagator": PropagatorStep,
+    "damping": DampingStep,
+    "add": AddStep,
     "clear": ClearStep,
     "join": JoinStep,
     "finish": FinishStep,
@@ -254,6 +279,8 @@ STEPS: dict[str, Any] = {
 
 # A join has one state, or loops over the states of one operand inside those of the other.
 ONE_STATE, A_OUTSIDE, B_OUTSIDE = "one state", "a outside", "b outside"
+# A propagator has no width, has it in its denominator, or leaves it to a factor on the whole flow.
+STABLE, WITH_WIDTH, DAMPED = "stable", "with width", "damped"
 # The constants of a routine are real or complex, and a Higgs that resonates has a complex mass in any case.
 REAL_MASSES, COMPLEX_MASSES = "real", "complex"
 RESONANT_HIGGS, COMPLEX_RESONANT_HIGGS = "real, resonant Higgs", "complex, resonant Higgs"

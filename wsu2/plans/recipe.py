@@ -38,6 +38,7 @@ class Recipe(NamedTuple):
     in_centre_of_mass: bool = False
     standard_potential: bool = True
     complex_masses: bool = False
+    overall_widths: bool = False
     resonances: frozenset[tuple[int, str]] = frozenset()  # the outgoing legs and the mass of each
     expansion: tuple[str, ...] = ()
     operators_only: bool = False

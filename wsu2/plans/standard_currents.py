@@ -47,11 +47,12 @@ class StandardCurrents:
         blocks: dict[Label, Block] = {}
         if particle.is_fermion:
             is_particle = particle.is_antifermion == (leg >= self.recipe.incoming)
+            is_followed = particle.is_quark or self.recipe.overall_widths
             n = 1 if is_particle else -1
             for symbol in STATES[self.recipe.helicities[leg]]:
                 helicity = 1 if symbol == "+" else -1
                 sector = Sector(frozenset({(leg, symbol)}))
-                field = Field(particle.name, sector, n * helicity, leg if particle.is_quark else None)
+                field = Field(particle.name, sector, n * helicity, leg if is_followed else None)
                 blocks[field] = currents.fermion(leg, n, helicity, is_barred=particle.is_antifermion)
         else:
             field = Field(_LEG_FIELDS[particle.name])
@@ -91,9 +92,10 @@ class StandardCurrents:
             return Propagation(None, has_photon)
         mass = PARTICLES[name].mass
         sides = (mask, self.recipe.everything ^ mask)
-        return Propagation(
-            f"{mass}2", has_photon, any((side, mass) in self.recipe.resonances for side in sides)
-        )
+        resonating = next((side for side in sides if (side, mass) in self.recipe.resonances), 0)
+        if self.recipe.overall_widths and PARTICLES[name].is_vector:
+            return Propagation(f"{mass}2", has_photon, damped_legs=resonating)
+        return Propagation(f"{mass}2", has_photon, resonates=bool(resonating))
 
     def shares(self, partner: Current, key_of: Callable[[Sector], Key], own: Any) -> Iterator[Share]:
         is_odd = self.builder.currents.is_odd(self.recipe.everything ^ partner.mask, partner.mask)

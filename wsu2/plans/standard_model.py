@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from wsu2.plans import layout
 from wsu2.plans.builder import Builder
-from wsu2.plans.closings import Key
+from wsu2.plans.closings import Amplitude, Key
 from wsu2.plans.currents import State
 from wsu2.plans.insertions import add_amplitudes_with_operators
+from wsu2.plans.joins import UNIT
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import (
     Recipe,
@@ -27,7 +28,8 @@ from wsu2.theory.color import Factor
 from wsu2.theory.flows import color_weight, quark_flows
 from wsu2.theory.helicities import STATES, is_list
 from wsu2.theory.particles import PARTICLES
-from wsu2.theory.subsets import splits_of
+from wsu2.theory.subsets import legs_of, splits_of
+from wsu2.theory.widths import has_line_between
 
 
 class AmplitudeKey(NamedTuple):
@@ -96,9 +98,25 @@ def _add_squares(builder: Builder, recipe: Recipe) -> None:
             builder.output_products(found, range(builder.table.count(recipe.everything)))
 
 
+def _damp_flows(builder: Builder, recipe: Recipe) -> None:
+    """Multiply each flow by the factors of its resonances, and add up those that join the quarks alike."""
+    flows: dict[Any, Amplitude] = dict(builder.amplitudes)
+    builder.amplitudes.clear()
+    vectors = sorted((mask, f"{mass}2") for mask, mass in recipe.resonances if mass != "mH")
+    for key, amplitude in flows.items():
+        flow = tuple(key.sector.flow)
+        factor = builder.currents.damping(
+            [line for line in vectors if has_line_between(flow, legs_of(line[0]))]
+        )
+        quarks = frozenset(ends for ends in flow if PARTICLES[recipe.names[ends[0]]].is_quark)
+        builder.closings.add(key._replace(sector=key.sector._replace(flow=quarks)), amplitude, UNIT, factor)
+
+
 def _full_amplitude(recipe: Recipe) -> Plan:
     builder = start(recipe)
     _add_amplitudes(StandardCurrents(builder, recipe), AmplitudeKey)
+    if recipe.overall_widths:
+        _damp_flows(builder, recipe)
     if recipe.squared:
         _add_squares(builder, recipe)
     else:

@@ -26,6 +26,7 @@ _CONVENTIONS = {
 _SCHEMES = {
     "complex": "complex (the complex-mass scheme)",
     "resonant": "resonant (only in lines that can resonate)",
+    "overall": "overall (a factor on each flow for its lines that can resonate)",
 }
 
 
@@ -88,6 +89,7 @@ class SampleRecords:
             records[sample] = setup_record(setup_of(sample.process.setup), sample.frame)
             if gauge:
                 records[sample]["gauge"] = gauge_for(sample.process.model, gauge)
+                records[sample]["width_scheme"] = width_scheme(setup_of(sample.process.setup), gauge)
         first, *others = records.values()
         self.common = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
         self.own = {

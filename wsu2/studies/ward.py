@@ -112,7 +112,7 @@ def is_ordered(setup: Setup) -> bool:
 @lru_cache(maxsize=64)
 def gauge_invariant(setup: Setup) -> Setup:
     """What is checked: the setup itself or, since resonant widths break the identity, that without them."""
-    if width_scheme(setup) != "resonant":
+    if width_scheme(setup) not in ("resonant", "overall"):
         return setup
     stable = model_from(inputs_of(setup.model) | {"widths": "none"})
     return Setup(setup.reaction, stable, setup.convention)

@@ -17,7 +17,7 @@ Real: TypeAlias = float | Decimal | str
 NAMES = ("paper", "sm")
 SWITCH = "higgs_self_coupling"
 SELF_COUPLINGS = ("kappa_3", "kappa_4")
-WIDTH_SCHEMES = ("auto", "none", "complex", "resonant")
+WIDTH_SCHEMES = ("auto", "none", "complex", "resonant", "overall")
 ALIASES = {"kappa_lambda": "kappa_3"}
 
 _DERIVED = Context(prec=40)
@@ -118,7 +118,7 @@ PARAMETERS = {
         Parameter("kappa_4", "The factor on HHHH; giving it turns the self-couplings on", _kappa),
         Parameter(
             "widths",
-            "The scheme of widths: auto, none, complex or resonant",
+            "The scheme of widths: auto, none, complex, resonant or overall",
             lambda key, value: choose(key, value, WIDTH_SCHEMES),
             "auto",
             "auto",

@@ -58,6 +58,11 @@ def interactions_of(model: Model, has_charges: bool = True) -> Interactions:
     return Interactions(vector_bosons, couplings, tuple(model.operators))
 
 
+def needs_unitary_gauge(model: Model) -> bool:
+    """Only the unitary gauge has kappa_V and kappa_2V."""
+    return not model.kappa_V == model.kappa_2V == 1
+
+
 def _fermion_vertices() -> list[str]:
     fermions = [each for each in PARTICLES.values() if each.doublet and not each.is_antifermion]
     found = []

@@ -3,11 +3,16 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from typing import TypeAlias
 
-from wsu2.errors import InputError
+from wsu2.errors import InputError, warn
 from wsu2.theory.flows import Flow, fermion_flows
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup, particles_between
+from wsu2.theory.vertices import needs_unitary_gauge
+
+Resonance: TypeAlias = tuple[tuple[int, ...], Particle]  # the outgoing legs of a line, and its particle
 
 
 def _unstable_vector_legs(setup: Setup) -> list[int]:
@@ -16,13 +21,16 @@ def _unstable_vector_legs(setup: Setup) -> list[int]:
     ]
 
 
-def width_scheme(setup: Setup) -> str:
-    """'none', 'complex' or 'resonant'."""
+@lru_cache(maxsize=1024)
+def width_scheme(setup: Setup, gauge: str = "feynman") -> str:
+    """'none', 'complex', 'resonant' or 'overall'."""
     if setup.model.widths != "auto":
         return setup.model.widths
     if not setup.reaction.has_fermions:
         return "none"
-    return "resonant" if _unstable_vector_legs(setup) else "complex"
+    if not _unstable_vector_legs(setup):
+        return "complex"
+    return "overall" if _harm_of_resonant(setup, gauge) else "resonant"
 
 
 def has_complex_mass(setup: Setup, particle: Particle) -> bool:
@@ -44,58 +52,120 @@ def can_resonate(setup: Setup, legs: Sequence[int], particle: Particle) -> bool:
     )
 
 
+def _is_beyond_reach(setup: Setup, legs: Sequence[int], particle: Particle) -> bool:
+    """Whether a decay has too little energy to put the line on its mass shell."""
+    reaction = setup.reaction
+    if reaction.incoming != 1:
+        return False
+    masses = reaction.exact_masses(setup.model)
+    beside = [leg for leg in range(1, reaction.size) if (leg in legs) == (0 in legs)]
+    return masses[0] - sum(masses[leg] for leg in beside) <= Fraction(
+        str(getattr(setup.model, str(particle.mass)))
+    )
+
+
 def width_on(setup: Setup, legs: Sequence[int], particle: Particle) -> float:
     """The width in GeV of the line that carries the particle from these legs to the others."""
-    if particle.width is None or width_scheme(setup) == "none":
+    scheme = width_scheme(setup)
+    if particle.width is None or scheme == "none":
+        return 0.0
+    if scheme == "overall" and _is_beyond_reach(setup, legs, particle):
         return 0.0
     if has_complex_mass(setup, particle) or can_resonate(setup, legs, particle):
         return float(getattr(setup.model, particle.width))
     return 0.0
 
 
-def resonances(setup: Setup) -> Iterator[tuple[tuple[int, ...], Particle]]:
-    """The outgoing legs and the particle of each line that has a width only because it can resonate."""
-    if width_scheme(setup) == "none":
-        return
+def _timelike_lines(setup: Setup) -> Iterator[Resonance]:
     outgoing = range(setup.reaction.incoming, setup.reaction.size)
     for size in range(2, setup.reaction.size - 1):
         for legs in itertools.combinations(outgoing, size):
             for name in particles_between(setup, legs):
-                particle = PARTICLES[name]
-                if not has_complex_mass(setup, particle) and width_on(setup, legs, particle):
-                    yield legs, particle
+                yield legs, PARTICLES[name]
 
 
-def _has_line_between(flow: Flow, legs: Sequence[int]) -> bool:
+def resonances(setup: Setup) -> Iterator[Resonance]:
+    """The lines that have a width only because they can resonate."""
+    if width_scheme(setup) == "none":
+        return
+    for legs, particle in _timelike_lines(setup):
+        if not has_complex_mass(setup, particle) and width_on(setup, legs, particle):
+            yield legs, particle
+
+
+def has_line_between(flow: Flow, legs: Sequence[int]) -> bool:
     """Whether a boson can part these legs from the others, which it can if it cuts no fermion line."""
     return all((end in legs) == (start in legs) for end, start in flow)
 
 
-def require_valid_scheme(setup: Setup) -> None:
+def _resonant_vectors(setup: Setup) -> list[Resonance]:
+    """A Higgs line takes its width in a gauge-invariant way, so only those of W and Z can do harm."""
+    if setup.reaction.is_inclusive:
+        return []
+    return [
+        (legs, particle)
+        for legs, particle in _timelike_lines(setup)
+        if particle.is_vector
+        and can_resonate(setup, legs, particle)
+        and getattr(setup.model, str(particle.width))
+    ]
+
+
+def _scattered_leg(setup: Setup) -> int | None:
+    """A fermion that goes from a beam to the final state, in a flow in which a W or a Z can resonate."""
     reaction = setup.reaction
-    scheme = width_scheme(setup)
-    if scheme == "none":
+    harmful = _resonant_vectors(setup)
+    for flow in fermion_flows(reaction) if harmful and reaction.incoming == 2 else ():
+        if any(has_line_between(flow, legs) for legs, _ in harmful):
+            for ends in flow:
+                if min(ends) < reaction.incoming <= max(ends):
+                    return min(ends)
+    return None
+
+
+def _harm_of_resonant(setup: Setup, gauge: str) -> str | None:
+    """What enlarges the terms of the order Gamma / m by which resonant widths break gauge invariance."""
+    reaction = setup.reaction
+    harmful = _resonant_vectors(setup)
+    if not harmful:
+        return None
+    if gauge == "unitary" or needs_unitary_gauge(setup.model):
+        return "it is evaluated in the unitary gauge"
+    if any(particle.is_vector and not particle.mass for particle in reaction.particles):
+        return "a leg is a massless vector boson"
+    if reaction.incoming < 2 or not all(particle.is_fermion for particle in reaction.particles[:2]):
+        return "it is no annihilation of two fermions"
+    if _scattered_leg(setup) is not None:
+        return "a fermion goes from a beam to the final state"
+    fermions = sum(particle.is_fermion for particle in reaction.particles[2:])
+    if fermions > 2 and any(particle.charge for _, particle in harmful):
+        return "a photon of little mass can meet a W that resonates"
+    return None
+
+
+def require_valid_scheme(setup: Setup, gauge: str) -> None:
+    reaction = setup.reaction
+    scheme = setup.model.widths
+    if scheme in ("auto", "none"):
         return
     if not setup.model.has_photon:
         raise InputError(f"the paper's model has no widths, so they cannot be '{scheme}'; use --model sm")
-    if scheme == "complex" and (unstable := _unstable_vector_legs(setup)):
+    unstable = _unstable_vector_legs(setup)
+    if scheme == "complex" and unstable:
         raise InputError(
-            f"complex masses need a process with no W or Z leg, unlike "
-            f"{reaction.describe_leg(unstable[0])} of "
-            f"{reaction}; write its decay products, or use --widths resonant or none"
+            f"complex masses need a process with no W or Z leg, unlike {reaction.describe_leg(unstable[0])} "
+            f"of {reaction}; write its decay products, or use --widths auto"
         )
-    if not reaction.has_fermions or reaction.incoming < 2:
+    if scheme != "resonant":
         return
-    # A Higgs line takes its width in a gauge-invariant way, so only those of W and Z do harm.
-    harmful = [(legs, particle) for legs, particle in resonances(setup) if particle.is_vector]
-    for flow in fermion_flows(reaction) if harmful else ():
-        scattered = [min(line) for line in flow if min(line) < reaction.incoming <= max(line)]
-        for legs, particle in harmful:
-            if scattered and _has_line_between(flow, legs):
-                raise InputError(
-                    f"resonant widths break gauge invariance badly in {reaction}: a {particle.name[0]} can "
-                    f"resonate in legs {', '.join(str(leg + 1) for leg in legs)} while "
-                    f"{reaction.describe_leg(scattered[0])} goes on into the final state; write the decays "
-                    f"of "
-                    "all W and Z and use --widths complex, or of none, or use --widths none"
-                )
+    if (scattered := _scattered_leg(setup)) is not None:
+        raise InputError(
+            f"resonant widths break gauge invariance badly in {reaction}: a W or a Z can resonate while "
+            f"{reaction.describe_leg(scattered)} goes on into the final state; use --widths auto"
+        )
+    has_vector_leg = any(particle.is_vector for particle in reaction.particles)
+    if has_vector_leg and (harm := _harm_of_resonant(setup, gauge)):
+        warn(
+            f"resonant widths are not gauge invariant, and {reaction} can be far off on a W or Z peak, "
+            f"since {harm}; use --widths auto"
+        )
