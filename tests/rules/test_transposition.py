@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from wsu2.rules.constants import Constants
-from wsu2.rules.gauges import VERTICES
+from wsu2.rules.gauges import RULES
 from wsu2.rules.transposition import transposed
 
 METRIC = {1: [1], 4: [1, -1, -1, -1], 6: [-1, -1, -1, 1, 1, 1]}
 LINEAR = ("curl", "curl_of_b", "d_charged", "d_higgs", "d_neutral", "rho_higgs")
 CASES = [
     (name, operand)
-    for name in VERTICES
+    for name in RULES
     if name.startswith("factors.") and " " not in name
     for operand in ("a" if name.removeprefix("factors.") in LINEAR else "ab")
 ]
@@ -28,7 +28,7 @@ def product(shape, a, b):
 
 @pytest.mark.parametrize(("name", "operand"), CASES)
 def test_a_transposed_vertex_gives_the_same_product(name, operand):
-    vertex = VERTICES[name]
+    vertex = RULES[name]
     rng = np.random.default_rng(1)
     A, B, source = (rng.normal(size=shape.size).tolist() for shape in (vertex.a, vertex.b, vertex.into))
     q = rng.normal(size=4)

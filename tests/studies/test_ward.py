@@ -7,7 +7,7 @@ from support import EXAMPLES, as_complex, document, error, random_case, refusal,
 
 import wsu2
 from wsu2.kernel import backend
-from wsu2.rules.gauges import VERTICES
+from wsu2.rules.gauges import RULES
 from wsu2.theory.operators import OPERATORS
 
 
@@ -43,8 +43,8 @@ def without(monkeypatch):
     """Leaves a vertex out of the unitary gauge's rules, which are then interpreted."""
 
     def leave_out(name):
-        [key] = [key for key in (name, f"unitary.{name}", f"goldstone.{name}") if key in VERTICES]
-        monkeypatch.setitem(VERTICES, key, dataclasses.replace(VERTICES[key], formula=lambda sums, *_: sums))
+        [key] = [key for key in (name, f"unitary.{name}", f"goldstone.{name}") if key in RULES]
+        monkeypatch.setitem(RULES, key, dataclasses.replace(RULES[key], formula=lambda sums, *_: sums))
         monkeypatch.setattr(backend, "kernel", lambda plans, floats, vertices: backend.interpreted(floats))
 
     return leave_out
@@ -133,12 +133,12 @@ def test_a_wrong_coupling_of_a_fermion_fails_it(text, helicities, sqrts, monkeyp
     point = process.random_points(sqrts, seed=1)[0]
     assert process.ward(point, helicities).passed
     for name in ("fermions.neutral left psi", "fermions.neutral left psibar", "fermions.to_neutral left"):
-        right = VERTICES[name].formula
+        right = RULES[name].formula
 
         def wrong(sums, A, psi, q, d, charges, right=right):
             return right(sums, A, psi, q, d, (1.01 * charges[0], charges[1]))
 
-        monkeypatch.setitem(VERTICES, name, dataclasses.replace(VERTICES[name], formula=wrong))
+        monkeypatch.setitem(RULES, name, dataclasses.replace(RULES[name], formula=wrong))
     monkeypatch.setattr(backend, "kernel", lambda plans, floats, vertices: backend.interpreted(floats))
     assert not process.ward(point, helicities).passed
 

@@ -9,7 +9,7 @@ from wsu2.numerics.arithmetic import Cells, Number, Symbol, where
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.plans import layout
 from wsu2.plans.layout import ClearStep, FinishStep, Head, JoinStep, Split, Table, Term, row, size_of
-from wsu2.rules.gauges import PARTS, VERTICES
+from wsu2.rules.gauges import PARTS, RULES
 
 
 def clear(table: Table, head: Head, cells: Cells, step: ClearStep) -> None:
@@ -43,7 +43,7 @@ class _JoinWork:
         self.head = head
         self.cells = cells
         self.step = step
-        self.vertex = VERTICES[vertex]
+        self.vertex = RULES[vertex]
         self.is_complex = bool(is_complex) or masses != layout.REAL_MASSES
         self.a = access(self.vertex.a.size, "a" in is_complex, self.is_complex, step.size_a)
         self.b = access(self.vertex.b.size, "b" in is_complex, self.is_complex, step.size_b)

@@ -14,7 +14,7 @@ import numpy as np
 
 from wsu2.plans.joins import Join
 from wsu2.plans.layout import Weight
-from wsu2.rules.gauges import PARTS, VERTICES
+from wsu2.rules.gauges import PARTS, RULES
 from wsu2.rules.parts import Part
 from wsu2.theory import color
 
@@ -43,7 +43,7 @@ class ColorAlgebra:
         couplings = [each for each in couplings if each.weight]
         listed = {each[:4] for each in couplings}
         for name, a, b, into, weight in couplings:
-            vertex = VERTICES[name]
+            vertex = RULES[name]
             flips = weight < 0 and not vertex.weighted
             self._joins[a, b].append(Join(into, vertex, (Weight.of(-weight if flips else weight),), flips))
             if (name, b, a, into) not in listed:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wsu2.plans import layout
 from wsu2.plans.layout import Column, MomentumRow, Output, Plan, Product, Split, Term, size_of
-from wsu2.rules.gauges import PARTS, VERTICES
+from wsu2.rules.gauges import PARTS, RULES
 
 
 def _require(inside: Any, what: str) -> None:
@@ -98,7 +98,7 @@ class _Checker:
         self.in_cells(np.maximum(step.propagator, step.photon_propagator), 2, "propagators")
 
     def join(self, step: Any, vertex: str, is_complex: str, masses: str, **_: Any) -> None:
-        rule = VERTICES[vertex]
+        rule = RULES[vertex]
         terms, owner = self.rows_of(step.first_term, step.end_term, self.terms)
         split = self.split(terms.split)
         parts = 2 if is_complex or masses != layout.REAL_MASSES else 1

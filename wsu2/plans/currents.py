@@ -21,7 +21,7 @@ from wsu2.plans.layout import (
 )
 from wsu2.plans.schedule import PlanStep, Schedule
 from wsu2.plans.table import TableWriter
-from wsu2.rules.fermions import line_name
+from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS
 from wsu2.rules.parts import Part
 
@@ -77,7 +77,7 @@ class Currents(Joiner):
 
     def fermion(self, leg: int, n: int, helicity: int, is_barred: bool) -> Block:
         """`n` is +1 for a particle and -1 for an antiparticle."""
-        block = self._allotted(PARTS[line_name(n * helicity, is_barred)], is_complex=True, states=1)
+        block = self._allotted(PARTS[spinor_name(n * helicity, is_barred)], is_complex=True, states=1)
         routine = Routine.of("spinor", chirality=n * helicity, is_barred=is_barred)
         row = SpinorStep(block.cell, leg, self.table.weight(Weight.of(n), Weight.of(helicity)))
         self.schedule.add([PlanStep(routine, row, cost=40)], block.cell)

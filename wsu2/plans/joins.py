@@ -12,7 +12,7 @@ from wsu2.plans.layout import (
     Weight,
 )
 from wsu2.plans.table import TableWriter
-from wsu2.rules.parts import Part, Vertex
+from wsu2.rules.parts import Part, Rule
 
 Label: TypeAlias = Hashable  # tells the blocks of a current apart
 UNIT = Weight.of(1.0)
@@ -53,7 +53,7 @@ class Join(NamedTuple):
     """A vertex that takes two blocks into a third. If `swap`, the second block is its operand A."""
 
     into: Label
-    vertex: Vertex
+    vertex: Rule
     weights: tuple[Weight, ...] = (UNIT,)  # its couplings, or the real and any imaginary part of one weight
     swap: bool = False
 

@@ -9,7 +9,7 @@ from wsu2.plans.layout import ONE, Coefficient, Weight
 from wsu2.plans.pairings import SYMMETRIC, Pair, contractions
 from wsu2.plans.standard_algebra import BOSONS, Field
 from wsu2.rules import factors
-from wsu2.rules.parts import Part, Vertex
+from wsu2.rules.parts import Part, Rule
 from wsu2.rules.transposition import transposed
 
 VACUUM = "vacuum"
@@ -25,7 +25,7 @@ class Row(NamedTuple):
     a: Any
     b: Any
     into: Any
-    vertex: Vertex
+    vertex: Rule
     number: float = 1.0
     coefficient: Coefficient | None = None
 
@@ -71,7 +71,7 @@ class RowAlgebra:
     def __init__(
         self, rows: Iterable[Row], is_complex: bool = False, part: Callable[[Label], Part] | None = None
     ) -> None:
-        terms: dict[tuple[Any, Any, Any, Vertex], list[Any]] = defaultdict(list)
+        terms: dict[tuple[Any, Any, Any, Rule], list[Any]] = defaultdict(list)
         for row in rows:
             terms[row.a, row.b, row.into, row.vertex].append((row.number, row.coefficient or ONE))
         self._part = part

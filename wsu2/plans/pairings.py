@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.plans.layout import Coefficient
 from wsu2.rules import factors
-from wsu2.rules.parts import Vertex
+from wsu2.rules.parts import Rule
 from wsu2.theory.factors import Component
 from wsu2.theory.operators import OPERATORS
 
@@ -21,7 +21,7 @@ SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.dual_dot, factors.t
 class Pair(NamedTuple):
     """A product of two factors, by their names."""
 
-    vertex: Vertex
+    vertex: Rule
     a: str
     b: str
 
@@ -29,7 +29,7 @@ class Pair(NamedTuple):
 Contraction: TypeAlias = tuple[float, Pair, Pair | str]
 
 
-def _pair(vertex: Vertex, a: str, b: str) -> Pair:
+def _pair(vertex: Rule, a: str, b: str) -> Pair:
     return Pair(vertex, *sorted((a, b))) if vertex in SYMMETRIC else Pair(vertex, a, b)
 
 

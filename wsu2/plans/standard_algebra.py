@@ -9,9 +9,9 @@ from wsu2.plans import layout
 from wsu2.plans.joins import UNIT, Join
 from wsu2.plans.layout import Weight
 from wsu2.rules import electroweak, goldstone
-from wsu2.rules.fermions import line_name
-from wsu2.rules.gauges import PARTS, VERTICES
-from wsu2.rules.parts import Part, Vertex
+from wsu2.rules.fermions import spinor_name
+from wsu2.rules.gauges import PARTS, RULES
+from wsu2.rules.parts import Part, Rule
 from wsu2.theory.particles import PARTICLES, Particle
 
 
@@ -43,7 +43,7 @@ BOSONS = {"+": "-", "-": "+", "++": "--", "--": "++", "neutral": "neutral", "sca
 _CHARGES = {"+": 1, "-": -1}
 
 
-def _boson_vertices(has_potential: bool, has_goldstone: bool) -> list[tuple[str, str, str, Vertex, int]]:
+def _boson_vertices(has_potential: bool, has_goldstone: bool) -> list[tuple[str, str, str, Rule, int]]:
     """A, B, what they make, the vertex and its weight."""
     rows = [
         ("+", "-", "neutral", electroweak.opposite_to_neutral, 1),
@@ -84,7 +84,7 @@ class StandardAlgebra:
 
     def part(self, label: Any) -> Part:
         if label.chirality:
-            return PARTS[line_name(label.chirality, label.fermion.is_antifermion)]
+            return PARTS[spinor_name(label.chirality, label.fermion.is_antifermion)]
         return PARTS[self._parts[label.name]]
 
     def joins(self, a: Any, b: Any) -> Iterator[Join]:
@@ -116,17 +116,17 @@ _CHARGED_COUPLING = Weight.of(1.0, layout.ROOT_HALF)
 
 def _absorbed(boson: Field, line: Field, swap: bool) -> Iterator[Join]:
     fermion = line.fermion
-    variant = line_name(line.chirality, fermion.is_antifermion)
+    variant = spinor_name(line.chirality, fermion.is_antifermion)
     into = line._replace(sector=boson.sector | line.sector)
     if boson.name == "neutral":
         charges = _neutral_charges(fermion, line.chirality)
         if line.chirality < 0 or fermion.charge:
-            yield Join(into, VERTICES[f"fermions.neutral {variant}"], charges, swap)
+            yield Join(into, RULES[f"fermions.neutral {variant}"], charges, swap)
     elif boson.name in _CHARGES and line.chirality < 0:
         for other in PARTICLES.values():
             is_partner = other.doublet == fermion.doublet and other.is_antifermion == fermion.is_antifermion
             if is_partner and other.charge == fermion.charge + _CHARGES[boson.name]:
-                vertex = VERTICES[f"fermions.charged {variant}"]
+                vertex = RULES[f"fermions.charged {variant}"]
                 yield Join(into._replace(name=other.name), vertex, (_CHARGED_COUPLING,), swap)
 
 
@@ -163,7 +163,7 @@ def _line_ends(a: Field, b: Field) -> Iterator[Join]:
     swap = b.fermion.is_antifermion
     if swap:
         weights = tuple(-weight for weight in weights)
-    yield Join(Field(into, sector), VERTICES[f"fermions.to_{kind} {hand}"], weights, swap)
+    yield Join(Field(into, sector), RULES[f"fermions.to_{kind} {hand}"], weights, swap)
 
 
 def closes(own: Field, partner: Field) -> tuple[Sector, Weight] | None:

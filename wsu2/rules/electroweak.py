@@ -26,7 +26,7 @@ from wsu2.kinematics.vectors import Vector, add_times, dot, times
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.complex import settled
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import NUMBER, Fields, Shape, vertex
+from wsu2.rules.parts import NUMBER, Fields, Shape, rule
 
 
 class Scalar(NamedTuple):
@@ -56,7 +56,7 @@ def _seen_by_b(q: Vector, d: Vector) -> Vector:
     return add_times(times(0.75, q), 0.5, d)
 
 
-@vertex(CHARGED, NEUTRAL, into=CHARGED)
+@rule(CHARGED, NEUTRAL, into=CHARGED)
 def charged_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW gives J += W3.(2pA + pB) W - W.(pA + 2pB) W3 - 2 W.W3 d."""
     J, K, x, z, S = sums
@@ -74,7 +74,7 @@ def charged_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c:
     return J, K, x + product, z + dot(W, b), S - scalars
 
 
-@vertex(CHARGED, SCALAR, into=CHARGED)
+@rule(CHARGED, SCALAR, into=CHARGED)
 def charged_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     J, K, x, z, S = sums
     W, chi, _, _, S_A = A
@@ -85,7 +85,7 @@ def charged_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: 
     return J, K, x, z, S + scalars
 
 
-@vertex(CHARGED, CHARGED, into=NEUTRAL)
+@rule(CHARGED, CHARGED, into=NEUTRAL)
 def opposite_to_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW gives J3 += W_A.(pA + 2pB) W_B - W_B.(2pA + pB) W_A + 2 W_A.W_B d."""
     J3, J_b, K = sums
@@ -101,7 +101,7 @@ def opposite_to_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector
     return J3, J_b, K + (S_A - along_a) * chi_B + chi_A * (along_b - S_B)
 
 
-@vertex(CHARGED, CHARGED, into=SCALAR)
+@rule(CHARGED, CHARGED, into=SCALAR)
 def opposite_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     K, w, c_sum, *others = sums
     W_A, chi_A, _, _, S_A = A
@@ -110,17 +110,17 @@ def opposite_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector,
     return K, w + dot(W_A, W_B), c_sum + chi_A * chi_B, *others
 
 
-@vertex(CHARGED, CHARGED, into=NUMBER)
+@rule(CHARGED, CHARGED, into=NUMBER)
 def equal_charges(y: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     return y + dot(A[0], B[0])
 
 
-@vertex(CHARGED, NUMBER, into=CHARGED)
+@rule(CHARGED, NUMBER, into=CHARGED)
 def charged_doubly(sums: Fields, A: Fields, y: Number, q: Vector, d: Vector, c: Constants) -> Fields:
     return add_times(sums[0], y, A[0]), *sums[1:]
 
 
-@vertex(NEUTRAL, SCALAR, into=NEUTRAL)
+@rule(NEUTRAL, SCALAR, into=NEUTRAL)
 def neutral_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     J3, J_b, K = sums
     W3, b, X = A
@@ -136,7 +136,7 @@ def _z_along(neutral: Fields, p: Vector) -> Number:
     return dot(neutral[0], p) - dot(neutral[1], p)
 
 
-@vertex(NEUTRAL, NEUTRAL, into=SCALAR)
+@rule(NEUTRAL, NEUTRAL, into=SCALAR)
 def neutral_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     K, w, c_sum, n, tt, tb, bb = sums
     W3_A, b_A, X_A = A
@@ -146,13 +146,13 @@ def neutral_neutral(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c:
     return K, w, c_sum, n - X_A * X_B, tt + dot(W3_A, W3_B), tb, bb + dot(b_A, b_B)
 
 
-@vertex(SCALAR, SCALAR, into=SCALAR)
+@rule(SCALAR, SCALAR, into=SCALAR)
 def scalar_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     total, a, b = Scalar(*sums), Scalar(*A), Scalar(*B)
     return total._replace(H=total.H + a.n * b.H + a.H * b.n, n=total.n + a.H * b.H)
 
 
-@vertex(SCALAR_WITH_POTENTIAL, SCALAR_WITH_POTENTIAL, into=SCALAR_WITH_POTENTIAL)
+@rule(SCALAR_WITH_POTENTIAL, SCALAR_WITH_POTENTIAL, into=SCALAR_WITH_POTENTIAL)
 def potential(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     *others, K_h, hh = sums
     *_, h_A, hh_A = A

@@ -27,7 +27,7 @@ from wsu2.kinematics.vectors import (
 from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL
-from wsu2.rules.parts import NUMBER, Fields, Shape, part, vertex
+from wsu2.rules.parts import NUMBER, Fields, Shape, part, rule
 
 FOUR_VECTOR = Shape(4)  # also the first field of a charged or a neutral part
 TENSOR = Shape(6)
@@ -37,89 +37,89 @@ FOUR_VECTORS = part("four-vector", FOUR_VECTOR, closing=lambda v, c: lowered(v))
 TENSORS = part("tensor", TENSOR, closing=lambda T, c: tensor_lowered(T))
 
 
-@vertex(FOUR_VECTOR, NUMBER, into=TENSOR)
+@rule(FOUR_VECTOR, NUMBER, into=TENSOR)
 def curl(F: Tensor, W: Vector, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Tensor:
     return add_wedge(F, q, W)
 
 
-@vertex(NEUTRAL, NUMBER, into=TENSOR)
+@rule(NEUTRAL, NUMBER, into=TENSOR)
 def curl_of_b(F: Tensor, A: Fields, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Tensor:
     return add_wedge(F, q, A[1])
 
 
-@vertex(FOUR_VECTOR, FOUR_VECTOR, into=TENSOR)
+@rule(FOUR_VECTOR, FOUR_VECTOR, into=TENSOR)
 def wedge(F: Tensor, W_A: Vector, W_B: Vector, q: Vector, d: Vector, c: Constants) -> Tensor:
     return add_wedge(F, W_A, W_B)
 
 
-@vertex(CHARGED, NUMBER, into=FOUR_VECTOR, has_masses=True)
+@rule(CHARGED, NUMBER, into=FOUR_VECTOR, has_masses=True)
 def d_charged(D: Vector, A: Fields, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(add_times(D, A[1], q), -c.mW, A[0])
 
 
-@vertex(CHARGED, NEUTRAL, into=FOUR_VECTOR)
+@rule(CHARGED, NEUTRAL, into=FOUR_VECTOR)
 def d_charged_neutral(D: Vector, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Vector:
     W3, b, X = B
     return add_times(add_times(D, -0.5 * A[1], plus(W3, b)), -0.5 * X, A[0])
 
 
-@vertex(NUMBER, NUMBER, into=FOUR_VECTOR)
+@rule(NUMBER, NUMBER, into=FOUR_VECTOR)
 def d_higgs(D: Vector, H: Number, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(D, H, q)
 
 
-@vertex(NEUTRAL, NUMBER, into=FOUR_VECTOR, has_masses=True)
+@rule(NEUTRAL, NUMBER, into=FOUR_VECTOR, has_masses=True)
 def d_neutral(D: Vector, A: Fields, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     W3, b, X = A
     return add_times(add_times(D, X, q), c.mW, minus(W3, b))
 
 
-@vertex(NEUTRAL, NUMBER, into=FOUR_VECTOR)
+@rule(NEUTRAL, NUMBER, into=FOUR_VECTOR)
 def d_neutral_higgs(D: Vector, A: Fields, H: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(D, 0.5 * H, minus(A[0], A[1]))
 
 
-@vertex(NEUTRAL, NEUTRAL, into=FOUR_VECTOR)
+@rule(NEUTRAL, NEUTRAL, into=FOUR_VECTOR)
 def d_neutral_neutral(D: Vector, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(add_times(D, 0.5 * B[2], minus(A[0], A[1])), 0.5 * A[2], minus(B[0], B[1]))
 
 
-@vertex(CHARGED, CHARGED, into=FOUR_VECTOR)
+@rule(CHARGED, CHARGED, into=FOUR_VECTOR)
 def w_times_chi(D: Vector, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(D, B[1], A[0])
 
 
-@vertex(NUMBER, NUMBER, into=NUMBER, has_masses=True)
+@rule(NUMBER, NUMBER, into=NUMBER, has_masses=True)
 def rho_higgs(rho: Number, H: Number, vacuum: Number, q: Vector, d: Vector, c: Constants) -> Number:
     return rho + 2.0 * c.mW * H
 
 
-@vertex(NEUTRAL, NEUTRAL, into=NUMBER)
+@rule(NEUTRAL, NEUTRAL, into=NUMBER)
 def rho_neutral(rho: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     return rho - A[2] * B[2]
 
 
-@vertex(CHARGED, CHARGED, into=NUMBER)
+@rule(CHARGED, CHARGED, into=NUMBER)
 def rho_charged(rho: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     return rho - A[1] * B[1]
 
 
-@vertex(NUMBER, NUMBER, into=NUMBER)
+@rule(NUMBER, NUMBER, into=NUMBER)
 def times_number(total: Number, a: Number, b: Number, q: Vector, d: Vector, c: Constants) -> Number:
     return total + a * b
 
 
-@vertex(FOUR_VECTOR, NUMBER, into=FOUR_VECTOR)
+@rule(FOUR_VECTOR, NUMBER, into=FOUR_VECTOR)
 def times_vector(total: Vector, v: Vector, x: Number, q: Vector, d: Vector, c: Constants) -> Vector:
     return add_times(total, x, v)
 
 
-@vertex(FOUR_VECTOR, FOUR_VECTOR, into=NUMBER)
+@rule(FOUR_VECTOR, FOUR_VECTOR, into=NUMBER)
 def vector_dot(total: Number, a: Vector, b: Vector, q: Vector, d: Vector, c: Constants) -> Number:
     return total + dot(a, b)
 
 
-@vertex(TENSOR, TENSOR, into=NUMBER)
+@rule(TENSOR, TENSOR, into=NUMBER)
 def tensor_dot(total: Number, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Number:
     """F_mn G^mn / 2"""
     return total - F[0] * G[0] - F[1] * G[1] - F[2] * G[2] + F[3] * G[3] + F[4] * G[4] + F[5] * G[5]
@@ -130,19 +130,19 @@ def _dual(F: Tensor) -> Tensor:
     return -F[5], F[4], -F[3], F[2], -F[1], F[0]
 
 
-@vertex(TENSOR, TENSOR, into=NUMBER)
+@rule(TENSOR, TENSOR, into=NUMBER)
 def dual_dot(total: Number, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Number:
     """F_mn G~^mn / 2, in which either can be the dual one"""
     return tensor_dot.formula(total, F, _dual(G), q, d, c)
 
 
-@vertex(FOUR_VECTOR, TENSOR, into=FOUR_VECTOR)
+@rule(FOUR_VECTOR, TENSOR, into=FOUR_VECTOR)
 def contraction(total: Vector, v: Vector, F: Tensor, q: Vector, d: Vector, c: Constants) -> Vector:
     """v_m F^mn"""
     return add_contraction(total, v, F)
 
 
-@vertex(TENSOR, TENSOR, into=TENSOR)
+@rule(TENSOR, TENSOR, into=TENSOR)
 def commutator(T: Tensor, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Tensor:
     """F^mr G_r^n - G^mr F_r^n"""
     return (
@@ -155,7 +155,7 @@ def commutator(T: Tensor, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constan
     )
 
 
-@vertex(TENSOR, TENSOR, into=TENSOR)
+@rule(TENSOR, TENSOR, into=TENSOR)
 def dual_commutator(T: Tensor, F: Tensor, G: Tensor, q: Vector, d: Vector, c: Constants) -> Fields:
     """[F, G~], which is also [F~, G] and [F, G]~"""
     return commutator.formula(T, F, _dual(G), q, d, c)

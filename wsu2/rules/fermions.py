@@ -17,7 +17,7 @@ from wsu2.numerics.arithmetic import Number, inverse_or_zero, sqrt, where
 from wsu2.numerics.complex import Complex
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL
-from wsu2.rules.parts import Fields, Shape, part, vertex
+from wsu2.rules.parts import Fields, Shape, part, rule
 
 Spinor: TypeAlias = Sequence[Complex]
 SPINOR = Shape(2, is_complex=True)
@@ -58,12 +58,12 @@ def _flux(psibar: Spinor, psi: Spinor, chirality: int) -> Vector:
     return (a + d, x, y, z) if chirality > 0 else (a + d, -x, -y, -z)
 
 
-def _line_rules(name: str, chirality: int, is_barred: bool) -> None:
-    @vertex(CHARGED, SPINOR, into=SPINOR, couplings=1, variant=f" {name}")
+def _spinor_rules(name: str, chirality: int, is_barred: bool) -> None:
+    @rule(CHARGED, SPINOR, into=SPINOR, couplings=1, variant=f" {name}")
     def charged(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Spinor:
         return _add_action(sums, A[0], [T[0] * each for each in psi], chirality, is_barred)
 
-    @vertex(NEUTRAL, SPINOR, into=SPINOR, couplings=2, variant=f" {name}")
+    @rule(NEUTRAL, SPINOR, into=SPINOR, couplings=2, variant=f" {name}")
     def neutral(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, charges: Fields) -> Spinor:
         W3, b, _ = A
         T3, Y = charges
@@ -79,11 +79,11 @@ def _line_rules(name: str, chirality: int, is_barred: bool) -> None:
 
 
 def _pair_rules(name: str, chirality: int) -> None:
-    @vertex(SPINOR, SPINOR, into=CHARGED, couplings=1, variant=f" {name}")
+    @rule(SPINOR, SPINOR, into=CHARGED, couplings=1, variant=f" {name}")
     def to_charged(sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Fields:
         return add_times(sums[0], T[0], _flux(psibar, psi, chirality)), *sums[1:]
 
-    @vertex(SPINOR, SPINOR, into=NEUTRAL, couplings=2, variant=f" {name}")
+    @rule(SPINOR, SPINOR, into=NEUTRAL, couplings=2, variant=f" {name}")
     def to_neutral(
         sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, charges: Fields
     ) -> Fields:
@@ -93,11 +93,11 @@ def _pair_rules(name: str, chirality: int) -> None:
         return J3 if chirality > 0 else add_times(J3, T3, flux), add_times(J_b, Y, flux), K
 
 
-def line_name(chirality: int, is_barred: bool) -> str:
+def spinor_name(chirality: int, is_barred: bool) -> str:
     return f"{'right' if chirality > 0 else 'left'} {'psibar' if is_barred else 'psi'}"
 
 
 for _hand, _chirality in CHIRALITIES.items():
     _pair_rules(_hand, _chirality)
     for _is_barred in (False, True):
-        _line_rules(line_name(_chirality, _is_barred), _chirality, _is_barred)
+        _spinor_rules(spinor_name(_chirality, _is_barred), _chirality, _is_barred)

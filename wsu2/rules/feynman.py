@@ -25,7 +25,7 @@ from wsu2.kinematics.vectors import (
 )
 from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, vertex
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, rule
 
 SCALAR = Shape(1, 1, 1, 1, 1, 1)
 POTENTIAL_FIELDS = 2  # h and f, on which no amplitude depends if the potential is the Standard Model's
@@ -42,7 +42,7 @@ def _goldstone_source(K_chi: Number, A: Fields, B: Fields, q: Vector) -> Number:
     return K_chi + dot(A[0], q) * B[1] - A[1] * dot(B[0], q)
 
 
-@vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
+@rule(VECTOR, VECTOR, into=VECTOR, weighted=False)
 def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J^n += W_Am F_B^mn - F_A^mn W_Bm + chi_A chi_B d^n and T += W_A^W_B. The rest of WWW is q_m T^mn."""
     J, K_chi, T = sums
@@ -52,7 +52,7 @@ def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return add_times(J, chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q), add_wedge(T, W_A, W_B)
 
 
-@vertex(GAUGE, GAUGE, into=GAUGE)
+@rule(GAUGE, GAUGE, into=GAUGE)
 def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """Without WWWW: J += W_A.(pA + 2 pB) W_B - W_B.(2 pA + pB) W_A + (2 W_A.W_B + chi_A chi_B) d"""
     J, K_chi = sums
@@ -63,7 +63,7 @@ def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Con
     return add_times(J, 2.0 * dot(W_A, W_B) + chi_A * chi_B, d), _goldstone_source(K_chi, A, B, q)
 
 
-@vertex(GAUGE, SCALAR, into=GAUGE)
+@rule(GAUGE, SCALAR, into=GAUGE)
 def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += chi_A H_B d + W_A Y_B / 2 and K_chi += -(W_A.q) H_B + chi_A (u - w - mW H)_B / 2"""
     J, K_chi = sums
@@ -73,7 +73,7 @@ def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return J, K_chi - dot(W_A, q) * H_B + 0.5 * chi_A * (u_B - w_B - c.mW * H_B)
 
 
-@vertex(SCALAR, SCALAR, into=GAUGE)
+@rule(SCALAR, SCALAR, into=GAUGE)
 def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += -H_A H_B d and K_chi += ((u + w)_A H_B - H_A (u + w)_B) / 2"""
     J, K_chi = sums
@@ -82,7 +82,7 @@ def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return add_times(J, -H_A * H_B, d), K_chi + 0.5 * ((u_A + w_A) * H_B - H_A * (u_B + w_B))
 
 
-@vertex(GAUGE, GAUGE, into=SCALAR)
+@rule(GAUGE, GAUGE, into=SCALAR)
 def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += -(W_A.q) chi_B - chi_A (W_B.q) - mW chi_A chi_B, w += W_A.W_B, and Y2, X += -chi_A chi_B"""
     K_H, w, Y2, X, hh, fh = sums
@@ -92,7 +92,7 @@ def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return K_H, w + dot(W_A, W_B), Y2 - chi_A * chi_B, X - chi_A * chi_B, hh, fh
 
 
-@vertex(GAUGE, SCALAR, into=SCALAR)
+@rule(GAUGE, SCALAR, into=SCALAR)
 def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += (W_A.q) H_B - chi_A (u + w - mW H)_B / 2, Y2 += -chi_A H_B and X += chi_A H_B"""
     K_H, w, Y2, X, hh, fh = sums
@@ -102,7 +102,7 @@ def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return K_H, w, Y2 - chi_A * H_B, X + chi_A * H_B, hh, fh
 
 
-@vertex(SCALAR, SCALAR, into=SCALAR)
+@rule(SCALAR, SCALAR, into=SCALAR)
 def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """K_H += ((u - w)_A H_B + H_A (u - w)_B) / 2, Y2, X += H_A H_B, and the products of h and f"""
     K_H, w, Y2, X, hh, fh = sums

@@ -8,17 +8,17 @@ from wsu2.kinematics.vectors import Vector, dot, minus
 from wsu2.numerics.arithmetic import Number
 from wsu2.rules import electroweak
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, vertex
+from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, rule
 from wsu2.rules.unitary import SCALAR, mass_shift, seen_from_left
 
 
-@vertex(GAUGE, SCALAR, into=GAUGE)
+@rule(GAUGE, SCALAR, into=GAUGE)
 def vs_to_ordered_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """phi-WH of appendix A: G~ += -(pA + 2 pB).W_A H_B / 2"""
     return sums[0], sums[1] - 0.5 * seen_from_left(A[0], q, d) * B[0]
 
 
-@vertex(SCALAR, SCALAR, into=GAUGE)
+@rule(SCALAR, SCALAR, into=GAUGE)
 def ss_to_ordered_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """phi-WWH of appendix A: G~ += (w_A H_B - H_A w_B) / 2"""
     H_A, w_A, _ = A
@@ -26,7 +26,7 @@ def ss_to_ordered_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Ve
     return sums[0], sums[1] + 0.5 * (w_A * H_B - H_A * w_B)
 
 
-@vertex(GAUGE, SCALAR, into=GAUGE)
+@rule(GAUGE, SCALAR, into=GAUGE)
 def vs_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """G~ += -q.W_A m_B / (2 mW), for each order"""
     return sums[0], sums[1] - dot(A[0], q) * mass_shift(B[0], B[2], c) * c.per_mW
@@ -37,18 +37,18 @@ def vs_to_goldstone(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c:
 part("goldstone", NUMBER, leg=lambda W, G, shares, p, c: G)
 
 
-@vertex(electroweak.CHARGED, electroweak.SCALAR, into=NUMBER)
+@rule(electroweak.CHARGED, electroweak.SCALAR, into=NUMBER)
 def charged_scalar(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     W, _, _, _, S = A
     return G + (dot(W, q) + 2.0 * S) * electroweak.Scalar(*B).bb
 
 
-@vertex(electroweak.CHARGED, electroweak.NEUTRAL, into=NUMBER, has_masses=True)
+@rule(electroweak.CHARGED, electroweak.NEUTRAL, into=NUMBER, has_masses=True)
 def charged_neutral(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     return G - c.mW2 * dot(A[0], B[1])
 
 
-@vertex(electroweak.NEUTRAL, electroweak.SCALAR, into=NUMBER, has_masses=True)
+@rule(electroweak.NEUTRAL, electroweak.SCALAR, into=NUMBER, has_masses=True)
 def neutral_scalar(G: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     W3, b, _ = A
     return G + dot(minus(W3, b), q) * electroweak.Scalar(*B).bb * c.per_cw

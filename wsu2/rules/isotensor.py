@@ -9,16 +9,16 @@ once colours are summed, so primitives keep the form of `vv_to_vector`. Plans su
 from wsu2.kinematics.vectors import Vector, add_times, dot
 from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, vertex
+from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, rule
 
 
-@vertex(GAUGE, GAUGE, into=NUMBER)
+@rule(GAUGE, GAUGE, into=NUMBER)
 def vv_to_isotensor(x: Number, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Number:
     """x += W_A.W_B"""
     return x + dot(A[0], B[0])
 
 
-@vertex(GAUGE, NUMBER, into=GAUGE)
+@rule(GAUGE, NUMBER, into=GAUGE)
 def vt_to_gauge(sums: Fields, A: Fields, x_B: Number, q: Vector, d: Vector, c: Constants) -> Fields:
     """J += W_A x_B"""
     return add_times(sums[0], x_B, A[0]), sums[1]

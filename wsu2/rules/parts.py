@@ -52,7 +52,7 @@ VECTOR = Shape(4, 1, 6, passes=(4, 5, 8))  # W, chi and an antisymmetric tensor
 
 
 @dataclass(frozen=True, eq=False)
-class Vertex:
+class Rule:
     """Its operands may be the first fields of wider parts."""
 
     name: str
@@ -87,11 +87,11 @@ class Part:
 
 
 # Plans name their rules, so that they hold nothing but text and integers.
-VERTICES: dict[str, Vertex] = {}
+RULES: dict[str, Rule] = {}
 PARTS: dict[str, Part] = {}
 
 
-def vertex(
+def rule(
     a: Shape,
     b: Shape,
     into: Shape,
@@ -100,11 +100,11 @@ def vertex(
     couplings: int = 0,
     has_masses: bool = False,
     variant: str = "",
-) -> Callable[[Formula], Vertex]:
-    def register(formula: Formula) -> Vertex:
+) -> Callable[[Formula], Rule]:
+    def register(formula: Formula) -> Rule:
         name = f"{formula.__module__.rpartition('.')[2]}.{formula.__name__}{variant}"
-        VERTICES[name] = Vertex(name, formula, a, b, into, weighted, couplings, has_masses)
-        return VERTICES[name]
+        RULES[name] = Rule(name, formula, a, b, into, weighted, couplings, has_masses)
+        return RULES[name]
 
     return register
 

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from wsu2.kinematics.vectors import Vector, lowered, negated, tensor_lowered
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import VERTICES, Fields, Shape, Vertex
+from wsu2.rules.parts import RULES, Fields, Rule, Shape
 
 _Variable: TypeAlias = tuple[str, int]  # the name of an argument, and the place of a number in it
 _METRIC = {1: (1,), 4: lowered((1, 1, 1, 1)), 6: tensor_lowered((1, 1, 1, 1, 1, 1))}  # by a field's size
@@ -56,7 +56,7 @@ def _metric(shape: Shape) -> list[int]:
 
 
 @cache
-def _transposed_terms(vertex: Vertex, operand: str) -> list[tuple[int, float, list[_Variable]]]:
+def _transposed_terms(vertex: Rule, operand: str) -> list[tuple[int, float, list[_Variable]]]:
     """Of the transposed vertex: the number that each adds to, its coefficient and its factors."""
     A = vertex.a.unpack(_variables("a", vertex.a.size))
     B = vertex.b.unpack(_variables("b", vertex.b.size))
@@ -74,7 +74,7 @@ def _transposed_terms(vertex: Vertex, operand: str) -> list[tuple[int, float, li
     return terms
 
 
-def transposed(vertex: Vertex, operand: str) -> Vertex:
+def transposed(vertex: Rule, operand: str) -> Rule:
     """From the source and the other operand to the source of the operand "a" or "b".
 
     The vertex may hold a momentum only if it is linear, with the vacuum for its other operand.
@@ -101,8 +101,8 @@ def transposed(vertex: Vertex, operand: str) -> Vertex:
             totals[place] = totals[place] + product if coefficient > 0 else totals[place] - product
         return into.unpack(totals)
 
-    if name not in VERTICES:
-        VERTICES[name] = Vertex(
+    if name not in RULES:
+        RULES[name] = Rule(
             name, formula, vertex.into, kept, into, weighted=True, couplings=0, has_masses=vertex.has_masses
         )
-    return VERTICES[name]
+    return RULES[name]

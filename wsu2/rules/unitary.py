@@ -24,7 +24,7 @@ from wsu2.kinematics.vectors import (
 from wsu2.numerics.arithmetic import Number, inverse_or_zero
 from wsu2.numerics.complex import settled
 from wsu2.rules.constants import Constants
-from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, vertex
+from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, rule
 
 SCALAR = Shape(1, 1, 1)
 
@@ -49,7 +49,7 @@ def _quartic(c: Constants) -> Number:
     return 0.5 * c.mH2 * c.per_mW * c.per_mW
 
 
-@vertex(GAUGE, GAUGE, into=GAUGE)
+@rule(GAUGE, GAUGE, into=GAUGE)
 def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW of appendix A: J += W_B (pA + 2 pB).W_A - W_A (2 pA + pB).W_B + (pA - pB) W_A.W_B"""
     J = sums[0]
@@ -59,7 +59,7 @@ def vv_to_gauge(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Con
     return add_times(J, 2.0 * dot(W_A, W_B), d), sums[1]
 
 
-@vertex(VECTOR, VECTOR, into=VECTOR, weighted=False)
+@rule(VECTOR, VECTOR, into=VECTOR, weighted=False)
 def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWW, and WWWW of appendix A: 2 W2 W1.W3 - W1 W2.W3 - W3 W1.W2 = T_A^mn W_Bm - W_Am T_B^mn"""
     J, G = vv_to_gauge.formula(sums, A, B, q, d, c)
@@ -69,7 +69,7 @@ def vv_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return add_contraction(add_contraction(J, W_B, T_A), negated(W_A), T_B), G, add_wedge(T, W_A, W_B)
 
 
-@vertex(GAUGE, SCALAR, into=GAUGE)
+@rule(GAUGE, SCALAR, into=GAUGE)
 def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWH and WWHH of appendix A: J += W_A (kappa_V mW H + kappa_2V Y / 2)_B"""
     J, G = sums
@@ -78,13 +78,13 @@ def vs_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return add_times(J, mass_shift(H_B, Y_B, c), W_A), G
 
 
-@vertex(SCALAR, SCALAR, into=GAUGE)
+@rule(SCALAR, SCALAR, into=GAUGE)
 def ss_to_vector(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WHH of appendix A: J += -(pA - pB) H_A H_B / 2"""
     return add_times(sums[0], -A[0] * B[0], d), sums[1]
 
 
-@vertex(GAUGE, GAUGE, into=SCALAR)
+@rule(GAUGE, GAUGE, into=SCALAR)
 def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWH of appendix A: K += kappa_V mW W_A.W_B"""
     K, w, Y = sums
@@ -92,14 +92,14 @@ def vv_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Co
     return K + c.kappa_V * c.mW * product, w + product, Y
 
 
-@vertex(GAUGE, SCALAR, into=SCALAR)
+@rule(GAUGE, SCALAR, into=SCALAR)
 def vs_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WHH of appendix A: K += -(pA + 2 pB).W_A H_B / 2"""
     K, w, Y = sums
     return K - 0.5 * seen_from_left(A[0], q, d) * B[0], w, Y
 
 
-@vertex(SCALAR, SCALAR, into=SCALAR)
+@rule(SCALAR, SCALAR, into=SCALAR)
 def ss_to_scalar(sums: Fields, A: Fields, B: Fields, q: Vector, d: Vector, c: Constants) -> Fields:
     """WWHH of appendix A, and the HHH and HHHH that the paper leaves out:
 
