@@ -14,6 +14,7 @@ import numpy as np
 from wsu2.kinematics.points import Floats, Indices
 
 _NEIGHBORS = np.arange(-1, 3)[:, np.newaxis]
+_BLOCK = 2048  # points whose weights fit the processor's cache
 
 
 class Stencil(NamedTuple):
@@ -64,6 +65,10 @@ def ranges_of(starts: Iterable[float], scales: Floats) -> Indices:
     return np.searchsorted(list(starts)[1:], scales, side="right")
 
 
+def _blocks(points: Indices) -> list[Indices]:
+    return [points[start : start + _BLOCK] for start in range(0, len(points), _BLOCK)]
+
+
 class Subgrid(NamedTuple):
     """The knots between two thresholds."""
 
@@ -90,13 +95,11 @@ class Grid:
         found = {flavor: np.zeros(len(x)) for flavor in flavors}
         ranges = ranges_of((subgrid.scales[0] for subgrid in self.subgrids), scales)
         for at, subgrid in enumerate(self.subgrids):
-            inside = np.flatnonzero(ranges == at)
-            if not len(inside):
-                continue
-            indices, weights = self._stencil(subgrid, x[inside], scales[inside])
-            for flavor in found.keys() & subgrid.xf.keys():
-                values = np.einsum("kp,kp->p", weights, subgrid.xf[flavor].take(indices))
-                found[flavor][inside] = np.maximum(values, self.floor)
+            for block in _blocks(np.flatnonzero(ranges == at)):
+                indices, weights = self._stencil(subgrid, x[block], scales[block])
+                for flavor in found.keys() & subgrid.xf.keys():
+                    values = np.einsum("kp,kp->p", weights, subgrid.xf[flavor].take(indices))
+                    found[flavor][block] = np.maximum(values, self.floor)
         return found
 
     def _stencil(self, subgrid: Subgrid, x: Floats, scales: Floats) -> Stencil:
