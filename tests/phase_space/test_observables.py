@@ -8,6 +8,7 @@ import wsu2
 from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.phase_space.observables import parse_observable
+from wsu2.phase_space.quantities import QUANTITIES
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z Z A", "sm")
 MOMENTA = PROCESS.random_points(1500, 200, seed=1)
@@ -41,9 +42,34 @@ def test_values(text, expected):
     np.testing.assert_allclose(found, np.transpose(expected), rtol=1e-10)
 
 
+ON_MASSIVE_LEGS = {
+    "E": ("W+", Wp.E),
+    "pt": ("W+,W-", (Wp + Wm).pt),
+    "eta": ("W+", Wp.eta),
+    "y": ("W+,W-", (Wp + Wm).rapidity),
+    "cos_theta": ("W+", Wp.costheta),
+    "m": ("W+,W-", (Wp + Wm).mass),
+    "dR": ("W+,W-", Wp.deltaR(Wm)),
+    "deta": ("W+,W-", abs(Wp.eta - Wm.eta)),
+    "dy": ("W+,W-", abs(Wp.rapidity - Wm.rapidity)),
+    "dphi": ("W+,W-", abs(Wp.deltaphi(Wm))),
+}
+
+
+@pytest.mark.parametrize("name", [name for name in QUANTITIES if name != "shat"])
+def test_every_quantity_on_massive_legs(name):
+    """Massless legs cannot tell rapidity from pseudorapidity, nor energy from momentum."""
+    legs, expected = ON_MASSIVE_LEGS[name]
+    found = parse_observable(PROCESS.reaction, f"{name}({legs})").values(MOMENTA)
+    np.testing.assert_allclose(found[:, 0], expected, rtol=1e-10)
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("dy(W+,W-) > 1", abs(Wp.rapidity - Wm.rapidity) > 1),
+        ("DeltaY(A,W-) > 1", abs(A.rapidity - Wm.rapidity) > 1),
+        ("DeltaEta(A,W-) > 1", abs(A.eta - Wm.eta) > 1),
         ("pt(Z) > 150", (Z.pt > 150) & (other_Z.pt > 150)),
         ("dR(Z[1],Z) > 2", Z.deltaR(other_Z) > 2),  # the leading Z is not paired with itself
         ("0.2 TeV >= E(A)", A.E <= 200),
