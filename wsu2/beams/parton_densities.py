@@ -13,7 +13,7 @@ import numpy as np
 from wsu2.beams.interpolation import Grid
 from wsu2.beams.lhapdf import GLUON, WHERE_FROM, Member, find_member, grid_for, read_member, subgrid_of
 from wsu2.beams.metadata import Metadata
-from wsu2.beams.strong_coupling import TabulatedCoupling, strong_coupling
+from wsu2.beams.strong_coupling import Coupling, strong_coupling
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.kinematics.points import Floats
 
@@ -73,7 +73,7 @@ class PartonDensities:
         return self._coupling(scales)
 
     @cached_property
-    def _coupling(self) -> TabulatedCoupling:
+    def _coupling(self) -> Coupling:
         assert self.member is not None
         with located(f"the parton densities {quoted(self.name)} give no alpha_s"):
             return strong_coupling(self.member.metadata)

@@ -1,6 +1,7 @@
 """The strong coupling alpha_s(Q) that goes with a set of parton densities, as LHAPDF gives it."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,10 @@ from wsu2.beams.interpolation import cubic_stencil, ranges_of
 from wsu2.beams.metadata import Metadata
 from wsu2.errors import InputError, quoted
 from wsu2.kinematics.points import Floats
+
+_ZETA_3 = 1.2020569031595942
+# LHAPDF's defaults, in GeV.
+_QUARK_MASSES = {"Down": 0.005, "Up": 0.002, "Strange": 0.1, "Charm": 1.29, "Bottom": 4.19, "Top": 172.9}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +45,102 @@ class TabulatedCoupling:
         return found
 
 
-def strong_coupling(metadata: Metadata) -> TabulatedCoupling:
-    kind = metadata.text("AlphaS_Type").lower()
-    if not kind:
-        raise InputError("AlphaS_Type is missing")
-    if kind != "ipol":
-        raise InputError(f"AlphaS_Type is {quoted(kind)}, and only the tables of 'ipol' are read")
+def _beta_function(nf: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """b0 to b3 in d alpha_s / d ln Q^2 = -(b0 alpha_s^2 + b1 alpha_s^3 + ...), for nf flavours."""
+    b0 = (33 - 2 * nf) / (12 * np.pi)
+    b1 = (153 - 19 * nf) / (24 * np.pi**2)
+    b2 = (2857 - 5033 / 9 * nf + 325 / 27 * nf**2) / (128 * np.pi**3)
+    b3 = (
+        (149753 / 6 + 3564 * _ZETA_3)
+        - (1078361 / 162 + 6508 / 27 * _ZETA_3) * nf
+        + (50065 / 162 + 6472 / 81 * _ZETA_3) * nf**2
+        + 1093 / 729 * nf**3
+    ) / (4 * np.pi) ** 4
+    return b0, b1, b2, b3
+
+
+@dataclass(frozen=True, eq=False)
+class AnalyticCoupling:
+    """The expansion in 1 / t, with t = ln(Q^2 / Lambda^2), to at most four loops."""
+
+    loops: int
+    starts: Floats  # of the ranges of scales, in GeV
+    flavors: Floats  # in each range
+    lambdas: Floats  # in each range, in GeV
+
+    def __call__(self, scales: Floats) -> Floats:
+        ranges = np.searchsorted(self.starts[1:], scales)  # a threshold belongs to the range below it
+        lambdas = self.lambdas[ranges]
+        if (scales <= lambdas).any():
+            raise InputError(f"alpha_s has no value at {scales.min():.3g} GeV, which is not above Lambda")
+        b0, b1, b2, b3 = _beta_function(self.flavors[ranges])
+        t = np.log(scales**2 / lambdas**2)
+        L = np.log(t)
+        terms = (
+            1,
+            -b1 * L,
+            b1**2 * (L**2 - L - 1) + b0 * b2,
+            -(b1**3) * (L**3 - 2.5 * L**2 - 2 * L + 0.5) - 3 * b0 * b1 * b2 * L + b0**2 * b3 / 2,
+        )
+        series = sum(term / (b0**2 * t) ** power for power, term in enumerate(terms[: self.loops]))
+        return np.asarray(series / (b0 * t))
+
+
+Coupling: TypeAlias = TabulatedCoupling | AnalyticCoupling
+
+
+def strong_coupling(metadata: Metadata) -> Coupling:
+    kind = metadata.text("AlphaS_Type", "analytic").lower()
+    if kind == "ipol":
+        return _tabulated(metadata)
+    if kind == "analytic":
+        return _analytic(metadata)
+    raise InputError(
+        f"AlphaS_Type is {quoted(kind)}, and only 'ipol' and 'analytic' are read; "
+        "take another set, or in Python give LHAPDF's own object as pdf"
+    )
+
+
+def _analytic(metadata: Metadata) -> Coupling:
+    loops = metadata.integer("AlphaS_OrderQCD")
+    if loops < 1:
+        return TabulatedCoupling(np.array([1.0, 2.0]), np.full(2, metadata.number("AlphaS_MZ")))
+    lambdas = {nf: metadata.number(key) for nf in (3, 4, 5) if (key := f"AlphaS_Lambda{nf}") in metadata}
+    if not lambdas or min(lambdas.values()) <= 0:
+        raise InputError(
+            "the analytic kind needs a positive AlphaS_Lambda3, AlphaS_Lambda4 or AlphaS_Lambda5"
+        )
+    most = metadata.integer(_first_key(metadata, "AlphaS_NumFlavors", "NumFlavors"), 6)
+    if metadata.text(_first_key(metadata, "AlphaS_FlavorScheme", "FlavorScheme")).lower() == "fixed":
+        if most not in lambdas:
+            raise InputError(f"AlphaS_Lambda{most} is missing")
+        flavors = [most]
+    else:
+        flavors = list(range(min(lambdas), min(most, max(lambdas)) + 1))
+    if not flavors or not lambdas.keys() >= set(flavors):
+        raise InputError("the analytic kind needs a Lambda for each number of flavours")
+    thresholds = _thresholds(metadata)
+    return AnalyticCoupling(
+        loops,
+        starts=np.array([thresholds[nf - 1] for nf in flavors]),
+        flavors=np.array(flavors, float),
+        lambdas=np.array([lambdas[nf] for nf in flavors]),
+    )
+
+
+def _first_key(metadata: Metadata, *keys: str) -> str:
+    return next((key for key in keys if key in metadata), keys[-1])
+
+
+def _thresholds(metadata: Metadata) -> list[float]:
+    """Of each quark. LHAPDF heeds these kinds of keys only if all six quarks have one."""
+    for prefix in ("AlphaS_Threshold", "Threshold", "AlphaS_M"):
+        if all(prefix + quark in metadata for quark in _QUARK_MASSES):
+            return [metadata.number(prefix + quark) for quark in _QUARK_MASSES]
+    return [metadata.number(f"M{quark}", default) for quark, default in _QUARK_MASSES.items()]
+
+
+def _tabulated(metadata: Metadata) -> TabulatedCoupling:
     scales = metadata.numbers("AlphaS_Qs")
     values = metadata.numbers("AlphaS_Vals")
     if len(scales) != len(values):
