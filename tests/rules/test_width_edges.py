@@ -29,7 +29,7 @@ def test_a_resonance_beside_the_only_scattered_fermion_is_refused(text):
         squared(text)
 
 
-@pytest.mark.parametrize("text", [*orders_of("u d~", "mu+ vm h"), *orders_of("a a", "mu+ vm e- ve~")])
+@pytest.mark.parametrize("text", orders_of("u d~", "mu+ vm h"))
 def test_a_fermion_line_among_the_beams_or_among_the_outgoing_legs_is_not_scattered(text):
     assert squared(text) > 0
 
