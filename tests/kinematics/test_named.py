@@ -9,7 +9,7 @@ import vector
 from files.writing import CODES, NAMES, PROCESS, point
 
 import wsu2
-from wsu2.files.guessing.tables import without_table
+from wsu2.kinematics.dataframes import without_table
 from wsu2.kinematics.points import as_points
 
 BATCH = np.array([point(1), point(2)])

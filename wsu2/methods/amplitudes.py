@@ -12,7 +12,7 @@ from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import thread_count
 from wsu2.engine.values import estimate_of, values_of
 from wsu2.errors import InputError, quoted
-from wsu2.files.guessing.tables import without_table
+from wsu2.kinematics.dataframes import without_table
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import real_array

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from wsu2 import limits
 from wsu2.errors import InputError, line_at, located
-from wsu2.files.guessing.columns import (
+from wsu2.kinematics.columns import (
     BOSONS,
     CARTESIAN,
     CODE_NAMES,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from wsu2.errors import InputError
-from wsu2.files.guessing.columns import (
+from wsu2.kinematics.arrangement import LEG_NAMES, arrangement, listed_arrangement
+from wsu2.kinematics.columns import (
     CARTESIAN,
     Columns,
     header_names,
@@ -14,7 +15,6 @@ from wsu2.files.guessing.columns import (
     particle_in,
     particle_of_code,
 )
-from wsu2.kinematics.arrangement import LEG_NAMES, arrangement, listed_arrangement
 from wsu2.theory.reaction import Reaction
 
 
