@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from wsu2.theory import cards as _cards
 from wsu2.version import __version__
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ __all__ = [
 _HOMES = {
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
-    "files.card": ("model_from_card",),  # for Model.from_card
+    "files.card": ("model_from_card",),
     "files.lhe_writer": ("write_events",),
     "files.read": ("read",),
     "files.reweight": ("Reweighted", "reweight"),
@@ -55,6 +56,15 @@ _HOMES = {
     "studies.waves.partial_waves": ("PartialWaves", "partial_waves"),
     "theory.model": ("Model",),
 }
+
+
+def _read_card(path: Any, **changes: Any) -> "Model":
+    from wsu2.files.card import model_from_card
+
+    return model_from_card(path, **changes)
+
+
+_cards.read = _read_card
 
 
 def __dir__() -> list[str]:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-import wsu2
 from wsu2.errors import InputError, advice, quoted
-from wsu2.theory import parameters
+from wsu2.theory import cards, parameters
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, Real, exact
@@ -113,8 +112,8 @@ class Model:
 
         A coupling or a particle that wsu2 does not have is refused.
         """
-        # The package finds the reader, so that the theory knows nothing of files.
-        return wsu2.model_from_card(path, **changes)
+        model: Model = cards.read(path, **changes)
+        return model
 
     def _values(self) -> tuple[Any, ...]:
         """Equal digits are equal, in whichever type they are held."""
