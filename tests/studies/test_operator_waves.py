@@ -147,3 +147,20 @@ def test_the_plot_has_the_largest_size_for_each_sign():
     sizes = {line.get_label(): line.get_ydata() for line in axes.lines}
     np.testing.assert_array_equal(sizes["fS1 < 0"], -waves.unitary_factors[:, 0])
     np.testing.assert_array_equal(sizes["fS1 > 0"], waves.unitary_factors[:, 1])
+
+
+@pytest.mark.parametrize(("key", "power"), [("fT0", 2), ("cW", 1)])
+def test_the_result_holds_the_limits_that_the_command_prints(key, power):
+    model = wsu2.Model.standard(**{key: -2})
+    waves = wsu2.partial_waves(["W+{T} W+{T}"], [1e3, 3e3], model, cos_max=0.9, operators_only=True)
+    lowest, highest = waves.unitary_coefficients.T
+    assert (lowest < 0).all()
+    at_limit = wsu2.Model.standard(**{key: highest[1]})
+    again = wsu2.partial_waves(["W+{T} W+{T}"], 3e3, at_limit, cos_max=0.9, operators_only=True)
+    assert abs(again.eigenvalues[0]) == pytest.approx(0.5)
+    assert waves.scale_free_limits == pytest.approx(highest * [1, 9**power] / np.pi)
+    command = ("waves", "W+{T} W+{T}", "--model", "sm", "--set", f"{key}=-2", "--operators-only")
+    command += ("--cos-max", 0.9, "--sqrts", 3000)
+    assert f"{waves.scale_free_limits[1]:.6e}" in run(*command).stdout
+    ends = document(*command)["results"][0]["unitary_coefficients"]
+    assert list(map(float, ends)) == pytest.approx([lowest[1], highest[1]])

@@ -44,11 +44,8 @@ def limited_quantity(waves: PartialWaves) -> tuple[str, str]:
 
 def unitary_ranges(waves: PartialWaves) -> list[list[float]]:
     """At each energy, the ends of the range of the one coefficient, or of a common factor on several."""
-    if waves.unitary_factors is None:
-        return []
-    first, *others = waves.model.operators.values()
-    scale = 1.0 if others else float(first)
-    return list(np.sort(scale * waves.unitary_factors).tolist())
+    ranges = waves.unitary_factors if waves.unitary_coefficients is None else waves.unitary_coefficients
+    return [] if ranges is None else list(ranges.tolist())
 
 
 def _finite(numbers: list[float]) -> list[float | None]:
@@ -198,16 +195,11 @@ def _coefficient_table(waves: PartialWaves, width: int) -> Iterator[str]:
     what = "a common factor on the coefficients"
     if unit:
         what = f"{name}, in {unit},"
-    # This is the form in which papers give a bound that has no other scale.
-    power = OPERATORS[name].dimension // 2 - 2 if unit and waves.operators_only else 0
-    if power:
-        titles.append(f" |{name}| s^{power} / pi".replace("^1", ""))
-    lines = []
-    for sqrts, ends in zip(waves.sqrts.tolist(), unitary_ranges(waves), strict=True):
-        numbers = list(ends)
-        if power:
-            numbers.append(ends[1] * (sqrts / 1000) ** (2 * power) / math.pi)
-        lines.append((f"{sqrts:.6g}", *map(_limit_cell, numbers)))
+    rows = unitary_ranges(waves)
+    if waves.scale_free_limits is not None:
+        titles.append(f" |{name}| s^{OPERATORS[name].dimension // 2 - 2} / pi".replace("^1", ""))
+        rows = [[*ends, limit] for ends, limit in zip(rows, waves.scale_free_limits.tolist(), strict=True)]
+    lines = [(f"{sqrts:.6g}", *map(_limit_cell, row)) for sqrts, row in zip(waves.sqrts, rows, strict=True)]
     yield from paragraph(f"The range of {what} that is unitary at each energy:", width)
     yield from columns(titles, lines, width)
 

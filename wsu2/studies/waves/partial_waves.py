@@ -66,6 +66,27 @@ class PartialWaves:
     operators_only: bool = False
     unitary_factors: Floats | None = None
 
+    @property
+    def unitary_coefficients(self) -> Floats | None:
+        """With one operator, the lowest and the highest coefficient that `unitary_factors` allow."""
+        if self.unitary_factors is None or len(self.model.operators) != 1:
+            return None
+        (coefficient,) = self.model.operators.values()
+        return np.sort(float(coefficient) * self.unitary_factors)
+
+    @property
+    def scale_free_limits(self) -> Floats | None:
+        """With only one operator's part: its highest coefficient times s^(dimension/2 - 2) / pi.
+
+        This is the form in which papers give a bound that has no other scale.
+        """
+        coefficients = self.unitary_coefficients
+        if coefficients is None or not self.operators_only:
+            return None
+        (key,) = self.model.operators
+        in_tev = self.sqrts / 1000
+        return np.asarray(coefficients[..., 1] * in_tev ** (OPERATORS[key].dimension - 4) / np.pi)
+
     def __repr__(self) -> str:
         limit = f"unitarity {limit_text(self)}" if self.unitarity_limit else "unitary"
         energies = f"{np.max(self.sqrts):g}"
