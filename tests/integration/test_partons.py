@@ -9,10 +9,10 @@ from integration.test_protons import DRELL_YAN, WINDOW, quark_annihilation
 from support import assert_chances
 
 import wsu2
+from wsu2.beams.kinds import Proton
 from wsu2.beams.parton_densities import parton_densities
 from wsu2.integration import unitarity
 from wsu2.integration.beams import Beams, turned_round
-from wsu2.integration.subprocesses import Subprocess
 
 
 @pytest.fixture
@@ -51,11 +51,12 @@ def test_two_negative_densities_make_no_positive_luminosity():
         def xfxQ2(self, code, x, scale2):
             return x if x < 0.5 else -x
 
-    beams = Beams(1000.0, densities=parton_densities(NegativeAbove()))
+    proton = Proton(parton_densities(NegativeAbove()), "P")
+    beams = Beams((proton, proton), 1000.0)
     x = np.array([[0.1, 0.1], [0.1, 0.9], [0.9, 0.9]])
-    found = beams.luminosity([Subprocess(wsu2.Process("u u > u u").reaction)], x, np.full(3, 100.0))
+    found = beams.luminosity([wsu2.Process("u u > u u").reaction.particles[:2]], x, 1 - x, np.full(3, 100.0))
     assert found.values[:, 0].tolist() == [1, 0, 0]
-    assert found.negative.tolist() == [0, 1, 1]
+    assert found.negative[:, 0].tolist() == [0, 1, 1]
 
 
 def test_a_threshold_belongs_to_the_range_of_scales_above_it(toy):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import wsu2
+from wsu2.beams.kinds import Proton, WholeBeam
 from wsu2.engine.requests import helicity_symbols
 from wsu2.errors import InputError
 from wsu2.integration.beams import Beams
@@ -53,7 +54,11 @@ def check(text, sqrts, cut, keys):
     """It stops before the integration."""
     process = wsu2.Process(text, wsu2.Model.standard(**keys))
     helicities = helicity_symbols(process, None, False)
-    beams = Beams(sqrts, densities=object() if sqrts == LHC else None)
+    if sqrts == LHC:
+        sides = (Proton(None, "P"), Proton(None, "P"))
+    else:
+        sides = tuple(map(WholeBeam, process.reaction.particles[:2], helicities))
+    beams = Beams(sides, sqrts)
     run = Run(beams, helicities, Models(process.model), (FunctionCut(cut),), (), 0.01, "feynman")
     require_finite(Integrand(process.setup, run).contributions)
 

@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 
 import wsu2
+from wsu2.beams.kinds import Proton, WholeBeam
+from wsu2.integration.beams import Beams
 from wsu2.integration.subprocesses import equal_subprocesses, has_qcd_diagrams
 from wsu2.theory.helicities import on_every_w
 
 
 def groups_of(text):
     reaction = wsu2.Process(text).reaction
-    return equal_subprocesses(reaction, on_every_w(reaction, "U"))
+    sides = [Proton(None, "P") if leg.members else WholeBeam(leg, "P") for leg in reaction.particles[:2]]
+    return equal_subprocesses(reaction, on_every_w(reaction, "U"), Beams(tuple(sides), 1000))
 
 
 @pytest.mark.parametrize("text", ["p p > w+ w+ j j", "p p > h j j", "e+ e- > l+ e+ l- l-"])

@@ -87,10 +87,11 @@ def test_a_bound_on_a_mass_loses_no_point_above_it():
 def test_the_fractions_of_partons_fill_their_area():
     """That of x1 x2 > tau is 1 - tau + tau log(tau)."""
     space = PhaseSpace(
-        [wsu2.Process("u u~ > e+ e-", "sm")], 200.0, bounds=Bounds(sqrts=50.0), has_partons=True
+        [wsu2.Process("u u~ > e+ e-", "sm")], 200.0, bounds=Bounds(sqrts=50.0), spectra=(True, True)
     )
     found = space.fractions(space.options.initial, np.random.default_rng(1).random((100_000, 2)))
     assert_mean(1 / found.density, 1 - (1 + math.log(16)) / 16, most_error=0.01)
+    np.testing.assert_allclose(found.x + found.rest, 1, rtol=1e-12)
 
 
 def test_each_point_has_its_own_energy():

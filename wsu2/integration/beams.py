@@ -1,19 +1,21 @@
-"""The beams of a collider: their energy, their polarization and, for protons, their partons.
+"""The two beams of a collider.
 
-For protons, sigma = sum over a, b of the integral of dx1 dx2 f_a(x1, mu) f_b(x2, mu) sigma_ab(x1 x2 s).
+sigma = sum over the partons a, b and their helicities of the integral of
+        dx1 dx2 f_a(x1, mu) f_b(x2, mu) sigma_ab(x1 x2 s)
 """
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsu2.beams.kinds import Beam, Emission, Proton, WholeBeam, natural_polarization
 from wsu2.beams.options import BeamOptions
 from wsu2.beams.parton_densities import WHERE_FROM, PartonDensities, parton_densities
 from wsu2.errors import InputError, quoted
-from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number
 from wsu2.phase_space.quantities import transverse_mass
@@ -27,37 +29,57 @@ HALF_HT = "ht/2"
 
 
 class Luminosity(NamedTuple):
-    values: Floats  # f_a(x1) f_b(x2), of the shape (points, subprocesses)
+    values: Floats  # f_a(x1) f_b(x2), of the shape (points, pairs of partons)
+    negative: Floats  # likewise, the size of what was left out where a density is negative
+    shares: Floats  # of the values, for one configuration of each of the helicity states: (points, states)
     is_outside: Any  # for each point, whether it lies outside the grid of the densities
-    negative: Floats  # for each point, the size of what was left out where a density is negative
 
 
 @dataclass(frozen=True)
 class Beams:
+    """The first side runs along +z."""
+
+    sides: tuple[Beam, Beam]
     sqrts: float
-    polarization: tuple[float, float] = UNPOLARIZED
-    densities: PartonDensities | None = None
     scale: float | str = SHAT  # in GeV, or by name
+    rapidity: float = 0.0  # of their centre of mass in the collider's frame
+    polarization: tuple[float, float] = UNPOLARIZED  # as it was asked for
 
     @property
-    def are_protons(self) -> bool:
-        return self.densities is not None
+    def spectra(self) -> tuple[bool, bool]:
+        first, second = self.sides
+        return first.has_spectrum, second.has_spectrum
 
-    def helicity_states(self, setup: Setup, helicities: str) -> list[tuple[float, str]]:
-        """Helicities to evaluate, each with the weight of its |M|^2 in the average over the beams."""
-        own = physical(setup.reaction, setup.convention, helicities)
-        choices = []
-        for particle, symbol, degree in zip(setup.reaction.particles, own, self.polarization, strict=False):
-            if is_sum(symbol):
-                degree = degree or natural_polarization(particle)
-            if degree:
-                choices.append([((1 + degree) / 2, "+"), ((1 - degree) / 2, "-")])
-            else:
-                choices.append([(1 / count_states(symbol), symbol)])
+    @property
+    def has_spectrum(self) -> bool:
+        """Whether the energy of the collision varies from point to point."""
+        return any(self.spectra)
+
+    @property
+    def are_exchangeable(self) -> bool:
+        """Whether either of two partons can come from either side."""
+        first, second = self.sides
+        return first == second and first.has_spectrum
+
+    @property
+    def pairs_of_partons(self) -> list[tuple[str, str]]:
+        """With exchangeable sides, each pair stands for both of its orders."""
+        first, second = self.sides
+        if self.are_exchangeable:
+            return list(itertools.combinations_with_replacement(first.partons, 2))
+        return list(itertools.product(first.partons, second.partons))
+
+    @property
+    def pdf(self) -> PartonDensities | None:
+        first, second = self.sides
+        return first.pdf or second.pdf
+
+    def helicity_states(self, setup: Setup, helicities: str) -> list[str]:
+        """The helicities to evaluate, in the setup's convention: one for each pair of the sides' own."""
+        outgoing = physical(setup.reaction, setup.convention, helicities)[2:]
         return [
-            (weight_1 * weight_2, physical(setup.reaction, setup.convention, first + second + own[2:]))
-            for (weight_1, first), (weight_2, second) in itertools.product(*choices)
-            if weight_1 and weight_2
+            physical(setup.reaction, setup.convention, first + second + outgoing)
+            for first, second in itertools.product(*(side.helicities for side in self.sides))
         ]
 
     def scales(self, momenta: Floats) -> Floats:
@@ -68,40 +90,54 @@ class Beams:
             return np.asarray(transverse_mass(momenta[:, 2:]).sum(axis=1) / 2)
         return np.full(len(momenta), self.scale)
 
-    def luminosity(self, subprocesses: Sequence[Subprocess], x: Floats, scales: Floats) -> Luminosity:
-        """`x` has the shape (points, 2). A negative density counts as 0, so that events need no sign."""
-        if self.densities is None:
-            return Luminosity(np.ones((len(x), len(subprocesses))), np.zeros(len(x), bool), np.zeros(len(x)))
-        codes = [[particle.pdg or 0 for particle in each.reaction.particles[:2]] for each in subprocesses]
-        first = self.densities.at({a for a, _ in codes}, x[:, 0], scales)
-        second = self.densities.at({b for _, b in codes}, x[:, 1], scales)
-        f_a = np.stack([first[a] for a, _ in codes], axis=1)
-        f_b = np.stack([second[b] for _, b in codes], axis=1)
-        products = f_a * f_b * [each.beam_orders for each in subprocesses]
+    def luminosity(
+        self, pairs: Sequence[Sequence[Particle]], x: Floats, rest: Floats, scales: Floats
+    ) -> Luminosity:
+        """x and 1 - x have the shape (points, 2). A negative density counts as 0, as events have no sign."""
+        densities = []
+        shares = []
+        is_covered = np.ones(len(x), bool)
+        for leg, side in enumerate(self.sides):
+            at = Emission(x[:, leg], rest[:, leg], scales)
+            by_parton = side.densities({pair[leg] for pair in pairs}, at)
+            densities.append(np.stack([by_parton[pair[leg]] for pair in pairs], axis=1))
+            shares.append(side.shares(at))
+            is_covered &= side.covers(at)
+        f_a, f_b = densities
         is_positive = (f_a > 0) & (f_b > 0)
         return Luminosity(
-            values=np.where(is_positive, products, 0),
-            is_outside=~self.densities.covers(x.min(axis=1), scales),
-            negative=np.where(is_positive, 0, np.abs(products)).sum(axis=1),
+            values=np.where(is_positive, f_a * f_b, 0),
+            negative=np.where(is_positive, 0, np.abs(f_a * f_b)),
+            shares=np.stack([first * second for first, second in itertools.product(*shares)], axis=1),
+            is_outside=~is_covered,
         )
 
+    def in_collider_frame(self, momenta: Floats, x: Floats, is_turned: Any = None) -> Floats:
+        """From the partons' centre-of-mass frame, in GeV. Points that are turned have the sides exchanged."""
+        if self.has_spectrum:
+            momenta = _in_beams_frame(momenta, x, self.sqrts)
+        if is_turned is not None and self.are_exchangeable:
+            momenta = turned_round(momenta, is_turned)
+        if self.rapidity:
+            momenta = _boosted(momenta, math.cosh(self.rapidity), math.sinh(self.rapidity))
+        return momenta
 
-def natural_polarization(particle: Particle) -> float:
-    """Every neutrino is left-handed, and every antineutrino right-handed."""
-    if not particle.is_fermion or particle.charge or particle.members:
-        return 0.0
-    return 1.0 if particle.is_antifermion else -1.0
 
-
-def in_collider_frame(momenta: Floats, x: Floats, sqrts: float) -> Floats:
-    """Boost the partons' centre-of-mass frame along z, to the rapidity log(x1 / x2) / 2."""
-    root = 2 * np.sqrt(x[:, :1] * x[:, 1:])
-    cosh = (x[:, :1] + x[:, 1:]) / root
-    sinh = (x[:, :1] - x[:, 1:]) / root
+def _boosted(momenta: Floats, cosh: Floats | float, sinh: Floats | float) -> Floats:
+    """Along z."""
     boosted = momenta.copy()
     boosted[..., 0] = cosh * momenta[..., 0] + sinh * momenta[..., 3]
     boosted[..., 3] = sinh * momenta[..., 0] + cosh * momenta[..., 3]
-    boosted[:, :2, 0] = x * (sqrts / 2)  # the beams keep all their digits
+    return boosted
+
+
+def _in_beams_frame(momenta: Floats, x: Floats, sqrts: float) -> Floats:
+    """Boost the partons' centre-of-mass frame to the rapidity log(x1 / x2) / 2."""
+    root = 2 * np.sqrt(x[:, :1] * x[:, 1:])
+    boosted = _boosted(momenta, cosh=(x[:, :1] + x[:, 1:]) / root, sinh=(x[:, :1] - x[:, 1:]) / root)
+    if (momenta[:, :2, 0] > np.abs(momenta[:, :2, 3])).any():
+        return boosted
+    boosted[:, :2, 0] = x * (sqrts / 2)  # massless partons keep all their digits
     boosted[:, :2, 3] = boosted[:, :2, 0] * (1, -1)
     return boosted
 
@@ -115,7 +151,7 @@ def with_beams_exchanged(per_leg: Any, is_exchanged: Any) -> Any:
 
 
 def turned_round(momenta: Floats, is_turned: Any) -> Floats:
-    """Exchange the protons at some points, by half a turn about the x axis, which keeps the helicities."""
+    """Exchange the beams at some points, by half a turn about the x axis, which keeps the helicities."""
     turned: Floats = with_beams_exchanged(momenta, is_turned)
     turned[..., 2:] *= np.where(is_turned, -1.0, 1.0)[:, np.newaxis, np.newaxis]
     return turned
@@ -136,7 +172,9 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions)
         for option, value in (("pdf", options.pdf), ("scale", options.scale)):
             if value is not None:
                 raise InputError(f"{option} is for proton beams, which {reaction} lacks; leave it out")
-        return Beams(sqrts, degrees)
+        own = physical(reaction, setup.convention, helicities)
+        first, second = (WholeBeam(reaction.particles[leg], own[leg], degrees[leg]) for leg in (0, 1))
+        return Beams((first, second), sqrts, polarization=degrees)
     if count_states(helicities[:2]) < 4:
         raise InputError("protons are unpolarized here; write T for their helicities")
     if options.pdf is None:
@@ -149,7 +187,7 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions)
             f"the scale {chosen_scale:g} GeV is outside the grid of {quoted(densities.name)}, which has "
             f"{reach}; change the scale or the set; {WHERE_FROM}"
         )
-    return Beams(sqrts, degrees, densities, chosen_scale)
+    return Beams((Proton(densities, helicities[0]), Proton(densities, helicities[1])), sqrts, chosen_scale)
 
 
 def _checked_scale(given: object) -> float | str:

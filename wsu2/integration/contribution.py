@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.beams import in_collider_frame, turned_round
 from wsu2.integration.collision import final_states
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.matrix_element import MatrixElement
@@ -32,8 +31,9 @@ class Drawn(NamedTuple):
     places: Indices  # in their batch
     partonic: Floats  # momenta in the partons' centre-of-mass frame, in units of mW
     momenta: Floats  # in the collider's frame, in GeV
-    is_turned: Passing  # whether `momenta` has the two protons exchanged
+    is_turned: Passing  # whether `momenta` has the two beams exchanged
     x: Floats  # the beams' momentum fractions
+    rest: Floats  # 1 - x
     x_density: Floats
     options: Indices  # of the phase space, which made the points
 
@@ -48,6 +48,7 @@ class Weighted(NamedTuple):
     weights: Floats  # (points, models)
     rounding: Floats  # for each model, a bound on the rounding error of the sum of its weights
     shares: Floats  # of each point's weight, (points, subprocesses)
+    state_shares: Floats  # of the luminosity, for each helicity state of the matrix element
     scales: Floats  # in GeV
     passed: list[int]  # how many points pass each cut
     outside_grid: float  # the part of the central sum that lies outside the grid of the densities
@@ -89,7 +90,7 @@ class Contribution:
             self.run.beams.sqrts / self.mW,
             kinds=final_states(self.setup.reaction, self.run.helicities),
             bounds=_bounds(self.cuts, self.mW, FINE if self.fine_cuts else COARSE),
-            has_partons=self.run.beams.are_protons,
+            spectra=self.run.beams.spectra,
         )
 
     @cached_property
@@ -104,40 +105,26 @@ class Contribution:
             sizes = np.minimum(stratum, count - starts)
             within_strata = (starts + sizes * uniform[:, 0]) / count
             uniform[:, 0] = (within_strata + random.random()) % 1
-        if self.run.beams.are_protons:
-            points = self._of_partons(weights, random, uniform)
-        else:
-            points = self._of_whole_beams(weights, uniform)
+        points = self._from_uniform(weights, random, uniform)
         # Rounding can leave a soft massless leg with no energy at all, which is the edge of phase space.
         energies = points.momenta[:, 2:, 0]
         is_made = np.asarray(((energies > 0) & np.isfinite(energies)).all(axis=1))
         return points if is_made.all() else points.take(is_made)
 
-    def _of_whole_beams(self, weights: Floats, uniform: Floats) -> Drawn:
+    def _from_uniform(self, weights: Floats, random: np.random.Generator, uniform: Floats) -> Drawn:
+        """With exchangeable beams, half of the points are turned round, for the other order of partons."""
+        beams = self.run.beams
         count = len(uniform)
-        partonic, options = self.space.generate(weights, self.run.beams.sqrts / self.mW, uniform)
-        return Drawn(
-            places=np.arange(count),
-            partonic=partonic,
-            momenta=partonic * self.mW,
-            is_turned=np.zeros(count, bool),
-            x=np.ones((count, 2)),
-            x_density=np.ones(count),
-            options=options,
+        x, rest, x_density, x_options = self.space.fractions(
+            weights, random.random((count, sum(beams.spectra)))
         )
-
-    def _of_partons(self, weights: Floats, random: np.random.Generator, uniform: Floats) -> Drawn:
-        """Half of the points are turned round, so that they stand for both orders of the partons."""
-        count = len(uniform)
-        x1, x2, x_density, x_options = self.space.fractions(weights, random.random((count, 2)))
-        x = np.stack([x1, x2], axis=1)
-        sqrt_shat = np.sqrt(x1 * x2) * (self.run.beams.sqrts / self.mW)
+        sqrt_shat = np.sqrt(x[:, 0] * x[:, 1]) * (beams.sqrts / self.mW)
         partonic, options = self.space.generate(weights, sqrt_shat, uniform)
-        is_turned = random.random(count) < 0.5
+        is_turned = random.random(count) < 0.5 if beams.are_exchangeable else np.zeros(count, bool)
         with np.errstate(all="ignore"):
-            momenta = turned_round(in_collider_frame(partonic * self.mW, x, self.run.beams.sqrts), is_turned)
+            momenta = beams.in_collider_frame(partonic * self.mW, x, is_turned)
         all_options = np.hstack([options, x_options])
-        return Drawn(np.arange(count), partonic, momenta, is_turned, x, x_density, all_options)
+        return Drawn(np.arange(count), partonic, momenta, is_turned, x, rest, x_density, all_options)
 
     def weighted(
         self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None
@@ -148,24 +135,28 @@ class Contribution:
         if passing:
             points = points.take(np.logical_and.reduce(passing))
         scales = self.run.beams.scales(points.partonic * self.mW)
-        luminosity = self.run.beams.luminosity(self.subprocesses, points.x, scales)
-        squared, rounding = self.matrix_element.averaged(points.partonic, random)
+        pairs = [each.reaction.particles[:2] for each in self.subprocesses]
+        luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
+        beam_orders = [each.beam_orders for each in self.subprocesses]
+        by_subprocess = luminosity.values * beam_orders
+        squared, rounding = self.matrix_element.averaged(points.partonic, luminosity.shares, random)
         identical = symmetry_factor(final_states(self.setup.reaction, self.run.helicities))
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
             volume = np.nan_to_num(1 / (density * _flux(points.partonic) * identical), posinf=0)
-        total = luminosity.values.sum(axis=1)
+        total = by_subprocess.sum(axis=1)
         factors = (total * volume)[:, np.newaxis] * self._column_factors
         point_weights = squared * factors
         return Weighted(
             points=points,
             weights=point_weights,
             rounding=(rounding * factors).sum(axis=0),
-            shares=luminosity.values / np.where(total > 0, total, 1)[:, np.newaxis],
+            shares=by_subprocess / np.where(total > 0, total, 1)[:, np.newaxis],
+            state_shares=luminosity.shares,
             scales=scales,
             passed=[int(each.sum()) for each in passing],
             outside_grid=float(point_weights[luminosity.is_outside, 0].sum()),
-            negative=float((squared[:, 0] * volume * luminosity.negative).sum()),
+            negative=float((squared[:, 0] * volume * (luminosity.negative @ beam_orders)).sum()),
         )
 
     def vanishing(self, suspects: set[int]) -> set[int]:

@@ -56,7 +56,9 @@ def records_of(
     points = found.points.take(kept)
     codes = [[particle.pdg for particle in each.reaction.particles] for each in contribution.subprocesses]
     pdg = np.array(codes, np.int32)[_chosen(found.shares[kept], random.random(len(kept)))]
-    helicities, flows = _helicities_and_flows(contribution.matrix_element, points.partonic, random)
+    helicities, flows = _helicities_and_flows(
+        contribution.matrix_element, points.partonic, found.state_shares[kept], random
+    )
     colors = np.array([_colors(reaction, flow) for flow in color_flows(reaction)])[flows]
     return EventRecords(
         momenta=points.momenta,
@@ -76,26 +78,26 @@ def _chosen(weights: Floats, uniform: Floats) -> Indices:
 
 
 @lru_cache(_KEPT_SUBPROCESSES)
-def _configurations(setup: Setup, states: tuple[tuple[float, str], ...]) -> tuple[Floats, NDArray[np.int8]]:
-    """For each configuration, its weight in the average over the beams and its physical helicities."""
-    beam_weights = []
+def _configurations(setup: Setup, states: tuple[str, ...]) -> tuple[Indices, NDArray[np.int8]]:
+    """For each configuration, the number of its state and its physical helicities."""
+    numbers = []
     configurations = []
-    for weight, helicities in states:
+    for number, helicities in enumerate(states):
         for each in expand(helicities):
             symbols = physical(setup.reaction, setup.convention, each)
-            beam_weights.append(weight)
+            numbers.append(number)
             configurations.append([{"+": 1, "-": -1}.get(symbol, 0) for symbol in symbols])
-    return np.array(beam_weights), np.array(configurations, np.int8)
+    return np.array(numbers), np.array(configurations, np.int8)
 
 
 def _helicities_and_flows(
-    element: MatrixElement, momenta: Floats, random: np.random.Generator
+    element: MatrixElement, momenta: Floats, shares: Floats, random: np.random.Generator
 ) -> tuple[NDArray[np.int8], Indices]:
     """Helicities follow |M|^2 with its colours summed. The flow then follows its own square."""
     setup = element.setup
     flows = color_flows(setup.reaction)
     overlaps = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
-    beam_weights, configurations = _configurations(setup, tuple(element.states))
+    states, configurations = _configurations(setup, tuple(element.states))
     chosen = np.zeros(len(momenta), np.intp)
     chosen_flows = np.zeros(len(momenta), np.intp)
     uniform = random.random((2, len(momenta)))
@@ -106,7 +108,7 @@ def _helicities_and_flows(
             squared = sum(
                 (part * (overlaps @ part)).sum(axis=1) for part in (amplitudes.real, amplitudes.imag)
             )
-            chosen[rows] = _chosen(squared * beam_weights, uniform[0, rows])
+            chosen[rows] = _chosen(squared * shares[rows, states], uniform[0, rows])
             by_flow = amplitudes[np.arange(len(piece)), :, chosen[rows]]
             chosen_flows[rows] = _chosen(np.abs(by_flow) ** 2, uniform[1, rows])
     return configurations[chosen], chosen_flows

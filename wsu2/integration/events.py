@@ -178,7 +178,7 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
 
 
 def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Events:
-    densities = integrand.run.beams.densities
+    densities = integrand.run.beams.pdf
     return Events(
         **{name: getattr(kept.records, name) for name in _PER_EVENT},
         cross_section_pb=total.cross_section_pb,

@@ -36,7 +36,7 @@ class MatrixElement:
 
     setup: Setup
     models: ModelSet
-    states: list[tuple[float, str]]  # helicities, each with its weight in the average over the beams
+    states: list[str]  # helicities, for each state of the beams
     gauge: str
     rel_error: float
 
@@ -45,7 +45,7 @@ class MatrixElement:
         """For each of the states, one for each evaluation that the models take."""
         return [
             self.models.jobs(self.setup, self._with_random(helicities), self.gauge)
-            for _, helicities in self.states
+            for helicities in self.states
         ]
 
     def require_feasible(self) -> None:
@@ -70,14 +70,17 @@ class MatrixElement:
         signs = 2.0 * random.integers(2, size=(len(momenta), len(is_used)), dtype=np.int8) - 1
         return Points(momenta, coefficients=np.where(is_used, signs, 0.0))
 
-    def averaged(self, momenta: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
-        """|M|^2 and a bound on its rounding, each of the shape (points, columns of the models)."""
+    def averaged(self, momenta: Floats, shares: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """|M|^2 and a bound on its rounding, each of the shape (points, columns of the models).
+
+        `shares` are the weights of the states in the average, of the shape (points, states).
+        """
         squared = np.zeros((len(momenta), self.models.columns))
         rounding = np.zeros_like(squared)
         whole_models = len(self.models.models)
-        for jobs, (weight, helicities) in zip(self.jobs, self.states, strict=True):
+        for jobs, helicities, weight in zip(self.jobs, self.states, shares.T, strict=True):
             points = self._points(jobs[0], helicities, momenta, random)
-            share = weight / averaging(self.setup.reaction, helicities).colors
+            share = weight[:, np.newaxis] / averaging(self.setup.reaction, helicities).colors
             for job, evaluation in zip(jobs, self.models.evaluations, strict=True):
                 is_model = np.array(evaluation.columns) < whole_models
                 values, bounds = self.evaluated(job, points, evaluation.mixing[:, is_model])
@@ -89,7 +92,7 @@ class MatrixElement:
     def _listing_jobs(self) -> list[Job]:
         return [
             Job.of(self.setup, listed(helicities), "recursive", self.gauge, by_flow=True)
-            for _, helicities in self.states
+            for helicities in self.states
         ]
 
     def amplitudes(self, momenta: Floats, flows: int) -> NDArray[np.complex128]:
@@ -102,7 +105,7 @@ class MatrixElement:
     def vanishing(self, momenta: Floats, suspects: set[int]) -> set[int]:
         """The suspects are columns. It keeps those in which |M|^2 is mere rounding, and falls with digits."""
         suspects = set(suspects)
-        for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
+        for jobs, helicities in zip(self.jobs, self.states, strict=True):
             points = self._points(jobs[0], helicities, momenta, np.random.default_rng(0))
             evaluations = zip(jobs, self.models.evaluations, strict=True)
             for (job, evaluation), index in itertools.product(evaluations, range(len(points))):
@@ -123,7 +126,7 @@ class MatrixElement:
         written = [str(component) for momentum in momenta for component in momentum]
         rounded = np.array(written, float).reshape(1, -1, 4)
         outputs = []
-        for jobs, (_, helicities) in zip(self.jobs, self.states, strict=True):
+        for jobs, helicities in zip(self.jobs, self.states, strict=True):
             point = self._points(jobs[0], helicities, rounded, np.random.default_rng(0))
             point.written = lambda index: written
             for job in jobs:

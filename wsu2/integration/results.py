@@ -69,8 +69,8 @@ def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int =
 def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSection:
     beams = integrand.run.beams
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
-    if beams.densities is not None:
-        total = replace(total, pdf=beams.densities.name, scale=beams.scale)
+    if beams.pdf is not None:
+        total = replace(total, pdf=beams.pdf.name, scale=beams.scale)
     models = integrand.run.models
 
     def of_column(column: int) -> CrossSection:

@@ -1,7 +1,7 @@
 """The subprocesses that p, j, l+ and vl stand for, grouped by their matrix elements.
 
 Massless generations differ in name only, so subprocesses that a renaming turns into each other have one
-matrix element. So have those with the two protons exchanged.
+matrix element. So have those with the two beams exchanged.
 """
 
 import itertools
@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from wsu2.integration.beams import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.particles import BY_PDG, PARTICLES, Particle
 from wsu2.theory.reaction import Reaction, reaction_of
@@ -22,7 +23,7 @@ Names = tuple[str, ...]
 
 class Subprocess(NamedTuple):
     reaction: Reaction
-    beam_orders: int = 1  # 2 if it also stands for itself with the two protons exchanged
+    beam_orders: int = 1  # 2 if it also stands for itself with the two beams exchanged
 
 
 def _doublet(fermion: Particle) -> int:
@@ -96,9 +97,9 @@ def _final_states(reaction: Reaction, helicities: str) -> Iterator[Names]:
             yield tuple(name for _, name in named)
 
 
-def _standard_form(names: Names, groups: list[list[int]], has_protons: bool) -> tuple[Hashable, Names]:
+def _standard_form(names: Names, groups: list[list[int]], are_exchangeable: bool) -> tuple[Hashable, Names]:
     """What all its renamings share, and its own legs in the order in which they match the others'."""
-    beam_orders = [names[:2], names[1::-1]] if has_protons else [names[:2]]
+    beam_orders = [names[:2], names[1::-1]] if are_exchangeable else [names[:2]]
     forms = []
     for renaming in _renamings():
         ordered = list(names)
@@ -119,25 +120,20 @@ def _rank(name: str) -> tuple[bool, int]:
     return code < 0, abs(code)
 
 
-def equal_subprocesses(reaction: Reaction, helicities: str) -> list[list[Subprocess]]:
+def equal_subprocesses(reaction: Reaction, helicities: str, beams: Beams) -> list[list[Subprocess]]:
     """Those of one list have the same matrix element, leg by leg."""
     if not reaction.is_inclusive:
         return [[Subprocess(reaction)]]
-    has_protons = reaction.names[0] == "p"
-    if has_protons:
-        initial_states = list(itertools.combinations_with_replacement(_members("p"), 2))
-    else:
-        initial_states = [(reaction.names[0], reaction.names[1])]
     by_charges = defaultdict(list)
     for final in _final_states(reaction, helicities):
         by_charges[_total(final)].append(final)
     groups = _alike_legs(reaction, helicities)
     found = defaultdict(list)
-    for first, second in initial_states:
-        beam_orders = 2 if has_protons and first != second else 1
+    for first, second in beams.pairs_of_partons:
+        beam_orders = 2 if beams.are_exchangeable and first != second else 1
         for final in by_charges[_total((first, second))]:
             heed_deadline()
-            form, names = _standard_form((first, second, *final), groups, has_protons)
+            form, names = _standard_form((first, second, *final), groups, beams.are_exchangeable)
             found[form].append(Subprocess(reaction_of(names, 2), beam_orders))
     return list(found.values())
 

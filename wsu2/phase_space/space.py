@@ -12,7 +12,14 @@ from wsu2.kernel.points import in_lanes, spread_constants
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.numerics.arithmetic import Cells
 from wsu2.numerics.flow import Index
-from wsu2.phase_space.fractions import RAPIDITY, Fractions, MixedVariable, fractions
+from wsu2.phase_space.fractions import (
+    RAPIDITY,
+    Fractions,
+    MixedVariable,
+    one_fraction,
+    two_fractions,
+    whole_beams,
+)
 from wsu2.phase_space.mixtures import mass_mixture
 from wsu2.phase_space.options import Options
 from wsu2.phase_space.propagators import BEAMS, Bounds, Propagators
@@ -31,7 +38,7 @@ class PhaseSpace:
     """Its channels follow the lines of all `setups`, which share their masses and the order of their legs.
 
     `sqrts` is that of the collider, in the unit of the setups' masses. `kinds` tells the outgoing legs apart,
-    and legs of one kind share their weights. With `has_partons` the beams carry fractions of the energy.
+    and legs of one kind share their weights. `spectra` says which beams give only a fraction of their energy.
     """
 
     def __init__(
@@ -40,7 +47,7 @@ class PhaseSpace:
         sqrts: float,
         kinds: Sequence[Hashable] | None = None,
         bounds: Bounds | None = None,
-        has_partons: bool = False,
+        spectra: tuple[bool, bool] = (False, False),
     ) -> None:
         bounds = bounds or Bounds()
         if kinds is None:
@@ -50,7 +57,8 @@ class PhaseSpace:
         self.sqrts = sqrts
         self.legs = len(propagators.masses)
         self.least_sqrts = max(propagators.least_energy(propagators.everything), bounds.sqrts)
-        if has_partons:
+        self._spectra = spectra
+        if any(spectra):
             self._add_fractions(propagators, builder)
         self._table, self._head = builder.table()
         self._masses = [*propagators.masses[: len(BEAMS)], *propagators.least_masses]
@@ -64,11 +72,18 @@ class PhaseSpace:
         shat = mass_mixture(propagators, propagators.everything, 0, is_s_channel=True, least=self.least_sqrts)
         length = self.sqrts**2 - self.least_sqrts**2
         self._shat = MixedVariable(shat, builder.add_group(shat.options("shat")), length)
-        self._rapidity = MixedVariable(RAPIDITY, builder.add_group(RAPIDITY.options("rapidity")), length=1.0)
+        if all(self._spectra):
+            places = builder.add_group(RAPIDITY.options("rapidity"))
+            self._rapidity = MixedVariable(RAPIDITY, places, length=1.0)
 
     def fractions(self, weights: Floats, uniform: Floats) -> Fractions:
-        """x1 and x2, from two uniform numbers for each point."""
-        return fractions(self._shat, self._rapidity, (self.least_sqrts / self.sqrts) ** 2, weights, uniform)
+        """x1 and x2. Each point takes one uniform number for each beam that has a spectrum."""
+        if not any(self._spectra):
+            return whole_beams(len(uniform))
+        least_tau = (self.least_sqrts / self.sqrts) ** 2
+        if all(self._spectra):
+            return two_fractions(self._shat, self._rapidity, least_tau, weights, uniform)
+        return one_fraction(self._shat, self._spectra.index(True), least_tau, weights, uniform)
 
     def generate(self, weights: Floats, sqrts: float | Floats, uniform: Floats) -> tuple[Floats, Indices]:
         """Centre-of-mass momenta (points, legs, 4), and for each point the options that it took, or -1.

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from wsu2.beams.kinds import natural_polarization
 from wsu2.errors import printable
-from wsu2.integration.beams import natural_polarization
 from wsu2.integration.collision import final_states
 from wsu2.integration.results import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text

@@ -30,7 +30,7 @@ def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnRe
             for legs in itertools.combinations(outgoing, size):
                 least = sum(masses[leg] for leg in legs)
                 most = sqrts - sum(masses[leg] for leg in outgoing if leg not in legs)
-                if size == len(outgoing) and not contribution.run.beams.are_protons:
+                if size == len(outgoing) and not contribution.run.beams.has_spectrum:
                     least = most
                 for line in lines(setup, legs).values():
                     if (
@@ -54,9 +54,7 @@ def require_resolved_peaks(integrand: Integrand) -> None:
             peaks = list(_peaks(contribution, key, margin=least))
             if not peaks:
                 continue
-            probe = Probe(
-                contribution.run.models.covering(contribution.setup), beams.sqrts, beams.are_protons
-            )
+            probe = Probe(contribution.run.models.covering(contribution.setup), beams)
             if probe.open_among(peaks, contribution.cuts):
                 raise InputError(
                     f"{key} = {width:g} GeV is too small a width for float64 to resolve its peak in "

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.integration.beams import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.distances import Distance
 from wsu2.kinematics.points import Floats
@@ -37,10 +38,10 @@ class _Trials(NamedTuple):
 class Probe:
     """For subprocesses whose legs have the same masses."""
 
-    def __init__(self, setups: Sequence[Setup], sqrts: float, has_partons: bool) -> None:
-        self._space = PhaseSpace(setups, sqrts, has_partons=has_partons)
+    def __init__(self, setups: Sequence[Setup], beams: Beams) -> None:
+        self._space = PhaseSpace(setups, beams.sqrts, spectra=beams.spectra)
         self._weights = self._space.options.initial
-        self._has_partons = has_partons
+        self._beams = beams
         self._first = self._batch(0)
         self._verdicts: dict[Hashable, bool] = {}
 
@@ -65,15 +66,11 @@ class Probe:
     def _points(self, uniform: Floats) -> _Trials:
         heed_deadline()
         space = self._space
-        sqrts = np.full(len(uniform), space.sqrts, float)
-        rapidity = np.zeros(len(uniform))
         with np.errstate(all="ignore"):
-            if self._has_partons:
-                x1, x2, _, _ = space.fractions(self._weights, uniform[:, space.draws :])
-                sqrts *= np.sqrt(x1 * x2)
-                rapidity = 0.5 * np.log(x1 / x2)
+            x = space.fractions(self._weights, uniform[:, space.draws :]).x
+            sqrts = space.sqrts * np.sqrt(x[:, 0] * x[:, 1])
             momenta = space.generate(self._weights, sqrts, uniform[:, : space.draws])[0]
-            boosted = _boosted(momenta, rapidity)
+            boosted = self._beams.in_collider_frame(momenta, x)
         exists = np.isfinite(boosted).all(axis=(1, 2))
         return _Trials(uniform[exists], momenta[exists], boosted[exists])
 
@@ -117,7 +114,7 @@ class Probe:
         """A true limit is one in both frames. A boost alone makes the angle of any soft leg small."""
         with np.errstate(all="ignore"):
             distances = distance(points.centre_of_mass)
-            if self._has_partons:  # for other beams the two frames are one
+            if self._beams.has_spectrum or self._beams.rapidity:  # otherwise the two frames are one
                 distances = np.maximum(distances, distance(points.collider))
             return np.nan_to_num(distances, nan=np.inf)
 
@@ -130,13 +127,3 @@ def _moved(parents: Floats, random: np.random.Generator) -> Floats:
     steps = sizes * random.uniform(-1, 1, children.shape)
     moved: Floats = np.where(is_changed, children + steps, children) % 1.0
     return moved
-
-
-def _boosted(momenta: Floats, rapidity: Floats) -> Floats:
-    """Along the beams."""
-    cosh = np.cosh(rapidity)[:, np.newaxis]
-    sinh = np.sinh(rapidity)[:, np.newaxis]
-    boosted = momenta.copy()
-    boosted[..., 0] = cosh * momenta[..., 0] + sinh * momenta[..., 3]
-    boosted[..., 3] = sinh * momenta[..., 0] + cosh * momenta[..., 3]
-    return boosted

@@ -69,11 +69,11 @@ def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple
     for contribution in contributions:
         for setup in contribution.run.models.covering(contribution.setup):
             heed_deadline()
-            limits = _Limits(setup, beams.sqrts, beams.are_protons)
+            limits = _Limits(setup, beams.sqrts, beams.has_spectrum)
             if limits.singularities:
                 by_masses[limits.masses].append((contribution, limits))
     for group in by_masses.values():
-        probe = Probe([limits.setup for _, limits in group], beams.sqrts, beams.are_protons)
+        probe = Probe([limits.setup for _, limits in group], beams)
         for contribution, limits in group:
             distances = [each.distance for each in limits.singularities]
             reached = probe.open_among(distances, _cuts_to_judge(contribution, probe))
@@ -126,12 +126,12 @@ def _spoken(name: str) -> str:
 class _Limits:
     """The singularities that the lines of one subprocess allow."""
 
-    def __init__(self, setup: Setup, sqrts: float, has_partons: bool) -> None:
+    def __init__(self, setup: Setup, sqrts: float, has_spectrum: bool) -> None:
         self.setup = setup
         self.masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         self._mW = float(setup.model.mW)
         self._sqrts = sqrts
-        self._has_partons = has_partons
+        self._has_spectrum = has_spectrum
         self._particles = setup.reaction.particles
         self._outgoing = tuple(range(len(BEAMS), len(self.masses)))
         self.singularities = [
@@ -181,7 +181,7 @@ class _Limits:
 
     def _soft_photons(self) -> Iterator[Singularity]:
         # Beside a single leg, the energy of fixed beams leaves the photon no choice.
-        least_others = 1 if self._has_partons else 2
+        least_others = 1 if self._has_spectrum else 2
         most_legs = min(2, len(self._outgoing) - least_others)
         for legs in _subsets(self._outgoing, range(1, most_legs + 1)):
             if sum(self._particles[leg].charge for leg in legs) or not self._is_qed_line(legs):
@@ -220,7 +220,7 @@ class _Limits:
 
     def _soft_collision(self) -> Iterator[Singularity]:
         """A process of massless QED has no scale, so it grows like 1 / shat."""
-        if not self._has_partons or not _takes_part_in_qed(self._particles[0]):
+        if not self._has_spectrum or not _takes_part_in_qed(self._particles[0]):
             return
         if self._splits_in_qed((BEAMS[1], *self._outgoing)):
             distance = SoftCollision(self._outgoing, self.masses, self._mW)
@@ -251,11 +251,11 @@ class _Limits:
             # With a massless leg the line meets its pole only in a soft or collinear limit.
             return Place.THRESHOLD if all(masses[leg] for leg in legs) else None
         if pole == end_point:
-            return None if self._has_partons else Place.END_POINT  # no parton has all of its proton's energy
+            return None if self._has_spectrum else Place.END_POINT  # no parton has all of its beam's energy
         return Place.INSIDE if threshold < pole < end_point else None
 
     def _resonances(self) -> Iterator[Singularity]:
-        most_legs = len(self._outgoing) if self._has_partons else len(self._outgoing) - 1
+        most_legs = len(self._outgoing) if self._has_spectrum else len(self._outgoing) - 1
         for legs in _subsets(self._outgoing, range(2, most_legs + 1)):
             least = self._threshold(legs)
             most = self._sqrts - (self._threshold(self._outgoing) - least)
