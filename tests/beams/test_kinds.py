@@ -7,7 +7,7 @@ import pytest
 
 import wsu2
 from wsu2.beams.kinds import Beam, WholeBeam
-from wsu2.integration.beams import Beams
+from wsu2.beams.pair import Beams
 from wsu2.integration.events import event_stream, joined
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models

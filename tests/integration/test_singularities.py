@@ -5,9 +5,9 @@ import pytest
 
 import wsu2
 from wsu2.beams.kinds import Proton, WholeBeam
+from wsu2.beams.pair import Beams
 from wsu2.engine.requests import helicity_symbols
 from wsu2.errors import InputError
-from wsu2.integration.beams import Beams
 from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models

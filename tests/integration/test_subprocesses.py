@@ -8,7 +8,7 @@ import pytest
 
 import wsu2
 from wsu2.beams.kinds import Proton, WholeBeam
-from wsu2.integration.beams import Beams
+from wsu2.beams.pair import Beams
 from wsu2.integration.subprocesses import equal_subprocesses, has_qcd_diagrams
 from wsu2.theory.helicities import on_every_w
 

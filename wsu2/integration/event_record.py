@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wsu2.beams.pair import with_beams_exchanged
 from wsu2.engine.threads import pieces
-from wsu2.integration.beams import with_beams_exchanged
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.matrix_element import MatrixElement
 from wsu2.kinematics.points import Floats, Indices

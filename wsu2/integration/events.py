@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from wsu2.beams.pair import UNPOLARIZED
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import ExactZero, Step, task_points
-from wsu2.integration.beams import UNPOLARIZED
 from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
 from wsu2.integration.deadline import Stopped, time_limited
 from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from wsu2 import limits
+from wsu2.beams.choice import beams_for
 from wsu2.errors import InputError, quoted
-from wsu2.integration.beams import beams_for
 from wsu2.integration.collision import checked_energy
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, warn_of_small_widths

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from wsu2.beams.pair import UNPOLARIZED
 from wsu2.integration.adaptive import Step
-from wsu2.integration.beams import UNPOLARIZED
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats

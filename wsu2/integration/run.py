@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from wsu2.integration.beams import Beams
+from wsu2.beams.pair import Beams
 from wsu2.integration.models import Models
 from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning

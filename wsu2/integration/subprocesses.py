@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from wsu2.integration.beams import Beams
+from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.particles import BY_PDG, PARTICLES, Particle
 from wsu2.theory.reaction import Reaction, reaction_of

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.beams import Beams
+from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.distances import Distance
 from wsu2.kinematics.points import Floats
