@@ -2,7 +2,8 @@
 
 A cross section passes through these modules in turn:
 
-    request         checks what was asked for, and has singularities refuse what is infinite
+    options         names the keywords
+    request         checks them, which gives a run, and has divergences refuse what is infinite
     integrand       groups the subprocesses into contributions, one for each matrix element
     contribution    gives weighted points, from a phase space, the beams and a matrix_element
     tally           adds up the weights of one task
