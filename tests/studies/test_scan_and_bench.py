@@ -147,3 +147,22 @@ def test_a_plot_states_what_it_shows_and_a_pole_is_named(in_tmp):
     assert "crosses the Higgs pole" in result.stderr
     assert "spin axis" in run(*options, "--sqrts", 160, 200).stderr
     assert "pole" not in run(*options, "--sqrts", 600, 1e3).stderr
+
+
+@pytest.mark.parametrize("helicities", ["LL00", "sum", "all"])
+def test_a_program_gets_the_fits_that_scan_prints(helicities):
+    """With kappa_2V away from 1, the longitudinal amplitude grows like s."""
+    process = wsu2.Process("W+ W- -> H H", wsu2.Model.standard(kappa_2V=2))
+    scan = process.scan(process.points_at(1e5, 0.3), [1e3, 1e4, 1e5], helicities, estimate=True)
+    assert isinstance(scan, wsu2.Estimate)
+    assert np.max(scan.powers) == pytest.approx(2, abs=1e-3)
+    options = ("--model", "sm", "--kappa-2v", 2, "--cos-theta", 0.3, "--helicities", helicities)
+    fits = document("scan", "W+ W- -> H H", "--sqrts", 1e3, 1e5, "--steps", 3, *options)["fits"]
+    assert [float(fit["power"]) for fit in fits] == pytest.approx(np.ravel(scan.powers), abs=1e-8)
+    assert [fit["sqrts"] for fit in fits] == scan.fit_ranges.reshape(-1, 2).tolist()
+    assert {fit["unitarity_power"] for fit in fits} == {scan.unitarity_power} == {0}
+
+
+def test_a_curve_of_zeros_has_no_fit():
+    process = wsu2.Process("e+ e- > z h")
+    assert np.isnan(process.scan(process.points_at(500, 0.3), [300, 500], "++L0", estimate=True).powers)

@@ -1,6 +1,7 @@
 """wsu2 scan"""
 
 import os
+from collections import defaultdict
 from typing import Any
 
 import click
@@ -16,14 +17,16 @@ from wsu2.files.settings import chosen_by
 from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report
-from wsu2.report.curves import curves
+from wsu2.report.curves import Curve
 from wsu2.report.method import Method
+from wsu2.report.results import Computed, Result
 from wsu2.report.scan_plot import draw_scan
 from wsu2.report.terminal import progress
-from wsu2.studies.scan import checked_energies, collinear_legs, followed, log_grid
+from wsu2.studies.scan import checked_energies, collinear_legs, fitted, followed, log_grid, unitarity_power
+from wsu2.theory.helicities import is_sum
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.parameters import SWITCH, overridden
-from wsu2.theory.reaction import has_arrow
+from wsu2.theory.reaction import Order, has_arrow
 
 _AT_THRESHOLD = (
     "at the first energy some legs are at rest, where their spin axis is z and not their direction"
@@ -102,14 +105,15 @@ def scan(
             for sample in samples
             for result in results([sample], method, update)
         ]
+        curves = _curves(found)
         if form == "table":
-            sink.write(report.as_table(samples, method, found, sink.width))
+            sink.write(report.as_table(samples, method, curves, sink.width))
         elif form == "json":
-            sink.write(report.as_json(samples, method, found))
+            sink.write(report.as_json(samples, method, found, curves))
         else:
             sink.write(report.as_csv(samples, found))
         if figure:
-            draw_scan(curves(found), _angle_text(points), *figure)
+            draw_scan(curves, _angle_text(points), *figure)
         remarks = list(content.notes)
         if collinear := collinear_legs(points.momenta[-1]):
             remarks.append(report.collinear_text(collinear))
@@ -118,6 +122,35 @@ def scan(
         remarks += notes.on_higgs_pole(processes[-1].setup, low, high)
         remarks += notes.on_models([process.setup for process in processes], form)
         notes.tell_notes(remarks)
+
+
+def _curves(found: list[Result]) -> list[Curve]:
+    """With the fits of `Process.scan`. Here the values come piece by piece, so that progress shows."""
+    series: dict[tuple[Sample, str, Order | None], list[tuple[Result, Computed]]] = defaultdict(list)
+    for result in found:
+        if result.full:
+            series[result.sample, result.helicities, None].append((result, result.full))
+        for order, value in result.by_order():
+            series[result.sample, result.helicities, order].append((result, value))
+    return [_curve(*key, *zip(*entries, strict=True)) for key, entries in series.items()]
+
+
+def _curve(
+    sample: Sample,
+    helicities: str,
+    order: Order | None,
+    found: tuple[Result, ...],
+    values: tuple[Computed, ...],
+) -> Curve:
+    is_squared = found[0].is_squared if order is None else is_sum(helicities)
+    fit = fitted(
+        energies=[result.sqrts for result in found if result.sqrts],
+        values=[value.number for value in values],
+        digits=[value.digits for value in values],
+        is_squared=is_squared,
+    )
+    allowed = unitarity_power(sample.process.setup)
+    return Curve(sample, helicities, order, found, values, is_squared, fit, allowed)
 
 
 def _angle_text(points: Points) -> str:

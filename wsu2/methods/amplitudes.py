@@ -129,18 +129,17 @@ class AmplitudeMethods(ProcessBase):
 
         The angles and the helicities are those of the centre-of-mass frame. The result has a first axis of
         energies, and holds amplitudes, primitives of `orders` or, for a sum, |M|^2. With `estimate` it is an
-        `Estimate` of them.
+        `Estimate` of them, which also has the fitted `powers` of the energy.
         """
         given, _ = as_points(self.reaction, without_table(self.reaction, momenta))
         chosen = parse_precision(precision)
         energies = real_array("sqrts", sqrts)
         if len(given) != 1 or energies.ndim > 1:
             raise InputError("a scan follows one point, of the shape (n, 4), over a list of energies")
-        points = scan.followed(
-            self.setup, given, scan.checked_energies(self.setup, energies.ravel().tolist()), chosen
-        )
+        checked = scan.checked_energies(self.setup, energies.ravel().tolist())
+        points = scan.followed(self.setup, given, checked, chosen)
         if estimate:
-            return self.estimate(
+            found = self.estimate(
                 points,
                 helicities,
                 orders=orders,
@@ -149,6 +148,7 @@ class AmplitudeMethods(ProcessBase):
                 assembly=assembly,
                 jobs=jobs,
             )
+            return scan.with_fits(self.setup, checked, found)
         job = job_for(self.setup, self._jobs, helicities, None, orders, gauge, assembly, frame="file")
         values = values_of(job, points, precision, thread_count(jobs))
         return values.reshape(energies.shape + _output_axes(job))[()]

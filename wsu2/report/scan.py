@@ -13,7 +13,7 @@ from wsu2.report.amplitude_table import (
     value_cells,
     value_columns,
 )
-from wsu2.report.curves import Curve, curves
+from wsu2.report.curves import Curve
 from wsu2.report.encoding import Record
 from wsu2.report.method import Method
 from wsu2.report.numbers import power_text
@@ -25,7 +25,7 @@ from wsu2.theory.parameters import SWITCH
 
 
 def _fit_record(curve: Curve) -> Record:
-    fit = curve.fit()
+    fit = curve.fit
     record: Record = {
         "helicities": label(curve.helicities),
         SWITCH: curve.sample.process.model.higgs_self_coupling,
@@ -39,8 +39,10 @@ def _fit_record(curve: Curve) -> Record:
     return record
 
 
-def as_json(samples: Sequence[Sample], method: Method, results: list[Result]) -> Iterator[str]:
-    fits = {"fits": [_fit_record(curve) for curve in curves(results)]}
+def as_json(
+    samples: Sequence[Sample], method: Method, results: list[Result], curves: list[Curve]
+) -> Iterator[str]:
+    fits = {"fits": [_fit_record(curve) for curve in curves]}
     return amplitude_data.as_json(samples, method, results, lambda: fits)
 
 
@@ -48,13 +50,13 @@ def as_csv(samples: Sequence[Sample], results: list[Result]) -> Iterator[str]:
     return amplitude_data.as_csv(samples, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
 
 
-def as_table(samples: Sequence[Sample], method: Method, results: list[Result], width: int) -> Iterator[str]:
+def as_table(samples: Sequence[Sample], method: Method, curves: list[Curve], width: int) -> Iterator[str]:
     setup = samples[0].process.setup
+    point = curves[0].results[0].point
     compared = len(samples) > 1
     about = setup_facts(setup, "cm", self_coupling=not compared) + method_facts(setup, method)
-    yield from facts([*about, ("scan", f"point {results[0].point}, at fixed centre-of-mass angles")], width)
-    found = curves(results)
-    for curve in found:
+    yield from facts([*about, ("scan", f"point {point}, at fixed centre-of-mass angles")], width)
+    for curve in curves:
         name = primitive_name(curve.order, curve.is_squared) if curve.order else "full amplitude"
         model = f", {self_coupling_text(curve.sample.process.model)}" if compared else ""
         yield ""
@@ -66,7 +68,7 @@ def as_table(samples: Sequence[Sample], method: Method, results: list[Result], w
         yield from paragraph(_fit_text(curve), width)
     yield ""
     notes = Notes(method)
-    for curve in found:
+    for curve in curves:
         notes.add(curve.results[0], shows_averaged=curve.is_squared)
     yield from notes.lines(width)
 
@@ -85,7 +87,7 @@ def _values(curve: Curve, method: Method, width: int) -> Iterator[str]:
 
 
 def _fit_text(curve: Curve) -> str:
-    fit = curve.fit()
+    fit = curve.fit
     allowed = f"unitarity allows E^{curve.unitary_power} (4-n)."
     if not fit:
         return f"Too few values are known and non-zero to fit a power; {allowed}"

@@ -29,7 +29,7 @@ def _curve_label(curve: Curve, compared: bool) -> str:
         is_on = curve.sample.process.model.higgs_self_coupling
         parts.append("with self-couplings" if is_on else "without self-couplings")
     text = ", ".join(parts)
-    if fit := curve.fit():
+    if fit := curve.fit:
         text += f": $E^{{{power_text(fit.power)}}}$"
     return text
 
@@ -45,7 +45,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
     summed = r"(\Sigma\,|A|^2)^{1/2}"
     quantity = ",\\ ".join(dict.fromkeys(summed if curve.is_squared else plain for curve in curves))
     largest = sorted(
-        curves, key=lambda curve: -max((size for _, size in curve.log_sizes(1)), default=-math.inf)
+        curves, key=lambda curve: -max((size for _, size in curve.log_sizes()), default=-math.inf)
     )
     named = {id(curve) for curve in largest[:MOST_IN_LEGEND]}
     curves = largest if len(curves) > MOST_IN_LEGEND else curves
@@ -57,7 +57,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
         f"{setup.convention} helicities, centre-of-mass frame",
     )
     axes.set(xscale="log", yscale="log")
-    series = [[entry for entry in curve.log_sizes(1) if abs(entry[1]) < 300] for curve in curves]
+    series = [[entry for entry in curve.log_sizes() if abs(entry[1]) < 300] for curve in curves]
     styles = list(dict.fromkeys((curve.helicities, curve.order) for curve in curves))
     for curve, known in zip(curves, series, strict=True):
         style = styles.index((curve.helicities, curve.order))

@@ -1,22 +1,94 @@
-"""A point followed to other energies, at fixed centre-of-mass angles."""
+"""A point followed to other energies, at fixed centre-of-mass angles, and the power with which it falls."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from wsu2 import limits
+from wsu2.engine.stability import Estimate
 from wsu2.errors import InputError, located
 from wsu2.kinematics import repair
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import collision_energy, scaled_to
 from wsu2.kinematics.vectors import Vector, space_dot
+from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import real_text, whole_number
-from wsu2.numerics.precision import Precision, with_digits
+from wsu2.numerics.precision import QUAD, Precision, with_digits
+from wsu2.studies.fit import slope
 from wsu2.theory.setup import Setup
 
 _SPARE_DIGITS = 50
 _COLLINEAR_ANGLE = 1e-5
+_FITTED_DECADES = 1
+_FITTED_DIGITS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scan(Estimate):
+    """An `Estimate` along the energies `sqrts`, with the power of the energy that fits each of its curves.
+
+    `powers` has the shape of the values at one energy, and `fit_ranges` a further axis with the lowest and
+    the highest energy of each fit. Both are nan where too few values are known.
+    """
+
+    sqrts: Floats
+    powers: Floats
+    fit_ranges: Floats
+    unitarity_power: int
+
+
+class Fit(NamedTuple):
+    """The power of the energy between two energies."""
+
+    power: float
+    low: float
+    high: float
+
+
+def unitarity_power(setup: Setup) -> int:
+    """The highest power that unitarity allows at generic angles."""
+    return 4 - setup.reaction.size
+
+
+def log_size(value: Number, is_squared: bool) -> float:
+    """log10 |A|. For a sum, |A| is its square root."""
+    return float(QUAD.context.log10(abs(value))) / (2 if is_squared else 1)
+
+
+def fitted(
+    energies: Iterable[float], values: Iterable[Number], digits: Iterable[int], is_squared: bool
+) -> Fit | None:
+    """The power of |A| over the highest decade whose values are known."""
+    known = sorted(
+        (energy, log_size(value, is_squared))
+        for energy, value, held in zip(energies, values, digits, strict=True)
+        if value and held >= _FITTED_DIGITS
+    )
+    top = [entry for entry in known if entry[0] * 10**_FITTED_DECADES >= known[-1][0] * (1 - 1e-9)]
+    if len(top) < 2:
+        top = known[-2:]
+    power = slope([math.log10(energy) for energy, _ in top], [size for _, size in top])
+    return None if power is None else Fit(power, top[0][0], top[-1][0])
+
+
+def with_fits(setup: Setup, energies: list[float], estimate: Estimate) -> Scan:
+    shape = estimate.values.shape[1:]
+    fits = np.full((*shape, len(Fit._fields)), np.nan)
+    for index in np.ndindex(shape):
+        curve = (slice(None), *index)
+        if fit := fitted(energies, estimate.values[curve], estimate.digits[curve], estimate.is_squared):
+            fits[index] = fit
+    return Scan(
+        **vars(estimate),
+        sqrts=np.array(energies),
+        powers=fits[..., 0][()],
+        fit_ranges=fits[..., 1:],
+        unitarity_power=unitarity_power(setup),
+    )
 
 
 def log_grid(low: float, high: float, steps: object) -> list[float]:
