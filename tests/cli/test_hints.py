@@ -41,6 +41,11 @@ def test_the_scale_takes_a_unit(scale, tmp_path):
     assert document("xsec", "p p > w+ h", *options, *scale)["scale"] == 50
 
 
+def test_the_scale_takes_a_unit_in_python(tmp_path):
+    options = {"pdf": toy_densities.write_set(tmp_path), "rel_error": 0.3, "seed": 1}
+    assert wsu2.Process("p p > w+ h").cross_section(1000, scale="0.05 TeV", **options).scale == 50
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -3,11 +3,13 @@
 import numpy as np
 
 from wsu2.beams.kinds import Proton, WholeBeam, natural_polarization
+from wsu2.beams.lhapdf import WHERE_FROM
 from wsu2.beams.options import BeamOptions
 from wsu2.beams.pair import HALF_HT, SHAT, UNPOLARIZED, Beams
-from wsu2.beams.parton_densities import WHERE_FROM, parton_densities
+from wsu2.beams.parton_densities import parton_densities
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number
+from wsu2.numerics.units import in_gev
 from wsu2.theory.helicities import count_states, is_sum, physical
 from wsu2.theory.setup import Setup
 
@@ -48,8 +50,10 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions)
 def _checked_scale(given: object) -> float | str:
     if given is None:
         return HALF_HT
-    if not isinstance(given, str) or spelled_number(given.strip()):
+    if not isinstance(given, str):
         return float(positive_number("the scale", given))
+    if number := spelled_number(in_gev(given).strip()):
+        return float(positive_number("the scale", number))
     name = "".join(given.lower().split())
     if name not in (SHAT, HALF_HT):
         raise InputError(f"the scale is a number of GeV, '{SHAT}' or '{HALF_HT}', not {quoted(given)}")

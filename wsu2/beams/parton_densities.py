@@ -17,8 +17,6 @@ from wsu2.beams.strong_coupling import Coupling, strong_coupling
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.kinematics.points import Floats
 
-__all__ = ["PROTON", "WHERE_FROM", "PartonDensities", "Reach", "parton_densities"]
-
 PROTON = 2212
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from wsu2.beams.parton_densities import WHERE_FROM
+from wsu2.beams.lhapdf import WHERE_FROM
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, quoted, warn
 from wsu2.integration.adaptive import ROUND, ExactZero, Step, integrate
