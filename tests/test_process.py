@@ -34,7 +34,7 @@ def test_public_names():
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
-        "subprocesses notes polarization pdf scale variations changes expansion",
+        "subprocesses notes polarization pdf scale variations changes expansion id",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
@@ -62,7 +62,7 @@ def test_arguments():
         == "states sqrts model=None j=0 cos_max=1 * helicities=None charge=None bound=0.5 "
         "operators_only=False"
     )
-    assert arguments(wsu2.write_events) == "path events * beams=True"
+    assert arguments(wsu2.write_events) == "path events * beams=True weight_group='wsu2'"
     assert arguments(wsu2.read).startswith("path process=None model=None")
     assert arguments(wsu2.Model).startswith(
         "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * mZ=None kappa_V=1.0 kappa_2V=1.0 kappa_3=None "
@@ -111,8 +111,9 @@ def test_flags():
         "waves": f"{model} --sqrts --steps --j --cos-max --helicities --charge --bound --plot --format "
         "--operators-only",
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
-        "events": f"{collision} --count --beams --no-beams",
-        "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs",
+        "events": f"{collision} --count --beams --no-beams --weight-group",
+        "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs --weight-group "
+        "--orders --format",
     }
     for name, command in COMMANDS.items():
         flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}

@@ -9,6 +9,7 @@ import click
 import wsu2
 from wsu2.cli import options
 from wsu2.errors import InputError
+from wsu2.files.lhe_copy import WEIGHT_GROUP
 from wsu2.files.settings import chosen_by
 from wsu2.integration.options import RunOptions
 from wsu2.numerics.numerals import real_text
@@ -45,7 +46,7 @@ run = options.together(
     ),
     click.option(
         "--vary",
-        metavar="KEY=VALUE[,VALUE]",
+        metavar="'[NAME:] KEY=V[,V]'",
         multiple=True,
         help="Also give a model with other couplings, from the same points. Repeatable.",
     ),
@@ -62,6 +63,15 @@ run = options.together(
     options.gauge,
     options.jobs,
     options.gathered("run", dict, tuple(field.name for field in fields(RunOptions))),
+)
+
+
+weight_group = click.option(
+    "--weight-group",
+    metavar="NAME",
+    default=WEIGHT_GROUP,
+    show_default=True,
+    help="The group of new weights.",
 )
 
 

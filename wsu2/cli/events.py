@@ -22,10 +22,17 @@ from wsu2.theory.helicities import label
     help="--no-beams writes the beam codes 0, Pythia 8's form for a file without beams.",
 )
 @collisions.run
+@collisions.weight_group
 @options.from_process
 @options.event_file
 def events(
-    settings: dict[str, Any], sqrts: Any, count: Any, beams: bool, run: dict[str, Any], output: str
+    settings: dict[str, Any],
+    sqrts: Any,
+    count: Any,
+    beams: bool,
+    run: dict[str, Any],
+    weight_group: str,
+    output: str,
 ) -> None:
     """Unweighted events of PROCESS with their helicities, as a Les Houches file.
 
@@ -49,7 +56,7 @@ def events(
     with progress("starting", 1) as update:
         show = collisions.showing(update, run["rel_error"])
         stream = process.event_stream(sqrts, count, label(symbols), progress=show, **run)
-        wsu2.write_events(output, counted(stream), beams=beams)
+        wsu2.write_events(output, counted(stream), beams=beams, weight_group=weight_group)
     assert last is not None
     made = "1 event" if written == 1 else f"{written:,} events"
     total = estimate_text(last.cross_section_pb, last.error_pb)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import wsu2
-from wsu2.cli import notes, options
+from wsu2.cli import collisions, notes, options
 from wsu2.cli.streams import Sink, tell
 from wsu2.engine.job import FRAMES
 from wsu2.errors import InputError
@@ -18,7 +18,7 @@ from wsu2.report.terminal import progress
 @click.argument("file")
 @click.option(
     "--vary",
-    metavar="KEY=V[,V...]",
+    metavar="'[NAME:] KEY=V[,V]'",
     multiple=True,
     help="Add a weight for each of these models, as in fT0=1 or 'kappa_V=0.9 kappa_2V=0,2'. Repeatable.",
 )
@@ -29,6 +29,7 @@ from wsu2.report.terminal import progress
     help="Add a weight for each term of the expansion in these operators.",
 )
 @click.option("--prefix", metavar="TEXT", default="", help="Start the id of each new weight with this.")
+@collisions.weight_group
 @click.option(
     "--orders",
     metavar="'NP<=1'",
@@ -60,6 +61,7 @@ def reweight(
     vary: tuple[str, ...],
     expand: tuple[str, ...],
     prefix: str,
+    weight_group: str,
     orders: str | None,
     settings: dict[str, Any],
     jobs: int,
@@ -87,6 +89,7 @@ def reweight(
             vary=vary,
             expand=expand,
             prefix=prefix,
+            weight_group=weight_group,
             orders=orders,
             jobs=jobs,
             progress=show,

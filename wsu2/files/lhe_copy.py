@@ -6,8 +6,11 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
+from wsu2.errors import InputError, quoted
 from wsu2.files.lhe_sections import Position
 
+WEIGHT_GROUP = "wsu2"
+_LONGEST_GROUP = 100
 _CHARACTERS_AT_ONCE = 1 << 20
 _ROOT = re.compile(r"(?i)(<LesHouchesEvents)(?![\w-])([^<>]{0,2000}+)>")
 _VERSION = re.compile(r"""\s++version\s*+=\s*+(["']?)([0-9.]*+)\1""")
@@ -18,13 +21,19 @@ def xml_text(text: str) -> str:
     return html.escape(text).encode("ascii", "xmlcharrefreplace").decode()
 
 
-def declarations(ids: Sequence[str], meanings: Sequence[str]) -> str:
+def checked_group(name: object) -> str:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable() or len(name) > _LONGEST_GROUP:
+        raise InputError(f"the weights' group is named by a short, printable text, not by {quoted(name)}")
+    return name
+
+
+def declarations(ids: Sequence[str], meanings: Sequence[str], group: str) -> str:
     """What goes into <initrwgt>."""
     weights = (
         f'<weight id="{xml_text(each)}">{xml_text(meaning)}</weight>\n'
         for each, meaning in zip(ids, meanings, strict=True)
     )
-    return f'<weightgroup name="wsu2">\n{"".join(weights)}</weightgroup>\n'
+    return f'<weightgroup name="{xml_text(group)}">\n{"".join(weights)}</weightgroup>\n'
 
 
 def weights_form(ids: Sequence[str]) -> str:

@@ -9,6 +9,7 @@ from typing import IO
 
 from wsu2.beams.parton_densities import PROTON
 from wsu2.errors import InputError, printable
+from wsu2.files.lhe_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.lhe_events import escaped, events_text
 from wsu2.files.output import whole_output
 from wsu2.files.own_block import own_block
@@ -27,18 +28,26 @@ _MEAN_WEIGHT = -4  # IDWTUP: weights are in pb, and their mean is the cross sect
 
 
 def write_events(
-    path: str | os.PathLike[str], events: Events | Iterable[Events], *, beams: bool = True
+    path: str | os.PathLike[str],
+    events: Events | Iterable[Events],
+    *,
+    beams: bool = True,
+    weight_group: str = WEIGHT_GROUP,
 ) -> None:
     """Write events, or the pieces of `Process.event_stream`, as a Les Houches file: whole or not at all.
 
     A path that ends in .gz is packed, and "-" is standard output. Without `beams` the beam codes are 0, which
     is Pythia 8's form for a file without beams. The pieces may differ in their seeds, and in nothing else.
+    `weight_group` names the group of the further weights.
     """
+    checked_group(weight_group)
     with whole_output(os.fspath(path)) as stream:
-        write_to(stream, os.fspath(path), [events] if isinstance(events, Events) else events, beams)
+        write_to(
+            stream, os.fspath(path), [events] if isinstance(events, Events) else events, beams, weight_group
+        )
 
 
-def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool) -> None:
+def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool, group: str) -> None:
     packed = name.lower().endswith(".gz")
     with gzip.GzipFile("", "wb", 1, stream, mtime=0) if packed else nullcontext(stream) as target:
         count = 0
@@ -48,7 +57,7 @@ def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool
         for piece in pieces:
             if first is None:
                 first = piece
-                target.write("\n".join(_header(piece, beams)).encode() + b"\n")
+                target.write("\n".join(_header(piece, beams, group)).encode() + b"\n")
             _require_same_run(first, piece)
             seeds.add(piece.seed)
             target.write(events_text(piece).encode())
@@ -134,12 +143,12 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
         yield "spins", "physical helicities in the partons' centre-of-mass frame"
 
 
-def _header(events: Events, beams: bool) -> Iterator[str]:
+def _header(events: Events, beams: bool, group: str) -> Iterator[str]:
     yield '<LesHouchesEvents version="3.0">\n<header>\n<wsu2>'
     yield from (f"{name}: {printable(text).translate(_ESCAPES)}" for name, text in _facts(events))
     yield from ("</wsu2>", "<slha>", *_card(events.process), "</slha>")
     if events.weights:
-        yield "<initrwgt>\n<weightgroup name='wsu2'>"
+        yield f"<initrwgt>\n<weightgroup name='{escaped(group)}'>"
         yield from (f"<weight id='{escaped(name)}'>{escaped(name)}</weight>" for name in events.weights)
         yield "</weightgroup>\n</initrwgt>"
     yield "</header>"

@@ -15,7 +15,15 @@ from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
-from wsu2.files.lhe_copy import Copy, declarations, in_version_3, weights_form, within
+from wsu2.files.lhe_copy import (
+    WEIGHT_GROUP,
+    Copy,
+    checked_group,
+    declarations,
+    in_version_3,
+    weights_form,
+    within,
+)
 from wsu2.files.lhe_header import Header, weight_ids
 from wsu2.files.lhe_helicities import SampleHelicities
 from wsu2.files.lhe_orders import operators_in_events, parse_orders, without
@@ -35,12 +43,19 @@ from wsu2.studies.reweighting import (
     WeightSummary,
     WeightSums,
 )
-from wsu2.studies.weight_checks import WeightChecks
+from wsu2.studies.weight_checks import LEAST_EVENTS, WeightChecks
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.helicities import on_every_w, physical
 from wsu2.theory.model import Model
 from wsu2.theory.orders import CouplingOrder
-from wsu2.theory.variations import parse_expansion, parse_variations, term_names
+from wsu2.theory.variations import (
+    changes_id,
+    notes_on_ids,
+    parse_expansion,
+    parse_variations,
+    term_names,
+    weight_ids_of,
+)
 
 _EVENTS_AT_ONCE = 8192
 _WEIGHTS_AT_ONCE = 1 << 21
@@ -70,6 +85,7 @@ def reweight(
     helicities: str | None = None,
     frame: str | None = None,
     prefix: str = "",
+    weight_group: str = WEIGHT_GROUP,
     orders: str | None = None,
     model: Model | str | None = None,
     jobs: int | None = None,
@@ -78,12 +94,12 @@ def reweight(
 ) -> Reweighted:
     """Copy a Les Houches file to `output`, with a weight for each model of `vary` and each term of `expand`.
 
-    `vary` is a list such as [{"fT0": 1}, {"kappa_2V": [0, 2]}], and `expand` a list of operators. The central
-    model is the file's card, which `model` replaces and any of its `parameters` change. Each event's own
-    helicities are used where it has them; `helicities` can be "sum", or "event" to insist on them. `prefix`
-    starts each id. `orders`, such as "NP<=1", held when the events were made, beside any that the header has.
-    `progress` hears of the number of events done and the share of the file that is read.
-    The output is written whole or not at all, and is packed if it ends in .gz.
+    `vary` is a list such as [{"fT0": 1}, {"kappa_2V": [0, 2]}, "strong: fT0=5"], and `expand` a list of
+    operators. The central model is the file's card, which `model` replaces and any of its `parameters`
+    change. Each event's own helicities are used where it has them; `helicities` can be "sum", or "event" to
+    insist on them. `prefix` starts each id, and `weight_group` names their group. `orders`, such as "NP<=1",
+    held when the events were made, beside any in the header. `progress` hears of the number of events done
+    and the share of the file that is read. The output is written whole or not at all, and .gz packs it.
     """
     for each in (path, output):
         if not isinstance(each, str | os.PathLike):
@@ -97,7 +113,9 @@ def reweight(
     is_summed = str(helicities).strip().lower() == "sum"
     if helicities is not None and not is_summed and not asks_for_own_helicities(options):
         raise InputError(f"the helicities of a reweighting are 'event' or 'sum', not {quoted(helicities)}")
-    request = _Request(vary, expand, prefix, parse_orders(orders), thread_count(jobs), is_summed)
+    request = _Request(
+        vary, expand, prefix, checked_group(weight_group), parse_orders(orders), thread_count(jobs), is_summed
+    )
     note_input(path)
     name = "standard input" if path == "-" else printable(path)
     with _target(output) as target, located(name), opened(path) as source:
@@ -132,6 +150,7 @@ class _Request:
     vary: Any
     expand: Any
     prefix: str
+    group: str
     orders: tuple[CouplingOrder, ...]
     threads: int
     is_summed: bool  # whether the events' own helicities are left aside
@@ -205,7 +224,8 @@ class _Run:
             raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
         for variation in variations:
             self._notes += unit_slips(variation.changes)
-        self._ids = [self._request.prefix + name for name in (*(each.id for each in variations), *terms)]
+        self._ids = [self._request.prefix + name for name in weight_ids_of(variations, expansion)]
+        self._notes += notes_on_ids(self._ids)
         self._id_set = set(self._ids)
         self._require_free(list(self._header.weight_ids))
         self._ratios = Ratios(central, variations, expansion, self._request.threads)
@@ -213,9 +233,9 @@ class _Run:
         self._checks = WeightChecks(len(variations), [term in square_terms(expansion) for term in terms])
         self._form = weights_form(self._ids)
         self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
-        meanings = [f"the model with {each.id}" for each in variations]
+        meanings = [f"the model with {changes_id(each.changes)}" for each in variations]
         meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
-        self._declare(declarations(self._ids, meanings), first_event)
+        self._declare(declarations(self._ids, meanings, self._request.group), first_event)
 
     def _model_of_latest_process(self) -> Model:
         """The card's, without the operators that the orders leave out."""
@@ -329,6 +349,8 @@ class _Run:
                 "this sample is polarized, and its header does not tell how for each leg; all helicities of "
                 "such a leg are summed, which gives wrong ratios; use each event's own"
             )
+        if reader.count < LEAST_EVENTS:
+            self._notes.append("these events are too few to tell whether they reach all of each model")
         notes = dict.fromkeys([*self._notes, self._helicity_note()])
         return Reweighted(reader.count, self._central, {each.id: each for each in summaries}, tuple(notes))
 

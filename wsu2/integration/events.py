@@ -28,6 +28,7 @@ from wsu2.integration.workers import Workers
 from wsu2.kinematics.points import Floats
 from wsu2.theory.helicities import is_sum
 from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.variations import notes_on_ids
 
 _REPEATED_SHARE = 0.001  # of the events, as far as the integration can tell
 _MANY_REPEATED = 0.02
@@ -193,7 +194,7 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Event
         pdf=total.pdf,
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
-        notes=(*total.notes, *_notes_on_weights(integrand)),
+        notes=(*total.notes, *_notes_on_weights(integrand), *notes_on_ids(integrand.run.models.ids)),
         weights=dict(
             zip(integrand.run.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)
         ),

@@ -11,7 +11,7 @@ from wsu2.engine.variations import ModelSet
 from wsu2.kinematics.points import Floats
 from wsu2.theory.model import Model, inputs_of, model_from, operator_scale, rescaled
 from wsu2.theory.setup import Setup
-from wsu2.theory.variations import Variation, term_names
+from wsu2.theory.variations import Variation, term_names, weight_ids_of
 
 
 def square_terms(expansion: tuple[str, ...]) -> set[str]:
@@ -39,7 +39,7 @@ class Models:
     @property
     def ids(self) -> list[str]:
         """Of the columns after the first."""
-        return [*(each.id for each in self.variations), *self.terms]
+        return weight_ids_of(self.variations, self.expansion)
 
     @cached_property
     def is_square(self) -> NDArray[np.bool_]:

@@ -44,6 +44,7 @@ class CrossSection:
     variations: list["CrossSection"] = field(default_factory=list, hash=False, repr=False)
     changes: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     expansion: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
+    id: str = field(default="", repr=False)  # of a variation: its name, or else its changes
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -80,7 +81,7 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
     return replace(
         total,
         variations=[
-            replace(of_column(column), changes=each.changes)
+            replace(of_column(column), changes=each.changes, id=each.id)
             for column, each in enumerate(models.variations, 1)
         ],
         expansion={term: of_column(column) for column, term in enumerate(models.terms, len(models.whole))},

@@ -23,7 +23,6 @@ from wsu2.report.setups import (
 from wsu2.report.tables import Heading, columns, facts
 from wsu2.theory.helicities import averaging, is_sum, label, physical, symmetry_factor
 from wsu2.theory.setup import Setup, zero_reason
-from wsu2.theory.variations import changes_id
 
 _TOTALS = ("cross_section_pb", "error_pb", "points", "finished", "seed")
 _STATE_NAMES = {
@@ -115,7 +114,7 @@ def _records(run: Collisions) -> Iterator[Record]:
             {"process": text} | _estimate(each) for text, each in result.subprocesses.items()
         ]
         record["variations"] = [
-            {"changes": each.changes} | _with_histograms(each) for each in result.variations
+            {"changes": each.changes} | _with_histograms(each) | {"id": each.id} for each in result.variations
         ]
         record["expansion"] = [
             {"term": term} | _with_histograms(each) for term, each in result.expansion.items()
@@ -145,9 +144,7 @@ def as_csv(run: Collisions) -> Iterator[str]:
         for record in _records(run):
             yield from _total_and_bins(shared | record)
             for each in record["variations"]:
-                yield from _total_and_bins(
-                    shared | record | each | {"variation": changes_id(each["changes"])}
-                )
+                yield from _total_and_bins(shared | record | each | {"variation": each["id"]})
             for each in record["expansion"]:
                 yield from _total_and_bins(shared | record | each)
 
@@ -231,7 +228,7 @@ def _details(run: Collisions, result: CrossSection) -> Iterator[tuple[str, Row, 
         title = "subprocesses" if result.pdf is None else "subprocesses, each for both orders of the beams"
         rows = [(text, *_cells(*_estimate(each).values())) for text, each in result.subprocesses.items()]
         yield title, ("process", "pb", "error"), rows
-    variations = {changes_id(each.changes): each for each in result.variations}
+    variations = {each.id: each for each in result.variations}
     for title, heading, others in (
         ("variations", "model", variations),
         ("expansion, at unit coefficients", "term", result.expansion),

@@ -10,7 +10,7 @@ from wsu2.phase_space.observables import parse_observable
 from wsu2.report.cross_section import Collisions, beams_text
 from wsu2.report.plots import helicities_text, model_line, new_panels, process_title, save
 from wsu2.theory.helicities import label
-from wsu2.theory.variations import changes_id
+from wsu2.theory.variations import CENTRAL
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,9 +48,9 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
 
 
 def _models(result: CrossSection) -> dict[str, CrossSection]:
-    variations = {changes_id(each.changes): each for each in result.variations}
+    variations = {each.id: each for each in result.variations}
     terms = {f"term {term}": each for term, each in result.expansion.items()}
-    return {"central": result} | variations | terms
+    return {CENTRAL: result} | variations | terms
 
 
 def _draw_range(run: Collisions, panels: list["Axes"]) -> None:

@@ -17,7 +17,7 @@ _LEAST_TAIL = 0.03  # of a model's cross section
 _FITTED_EVENTS = 100  # the largest, but at most a fifth of all
 _TOP_EVENTS = 20
 _FEW_EVENTS = 10  # a sum over fewer has no reliable error
-_LEAST_EVENTS = 50
+LEAST_EVENTS = 50
 _HEAVY_TAIL = 0.55  # from an index of 1/2 on, weights have no variance
 _STEEPEST_TAIL = 2.0
 _RAREST_SHARE = 1e-4  # up to which a tail is followed, or ten times rarer than one event if that is further
@@ -78,7 +78,7 @@ class UnreachedTail:
         sizes = np.zeros(self._largest.shape[1])
         rarest = min(_RAREST_SHARE, 0.1 / max(self._count, 1))
         sparse = _FEW_EVENTS / events
-        if self._count < _LEAST_EVENTS or not self._own_sum or sparse <= rarest:
+        if self._count < LEAST_EVENTS or not self._own_sum or sparse <= rarest:
             return sizes
         fitted = min(_FITTED_EVENTS, self._count // 5)
         index = self._index(fitted)

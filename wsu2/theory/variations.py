@@ -29,6 +29,8 @@ _NO_NUMBERS = {
     SWITCH: f"{SWITCH} cannot be varied; vary kappa_3 and kappa_4",
 }
 _EXAMPLE = "'fT0=1', 'kappa_2V=0,0.5,2' or 'kappa_V=0.9 kappa_2V=0.81'"
+_NAME = re.compile(r"[A-Za-z0-9][\w.,+*=/()-]{0,99}", re.ASCII)
+CENTRAL = "central"  # the name of the central model in plots
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,12 @@ class Variation:
 
     changes: dict[str, float]
     model: Model
+    name: str = ""
 
     @property
     def id(self) -> str:
-        """Its name in reports and in event files, such as 'kappa_V=0.9 kappa_2V=0.81'."""
-        return changes_id(self.changes)
+        """Its name in reports and in event files, which by default is as 'kappa_V=0.9 kappa_2V=0.81'."""
+        return self.name or changes_id(self.changes)
 
 
 def changes_id(changes: Mapping[str, float]) -> str:
@@ -93,6 +96,26 @@ def _pairs_in(text: str) -> list[tuple[object, object]]:
     return pairs
 
 
+def _named(entry: object) -> tuple[str, object]:
+    """The name, if there is one, and the changes of 'NAME: fT0=1' or {"NAME": {"fT0": 1}}."""
+    if isinstance(entry, str) and ":" in entry:
+        name, _, changes = entry.partition(":")
+    elif isinstance(entry, Mapping) and any(isinstance(each, Mapping) for each in entry.values()):
+        if len(entry) > 1:
+            raise InputError("a named variation is a mapping of its own, as in [{'strong': {'fT0': 1}}, ...]")
+        ((name, changes),) = entry.items()
+    else:
+        return "", entry
+    if not isinstance(name, str) or not _NAME.fullmatch(name.strip()):
+        raise InputError(
+            f"{quoted(name)} is no name; start with a letter or a digit, and go on with those or with "
+            "_ . , + - * = / ( ), with no space, as in 'strong: fT0=1'"
+        )
+    if name.strip() == CENTRAL:
+        raise InputError(f"'{CENTRAL}' is the name of the central model; choose another")
+    return name.strip(), changes
+
+
 def _grid(entry: object) -> dict[str, list[Any]]:
     if not isinstance(entry, str | Mapping) or not entry:
         raise InputError(f"a variation is a mapping such as {{'fT0': 1}}, or a text such as {_EXAMPLE}")
@@ -107,7 +130,7 @@ def _grid(entry: object) -> dict[str, list[Any]]:
     return grid
 
 
-def _varied(central: Model, changes: Mapping[str, Any]) -> Variation:
+def _varied(central: Model, changes: Mapping[str, Any], name: str) -> Variation:
     model = model_from(overridden(inputs_of(central), changes))
     for key in _MASSES:
         if exact(getattr(model, key)) != exact(getattr(central, key)):
@@ -115,7 +138,7 @@ def _varied(central: Model, changes: Mapping[str, Any]) -> Variation:
     for key in changes:
         if key.startswith("width_") and not (getattr(model, key) and getattr(central, key)):
             raise InputError(f"{key} cannot be varied to or from 0, where its line has a pole")
-    return Variation({key: float(value) for key, value in changes.items()}, model)
+    return Variation({key: float(value) for key, value in changes.items()}, model, name)
 
 
 def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
@@ -123,11 +146,14 @@ def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
     variations: dict[str, Variation] = {}
     for entry in _listed(vary):
         with located(f"the variation {quoted(entry)}" if isinstance(entry, str) else "vary"):
-            grid = _grid(entry)
+            name, changes = _named(entry)
+            grid = _grid(changes)
+            if name and any(len(values) > 1 for values in grid.values()):
+                raise InputError("a name stands for one model, so give each key one value")
             if len(variations) + math.prod(map(len, grid.values())) > limits.VARIATIONS:
                 raise InputError(f"a run can have at most {limits.VARIATIONS:,} variations; split it")
             for values in itertools.product(*grid.values()):
-                variation = _varied(central, dict(zip(grid, values, strict=True)))
+                variation = _varied(central, dict(zip(grid, values, strict=True)), name)
                 if variation.id in variations:
                     raise InputError(
                         f"{variation.id} is asked for twice, and its id must be unique; drop one"
@@ -165,3 +191,25 @@ def term_names(keys: Sequence[str]) -> tuple[str, ...]:
         return ()
     products = itertools.combinations_with_replacement(keys, 2)
     return ("1", *keys, *map("*".join, products))
+
+
+def weight_ids_of(variations: Sequence[Variation], expansion: Sequence[str]) -> list[str]:
+    """Those of the variations, and then those of the terms."""
+    ids = [each.id for each in variations]
+    terms = term_names(expansion)
+    if shared := set(ids).intersection(terms):
+        raise InputError(
+            f"{quoted(min(shared))} names a term of the expansion; give the variation another name"
+        )
+    return [*ids, *terms]
+
+
+def notes_on_ids(ids: Iterable[str]) -> list[str]:
+    """For weights that go into an event file."""
+    with_space = next((each for each in ids if " " in each), None)
+    if with_space is None:
+        return []
+    return [
+        f"HepMC cannot read a weight whose id holds a space, as {quoted(with_space)} does; "
+        "give each such weight a name, as in --vary 'NAME: fT0=1 fM0=2'"
+    ]
