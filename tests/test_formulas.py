@@ -19,7 +19,8 @@ NOT_TRACED = {
 }
 FILES = [
     *(file for folder in ("rules", "kernel") for file in sorted((PACKAGE / folder).glob("*.py"))),
-    *(PACKAGE / "kinematics" / f"{name}.py" for name in ("vectors", "polarization", "repair")),
+    PACKAGE / "numerics" / "vectors.py",
+    *(PACKAGE / "kinematics" / f"{name}.py" for name in ("polarization", "repair")),
 ]
 FORBIDDEN = (ast.While, ast.Try, ast.With, ast.Import, ast.ImportFrom, ast.Global, ast.Nonlocal)
 

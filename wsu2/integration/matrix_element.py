@@ -17,9 +17,9 @@ from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Points
-from wsu2.kinematics.vectors import Vector
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision, with_digits
+from wsu2.numerics.vectors import Vector
 from wsu2.plans import layout
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
 from wsu2.theory.setup import Setup

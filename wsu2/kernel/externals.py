@@ -5,10 +5,10 @@ from collections.abc import Callable
 from wsu2.kernel.cells import access, constant_numbers, constants, lifted
 from wsu2.kinematics.polarization import components, frame
 from wsu2.kinematics.repair import Point
-from wsu2.kinematics.vectors import Vector, add_times, load, negated, on_shell_dot, plus, store, times
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.complex import Complex
 from wsu2.numerics.flow import Index, fold, select, span
+from wsu2.numerics.vectors import Vector, add_times, load, negated, on_shell_dot, plus, store, times
 from wsu2.plans import layout
 from wsu2.plans.layout import (
     DampingStep,

@@ -4,9 +4,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wsu2.kernel.cells import Access, access, constants, lifted
-from wsu2.kinematics.vectors import load, minus, times
 from wsu2.numerics.arithmetic import Cells, Number, Symbol, where
 from wsu2.numerics.flow import Index, fold, span
+from wsu2.numerics.vectors import load, minus, times
 from wsu2.plans import layout
 from wsu2.plans.layout import ClearStep, FinishStep, Head, JoinStep, Split, Table, Term, row, size_of
 from wsu2.rules.gauges import PARTS, RULES

@@ -6,7 +6,7 @@ import numpy as np
 
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import dot, in_rest_frame
+from wsu2.numerics.vectors import dot, in_rest_frame
 
 
 def _at_rest(momenta: Floats, legs: Sequence[int]) -> Floats:

@@ -1,7 +1,7 @@
 """The real basis in which every polarization is expanded: e_theta, e_phi and the longitudinal vector."""
 
-from wsu2.kinematics.vectors import Vector, space_dot
 from wsu2.numerics.arithmetic import Number, inverse_or_zero, sqrt, where
+from wsu2.numerics.vectors import Vector, space_dot
 
 
 def frame(k: Vector, given: Vector, cos_up: Number, epsilon: Number) -> tuple[Number, Vector, Vector, Vector]:

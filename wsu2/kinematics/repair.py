@@ -7,7 +7,9 @@ an axis stays on it.
 
 from typing import Any, NamedTuple
 
-from wsu2.kinematics.vectors import (
+from wsu2.numerics.arithmetic import Cells, Condition, Number, anywhere, inverse_or_zero, larger, sqrt, where
+from wsu2.numerics.flow import Index, fold, iterate, span
+from wsu2.numerics.vectors import (
     Vector,
     add_times,
     in_rest_frame,
@@ -18,8 +20,6 @@ from wsu2.kinematics.vectors import (
     store,
     times,
 )
-from wsu2.numerics.arithmetic import Cells, Condition, Number, anywhere, inverse_or_zero, larger, sqrt, where
-from wsu2.numerics.flow import Index, fold, iterate, span
 
 SILENT_SHIFT = 1e-9  # of sqrt(s)
 LARGEST_SHIFT = 1e-3

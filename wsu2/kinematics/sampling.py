@@ -9,11 +9,11 @@ from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.numerics.arithmetic import Number, anywhere, larger, sqrt, where
 from wsu2.numerics.double_double import decimal_remainders
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import DOUBLE
+from wsu2.numerics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import on_shell_dot
+from wsu2.numerics.vectors import on_shell_dot
 
 _LIGHT = 1e-4  # of its energy, below which a mass keeps under eight digits
 

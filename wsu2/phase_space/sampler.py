@@ -9,9 +9,9 @@ from functools import partial
 from typing import NamedTuple
 
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.kinematics.vectors import Vector, load, minus, on_shell_dot, plus, store
 from wsu2.numerics.arithmetic import Cells, Number, anywhere, as_number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.flow import Index, fold, iterate, span, when
+from wsu2.numerics.vectors import Vector, load, minus, on_shell_dot, plus, store
 from wsu2.phase_space.channels import TOTAL
 from wsu2.phase_space.mappings import LOWER_POLE, MAPPINGS, UPPER_POLE, Mapping, Variable
 from wsu2.phase_space.propagators import BEAMS

@@ -10,8 +10,8 @@ import math
 from typing import NamedTuple
 
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.kinematics.vectors import Vector, add_times, in_rest_frame, space_dot, times, with_rest_energy
 from wsu2.numerics.arithmetic import Number, cos_and_sin, inverse_or_zero, larger, sqrt, where
+from wsu2.numerics.vectors import Vector, add_times, in_rest_frame, space_dot, times, with_rest_energy
 from wsu2.phase_space.mappings import Variable
 
 _ROUNDING = 2.0**-40  # of squares that cancel, with a wide margin

@@ -22,9 +22,9 @@ and has the weight s. Where both are charged and opposite, A has the charge +.
 
 from typing import NamedTuple
 
-from wsu2.kinematics.vectors import Vector, add_times, dot, times
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.complex import settled
+from wsu2.numerics.vectors import Vector, add_times, dot, times
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import NUMBER, Fields, Shape, rule
 

@@ -7,9 +7,9 @@ With rho = n - c = phi^+ phi - v^2 / 2 and v = 2 mW, the quadratic form in the p
 A product's field is the derivative of this form with respect to the product of the opposite charge.
 """
 
-from wsu2.kinematics.vectors import Vector, add_times, lowered, plus, times
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.complex import settled
+from wsu2.numerics.vectors import Vector, add_times, lowered, plus, times
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL, SCALAR, SCALAR_WITH_POTENTIAL, Scalar
 from wsu2.rules.parts import NUMBER, Fields, part

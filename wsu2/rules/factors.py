@@ -12,7 +12,8 @@ for any field. At g = 1, with the fields of `electroweak.py` and N = (W3 - b) / 
 A term that is linear in the fields is a vertex whose second operand is the vacuum, the number 1.
 """
 
-from wsu2.kinematics.vectors import (
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.vectors import (
     Tensor,
     Vector,
     add_contraction,
@@ -24,7 +25,6 @@ from wsu2.kinematics.vectors import (
     plus,
     tensor_lowered,
 )
-from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL
 from wsu2.rules.parts import NUMBER, Fields, Shape, part, rule

@@ -12,9 +12,9 @@ the sign of the fermions' permutation.
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from wsu2.kinematics.vectors import Vector, add_times, times
 from wsu2.numerics.arithmetic import Number, inverse_or_zero, sqrt, where
 from wsu2.numerics.complex import Complex
+from wsu2.numerics.vectors import Vector, add_times, times
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL
 from wsu2.rules.parts import Fields, Shape, part, rule

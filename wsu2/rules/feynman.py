@@ -12,7 +12,8 @@ Higgs h, and f is the part of u that multiplies h. Every current obeys q.W = -mW
 coupling that is taken out is e = g / sqrt2.
 """
 
-from wsu2.kinematics.vectors import (
+from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.vectors import (
     Vector,
     add_contraction,
     add_times,
@@ -23,7 +24,6 @@ from wsu2.kinematics.vectors import (
     tensor_lowered,
     times,
 )
-from wsu2.numerics.arithmetic import Number
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, rule
 

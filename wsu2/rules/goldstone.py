@@ -4,8 +4,8 @@ For primitives it is the paper's. For full amplitudes it follows from the covari
 term, D_n ((mW^2 + m) (W - b)^n) = 0 with m = 2 kappa_V mW H + kappa_2V Y, which holds for any kappas.
 """
 
-from wsu2.kinematics.vectors import Vector, dot, minus
 from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.vectors import Vector, dot, minus
 from wsu2.rules import electroweak
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, rule

@@ -6,8 +6,8 @@ A subset of legs then needs one or two numbers in place of the six of an antisym
 once colours are summed, so primitives keep the form of `vv_to_vector`. Plans supply the commutators.
 """
 
-from wsu2.kinematics.vectors import Vector, add_times, dot
 from wsu2.numerics.arithmetic import Number
+from wsu2.numerics.vectors import Vector, add_times, dot
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import GAUGE, NUMBER, Fields, part, rule
 

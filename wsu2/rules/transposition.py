@@ -11,7 +11,7 @@ from collections import defaultdict
 from functools import cache
 from typing import Any, TypeAlias
 
-from wsu2.kinematics.vectors import Vector, lowered, negated, tensor_lowered
+from wsu2.numerics.vectors import Vector, lowered, negated, tensor_lowered
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import RULES, Fields, Rule, Shape
 

@@ -10,7 +10,9 @@ No Goldstone boson propagates, so chi is zero in every current. The Goldstone so
 Ward identity, by the vertices of `goldstone.py`.
 """
 
-from wsu2.kinematics.vectors import (
+from wsu2.numerics.arithmetic import Number, inverse_or_zero
+from wsu2.numerics.complex import settled
+from wsu2.numerics.vectors import (
     Vector,
     add_contraction,
     add_times,
@@ -21,8 +23,6 @@ from wsu2.kinematics.vectors import (
     tensor_lowered,
     times,
 )
-from wsu2.numerics.arithmetic import Number, inverse_or_zero
-from wsu2.numerics.complex import settled
 from wsu2.rules.constants import Constants
 from wsu2.rules.parts import GAUGE, VECTOR, Fields, Shape, part, rule
 

@@ -14,10 +14,10 @@ from wsu2.kinematics import repair
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Floats, Points
 from wsu2.kinematics.sampling import collision_energy, scaled_to
-from wsu2.kinematics.vectors import Vector, space_dot
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import real_text, whole_number
 from wsu2.numerics.precision import QUAD, Precision, with_digits
+from wsu2.numerics.vectors import Vector, space_dot
 from wsu2.studies.fit import slope
 from wsu2.theory.setup import Setup
 

@@ -10,7 +10,7 @@ from enum import Enum, auto
 import numpy as np
 
 from wsu2.kinematics.points import Floats
-from wsu2.kinematics.vectors import on_shell_dot
+from wsu2.numerics.vectors import on_shell_dot
 from wsu2.phase_space.mixtures import NEAREST_TO_RESONANCE, SMALLEST_INVARIANT, SOFTEST_PHOTON
 
 _SMALLEST_ANGLE = 1e-7  # whose cosine float64 still tells from 1

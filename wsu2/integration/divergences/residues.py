@@ -27,9 +27,9 @@ from wsu2.integration.divergences.distances import (
 from wsu2.integration.matrix_element import MatrixElement
 from wsu2.kinematics.repair import AT_REST
 from wsu2.kinematics.sampling import two_body_momentum
-from wsu2.kinematics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.numerics.arithmetic import Number, sqrt
 from wsu2.numerics.precision import with_digits
+from wsu2.numerics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.phase_space.propagators import BEAMS
 from wsu2.theory.parameters import exact
 
