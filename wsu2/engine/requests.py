@@ -10,7 +10,7 @@ from wsu2.engine.job import ASSEMBLIES, Job
 from wsu2.engine.kept import Kept
 from wsu2.errors import InputError, choose, quoted
 from wsu2.plans.assembly import Target
-from wsu2.theory.helicities import EXPLICIT, on_every_w, parse_helicities, restricted
+from wsu2.theory.helicities import EXPLICIT, is_list, on_every_w, parse_helicities, restricted
 from wsu2.theory.reaction import Order, parse_order
 from wsu2.theory.setup import Setup
 
@@ -44,10 +44,11 @@ def job_for(
     gauge: str,
     assembly: str,
     frame: str,
+    squared: bool = False,
 ) -> Job:
     """`kept` holds each job under the arguments as they came, so that a repeated call parses nothing."""
     explicit = polarizations is not None
-    arguments = (helicities, explicit, orders, gauge, assembly, frame)
+    arguments = (helicities, explicit, orders, gauge, assembly, frame, squared)
     try:
         return kept[arguments]
     except (KeyError, TypeError):  # a list among the arguments makes them no key
@@ -55,7 +56,7 @@ def job_for(
     symbols = helicity_symbols(setup, helicities, explicit)
     target = cast(Target, choose("assembly", assembly, ASSEMBLIES))
     if orders is None:
-        job = Job.of(setup, symbols, target, gauge, frame=frame)
+        job = Job.of(setup, symbols, target, gauge, squared=squared and not is_list(symbols), frame=frame)
     else:
         job = Job.of(setup, symbols, "primitives", gauge, orders=parse_orders(setup, orders), frame=frame)
     job = kept.get(job) or kept.keep(job, job, *(plan for plan, _ in job.plans))

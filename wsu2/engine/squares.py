@@ -1,6 +1,7 @@
 """|M|^2 of a single amplitude, and what follows from squares: the average, the shares and their total.
 
-The kernel adds up the squares of a sum over helicities or colour flows. Every other square is made here.
+The kernel makes a sum of squares, be it of one term, where no amplitude is wanted or listed. Every other
+square is made here. Both take their colour factors from `theory/flows.py`.
 """
 
 from dataclasses import replace
@@ -22,8 +23,10 @@ _LARGEST = 1e145
 
 def squared(job: Job, amplitudes: NDArray[Any]) -> NDArray[Any]:
     """|M|^2, summed over colours. What float64 cannot hold is an mpmath number."""
-    sizes = _with_room(abs(amplitudes))
-    return np.asarray(_color_factor(job) * sizes * sizes)
+    squares = _with_room(abs(amplitudes))
+    squares *= squares
+    squares *= _color_factor(job)
+    return squares
 
 
 def _color_factor(job: Job) -> float:

@@ -51,7 +51,9 @@ def _at_once(
     if divisor != 1:
         values = values / divisor
 
-    if values.dtype != object or not precision.floats:
+    if values.dtype != object:
+        return values
+    if not precision.floats:
         return exported(values)
     is_held = (values == 0) | ((abs(values) > 1e-300) & (abs(values) < 1e300))
     if is_held.all():

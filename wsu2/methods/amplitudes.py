@@ -85,7 +85,9 @@ class AmplitudeMethods(ProcessBase):
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
-        job = job_for(self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
+        job = job_for(
+            self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True
+        )
         divisor = job.divisor if averaged else 1
         return self._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
 
