@@ -86,7 +86,8 @@ def test_subprocesses_with_fermions():
     )
     found = reweighted(text, vary="kappa_V=0.5")["kappa_V=0.5"]
     for weight, (codes, _, symbols) in zip(found, cases, strict=True):
-        models = (wsu2.Model.standard(**MODEL, kappa_V=kappa) for kappa in (0.5, 1))
+        # Both take the scheme of widths that the kappa needs.
+        models = (wsu2.Model.standard(**MODEL, kappa_V=kappa, widths="overall") for kappa in (0.5, 1))
         varied, central = (
             wsu2.Process(text_of(codes), m).squared(point, symbols, frame="cm") for m in models
         )
