@@ -49,3 +49,15 @@ def test_other_results_and_a_file_that_was_read(tmp_path):
             old.points.place(0),
             old.points.exact_row(0),
         )
+
+
+@pytest.mark.parametrize("again", [pickled, copy.copy, copy.deepcopy])
+def test_a_process_is_a_value(again):
+    same = again(PROCESS)
+    assert same == PROCESS == wsu2.Process("Z Z > Z Z", wsu2.Model())
+    assert len({same, PROCESS, wsu2.Process("Z Z -> Z Z", "sm"), PROCESS.setup}) == 3
+    assert wsu2.Process("Z Z -> Z Z", convention="helas") != PROCESS
+    assert same.squared(MOMENTA) == pytest.approx(PROCESS.squared(MOMENTA))
+    for name in ("reaction", "model", "convention", "setup"):
+        with pytest.raises(AttributeError):
+            setattr(same, name, None)

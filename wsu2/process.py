@@ -13,7 +13,7 @@ from wsu2.methods.collisions import CollisionMethods
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.reaction import parse_reaction, with_colors
-from wsu2.theory.setup import NO_DECOMPOSITION
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 
 
 class Process(AmplitudeMethods, CollisionMethods):
@@ -52,7 +52,7 @@ class Process(AmplitudeMethods, CollisionMethods):
         if convention is None:
             convention = "helas" if model.name == "sm" else "paper"
         reaction = with_colors(reaction, colors)
-        super().__init__(reaction, model, choose("convention", convention, CONVENTIONS))
+        super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))
 
     def __str__(self) -> str:
         return self.reaction.as_written

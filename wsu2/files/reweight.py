@@ -326,7 +326,7 @@ class _Run:
             (weight, physical(process.reaction, process.convention, symbols))
             for weight, symbols in self._helicities.mixture(process.reaction, helicities)
         ]
-        return self._ratios.at(process, mixture, sample.frame, sample.points)
+        return self._ratios.at(process.setup, mixture, sample.frame, sample.points)
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Of the warnings on accuracy, only the first of the file."""

@@ -1,6 +1,5 @@
 """What the methods of a process share: its setup, and the jobs that it has answered."""
 
-from functools import cached_property
 from typing import Any
 
 from wsu2.engine.job import Job
@@ -8,17 +7,54 @@ from wsu2.engine.kept import Kept
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
+from wsu2.theory.vertices import Interactions
 
 
-class ProcessBase(Setup):
-    def __init__(self, reaction: Reaction, model: Model, convention: str) -> None:
-        super().__init__(reaction, model, convention)
+class ProcessBase:
+    """It is a value: two are equal if their setups are, and nothing changes a setup."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
         self._jobs: Kept[Job] = Kept()
 
-    @cached_property
+    @property
     def setup(self) -> Setup:
         """What the layers below take in place of a process."""
-        return Setup(self.reaction, self.model, self.convention)
+        return self._setup
+
+    @property
+    def reaction(self) -> Reaction:
+        return self._setup.reaction
+
+    @property
+    def model(self) -> Model:
+        return self._setup.model
+
+    @property
+    def convention(self) -> str:
+        return self._setup.convention
+
+    @property
+    def interactions(self) -> Interactions:
+        return self._setup.interactions
+
+    @property
+    def incoming_names(self) -> tuple[str, ...]:
+        return self._setup.incoming_names
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, ProcessBase) or type(other) is not type(self):
+            return NotImplemented
+        return self._setup == other._setup
+
+    def __hash__(self) -> int:
+        return hash(self._setup)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_jobs": Kept()}
+        own = {name: value for name, value in vars(self).items() if name not in ("_setup", "_jobs")}
+        return own | {"reaction": self.reaction, "model": self.model, "convention": self.convention}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        own = dict(state)
+        setup = Setup(own.pop("reaction"), own.pop("model"), own.pop("convention"))
+        vars(self).update(own, _setup=setup, _jobs=Kept())
