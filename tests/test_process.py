@@ -27,9 +27,9 @@ def arguments(function):
 
 def test_public_names():
     assert wsu2.__all__ == [
-        *("AccuracyWarning", "CrossSection", "Estimate", "Events", "InputError", "Model", "PartialWaves"),
-        *("PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "__version__", "partial_waves", "read"),
-        *("reweight", "write_events"),
+        *("AccuracyWarning", "Benchmark", "CrossSection", "Estimate", "Events", "InputError", "Model"),
+        *("PartialWaves", "PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "__version__"),
+        *("benchmark", "partial_waves", "read", "reweight", "write_events"),
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
@@ -84,6 +84,7 @@ def test_arguments():
         "assembly='recursive' jobs=None estimate=False",
         "ward": "momenta helicities=None * orders=None polarizations=None tolerance=1e-10 precision='auto' "
         + rest,
+        "benchmark": "helicities=None * gauge='feynman' assembly='recursive'",
         "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
         "cross_section": f"sqrts helicities=None * {beams} cuts=() histograms=() {run} "

@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from wsu2.integration.events import Events
     from wsu2.integration.results import CrossSection
     from wsu2.process import Process
+    from wsu2.studies.bench import Benchmark, benchmark
     from wsu2.studies.ward import WardCheck
     from wsu2.studies.waves.partial_waves import PartialWaves, partial_waves
     from wsu2.theory.model import Model
 
 __all__ = [
     "AccuracyWarning",
+    "Benchmark",
     "CrossSection",
     "Estimate",
     "Events",
@@ -34,6 +36,7 @@ __all__ = [
     "Reweighted",
     "WardCheck",
     "__version__",
+    "benchmark",
     "partial_waves",
     "read",
     "reweight",
@@ -52,6 +55,7 @@ _HOMES = {
     "integration.results": ("CrossSection",),
     "integration.events": ("Events",),
     "process": ("Process",),
+    "studies.bench": ("Benchmark", "benchmark"),
     "studies.ward": ("WardCheck",),
     "studies.waves.partial_waves": ("PartialWaves", "partial_waves"),
     "theory.model": ("Model",),

@@ -1,5 +1,7 @@
 import csv
 import json
+import math
+import pickle
 import sys
 
 import diagrams
@@ -166,3 +168,21 @@ def test_a_program_gets_the_fits_that_scan_prints(helicities):
 def test_a_curve_of_zeros_has_no_fit():
     process = wsu2.Process("e+ e- > z h")
     assert np.isnan(process.scan(process.points_at(500, 0.3), [300, 500], "++L0", estimate=True).powers)
+
+
+@pytest.mark.slow
+def test_a_program_gets_what_bench_prints():
+    done = []
+    series = wsu2.benchmark(5, progress=done.append)
+    assert done == [4, 5]
+    four, five = (timing.quad for timing in series.timings if timing.kind == "full")
+    assert series.exponent("full", "quad") == pytest.approx(math.log(five / four) / math.log(5 / 4))
+    single = pickle.loads(pickle.dumps(wsu2.Process("e+ e- > z h").benchmark("+-L0")))
+    (timing,) = single.timings
+    assert (single.helicities, timing.legs, timing.ratio) == ("+-L0", 4, timing.quad / timing.double)
+
+
+@pytest.mark.parametrize("keywords", [{"max_legs": 3}, {"gauge": "axial"}, {"assembly": "ward"}])
+def test_a_benchmark_refuses_bad_arguments(keywords):
+    with pytest.raises(wsu2.InputError, match=next(iter(keywords))):
+        wsu2.benchmark(**keywords)

@@ -4,23 +4,22 @@ from typing import Any
 
 import click
 
+import wsu2
 from wsu2 import limits
 from wsu2.cli import notes, options
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
 from wsu2.files.settings import chosen_by
 from wsu2.numerics.numerals import whole_number
-from wsu2.plans.assembly import Target
 from wsu2.report import bench as report
 from wsu2.report.bench_plot import draw_bench
 from wsu2.report.terminal import progress
-from wsu2.studies.bench import LEAST_LEGS, benchmark, benchmark_of
-
-_LEGS = 9
+from wsu2.studies.bench import LEAST_LEGS, MAX_LEGS
+from wsu2.theory.helicities import label
 
 
 @click.command()
-@click.option("--max-legs", metavar="N", help=f"The largest number of legs.  [default: {_LEGS}]")
+@click.option("--max-legs", metavar="N", help=f"The largest number of legs.  [default: {MAX_LEGS}]")
 @options.optional_process
 @options.gauge
 @options.assembly
@@ -30,7 +29,7 @@ def bench(
     max_legs: str | None,
     settings: dict[str, Any],
     gauge: str,
-    assembly: Target,
+    assembly: str,
     plot: str | None,
     form: str,
     output: str,
@@ -50,20 +49,20 @@ def bench(
     if settings and "process" not in settings:
         raise InputError("a model and helicities go with --process; without it, the paper's series is timed")
     legs = whole_number(
-        "--max-legs", _LEGS if max_legs is None else max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS
+        "--max-legs", MAX_LEGS if max_legs is None else max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS
     )
     with (
         results_and_figure_to(output, plot) as (sink, figure),
-        progress("timing", legs - LEAST_LEGS + 2) as update,
+        progress("timing", legs - LEAST_LEGS + 1) as update,
     ):
         if settings:
             (process, (helicities, *others), _), remarks = chosen_by(settings)
             if others:
                 raise InputError("--helicities: one configuration or sum is timed; give only one")
-            result = benchmark_of(process.setup, helicities, gauge, assembly)
+            result = process.benchmark(label(helicities), gauge=gauge, assembly=assembly)
             notes.tell_notes(remarks)
         else:
-            result = benchmark(legs, gauge, assembly, update)
+            result = wsu2.benchmark(legs, gauge=gauge, assembly=assembly, progress=lambda _: update(1))
         if form == "table":
             sink.write(report.as_table(result, sink.width))
         elif form == "json":

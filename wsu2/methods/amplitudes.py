@@ -1,7 +1,7 @@
 """What a process gives at momenta that the caller has: amplitudes, their digits, scans and Ward checks."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from wsu2.studies import scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
 from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import expand
+
+if TYPE_CHECKING:
+    from wsu2.studies.bench import Benchmark
 
 
 class AmplitudeMethods(ProcessBase):
@@ -190,6 +193,14 @@ class AmplitudeMethods(ProcessBase):
             WardRow._make(for_users(x) if hasattr(x, "context") else x for x in row) for row in check.rows
         )
         return WardCheck(tuple(rows), check.tolerance)
+
+    def benchmark(
+        self, helicities: Helicities = None, *, gauge: str = "feynman", assembly: str = "recursive"
+    ) -> "Benchmark":
+        """The time that the full amplitude or the sum takes at a point, on one core, in each precision."""
+        from wsu2.studies.bench import benchmark_of
+
+        return benchmark_of(self.setup, helicity_symbols(self.setup, helicities), gauge, assembly)
 
     def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, tuple[int, ...]]:
         points, shape = as_points(self.reaction, without_table(self.reaction, momenta))

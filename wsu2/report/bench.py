@@ -7,7 +7,6 @@ from wsu2.report.numbers import duration_text
 from wsu2.report.setups import GAUGE_NAMES, setup_cells, setup_columns, setup_facts, setup_record
 from wsu2.report.tables import columns, facts, paragraph
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark, Timing
-from wsu2.theory.helicities import label
 
 _TITLES = ("double", "double-double", "quad", "quad / double")
 
@@ -28,9 +27,9 @@ def _record(timing: Timing) -> Record:
 
 
 def _job_record(bench: Benchmark) -> Record:
-    if bench.job is None:
+    if bench.setup is None:
         return {"width_scheme": "none"}
-    return setup_record(bench.job.setup, "cm") | {"helicities": label(bench.job.helicities)}
+    return setup_record(bench.setup, "cm") | {"helicities": bench.helicities}
 
 
 def as_json(bench: Benchmark) -> Iterator[str]:
@@ -48,10 +47,10 @@ def as_json(bench: Benchmark) -> Iterator[str]:
 
 def as_csv(bench: Benchmark) -> Iterator[str]:
     names = ("legs", "kind", "double_seconds", "quad_seconds", "ratio", "double_double_seconds")
-    if bench.job is None:
+    if bench.setup is None:
         return csv_lines(names, map(_record, bench.timings))
-    setup = bench.job.setup
-    cells = setup_cells(setup, "cm") | {"helicities": label(bench.job.helicities)}
+    setup = bench.setup
+    cells = setup_cells(setup, "cm") | {"helicities": bench.helicities}
     records = (_record(timing) | cells for timing in bench.timings)
     return csv_lines((*names, "process", "helicities", *setup_columns(setup.model)), records)
 
@@ -63,9 +62,9 @@ def _cells(timing: Timing) -> list[str]:
 
 def as_table(bench: Benchmark, width: int) -> Iterator[str]:
     about = [("job", "W W -> (n-2) W, all longitudinal; time a point on one core")]
-    if bench.job:
-        about = setup_facts(bench.job.setup, "cm")
-        about.append(("job", f"helicities {label(bench.job.helicities)}; time a point on one core"))
+    if bench.setup:
+        about = setup_facts(bench.setup, "cm")
+        about.append(("job", f"helicities {bench.helicities}; time a point on one core"))
     yield from facts(
         [
             *about,
@@ -82,7 +81,7 @@ def as_table(bench: Benchmark, width: int) -> Iterator[str]:
         ],
         width,
     )
-    if bench.job:
+    if bench.setup:
         yield ""
         yield from columns(("legs", *_TITLES), map(_cells, bench.timings), width)
         return

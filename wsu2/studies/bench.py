@@ -5,26 +5,30 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from wsu2 import limits
 from wsu2.engine.batch import run_batch, run_precise, whole_lanes
-from wsu2.engine.job import Job
-from wsu2.errors import InputError
+from wsu2.engine.job import ASSEMBLIES, Job
+from wsu2.errors import InputError, choose
 from wsu2.kernel import backend
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import collision_energy, random_points
+from wsu2.numerics.numerals import whole_number
 from wsu2.numerics.precision import QUAD
 from wsu2.plans.assembly import Target
+from wsu2.rules.gauges import GAUGES
 from wsu2.studies.fit import slope
+from wsu2.theory.helicities import label
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction, with_colors
 from wsu2.theory.setup import Setup, zero_reason
 
 LEAST_LEGS = 4
+MAX_LEGS = 9  # by default
 PAPER_EXPONENT = 4.4
 KINDS = ("primitive", "full")
 PRECISIONS = ("double", "double_double", "quad")
@@ -52,18 +56,23 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Benchmark:
+    """The `timings` on one core, with the seconds that compiling and planning took before them."""
+
     gauge: str
     assembly: str
     compile_seconds: float  # or that of loading the kernel, if it was cached
     plan_seconds: float
     timings: list[Timing]
-    job: Job | None = None  # if one process was timed, and not the paper's series
+    setup: Setup | None = None  # if one process was timed, and not the paper's series
+    helicities: str | None = None
 
     def series(self, kind: str, precision: str) -> list[tuple[int, float]]:
+        """The legs and the seconds of "primitive" or "full", in "double", "double_double" or "quad"."""
         timed = ((timing.legs, getattr(timing, precision)) for timing in self.timings if timing.kind == kind)
         return [(legs, seconds) for legs, seconds in timed if seconds]
 
     def exponent(self, kind: str, precision: str) -> float | None:
+        """The power of the number of legs that fits such a series."""
         series = self.series(kind, precision)
         return slope([math.log(legs) for legs, _ in series], [math.log(seconds) for _, seconds in series])
 
@@ -113,36 +122,53 @@ def _compile_seconds(job: Job) -> float:
     return sum(_seconds(partial(backend.prepare, plans, floats)) for floats in (1, 2))
 
 
-def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: Target) -> Benchmark:
+def _target(assembly: str) -> Target:
+    return cast(Target, choose("assembly", assembly, ASSEMBLIES))
+
+
+def benchmark_of(setup: Setup, helicities: str, gauge: str, assembly: str) -> Benchmark:
     """The time of one process's full amplitude or sum."""
     require_single_particles(setup.reaction)
-    job = Job.of(setup, helicities, assembly, gauge)
+    job = Job.of(setup, helicities, _target(assembly), gauge)
     if reason := zero_reason(setup):
         raise InputError(f"{setup.reaction} has nothing to time, since {reason}")
     plan_seconds = _seconds(lambda: job.in_double)
     if not job.cost:
         raise InputError(f"{setup.reaction} has nothing to time, since these helicities vanish")
     compile_seconds = _compile_seconds(job)
-    return Benchmark(job.gauge, assembly, compile_seconds, plan_seconds, [_time(job, "full")], job)
+    timings = [_time(job, "full")]
+    return Benchmark(job.gauge, job.target, compile_seconds, plan_seconds, timings, setup, label(helicities))
 
 
-def benchmark(most_legs: int, gauge: str, assembly: Target, advance: Callable[[int], None]) -> Benchmark:
-    """`advance` hears of the start, and then of each number of legs."""
+def benchmark(
+    max_legs: int = MAX_LEGS,
+    *,
+    gauge: str = "feynman",
+    assembly: str = "recursive",
+    progress: Callable[[int], None] | None = None,
+) -> Benchmark:
+    """Time a primitive and a full amplitude of the paper's W W -> (n-2) W, from 4 to `max_legs` legs.
+
+    `progress` hears of each number of legs when it is done.
+    """
+    max_legs = whole_number("max_legs", max_legs, LEAST_LEGS, limits.PRIMITIVE_LEGS)
+    gauge = choose("gauge", gauge, GAUGES)
+    target = _target(assembly)
     compile_seconds = 0.0
-    advance(1)
     timings = []
     plan_seconds = 0.0
     full_cost = 0
-    most_full = limits.ALL_ORDERS_LEGS if assembly == "traces" else limits.AMPLITUDE_LEGS
-    for legs in range(LEAST_LEGS, most_legs + 1):
+    most_full = limits.ALL_ORDERS_LEGS if target == "traces" else limits.AMPLITUDE_LEGS
+    for legs in range(LEAST_LEGS, max_legs + 1):
         setup = all_w(legs)
         jobs = [Job.of(setup, "L" * legs, "primitives", gauge, orders=(tuple(range(legs)),))]
         if legs <= most_full and _GROWTH * full_cost * _PLAN_SECONDS < _LONGEST_SECONDS:
-            jobs.append(Job.of(setup, "L" * legs, assembly, gauge))
+            jobs.append(Job.of(setup, "L" * legs, target, gauge))
         for job, kind in zip(jobs, KINDS, strict=False):
             plan_seconds += _seconds(lambda: job.in_double)  # noqa: B023 (called at once)
             compile_seconds += _compile_seconds(job)
             timings.append(_time(job, kind))
         full_cost = max(full_cost, jobs[-1].cost)
-        advance(1)
-    return Benchmark(gauge, assembly, compile_seconds, plan_seconds, timings)
+        if progress:
+            progress(legs)
+    return Benchmark(gauge, target, compile_seconds, plan_seconds, timings)
