@@ -39,6 +39,7 @@ CASES = {
     "two flows": Case("u u -> u u", "----", "---U", 18),
     "complex masses": Case("u d~ -> e+ ve", "-++-", "-++U", 9, {"name": "sm"} | WIDTHS, COMPLEX_MASSES),
     "resonant": Case("u u~ -> e+ e- H", "-++-0", "-++U0", 9, {"name": "sm", "widths": "resonant"}, None),
+    "overall": Case("u u~ -> e+ e- Z", "-++-L", "-++-U", 9, {"name": "sm", "widths": "overall"}, None),
     "operator": Case("u u~ -> W+ W-", "-+++", "-++U", 9, {"name": "sm", "cW": 2}, None),
 }
 PRECISIONS = ("auto", "double", "double-double", "quad")
@@ -225,3 +226,17 @@ def test_csv_has_the_operators_of_every_document(command):
     for row in rows:
         expected = {"fT0": 0, "cW": 0, "fS0": 0} | models[int(row["point"]) - 1]
         assert {key: float(row[key]) for key in expected} == expected
+
+
+@pytest.mark.parametrize(("gauge", "scheme"), [("feynman", "resonant"), ("unitary", "overall")])
+@pytest.mark.parametrize("command", [("amp",), ("scan", "--sqrts", SQRTS, 2 * SQRTS, "--steps", 2)])
+def test_every_format_names_the_widths_that_were_used(command, gauge, scheme):
+    content = run("points", "e+ e- > mu+ mu- z", "--sqrts", SQRTS, "--seed", 1).stdout
+    arguments = (*command, "-", "--gauge", gauge)
+    report = document(*arguments, stdin=content)
+    named = document(*arguments, "--widths", scheme, stdin=content)
+    assert error(report["results"][0]["squared"], named["results"][0]["squared"]) < 1e-12
+    assert report["width_scheme"] == scheme
+    rows = csv.DictReader(run(*arguments, "--format", "csv", stdin=content).stdout.splitlines())
+    assert {row["width_scheme"] for row in rows} == {scheme}
+    assert re.search(f"widths +{scheme}", run(*arguments, stdin=content).stdout)

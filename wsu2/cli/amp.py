@@ -46,7 +46,7 @@ def amp(file: str, settings: dict[str, Any], method: Method, form: str, output: 
         elif form == "json":
             sink.write(amplitude_data.as_json(samples, method, results(samples, method, update)))
         else:
-            sink.write(amplitude_data.as_csv(samples, results(samples, method, update)))
+            sink.write(amplitude_data.as_csv(samples, method, results(samples, method, update)))
         setups = (sample.process.setup for sample in samples)
         notes.tell_notes([*content.notes, *notes.on_models(setups, form), *notes.on_frames(samples)])
 

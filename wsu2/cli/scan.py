@@ -111,9 +111,9 @@ def scan(
         elif form == "json":
             sink.write(report.as_json(samples, method, found, curves))
         else:
-            sink.write(report.as_csv(samples, found))
+            sink.write(report.as_csv(samples, method, found))
         if figure:
-            draw_scan(curves, _angle_text(points), *figure)
+            draw_scan(curves, _angle_text(points), method.gauge, *figure)
         remarks = list(content.notes)
         if collinear := collinear_legs(points.momenta[-1]):
             remarks.append(report.collinear_text(collinear))

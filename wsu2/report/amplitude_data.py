@@ -78,14 +78,14 @@ def as_json(
 
 
 def as_csv(
-    samples: Sequence[Sample], results: Iterable[Result], columns: Iterable[str] = COLUMNS
+    samples: Sequence[Sample], method: Method, results: Iterable[Result], columns: Iterable[str] = COLUMNS
 ) -> Iterator[str]:
     """One row for each full amplitude or sum, and one for each primitive."""
     models = models_of(samples)
 
     @lru_cache(maxsize=1024)
     def asked(sample: Sample, helicities: str) -> Record:
-        cells = without_operators(models) | setup_cells(sample.process.setup, sample.frame)
+        cells = without_operators(models) | setup_cells(sample.process.setup, sample.frame, method.gauge)
         return cells | {"helicities": csv_cell(label(helicities))}
 
     def rows() -> Iterator[Record]:

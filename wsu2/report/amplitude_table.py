@@ -122,7 +122,8 @@ def as_table(method: Method, results: Iterable[Result], width: int) -> Iterator[
         setup = first.sample.process.setup
         if index > 0:
             yield ""
-        yield from facts(setup_facts(setup, first.sample.frame) + method_facts(setup, method), width)
+        about = setup_facts(setup, first.sample.frame, gauge=method.gauge)
+        yield from facts(about + method_facts(setup, method), width)
         for show, run in groupby(_noting(chain([first], group), notes), _form):
             yield from show(run, method.precision, width)
         yield ""

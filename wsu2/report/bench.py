@@ -29,7 +29,7 @@ def _record(timing: Timing) -> Record:
 def _job_record(bench: Benchmark) -> Record:
     if bench.setup is None:
         return {"width_scheme": "none"}
-    return setup_record(bench.setup, "cm") | {"helicities": bench.helicities}
+    return setup_record(bench.setup, "cm", gauge=bench.gauge) | {"helicities": bench.helicities}
 
 
 def as_json(bench: Benchmark) -> Iterator[str]:
@@ -50,7 +50,7 @@ def as_csv(bench: Benchmark) -> Iterator[str]:
     if bench.setup is None:
         return csv_lines(names, map(_record, bench.timings))
     setup = bench.setup
-    cells = setup_cells(setup, "cm") | {"helicities": bench.helicities}
+    cells = setup_cells(setup, "cm", gauge=bench.gauge) | {"helicities": bench.helicities}
     records = (_record(timing) | cells for timing in bench.timings)
     return csv_lines((*names, "process", "helicities", *setup_columns(setup.model)), records)
 
@@ -63,7 +63,7 @@ def _cells(timing: Timing) -> list[str]:
 def as_table(bench: Benchmark, width: int) -> Iterator[str]:
     about = [("job", "W W -> (n-2) W, all longitudinal; time a point on one core")]
     if bench.setup:
-        about = setup_facts(bench.setup, "cm")
+        about = setup_facts(bench.setup, "cm", gauge=bench.gauge)
         about.append(("job", f"helicities {bench.helicities}; time a point on one core"))
     yield from facts(
         [

@@ -46,15 +46,16 @@ def as_json(
     return amplitude_data.as_json(samples, method, results, lambda: fits)
 
 
-def as_csv(samples: Sequence[Sample], results: list[Result]) -> Iterator[str]:
-    return amplitude_data.as_csv(samples, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
+def as_csv(samples: Sequence[Sample], method: Method, results: list[Result]) -> Iterator[str]:
+    return amplitude_data.as_csv(samples, method, results, ("sqrts", *amplitude_data.COLUMNS, SWITCH))
 
 
 def as_table(samples: Sequence[Sample], method: Method, curves: list[Curve], width: int) -> Iterator[str]:
     setup = samples[0].process.setup
     point = curves[0].results[0].point
     compared = len(samples) > 1
-    about = setup_facts(setup, "cm", self_coupling=not compared) + method_facts(setup, method)
+    about = setup_facts(setup, "cm", self_coupling=not compared, gauge=method.gauge)
+    about += method_facts(setup, method)
     yield from facts([*about, ("scan", f"point {point}, at fixed centre-of-mass angles")], width)
     for curve in curves:
         name = primitive_name(curve.order, curve.is_squared) if curve.order else "full amplitude"

@@ -34,7 +34,7 @@ def _curve_label(curve: Curve, compared: bool) -> str:
     return text
 
 
-def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> None:
+def draw_scan(curves: list[Curve], angle: str, gauge: str, stream: IO[bytes], form: str) -> None:
     setup = curves[0].sample.process.setup
     power = curves[0].unitary_power
     compared = len({curve.sample.process.model for curve in curves}) > 1
@@ -53,7 +53,7 @@ def draw_scan(curves: list[Curve], angle: str, stream: IO[bytes], form: str) -> 
         r"$\sqrt{s}$  [GeV]",
         f"${quantity}$  " + (f"[GeV$^{{{power}}}$]" if power else "[dimensionless]"),
         title,
-        f"{model_line(setup.model, not compared)}; widths {width_scheme(setup)}; "
+        f"{model_line(setup.model, not compared)}; widths {width_scheme(setup, gauge)}; "
         f"{setup.convention} helicities, centre-of-mass frame",
     )
     axes.set(xscale="log", yscale="log")

@@ -53,7 +53,7 @@ def model_record(model: Model) -> Record:
     return record | ({"derived": derived(model.mW, model.mZ, model.g)} if model.has_photon else {})
 
 
-def setup_record(setup: Setup, frame: str) -> Record:
+def setup_record(setup: Setup, frame: str, gauge: str = "feynman") -> Record:
     colors = setup.reaction.chosen_colors
     return {
         "process": str(setup.reaction),
@@ -61,14 +61,14 @@ def setup_record(setup: Setup, frame: str) -> Record:
         "convention": setup.convention,
         "frame": frame,
         **({"colors": colors} if colors else {}),
-        "width_scheme": width_scheme(setup),
+        "width_scheme": width_scheme(setup, gauge),
     }
 
 
 @lru_cache(maxsize=64)
-def setup_cells(setup: Setup, frame: str) -> Record:
+def setup_cells(setup: Setup, frame: str, gauge: str = "feynman") -> Record:
     """What lets each row of a CSV file be traced to its model, written out once."""
-    record = setup_record(setup, frame)
+    record = setup_record(setup, frame, gauge)
     flat = {"process": record["process"], "colors": record.get("colors")} | record["model"]
     flat |= {key: record[key] for key in ("convention", "frame", "width_scheme")}
     return {key: Cell(csv_cell(value)) for key, value in flat.items()}
@@ -86,10 +86,9 @@ class SampleRecords:
         """`setup_of` gives what was evaluated in place of a sample's process."""
         records = {}
         for sample in samples:
-            records[sample] = setup_record(setup_of(sample.process.setup), sample.frame)
+            records[sample] = setup_record(setup_of(sample.process.setup), sample.frame, gauge or "feynman")
             if gauge:
                 records[sample]["gauge"] = gauge_for(sample.process.model, gauge)
-                records[sample]["width_scheme"] = width_scheme(setup_of(sample.process.setup), gauge)
         first, *others = records.values()
         self.common = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
         self.own = {
@@ -150,19 +149,21 @@ def model_facts(model: Model, self_coupling: bool = True) -> list[tuple[str, str
     return facts
 
 
-def widths_text(setup: Setup) -> str:
-    scheme = width_scheme(setup)
+def widths_text(setup: Setup, gauge: str = "feynman") -> str:
+    scheme = width_scheme(setup, gauge)
     if scheme == "none":
         return scheme
     widths = _assignments(setup.model, ("width_W", "width_Z", "width_H"))
     return f"{_SCHEMES[scheme]}: {', '.join(widths)}"
 
 
-def setup_facts(setup: Setup, frame: str, self_coupling: bool = True) -> list[tuple[str, str]]:
+def setup_facts(
+    setup: Setup, frame: str, self_coupling: bool = True, gauge: str = "feynman"
+) -> list[tuple[str, str]]:
     return [
         ("process", str(setup.reaction)),
         *model_facts(setup.model, self_coupling),
-        ("widths", widths_text(setup)),
+        ("widths", widths_text(setup, gauge)),
         ("convention", _CONVENTIONS[setup.convention]),
         ("frame", _FRAMES[frame]),
     ]
