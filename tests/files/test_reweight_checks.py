@@ -87,3 +87,10 @@ def test_a_tail_that_the_events_do_not_reach():
     assert "the weights of fS0*fS0 still grow" in said("--expand", "fS0")
     harmless = ("fS0=0.1", "fT0=0.002", "cHW=0.03", "kappa_V=0.99", "g=0.7", "width_Z=2.6")
     assert "warning" not in said(*(f"--vary={each}" for each in harmless))
+
+
+def test_the_tail_of_two_bodies_ends_at_large_angles():
+    """Direct runs give the ratios 1.008 and 1.90."""
+    run("events", "e+ e- > w+ w-", "--sqrts=1000", "--count=200", "--seed=1", "-o", "in.lhe")
+    assert "warning" not in said("--vary", "cW=0.1")
+    assert "the weights of cW=1 still grow" in said("--vary", "cW=1")

@@ -278,7 +278,8 @@ class _Run:
         for_sum = EventRatios(np.empty_like(ratios), np.empty_like(ratios))
         with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
             is_compared = first_number <= _COMPARED_EVENTS or self._request.is_summed
-            for sample in self._reader.take_samples():
+            samples = self._reader.take_samples()
+            for sample in samples:
                 rows = sample.numbers - first_number
                 helicities, summed = self._helicities_of(sample)
                 found = self._ratios_for(sample, helicities)
@@ -294,6 +295,7 @@ class _Run:
         self._sums.add(own, weights)
         if is_compared:
             self._checks.add(own, ratios, for_sum)
+            self._checks.add_kinematics([sample.momenta for sample in samples], float(self._central.mW))
         for event, row in zip(self._waiting, weights, strict=True):
             text = self._form % tuple(row.tolist())
             self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))

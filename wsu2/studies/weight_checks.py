@@ -6,6 +6,7 @@ import numpy as np
 
 from wsu2.errors import warn
 from wsu2.kinematics.points import Floats
+from wsu2.phase_space.quantities import mass
 from wsu2.studies.reweighting import EventRatios, WeightSummary
 
 _LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
@@ -14,6 +15,7 @@ _LEAST_LACK = 0.05  # of a model's cross section
 _LEAST_SIGNIFICANCE = 4  # standard errors
 
 _LEAST_TAIL = 0.03  # of a model's cross section
+_ONE_ENERGY = 0.9  # of the largest, which beams that radiate still reach
 _FITTED_EVENTS = 100  # the largest, but at most a fifth of all
 _TOP_EVENTS = 20
 _FEW_EVENTS = 10  # a sum over fewer has no reliable error
@@ -73,10 +75,14 @@ class UnreachedTail:
         excess = np.abs(own[:, np.newaxis] * (ratios - self._usual))
         self._largest = -np.sort(-np.vstack([self._largest, excess]), axis=0)[: _FITTED_EVENTS + 1]
 
-    def sizes(self, events: int) -> Floats:
-        """Over the central cross section, for a whole sample of this many events. A light tail has 0."""
+    def sizes(self, events: int, end: float = 0.0) -> Floats:
+        """Over the central cross section, for a whole sample of this many events. A light tail has 0.
+
+        `end` is a share of the events beyond which no weight can grow.
+        """
         sizes = np.zeros(self._largest.shape[1])
         rarest = min(_RAREST_SHARE, 0.1 / max(self._count, 1))
+        rarest = max(rarest, min(end, 1 / events))
         sparse = _FEW_EVENTS / events
         if self._count < LEAST_EVENTS or not self._own_sum or sparse <= rarest:
             return sizes
@@ -96,6 +102,13 @@ class UnreachedTail:
         return index
 
 
+def _end_of_two_body_tail(energies: Floats, mW: float) -> float:
+    """At one energy only the angle is left, and large angles hold at least about mW^2 / s of the events."""
+    if np.median(energies) < _ONE_ENERGY * energies.max():
+        return 0.0
+    return float(mW / energies.max()) ** 2
+
+
 class WeightChecks:
     """The columns are the variations and then the terms. An interference may vanish, so it is not checked."""
 
@@ -104,6 +117,14 @@ class WeightChecks:
         self._is_square = np.array([*[True] * variations, *term_is_square])
         self._lacking = LackingHelicities(len(self._is_square))
         self._tail = UnreachedTail(len(self._is_square))
+        self._tail_end = 1.0
+
+    def add_kinematics(self, momenta: Sequence[Floats], mW: float) -> None:
+        """Those of a batch of events, in arrays of the shape (events, legs, 4)."""
+        end = 0.0
+        if all(each.shape[1] == 4 for each in momenta):
+            end = _end_of_two_body_tail(mass(np.concatenate(momenta)[:, :2].sum(axis=1)), mW)
+        self._tail_end = min(self._tail_end, end)
 
     def add(self, own: Floats, ratios: Floats, for_sum: EventRatios) -> None:
         """The events' own weights, the ratios that they get, and those for summed helicities."""
@@ -126,13 +147,14 @@ class WeightChecks:
                 "these events lack, so its weights add up to too little; give --helicities sum, unless the "
                 "sample is polarized in a way that its header does not show"
             )
-        sizes = self._tail.sizes(events)
+        sizes = self._tail.sizes(events, self._tail_end)
         sizes[sizes <= _LEAST_TAIL * np.abs([each.ratio for each in weights])] = 0
         if unreached := self._worst_first(weights, sizes):
+            size = float(f"{sizes[self._is_square].max():.1g}")
             warn(
                 f"the weights of {_named(unreached)} still grow where the events run out, so neither its "
                 "ratio nor its error holds: that tail is of the order of "
-                f"{sizes[self._is_square].max():.1g} times the central cross section; generate events in "
+                f"{size:g} times the central cross section; generate events in "
                 "that model, or integrate it with wsu2 xsec"
             )
 
