@@ -6,7 +6,6 @@ import numpy as np
 
 from wsu2.errors import warn
 from wsu2.kinematics.points import Floats
-from wsu2.phase_space.quantities import mass
 from wsu2.studies.reweighting import EventRatios, WeightSummary
 
 _LEAST_EFFECTIVE_SHARE = 0.1  # of the effective number of the events as they came
@@ -123,7 +122,9 @@ class WeightChecks:
         """Those of a batch of events, in arrays of the shape (events, legs, 4)."""
         end = 0.0
         if all(each.shape[1] == 4 for each in momenta):
-            end = _end_of_two_body_tail(mass(np.concatenate(momenta)[:, :2].sum(axis=1)), mW)
+            total = np.concatenate(momenta)[:, :2].sum(axis=1)
+            s = total[:, 0] ** 2 - (total[:, 1:] ** 2).sum(axis=1)
+            end = _end_of_two_body_tail(np.sqrt(np.abs(s)), mW)
         self._tail_end = min(self._tail_end, end)
 
     def add(self, own: Floats, ratios: Floats, for_sum: EventRatios) -> None:
