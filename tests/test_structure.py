@@ -15,9 +15,9 @@ FILES = {".".join(("wsu2", *f.relative_to(PACKAGE).with_suffix("").parts)): f fo
 LAYERS = (
     "numerics",
     "compiler",
+    "rules",
     "theory",
     "kinematics",
-    "rules",
     "plans",
     "kernel",
     "engine",

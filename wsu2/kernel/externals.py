@@ -132,7 +132,7 @@ def _add_leg(table: Table, head: Head, cells: Cells, momentum: MomentumRow) -> N
 def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, form: str) -> None:
     """1 / (q^2 - m^2). It notes its size, and its legs if it is on its pole."""
     found = row(Findings, cells, layout.FINDINGS)
-    squared_mass = cells[step.squared_mass]
+    squared_mass = cells[head.weights + step.squared_mass]
     # The masses cancel first, and exactly so beside a soft photon.
     gap = cells[step.momentum + layout.PRODUCTS] + (
         cells[step.momentum + layout.SQUARED_MASSES] - squared_mass
@@ -142,7 +142,7 @@ def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, 
         cells[step.cell] = inverse_or_zero(gap)
         distance = abs(gap)
     else:
-        imaginary = -cells[step.squared_mass + layout.IMAGINARY]
+        imaginary = -cells[head.weights + step.squared_mass + 1]
         distance = sqrt(gap * gap + imaginary * imaginary)
     if form == layout.WITH_WIDTH:
         access(1, is_complex=True).store(cells, step.cell, [Complex.of(gap, imaginary).inverse()])
@@ -162,7 +162,7 @@ def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, 
 def damping(table: Table, head: Head, cells: Cells, step: DampingStep) -> None:
     """The factor is 1 / (1 + i m Gamma P), so it cancels the very P = 1 / (q^2 - m^2) that the line has."""
     number = access(1, is_complex=True)
-    m_gamma = -cells[step.squared_mass + layout.IMAGINARY]
+    m_gamma = -cells[head.weights + step.squared_mass + 1]
     factor = Complex.of(cells[layout.ONE], m_gamma * cells[step.propagator]).inverse()
     [before] = number.load(cells, step.before)
     number.store(cells, step.cell, [before * factor])

@@ -75,11 +75,11 @@ class _Checker:
     def propagator(self, step: Any, **_: Any) -> None:
         self.in_cells(step.cell, 2, "propagators")
         self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
-        _require(step.squared_mass < layout.CONSTANTS + layout.IMAGINARY, "constants")
+        self.in_weights(step.squared_mass, 2)
 
     def damping(self, step: Any) -> None:
         self.in_cells(np.maximum.reduce([step.cell, step.before, step.propagator]), 2, "factors")
-        _require(step.squared_mass < layout.CONSTANTS + layout.IMAGINARY, "constants")
+        self.in_weights(step.squared_mass, 2)
 
     def add(self, step: Any, **_: Any) -> None:
         self.in_cells(step.into, step.states + step.into_imaginary, "amplitudes")

@@ -24,14 +24,16 @@ from wsu2.plans.table import TableWriter
 from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS
 from wsu2.rules.parts import Part
+from wsu2.theory.particles import PARTICLES, Particle
+from wsu2.theory.tables.couplings import Coupling, pole, squared_mass
 
 _CLEAR = Routine.of("clear")
 
 
 class Propagation(NamedTuple):
-    """The squared masses, by their constants' names, with which a block propagates. None leaves one out."""
+    """The lines of a block. Its first particle, or its photon, may have none between these legs."""
 
-    squared_mass: str | None = None
+    particle: Particle | None = None
     has_photon: bool = False
     resonates: bool = False
     damped_legs: int = 0  # the outgoing legs, if the width is left to a factor on each flow
@@ -87,20 +89,20 @@ class Currents(Joiner):
         self, mask: int, part: Part, groups: TermGroups, line: Propagation, is_temporary: bool = False
     ) -> Block:
         momentum = self.table.momentum(mask)
-        is_massive = line.squared_mass not in (None, "zero")
+        particle = line.particle
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
-        has_width = is_massive and (line.resonates or has_complex_masses)
+        has_width = bool(particle and particle.mass) and (line.resonates or has_complex_masses)
         masses = self.masses
-        if line.resonates and line.squared_mass == "mH2":
+        if line.resonates and particle is PARTICLES["H"]:
             masses = layout.RESONANT_HIGGS if masses == layout.REAL_MASSES else layout.COMPLEX_RESONANT_HIGGS
         propagator = photon = layout.ZERO
-        if line.damped_legs:
-            propagator = self._damped(line.damped_legs, str(line.squared_mass))
-        elif line.squared_mass:
-            name = f"{line.squared_mass}_pole" if line.resonates else line.squared_mass
-            propagator = self._propagator(momentum, name, layout.WITH_WIDTH if has_width else layout.STABLE)
+        if particle and line.damped_legs:
+            propagator = self._damped(line.damped_legs, particle)
+        elif particle:
+            mass = pole(particle) if line.resonates else squared_mass(particle)
+            propagator = self._propagator(momentum, mass, layout.WITH_WIDTH if has_width else layout.STABLE)
         if line.has_photon:
-            photon = self._propagator(momentum, "zero", layout.STABLE)
+            photon = self._propagator(momentum, squared_mass(PARTICLES["A"]), layout.STABLE)
         is_complex = has_width or has_complex_masses or any(group.is_complex for group, _ in groups)
         states = self.table.count(mask)
         block = self._allotted(part, is_complex, states, is_temporary)
@@ -146,19 +148,21 @@ class Currents(Joiner):
         self.schedule.add([PlanStep(_CLEAR, ClearStep(cell, cell + size), cost=size)])
         return cell
 
-    def damping(self, lines: Sequence[tuple[int, str]]) -> int:
-        """The cell of the product of these lines' factors. Each is given by its legs and its squared mass."""
+    def damping(self, lines: Sequence[tuple[int, Particle]]) -> int:
+        """The cell of the product of these lines' factors. Each is given by its legs and its particle."""
         cell = layout.ONE
-        for mask, squared_mass in lines:
+        for mask, particle in lines:
             before = cell
             cell = self.table.allot(2)
-            propagator = self._damped(mask, squared_mass)
-            row = DampingStep(cell, before, propagator, layout.constant(f"{squared_mass}_pole"))
+            propagator = self._damped(mask, particle)
+            row = DampingStep(
+                cell, before, propagator, self.table.weight(*Weight.of(1.0, pole(particle)).parts)
+            )
             self.schedule.add([PlanStep(Routine.of("damping"), row, 20, reads=(before, propagator))], cell)
         return cell
 
-    def _damped(self, mask: int, squared_mass: str) -> int:
-        return self._propagator(self.table.momentum(mask), f"{squared_mass}_pole", layout.DAMPED)
+    def _damped(self, mask: int, particle: Particle) -> int:
+        return self._propagator(self.table.momentum(mask), pole(particle), layout.DAMPED)
 
     def _allotted(self, part: Part, is_complex: bool, states: int, is_temporary: bool = False) -> Block:
         size = states * Block(0, part, is_complex).stride
@@ -199,8 +203,8 @@ class Currents(Joiner):
             steps.append(PlanStep(group.routine, row, cost, terms))
         return steps
 
-    def _new_propagator(self, momentum: int, squared_mass: str, form: str) -> int:
+    def _new_propagator(self, momentum: int, mass: Coupling, form: str) -> int:
         cell = self.table.allot(2)
-        row = PropagatorStep(cell, momentum, layout.constant(squared_mass))
+        row = PropagatorStep(cell, momentum, self.table.weight(*Weight.of(1.0, mass).parts))
         self.schedule.add([PlanStep(Routine.of("propagator", form=form), row, cost=20)], cell)
         return cell

@@ -9,7 +9,6 @@ then, if the block is complex, their imaginary parts.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -19,6 +18,7 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.flow import Index
 from wsu2.rules.constants import Constants
 from wsu2.theory.color import Factor
+from wsu2.theory.tables.couplings import Weight as Weight
 
 Table: TypeAlias = Any  # indexable integers
 Row = TypeVar("Row", bound=NamedTuple)
@@ -135,7 +135,7 @@ class PropagatorStep(NamedTuple):
 
     cell: Index
     momentum: Index
-    squared_mass: Index
+    squared_mass: Index  # the place of two weights, for its real and its imaginary part
 
 
 class DampingStep(NamedTuple):
@@ -295,29 +295,6 @@ class Routine(NamedTuple):
     @staticmethod
     def of(kind: str, **keywords: Any) -> "Routine":
         return Routine(kind, tuple(keywords.items()))
-
-
-class Coefficient(NamedTuple):
-    """An operator's coefficient at g = 1, or 1 in its units, with the factors of one of its monomials."""
-
-    key: str
-    hypercharge_factors: int
-    potential_power: int
-    is_unit: bool
-
-
-class Weight(NamedTuple):
-    """The real or the imaginary part of a sum of numbers, each times 1, sqrt(1/2) or a coefficient."""
-
-    terms: tuple[tuple[Fraction | float, Coefficient | int], ...]  # an integer is the cell ONE or ROOT_HALF
-    is_imaginary: bool = False
-
-    @staticmethod
-    def of(number: Fraction | float, cell: int = ONE) -> "Weight":
-        return Weight(((number, cell),))
-
-    def __neg__(self) -> "Weight":
-        return self._replace(terms=tuple((-number, factor) for number, factor in self.terms))
 
 
 def size_of(kind: Any) -> int:

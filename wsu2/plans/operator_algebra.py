@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from wsu2.plans.joins import Join, Label
-from wsu2.plans.layout import ONE, Coefficient, Weight
 from wsu2.plans.pairings import SYMMETRIC, Pair, contractions
 from wsu2.plans.standard_algebra import BOSONS, Field
 from wsu2.rules import factors
 from wsu2.rules.parts import Part, Rule
 from wsu2.rules.transposition import transposed
+from wsu2.theory.tables.couplings import ONE, Coupling, Weight
 
 VACUUM = "vacuum"
 _PARTS = {part.shape: part for part in (factors.NUMBERS, factors.FOUR_VECTORS, factors.TENSORS)}
@@ -27,7 +27,7 @@ class Row(NamedTuple):
     into: Any
     vertex: Rule
     number: float = 1.0
-    coefficient: Coefficient | None = None
+    coefficient: Coupling | None = None
 
 
 def _factor_rows() -> Iterator[Row]:
@@ -79,7 +79,7 @@ class RowAlgebra:
         self._joins: dict[tuple[Any, Any], list[Any]] = defaultdict(list)
         for (a, b, into, vertex), some in terms.items():
             weights: tuple[Weight, ...] = (Weight(tuple(some)),)
-            if is_complex and any(isinstance(factor, Coefficient) for _, factor in some):
+            if is_complex and any(factor != ONE for _, factor in some):
                 weights += (Weight(tuple(some), is_imaginary=True),)
             self._joins[a, b].append(Join(into, vertex, weights))
             if a != b:
@@ -97,8 +97,8 @@ class Contractions:
     """The contractions of some operators. Those of an expansion have unit coefficients."""
 
     def __init__(self, keys: Iterable[str], expansion: Sequence[str]) -> None:
-        self.of_four: list[tuple[Pair, Pair, Coefficient, float]] = []
-        self.of_three: list[tuple[Pair, str, Coefficient, float]] = []
+        self.of_four: list[tuple[Pair, Pair, Coupling, float]] = []
+        self.of_three: list[tuple[Pair, str, Coupling, float]] = []
         for key in keys:
             for (pair, partner, coefficient), number in contractions(key, key in expansion).items():
                 if isinstance(partner, Pair):

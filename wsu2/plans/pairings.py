@@ -9,12 +9,15 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from wsu2.plans.layout import Coefficient
+from wsu2.numerics.complex import Complex
 from wsu2.rules import factors
 from wsu2.rules.parts import Rule
+from wsu2.theory.constants import Values
 from wsu2.theory.factors import Component
 from wsu2.theory.operators import OPERATORS
+from wsu2.theory.tables.couplings import Coupling
 
+_GEV_PER_TEV = 1000
 SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.dual_dot, factors.times_number)
 
 
@@ -109,16 +112,34 @@ def _of_three(components: Sequence[Component]) -> Iterator[Contraction]:
         yield -sign * (-1) ** swaps, Pair(vertex, first, second), third
 
 
+def _coefficient(
+    values: Values, key: str, hypercharge_factors: int, potential_power: int, is_unit: bool
+) -> Complex:
+    """An operator's coefficient, or 1 in its units, with the factors of one of its monomials.
+
+    It is in GeV and at g = 1, where hypercharge has the field b = t B and v is 2 mW.
+    """
+    operator = OPERATORS[key]
+    c = values.constants
+    given = values.number(1 if is_unit else getattr(values.model, key))
+    value = Complex.of(given / values.number(_GEV_PER_TEV ** (operator.dimension - 4)))
+    value = value * values.power(c.g, operator.coupling_power)
+    value = value * values.power(c.t2.root(), -hypercharge_factors)
+    return value * values.power(0.25 * c.mH2 * c.per_mW * c.per_mW, potential_power)
+
+
 @cache
-def contractions(key: str, is_unit: bool) -> dict[tuple[Pair, Pair | str, Coefficient], float]:
+def contractions(key: str, is_unit: bool) -> dict[tuple[Pair, Pair | str, Coupling], float]:
     """The number of each product, its partner and its coefficient. Two products stand in both orders."""
-    numbers: dict[tuple[Pair, Pair | str, Coefficient], float] = defaultdict(float)
+    numbers: dict[tuple[Pair, Pair | str, Coupling], float] = defaultdict(float)
     for monomial in OPERATORS[key].monomials:
         components = monomial.components
         if complex(monomial.number).imag or len(components) not in (3, 4):
             raise AssertionError(f"{key} is no real product of three or four factors")
         hypercharge_factors = sum(component.name == "B" for component in components)
-        coefficient = Coefficient(key, hypercharge_factors, monomial.potential_power, is_unit)
+        coefficient = Coupling(
+            _coefficient, (key, hypercharge_factors, monomial.potential_power, is_unit), masses=("mW",)
+        )
         for number, pair, partner in (_of_four if len(components) == 4 else _of_three)(components):
             numbers[pair, partner, coefficient] += number * monomial.number.real
             if isinstance(partner, Pair):

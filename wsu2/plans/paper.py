@@ -25,7 +25,7 @@ from wsu2.rules.feynman import POTENTIAL_FIELDS
 from wsu2.theory import color
 from wsu2.theory.color import Factor
 from wsu2.theory.helicities import count_states
-from wsu2.theory.particles import HIGGS
+from wsu2.theory.particles import HIGGS, PARTICLES
 from wsu2.theory.reaction import Order
 from wsu2.theory.subsets import mask_of, splits_of
 
@@ -66,7 +66,7 @@ class _Assembly:
         is_higgs = label == SCALAR
         # A primitive has the lines of U(2), of which some cancel only in the sum over orderings.
         if self.is_ordered or any((name == "H") == is_higgs for name in self._lines(mask)):
-            return Propagation("mH2" if is_higgs else "mW2")
+            return Propagation(PARTICLES["H" if is_higgs else "W"])
         return Propagation()
 
     def joined(self, splits: Splits) -> Current:

@@ -5,7 +5,6 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from wsu2.plans import layout
 from wsu2.plans.joins import UNIT, Join
 from wsu2.plans.layout import Weight
 from wsu2.rules import electroweak, goldstone
@@ -13,6 +12,7 @@ from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS, RULES
 from wsu2.rules.parts import Part, Rule
 from wsu2.theory.particles import PARTICLES, Particle
+from wsu2.theory.tables.couplings import ROOT_HALF
 
 
 class Sector(NamedTuple):
@@ -111,7 +111,7 @@ def _neutral_charges(fermion: Particle, chirality: int) -> tuple[Weight, Weight]
     return Weight.of(isospin), Weight.of(particle.charge - isospin)
 
 
-_CHARGED_COUPLING = Weight.of(1.0, layout.ROOT_HALF)
+_CHARGED_COUPLING = Weight.of(1.0, ROOT_HALF)
 
 
 def _absorbed(boson: Field, line: Field, swap: bool) -> Iterator[Join]:

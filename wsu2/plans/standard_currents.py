@@ -85,7 +85,7 @@ class StandardCurrents:
 
     def _line(self, mask: int, field: Field, lines: list[str]) -> Propagation:
         if field.chirality:
-            return Propagation("zero")
+            return Propagation(field.fermion)
         has_photon = field.name == "neutral" and "A" in lines
         name = _MASSIVE_LINES.get(field.name)
         if name not in lines:
@@ -94,8 +94,8 @@ class StandardCurrents:
         sides = (mask, self.recipe.everything ^ mask)
         resonating = next((side for side in sides if (side, mass) in self.recipe.resonances), 0)
         if self.recipe.overall_widths and PARTICLES[name].is_vector:
-            return Propagation(f"{mass}2", has_photon, damped_legs=resonating)
-        return Propagation(f"{mass}2", has_photon, resonates=bool(resonating))
+            return Propagation(PARTICLES[name], has_photon, damped_legs=resonating)
+        return Propagation(PARTICLES[name], has_photon, resonates=bool(resonating))
 
     def shares(self, partner: Current, key_of: Callable[[Sector], Key], own: Any) -> Iterator[Share]:
         is_odd = self.builder.currents.is_odd(self.recipe.everything ^ partner.mask, partner.mask)

@@ -102,7 +102,7 @@ def _damp_flows(builder: Builder, recipe: Recipe) -> None:
     """Multiply each flow by the factors of its resonances, and add up those that join the quarks alike."""
     flows: dict[Any, Amplitude] = dict(builder.amplitudes)
     builder.amplitudes.clear()
-    vectors = sorted((mask, f"{mass}2") for mask, mass in recipe.resonances if mass != "mH")
+    vectors = [(mask, PARTICLES[mass[1]]) for mask, mass in sorted(recipe.resonances) if mass != "mH"]
     for key, amplitude in flows.items():
         flow = tuple(key.sector.flow)
         factor = builder.currents.damping(

@@ -38,6 +38,14 @@ def has_complex_mass(setup: Setup, particle: Particle) -> bool:
     return width_scheme(setup) == "complex" and particle not in setup.reaction.particles
 
 
+def complex_masses(setup: Setup) -> frozenset[str]:
+    """The keys of all such masses."""
+    if width_scheme(setup) != "complex":
+        return frozenset()
+    unstable = (particle for particle in PARTICLES.values() if particle.width)
+    return frozenset(str(particle.mass) for particle in unstable if has_complex_mass(setup, particle))
+
+
 def can_resonate(setup: Setup, legs: Sequence[int], particle: Particle) -> bool:
     """Whether the legs on one side of the line are all outgoing, and together lighter than its particle."""
     if particle.mass is None:

@@ -1,0 +1,79 @@
+"""The numbers on vertices and propagators, as symbols. A plan holds these, and so serves any values."""
+
+from collections.abc import Callable, Collection, Hashable
+from fractions import Fraction
+from typing import NamedTuple
+
+from wsu2.numerics.arithmetic import Number, sqrt
+from wsu2.numerics.complex import Complex
+from wsu2.theory.constants import Values
+from wsu2.theory.particles import Particle
+
+
+class Coupling(NamedTuple):
+    """The number formula(values, *arguments), where `values` are a model's in the working precision."""
+
+    formula: Callable[..., Complex]
+    arguments: tuple[Hashable, ...] = ()
+    masses: tuple[str, ...] = ()  # it is complex if one of these is
+
+
+def _one(values: Values) -> Complex:
+    return values.real(1)
+
+
+def _root_half(values: Values) -> Complex:
+    return Complex.of(sqrt(values.number(0.5)))
+
+
+ONE = Coupling(_one)
+ROOT_HALF = Coupling(_root_half)
+
+
+def parameter(key: str) -> Coupling:
+    return Coupling(Values.parameter, (key,))
+
+
+def squared_mass(particle: Particle) -> Coupling:
+    if particle.mass is None:
+        return Coupling(Values.real, (0,))
+    return Coupling(Values.squared_mass, (particle.mass, particle.width), masses=(particle.mass,))
+
+
+def pole(particle: Particle) -> Coupling:
+    """m^2 - i m Gamma"""
+    return Coupling(Values.pole, (particle.mass, particle.width))
+
+
+class Weight(NamedTuple):
+    """The real or the imaginary part of a sum of numbers, each times a coupling."""
+
+    terms: tuple[tuple[Fraction | float, Coupling], ...]
+    is_imaginary: bool = False
+
+    @staticmethod
+    def of(number: Fraction | float, coupling: Coupling = ONE) -> "Weight":
+        return Weight(((number, coupling),))
+
+    def __neg__(self) -> "Weight":
+        return self._replace(terms=tuple((-number, coupling) for number, coupling in self.terms))
+
+    @property
+    def parts(self) -> tuple["Weight", "Weight"]:
+        return self, self._replace(is_imaginary=True)
+
+    def is_complex(self, complex_masses: Collection[str]) -> bool:
+        return any(mass in complex_masses for _, coupling in self.terms for mass in coupling.masses)
+
+    def value(self, couplings: Callable[[Coupling], Complex], zero: Number) -> Number:
+        total = zero
+        for number, coupling in self.terms:
+            part = couplings(coupling).parts(zero)[1 if self.is_imaginary else 0]
+            if isinstance(number, Fraction):
+                total = total + part * number.numerator / number.denominator
+            else:
+                total = total + part * number
+        return total
+
+
+UNIT = Weight.of(1.0)
