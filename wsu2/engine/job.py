@@ -151,12 +151,10 @@ class Job:
         return Recipe(
             target=self.target,
             gauge=self.gauge,
-            names=setup.incoming_names,
+            diagrams=setup.diagrams,
             colors=colors,
             helicities=self.helicities,
-            incoming=reaction.incoming,
             convention=setup.convention,
-            interactions=setup.interactions,
             orders=self.orders,
             squared=self.squared,
             in_centre_of_mass=self.frame == "cm",

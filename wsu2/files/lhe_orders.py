@@ -88,7 +88,7 @@ def _couplings_of(key: str) -> list[str]:
 def _has_room(reaction: Reaction, keys: Sequence[str]) -> bool:
     """Whether a tree may hold a vertex of each operator. A fermion line is one end of its bosons' part."""
     ends = reaction.size - sum(particle.is_fermion for particle in reaction.particles) // 2
-    return 2 + sum(min(map(len, operator_vertices(key))) - 2 for key in keys) <= ends
+    return 2 + sum(min(map(len, operator_vertices(OPERATORS[key]))) - 2 for key in keys) <= ends
 
 
 def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction) -> frozenset[str]:

@@ -10,10 +10,9 @@ from wsu2.plans import paper, standard_model
 from wsu2.plans.layout import Plan
 from wsu2.plans.recipe import Recipe as Recipe
 from wsu2.plans.recipe import Target as Target
-from wsu2.theory.vertices import STANDARD
 
 
 def build(recipe: Recipe) -> Plan:
-    has_hypercharge = recipe.interactions.vector_bosons == STANDARD
+    has_hypercharge = recipe.interactions.theory.name != "paper"
     builders = standard_model.BUILDERS if has_hypercharge else paper.BUILDERS
     return builders[recipe.target](recipe)

@@ -15,7 +15,7 @@ from wsu2.theory.helicities import EXPLICIT, STATES
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Order
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
-from wsu2.theory.trees import trees_of
+from wsu2.theory.trees import Diagrams
 from wsu2.theory.vertices import Interactions
 
 # A full amplitude by either assembly, primitives, or the Ward identity of primitives or of a full amplitude.
@@ -27,12 +27,10 @@ class Recipe(NamedTuple):
 
     target: Target
     gauge: str
-    names: tuple[str, ...]  # of the legs, as if all were incoming
+    diagrams: Diagrams
     colors: tuple[str, ...]
     helicities: str
-    incoming: int
     convention: str
-    interactions: Interactions
     orders: tuple[Order, ...] = ()
     squared: bool = False
     in_centre_of_mass: bool = False
@@ -44,6 +42,18 @@ class Recipe(NamedTuple):
     operators_only: bool = False
 
     @property
+    def names(self) -> tuple[str, ...]:
+        return self.diagrams.names
+
+    @property
+    def incoming(self) -> int:
+        return self.diagrams.incoming
+
+    @property
+    def interactions(self) -> Interactions:
+        return self.diagrams.interactions
+
+    @property
     def size(self) -> int:
         return len(self.helicities)
 
@@ -53,8 +63,7 @@ class Recipe(NamedTuple):
 
     def lines(self, mask: int) -> list[str]:
         """The particles between these legs and the others. Any other line would have a false pole."""
-        own, others = ([self.names[leg] for leg in legs_of(side)] for side in (mask, self.everything ^ mask))
-        return trees_of(self.interactions).lines(own, others)
+        return self.diagrams.lines(legs_of(mask))
 
 
 def start(recipe: Recipe) -> Builder:

@@ -84,6 +84,7 @@ class Part:
     leg: Formula | None  # (W, the Higgs or Goldstone field, the shares of W3 and b, p, constants)
     current: Formula | None  # (sources, q, the propagator, the photon's, constants)
     closing: Formula | None  # (sources, constants) -> what multiplies each number on the other side of a line
+    idle_fields: int = 0  # the last numbers, on which no amplitude depends
 
 
 # Plans name their rules, so that they hold nothing but text and integers.
@@ -116,6 +117,7 @@ def part(
     leg: Formula | None = None,
     current: Formula | None = None,
     closing: Formula | None = None,
+    idle_fields: int = 0,
 ) -> Part:
-    PARTS[name] = Part(name, shape, leg, current, closing)
+    PARTS[name] = Part(name, shape, leg, current, closing, idle_fields)
     return PARTS[name]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from wsu2.theory.particles import PARTICLES, Particle
+from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, particles_between
 from wsu2.theory.widths import width_on
 
@@ -20,11 +20,10 @@ def lines(setup: Setup, legs: Iterable[int]) -> dict[str, Line]:
     """By name, with W for both charges. In the paper's model all three vector bosons are called W."""
     inside = tuple(legs)
     found = {}
-    for name in particles_between(setup, inside):
-        particle = PARTICLES[name]
+    for particle in particles_between(setup, inside):
         mass = float(getattr(setup.model, particle.mass)) if particle.mass else 0.0
         is_w = particle.mass == "mW" or (particle.is_vector and not setup.model.has_photon)
-        found["W" if is_w else name] = Line(particle, mass, width_on(setup, inside, particle))
+        found["W" if is_w else particle.name] = Line(particle, mass, width_on(setup, inside, particle))
     return found
 
 

@@ -1,7 +1,9 @@
-"""The table of particles. A new particle is a row here, and its vertices are in `vertices.py`."""
+"""The table of particles. A new particle is a row here, and its vertices are in `tables/`."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from typing import Any, SupportsIndex
 
 from wsu2.numerics.numerals import ascii_minus
 
@@ -34,12 +36,26 @@ class Particle:
     def __repr__(self) -> str:
         return self.name
 
-    def __reduce__(self) -> tuple[object, tuple[str]]:
-        return named, (self.name,)
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if PARTICLES.get(self.name) is self:
+            return named, (self.name,)
+        return super().__reduce_ex__(protocol)
 
-    @property
+    @cached_property
     def anti(self) -> "Particle":
-        return PARTICLES[self.anti_name or self.name]
+        if self.anti_name is None:
+            return self
+        anti = replace(
+            self,
+            name=self.anti_name,
+            pdg=self.pdg and -self.pdg,
+            charge=-self.charge,
+            su2_label={"+": "-", "-": "+"}.get(self.su2_label, self.su2_label),
+            isospin=-self.isospin,
+            anti_name=self.name,
+        )
+        vars(anti)["anti"] = self
+        return anti
 
     @property
     def is_fermion(self) -> bool:
@@ -65,25 +81,12 @@ class Particle:
         return "+-L" if self.mass else "+-"
 
 
-def _with_antiparticle(particle: Particle, anti_name: str) -> list[Particle]:
-    assert particle.pdg is not None
-    anti = replace(
-        particle,
-        name=anti_name,
-        pdg=-particle.pdg,
-        charge=-particle.charge,
-        isospin=-particle.isospin,
-        anti_name=particle.name,
-    )
-    return [replace(particle, anti_name=anti_name), anti]
-
-
-def _doublet(upper: tuple[str, int], lower: tuple[str, int], *, are_quarks: bool) -> list[Particle]:
-    """Both fermions, each given by its name and PDG code, and their antiparticles."""
+def doublet(upper: tuple[str, int], lower: tuple[str, int], *, are_quarks: bool) -> tuple[Particle, Particle]:
+    """Both fermions, each given by its name and PDG code."""
     hypercharge = Fraction(1, 6) if are_quarks else Fraction(-1, 2)
-    rows = []
-    for (name, pdg), isospin in ((upper, Fraction(1, 2)), (lower, Fraction(-1, 2))):
-        fermion = Particle(
+
+    def fermion(name: str, pdg: int, isospin: Fraction) -> Particle:
+        return Particle(
             name,
             pdg,
             spin=0.5,
@@ -91,32 +94,37 @@ def _doublet(upper: tuple[str, int], lower: tuple[str, int], *, are_quarks: bool
             colors=3 if are_quarks else 1,
             doublet=f"({upper[0]}, {lower[0]})",
             isospin=isospin,
+            anti_name=name.replace("-", "+") if "-" in name else f"{name}~",
         )
-        rows += _with_antiparticle(fermion, name.replace("-", "+") if "-" in name else f"{name}~")
-    return rows
+
+    return fermion(*upper, Fraction(1, 2)), fermion(*lower, Fraction(-1, 2))
 
 
 def _several(name: str, members: str, colors: int = 1) -> Particle:
     return Particle(name, None, spin=0.5, colors=colors, members=tuple(members.split()))
 
 
+DOUBLETS = (
+    doublet(("ve", 12), ("e-", 11), are_quarks=False),
+    doublet(("vm", 14), ("mu-", 13), are_quarks=False),
+    doublet(("vt", 16), ("ta-", 15), are_quarks=False),
+    doublet(("u", 2), ("d", 1), are_quarks=True),
+    doublet(("c", 4), ("s", 3), are_quarks=True),
+)
+_W_PLUS = Particle(
+    "W+", 24, spin=1, charge=Fraction(1), mass="mW", width="width_W", su2_label="+", anti_name="W-"
+)
 _ROWS = [
     Particle("W", None, spin=1, mass="mW", width="width_W", su2_label=OPEN),
     Particle("W1", None, spin=1, mass="mW", width="width_W", su2_label="1"),
     Particle("W2", None, spin=1, mass="mW", width="width_W", su2_label="2"),
     Particle("W3", None, spin=1, mass="mW", width="width_W", su2_label="3"),
     Particle("Z", 23, spin=1, mass="mZ", width="width_Z", su2_label="3"),
-    Particle("W+", 24, spin=1, charge=Fraction(1), mass="mW", width="width_W", su2_label="+", anti_name="W-"),
-    Particle(
-        "W-", -24, spin=1, charge=Fraction(-1), mass="mW", width="width_W", su2_label="-", anti_name="W+"
-    ),
+    _W_PLUS,
+    _W_PLUS.anti,
     Particle("H", 25, spin=0, mass="mH", width="width_H", su2_label=HIGGS),
     Particle("A", 22, spin=1, su2_label=PHOTON),
-    *_doublet(("ve", 12), ("e-", 11), are_quarks=False),
-    *_doublet(("vm", 14), ("mu-", 13), are_quarks=False),
-    *_doublet(("vt", 16), ("ta-", 15), are_quarks=False),
-    *_doublet(("u", 2), ("d", 1), are_quarks=True),
-    *_doublet(("c", 4), ("s", 3), are_quarks=True),
+    *(each for pair in DOUBLETS for fermion in pair for each in (fermion, fermion.anti)),
     _several("p", "u d s c u~ d~ s~ c~", colors=3),
     _several("j", "u d s c u~ d~ s~ c~", colors=3),
     _several("l+", "e+ mu+"),

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,7 +28,21 @@ _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 _MINUS_AT_ARROW = re.compile(r"(?<![A-Z])(W|E|MU|TAU?|L)(--?)>")
 
 
-@dataclass(frozen=True, slots=True)
+class Forbidden(NamedTuple):
+    """A constraint on the currents: no line may be one of these particles.
+
+    A line is in the *s-channel* if one of its sides has only outgoing legs. It is then named as the particle
+    that decays into them.
+    """
+
+    names: frozenset[str]
+    only_s_channel: bool = False
+
+    def forbids(self, name: str, is_s_channel: bool) -> bool:
+        return name in self.names and (is_s_channel or not self.only_s_channel)
+
+
+@dataclass(frozen=True)
 class Reaction:
     """Particle names, incoming first, with the colours chosen for them. Legs count from 0 here."""
 
@@ -38,6 +52,21 @@ class Reaction:
     sums_colors: bool = False
     polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
     without_qcd: bool = False  # whether QCD=0 was written
+    constraints: tuple[Forbidden, ...] = ()
+    particles: tuple[Particle, ...] = field(
+        default=(), repr=False
+    )  # by default the Standard Model's of these names
+
+    def __post_init__(self) -> None:
+        if not self.particles:
+            vars(self)["particles"] = tuple([PARTICLES[name] for name in self.names])
+
+    def __setstate__(self, state: dict[str, object] | list[object]) -> None:
+        """Versions up to 1.2 pickled the values of the fields as a list."""
+        if isinstance(state, list):
+            state = dict(zip((each.name for each in fields(self)), state, strict=False))
+        vars(self).update(state)
+        self.__post_init__()
 
     def __str__(self) -> str:
         return f"{' '.join(self.names[: self.incoming])} -> {' '.join(self.names[self.incoming :])}"
@@ -51,10 +80,6 @@ class Reaction:
         legs = list(map(str.__add__, self.names, braces))
         text = " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
         return f"{text} QCD=0" if self.without_qcd else text
-
-    @property
-    def particles(self) -> tuple[Particle, ...]:
-        return tuple([PARTICLES[name] for name in self.names])
 
     @property
     def all_incoming(self) -> tuple[Particle, ...]:

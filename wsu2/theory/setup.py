@@ -1,15 +1,16 @@
 """A reaction in a model, with a helicity convention: what a `Process` is, without what it can do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory import color
 from wsu2.theory.model import Model
+from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
-from wsu2.theory.trees import trees_of
+from wsu2.theory.trees import Diagrams
 from wsu2.theory.vertices import Interactions, interactions_of
 
 NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"
@@ -48,19 +49,26 @@ class Setup:
         )
 
     @cached_property
-    def incoming_names(self) -> tuple[str, ...]:
-        """The legs as the vertices see them: all incoming, and a plain W with the colour chosen for it."""
-        return tuple(
+    def diagrams(self) -> Diagrams:
+        """The vertices see all legs as incoming, and a plain W with the colour chosen for it."""
+        reaction = self.reaction
+        names = tuple(
             f"W{label}" if particle.name == "W" and label.isdigit() else particle.name
-            for particle, label in zip(self.reaction.all_incoming, self.reaction.colors, strict=True)
+            for particle, label in zip(reaction.all_incoming, reaction.colors, strict=True)
         )
+        return Diagrams(self.interactions, names, reaction.incoming, reaction.constraints)
+
+    def __getstate__(self) -> dict[str, object]:
+        """The tables of the theory hold formulas, and are found again."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({each.name: state[each.name] for each in fields(self)})
 
 
-def particles_between(setup: Setup, legs: Sequence[int]) -> list[str]:
+def particles_between(setup: Setup, legs: Sequence[int]) -> list[Particle]:
     """The particles that can run from these legs to the others, if all legs count as incoming."""
-    names = setup.incoming_names
-    others = [name for leg, name in enumerate(names) if leg not in legs]
-    return trees_of(setup.interactions).lines([names[leg] for leg in legs], others)
+    return [setup.interactions.theory.particles[name] for name in setup.diagrams.lines(legs)]
 
 
 def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
@@ -77,7 +85,7 @@ def zero_reason(setup: Setup) -> str | None:
     if reaction.is_inclusive:
         return None
     # Too many legs have primitives only, and would take long to search.
-    if reaction.size <= limits.AMPLITUDE_LEGS and trees_of(setup.interactions).exist(setup.incoming_names):
+    if reaction.size <= limits.AMPLITUDE_LEGS and setup.diagrams.orders:
         return None
     if set(reaction.colors) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"

@@ -1,25 +1,51 @@
 """Which tree diagrams exist, from the vertices alone. Plans, channels, singularities and zeros all ask here.
 
 All legs count as incoming. Legs *merge* into a particle if some tree joins them to one line that carries it
-away. A diagram has at most one vertex of an operator, so each way to merge is kept with the fewest of them.
+away. Each way to merge is kept with the orders of its trees, which hold at most one operator.
 """
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache, lru_cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from wsu2.theory.particles import PARTICLES
-from wsu2.theory.vertices import CHARGES, COLORS, Interactions, Names, operator_vertices, plain_vertices
+from wsu2.theory.reaction import Forbidden
+from wsu2.theory.tables.rows import NO_ORDERS, Orders
+from wsu2.theory.vertices import Interactions, Names, meeting_particles
 
-Insertions: TypeAlias = dict[Names, int]  # the fewest operator vertices that give these lines
+_Ways: TypeAlias = dict[Names, frozenset[Orders]]  # the orders of the trees that give these lines
+_NO_VERTEX = frozenset({NO_ORDERS})
+_BEAM = "<"  # marks an incoming leg, where constraints tell those apart
 
-# In the paper's model a leg may be a mixture of the particles of the basis.
-_MIXTURES = {
-    CHARGES: {"W": CHARGES, "W1": ("W+", "W-"), "W2": ("W+", "W-"), "W3": ("Z",)},
-    COLORS: {"W": COLORS, "Z": ("W3",)},
-}
+
+class Diagrams(NamedTuple):
+    """All tree diagrams of some legs."""
+
+    interactions: Interactions
+    names: tuple[str, ...]  # of the legs, as if all were incoming
+    incoming: int
+    constraints: tuple[Forbidden, ...] = ()
+
+    def ways(self, legs: Collection[int]) -> dict[str, frozenset[Orders]]:
+        """The particles that can run from these legs to the others, with the orders of such diagrams."""
+        names = self.names
+        if self.constraints:
+            trees = _trees(self.interactions, self.constraints, len(names), self.incoming)
+            names = tuple(name + _BEAM if leg < self.incoming else name for leg, name in enumerate(names))
+        else:
+            trees = _trees(self.interactions)
+        own = tuple(sorted([names[leg] for leg in legs]))
+        others = tuple(sorted([name for leg, name in enumerate(names) if leg not in legs]))
+        return trees.between(own, others)
+
+    def lines(self, legs: Collection[int]) -> list[str]:
+        return list(self.ways(legs))
+
+    @property
+    def orders(self) -> frozenset[Orders]:
+        """Of all diagrams. There are none if the amplitude vanishes."""
+        return frozenset().union(*self.ways([0]).values())
 
 
 def _splits(legs: Names) -> list[tuple[Names, Names]]:
@@ -34,72 +60,95 @@ def _splits(legs: Names) -> list[tuple[Names, Names]]:
     return shares[1:-1]
 
 
-def _keep_fewest(found: Insertions, lines: Names, insertions: int) -> None:
-    if insertions < found.get(lines, 2):
-        found[lines] = insertions
+@cache
+def _sums(first: frozenset[Orders], second: frozenset[Orders]) -> frozenset[Orders]:
+    return frozenset(a.plus(b) for a in first for b in second if a.NP + b.NP <= 1)
 
 
-class Trees:
-    def __init__(self, interactions: Interactions) -> None:
-        self._mixtures = _MIXTURES.get(interactions.vector_bosons, {})
-        vertices = {vertex: 1 for key in interactions.operators for vertex in operator_vertices(key)}
-        vertices |= dict.fromkeys(plain_vertices(interactions), 0)
+def _keep(found: _Ways, lines: Names, orders: frozenset[Orders]) -> None:
+    known = found.get(lines)
+    if orders and known is not orders:
+        found[lines] = orders if known is None or known <= orders else known | orders
+
+
+class _Trees:
+    def __init__(
+        self,
+        interactions: Interactions,
+        constraints: tuple[Forbidden, ...] = (),
+        legs: int = 0,
+        beams: int = 0,
+    ) -> None:
+        self._theory = interactions.theory
+        self._constraints = constraints
+        self._legs = legs
+        self._beams = beams
         # For lines that arrive at a vertex, the particles that can leave it.
-        self._leaving: dict[Names, Insertions] = {}
+        self._leaving: dict[Names, _Ways] = {}
         self._partial_vertices: set[Names] = set()
-        for vertex, insertions in vertices.items():
+        for vertex, orders in meeting_particles(interactions):
             for place, name in enumerate(vertex):
-                others = vertex[:place] + vertex[place + 1 :]
-                self._leaving.setdefault(others, {})[PARTICLES[name].anti.name,] = insertions
+                leaving = self._leaving.setdefault(vertex[:place] + vertex[place + 1 :], {})
+                _keep(leaving, (self._anti(name),), frozenset({orders}))
             for size in range(2, len(vertex)):
                 self._partial_vertices.update(itertools.combinations(vertex, size))
         self._bundles = cache(self._find_bundles)
         self._merged = cache(self._find_merged)
+        self.between = cache(self._find_between)
 
-    def _find_bundles(self, legs: Names) -> Insertions:
+    def _anti(self, name: str) -> str:
+        return self._theory.particles[name].anti.name
+
+    def _find_bundles(self, legs: Names) -> _Ways:
         """The sets of lines into which the legs can merge, and which can go on to meet at one vertex."""
         if len(legs) == 1:
-            return {(name,): 0 for name in self._mixtures.get(legs[0], legs)}
-        found: Insertions = {}
-        if not _leave_one_fermion_at_most(legs):
+            leg = legs[0].removesuffix(_BEAM)
+            return {(name,): _NO_VERTEX for name in self._theory.mixtures.get(leg, [leg])}
+        found: _Ways = {}
+        if not self._leave_one_fermion_at_most(legs):
             return found
         for first, second in _splits(legs):
             for line, own in self._merged(second).items():
                 for bundle, others in self._bundles(first).items():
                     larger = tuple(sorted(bundle + line))
                     if larger in self._partial_vertices:
-                        _keep_fewest(found, larger, own + others)
-        for bundle, insertions in list(found.items()):
+                        _keep(found, larger, _sums(own, others))
+        for bundle, orders in list(found.items()):
             for line, more in self._leaving.get(bundle, {}).items():
-                _keep_fewest(found, line, insertions + more)
+                if not self._is_forbidden(legs, line[0]):
+                    _keep(found, line, _sums(orders, more))
         return found
 
-    def _find_merged(self, legs: Names) -> Insertions:
-        return {bundle: insertions for bundle, insertions in self._bundles(legs).items() if len(bundle) == 1}
+    def _find_merged(self, legs: Names) -> _Ways:
+        return {bundle: orders for bundle, orders in self._bundles(legs).items() if len(bundle) == 1}
 
-    def lines(self, legs: Iterable[str], others: Iterable[str]) -> list[str]:
-        """The particles that can run from `legs` to `others` in a diagram of all of them."""
-        from_others = self._merged(tuple(sorted(others)))
-        return [
-            name
-            for (name,), insertions in self._merged(tuple(sorted(legs))).items()
-            if insertions + from_others.get((PARTICLES[name].anti.name,), 2) <= 1
-        ]
+    def _find_between(self, legs: Names, others: Names) -> dict[str, frozenset[Orders]]:
+        from_others = self._merged(others)
+        ways = (
+            (name, _sums(orders, from_others.get((self._anti(name),), frozenset())))
+            for (name,), orders in self._merged(legs).items()
+        )
+        return {name: orders for name, orders in ways if orders}
 
-    def exist(self, legs: Iterable[str]) -> bool:
-        first, *others = legs
-        return bool(self.lines([first], others))
+    def _is_forbidden(self, legs: Names, name: str) -> bool:
+        if (
+            not self._constraints or len(legs) == self._legs - 1
+        ):  # what all legs but one merge into is that leg
+            return False
+        beams = sum(leg.endswith(_BEAM) for leg in legs)
+        decaying = name if beams else self._anti(name)
+        return any(
+            each.forbids(decaying, is_s_channel=beams in (0, self._beams)) for each in self._constraints
+        )
+
+    def _leave_one_fermion_at_most(self, legs: Names) -> bool:
+        """A shortcut: both ends of all fermion lines but one must lie among legs that merge."""
+        numbers = Counter[str | None]()
+        for name in legs:
+            particle = self._theory.particles[name.removesuffix(_BEAM)]
+            if particle.is_fermion:
+                numbers[particle.doublet] += -1 if particle.is_antifermion else 1
+        return sum(map(abs, numbers.values())) <= 1
 
 
-def _leave_one_fermion_at_most(legs: Names) -> bool:
-    """A shortcut: both ends of all fermion lines but one must lie among legs that merge."""
-    numbers = Counter[str | None]()
-    for name in legs:
-        if PARTICLES[name].is_fermion:
-            numbers[PARTICLES[name].doublet] += -1 if PARTICLES[name].is_antifermion else 1
-    return sum(map(abs, numbers.values())) <= 1
-
-
-@lru_cache(maxsize=64)
-def trees_of(interactions: Interactions) -> Trees:
-    return Trees(interactions)
+_trees = lru_cache(maxsize=64)(_Trees)

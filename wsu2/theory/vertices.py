@@ -1,13 +1,17 @@
-"""Which particles meet at a vertex, in the unitary gauge and with all of them incoming."""
+"""The rows of a theory that a model turns on."""
 
 import itertools
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
+from wsu2.theory.color import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.factors import CONTENTS
 from wsu2.theory.model import Model
-from wsu2.theory.operators import OPERATORS
-from wsu2.theory.particles import PARTICLES
+from wsu2.theory.operators import Operator
+from wsu2.theory.tables.consistency import require_complete
+from wsu2.theory.tables.paper import paper
+from wsu2.theory.tables.rows import Orders, Theory
+from wsu2.theory.tables.standard_model import standard_model
 
 Names: TypeAlias = tuple[str, ...]  # of particles, sorted
 
@@ -15,47 +19,28 @@ Names: TypeAlias = tuple[str, ...]  # of particles, sorted
 class Interactions(NamedTuple):
     """What decides the vertices. It holds no number of the model, so that a scan shares its plans."""
 
-    vector_bosons: Names
-    higgs_couplings: Names  # the kappas that are not 0
+    theory: Theory
+    switches: frozenset[str]  # the parameters that some vertex needs, and that are not 0
     operators: Names = ()
 
 
-# The vector bosons of the Standard Model, and those of the paper's model with charges and with colours.
-STANDARD: Names = ("A", "W+", "W-", "Z")
-CHARGES: Names = ("W+", "W-", "Z")
-COLORS: Names = ("W1", "W2", "W3")
+def theory_of(model: Model, has_charges: bool = True) -> Theory:
+    """`has_charges` says whether some leg is a W+ or a W-, which in the paper's model chooses the basis."""
+    if model.has_photon:
+        return standard_model()
+    return paper(CHARGE_BASIS if has_charges else COLOR_BASIS)
 
-_GAUGE_VERTICES = (
-    "W+ W- Z",
-    "W+ W- A",
-    "W+ W- W+ W-",
-    "W+ W- Z Z",
-    "W+ W- Z A",
-    "W+ W- A A",
-    "W1 W2 W3",
-    "W1 W1 W2 W2",
-    "W1 W1 W3 W3",
-    "W2 W2 W3 W3",
-)
-_MASSIVE_PAIRS = ("W+ W-", "Z Z", "W1 W1", "W2 W2", "W3 W3")
-_HIGGS_VERTICES = {
-    "kappa_V": [f"{pair} H" for pair in _MASSIVE_PAIRS],
-    "kappa_2V": [f"{pair} H H" for pair in _MASSIVE_PAIRS],
-    "kappa_3": ["H H H"],
-    "kappa_4": ["H H H H"],
-}
+
+@lru_cache(maxsize=16)
+def _switches_of(theory: Theory) -> frozenset[str]:
+    require_complete(theory)
+    return frozenset().union(*(vertex.needs for vertex in theory.vertices))
 
 
 def interactions_of(model: Model, has_charges: bool = True) -> Interactions:
-    """`has_charges` says whether some leg is a W+ or a W-, which in the paper's model chooses the basis."""
-    if model.has_photon:
-        vector_bosons = STANDARD
-    elif has_charges:
-        vector_bosons = CHARGES
-    else:
-        vector_bosons = COLORS
-    couplings = tuple(key for key in _HIGGS_VERTICES if getattr(model, key))
-    return Interactions(vector_bosons, couplings, tuple(model.operators))
+    theory = theory_of(model, has_charges)
+    switches = frozenset([key for key in _switches_of(theory) if getattr(model, key)])
+    return Interactions(theory, switches, tuple(model.operators))
 
 
 def needs_unitary_gauge(model: Model) -> bool:
@@ -63,47 +48,33 @@ def needs_unitary_gauge(model: Model) -> bool:
     return not model.kappa_V == model.kappa_2V == 1
 
 
-def _fermion_vertices() -> list[str]:
-    fermions = [each for each in PARTICLES.values() if each.doublet and not each.is_antifermion]
-    found = []
-    for incoming, outgoing in itertools.product(fermions, fermions):
-        pair = f"{incoming.name} {outgoing.anti.name}"
-        if incoming is outgoing:
-            found.append(f"{pair} Z")
-            if incoming.charge:
-                found.append(f"{pair} A")
-        elif incoming.doublet == outgoing.doublet:
-            found.append(f"{pair} {'W+' if outgoing.charge > incoming.charge else 'W-'}")
-    return found
-
-
 def _sorted(text: str) -> Names:
     return tuple(sorted(text.split()))
 
 
-@cache
-def plain_vertices(interactions: Interactions) -> frozenset[Names]:
-    """Those without an operator."""
-    texts = list(_GAUGE_VERTICES)
-    for key in interactions.higgs_couplings:
-        texts += _HIGGS_VERTICES[key]
-    known = {*interactions.vector_bosons, "H"}
-    texts = [text for text in texts if known.issuperset(text.split())]
-    if interactions.vector_bosons == STANDARD:
-        texts += _fermion_vertices()
-    return frozenset(map(_sorted, texts))
+def meeting_particles(interactions: Interactions) -> list[tuple[Names, Orders]]:
+    """Of each vertex, with those of the operators."""
+    theory = interactions.theory
+    found = [
+        (_sorted(row.particles), row.orders) for row in theory.vertices if row.needs <= interactions.switches
+    ]
+    for key in interactions.operators:
+        found += [
+            (names, Orders(QED=len(names) - 2, NP=1)) for names in operator_vertices(theory.operators[key])
+        ]
+    return found
 
 
 @cache
-def operator_vertices(key: str) -> frozenset[Names]:
+def operator_vertices(operator: Operator) -> frozenset[Names]:
     """All that the operator's factors can hold together."""
     numbers: dict[tuple[object, ...], complex] = {}
     products = set()
-    for number, components, _ in OPERATORS[key].monomials:
+    for number, components, _ in operator.monomials:
         # Terms that cancel each other, such as DH DX in X_mm, give no vertex.
         same = tuple(sorted(components))
         numbers[same] = numbers.get(same, 0) + number
-    for monomial in OPERATORS[key].monomials:
+    for monomial in operator.monomials:
         if numbers[tuple(sorted(monomial.components))]:
             products.add(tuple(sorted(component.name for component in monomial.components)))
     return frozenset(

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from wsu2.errors import InputError, warn
 from wsu2.theory.flows import Flow, fermion_flows
-from wsu2.theory.particles import PARTICLES, Particle
+from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, particles_between
 from wsu2.theory.vertices import needs_unitary_gauge
 
@@ -42,7 +42,7 @@ def complex_masses(setup: Setup) -> frozenset[str]:
     """The keys of all such masses."""
     if width_scheme(setup) != "complex":
         return frozenset()
-    unstable = (particle for particle in PARTICLES.values() if particle.width)
+    unstable = (particle for particle in setup.interactions.theory.particles.values() if particle.width)
     return frozenset(str(particle.mass) for particle in unstable if has_complex_mass(setup, particle))
 
 
@@ -88,8 +88,8 @@ def _timelike_lines(setup: Setup) -> Iterator[Resonance]:
     outgoing = range(setup.reaction.incoming, setup.reaction.size)
     for size in range(2, setup.reaction.size - 1):
         for legs in itertools.combinations(outgoing, size):
-            for name in particles_between(setup, legs):
-                yield legs, PARTICLES[name]
+            for particle in particles_between(setup, legs):
+                yield legs, particle
 
 
 def resonances(setup: Setup) -> Iterator[Resonance]:
