@@ -59,7 +59,7 @@ def test_a_heavy_higgs_takes_its_width_in_its_propagator_alone(gauge):
 
 def test_a_line_has_its_width_from_either_side():
     process = process_of("e+ e- > mu+ mu-", "resonant")
-    assert lines(process, (0, 1))["Z"].width == lines(process, (2, 3))["Z"].width == 3
+    assert lines(process.setup, (0, 1))["Z"].width == lines(process.setup, (2, 3))["Z"].width == 3
 
 
 @pytest.mark.parametrize(("key", "cosines", "sines"), [("fT8", 4, 0), ("fT5", 2, 2), ("fT0", 0, 4)])

@@ -41,16 +41,16 @@ def _settings(
     reaction = setup.reaction
     zero, one = precision.number(0), precision.number(1)
     c = values.constants
-    vertices = reaction.size - 2
+    power = plan.orders.QED
     size_of_g = c.g.real
     phase = Complex.of(one)
     if c.g.imag is not None:
         size_of_g = sqrt(c.g.real * c.g.real + c.g.imag * c.g.imag)
-        phase = values.power(c.g * Complex.of(one / size_of_g), vertices)
+        phase = values.power(c.g * Complex.of(one / size_of_g), power)
     for _ in range(plan.factor.i_power):
         phase = phase.times_i()
-    twos, has_root = divmod(plan.factor.root2_power - vertices, 2)
-    factor = math.prod([size_of_g] * vertices, start=one * 2.0**twos)
+    twos, has_root = divmod(plan.factor.root2_power, 2)
+    factor = math.prod([size_of_g] * power, start=one * 2.0**twos)
     cos_phase, sin_phase = phase.parts(zero)
     sides = (masses[: reaction.incoming], masses[reaction.incoming :])
     return Settings(

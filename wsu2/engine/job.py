@@ -25,7 +25,7 @@ from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices
 from wsu2.theory.subsets import mask_of
 from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
-from wsu2.theory.widths import require_valid_scheme, resonances, width_scheme
+from wsu2.theory.widths import complex_masses, require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
@@ -152,16 +152,15 @@ class Job:
             target=self.target,
             gauge=self.gauge,
             diagrams=setup.diagrams,
-            colors=colors,
             helicities=self.helicities,
             convention=setup.convention,
-            orders=self.orders,
+            orderings=self.orders,
             squared=self.squared,
             in_centre_of_mass=self.frame == "cm",
             standard_potential=model.kappa_3 == model.kappa_4 == 1,
-            complex_masses=self.widths == "complex",
+            complex_masses=complex_masses(setup),
             overall_widths=self.widths == "overall",
-            resonances=frozenset((mask_of(legs), str(particle.mass)) for legs, particle in resonances(setup)),
+            resonances=frozenset((mask_of(legs), particle) for legs, particle in resonances(setup)),
             expansion=self.expansion,
             operators_only=self.operators_only,
         )

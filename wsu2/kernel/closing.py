@@ -103,10 +103,10 @@ def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows
 
 
 def add(table: Table, head: Head, cells: Cells, step: AddStep, *, is_complex: str) -> None:
-    """`is_complex` names those that are, of the amplitude (a) and the factor (f)."""
+    """`is_complex` names those that are, of the amplitude (a), the factor (f) and the weight (w)."""
     is_lifted = bool(is_complex)
     [factor] = access(1, "f" in is_complex, is_lifted).load(cells, step.factor)
-    [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
+    [weight] = access(1, "w" in is_complex, is_lifted).load(cells, head.weights + step.weight)
     factor = weight * factor
     amplitude = access(1, "a" in is_complex, is_lifted, size=step.imaginary)
     into = access(1, is_lifted, size=step.into_imaginary)
@@ -114,5 +114,5 @@ def add(table: Table, head: Head, cells: Cells, step: AddStep, *, is_complex: st
         [term] = amplitude.load(cells, step.amplitude + state)
         [before] = into.load(cells, step.into + state)
         into.store(cells, step.into + state, [before + factor * term])
-    size = abs(cells[step.factor]) + abs(cells[step.factor + 1])
-    cells[step.into_sizes] += abs(cells[head.weights + step.weight]) * size * cells[step.sizes]
+    sizes = [abs(cells[at]) + abs(cells[at + 1]) for at in (step.factor, head.weights + step.weight)]
+    cells[step.into_sizes] += sizes[0] * sizes[1] * cells[step.sizes]

@@ -27,7 +27,7 @@ class _Operand(NamedTuple):
 
 
 class _JoinWork:
-    """One step's vertex, with what all its terms have in common."""
+    """One step's rule, with what all its terms have in common."""
 
     def __init__(
         self,
@@ -35,7 +35,7 @@ class _JoinWork:
         head: Head,
         cells: Cells,
         step: JoinStep,
-        vertex: str,
+        rule: str,
         is_complex: str,
         masses: str,
     ) -> None:
@@ -43,11 +43,11 @@ class _JoinWork:
         self.head = head
         self.cells = cells
         self.step = step
-        self.vertex = RULES[vertex]
+        self.rule = RULES[rule]
         self.is_complex = bool(is_complex) or masses != layout.REAL_MASSES
-        self.a = access(self.vertex.a.size, "a" in is_complex, self.is_complex, step.size_a)
-        self.b = access(self.vertex.b.size, "b" in is_complex, self.is_complex, step.size_b)
-        self.into = access(self.vertex.into.size, self.is_complex, size=step.size)
+        self.a = access(self.rule.a.size, "a" in is_complex, self.is_complex, step.size_a)
+        self.b = access(self.rule.b.size, "b" in is_complex, self.is_complex, step.size_b)
+        self.into = access(self.rule.into.size, self.is_complex, size=step.size)
         self.weight = access(1, "w" in is_complex, self.is_complex)
         self.constants = constants(cells, self.is_complex, masses)
         one = cells[layout.ONE]
@@ -62,7 +62,7 @@ class _JoinWork:
         return where((self.step.is_first > 0) & (place == self.step.first_term), layout.ZEROS, cell)
 
     def weighted(self, term: Term, numbers: list[Number]) -> list[Number]:
-        """A vertex is linear in A and in B, so either can carry the term's weight."""
+        """A rule is linear in A and in B, so either can carry the term's weight."""
         [weight] = self.weight.load(self.cells, self.head.weights + term.weight)
         return [weight * x for x in numbers]
 
@@ -70,16 +70,14 @@ class _JoinWork:
         """q, d and the constants of a term."""
         d = minus(load(self.cells, term.momentum_a), self.half_q)
         given: Number = self.constants
-        if self.vertex.couplings:
+        if self.rule.couplings:
             at = self.head.weights + term.weight
-            given = lifted(self.cells[at : at + self.vertex.couplings], self.is_complex)
+            given = lifted(self.cells[at : at + self.rule.couplings], self.is_complex)
         return lifted(self.q, self.is_complex), lifted(d, self.is_complex), given
 
     def added(self, sums: list[Number], A: list[Number], B: list[Number], rest: Number) -> list[Number]:
-        vertex = self.vertex
-        return vertex.into.pack(
-            vertex.formula(vertex.into.unpack(sums), vertex.a.unpack(A), vertex.b.unpack(B), *rest)
-        )
+        rule = self.rule
+        return rule.into.pack(rule.formula(rule.into.unpack(sums), rule.a.unpack(A), rule.b.unpack(B), *rest))
 
 
 def join(
@@ -88,14 +86,14 @@ def join(
     cells: Cells,
     step: JoinStep,
     *,
-    vertex: str,
+    rule: str,
     form: str,
     is_complex: str,
     is_weighted: bool,
     masses: str,
 ) -> None:
     """`is_complex` names those that are, of the operands (a, b) and the weight (w)."""
-    work = _JoinWork(table, head, cells, step, vertex, is_complex, masses)
+    work = _JoinWork(table, head, cells, step, rule, is_complex, masses)
     if form != layout.ONE_STATE:
         _many_states(work, is_weighted, a_is_outside=form == layout.A_OUTSIDE)
     elif work.is_complex:
@@ -127,7 +125,7 @@ def _one_real_state(work: _JoinWork, is_weighted: bool) -> None:
 def _one_complex_state(work: _JoinWork, is_weighted: bool) -> None:
     step = work.step
     # The widest sums do not fit the registers at once. Only compiled code drops what a pass does not need.
-    passes = work.vertex.into.passes if isinstance(step.cell, Symbol) else (0, work.into.count)
+    passes = work.rule.into.passes if isinstance(step.cell, Symbol) else (0, work.into.count)
     for place in span(step.first_term, step.end_term, size_of(Term)):
         for first, end in pairwise(passes):
             before = work.into.load(work.cells, work.source(place, step.cell))
@@ -177,14 +175,14 @@ def finish(
     has_width: bool,
     masses: str,
 ) -> None:
-    rule = PARTS[part]
-    shape = rule.shape
+    own = PARTS[part]
+    shape = own.shape
     numbers = access(shape.size, is_complex)
     c = constants(cells, is_complex, masses)
     q = lifted(load(cells, step.momentum), is_complex)
     [propagator] = access(1, has_width, is_complex).load(cells, step.propagator)
     [photon] = lifted([cells[step.photon_propagator]], is_complex)
-    formula = rule.closing if is_closed else rule.current
+    formula = own.closing if is_closed else own.current
     assert formula
     given = (c,) if is_closed else (q, propagator, photon, c)
     for cell in span(step.cell, step.end, 2 * shape.size if is_complex else shape.size):

@@ -40,7 +40,7 @@ class ProcessBase:
 
     @property
     def incoming_names(self) -> tuple[str, ...]:
-        return self._setup.incoming_names
+        return self._setup.diagrams.names
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ProcessBase) or type(other) is not type(self):

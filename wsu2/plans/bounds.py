@@ -86,7 +86,7 @@ class _Checker:
         self.in_cells(step.amplitude, step.states + step.imaginary, "amplitudes")
         self.in_cells(np.maximum(step.into_sizes, step.sizes), 1, "amplitudes")
         self.in_cells(step.factor, 2, "factors")
-        self.in_weights(step.weight, 1)
+        self.in_weights(step.weight, 2)
 
     def clear(self, step: Any) -> None:
         self.in_cells(np.maximum(step.cell, step.end), 0, "blocks")
@@ -97,14 +97,15 @@ class _Checker:
         self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
         self.in_cells(np.maximum(step.propagator, step.photon_propagator), 2, "propagators")
 
-    def join(self, step: Any, vertex: str, is_complex: str, masses: str, **_: Any) -> None:
-        rule = RULES[vertex]
+    def join(self, step: Any, rule: str, is_complex: str, masses: str, **_: Any) -> None:
+        formula = RULES[rule]
         terms, owner = self.rows_of(step.first_term, step.end_term, self.terms)
         split = self.split(terms.split)
         parts = 2 if is_complex or masses != layout.REAL_MASSES else 1
-        _require((rule.into.size <= step.size) & (parts * step.size <= step.stride), "vertices")
+        _require((formula.into.size <= step.size) & (parts * step.size <= step.stride), "vertices")
         _require(
-            (rule.a.size <= step.size_a) & (rule.b.size <= step.size_b) & (step.is_reversed < 2), "vertices"
+            (formula.a.size <= step.size_a) & (formula.b.size <= step.size_b) & (step.is_reversed < 2),
+            "vertices",
         )
         _require(step.is_first * step.stride <= layout.CONSTANTS - layout.ZEROS, "zeros")
         self.in_cells(step.cell[owner], self.states[split] * step.stride[owner], "blocks")
@@ -114,7 +115,7 @@ class _Checker:
                 getattr(terms, name), getattr(self.splits, f"states_{name}")[split] * stride, "terms"
             )
         self.in_cells(np.append(step.momentum, terms.momentum_a), layout.MOMENTUM_SIZE, "momenta")
-        self.in_weights(terms.weight, 2 if "w" in is_complex else max(1, rule.couplings))
+        self.in_weights(terms.weight, 2 if "w" in is_complex else max(1, formula.couplings))
 
     def contract(self, step: Any, size: int, is_complex: str, **_: Any) -> None:
         split = self.split(step.split)

@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, product
 from typing import NamedTuple, TypeAlias
 
 from wsu2.plans import layout
 from wsu2.plans.currents import Currents
-from wsu2.plans.joins import Algebra, Block, Current, Label, Sources
+from wsu2.plans.joins import Block, Current, Sources
+from wsu2.plans.labels import AmplitudeKey, Label
 from wsu2.plans.layout import AddStep, Column, ContractStep, MultiplyStep, Routine, Weight
 from wsu2.plans.schedule import PlanStep
 
-Key: TypeAlias = Hashable  # of an amplitude
 _FEW_STATES = 9  # if one side of a closing has fewer, packing would cost more than it saves
 _MOST_COLUMNS = 9  # three rows of that many fill the registers of AVX-512
 
@@ -20,10 +20,9 @@ _MOST_COLUMNS = 9  # three rows of that many fill the registers of AVX-512
 class Share(NamedTuple):
     """The amplitude that a closed block and a partner's block add to, and their weight."""
 
-    amplitude: Key
+    amplitude: AmplitudeKey
     partner: Block
     weight: Weight
-    idle_fields: int = 0  # the last ones of the part, which add nothing
 
 
 Shares: TypeAlias = Callable[[Label], Iterable[Share]]
@@ -39,14 +38,14 @@ class Amplitude(NamedTuple):
 
 class Closings:
     def __init__(self, currents: Currents) -> None:
-        self._currents = currents
+        self.currents = currents
         self._table = currents.table
-        self.amplitudes: dict[Key, Amplitude] = {}
+        self.amplitudes: dict[AmplitudeKey, Amplitude] = {}
         self.most_packed = 0
         # The products that wait for `finish_line`, by the legs of the side with more states.
         self._waiting: dict[int, list[tuple[Block, Share]]] = defaultdict(list)
 
-    def close(self, algebra: Algebra, sources: Sources, partner: Current, shares: Shares) -> None:
+    def close(self, sources: Sources, partner: Current, shares: Shares) -> None:
         """Add up the sources of the legs that the partner lacks, and multiply them with its blocks."""
         table = self._table
         mask = table.everything ^ partner.mask
@@ -54,7 +53,7 @@ class Closings:
             found = list(shares(label))
             if not found:
                 continue
-            own = self._currents.closed(algebra.part(label), groups, partner)
+            own = self.currents.closed(label.field, groups, partner)
             for share in found:
                 if table.count(mask) >= table.count(partner.mask):
                     self._waiting[mask].append((own, share))
@@ -67,13 +66,14 @@ class Closings:
         for mask, products in self._waiting.items():
             has_few_states = table.count(table.everything ^ mask) < _FEW_STATES
             steps = self._contractions if has_few_states else self._multiplications
-            self._currents.schedule.add(list(steps(mask, products)))
+            self.currents.schedule.add(list(steps(mask, products)))
         self._waiting.clear()
-        self._currents.schedule.drop_temporaries()
+        self.currents.schedule.drop_temporaries()
 
-    def add(self, into: Key, amplitude: Amplitude, weight: Weight, factor: int = layout.ONE) -> None:
+    def add(self, into: AmplitudeKey, amplitude: Amplitude, weight: Weight, factor: int = layout.ONE) -> None:
         """Add a finished amplitude to another, times the weight and the complex number in a cell."""
-        flags = {"a": bool(amplitude.imaginary), "f": factor != layout.ONE}
+        is_complex = weight.is_complex(self.currents.complex_masses)
+        flags = {"a": bool(amplitude.imaginary), "f": factor != layout.ONE, "w": is_complex}
         factors = "".join(name for name, flag in flags.items() if flag)
         total = self._amplitude(into, is_complex=bool(factors))
         states = self._table.count(self._table.everything)
@@ -85,19 +85,19 @@ class Closings:
             imaginary=amplitude.imaginary - amplitude.real if amplitude.imaginary else 0,
             sizes=amplitude.sizes,
             states=states,
-            weight=self._table.weight(weight),
+            weight=self._table.weight(*weight.parts),
             factor=factor,
         )
         routine = Routine.of("add", is_complex=factors)
-        self._currents.schedule.add([PlanStep(routine, row, cost=4 * states, reads=(factor,))])
+        self.currents.schedule.add([PlanStep(routine, row, cost=4 * states, reads=(factor,))])
 
-    def _amplitude(self, key: Key, is_complex: bool) -> Amplitude:
+    def _amplitude(self, key: AmplitudeKey, is_complex: bool) -> Amplitude:
         states = self._table.count(self._table.everything)
         if key not in self.amplitudes:
-            real = self._currents.cleared(states + 1)
+            real = self.currents.cleared(states + 1)
             self.amplitudes[key] = Amplitude(real, layout.ZERO, sizes=real + states)
         if is_complex and not self.amplitudes[key].imaginary:
-            self.amplitudes[key] = self.amplitudes[key]._replace(imaginary=self._currents.cleared(states))
+            self.amplitudes[key] = self.amplitudes[key]._replace(imaginary=self.currents.cleared(states))
         return self.amplitudes[key]
 
     def _split(self, mask: int) -> tuple[int, int, int]:
@@ -158,7 +158,7 @@ class Closings:
 
 def _width(own: Block, share: Share) -> int:
     assert share.partner.part.shape.size == own.part.shape.size
-    return own.part.shape.size - share.idle_fields
+    return own.part.shape.size - own.part.idle_fields
 
 
 def _complex_factors(own: Block, share: Share) -> str:

@@ -26,6 +26,7 @@ from wsu2.rules.gauges import PARTS
 from wsu2.rules.parts import Part
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.tables.couplings import Coupling, pole, squared_mass
+from wsu2.theory.tables.rows import Field
 
 _CLEAR = Routine.of("clear")
 
@@ -50,8 +51,10 @@ class State(NamedTuple):
 class Currents(Joiner):
     """Makes blocks, and enters the steps of each in the schedule."""
 
-    def __init__(self, table: TableWriter, masses: str, fermions: int = 0) -> None:
-        super().__init__(table, masses, fermions)
+    def __init__(
+        self, table: TableWriter, switches: frozenset[str], complex_masses: frozenset[str], fermions: int
+    ) -> None:
+        super().__init__(table, switches, complex_masses, fermions)
         self.schedule = Schedule(table)
         self._propagator = cache(self._new_propagator)
 
@@ -86,8 +89,9 @@ class Currents(Joiner):
         return block
 
     def propagated(
-        self, mask: int, part: Part, groups: TermGroups, line: Propagation, is_temporary: bool = False
+        self, mask: int, field: Field, groups: TermGroups, line: Propagation, is_temporary: bool = False
     ) -> Block:
+        part = self.part(field)
         momentum = self.table.momentum(mask)
         particle = line.particle
         has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
@@ -121,8 +125,9 @@ class Currents(Joiner):
         self.schedule.add(steps, block.cell)
         return block
 
-    def closed(self, part: Part, groups: TermGroups, partner: Current) -> Block:
+    def closed(self, field: Field, groups: TermGroups, partner: Current) -> Block:
         """A temporary block of sources, in the form that closes with the partner's legs."""
+        part = self.part(field)
         states = self.table.count(self.table.everything ^ partner.mask)
         is_complex = any(group.is_complex for group, _ in groups)
         block = self._allotted(part, is_complex, states, is_temporary=True)

@@ -11,33 +11,30 @@ the vertices of the Standard Model, until each source reaches a block that is sm
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from typing import Any
 
 from wsu2.plans import layout
-from wsu2.plans.closings import Key, Share
 from wsu2.plans.currents import Propagation
-from wsu2.plans.joins import UNIT, Algebra, Block, Current, Sources, Splits
-from wsu2.plans.operator_algebra import VACUUM, Contractions, RowAlgebra
-from wsu2.plans.recipe import central_splits, ranking
-from wsu2.plans.standard_algebra import Field, Sector
-from wsu2.plans.standard_currents import StandardCurrents
+from wsu2.plans.joins import Block, Current, Sources, Splits
+from wsu2.plans.labels import JoinTable, Label, OpenFlow
+from wsu2.plans.planner import Closing, Partner, Planner
+from wsu2.plans.ranks import central_splits, ranking
 from wsu2.rules import factors
 from wsu2.theory.subsets import splits_of
+from wsu2.theory.tables.operator_joins import VACUUM, Contractions, as_joins
 
 
 class _Stages:
     """The currents, factors and products of each set of legs, which all operators share."""
 
-    def __init__(self, standard: StandardCurrents, operators: Contractions) -> None:
-        self.standard = standard
-        self.currents = standard.builder.currents
-        self.legs = standard.recipe.size
+    def __init__(self, planner: Planner, operators: Contractions) -> None:
+        self.planner = planner
+        self.currents = planner.currents
+        self.legs = planner.recipe.size
         self.rank = ranking([1] * self.legs)
-        self.vacuum = self.currents.current_of(
-            0, 0, {Field(VACUUM): Block(layout.ONE, factors.NUMBERS, False)}
-        )
-        self._factor_rows = RowAlgebra(operators.factors())
-        self._product_rows = RowAlgebra(operators.products())
+        label = Label(VACUUM, fermions=OpenFlow() if planner.recipe.overall_widths else None)
+        self.vacuum = self.currents.current_of(0, {label: Block(layout.ONE, factors.NUMBERS, False)})
+        self._factor_rows = JoinTable(as_joins(operators.factors()))
+        self._product_rows = JoinTable(as_joins(operators.products()))
         self._lasting_factors = cache(partial(self._new_factors, is_temporary=False))
         self.start_line()
 
@@ -51,11 +48,13 @@ class _Stages:
         return 2 * mask.bit_count() > self.legs + 1
 
     def current(self, mask: int) -> Current:
-        return self._temporary_current(mask) if 2 * mask.bit_count() > self.legs else self.standard.of(mask)
+        return (
+            self._temporary_current(mask) if 2 * mask.bit_count() > self.legs else self.planner.current(mask)
+        )
 
     def from_first_leg(self, mask: int) -> Current:
         """The current of these legs if the first is among them, and else none."""
-        return self.current(mask) if mask & 1 else self.currents.current_of(mask, 0, {})
+        return self.current(mask) if mask & 1 else self.currents.current_of(mask, {})
 
     def factors(self, mask: int) -> Current:
         return (
@@ -64,77 +63,63 @@ class _Stages:
             else self._lasting_factors(mask)
         )
 
-    def summed(self, algebra: Algebra, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
+    def summed(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
         blocks = {
-            label: self.currents.propagated(mask, algebra.part(label), groups, Propagation(), is_temporary)
+            label: self.currents.propagated(mask, label.field, groups, Propagation(), is_temporary)
             for label, groups in sources.items()
         }
-        return self.currents.current_of(mask, self.currents.table.momentum(mask) if blocks else 0, blocks)
+        return self.currents.current_of(mask, blocks)
 
     def _new_temporary_current(self, mask: int) -> Current:
-        return self.standard.propagated(mask, self.standard.sources(mask), is_temporary=True)
+        return self.planner.propagated(mask, self.planner.sources(splits_of(mask)), is_temporary=True)
 
     def _new_factors(self, mask: int, is_temporary: bool) -> Current:
         splits = [(self.current(a), self.current(b)) for a, b in splits_of(mask)]
         sources = self.currents.sources(self._factor_rows, [*splits, (self.current(mask), self.vacuum)])
-        return self.summed(self._factor_rows, mask, sources, is_temporary)
+        return self.summed(mask, sources, is_temporary)
 
     def _new_products(self, mask: int) -> Current:
         splits = [(self.factors(a), self.factors(b)) for a, b in splits_of(mask)]
         sources = self.currents.sources(self._product_rows, splits)
-        return self.summed(self._product_rows, mask, sources, is_temporary=True)
+        return self.summed(mask, sources, is_temporary=True)
 
 
 class _Insertion:
-    """The sources of the operators that add to one amplitude, which `key_of` names for each sector.
+    """The sources of the operators that add to one term of the result.
 
-    That amplitude may hold the diagrams without an operator too, whose source is the first leg.
+    That term may hold the diagrams without an operator too, whose source is the first leg.
     """
 
     def __init__(
-        self,
-        stages: _Stages,
-        operators: Contractions,
-        key_of: Callable[[Sector], Key],
-        has_standard_part: bool,
+        self, stages: _Stages, operators: Contractions, term: str | int, has_standard_part: bool
     ) -> None:
         self._stages = stages
         self._has_standard_part = has_standard_part
-        self._standard = stages.standard
+        self._planner = stages.planner
         self._currents = stages.currents
-        self._everything = stages.standard.recipe.everything
-        self._key_of = key_of
-        is_complex = stages.standard.recipe.complex_masses
-        self._product_rows = RowAlgebra(operators.product_sources(), is_complex)
-        self._factor_rows = RowAlgebra(operators.factor_sources(), is_complex)
-        self._field_rows = RowAlgebra(operators.field_sources(), part=self._standard.algebra.part)
+        self._everything = stages.planner.recipe.everything
+        self._term = term
+        self._product_rows = JoinTable(as_joins(operators.product_sources()))
+        self._factor_rows = JoinTable(as_joins(operators.factor_sources()))
+        self._field_rows = JoinTable(as_joins(operators.field_sources()))
         # These serve the sets whose other legs are too many.
-        self._for_products = cache(
-            lambda mask: stages.summed(self._product_rows, mask, self._product_sources(mask))
-        )
-        self._for_factors = cache(
-            lambda mask: stages.summed(self._factor_rows, mask, self._factor_sources(mask))
-        )
-        self._fields = cache(lambda mask: self._standard.propagated(mask, self._field_sources(mask)))
+        self._for_products = cache(lambda mask: stages.summed(mask, self._product_sources(mask)))
+        self._for_factors = cache(lambda mask: stages.summed(mask, self._factor_sources(mask)))
+        self._fields = cache(lambda mask: self._planner.propagated(mask, self._field_sources(mask)))
 
-    def close(self, partner: int) -> None:
-        """Multiply each stage of these legs with its sources."""
+    def closings(self, partner: int) -> Iterator[Closing]:
+        """Each stage of these legs, with its sources."""
         stages = self._stages
         mask = self._everything ^ partner
-        closings = self._standard.builder.closings
         if sources := self._product_sources(mask):
-            products = stages.products(partner)
-            closings.close(self._product_rows, sources, products, partial(self._shares, products))
+            yield Closing(sources, [Partner(stages.products(partner), self._term)])
         if sources := self._factor_sources(mask):
-            own_factors = stages.factors(partner)
-            closings.close(self._factor_rows, sources, own_factors, partial(self._shares, own_factors))
+            yield Closing(sources, [Partner(stages.factors(partner), self._term)])
         if sources := self._field_sources(mask, self._has_standard_part):
-            current = stages.current(partner)
-            shares = partial(self._standard.shares, current, self._key_of)
-            closings.close(self._standard.algebra, sources, current, shares)
+            yield Closing(sources, [Partner(stages.current(partner), self._term)])
 
     def _product_sources(self, mask: int) -> Sources:
-        """Of two products, the smaller is the source of the larger."""
+        """An operator is c P Q in two products, so the source of P is c Q. P is the one with more legs."""
         stages = self._stages
         if stages.rank(mask) > stages.rank(self._everything ^ mask):
             return {}
@@ -156,7 +141,7 @@ class _Insertion:
         vertices = list(self._passed_on(mask, self._fields, stages.current))
         if has_standard_part:
             vertices += self._passed_on(mask, stages.from_first_leg, stages.current)
-        sources = self._currents.sources(self._standard.algebra, vertices)
+        sources = self._currents.sources(self._planner.joins, vertices)
         for label, groups in self._currents.sources(self._field_rows, splits).items():
             sources[label] = sources.get(label, []) + groups
         return sources
@@ -174,28 +159,19 @@ class _Insertion:
             if stages.is_too_large(self._everything ^ a) and stages.rank(b) < top and source(a).blocks
         ]
 
-    def _shares(self, partner: Current, own: Any) -> Iterator[Share]:
-        weight = -UNIT if self._currents.is_odd(self._everything ^ partner.mask, partner.mask) else UNIT
-        label: Any
-        for label, block in partner.blocks.items():
-            if label.name == own.name:
-                yield Share(self._key_of(own.sector | label.sector), block, weight)
 
-
-def add_amplitudes_with_operators(standard: StandardCurrents, key_of: Callable[..., Key]) -> None:
-    """`key_of` names the amplitude of a sector, and of an operator of the expansion, which has its own."""
-    recipe = standard.recipe
-    operators = recipe.interactions.operators
-    stages = _Stages(standard, Contractions(operators, recipe.expansion))
+def lines_with_operators(planner: Planner, term: str | int = "") -> Iterator[Iterator[Closing]]:
+    """For each line, the closings across it. An operator of the expansion has a term of its own."""
+    recipe = planner.recipe
+    operators = recipe.diagrams.interactions.operators
+    stages = _Stages(planner, Contractions(operators, recipe.expansion))
     others = Contractions([key for key in operators if key not in recipe.expansion], recipe.expansion)
-    insertions = [_Insertion(stages, others, key_of, has_standard_part=not recipe.operators_only)]
+    insertions = [_Insertion(stages, others, term, has_standard_part=not recipe.operators_only)]
     for key in recipe.expansion:
-        own = Contractions([key], recipe.expansion)
-        insertions.append(_Insertion(stages, own, partial(key_of, operator=key), has_standard_part=False))
+        insertions.append(
+            _Insertion(stages, Contractions([key], recipe.expansion), key, has_standard_part=False)
+        )
     for mask in range(1, recipe.everything, 2):  # the side of each line that has the first leg
         stages.start_line()
-        for partner in (mask, recipe.everything ^ mask):
-            if not stages.is_too_large(partner):
-                for insertion in insertions:
-                    insertion.close(partner)
-        standard.builder.closings.finish_line()
+        partners = [side for side in (mask, recipe.everything ^ mask) if not stages.is_too_large(side)]
+        yield (closing for side in partners for each in insertions for closing in each.closings(side))

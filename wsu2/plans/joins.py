@@ -2,20 +2,19 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from functools import cache
-from typing import NamedTuple, Protocol, TypeAlias
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
 
 from wsu2.plans import layout
+from wsu2.plans.labels import Joined, JoinTable, Label
 from wsu2.plans.layout import (
     Routine,
-    Weight,
 )
 from wsu2.plans.table import TableWriter
-from wsu2.rules.parts import Part, Rule
-
-Label: TypeAlias = Hashable  # tells the blocks of a current apart
-UNIT = Weight.of(1.0)
+from wsu2.rules.parts import Part
+from wsu2.theory.tables.couplings import UNIT
+from wsu2.theory.tables.rows import Field
 
 
 class Block(NamedTuple):
@@ -49,23 +48,6 @@ class Current:
 Splits: TypeAlias = Sequence[tuple[Current, Current]]
 
 
-class Join(NamedTuple):
-    """A vertex that takes two blocks into a third. If `swap`, the second block is its operand A."""
-
-    into: Label
-    vertex: Rule
-    weights: tuple[Weight, ...] = (UNIT,)  # its couplings, or the real and any imaginary part of one weight
-    swap: bool = False
-
-
-class Algebra(Hashable, Protocol):
-    """Which vertices join which blocks."""
-
-    def part(self, label: Label) -> Part: ...
-
-    def joins(self, a: Label, b: Label) -> Iterable[Join]: ...
-
-
 class _TermGroup(NamedTuple):
     """The terms of a block that share a routine."""
 
@@ -92,9 +74,13 @@ _MIRRORED = {
 class Joiner:
     """Finds the terms of splits. `fermions` is the mask of the legs that are fermions."""
 
-    def __init__(self, table: TableWriter, masses: str, fermions: int = 0) -> None:
+    def __init__(
+        self, table: TableWriter, switches: frozenset[str], complex_masses: frozenset[str], fermions: int
+    ) -> None:
         self.table = table
-        self.masses = masses
+        self.complex_masses = complex_masses
+        self.masses = layout.COMPLEX_MASSES if "mW" in complex_masses else layout.REAL_MASSES
+        self.part = cache(partial(Field.part, switches=switches))
         self._fermions = fermions
         self._kinds: dict[tuple[tuple[Label, Part, bool], ...], int] = {}
         self._contents: list[tuple[tuple[Label, Part, bool], ...]] = []
@@ -102,14 +88,15 @@ class Joiner:
         self._group_list: list[_TermGroup] = []
         self._joins = cache(self._new_joins)
 
-    def current_of(self, mask: int, momentum: int, blocks: dict[Label, Block]) -> Current:
+    def current_of(self, mask: int, blocks: dict[Label, Block]) -> Current:
         contents = tuple((label, block.part, block.is_complex) for label, block in blocks.items())
         if contents not in self._kinds:
             self._kinds[contents] = len(self._contents)
             self._contents.append(contents)
+        momentum = self.table.momentum(mask) if blocks and mask else 0
         return Current(mask, momentum, blocks, self._kinds[contents])
 
-    def sources(self, algebra: Algebra, splits: Splits) -> Sources:
+    def sources(self, joins: JoinTable, splits: Splits) -> Sources:
         """The terms of each block that these splits add to."""
         table = self.table
         terms: dict[int, list[int]] = defaultdict(list)
@@ -124,7 +111,7 @@ class Joiner:
                     layout.A_OUTSIDE if table.count(summed_a) <= table.count(summed_b) else layout.B_OUTSIDE
                 )
             is_odd = self.is_odd(A.mask, B.mask) if self._fermions else False
-            for a, b, group, weight, swap in self._joins(algebra, A.kind, B.kind, form, is_odd):
+            for a, b, group, weight, swap in self._joins(joins, A.kind, B.kind, form, is_odd):
                 if swap:
                     terms[group] += (B.cells[b], A.cells[a], B.momentum, weight, swapped)
                 else:
@@ -146,44 +133,36 @@ class Joiner:
         return swaps % 2 == 1
 
     def _new_joins(
-        self, algebra: Algebra, kind_a: int, kind_b: int, form: str, is_odd: bool
+        self, joins: JoinTable, kind_a: int, kind_b: int, form: str, is_odd: bool
     ) -> list[tuple[int, int, int, int, bool]]:
         """For each join: the places of its two blocks, its group, its weight, and whether it swaps them."""
         found = []
         pairs = itertools.product(enumerate(self._contents[kind_a]), enumerate(self._contents[kind_b]))
         for (a, first), (b, second) in pairs:
-            for join in algebra.joins(first[0], second[0]):
-                weights = tuple(-weight for weight in join.weights) if is_odd else join.weights
+            for join in joins.joined(first[0], second[0], is_odd):
+                if not join.rule.couplings and join.weights[0].is_complex(self.complex_masses):
+                    join = join._replace(weights=join.weights[0].parts)
                 operands = (second, first) if join.swap else (first, second)
-                own_form = _MIRRORED[form] if join.swap else form
-                group = self._group(algebra, join, operands, own_form, is_unit=weights == (UNIT,))
-                found.append((a, b, group, self.table.weight(*weights), join.swap))
+                group = self._group(join, operands, _MIRRORED[form] if join.swap else form)
+                found.append((a, b, group, self.table.weight(*join.weights), join.swap))
         return found
 
-    def _group(
-        self,
-        algebra: Algebra,
-        join: Join,
-        operands: Sequence[tuple[Label, Part, bool]],
-        form: str,
-        is_unit: bool,
-    ) -> int:
-        vertex = join.vertex
+    def _group(self, join: Joined, operands: Sequence[tuple[Label, Part, bool]], form: str) -> int:
+        rule = join.rule
+        is_unit = join.weights == (UNIT,)
         (_, part_a, a_is_complex), (_, part_b, b_is_complex) = operands
-        sizes = part_a.shape.size, part_b.shape.size, algebra.part(join.into).shape.size
-        if any(
-            shape.size > size for shape, size in zip((vertex.a, vertex.b, vertex.into), sizes, strict=True)
-        ):
-            raise AssertionError(f"{vertex.name} does not fit its blocks; please report this")
-        has_complex_weight = len(join.weights) == 2 and not vertex.couplings
+        sizes = part_a.shape.size, part_b.shape.size, self.part(join.into.field).shape.size
+        if any(shape.size > size for shape, size in zip((rule.a, rule.b, rule.into), sizes, strict=True)):
+            raise AssertionError(f"{rule.name} does not fit its blocks; please report this")
+        has_complex_weight = len(join.weights) == 2 and not rule.couplings
         flags = {"a": a_is_complex, "b": b_is_complex, "w": has_complex_weight}
         complex_operands = [name for name, flag in flags.items() if flag]
-        masses = self.masses if vertex.has_masses else layout.REAL_MASSES
+        masses = self.masses if rule.has_masses else layout.REAL_MASSES
         # With many states a weight costs next to nothing, so one routine serves all weights.
-        is_weighted = vertex.weighted and not vertex.couplings and (form != layout.ONE_STATE or not is_unit)
+        is_weighted = rule.weighted and not rule.couplings and (form != layout.ONE_STATE or not is_unit)
         routine = Routine.of(
             "join",
-            vertex=vertex.name,
+            rule=rule.name,
             form=form,
             is_complex="".join(complex_operands),
             is_weighted=is_weighted,
@@ -191,7 +170,7 @@ class Joiner:
         )
         is_complex = bool(complex_operands) or masses != layout.REAL_MASSES
         cost = (6 + 4 * min(sizes)) * 2 ** len(complex_operands)
-        written = 2 * vertex.changed_sums if is_complex else vertex.changed_sums
+        written = 2 * rule.changed_sums if is_complex else rule.changed_sums
         group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, written, cost)
         if group not in self._groups:
             self._groups[group] = len(self._group_list)

@@ -19,6 +19,7 @@ from wsu2.numerics.flow import Index
 from wsu2.rules.constants import Constants
 from wsu2.theory.color import Factor
 from wsu2.theory.tables.couplings import Weight as Weight
+from wsu2.theory.tables.rows import Orders
 
 Table: TypeAlias = Any  # indexable integers
 Row = TypeVar("Row", bound=NamedTuple)
@@ -317,5 +318,6 @@ class Plan:
     routines: tuple[Routine, ...]
     weights: tuple[Weight, ...]
     factor: Factor  # that the results lack
+    orders: Orders  # of the couplings that they lack too
     cost: int  # in units of one vertex
     zeros: tuple[int, ...]  # the outputs that are exactly zero

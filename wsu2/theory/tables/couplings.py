@@ -34,6 +34,15 @@ def parameter(key: str) -> Coupling:
     return Coupling(Values.parameter, (key,))
 
 
+def _gauge_couplings(values: Values, qed: int, qcd: int) -> Complex:
+    return values.power(values.constants.g, qed)
+
+
+def of_orders(qed: int, qcd: int) -> Coupling:
+    """These powers of the gauge couplings."""
+    return Coupling(_gauge_couplings, (qed, qcd), masses=("mW",)) if qed or qcd else ONE
+
+
 def squared_mass(particle: Particle) -> Coupling:
     if particle.mass is None:
         return Coupling(Values.real, (0,))

@@ -9,7 +9,7 @@ from wsu2.rules.gauges import PARTS, RULES
 from wsu2.theory.particles import Particle
 from wsu2.theory.tables.bosons import MINUS, NEUTRAL, PLUS
 from wsu2.theory.tables.couplings import ROOT_HALF, Weight
-from wsu2.theory.tables.rows import Field, Join, Orders, Vertex
+from wsu2.theory.tables.rows import NO_ENDS, Ends, Field, Join, Orders, Vertex
 
 LEFT, RIGHT = -1, 1
 _HANDS = {LEFT: "left", RIGHT: "right"}
@@ -19,12 +19,15 @@ _HANDS = {LEFT: "left", RIGHT: "right"}
 def spinor(fermion: Particle, chirality: int) -> Field:
     """An antifermion's field is psibar, which stands first where the two close."""
     hand = _HANDS[chirality]
+    ends = Ends(has_end=fermion.is_antifermion, has_start=not fermion.is_antifermion)
     return Field(
         f"{fermion.name} {hand}",
         {"": PARTS[spinor_name(chirality, is_barred=fermion.is_antifermion)]},
         (fermion.name,),
         closes_with={f"{fermion.anti.name} {hand}": 1 if fermion.is_antifermion else -1},
         chirality=chirality,
+        color_ends=ends if fermion.is_quark else NO_ENDS,
+        fermion_ends=ends,
     )
 
 

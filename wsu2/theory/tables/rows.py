@@ -5,6 +5,7 @@ A *switch* is a word that turns rows on: a gauge, or the key of a parameter that
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from wsu2.rules.parts import Part, Rule
@@ -29,6 +30,16 @@ class Orders(NamedTuple):
 NO_ORDERS = Orders()
 
 
+class Ends(NamedTuple):
+    """Whether a flow ends at an incoming particle, as at an antiquark, or starts there, as at a quark."""
+
+    has_end: bool = False
+    has_start: bool = False
+
+
+NO_ENDS = Ends()
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """What a current can hold: particles that share their formulas, or a product of two fields."""
@@ -38,6 +49,8 @@ class Field:
     particles: tuple[str, ...] = ()  # the first has the field's mass, and a second is the photon
     closes_with: Mapping[str, float] = field(default_factory=dict)  # the weight of each other field
     chirality: int = 0
+    color_ends: Ends = NO_ENDS
+    fermion_ends: Ends = NO_ENDS
 
     def part(self, switches: Collection[str]) -> Part:
         fitting = [
@@ -86,6 +99,15 @@ class Theory:
     mixtures: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     leg_factors: Mapping[str, Factor] = field(default_factory=dict)  # which the formulas leave out
     root2_in_g: int = 0  # the formulas take out g times this power of sqrt2
+
+    @cached_property
+    def fields_of(self) -> dict[str, list[Field]]:
+        """Those that hold each particle."""
+        found: dict[str, list[Field]] = {}
+        for each in self.fields:
+            for name in each.particles:
+                found.setdefault(name, []).append(each)
+        return found
 
     def with_rows(
         self,

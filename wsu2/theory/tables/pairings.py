@@ -24,7 +24,7 @@ SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.dual_dot, factors.t
 class Pair(NamedTuple):
     """A product of two factors, by their names."""
 
-    vertex: Rule
+    rule: Rule
     a: str
     b: str
 
@@ -32,15 +32,15 @@ class Pair(NamedTuple):
 Contraction: TypeAlias = tuple[float, Pair, Pair | str]
 
 
-def _pair(vertex: Rule, a: str, b: str) -> Pair:
-    return Pair(vertex, *sorted((a, b))) if vertex in SYMMETRIC else Pair(vertex, a, b)
+def _pair(rule: Rule, a: str, b: str) -> Pair:
+    return Pair(rule, *sorted((a, b))) if rule in SYMMETRIC else Pair(rule, a, b)
 
 
 def _dot(a: Component, b: Component) -> tuple[float, Pair]:
     """Two factors that share all their indices, as a number times a product."""
     if len(a.indices) == 2:
-        vertex = factors.dual_dot if _has_dual((a, b)) else factors.tensor_dot
-        return 2.0 if a.indices == b.indices else -2.0, _pair(vertex, a.name, b.name)
+        rule = factors.dual_dot if _has_dual((a, b)) else factors.tensor_dot
+        return 2.0 if a.indices == b.indices else -2.0, _pair(rule, a.name, b.name)
     return 1.0, _pair(factors.vector_dot if a.indices else factors.times_number, a.name, b.name)
 
 
@@ -108,8 +108,8 @@ def _of_three(components: Sequence[Component]) -> Iterator[Contraction]:
     if len(set(names)) == 3:
         swaps = sum(left > right for left, right in combinations(names, 2))
         first, second, third = sorted(names)
-        vertex = factors.dual_commutator if _has_dual(components) else factors.commutator
-        yield -sign * (-1) ** swaps, Pair(vertex, first, second), third
+        rule = factors.dual_commutator if _has_dual(components) else factors.commutator
+        yield -sign * (-1) ** swaps, Pair(rule, first, second), third
 
 
 def _coefficient(

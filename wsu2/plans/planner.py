@@ -1,0 +1,158 @@
+"""The planner: the current of any legs, and the closing of two sides of a line, for any theory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
+
+from wsu2.plans import layout
+from wsu2.plans.closings import Closings, Share
+from wsu2.plans.currents import Currents, Propagation, State
+from wsu2.plans.joins import Block, Current, Sources
+from wsu2.plans.labels import JoinTable, Label, OpenFlow, closed
+from wsu2.plans.legs import external, inputs_per_leg
+from wsu2.plans.recipe import Recipe
+from wsu2.plans.table import TableWriter
+from wsu2.theory.helicities import STATES
+from wsu2.theory.reaction import Order
+from wsu2.theory.subsets import legs_of, mask_of, splits_of
+from wsu2.theory.tables.bosons import GOLDSTONE
+from wsu2.theory.tables.couplings import Weight
+from wsu2.theory.tables.rows import Field
+
+Legs: TypeAlias = int | Order  # a set of legs as a mask, or a run of a primitive's ordering
+
+
+class Partner(NamedTuple):
+    """A current that sources close with, and the term of the result that this adds to."""
+
+    current: Current
+    term: str | int = ""
+    weight: float = 1.0
+
+
+class Closing(NamedTuple):
+    """The sources of some legs, and currents of all the others."""
+
+    sources: Sources
+    partners: Sequence[Partner]
+
+
+def splits(legs: Legs) -> Iterable[tuple[Legs, Legs]]:
+    """A set is shared out in every way, and a run is cut at every place."""
+    if isinstance(legs, int):
+        return splits_of(legs)
+    return [(legs[:cut], legs[cut:]) for cut in range(1, len(legs))]
+
+
+class Planner:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        self.theory = recipe.theory
+        self.joins = JoinTable(self.theory.joins(recipe.switches))
+        fermions = [leg for leg, particle in enumerate(recipe.particles) if particle.is_fermion]
+        # Each helicity of a fermion has blocks of its own, so that those that vanish cost nothing.
+        self.chiral_legs = mask_of(fermions)
+        states = [1 if leg in fermions else len(STATES[each]) for leg, each in enumerate(recipe.helicities)]
+        self.table = TableWriter(states, inputs_per_leg(recipe.helicities))
+        self.currents = Currents(self.table, recipe.switches, recipe.complex_masses, mask_of(fermions))
+        self.closings = Closings(self.currents)
+        self._lines = cache(lambda mask: recipe.diagrams.lines(legs_of(mask)))
+        self.start_currents()
+
+    def start_currents(self, *replaced: Current) -> None:
+        """Make all currents anew from here on, with these in the place of their legs."""
+        self._replaced = {leg.mask: leg for leg in replaced}
+        self.current = cache(self._new_current)
+
+    def _new_current(self, legs: Legs) -> Current:
+        mask = legs if isinstance(legs, int) else mask_of(legs)
+        if mask.bit_count() == 1:
+            return self._replaced.get(mask) or self.leg(mask.bit_length() - 1)
+        return self.propagated(mask, self.sources(splits(legs)))
+
+    def sources(self, pairs: Iterable[tuple[Legs, Legs]]) -> Sources:
+        current = self.current
+        return self.currents.sources(
+            self.joins, [(current(a), current(b)) for a, b in pairs if current(a).blocks]
+        )
+
+    def leg(self, leg: int, probe: int | None = None) -> Current:
+        """The current of one leg, or of a probe of the Ward identity in its place."""
+        name = self.recipe.diagrams.names[leg]
+        blocks: dict[Label, Block] = {}
+        for held, share in self.theory.mixtures.get(name, {name: 1.0}).items():
+            for field in self.theory.fields_of[held]:
+                if field.chirality:
+                    blocks |= self._spinors(leg, field)
+                else:
+                    blocks |= self._boson(leg, field, held, share, probe)
+        return self.currents.current_of(1 << leg, blocks)
+
+    def _label(self, leg: int, field: Field) -> Label:
+        fermions = OpenFlow.of_leg(leg, field.fermion_ends) if self.recipe.overall_widths else None
+        return Label(field, color=OpenFlow.of_leg(leg, field.color_ends), fermions=fermions)
+
+    def _spinors(self, leg: int, field: Field) -> dict[Label, Block]:
+        is_barred = self.recipe.particles[leg].is_antifermion
+        n = 1 if is_barred == (leg >= self.recipe.diagrams.incoming) else -1
+        helicity = n * field.chirality
+        if ("+" if helicity > 0 else "-") not in STATES[self.recipe.helicities[leg]]:
+            return {}
+        label = self._label(leg, field)._replace(helicities=1 << leg if helicity > 0 else 0)
+        return {label: self.currents.fermion(leg, n, helicity, is_barred)}
+
+    def _boson(
+        self, leg: int, field: Field, held: str, share: float, probe: int | None
+    ) -> dict[Label, Block]:
+        recipe = self.recipe
+        if probe == layout.GOLDSTONE_PROBE and recipe.gauge == "unitary" and GOLDSTONE in self.theory.fields:
+            field, states = GOLDSTONE, [[State(layout.HIGGS_LEG)]]
+        elif probe is not None:
+            states = [[State(probe)]]
+        else:
+            inputs = self.table.starts["polarizations"] + leg * inputs_per_leg(recipe.helicities)
+            states = external(
+                recipe.helicities[leg], leg < recipe.diagrams.incoming, recipe.convention, inputs
+            )
+        states = [[state._replace(weight=share * state.weight) for state in part] for part in states]
+        shares = layout.constant("photon_in_w3" if held in field.particles[1:] else "z_in_w3")
+        return {
+            self._label(leg, field): self.currents.boson(leg, field.part(recipe.switches), states, shares)
+        }
+
+    def propagated(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
+        """A boson's block holds products of fields too, so it is needed even where it has no line."""
+        blocks = {}
+        for label, groups in sources.items():
+            line = self._propagation(mask, label.field)
+            if line.particle or not label.field.chirality:
+                blocks[label] = self.currents.propagated(mask, label.field, groups, line, is_temporary)
+        return self.currents.current_of(mask, blocks)
+
+    def _propagation(self, mask: int, field: Field) -> Propagation:
+        """A line that no diagram has gets no propagator, which would be a false pole."""
+        recipe = self.recipe
+        # A primitive has the lines of U(2), of which some cancel only in the sum over orderings.
+        lines = field.particles if recipe.is_ordered or not field.particles else self._lines(mask)
+        has_photon = any(name in lines for name in field.particles[1:])
+        if not field.particles or field.particles[0] not in lines:
+            return Propagation(None, has_photon)
+        particle = self.theory.particles[field.particles[0]]
+        sides = ((mask, particle), (recipe.everything ^ mask, particle.anti))
+        resonating = next((side[0] for side in sides if side in recipe.resonances), 0)
+        if recipe.overall_widths and particle.spin:
+            return Propagation(particle, has_photon, damped_legs=resonating)
+        return Propagation(particle, has_photon, resonates=bool(resonating))
+
+    def close(self, closing: Closing) -> None:
+        self.closings.close(
+            closing.sources, closing.partners[0].current, partial(self._shares, closing.partners)
+        )
+
+    def _shares(self, partners: Sequence[Partner], own: Label) -> Iterator[Share]:
+        for current, term, weight in partners:
+            if self.currents.is_odd(self.recipe.everything ^ current.mask, current.mask):
+                weight = -weight
+            for label, block in current.blocks.items():
+                if factor := own.field.closes_with.get(label.field.name):
+                    yield Share(closed(own, label, term), block, Weight.of(weight * factor))
