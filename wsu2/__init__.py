@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from wsu2.engine.stability import Estimate
     from wsu2.errors import AccuracyWarning, InputError
     from wsu2.files.card import model_from_card as model_from_card
-    from wsu2.files.lhe_writer import write_events
+    from wsu2.files.lhe.writer import write_events
     from wsu2.files.read import read
     from wsu2.files.reweight import Reweighted, reweight
     from wsu2.files.sample import PhaseSpaceFile
@@ -48,7 +48,7 @@ _HOMES = {
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
     "files.card": ("model_from_card",),
-    "files.lhe_writer": ("write_events",),
+    "files.lhe.writer": ("write_events",),
     "files.read": ("read",),
     "files.reweight": ("Reweighted", "reweight"),
     "files.sample": ("PhaseSpaceFile",),

@@ -10,7 +10,7 @@ from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.files.arrays import read_array
 from wsu2.files.keyed import read_keyed
-from wsu2.files.lhe_sections import is_lhe
+from wsu2.files.lhe.sections import is_lhe
 from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.settings import (
     FILE_KEYS,
@@ -81,7 +81,7 @@ def read_source(source: Source, name: str, folder: str, options: Settings) -> Ph
         return _bare(options, lambda process: (read_array(source.mapped(), name, process.reaction), []))
     start = source.start()
     if is_lhe(start):
-        from wsu2.files.lhe_reader import read_lhe  # each reader is imported only for its own files
+        from wsu2.files.lhe.reader import read_lhe  # each reader is imported only for its own files
 
         return read_lhe(source.lines(), name, options)
     return _keyed_or_pasted(source, re.sub("#.*", "", start), name, folder, options)

@@ -15,7 +15,13 @@ from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
-from wsu2.files.lhe_copy import (
+from wsu2.files.lhe.header import Header, weight_ids
+from wsu2.files.lhe.helicities import SampleHelicities
+from wsu2.files.lhe.orders import operators_in_events, parse_orders, without
+from wsu2.files.lhe.origin import origin_notes, require_electroweak_event
+from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities
+from wsu2.files.lhe.sections import Position, Section, is_lhe, sections
+from wsu2.files.lhe.weighted_copy import (
     WEIGHT_GROUP,
     Copy,
     checked_group,
@@ -24,12 +30,6 @@ from wsu2.files.lhe_copy import (
     weights_form,
     within,
 )
-from wsu2.files.lhe_header import Header, weight_ids
-from wsu2.files.lhe_helicities import SampleHelicities
-from wsu2.files.lhe_orders import operators_in_events, parse_orders, without
-from wsu2.files.lhe_origin import origin_notes, require_electroweak_event
-from wsu2.files.lhe_reader import EventReader, asks_for_own_helicities
-from wsu2.files.lhe_sections import Position, Section, is_lhe, sections
 from wsu2.files.output import whole_output
 from wsu2.files.read import options_of
 from wsu2.files.sample import Sample

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from wsu2.errors import InputError, located, quoted
 from wsu2.files.card import parse_card
-from wsu2.files.lhe_sections import Section
+from wsu2.files.lhe.sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.settings import Setting, Settings, layered, read_model
 from wsu2.numerics.numerals import spelled_number

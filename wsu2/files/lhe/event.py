@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.lhe_sections import Section
+from wsu2.files.lhe.sections import Section
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
 from wsu2.theory.madgraph import require_supported
 from wsu2.theory.particles import BY_PDG, PARTICLES

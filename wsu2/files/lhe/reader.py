@@ -12,9 +12,9 @@ import numpy as np
 
 from wsu2.errors import InputError, located, quoted, warn
 from wsu2.files.card_masses import listed
-from wsu2.files.lhe_event import SPIN, Event, parse_event
-from wsu2.files.lhe_header import BEAMS, Header
-from wsu2.files.lhe_sections import Section, sections
+from wsu2.files.lhe.event import SPIN, Event, parse_event
+from wsu2.files.lhe.header import BEAMS, Header
+from wsu2.files.lhe.sections import Section, sections
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.files.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.kinematics.arrangement import arrangement

@@ -7,10 +7,10 @@ import re
 
 from wsu2.errors import InputError, quoted
 from wsu2.files.card_masses import listed
-from wsu2.files.lhe_event import Event
-from wsu2.files.lhe_header import Header
-from wsu2.files.lhe_orders import QCD_ADVICE
-from wsu2.files.lhe_sections import Section
+from wsu2.files.lhe.event import Event
+from wsu2.files.lhe.header import Header
+from wsu2.files.lhe.orders import QCD_ADVICE
+from wsu2.files.lhe.sections import Section
 from wsu2.theory.orders import split_orders
 
 _REFUSED = {

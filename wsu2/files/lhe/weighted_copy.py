@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.lhe_sections import Position
+from wsu2.files.lhe.sections import Position
 
 WEIGHT_GROUP = "wsu2"
 _LONGEST_GROUP = 100

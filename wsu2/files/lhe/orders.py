@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.lhe_header import Header, written_legs
+from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.orders import CouplingOrder, kept_products, split_orders, tree_powers

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from wsu2.files.lhe_header import Header, written_legs
+from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.helicities import STATES, is_sum, on_every_w
 from wsu2.theory.particles import PARTICLES, Particle, particle_name
 from wsu2.theory.reaction import Reaction
