@@ -9,7 +9,7 @@ from wsu2.version import __version__
 if TYPE_CHECKING:
     from wsu2.engine.stability import Estimate
     from wsu2.errors import AccuracyWarning, InputError
-    from wsu2.files.card import model_from_card as model_from_card
+    from wsu2.files.cards.param_card import model_from_card as model_from_card
     from wsu2.files.lhe.writer import write_events
     from wsu2.files.read import read
     from wsu2.files.reweight import Reweighted, reweight
@@ -47,7 +47,7 @@ __all__ = [
 _HOMES = {
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
-    "files.card": ("model_from_card",),
+    "files.cards.param_card": ("model_from_card",),
     "files.lhe.writer": ("write_events",),
     "files.read": ("read",),
     "files.reweight": ("Reweighted", "reweight"),
@@ -63,7 +63,7 @@ _HOMES = {
 
 
 def _read_card(path: Any, **changes: Any) -> "Model":
-    from wsu2.files.card import model_from_card
+    from wsu2.files.cards.param_card import model_from_card
 
     return model_from_card(path, **changes)
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.card import Card, read_card
-from wsu2.files.card_masses import dropped_mass_notes
+from wsu2.files.cards.masses import dropped_mass_notes
+from wsu2.files.cards.param_card import Card, read_card
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.parameters import NAMES, PARAMETERS, SWITCH, overridden

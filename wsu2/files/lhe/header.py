@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.card import parse_card
+from wsu2.files.cards.param_card import parse_card
 from wsu2.files.lhe.sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.settings import Setting, Settings, layered, read_model

@@ -6,7 +6,7 @@ Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 import re
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.card_masses import listed
+from wsu2.files.cards.masses import listed
 from wsu2.files.lhe.event import Event
 from wsu2.files.lhe.header import Header
 from wsu2.files.lhe.orders import QCD_ADVICE

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wsu2.errors import InputError, located, quoted, warn
-from wsu2.files.card_masses import listed
+from wsu2.files.cards.masses import listed
 from wsu2.files.lhe.event import SPIN, Event, parse_event
 from wsu2.files.lhe.header import BEAMS, Header
 from wsu2.files.lhe.sections import Section, sections

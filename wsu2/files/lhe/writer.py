@@ -9,10 +9,10 @@ from typing import IO
 
 from wsu2.beams.parton_densities import PROTON
 from wsu2.errors import InputError, printable
+from wsu2.files.cards.own_block import own_block
 from wsu2.files.lhe.event_text import escaped, events_text
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.output import whole_output
-from wsu2.files.own_block import own_block
 from wsu2.integration.events import Events
 from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical

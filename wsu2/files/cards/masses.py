@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from wsu2.errors import warn
-from wsu2.files.slha import Entry
+from wsu2.files.cards.slha import Entry
 from wsu2.numerics.numerals import spelled_number
 from wsu2.theory.particles import BY_PDG, PARTICLES
 from wsu2.theory.reaction import Reaction

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
-from wsu2.files.card_masses import fermion_masses
-from wsu2.files.card_meanings import INVERSE_ALPHA, WIDTHS, meanings
-from wsu2.files.card_operators import coefficient, operator_notes
-from wsu2.files.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
-from wsu2.files.slha import Entry, read_entries
+from wsu2.files.cards.masses import fermion_masses
+from wsu2.files.cards.meanings import INVERSE_ALPHA, WIDTHS, meanings
+from wsu2.files.cards.operators import coefficient, operator_notes
+from wsu2.files.cards.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
+from wsu2.files.cards.slha import Entry, read_entries
 from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
 from wsu2.theory.model import Model, model_from

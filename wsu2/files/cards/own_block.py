@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from wsu2.errors import InputError
-from wsu2.files.slha import Entry
+from wsu2.files.cards.slha import Entry
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 

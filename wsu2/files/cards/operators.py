@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from wsu2.errors import InputError
-from wsu2.files.slha import Entry
+from wsu2.files.cards.slha import Entry
 from wsu2.theory.coefficients import MOST_PLAUSIBLE
 from wsu2.theory.operators import OPERATORS
 

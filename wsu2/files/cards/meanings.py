@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError
-from wsu2.files.card_operators import operator_key
-from wsu2.files.own_block import OWN_BLOCK, own_key
-from wsu2.files.slha import Entry
+from wsu2.files.cards.operators import operator_key
+from wsu2.files.cards.own_block import OWN_BLOCK, own_key
+from wsu2.files.cards.slha import Entry
 
 WIDTHS = {24: "width_W", 23: "width_Z", 25: "width_H"}
 INVERSE_ALPHA = "1/alpha"
