@@ -11,8 +11,8 @@ from files.writing import PROCESS, assert_holds, grid, lines, point, read
 
 import wsu2
 from wsu2 import limits
+from wsu2.files.points.settings import from_options
 from wsu2.files.read import read_source
-from wsu2.files.settings import from_options
 from wsu2.files.source import Source
 
 P = point(1)

@@ -6,7 +6,7 @@ from files.lhe_text import CARD
 import wsu2
 from wsu2.files.cards.own_block import own_block
 from wsu2.files.cards.param_card import read_card
-from wsu2.files.settings import chosen_by
+from wsu2.files.points.settings import chosen_by
 
 CUTOFF = "Block SMEFTcutoff\n 1 2.0e3 # LambdaSMEFT\n"
 

@@ -12,8 +12,8 @@ from support import EXAMPLES, random_case, run
 
 import wsu2
 from wsu2.cli.evaluation import results
+from wsu2.files.points.settings import from_options
 from wsu2.files.read import read_source
-from wsu2.files.settings import from_options
 from wsu2.files.source import Source
 from wsu2.numerics.precision import DOUBLE
 from wsu2.report.method import Method

@@ -9,7 +9,7 @@ from wsu2 import limits
 from wsu2.cli import notes, options
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
-from wsu2.files.settings import chosen_by
+from wsu2.files.points.settings import chosen_by
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import bench as report
 from wsu2.report.bench_plot import draw_bench

@@ -10,7 +10,7 @@ import wsu2
 from wsu2.cli import options
 from wsu2.errors import InputError
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP
-from wsu2.files.settings import chosen_by
+from wsu2.files.points.settings import chosen_by
 from wsu2.integration.options import RunOptions
 from wsu2.numerics.numerals import real_text
 

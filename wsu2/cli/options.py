@@ -13,7 +13,7 @@ from wsu2.engine.job import ASSEMBLIES, FRAMES
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.endings import require_event_ending
-from wsu2.files.settings import standard_key
+from wsu2.files.points.settings import standard_key
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import parse_precision
 from wsu2.report.method import Method, Orders

@@ -8,8 +8,8 @@ import click
 from wsu2.cli import notes, options
 from wsu2.cli.streams import results_to
 from wsu2.errors import InputError
-from wsu2.files import write
-from wsu2.files.settings import chosen_by
+from wsu2.files.points import write
+from wsu2.files.points.settings import chosen_by
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import checked_count, collision_energy, random_points
 from wsu2.report.terminal import progress

@@ -12,8 +12,8 @@ from wsu2.cli import notes, options
 from wsu2.cli.evaluation import results
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
+from wsu2.files.points.settings import chosen_by
 from wsu2.files.sample import Choice, Sample, samples_of
-from wsu2.files.settings import chosen_by
 from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report

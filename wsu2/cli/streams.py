@@ -15,7 +15,7 @@ from wsu2.errors import InputError, printable
 from wsu2.files.endings import misleading_ending
 from wsu2.files.guard import note_input
 from wsu2.files.output import whole_output
-from wsu2.files.write import npy_header
+from wsu2.files.points.write import npy_header
 from wsu2.report import terminal
 from wsu2.report.plots import figure_format
 

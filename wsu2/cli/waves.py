@@ -8,7 +8,7 @@ import click
 import wsu2
 from wsu2.cli import notes, options
 from wsu2.cli.streams import results_and_figure_to
-from wsu2.files.settings import from_options, read_model
+from wsu2.files.points.settings import from_options, read_model
 from wsu2.report import waves as report
 from wsu2.report.waves_plot import draw_waves
 from wsu2.studies.waves.partial_waves import BOUND, PartialWaves, limit_text

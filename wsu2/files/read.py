@@ -8,11 +8,10 @@ from contextlib import suppress
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
-from wsu2.files.arrays import read_array
-from wsu2.files.keyed import read_keyed
 from wsu2.files.lhe.sections import is_lhe
-from wsu2.files.sample import PhaseSpaceFile, samples_of
-from wsu2.files.settings import (
+from wsu2.files.points.arrays import read_array
+from wsu2.files.points.keyed import read_keyed
+from wsu2.files.points.settings import (
     FILE_KEYS,
     MODEL_KEYS,
     Setting,
@@ -23,6 +22,7 @@ from wsu2.files.settings import (
     read_model,
     standard_key,
 )
+from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.source import NPY_MARK, Source, decode, opened
 from wsu2.kinematics.points import Points
 from wsu2.process import Process
@@ -102,7 +102,7 @@ def _keyed_or_pasted(source: Source, start: str, name: str, folder: str, options
     elif "momenta" in keys and "process" in options and len(text) <= limits.YAML_BYTES:
         with suppress(InputError):
             return read_keyed(text, name, folder, options)
-    from wsu2.files.guessing.pasted import process_of, read_pasted
+    from wsu2.files.points.guessing.pasted import process_of, read_pasted
 
     if "process" not in options and (named := process_of(text)):
         options = options | {"process": Setting(named, "the particles beside the momenta")}

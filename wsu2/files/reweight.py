@@ -31,9 +31,9 @@ from wsu2.files.lhe.weighted_copy import (
     within,
 )
 from wsu2.files.output import whole_output
+from wsu2.files.points.settings import Settings
 from wsu2.files.read import options_of
 from wsu2.files.sample import Sample
-from wsu2.files.settings import Settings
 from wsu2.files.source import Source, opened
 from wsu2.integration.models import square_terms
 from wsu2.studies.reweighting import (

@@ -9,7 +9,7 @@ from wsu2.errors import InputError, located, quoted
 from wsu2.files.cards.param_card import parse_card
 from wsu2.files.lhe.sections import Section
 from wsu2.files.models import Layer
-from wsu2.files.settings import Setting, Settings, layered, read_model
+from wsu2.files.points.settings import Setting, Settings, layered, read_model
 from wsu2.numerics.numerals import spelled_number
 from wsu2.theory.model import Model
 from wsu2.theory.orders import split_orders

@@ -15,8 +15,8 @@ from wsu2.files.cards.masses import listed
 from wsu2.files.lhe.event import SPIN, Event, parse_event
 from wsu2.files.lhe.header import BEAMS, Header
 from wsu2.files.lhe.sections import Section, sections
+from wsu2.files.points.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
-from wsu2.files.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.kinematics.arrangement import arrangement
 from wsu2.kinematics.frames import in_frame_of
 from wsu2.kinematics.store import PointStore

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from wsu2.files.guessing.scanner import TextRow, scan, with_fields_joined
+from wsu2.files.points.guessing.scanner import TextRow, scan, with_fields_joined
 from wsu2.kinematics.arrangement import LEG_NAMES
 from wsu2.kinematics.columns import CARTESIAN, Columns, component_of, named_columns, particle_of_code
 from wsu2.theory.particles import PARTICLES

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.guessing.scanner import TextRow
+from wsu2.files.points.guessing.scanner import TextRow
 from wsu2.kinematics.arrangement import LEG_NAMES, arrangement, listed_arrangement, require_particle
 from wsu2.kinematics.checks import fitting
 from wsu2.kinematics.columns import BOSONS, CARTESIAN, SYSTEMS, Columns, is_index, particle_of_code

@@ -9,9 +9,8 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
-from wsu2.files import tree
-from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
-from wsu2.files.settings import (
+from wsu2.files.points import tree
+from wsu2.files.points.settings import (
     FILE_KEYS,
     POINT_KEYS,
     Setting,
@@ -24,6 +23,7 @@ from wsu2.files.settings import (
     read_process,
     with_model_read,
 )
+from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.kinematics.arrangement import require_particle
 from wsu2.kinematics.points import parse_vectors
 from wsu2.kinematics.store import PointStore
@@ -161,7 +161,7 @@ def _momenta_text(reaction: Reaction, momenta: Setting) -> str:
     """All components of a point, with spaces between."""
     rows = momenta.value
     if isinstance(rows, str):
-        from wsu2.files.guessing.rows import legs_in
+        from wsu2.files.points.guessing.rows import legs_in
 
         with located(momenta.place):
             rows = legs_in(rows)
@@ -197,7 +197,7 @@ def _row_text(row: Any) -> tuple[str, str | None]:
     cells = row
     particle = None
     if not isinstance(row, list) or len(row) == 1:
-        from wsu2.files.guessing.rows import cells_of  # late, since its patterns are slow to compile
+        from wsu2.files.points.guessing.rows import cells_of  # late, since its patterns are slow to compile
 
         cells, particle = cells_of(row)
     if not isinstance(cells, list) or len(cells) != 4:

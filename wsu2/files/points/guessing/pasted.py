@@ -10,9 +10,9 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.guessing.hints import require_no_unused_hint
-from wsu2.files.guessing.readings import Reading, as_floats, candidates, decide, ordering
-from wsu2.files.guessing.scanner import TextRow, left_out, scan, with_fields_joined
+from wsu2.files.points.guessing.hints import require_no_unused_hint
+from wsu2.files.points.guessing.readings import Reading, as_floats, candidates, decide, ordering
+from wsu2.files.points.guessing.scanner import TextRow, left_out, scan, with_fields_joined
 from wsu2.kinematics.columns import CARTESIAN, Columns, component_of, header_names, named_columns
 from wsu2.kinematics.points import Points
 from wsu2.kinematics.store import PointStore

@@ -8,8 +8,8 @@ import re
 from collections.abc import Sequence
 
 from wsu2.errors import InputError
-from wsu2.files.guessing.readings import Reading
-from wsu2.files.guessing.scanner import TextRow
+from wsu2.files.points.guessing.readings import Reading
+from wsu2.files.points.guessing.scanner import TextRow
 from wsu2.theory.reaction import Reaction
 
 _LOOKED_AT = 200_000  # characters

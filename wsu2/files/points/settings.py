@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from wsu2.engine.job import FRAMES
 from wsu2.errors import InputError, advice, choose, located, quoted
 from wsu2.files.models import layered_model, read_layer
+from wsu2.files.points.tree import Entries, repeated_key
 from wsu2.files.sample import Choice
-from wsu2.files.tree import Entries, repeated_key
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
 from wsu2.theory.coefficients import is_absent_and_zero

@@ -1,0 +1,1 @@
+"""Phase-space files: YAML, JSON, arrays and pasted momenta."""
