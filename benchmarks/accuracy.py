@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 from measure import all_w, table
 
-from wsu2.report import plots
+from wsu2.report.figures import common as plots
 
 GAUGES = ("feynman", "unitary")
 ENERGIES = 12

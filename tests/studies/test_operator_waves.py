@@ -8,7 +8,7 @@ import pytest
 from support import document, run
 
 import wsu2
-from wsu2.report.waves_plot import _draw_coefficients
+from wsu2.report.figures.waves import _draw_coefficients
 from wsu2.studies.unitarity import unitarity_limit
 from wsu2.studies.waves.blocks import WaveBlock
 from wsu2.studies.waves.states import named_states

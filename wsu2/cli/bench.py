@@ -12,7 +12,7 @@ from wsu2.errors import InputError
 from wsu2.files.points.settings import chosen_by
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import bench as report
-from wsu2.report.bench_plot import draw_bench
+from wsu2.report.figures.bench import draw_bench
 from wsu2.report.terminal import progress
 from wsu2.studies.bench import LEAST_LEGS, MAX_LEGS
 from wsu2.theory.helicities import label

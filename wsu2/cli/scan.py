@@ -18,9 +18,9 @@ from wsu2.kinematics.points import Points
 from wsu2.numerics.numerals import whole_number
 from wsu2.report import scan as report
 from wsu2.report.curves import Curve
+from wsu2.report.figures.scan import draw_scan
 from wsu2.report.method import Method
 from wsu2.report.results import Computed, Result
-from wsu2.report.scan_plot import draw_scan
 from wsu2.report.terminal import progress
 from wsu2.studies.scan import checked_energies, collinear_legs, fitted, followed, log_grid, unitarity_power
 from wsu2.theory.helicities import is_sum

@@ -17,7 +17,7 @@ from wsu2.files.guard import note_input
 from wsu2.files.output import whole_output
 from wsu2.files.points.write import npy_header
 from wsu2.report import terminal
-from wsu2.report.plots import figure_format
+from wsu2.report.figures.common import figure_format
 
 _LINES_AT_ONCE = 1000
 

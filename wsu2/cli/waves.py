@@ -10,7 +10,7 @@ from wsu2.cli import notes, options
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.files.points.settings import from_options, read_model
 from wsu2.report import waves as report
-from wsu2.report.waves_plot import draw_waves
+from wsu2.report.figures.waves import draw_waves
 from wsu2.studies.waves.partial_waves import BOUND, PartialWaves, limit_text
 from wsu2.studies.waves.states import names_photon
 from wsu2.theory.reaction import parse_reaction

@@ -16,7 +16,7 @@ from wsu2.integration.deadline import GRACE_SECONDS, NoEstimate
 from wsu2.integration.request import require_room_for
 from wsu2.numerics.numerals import positive_number
 from wsu2.report import cross_section as report
-from wsu2.report.cross_section_plots import draw_cross_sections
+from wsu2.report.figures.cross_section import draw_cross_sections
 from wsu2.report.terminal import progress
 from wsu2.theory.helicities import label
 

@@ -2,7 +2,7 @@
 
 from typing import IO
 
-from wsu2.report.plots import new_axes, save
+from wsu2.report.figures.common import new_axes, save
 from wsu2.studies.bench import KINDS, PAPER_EXPONENT, PRECISIONS, Benchmark
 
 _KIND_NAMES = {"primitive": "primitive", "full": "full amplitude"}

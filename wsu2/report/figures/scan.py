@@ -4,8 +4,7 @@ import math
 from typing import IO, TYPE_CHECKING
 
 from wsu2.report.curves import Curve
-from wsu2.report.numbers import power_text
-from wsu2.report.plots import (
+from wsu2.report.figures.common import (
     MARKERS,
     MOST_IN_LEGEND,
     helicities_text,
@@ -14,6 +13,7 @@ from wsu2.report.plots import (
     process_title,
     save,
 )
+from wsu2.report.numbers import power_text
 from wsu2.report.setups import order_text
 from wsu2.theory.widths import width_scheme
 

@@ -5,7 +5,7 @@ from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from wsu2.report.plots import MARKERS, MOST_IN_LEGEND, legs_math, model_line, new_panels, save
+from wsu2.report.figures.common import MARKERS, MOST_IN_LEGEND, legs_math, model_line, new_panels, save
 from wsu2.report.waves import bound_text, is_longitudinal, limited_quantity, unitary_ranges, with_peak
 from wsu2.studies.waves.partial_waves import PartialWaves, limit_text
 

@@ -8,7 +8,7 @@ from wsu2.integration.results import CrossSection
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.observables import parse_observable
 from wsu2.report.cross_section import Collisions, beams_text
-from wsu2.report.plots import helicities_text, model_line, new_panels, process_title, save
+from wsu2.report.figures.common import helicities_text, model_line, new_panels, process_title, save
 from wsu2.theory.helicities import label
 from wsu2.theory.variations import CENTRAL
 
