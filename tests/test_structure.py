@@ -5,6 +5,7 @@ import graphlib
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import wsu2
@@ -109,3 +110,8 @@ print(*sys.modules)
 
 def test_the_package_is_typed():
     assert (PACKAGE / "py.typed").exists()
+
+
+def test_no_folder_has_more_than_twenty_modules():
+    counts = Counter(path.parent.relative_to(PACKAGE) for path in FILES.values() if path.stem != "__init__")
+    assert {str(folder) for folder, count in counts.items() if count > 20} <= {"theory"}
