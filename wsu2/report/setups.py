@@ -9,7 +9,7 @@ from wsu2.report.encoding import Cell, Record, csv_cell
 from wsu2.report.numbers import plain_text
 from wsu2.report.results import from_one
 from wsu2.theory.helicities import Averaging
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, further_values, inputs_of
 from wsu2.theory.parameters import PARAMETERS, SELF_COUPLINGS, STATED, SWITCH, derived
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup
@@ -32,7 +32,16 @@ _SCHEMES = {
 
 def setup_columns(*models: Model) -> tuple[str, ...]:
     """An operator has a column only if its coefficient is not 0 in one of the models."""
-    return (*SETUP_COLUMNS, *dict.fromkeys(key for model in models for key in model.operators))
+    operators = (key for model in models for key in model.operators)
+    return (
+        *SETUP_COLUMNS,
+        *dict.fromkeys([*operators, *(key for model in models for key in _further(model))]),
+    )
+
+
+def _further(model: Model) -> Record:
+    """The paper's model has nothing but bosons."""
+    return further_values(model) if model.has_photon else {}
 
 
 def models_of(samples: Iterable[Sample]) -> list[Model]:
@@ -49,7 +58,9 @@ def order_text(order: Order) -> str:
 
 
 def model_record(model: Model) -> Record:
-    record: Record = {"model": {key: getattr(model, key) for key in STATED} | model.operators}
+    record: Record = {
+        "model": {key: getattr(model, key) for key in STATED} | model.operators | _further(model)
+    }
     return record | ({"derived": derived(model.mW, model.mZ, model.g)} if model.has_photon else {})
 
 
@@ -130,6 +141,7 @@ def parameters_text(model: Model, digits: int | None = None, self_coupling: bool
     parts = _assignments(model, keys, digits)
     if self_coupling and is_on_or_off:
         parts.append(self_coupling_text(model))
+    parts += _assignments(model, [key for key in _further(model) if key in inputs_of(model)], digits)
     parts += _assignments(model, model.operators, digits)
     return ", ".join(parts)
 

@@ -10,7 +10,7 @@ from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import cards, parameters
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, Real, exact
+from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, THEORY, Real, exact
 
 
 class _Default(float):
@@ -28,8 +28,8 @@ class Model:
     The defaults are the paper's: mZ follows mW, so there is no photon, and HHH and HHHH are left out.
     `higgs_self_coupling` sets kappa_3 and kappa_4 to 1 or 0, and giving one of them makes the other 1.
     `kappa_lambda` is another name of kappa_3.
-    `widths` names the scheme in which `width_W`, `width_Z` and `width_H` are used. Any further keyword is the
-    coefficient of an operator, such as `fT0` in TeV^-4 or `cW` in TeV^-2.
+    `widths` names the scheme in which `width_W`, `width_Z` and `width_H` are used. Every other key of a model
+    is a keyword too, such as `mZ`, or an operator's coefficient: `fT0` in TeV^-4 or `cW` in TeV^-2.
     `Model.standard()` is the Standard Model. A float stands for its decimal text, so g=0.1 is exactly a
     tenth at any precision. Longer numbers can be given as Decimal, mpmath number or text.
     """
@@ -58,45 +58,42 @@ class Model:
         g: Real = _G,
         higgs_self_coupling: bool | None = None,
         *,
-        mZ: Real | None = None,
-        kappa_V: Real = 1.0,
-        kappa_2V: Real = 1.0,
-        kappa_3: Real | None = None,
-        kappa_4: Real | None = None,
-        name: str = "paper",
-        kappa_lambda: Real | None = None,
-        widths: str | None = None,
-        width_W: Real | None = None,
-        width_Z: Real | None = None,
-        width_H: Real | None = None,
         _inputs: tuple[tuple[str, Any], ...] = (),
-        **coefficients: Real,
+        **others: Real | None,
     ) -> None:
-        coefficients = parameters.under_own_keys(coefficients)
-        arguments = locals() | coefficients
-        for key in coefficients.keys() - OPERATORS.keys():
-            raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
-        given = {
-            key: arguments[key]
-            for key in (*STATED, *coefficients)
-            if not isinstance(arguments[key], _NOT_GIVEN)
-        }
+        arguments = {"mW": mW, "mH": mH, "g": g, SWITCH: higgs_self_coupling, **others}
+        given = {key: value for key, value in arguments.items() if not isinstance(value, _NOT_GIVEN)}
+        aliases = {key: given.pop(key) for key in parameters.ALIASES if key in given}
+        given = parameters.under_own_keys(given)
+        table = parameters.table_of(dict(_inputs))
+        for key in given:
+            if key not in table or table[key].stands_in:
+                raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
         if _inputs:
             before = parameters.resolved(dict(_inputs))
-            changes = {key: value for key, value in parameters.read(given).items() if value != before[key]}
-            if kappa_lambda is not None:
-                changes["kappa_lambda"] = kappa_lambda
-            given = parameters.overridden(dict(_inputs), parameters.under_own_keys(changes))
-        elif kappa_lambda is not None:
-            given = parameters.under_own_keys(given | {"kappa_lambda": kappa_lambda})
-        self._fill(given)
+            changes = {
+                key: value for key, value in given.items() if table[key].read(key, value) != before[key]
+            }
+            self._fill(parameters.overridden(dict(_inputs), parameters.under_own_keys(changes | aliases)))
+        else:
+            self._fill(parameters.under_own_keys(given | aliases))
 
     def _fill(self, given: Mapping[str, Any]) -> None:
         values = parameters.resolved(given)
         kept = {"mW", "g", *given}
         inputs = {key: values[key] for key in values if key in kept}
         operators = {key: values[key] for key in OPERATORS if values[key]}
-        vars(self).update(values, _inputs=tuple(inputs.items()), _operators=operators)
+        further = {key: values[key] for key in parameters.further_keys(parameters.table_of(given))}
+        # Equal digits round to equal floats, which are much quicker to hash.
+        numbers = (*(values[key] for key in STATED), *further.values(), *operators.values())
+        floats = tuple([float(value) if isinstance(value, Decimal) else value for value in numbers])
+        vars(self).update(
+            values, _inputs=tuple(inputs.items()), _operators=operators, _further=further, _floats=floats
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A parameter that an earlier version lacked takes its default."""
+        self._fill(dict(state["_inputs"]))
 
     @classmethod
     def standard(cls, **changes: Any) -> "Model":
@@ -115,29 +112,27 @@ class Model:
         model: Model = cards.read(path, **changes)
         return model
 
-    def _values(self) -> tuple[Any, ...]:
-        """Equal digits are equal, in whichever type they are held."""
-        values = (getattr(self, key) for key in STATED)
-        return tuple(exact(value) if isinstance(value, float) else value for value in values)
-
     @property
     def operators(self) -> dict[str, Real]:
         """The coefficients that are not 0."""
         return dict(vars(self)["_operators"])
 
-    def _coefficients(self) -> tuple[tuple[str, Decimal], ...]:
-        return tuple((key, exact(value)) for key, value in self.operators.items())
+    def _values(self) -> dict[str, object]:
+        """Equal digits are equal, in whichever type they are held."""
+        values = {key: getattr(self, key) for key in STATED} | further_values(self) | self.operators
+        return {key: exact(value) if isinstance(value, float) else value for key, value in values.items()}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and (self._values(), self._coefficients()) == (
-            other._values(),
-            other._coefficients(),
+        if self is other:
+            return True
+        return (
+            isinstance(other, Model)
+            and own_theory(self) is own_theory(other)
+            and self._values() == other._values()
         )
 
     def __hash__(self) -> int:
-        # Equal digits round to equal floats, which are much quicker to hash.
-        values = (*(getattr(self, key) for key in STATED), *self.operators.values())
-        return hash(tuple([float(value) if isinstance(value, Decimal) else value for value in values]))
+        return hash(vars(self)["_floats"])
 
     def __repr__(self) -> str:
         on = self.higgs_self_coupling
@@ -149,9 +144,12 @@ class Model:
             maker = "Model"
             usual = Model(self.mW, higgs_self_coupling=on)
             always = STATED[:4]
-        values = zip(STATED, self._values(), usual._values(), strict=True)
-        shown = [f"{key}={_literal(own)}" for key, own, other in values if key in always or own != other]
-        shown += [f"{key}={_literal(value)}" for key, value in self._coefficients()]
+        defaults = usual._values()
+        shown = [
+            f"{key}={_literal(value)}"
+            for key, value in self._values().items()
+            if key in always or value != defaults.get(key)
+        ]
         return f"{maker}({', '.join(shown)})"
 
     @property
@@ -170,7 +168,7 @@ def _literal(value: object) -> str:
 def model_from(inputs: Mapping[str, Any]) -> Model:
     """The model of any inputs, which are named by the keys of the table."""
     inputs = parameters.under_own_keys(inputs)
-    for key in inputs.keys() - PARAMETERS.keys():
+    for key in inputs.keys() - {*parameters.table_of(inputs), THEORY}:
         mend = in_place_of(key) or advice(key, PARAMETERS)
         raise InputError(f"{quoted(key)} is no parameter of the model; {mend}")
     model = object.__new__(Model)
@@ -183,10 +181,20 @@ def inputs_of(model: Model) -> dict[str, Any]:
     return dict(model._inputs)
 
 
+def further_values(model: Model) -> dict[str, Real]:
+    """Of the parameters that belong neither to the bosons nor to the operators."""
+    return dict(vars(model)["_further"])
+
+
+def own_theory(model: Model) -> Any:
+    """The theory with further rows that the model was given, or None."""
+    return vars(model).get(THEORY)
+
+
 def rescaled(model: Model, unit: float) -> Model:
     """The same physics in units of `unit` GeV and at g = 1. Its M lacks g^(n-2) unit^(4-n)."""
     inputs = inputs_of(model) | {"g": 1.0}
-    for key, parameter in PARAMETERS.items():
+    for key, parameter in parameters.table_of(inputs).items():
         if parameter.unit == "GeV":
             inputs[key] = float(getattr(model, key)) / unit
     for key, value in model.operators.items():

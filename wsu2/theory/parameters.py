@@ -75,13 +75,15 @@ def _not_negative(key: str, value: object) -> Decimal:
     return number
 
 
-_mass = _exact(positive_number)
-_width = _exact(_not_negative)
-_coupling = _exact(_ratio)
-_kappa = _exact(partial(real_number, most=limits.LARGEST_KAPPA))
+read_mass = _exact(positive_number)
+read_width = _exact(_not_negative)
+read_coupling = _exact(_ratio)
+read_number = _exact(partial(real_number, most=limits.LARGEST_KAPPA))
 
 
 class Parameter(NamedTuple):
+    """A row gives a parameter its keyword, its option, its key in files and its place in reports."""
+
     key: str
     meaning: str
     read: Callable[[str, Any], Any]
@@ -104,18 +106,18 @@ def flag_of(key: str) -> str:
 PARAMETERS = {
     parameter.key: parameter
     for parameter in (
-        Parameter("mW", "The W mass", _mass, 80.0, 80.41900244575616, "GeV"),
-        Parameter("mH", "The Higgs mass", _mass, 114.0, 125.0, "GeV"),
-        Parameter("g", "The SU(2) coupling", _coupling, 0.1, LongFloat("0.65323293034757996")),
+        Parameter("mW", "The W mass", read_mass, 80.0, 80.41900244575616, "GeV"),
+        Parameter("mH", "The Higgs mass", read_mass, 114.0, 125.0, "GeV"),
+        Parameter("g", "The SU(2) coupling", read_coupling, 0.1, LongFloat("0.65323293034757996")),
         Parameter(SWITCH, "HHH and HHHH, which the paper leaves out", _switch, False, True),
         Parameter("name", "The model", lambda key, value: choose("the model", value, NAMES), *NAMES),
         Parameter(
-            "mZ", "The Z mass, which by default is mW in the paper's model", _mass, None, 91.188, "GeV"
+            "mZ", "The Z mass, which by default is mW in the paper's model", read_mass, None, 91.188, "GeV"
         ),
-        Parameter("kappa_V", "The factor on HVV", _kappa, 1.0, 1.0),
-        Parameter("kappa_2V", "The factor on HHVV", _kappa, 1.0, 1.0),
-        Parameter("kappa_3", "The factor on HHH; giving it turns the self-couplings on", _kappa),
-        Parameter("kappa_4", "The factor on HHHH; giving it turns the self-couplings on", _kappa),
+        Parameter("kappa_V", "The factor on HVV", read_number, 1.0, 1.0),
+        Parameter("kappa_2V", "The factor on HHVV", read_number, 1.0, 1.0),
+        Parameter("kappa_3", "The factor on HHH; giving it turns the self-couplings on", read_number),
+        Parameter("kappa_4", "The factor on HHHH; giving it turns the self-couplings on", read_number),
         Parameter(
             "widths",
             "The scheme of widths: auto, none, complex, resonant or overall",
@@ -123,21 +125,31 @@ PARAMETERS = {
             "auto",
             "auto",
         ),
-        Parameter("width_W", "The W width", _width, 0.0, 2.0476, "GeV"),
-        Parameter("width_Z", "The Z width", _width, 0.0, 2.441404, "GeV"),
-        Parameter("width_H", "The Higgs width", _width, 0.0, 0.006382339, "GeV"),
-        Parameter("GF", "The Fermi constant, in place of g", _coupling, unit="GeV^-2", stands_in=True),
-        Parameter("alpha", "The fine-structure constant, in place of g", _coupling, stands_in=True),
+        Parameter("width_W", "The W width", read_width, 0.0, 2.0476, "GeV"),
+        Parameter("width_Z", "The Z width", read_width, 0.0, 2.441404, "GeV"),
+        Parameter("width_H", "The Higgs width", read_width, 0.0, 0.006382339, "GeV"),
+        Parameter("GF", "The Fermi constant, in place of g", read_coupling, unit="GeV^-2", stands_in=True),
+        Parameter("alpha", "The fine-structure constant, in place of g", read_coupling, stands_in=True),
         *(
-            Parameter(key, "The coefficient of an operator", _kappa, 0.0, 0.0, operator.unit)
+            Parameter(key, "The coefficient of an operator", read_number, 0.0, 0.0, operator.unit)
             for key, operator in OPERATORS.items()
         ),
     )
 }
-# Reports state these always, and an operator's coefficient only where it is not 0.
-STATED = tuple(key for key, each in PARAMETERS.items() if not each.stands_in and key not in OPERATORS)
+# Every report states those of the bosons. An operator's coefficient is stated where it is not 0.
+STATED = tuple(PARAMETERS)[: list(PARAMETERS).index("GF")]
+THEORY = "theory"  # the key under which inputs hold a theory that has further rows
 _STAND_INS = tuple(key for key, each in PARAMETERS.items() if each.stands_in)
-_DEFAULTS = {name: {key: getattr(each, name) for key, each in PARAMETERS.items()} for name in NAMES}
+
+
+def table_of(inputs: Mapping[str, Any]) -> Mapping[str, Parameter]:
+    table: Mapping[str, Parameter] = inputs[THEORY].parameters if THEORY in inputs else PARAMETERS
+    return table
+
+
+def further_keys(table: Mapping[str, Parameter]) -> list[str]:
+    """Of the parameters that belong neither to the bosons nor to the operators."""
+    return [key for key, each in table.items() if not (key in STATED or each.stands_in or key in OPERATORS)]
 
 
 def exact(value: Real) -> Decimal:
@@ -168,7 +180,7 @@ def overridden(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, 
     inputs = dict(upper)
     if "g" in upper and lower.keys() >= {"GF", "alpha"}:
         inputs.setdefault("mW", resolved(lower)["mW"])
-    for key in sorted(lower, key=list(PARAMETERS).index):
+    for key in sorted(lower, key=[*table_of(lower), THEORY].index):
         turned_off = key in SELF_COUPLINGS and (
             upper.get(SWITCH) is False or (upper.get(SWITCH) and lower.get(SWITCH) is False)
         )
@@ -181,7 +193,8 @@ def overridden(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, 
 
 def read(given: Mapping[str, Any]) -> dict[str, Any]:
     """The same inputs, checked and in the types that a model holds."""
-    return {key: PARAMETERS[key].read(key, value) for key, value in given.items()}
+    table = table_of(given)
+    return {key: value if key == THEORY else table[key].read(key, value) for key, value in given.items()}
 
 
 def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -190,7 +203,8 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
     if clash := _clash(set(inputs)):
         raise InputError(f"there are too many inputs: {clash}")
     name = inputs.get("name", NAMES[0])
-    values = _DEFAULTS[name] | inputs
+    values = {key: each.paper if name == "paper" else each.sm for key, each in table_of(inputs).items()}
+    values |= inputs
     kappas = [key for key in SELF_COUPLINGS if key in inputs]
     if inputs.get(SWITCH) is False and any(inputs[key] for key in kappas):
         raise InputError(f"{kappas[0]} turns the Higgs self-couplings on, but they are turned off; drop one")
@@ -219,7 +233,7 @@ def _derive_couplings(values: dict[str, Any]) -> None:
             raise InputError(
                 "no W mass fits these GF, alpha and mZ; alpha is near 1/132, and GF near 1.17e-5"
             )
-        values["mW"] = _mass("mW", LongFloat(str((mZ**2 / 2 + discriminant.sqrt()).sqrt())))
+        values["mW"] = read_mass("mW", LongFloat(str((mZ**2 / 2 + discriminant.sqrt()).sqrt())))
     values["mZ"] = values["mZ"] or values["mW"]
     mW = exact(values["mW"])
     if mZ and mZ < mW:
@@ -234,7 +248,7 @@ def _derive_couplings(values: dict[str, Any]) -> None:
         if square > (4 * _PI) ** 2:  # far beyond perturbation theory, so it is a slip
             meant = "GF is near 1.17e-5" if GF else f"did you mean alpha = 1/{values['alpha']}?"
             raise InputError(f"this gives g = {square.sqrt():.3g}, which is over 4 pi; {meant}")
-        values["g"] = _coupling("g", LongFloat(str(square.sqrt())))
+        values["g"] = read_coupling("g", LongFloat(str(square.sqrt())))
 
 
 def derived(mW: Real, mZ: Real, g: Real) -> dict[str, float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.theory.color import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.factors import CONTENTS
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
 from wsu2.theory.tables.consistency import require_complete
 from wsu2.theory.tables.paper import paper
@@ -27,7 +27,7 @@ class Interactions(NamedTuple):
 def theory_of(model: Model, has_charges: bool = True) -> Theory:
     """`has_charges` says whether some leg is a W+ or a W-, which in the paper's model chooses the basis."""
     if model.has_photon:
-        return standard_model()
+        return own_theory(model) or standard_model()
     return paper(CHARGE_BASIS if has_charges else COLOR_BASIS)
 
 

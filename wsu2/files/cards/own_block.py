@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from wsu2.errors import InputError
 from wsu2.files.cards.slha import Entry
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, further_values
 from wsu2.theory.operators import OPERATORS
+from wsu2.theory.parameters import PARAMETERS, further_keys
 
 OWN_BLOCK = "wsu2"
 # Every such block has these.
@@ -14,7 +15,8 @@ _WIDTH_ENTRIES = {9: "width_W", 10: "width_Z", 11: "width_H"}
 _SCHEME_ENTRY = 12
 _SCHEMES = ("auto", "none", "complex", "resonant", "overall")  # by their numbers, since a card holds no words
 _FIRST_OPERATOR = 101  # from here on, the comment names the entry
-_OPERATOR_NAMES = {key.lower(): key for key in OPERATORS}
+_FIRST_FURTHER = 201
+_NAMED_KEYS = {key.lower(): key for key in (*OPERATORS, *further_keys(PARAMETERS))}
 
 
 def own_block(model: Model) -> Iterator[str]:
@@ -26,6 +28,9 @@ def own_block(model: Model) -> Iterator[str]:
     for code, (key, operator) in enumerate(OPERATORS.items(), _FIRST_OPERATOR):
         if key in model.operators:
             yield f"  {code} {getattr(model, key)} # {key} in {operator.unit}"
+    if model.has_photon:
+        for code, (key, value) in enumerate(further_values(model).items(), _FIRST_FURTHER):
+            yield f"  {code} {value} # {key}"
 
 
 def own_key(entry: Entry) -> str:
@@ -33,8 +38,8 @@ def own_key(entry: Entry) -> str:
     keys = OWN_ENTRIES | _WIDTH_ENTRIES | {_SCHEME_ENTRY: "widths"}
     if code in keys:
         return keys[code]
-    if code >= _FIRST_OPERATOR and entry.name in _OPERATOR_NAMES:
-        return _OPERATOR_NAMES[entry.name]
+    if code >= _FIRST_OPERATOR and entry.name in _NAMED_KEYS:
+        return _NAMED_KEYS[entry.name]
     raise InputError(f"line {entry.line}: {entry.label} is unknown; is the card from a later version?")
 
 
