@@ -16,7 +16,7 @@ from wsu2.theory.helicities import on_every_w
 def groups_of(text):
     reaction = wsu2.Process(text).reaction
     sides = [Proton(None, "P") if leg.members else WholeBeam(leg, "P") for leg in reaction.particles[:2]]
-    return equal_subprocesses(reaction, on_every_w(reaction, "U"), Beams(tuple(sides), 1000))
+    return equal_subprocesses(wsu2.Process(text).setup, on_every_w(reaction, "U"), Beams(tuple(sides), 1000))
 
 
 @pytest.mark.parametrize("text", ["p p > w+ w+ j j", "p p > h j j", "e+ e- > l+ e+ l- l-"])

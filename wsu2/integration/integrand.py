@@ -50,7 +50,7 @@ class Integrand:
     def contributions(self) -> list[Contribution]:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
         found = []
-        for equal in equal_subprocesses(self.setup.reaction, self.run.helicities, self.run.beams):
+        for equal in equal_subprocesses(self.setup, self.run.helicities, self.run.beams):
             heed_deadline()
             if all(map(zero_reason, self.run.models.covering(self._setup_of(equal[0])))):
                 continue
