@@ -14,6 +14,7 @@ from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.reaction import parse_reaction, with_colors
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
+from wsu2.theory.vertices import further_particles
 
 
 class Process(AmplitudeMethods, CollisionMethods):
@@ -41,7 +42,7 @@ class Process(AmplitudeMethods, CollisionMethods):
         colors: Legs | None = None,
         convention: str | None = None,
     ) -> None:
-        reaction = parse_reaction(process)
+        reaction = parse_reaction(process, further_particles(model))
         if model is None and reaction.has_massless_legs:
             model = "sm"
         model = as_model(model)

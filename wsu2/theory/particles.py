@@ -11,7 +11,7 @@ from wsu2.numerics.numerals import ascii_minus
 OPEN = "?"  # a plain W, whose label is still to be chosen
 HIGGS = "0"
 PHOTON = "A"
-FERMION = "f"
+NO_ISOSPIN = "f"  # a particle that the paper's model lacks
 
 SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
 
@@ -27,7 +27,7 @@ class Particle:
     mass: str | None = None
     width: str | None = None
     colors: int = 1  # of QCD
-    su2_label: str = FERMION
+    su2_label: str = NO_ISOSPIN
     doublet: str | None = None  # a fermion keeps its doublet along its line
     isospin: Fraction = Fraction(0)  # T^3 of a left-handed fermion
     anti_name: str | None = None  # None if it is its own antiparticle

@@ -16,8 +16,8 @@ from wsu2.theory import madgraph
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import Real
 from wsu2.theory.particles import HIGGS as HIGGS
+from wsu2.theory.particles import NO_ISOSPIN, PARTICLES, SUPERSCRIPTS, Particle
 from wsu2.theory.particles import OPEN as OPEN
-from wsu2.theory.particles import PARTICLES, SUPERSCRIPTS, Particle
 from wsu2.theory.particles import PHOTON as PHOTON
 from wsu2.theory.particles import particle_name as particle_name
 
@@ -88,9 +88,9 @@ class Reaction:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """What tells legs apart: a fermion's name, and a boson's SU(2) label, by which a Z equals a W3."""
+        """What tells legs apart: the SU(2) label, by which a Z equals a W3, or else the name."""
         return tuple(
-            particle.name if particle.is_fermion else color
+            particle.name if color == NO_ISOSPIN else color
             for particle, color in zip(self.particles, self.colors, strict=True)
         )
 
@@ -164,14 +164,15 @@ def has_arrow(text: str) -> bool:
     return _ARROW.search(text) is not None
 
 
-def parse_reaction(text: object) -> Reaction:
+def parse_reaction(text: object, further: tuple[Particle, ...] = ()) -> Reaction:
+    """`further` are the particles of a theory that has more than the Standard Model."""
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
-    return _parsed(text)
+    return _parsed(text, further)
 
 
 @lru_cache(maxsize=256)  # a scan over a parameter makes the same process again and again
-def _parsed(text: str) -> Reaction:
+def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     plain = ascii_minus(text).translate(SUPERSCRIPTS).upper()
     without_qcd = False
     if has_arrow(plain):
@@ -187,38 +188,43 @@ def _parsed(text: str) -> Reaction:
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
     words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]])
-    names = tuple(map(particle_name, words))
-    _require_known(names, polarized)
+    by_word = {particle.name.upper(): particle for particle in further}
+    particles = [by_word.get(word) or _known(particle_name(word)) for word in words]
+    _require_polarizations(particles, polarized)
     incoming = len(sides[0])
     if incoming not in (1, 2):
         raise InputError(f"a process has one or two incoming legs, but {quoted(text)} has {incoming}")
-    if len(names) < 3:
-        raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(names)}")
-    return replace(reaction_of(names, incoming, polarized), without_qcd=without_qcd)
+    if len(words) < 3:
+        raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(words)}")
+    return replace(reaction_of(particles, incoming, polarized), without_qcd=without_qcd)
 
 
-def reaction_of(names: Sequence[str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:
+def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:
     """The reaction of particles from the table, which must conserve charge and fermion numbers."""
-    limits.require_legs(len(names), limits.PRIMITIVE_LEGS, "a process")
-    particles = [PARTICLES[name] for name in names]
+    limits.require_legs(len(legs), limits.PRIMITIVE_LEGS, "a process")
+    particles = tuple(PARTICLES[leg] if isinstance(leg, str) else leg for leg in legs)
+    names = tuple(particle.name for particle in particles)
     colors = tuple(particle.su2_label for particle in _all_incoming(particles, incoming))
-    reaction = Reaction(tuple(names), incoming, colors, polarized=polarized)
+    reaction = Reaction(names, incoming, colors, polarized=polarized, particles=particles)
     if not reaction.is_inclusive:
         _require_conserved_charge(reaction)
         _require_conserved_fermion_numbers(reaction)
     return reaction
 
 
-def _require_known(names: Sequence[str], polarized: tuple[str, ...]) -> None:
-    for name, symbol in zip(names, polarized or "U" * len(names), strict=True):
-        madgraph.require_supported(name)
-        if name not in PARTICLES:
-            bosons = ", ".join(each.name for each in PARTICLES.values() if not each.is_fermion)
-            raise InputError(
-                f"{quoted(name)} is no particle of this model; use {bosons}, or a fermion such as e-, ve~ "
-                "or u, with spaces between"
-            )
-        particle = PARTICLES[name]
+def _known(name: str) -> Particle:
+    madgraph.require_supported(name)
+    if name not in PARTICLES:
+        bosons = ", ".join(each.name for each in PARTICLES.values() if not each.is_fermion)
+        raise InputError(
+            f"{quoted(name)} is no particle of this model; use {bosons}, or a fermion such as e-, ve~ "
+            "or u, with spaces between"
+        )
+    return PARTICLES[name]
+
+
+def _require_polarizations(particles: Sequence[Particle], polarized: tuple[str, ...]) -> None:
+    for particle, symbol in zip(particles, polarized or "U" * len(particles), strict=True):
         if particle.spin == 0 and symbol not in "UL":
             raise InputError("a Higgs has no such polarization; check the braces")
         if particle.mass is None and symbol == "L":

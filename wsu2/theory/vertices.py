@@ -8,6 +8,7 @@ from wsu2.theory.color import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.factors import CONTENTS
 from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
+from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.tables.consistency import require_complete
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.rows import Orders, Theory
@@ -82,3 +83,9 @@ def operator_vertices(operator: Operator) -> frozenset[Names]:
         for names in products
         for choice in itertools.product(*(CONTENTS[name] for name in names))
     )
+
+
+def further_particles(model: object) -> tuple[Particle, ...]:
+    """Those that a model's own theory adds to the Standard Model."""
+    theory = own_theory(model) if isinstance(model, Model) else None
+    return tuple(row for row in theory.particles.values() if row.name not in PARTICLES) if theory else ()
