@@ -16,6 +16,9 @@ from wsu2.theory.setup import Setup
 
 def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions) -> Beams:
     reaction = setup.reaction
+    if reaction.incoming == 1:
+        own = physical(reaction, setup.convention, helicities)
+        return Beams((WholeBeam(reaction.particles[0], own[0]),), sqrts)
     names = reaction.names[:2]
     for particle in reaction.particles[:2]:
         if particle.members and particle.name != "p":

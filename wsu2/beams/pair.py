@@ -1,4 +1,4 @@
-"""The two beams of a collider.
+"""The two beams of a collider, or the one particle that decays.
 
 sigma = sum over the partons a, b and their helicities of the integral of
         dx1 dx2 f_a(x1, mu) f_b(x2, mu) sigma_ab(x1 x2 s)
@@ -8,6 +8,8 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_, mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,9 +36,9 @@ class Luminosity(NamedTuple):
 
 @dataclass(frozen=True)
 class Beams:
-    """The first side runs along +z."""
+    """The first side runs along +z. A decay has one side, at rest, and its mass for `sqrts`."""
 
-    sides: tuple[Beam, Beam]
+    sides: tuple[Beam, ...]
     sqrts: float
     scale: float | str = SHAT  # in GeV, or by name
     rapidity: float = 0.0  # of their centre of mass in the collider's frame
@@ -44,8 +46,7 @@ class Beams:
 
     @property
     def spectra(self) -> tuple[bool, bool]:
-        first, second = self.sides
-        return first.has_spectrum, second.has_spectrum
+        return self.sides[0].has_spectrum, self.sides[-1].has_spectrum
 
     @property
     def has_spectrum(self) -> bool:
@@ -55,36 +56,33 @@ class Beams:
     @property
     def are_exchangeable(self) -> bool:
         """Whether either of two partons can come from either side."""
-        first, second = self.sides
-        return first == second and first.has_spectrum
+        return self.sides[0].has_spectrum and self.sides[0] == self.sides[-1]
 
     @property
-    def pairs_of_partons(self) -> list[tuple[str, str]]:
+    def pairs_of_partons(self) -> list[tuple[str, ...]]:
         """With exchangeable sides, each pair stands for both of its orders."""
-        first, second = self.sides
         if self.are_exchangeable:
-            return list(itertools.combinations_with_replacement(first.partons, 2))
-        return list(itertools.product(first.partons, second.partons))
+            return list(itertools.combinations_with_replacement(self.sides[0].partons, 2))
+        return list(itertools.product(*(side.partons for side in self.sides)))
 
     @property
     def pdf(self) -> PartonDensities | None:
-        first, second = self.sides
-        return first.pdf or second.pdf
+        return self.sides[0].pdf or self.sides[-1].pdf
 
     def helicity_states(self, setup: Setup, helicities: str) -> list[str]:
         """The helicities to evaluate, in the setup's convention: one for each pair of the sides' own."""
-        outgoing = physical(setup.reaction, setup.convention, helicities)[2:]
+        outgoing = physical(setup.reaction, setup.convention, helicities)[len(self.sides) :]
         return [
-            physical(setup.reaction, setup.convention, first + second + outgoing)
-            for first, second in itertools.product(*(side.helicities for side in self.sides))
+            physical(setup.reaction, setup.convention, "".join(incoming) + outgoing)
+            for incoming in itertools.product(*(side.helicities for side in self.sides))
         ]
 
     def scales(self, momenta: Floats) -> Floats:
         """The factorization scale of each point, for momenta in GeV in the partons' centre-of-mass frame."""
         if self.scale == SHAT:
-            return np.asarray(momenta[:, 0, 0] + momenta[:, 1, 0])
+            return np.asarray(momenta[:, : len(self.sides), 0].sum(axis=1))
         if self.scale == HALF_HT:
-            return np.asarray(transverse_mass(momenta[:, 2:]).sum(axis=1) / 2)
+            return np.asarray(transverse_mass(momenta[:, len(self.sides) :]).sum(axis=1) / 2)
         return np.full(len(momenta), self.scale)
 
     def luminosity(
@@ -100,12 +98,12 @@ class Beams:
             densities.append(np.stack([by_parton[pair[leg]] for pair in pairs], axis=1))
             shares.append(side.shares(at))
             is_covered &= side.covers(at)
-        f_a, f_b = densities
-        is_positive = (f_a > 0) & (f_b > 0)
+        product = reduce(mul, densities)
+        is_positive = reduce(and_, (density > 0 for density in densities))
         return Luminosity(
-            values=np.where(is_positive, f_a * f_b, 0),
-            negative=np.where(is_positive, 0, np.abs(f_a * f_b)),
-            shares=np.stack([first * second for first, second in itertools.product(*shares)], axis=1),
+            values=np.where(is_positive, product, 0),
+            negative=np.where(is_positive, 0, np.abs(product)),
+            shares=np.stack([reduce(mul, each) for each in itertools.product(*shares)], axis=1),
             is_outside=~is_covered,
         )
 

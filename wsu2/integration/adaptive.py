@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
+from wsu2.integration.collision import total_name
 from wsu2.integration.integrand import Integrand, Sampling
 from wsu2.integration.tally import Tally, Task
 from wsu2.kinematics.points import Floats
@@ -169,7 +170,7 @@ class _Integration:
     def warm_up(self) -> Generator[Step, None, float]:
         """It returns the size of the first round that counts."""
         integrand = self.integrand
-        legs = integrand.setup.reaction.size - 2
+        legs = integrand.setup.reaction.size - integrand.setup.reaction.incoming
         spread = math.sqrt(len(integrand.contributions))  # a few of them make most of the sum
         size = _FIRST_POINTS * legs * legs * spread
         for done in range(_WARM_UP_ROUNDS + 2 * (legs - 1)):
@@ -251,9 +252,11 @@ def _require_little_rounding(integrand: Integrand, tally: Tally, share_of_error:
     is_from_amplitudes = (tally.sums.rounding[guiding] / totals[guiding]).max() > shares.max() / 2
     if integrand.run.gauge == "unitary" and is_from_amplitudes:
         mend = "use the Feynman gauge"
+    elif integrand.setup.reaction.incoming == 1:
+        mend = "allow a larger error"
     else:
         mend = "allow a larger error, or change sqrts"
     raise InputError(
-        f"rounding may be {shares.max():.0e} of this cross section, which is too much for a "
-        f"relative error of {integrand.run.rel_error:g}; {mend}"
+        f"rounding may be {shares.max():.0e} of this {total_name(integrand.setup.reaction)}, which is too "
+        f"much for a relative error of {integrand.run.rel_error:g}; {mend}"
     )

@@ -1,27 +1,59 @@
-"""Which collisions have a total cross section."""
+"""Which collisions have a total cross section, and which decays a width."""
 
 import itertools
 from collections import Counter
+from fractions import Fraction
 
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
-from wsu2.theory.helicities import STATES
+from wsu2.theory.helicities import STATES, is_list
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
+
+
+def total_name(reaction: Reaction) -> str:
+    """What messages call the integral."""
+    return "width" if reaction.incoming == 1 else "cross section"
+
+
+def checked_mass(setup: Setup, helicities: str) -> float:
+    """Of the particle that decays."""
+    reaction = setup.reaction
+    if reaction.incoming != 1:
+        raise InputError(f"a width needs one incoming leg, unlike {reaction}; xsec gives its cross section")
+    if reaction.particles[0].members:
+        raise InputError(f"{reaction.names[0]} stands for several particles; name the one that decays")
+    limits.require_legs(reaction.size, limits.CROSS_SECTION_LEGS - 1, "a width")
+    _require_colors(reaction)
+    mass, *products = reaction.exact_masses(setup.model)
+    if mass <= sum(products) * Fraction(1 + 1e-12):
+        has_vectors = any(each.is_vector and each.mass for each in reaction.particles[1:])
+        mend = "; for a W or Z off its mass shell, write its products, as in 'h > e+ ve mu- vm~'"
+        raise InputError(
+            f"the decay {reaction} is closed: the mass {float(mass):.10g} GeV is not above its products' "
+            f"{float(sum(products)):.10g} GeV{mend if has_vectors and mass else ''}"
+        )
+    _require_distinct_states(reaction, helicities)
+    return float(mass)
+
+
+def _require_colors(reaction: Reaction) -> None:
+    if not reaction.has_full_amplitude:
+        raise InputError(
+            f"the plain W legs of {reaction} need colours; give colors, or 'sum', or write W+, W- and Z"
+        )
 
 
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
     reaction = setup.reaction
     if reaction.incoming != 2 or reaction.size < 4:
+        mend = "; wsu2 width gives the width of a decay" if reaction.incoming == 1 else ""
         raise InputError(
-            f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}"
+            f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}{mend}"
         )
     limits.require_legs(reaction.size, limits.CROSS_SECTION_LEGS, "a cross section")
-    if not reaction.has_full_amplitude:
-        raise InputError(
-            f"the plain W legs of {reaction} need colours; give colors, or 'sum', or write W+, W- and Z"
-        )
+    _require_colors(reaction)
     energy = collision_energy(reaction, setup.model, sqrts)
     if energy <= reaction.threshold(setup.model) * (1 + 1e-12):
         raise InputError(
@@ -54,6 +86,8 @@ def _can_be_one_particle(reaction: Reaction, first: int, second: int) -> bool:
 
 def _require_distinct_states(reaction: Reaction, helicities: str) -> None:
     """An event counts once only if two outgoing legs stand for the same states or for orthogonal ones."""
+    if is_list(helicities):  # a run refuses it
+        return
     states = final_states(reaction, helicities)
     for a, b in itertools.combinations(Counter(states), 2):
         first, second = (reaction.incoming + states.index(state) for state in (a, b))

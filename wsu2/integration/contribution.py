@@ -107,7 +107,7 @@ class Contribution:
             uniform[:, 0] = (within_strata + random.random()) % 1
         points = self._from_uniform(weights, random, uniform)
         # Rounding can leave a soft massless leg with no energy at all, which is the edge of phase space.
-        energies = points.momenta[:, 2:, 0]
+        energies = points.momenta[:, self.setup.reaction.incoming :, 0]
         is_made = np.asarray(((energies > 0) & np.isfinite(energies)).all(axis=1))
         return points if is_made.all() else points.take(is_made)
 
@@ -135,7 +135,8 @@ class Contribution:
         if passing:
             points = points.take(np.logical_and.reduce(passing))
         scales = self.run.beams.scales(points.partonic * self.mW)
-        pairs = [each.reaction.particles[:2] for each in self.subprocesses]
+        incoming = self.setup.reaction.incoming
+        pairs = [each.reaction.particles[:incoming] for each in self.subprocesses]
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
         beam_orders = [each.beam_orders for each in self.subprocesses]
         by_subprocess = luminosity.values * beam_orders
@@ -143,7 +144,7 @@ class Contribution:
         identical = symmetry_factor(final_states(self.setup.reaction, self.run.helicities))
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
-            volume = np.nan_to_num(1 / (density * _flux(points.partonic) * identical), posinf=0)
+            volume = np.nan_to_num(1 / (density * _flux(points.partonic[:, :incoming]) * identical), posinf=0)
         total = by_subprocess.sum(axis=1)
         factors = (total * volume)[:, np.newaxis] * self._column_factors
         point_weights = squared * factors
@@ -163,15 +164,17 @@ class Contribution:
         """Those of these columns that are zero at generic points, whose legs are farthest from the beams."""
         heed_deadline()
         points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratum=None)
-        least_pt = np.hypot(points.partonic[:, 2:, 1], points.partonic[:, 2:, 2]).min(axis=1)
+        outgoing = points.partonic[:, self.setup.reaction.incoming :]
+        least_pt = np.hypot(outgoing[..., 1], outgoing[..., 2]).min(axis=1)
         return self.matrix_element.vanishing(
             points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]], suspects
         )
 
 
-def _flux(momenta: Floats) -> Floats:
-    """4 |p| sqrt(s), in the centre-of-mass frame."""
-    return np.asarray(4 * momenta[:, 0, 3] * (momenta[:, 0, 0] + momenta[:, 1, 0]))
+def _flux(incoming: Floats) -> Floats:
+    """4 |p| sqrt(s) in the centre-of-mass frame, or 2 m for a decay."""
+    sqrts = incoming[..., 0].sum(axis=1)
+    return np.asarray(2 * sqrts if incoming.shape[1] == 1 else 4 * incoming[:, 0, 3] * sqrts)
 
 
 def _bounds(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:

@@ -39,11 +39,13 @@ class Integrand:
     token: str = field(default_factory=secrets.token_hex)  # by which a worker knows it again
 
     @cached_property
-    def picobarns(self) -> float:
-        """What a unit of weight stands for."""
+    def unit(self) -> float:
+        """What a unit of weight stands for: in pb, or for a decay in GeV."""
         model = self.setup.model
         with np.errstate(all="ignore"):
             coupling = np.float64(model.g) ** (self.setup.reaction.size - 2)
+            if self.setup.reaction.incoming == 1:
+                return float(coupling**2 * float(model.mW))
             return float(PB_PER_INVERSE_GEV2 * (coupling / float(model.mW)) ** 2)
 
     @cached_property

@@ -167,7 +167,7 @@ class MatrixElement:
 
 def _require_energy_off_pole(job: Job, points: Points, status: Status) -> None:
     """Any other pole is known to be integrable, so a point that all but touches it is an ordinary one."""
-    beams = 0b11
+    beams = (1 << job.setup.reaction.incoming) - 1
     outgoing = (1 << job.setup.reaction.size) - 1 - beams
     poles = status // layout.POLE
     stability.require_all_sound(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
 from wsu2.errors import InputError, quoted
-from wsu2.integration.collision import checked_energy
+from wsu2.integration.collision import checked_energy, checked_mass, total_name
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, warn_of_small_widths
 from wsu2.integration.divergences.singularities import require_finite
@@ -21,15 +21,15 @@ from wsu2.theory.helicities import is_list
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
 
-_LEAST_UNIT = 1e-200  # in pb, of a weight
+_LEAST_UNIT = 1e-200  # in pb or GeV, of a weight
 
 
-def run_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Run:
+def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Run:
     if is_list(helicities):
         raise InputError(
-            "a cross section takes one helicity configuration, not 'all'; T and U sum over a leg's states"
+            f"a {total_name(setup.reaction)} takes one helicity configuration, not 'all'; "
+            "T and U sum over a leg's states"
         )
-    energy = checked_energy(setup, helicities, sqrts)
     run = Run(
         helicities=helicities,
         gauge=options.gauge,
@@ -49,11 +49,21 @@ def run_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
-    integrand = Integrand(setup, run_for(setup, sqrts, helicities, options))
+    return _checked_integrand(setup, checked_energy(setup, helicities, sqrts), helicities, options)
+
+
+def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integrand:
+    return _checked_integrand(setup, checked_mass(setup, helicities), helicities, options)
+
+
+def _checked_integrand(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Integrand:
+    integrand = Integrand(setup, run_for(setup, energy, helicities, options))
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:
         _require_computable(integrand)
+    if setup.reaction.incoming == 1:
+        return integrand
     unitarity = unitarity_of(setup.reaction, integrand.run.models)
     return integrand if unitarity is None else replace(integrand, unitarity=unitarity)
 
@@ -83,8 +93,9 @@ def _require_subprocesses(integrand: Integrand) -> None:
 
 
 def _require_computable(integrand: Integrand) -> None:
-    if not _LEAST_UNIT < integrand.picobarns < 1 / _LEAST_UNIT:
-        raise InputError("float64 cannot hold this cross section; take g nearer to 1, and scale the result")
+    if not _LEAST_UNIT < integrand.unit < 1 / _LEAST_UNIT:
+        name = total_name(integrand.setup.reaction)
+        raise InputError(f"float64 cannot hold this {name}; take g nearer to 1, and scale the result")
     for contribution in integrand.contributions:
         heed_deadline()
         contribution.matrix_element.require_feasible()

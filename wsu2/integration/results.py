@@ -62,8 +62,8 @@ def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int =
     cuts = tuple(cut.text for cut in integrand.run.cuts)
     if step is None:
         return CrossSection(0.0, 0.0, 0, True, seed, cuts)
-    value = float(step.tally.totals[model] * (integrand.picobarns / step.tally.points))
-    error = float(step.errors[model] * integrand.picobarns)
+    value = float(step.tally.totals[model] * (integrand.unit / step.tally.points))
+    error = float(step.errors[model] * integrand.unit)
     return CrossSection(value, error, step.points, step.finished, seed, cuts)
 
 
@@ -95,7 +95,7 @@ def _histograms(integrand: Integrand, step: Step | None, model: int) -> dict[str
     if step is None:
         values = variances = np.zeros(1 + sum(binning.size for binning in integrand.run.binnings))
     else:
-        unit = integrand.picobarns / step.tally.points
+        unit = integrand.unit / step.tally.points
         values = step.tally.sums.values[model] * unit
         variances = step.tally.sums.variances[model] * unit * unit
     histograms = {}
@@ -129,7 +129,7 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
         return {str(integrand.setup.reaction): total}
     if step is None:
         return {}
-    unit = integrand.picobarns / step.tally.points
+    unit = integrand.unit / step.tally.points
     sums, variances = step.tally.by_subprocess
     return {
         str(integrand.subprocesses[at].reaction): replace(

@@ -59,7 +59,7 @@ def _members(setup: Setup, particle: Particle) -> Sequence[Particle]:
 def _alike_legs(reaction: Reaction, helicities: str) -> list[list[int]]:
     """The outgoing legs, in groups that are written alike, so that their order means nothing."""
     groups = defaultdict(list)
-    for leg in range(2, reaction.size):
+    for leg in range(reaction.incoming, reaction.size):
         groups[reaction.names[leg], helicities[leg]].append(leg)
     return list(groups.values())
 
@@ -88,7 +88,8 @@ def _standard_form(
     legs: Legs, groups: list[list[int]], renamings: list[Renaming], are_exchangeable: bool
 ) -> tuple[Hashable, Legs]:
     """What all its renamings share, and its own legs in the order in which they match the others'."""
-    beam_orders = [legs[:2], legs[1::-1]] if are_exchangeable else [legs[:2]]
+    incoming = len(legs) - sum(map(len, groups))
+    beam_orders = [legs[:2], legs[1::-1]] if are_exchangeable else [legs[:incoming]]
     forms = []
     for renaming in renamings:
         ordered = list(legs)
@@ -98,7 +99,7 @@ def _standard_form(
             for leg, particle in zip(group, by_new_name, strict=True):
                 ordered[leg] = particle
         for beams in beam_orders:
-            own = (*beams, *ordered[2:])
+            own = (*beams, *ordered[incoming:])
             forms.append((tuple(_rank(renaming.get(each, each)) for each in own), own))
     return min(forms, key=lambda form: (form[0], [each.name for each in form[1]]))
 
@@ -121,12 +122,12 @@ def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list
     renamings = _renamings(setup)
     found = defaultdict(list)
     for names in beams.pairs_of_partons:
-        first, second = (setup.interactions.theory.particles[name] for name in names)
-        beam_orders = 2 if beams.are_exchangeable and first != second else 1
-        for final in by_charges[_conserved((first, second))]:
+        partons = [setup.interactions.theory.particles[name] for name in names]
+        beam_orders = 2 if beams.are_exchangeable and partons[0] != partons[1] else 1
+        for final in by_charges[_conserved(partons)]:
             heed_deadline()
-            form, legs = _standard_form((first, second, *final), groups, renamings, beams.are_exchangeable)
-            found[form].append(Subprocess(reaction_of(legs, 2), beam_orders))
+            form, legs = _standard_form((*partons, *final), groups, renamings, beams.are_exchangeable)
+            found[form].append(Subprocess(reaction_of(legs, reaction.incoming), beam_orders))
     return list(found.values())
 
 

@@ -152,6 +152,8 @@ def _least_elastic_transfer(propagators: Propagators, beam: int, mask: int) -> f
 
 def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
     """For -t above its least value, where t is the squared momentum transfer from a beam to a set."""
+    if propagators.is_decay:  # which has no preferred direction
+        return Mixture()
     s = propagators.sqrts**2
     poles = propagators.t_channel(beam, mask)
     nearest = min((pole.mass**2 for pole in poles), default=s)

@@ -1,6 +1,7 @@
 """What shapes a phase space: the propagators of its subprocesses, and the lower bounds that cuts set.
 
-A set of outgoing legs is a bit mask, whose lowest bit is the first outgoing leg.
+A set of outgoing legs is a bit mask, whose lowest bit is the first outgoing leg. Legs are counted with two
+beams. For a decay those are massless and have no lines, so that they only give the sampler its axis.
 """
 
 import itertools
@@ -21,7 +22,7 @@ FINE = 1e-4
 
 @dataclass(frozen=True)
 class Bounds:
-    """Lower bounds that hold for every point that passes the cuts. Legs count from 0, with the beams."""
+    """Lower bounds that hold for every point that passes the cuts. Legs count as in the reaction."""
 
     pt: Mapping[int, float] = field(default_factory=dict)
     mass: Mapping[tuple[int, ...], float] = field(default_factory=dict)
@@ -62,12 +63,16 @@ class Propagators:
         self.sqrts = sqrts
         self.mW = float(first.model.mW)
         self.resolution = bounds.resolution
+        self.is_decay = first.reaction.incoming == 1
         self.masses = [float(mass) for mass in first.reaction.masses(first.model)]
+        if self.is_decay:
+            self.masses[:1] = [0.0] * len(BEAMS)
+        self._added_legs = len(BEAMS) - first.reaction.incoming
         self.everything = (1 << (len(self.masses) - len(BEAMS))) - 1
         self._setups = setups
-        self._bounds = bounds
+        self._least_pt = {leg + self._added_legs: pt for leg, pt in bounds.pt.items()}
         self._poles: dict[tuple[int, ...], list[Pole]] = {}
-        self.least_masses = self._least_masses()
+        self.least_masses = self._least_masses(bounds)
 
     def s_channel(self, mask: int) -> list[Pole]:
         """The poles in the mass of a set."""
@@ -75,7 +80,7 @@ class Propagators:
 
     def t_channel(self, beam: int, mask: int) -> list[Pole]:
         """The poles in the momentum transfer from a beam to a set."""
-        return self._poles_of(beam, *outgoing_legs(mask))
+        return [] if self.is_decay else self._poles_of(beam, *outgoing_legs(mask))
 
     def resonances(self, mask: int) -> list[Pole]:
         """The massive poles that the mass of a set can reach, or nearly so."""
@@ -85,12 +90,12 @@ class Propagators:
         return [pole for pole in self.s_channel(mask) if pole.mass > threshold]
 
     def least_pt(self, mask: int) -> float:
-        return self._bounds.pt.get(outgoing_legs(mask)[0], 0.0) if is_single(mask) else 0.0
+        return self._least_pt.get(outgoing_legs(mask)[0], 0.0) if is_single(mask) else 0.0
 
     def least_energy(self, mask: int) -> float:
         """In any frame that moves along the beams."""
         legs = outgoing_legs(mask)
-        transverse_masses = [math.hypot(self.masses[leg], self._bounds.pt.get(leg, 0.0)) for leg in legs]
+        transverse_masses = [math.hypot(self.masses[leg], self._least_pt.get(leg, 0.0)) for leg in legs]
         return max(self.least_masses[mask], sum(transverse_masses))
 
     def goes_on(self, beam: int, mask: int) -> bool:
@@ -103,11 +108,12 @@ class Propagators:
         return not all(self.masses[leg] for leg in outgoing_legs(mask))
 
     def has_photon(self, mask: int) -> bool:
-        return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in outgoing_legs(mask))
+        legs = self._in_reaction(outgoing_legs(mask))
+        return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in legs)
 
     def is_photon_line(self, mask: int) -> bool:
         """Whether a pair of legs can come from a photon."""
-        legs = outgoing_legs(mask)
+        legs = self._in_reaction(outgoing_legs(mask))
         return len(legs) == 2 and any("A" in lines(setup, legs) for setup in self._setups)
 
     def has_photon_within(self, mask: int) -> bool:
@@ -116,19 +122,24 @@ class Propagators:
         pairs = itertools.combinations(massless, 2)
         return self.has_photon(mask) or any(self.is_photon_line(outgoing_mask(pair)) for pair in pairs)
 
+    def _in_reaction(self, legs: Sequence[int]) -> list[int]:
+        return [leg - self._added_legs for leg in legs]
+
     def _poles_of(self, *legs: int) -> list[Pole]:
         if legs not in self._poles:
+            own = self._in_reaction(legs)
             found = {
-                Pole(line.mass, line.width) for setup in self._setups for line in lines(setup, legs).values()
+                Pole(line.mass, line.width) for setup in self._setups for line in lines(setup, own).values()
             }
             self._poles[legs] = sorted(found)
         return self._poles[legs]
 
-    def _least_masses(self) -> list[float]:
+    def _least_masses(self, bounds: Bounds) -> list[float]:
         """For each set. It is at least the sum of those of any two parts, so that every split has room."""
         least = [0.0] * (self.everything + 1)
-        for legs, mass in self._bounds.mass.items():
-            least[outgoing_mask(legs)] = max(least[outgoing_mask(legs)], mass)
+        for legs, mass in bounds.mass.items():
+            mask = outgoing_mask([leg + self._added_legs for leg in legs])
+            least[mask] = max(least[mask], mass)
         for mask in range(1, self.everything + 1):
             if is_single(mask):
                 least[mask] = self.masses[outgoing_legs(mask)[0]]

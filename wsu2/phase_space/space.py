@@ -37,8 +37,9 @@ _SPLIT_SECONDS = 2e-8
 class PhaseSpace:
     """Its channels follow the lines of all `setups`, which share their masses and the order of their legs.
 
-    `sqrts` is that of the collider, in the unit of the setups' masses. `kinds` tells the outgoing legs apart,
-    and legs of one kind share their weights. `spectra` says which beams give only a fraction of their energy.
+    `sqrts` is that of the collider, or the mass that decays, in the unit of the setups' masses.
+    `kinds` tells the outgoing legs apart, and legs of one kind share their weights. `spectra` says which
+    beams give only a fraction of their energy.
     """
 
     def __init__(
@@ -51,13 +52,15 @@ class PhaseSpace:
     ) -> None:
         bounds = bounds or Bounds()
         if kinds is None:
-            kinds = list(zip(*(setup.reaction.names[len(BEAMS) :] for setup in setups), strict=True))
+            incoming = setups[0].reaction.incoming
+            kinds = list(zip(*(setup.reaction.names[incoming:] for setup in setups), strict=True))
         propagators = Propagators(setups, sqrts, bounds)
         builder = TableBuilder(propagators, kinds)
         self.sqrts = sqrts
         self.legs = len(propagators.masses)
         self.least_sqrts = max(propagators.least_energy(propagators.everything), bounds.sqrts)
         self._spectra = spectra
+        self._is_decay = propagators.is_decay
         if any(spectra):
             self._add_fractions(propagators, builder)
         self._table, self._head = builder.table()
@@ -95,10 +98,14 @@ class PhaseSpace:
         rows[:, 1:] = uniform
         out = self._run(Sampler.generate, weights, rows, columns=4 * self.legs + self.draws)
         momenta = out[:, : 4 * self.legs].reshape(-1, self.legs, 4)
+        if self._is_decay:
+            momenta = _with_beams_joined(momenta)
         return momenta, out[:, 4 * self.legs :].astype(np.intp)
 
     def density(self, weights: Floats, momenta: Floats) -> Floats:
         """That of `generate` over dPhi, at centre-of-mass momenta that respect the bounds."""
+        if self._is_decay:
+            momenta = _with_two_beams(momenta)
         rows = np.ascontiguousarray(momenta).reshape(-1, 4 * self.legs)
         return self._run(Sampler.density, weights, rows, columns=1)[:, 0]
 
@@ -123,6 +130,18 @@ class PhaseSpace:
                 work(Sampler(table, head, cells))
                 out[point] = cells[head.results : head.results + columns]
         return out
+
+
+def _with_beams_joined(momenta: Floats) -> Floats:
+    """The sampler's two beams add up to the particle that decays."""
+    joined = momenta[:, 1:].copy()
+    joined[:, 0] += momenta[:, 0]
+    return joined
+
+
+def _with_two_beams(momenta: Floats) -> Floats:
+    half_mass = momenta[:, :1, :1] / 2
+    return np.concatenate([half_mass * [[1, 0, 0, 1], [1, 0, 0, -1]], momenta[:, 1:]], axis=1)
 
 
 def _trace(

@@ -59,7 +59,8 @@ class Soft(Distance):
     """All of the legs lose their energy."""
 
     def __call__(self, momenta: Floats) -> Floats:
-        least = SOFTEST_PHOTON * (momenta[:, 0, 0] + momenta[:, 1, 0])
+        sqrts = momenta[..., 0].sum(axis=1) / 2  # as much comes in as goes out
+        least = SOFTEST_PHOTON * sqrts
         if len(self.legs) > 1:
             least = np.maximum(least, _SOFTEST_PAIR * self.mW)
         distance: Floats = momenta[:, self.legs, 0].sum(axis=1) / least

@@ -10,7 +10,6 @@ from wsu2.integration.divergences.distances import OnResonance, Place
 from wsu2.integration.divergences.probe import Probe
 from wsu2.integration.integrand import Integrand
 from wsu2.numerics.precision import DOUBLE
-from wsu2.phase_space.propagators import BEAMS
 from wsu2.theory.lines import lines
 from wsu2.theory.open_widths import open_widths
 from wsu2.theory.parameters import flag_of
@@ -25,7 +24,7 @@ def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnRe
     sqrts = contribution.run.beams.sqrts
     for setup in contribution.run.models.covering(contribution.setup):
         masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
-        outgoing = range(len(BEAMS), len(masses))
+        outgoing = range(setup.reaction.incoming, len(masses))
         for size in range(2, len(outgoing) + 1):
             for legs in itertools.combinations(outgoing, size):
                 least = sum(masses[leg] for leg in legs)

@@ -58,8 +58,9 @@ def has_residue(element: MatrixElement, limit: Distance, sqrts: float) -> bool:
         element = _with_pole_at_threshold(element, limit)
     setup = element.setup
     masses = [number(mass) for mass in setup.reaction.masses(setup.model)]
-    approach = _approach(element, limit, masses, number(sqrts))
-    momenta = _Decays(masses).near(approach, limit.legs)
+    energy = masses[0] if setup.reaction.incoming == 1 else number(sqrts)
+    approach = _approach(element, limit, masses, energy)
+    momenta = _Decays(masses).near(approach, limit.legs, setup.reaction.incoming)
     squared = element.largest_output(momenta, _PRECISION) * approach.sqrts ** (2 * (len(masses) - 4))
     return not squared * number(_DISTANCE) ** approach.power < _VANISHING
 
@@ -78,7 +79,7 @@ def _approach(element: MatrixElement, limit: Distance, masses: list[Number], sqr
     d = _PRECISION.number(_DISTANCE)
     small = d * sqrts
     count = len(limit.legs)
-    rest = _rest(limit.legs, len(masses))
+    rest = _rest(limit.legs, element.setup.reaction.incoming, len(masses))
     match limit:
         case CollinearPair():
             return Approach(power=2, sqrts=sqrts, mass=small)
@@ -93,7 +94,9 @@ def _approach(element: MatrixElement, limit: Distance, masses: list[Number], sqr
         case Soft():
             return Approach(power=2 * count, sqrts=sqrts, mass=small, rest_mass=sqrts - 3 * small)
         case OnResonance():
-            return _to_resonance(limit, _mass_of(element, limit.mass_key), masses, sqrts)
+            return _to_resonance(
+                limit, _mass_of(element, limit.mass_key), [masses[leg] for leg in rest], sqrts
+            )
         case OnExchangedPole():
             return _to_exchanged_pole(limit, _mass_of(element, limit.mass_key), masses, sqrts)
     raise AssertionError(f"{limit} cannot be approached; please report this")
@@ -108,14 +111,13 @@ def _along(beam: int, cos_theta: Number) -> Number:
     return cos_theta if beam == BEAMS[0] else -cos_theta
 
 
-def _to_resonance(limit: OnResonance, pole: Number, masses: list[Number], sqrts: Number) -> Approach:
+def _to_resonance(limit: OnResonance, pole: Number, rest: list[Number], sqrts: Number) -> Approach:
     """At an edge the kinetic energy is d^2, so a massive leg has the volume d^3 and a massless one d^4."""
     d = _PRECISION.number(_DISTANCE)
     kinetic = d * d * pole
     if limit.place is Place.THRESHOLD:
         return Approach(power=3 * (len(limit.legs) - 1), sqrts=sqrts, mass=pole + kinetic)
     if limit.place is Place.END_POINT:
-        rest = [masses[leg] for leg in _rest(limit.legs, len(masses))]
         power = sum(3 if mass else 4 for mass in rest)
         return Approach(power, sqrts=pole + sum(rest), mass=pole - kinetic)
     return Approach(power=1, sqrts=sqrts, mass=pole + d * sqrts)
@@ -126,7 +128,7 @@ def _to_exchanged_pole(limit: OnExchangedPole, pole: Number, masses: list[Number
     number = _PRECISION.number
     beam = masses[limit.beam]
     other_beam = masses[BEAMS[1] - limit.beam]
-    rest = _rest(limit.legs, len(masses))
+    rest = _rest(limit.legs, len(BEAMS), len(masses))
     decays = _Decays(masses)
     least_sqrts = max(beam + other_beam, decays.threshold([*limit.legs, *rest]))
     for _ in range(_MOST_TRIALS):
@@ -144,8 +146,8 @@ def _to_exchanged_pole(limit: OnExchangedPole, pole: Number, masses: list[Number
     return Approach(power=0, sqrts=sqrts)  # a generic point tells only whether |M|^2 is 0
 
 
-def _rest(legs: Sequence[int], size: int) -> list[int]:
-    return [leg for leg in range(len(BEAMS), size) if leg not in legs]
+def _rest(legs: Sequence[int], incoming: int, size: int) -> list[int]:
+    return [leg for leg in range(incoming, size) if leg not in legs]
 
 
 class _Decays:
@@ -155,9 +157,9 @@ class _Decays:
         self._masses = masses
         self._random = np.random.default_rng(0)
 
-    def near(self, approach: Approach, legs: Sequence[int]) -> list[Vector]:
+    def near(self, approach: Approach, legs: Sequence[int], incoming: int) -> list[Vector]:
         sqrts = approach.sqrts
-        rest = _rest(legs, len(self._masses))
+        rest = _rest(legs, incoming, len(self._masses))
         mass = self.mass(legs, sqrts - self.threshold(rest), approach.mass)
         if rest:
             rest_mass = self.mass(rest, sqrts - mass, approach.rest_mass)
@@ -166,7 +168,9 @@ class _Decays:
         else:
             sqrts = mass
             outgoing = dict(self._decays(legs, (mass, 0, 0, 0), mass))
-        beams = _back_to_back(sqrts, self._masses[0], self._masses[1], direction=(0, 0, 1))
+        beams: Sequence[Vector] = [(sqrts, 0 * sqrts, 0 * sqrts, 0 * sqrts)]
+        if incoming == len(BEAMS):
+            beams = _back_to_back(sqrts, self._masses[0], self._masses[1], direction=(0, 0, 1))
         return self._with_none_at_rest([*beams, *(outgoing[leg] for leg in sorted(outgoing))])
 
     def _with_none_at_rest(self, momenta: list[Vector]) -> list[Vector]:

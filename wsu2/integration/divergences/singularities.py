@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
+from wsu2.integration.collision import total_name
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.distances import (
@@ -97,7 +98,8 @@ def _refusal(contribution: Contribution, first: Singularity, further_cuts: list[
     ways_out = [f"close it with a cut such as --cut '{first.cut}'"]
     if first.other_way_out:
         ways_out.append(first.other_way_out)
-    message = f"the cross section of {contribution.setup.reaction} diverges: {why} {first.cause}; "
+    reaction = contribution.setup.reaction
+    message = f"the {total_name(reaction)} of {reaction} diverges: {why} {first.cause}; "
     message += ", or ".join(ways_out)
     if further_cuts:
         options = " ".join(f"--cut '{cut}'" for cut in further_cuts)
@@ -133,7 +135,11 @@ class _Limits:
         self._sqrts = sqrts
         self._has_spectrum = has_spectrum
         self._particles = setup.reaction.particles
-        self._outgoing = tuple(range(len(BEAMS), len(self.masses)))
+        self._outgoing = tuple(range(setup.reaction.incoming, len(self.masses)))
+        self._is_decay = setup.reaction.incoming == 1
+        self._beams = () if self._is_decay else BEAMS
+        # In GeV, for the cuts that are suggested.
+        self._hard = f"{min(10.0, float(f'{sqrts / 10:.1g}')):g}" if self._is_decay else "10"
         self.singularities = [
             *self._exchanged_poles(),
             *self._resonances(),
@@ -147,7 +153,7 @@ class _Limits:
     def _names(self, *legs: int) -> str:
         """As a cut writes them."""
         names = ["j" if particle.is_quark else particle.name for particle in self._particles]
-        outgoing = names[len(BEAMS) :]
+        outgoing = names[self._outgoing[0] :]
         return ",".join(sorted((names[leg] for leg in legs), key=outgoing.index))
 
     def _threshold(self, legs: Sequence[int]) -> float:
@@ -191,10 +197,13 @@ class _Limits:
             distance = Soft(legs, self.masses, self._mW)
             names = self._names(*legs)
             if len(legs) == 1:
-                yield Singularity(distance, "the singularity of a soft photon", "pt(A) > 10")
+                quantity = "E" if self._is_decay else "pt"
+                yield Singularity(
+                    distance, "the singularity of a soft photon", f"{quantity}(A) > {self._hard}"
+                )
             else:
                 cause = f"the singularity of a soft photon that splits into {names}"
-                yield Singularity(distance, cause, f"m({names}) > 10")
+                yield Singularity(distance, cause, f"m({names}) > {self._hard}")
 
     def _collinear_pairs(self) -> Iterator[Singularity]:
         if len(self._outgoing) == 2:  # they are back to back
@@ -206,11 +215,11 @@ class _Limits:
             cause = f"the singularity of a photon that splits into a collinear pair {names}"
             if any(self._particles[leg].name == "A" for leg in legs):
                 cause = f"the singularity of the collinear pair {names}"
-            yield Singularity(CollinearPair(legs, self.masses, self._mW), cause, f"m({names}) > 10")
+            yield Singularity(CollinearPair(legs, self.masses, self._mW), cause, f"m({names}) > {self._hard}")
 
     def _collinear_to_beams(self) -> Iterator[Singularity]:
         sizes = range(1, min(_MOST_ALONG_BEAM + 1, len(self._outgoing)))
-        for legs, beam in itertools.product(_subsets(self._outgoing, sizes), BEAMS):
+        for legs, beam in itertools.product(_subsets(self._outgoing, sizes), self._beams):
             if not self._is_qed_line((beam, *legs)):
                 continue
             exchanged = "photon" if "A" in lines(self.setup, (beam, *legs)) else "fermion"
@@ -232,7 +241,7 @@ class _Limits:
         """Only in elastic scattering can the photon between two massive legs reach q^2 = 0."""
         if len(self._outgoing) > 2 or sorted(self.masses[:2]) != sorted(self.masses[2:]):
             return
-        for beam, leg in itertools.product(BEAMS, self._outgoing):
+        for beam, leg in itertools.product(self._beams, self._outgoing):
             if not self.masses[beam] or self.masses[beam] != self.masses[leg]:
                 continue
             if "A" in lines(self.setup, (beam, leg)):
@@ -274,7 +283,9 @@ class _Limits:
                 yield Singularity(distance, cause, cut, width)
 
     def _exchanged_poles(self) -> Iterator[Singularity]:
-        for beam, legs in itertools.product(BEAMS, _subsets(self._outgoing, range(1, len(self._outgoing)))):
+        for beam, legs in itertools.product(
+            self._beams, _subsets(self._outgoing, range(1, len(self._outgoing)))
+        ):
             spare = self.masses[beam] - self._threshold(legs)
             if spare <= 0:
                 continue
