@@ -77,8 +77,11 @@ def ward(
         else:
             sink.write(report.as_csv(content.samples, rows))
         remarks = list(content.notes)
-        if any(width_scheme(sample.process.setup) == "resonant" for sample in content.samples):
+        schemes = {width_scheme(sample.process.setup) for sample in content.samples}
+        if "resonant" in schemes:
             remarks.append("resonant widths are not gauge invariant, so the check ran with --widths none")
+        if "overall" in schemes:
+            remarks.append("overall widths are a factor on each flow, so the check ran with --widths none")
         notes.tell_notes(remarks)
     if counted.failed:
         raise click.exceptions.Exit(1)

@@ -81,6 +81,7 @@ class Events:
     scale: float | str | None = None  # as it was asked for, with protons
     notes: tuple[str, ...] = ()
     weights: dict[str, Floats] = field(default_factory=dict)
+    width_scheme: str = ""  # as in a CrossSection
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -194,6 +195,7 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Event
         pdf=total.pdf,
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
+        width_scheme=total.width_scheme,
         notes=(*total.notes, *_notes_on_weights(integrand), *notes_on_ids(integrand.run.models.ids)),
         weights=dict(
             zip(integrand.run.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)

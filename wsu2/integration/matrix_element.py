@@ -53,6 +53,11 @@ class MatrixElement:
         _ = self.jobs
 
     @property
+    def width_scheme(self) -> str:
+        """That of the central model, which the gauge and the other models have a say in."""
+        return self.jobs[0][0].widths
+
+    @property
     def seconds(self) -> float:
         """A rough time for one point."""
         return sum(job.cost for jobs in self.jobs for job in jobs) * backend.COMPILED_SECONDS[1]

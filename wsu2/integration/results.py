@@ -14,6 +14,7 @@ from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.widths import width_scheme
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class CrossSection:
     `finished` is false if the run stopped before it met its error. `histograms` maps each observable to a
     boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
     `subprocesses` maps the text of each one to its CrossSection, the largest first. `notes` say what a reader
-    of the number should know. `polarization`, `pdf` and `scale` describe the beams.
+    of the number should know. `polarization`, `pdf` and `scale` describe the beams. `width_scheme` is the
+    scheme of widths that was used; subprocesses can differ in it, which gives "overall and resonant".
 
     `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
     maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients.
@@ -45,6 +47,7 @@ class CrossSection:
     changes: dict[str, float] = field(default_factory=dict, hash=False, repr=False)
     expansion: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
     id: str = field(default="", repr=False)  # of a variation: its name, or else its changes
+    width_scheme: str = field(default="", repr=False)
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -70,6 +73,7 @@ def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int =
 def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSection:
     beams = integrand.run.beams
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
+    total = replace(total, width_scheme=_width_scheme(integrand))
     if beams.pdf is not None:
         total = replace(total, pdf=beams.pdf.name, scale=beams.scale)
     models = integrand.run.models
@@ -89,6 +93,11 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
         subprocesses=_subprocesses(integrand, step, total),
         notes=tuple(_notes(integrand, step)),
     )
+
+
+def _width_scheme(integrand: Integrand) -> str:
+    used = {each.matrix_element.width_scheme for each in integrand.contributions}
+    return " and ".join(sorted(used)) or width_scheme(integrand.setup, integrand.run.gauge)
 
 
 def _histograms(integrand: Integrand, step: Step | None, model: int) -> dict[str, Any]:
@@ -131,9 +140,15 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
         return {}
     unit = integrand.unit / step.tally.points
     sums, variances = step.tally.by_subprocess
+    schemes = [
+        each.matrix_element.width_scheme for each in integrand.contributions for _ in each.subprocesses
+    ]
     return {
         str(integrand.subprocesses[at].reaction): replace(
-            total, cross_section_pb=float(sums[at] * unit), error_pb=math.sqrt(variances[at]) * unit
+            total,
+            cross_section_pb=float(sums[at] * unit),
+            error_pb=math.sqrt(variances[at]) * unit,
+            width_scheme=schemes[at],
         )
         for at in np.argsort(-sums, kind="stable")
     }

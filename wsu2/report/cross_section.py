@@ -15,6 +15,7 @@ from wsu2.report.numbers import plain_text, rough_text
 from wsu2.report.setups import (
     colors_text,
     divisors_text,
+    scheme_text,
     setup_cells,
     setup_columns,
     setup_facts,
@@ -125,7 +126,8 @@ def _records(run: Collisions) -> Iterator[Record]:
 def as_json(run: Collisions) -> Iterator[str]:
     head = setup_record(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": run.first.cuts}
     head["physical_beam_helicities"] = run.beam_helicities.replace("P", "U")
-    tail = _beams(run.first) | {"width_scheme": head.pop("width_scheme")}
+    del head["width_scheme"]
+    tail = _beams(run.first) | {"width_scheme": run.first.width_scheme}
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
     return iter([json_text(head | next(_records(run)) | tail)])
@@ -136,7 +138,7 @@ def as_csv(run: Collisions) -> Iterator[str]:
 
     Each variation and each term follows in the same way. Its rows hold the central model's parameters.
     """
-    shared = setup_cells(run.setup, "cm") | _beams(run.first)
+    shared = setup_cells(run.setup, "cm") | _beams(run.first) | {"width_scheme": run.first.width_scheme}
     shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
 
@@ -185,7 +187,8 @@ def _integrand_text(run: Collisions) -> str:
 
 
 def about(run: Collisions) -> list[tuple[str, str]]:
-    entries = setup_facts(run.setup, "cm")
+    widths = scheme_text(run.setup, run.first.width_scheme)
+    entries = list((dict(setup_facts(run.setup, "cm")) | {"widths": widths}).items())
     if not run.is_range:
         entries.append(("sqrt(s)", f"{plain_text(next(iter(run.results)))} GeV"))
     helicities = label(run.helicities)

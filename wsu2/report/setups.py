@@ -162,11 +162,14 @@ def model_facts(model: Model, self_coupling: bool = True) -> list[tuple[str, str
 
 
 def widths_text(setup: Setup, gauge: str = "feynman") -> str:
-    scheme = width_scheme(setup, gauge)
+    return scheme_text(setup, width_scheme(setup, gauge))
+
+
+def scheme_text(setup: Setup, scheme: str) -> str:
     if scheme == "none":
         return scheme
     widths = _assignments(setup.model, ("width_W", "width_Z", "width_H"))
-    return f"{_SCHEMES[scheme]}: {', '.join(widths)}"
+    return f"{_SCHEMES.get(scheme, f'{scheme}, by subprocess')}: {', '.join(widths)}"
 
 
 def setup_facts(

@@ -86,6 +86,7 @@ def _description(events: Events) -> dict[str, object]:
         "parton densities": events.pdf,
         "scales": events.scale,
         "weights": list(events.weights),
+        "schemes of widths": events.width_scheme or width_scheme(setup),
     }
 
 
@@ -164,7 +165,7 @@ def _init(events: Events, beams: bool) -> Iterator[str]:
     masses = [float(mass) for mass in reaction.masses(events.process.model)[:2]]
     momentum = float(two_body_momentum(events.sqrts, *masses))
     energies = " ".join(f"{math.hypot(mass, momentum):.16e}" for mass in masses)
-    scheme = width_scheme(events.process)
+    scheme = events.width_scheme or width_scheme(events.process)
     widths = "no" if scheme == "none" else scheme
     yield "<init>"
     yield f"{codes[0]} {codes[1]} {energies} 0 0 {events.pdf_id} {events.pdf_id} {_MEAN_WEIGHT} 1"
