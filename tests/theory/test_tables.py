@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from wsu2.theory.color import CHARGE_BASIS, COLOR_BASIS
+from wsu2.theory.isospin import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.tables.consistency import require_complete
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.standard_model import standard_model

@@ -19,7 +19,7 @@ from wsu2.plans.ranks import can_be_partner, central_splits, ranking
 from wsu2.plans.recipe import Recipe as Recipe
 from wsu2.plans.recipe import Target as Target
 from wsu2.plans.results import add_outputs
-from wsu2.theory import color
+from wsu2.theory import isospin
 from wsu2.theory.reaction import Order
 from wsu2.theory.subsets import mask_of
 
@@ -82,9 +82,9 @@ def _of_primitives(planner: Planner) -> Lines:
 
 def _of_traces(planner: Planner) -> Lines:
     """The paper's decomposition: the sum over (n-1)! orderings of a trace times a primitive."""
-    trace = cache(color.trace)
+    trace = cache(isospin.trace)
     labels = [particle.su2_label for particle in planner.recipe.particles]
-    traces = ((each, trace(tuple(labels[leg] for leg in each))) for each in color.all_orders(len(labels)))
+    traces = ((each, trace(tuple(labels[leg] for leg in each))) for each in isospin.all_orders(len(labels)))
     return _of_orderings(planner, ((each, "", weight) for each, weight in traces if weight))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from wsu2 import limits
 from wsu2.errors import located
 from wsu2.numerics.precision import AUTO, Precision
-from wsu2.theory import color
+from wsu2.theory import isospin
 from wsu2.theory.reaction import Order, Reaction, parse_order
 
 
@@ -35,7 +35,7 @@ class Orders:
             limits.require_legs(
                 reaction.size, self.most_legs, "a list of all orderings", "name some with --order"
             )
-            named += color.all_orders(reaction.size)
+            named += isospin.all_orders(reaction.size)
         return tuple(dict.fromkeys(named))
 
 

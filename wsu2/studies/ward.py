@@ -23,7 +23,7 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
-from wsu2.theory import color
+from wsu2.theory import isospin
 from wsu2.theory.helicities import count_states, expand, label
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.reaction import Order
@@ -128,7 +128,7 @@ def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Orde
         )
     if is_ordered(setup):
         few = reaction.size <= ALL_ORDERS_UP_TO
-        return named or (list(color.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
+        return named or (list(isospin.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
     if named or not reaction.has_full_amplitude or reaction.sums_colors:
         reason = (
             NO_DECOMPOSITION if setup.model.has_photon else "kappa_V and kappa_2V spoil it for primitives"

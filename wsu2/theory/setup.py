@@ -6,7 +6,7 @@ from functools import cached_property
 
 from wsu2 import limits
 from wsu2.errors import InputError
-from wsu2.theory import color
+from wsu2.theory import isospin
 from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
@@ -45,7 +45,7 @@ class Setup:
     @cached_property
     def interactions(self) -> Interactions:
         return interactions_of(
-            self.model, has_charges=color.basis_for(self.reaction.colors) == color.CHARGE_BASIS
+            self.model, has_charges=isospin.basis_for(self.reaction.colors) == isospin.CHARGE_BASIS
         )
 
     @cached_property
@@ -76,7 +76,7 @@ def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
     reaction = setup.reaction
     if zero_reason(setup):
         return {}
-    return color.summed_colors(reaction) if reaction.sums_colors else {reaction.colors: 1}
+    return isospin.summed_colors(reaction) if reaction.sums_colors else {reaction.colors: 1}
 
 
 def zero_reason(setup: Setup) -> str | None:
@@ -89,10 +89,10 @@ def zero_reason(setup: Setup) -> str | None:
         return None
     if set(reaction.colors) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
-    if reaction.sums_colors and not color.summed_colors(reaction):
+    if reaction.sums_colors and not isospin.summed_colors(reaction):
         return "it vanishes by SU(2) symmetry for every choice of colours"
     has_fixed_bosons = OPEN not in reaction.colors and not reaction.has_fermions
-    if has_fixed_bosons and (symmetry := color.vanishing_reason(reaction.colors, setup.model.has_photon)):
+    if has_fixed_bosons and (symmetry := isospin.vanishing_reason(reaction.colors, setup.model.has_photon)):
         return symmetry
     if reaction.size > limits.AMPLITUDE_LEGS:
         return None

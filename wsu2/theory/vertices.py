@@ -4,8 +4,8 @@ import itertools
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2.theory.color import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.factors import CONTENTS
+from wsu2.theory.isospin import CHARGE_BASIS, COLOR_BASIS
 from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
 from wsu2.theory.particles import PARTICLES, Particle

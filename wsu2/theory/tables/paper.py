@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from wsu2.rules.gauges import GAUGES, PARTS, RULES
-from wsu2.theory import color
+from wsu2.theory import isospin
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.particles import OPEN, PARTICLES
 from wsu2.theory.tables.bosons import FOR_WARD, boson_vertices, in_each_gauge
@@ -59,9 +59,9 @@ def ordered() -> Theory:
 
 
 def _commutator_joins(fields: Sequence[Field], basis: Sequence[str]) -> Iterator[Join]:
-    T = [color.matrix(label) for label in basis]
+    T = [isospin.matrix(label) for label in basis]
     for a, b, into, name, sign in _triples(len(T)):
-        weight = color.decompose(T[a] @ T[b] + sign * T[b] @ T[a], basis).get(into)
+        weight = isospin.decompose(T[a] @ T[b] + sign * T[b] @ T[a], basis).get(into)
         if not weight:
             continue
         triple = fields[a], fields[b], fields[into]
@@ -77,27 +77,27 @@ def _commutator_joins(fields: Sequence[Field], basis: Sequence[str]) -> Iterator
 
 def _isotensors(fields: Sequence[Field], basis: Sequence[str]) -> Iterator[Join]:
     """The product x^ab = W^a.W^b is a field, which turns W^c into -[T^a, [T^b, T^c]] - [T^b, [T^a, T^c]]."""
-    T = [color.matrix(label) for label in basis]
+    T = [isospin.matrix(label) for label in basis]
     vectors = range(1, len(T))
     pairs = list(itertools.combinations_with_replacement(vectors, 2))
     for a, b in pairs:
         sources = {
-            c: -color.commutator(T[a], color.commutator(T[b], T[c]))
-            - color.commutator(T[b], color.commutator(T[a], T[c]))
+            c: -isospin.commutator(T[a], isospin.commutator(T[b], T[c]))
+            - isospin.commutator(T[b], isospin.commutator(T[a], T[c]))
             for c in vectors
         }
         traces = {f"x{c}{d}": float(np.trace(sources[c] @ T[d])) for c, d in pairs}
         x = Field(f"x{a}{b}", {"": PARTS["isotensor"]}, closes_with=traces)
         yield _join(fields[a], fields[b], x, "isotensor.vv_to_isotensor", 1.0, "many")
         for c in vectors:
-            for into, share in color.decompose(sources[c], basis).items():
+            for into, share in isospin.decompose(sources[c], basis).items():
                 yield _join(fields[c], x, fields[into], "isotensor.vt_to_gauge", share, "many")
 
 
 @cache
 def paper(basis: tuple[str, ...]) -> Theory:
     """For full amplitudes, in the basis of charges or in that of the isospins 1, 2 and 3."""
-    if basis == color.CHARGE_BASIS:
+    if basis == isospin.CHARGE_BASIS:
         names = ("H", "W+", "W-", "Z")
         gauge_vertices: Sequence[str] = ("W+ W- Z", "W+ W- W+ W-", "W+ W- Z Z")
         massive_pairs: Sequence[str] = ("W+ W-", "Z Z")
@@ -107,7 +107,7 @@ def paper(basis: tuple[str, ...]) -> Theory:
         massive_pairs = ("W1 W1", "W2 W2", "W3 W3")
     fields = []
     for name, label in zip(names, basis, strict=True):
-        traces = {other: color.trace((label, own)) for other, own in zip(names, basis, strict=True)}
+        traces = {other: isospin.trace((label, own)) for other, own in zip(names, basis, strict=True)}
         fields.append(Field(name, _SCALAR_PARTS if name == "H" else _VECTOR_PARTS, (name,), traces))
     joins = [*_commutator_joins(fields, basis), *_isotensors(fields, basis)]
     mixtures = {"W": dict.fromkeys(names[1:], 1.0)}
@@ -115,8 +115,10 @@ def paper(basis: tuple[str, ...]) -> Theory:
     for name in ("H", *_VECTOR_LEGS):
         label = PARTICLES[name].su2_label
         if label != OPEN:
-            mixtures[name] = {names[at]: x for at, x in color.decompose(color.matrix(label), basis).items()}
-            factors[name] = color.normalization([label])
+            mixtures[name] = {
+                names[at]: x for at, x in isospin.decompose(isospin.matrix(label), basis).items()
+            }
+            factors[name] = isospin.normalization([label])
     vertices = boson_vertices(gauge_vertices, massive_pairs, joins)
     return Theory(
         "paper", PARTICLES, PARAMETERS, tuple(fields), vertices, {}, mixtures, factors, root2_in_g=-1
