@@ -12,7 +12,7 @@ from wsu2.methods.amplitudes import AmplitudeMethods
 from wsu2.methods.collisions import CollisionMethods
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
-from wsu2.theory.reaction import parse_reaction, with_colors
+from wsu2.theory.reaction import parse_reaction, with_isospins
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 from wsu2.theory.vertices import further_particles
 
@@ -52,14 +52,14 @@ class Process(AmplitudeMethods, CollisionMethods):
             )
         if convention is None:
             convention = "helas" if model.name == "sm" else "paper"
-        reaction = with_colors(reaction, colors)
+        reaction = with_isospins(reaction, colors)
         super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))
 
     def __str__(self) -> str:
         return self.reaction.as_written
 
     def __repr__(self) -> str:
-        colors = self.reaction.chosen_colors
+        colors = self.reaction.chosen_isospins
         return (
             f"Process({self.reaction.as_written!r}, {self.model!r}, colors={colors!r}, "
             f"convention={self.convention!r})"

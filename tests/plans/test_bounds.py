@@ -24,7 +24,7 @@ ROWS = {
 def built():
     """A plan with every kind of step, and what its check was called with."""
     process = wsu2.Process("w+ w- > z z h e+ e-", "sm")
-    recipe = Job.of(process.setup, "UUUU0PP", "recursive", "feynman")._recipe(process.reaction.colors)
+    recipe = Job.of(process.setup, "UUUU0PP", "recursive", "feynman")._recipe(process.reaction.isospins)
     with mock.patch.object(bounds, "check") as check:
         plan = assembly.build(recipe)
     return plan, check.call_args_list

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from wsu2.theory.isospin import CHARGE_BASIS, COLOR_BASIS
+from wsu2.theory.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.tables.consistency import require_complete
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.standard_model import standard_model
 
-THEORIES = {"sm": standard_model(), "charges": paper(CHARGE_BASIS), "isospins": paper(COLOR_BASIS)}
+THEORIES = {"sm": standard_model(), "charges": paper(CHARGE_BASIS), "isospins": paper(CARTESIAN_BASIS)}
 SHARED_ROWS = [
     (name, row.particles)
     for name, theory in THEORIES.items()

@@ -190,6 +190,6 @@ def _with_self_coupling(sample: Sample, on: bool) -> wsu2.Process:
     return wsu2.Process(
         process.reaction.as_written,
         model,
-        colors=process.reaction.chosen_colors,
+        colors=process.reaction.chosen_isospins,
         convention=process.convention,
     )

@@ -22,7 +22,7 @@ from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
-from wsu2.theory.setup import NO_DECOMPOSITION, Setup, color_choices
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, isospin_choices
 from wsu2.theory.subsets import mask_of
 from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
 from wsu2.theory.widths import complex_masses, require_valid_scheme, resonances, width_scheme
@@ -73,8 +73,8 @@ class Job:
         """
         reaction = setup.reaction
         _require_definite_legs(setup)
-        sums_colors = reaction.sums_colors or (len(color_flows(reaction)) > 1 and not by_flow)
-        squared = squared or is_sum(helicities) or bool(expansion) or (sums_colors and target in ASSEMBLIES)
+        sums_isospins = reaction.sums_isospins or (len(color_flows(reaction)) > 1 and not by_flow)
+        squared = squared or is_sum(helicities) or bool(expansion) or (sums_isospins and target in ASSEMBLIES)
         gauge = gauge_for(setup.model, gauge)
         if target == "ward" and setup.model.operators:
             gauge = _ward_gauge_with_operators(setup.model)
@@ -134,8 +134,8 @@ class Job:
     def plans(self) -> tuple[tuple[Plan, int], ...]:
         """Plans whose results are added up, each a number of times. Only a colour sum has several."""
         if not self.is_full:
-            return ((plan_for(self._recipe(self.setup.reaction.colors)), 1),)
-        choices = {self.setup.reaction.colors: 1} if self.expansion else color_choices(self.setup)
+            return ((plan_for(self._recipe(self.setup.reaction.isospins)), 1),)
+        choices = {self.setup.reaction.isospins: 1} if self.expansion else isospin_choices(self.setup)
         plans = ((plan_for(self._recipe(colors)), times) for colors, times in choices.items())
         return tuple((plan, times) for plan, times in plans if len(plan.zeros) < self.outputs)
 
@@ -143,8 +143,8 @@ class Job:
         setup = self.setup
         reaction = setup.reaction
         model = setup.model
-        if colors != reaction.colors:
-            setup = Setup(replace(reaction, colors=colors), model, setup.convention)
+        if colors != reaction.isospins:
+            setup = Setup(replace(reaction, isospins=colors), model, setup.convention)
         if self.expansion:  # its operators open their lines even where their own coefficients are 0
             units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
             setup = Setup(setup.reaction, replace(model, **units), setup.convention)
@@ -247,7 +247,7 @@ def _require_feasible(job: Job) -> None:
         limits.require_legs(
             legs, limits.AMPLITUDE_LEGS, "a full amplitude", "larger ones have primitives only"
         )
-        if reaction.sums_colors:
+        if reaction.sums_isospins:
             limits.require_legs(legs, limits.COLOR_SUM_LEGS, "a colour sum", "fix the colours")
             if many and not is_sum(job.helicities):
                 raise InputError(
@@ -256,7 +256,7 @@ def _require_feasible(job: Job) -> None:
     if job.target == "ward":
         limits.require_legs(legs, limits.WARD_LEGS, "the Ward check of a full amplitude")
     if job.target == "traces":
-        most = limits.ALL_ORDERS_LEGS - (1 if many else 0) - (2 if reaction.sums_colors else 0)
+        most = limits.ALL_ORDERS_LEGS - (1 if many else 0) - (2 if reaction.sums_isospins else 0)
         limits.require_legs(legs, most, "this sum over traces", "use the recursive assembly")
     if len(job.orders) * states > limits.VALUES_PER_POINT:
         raise InputError(

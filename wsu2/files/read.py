@@ -63,7 +63,7 @@ def options_of(
     if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
         raise InputError(f"{quoted(min(unknown))} is no setting of a phase-space file")
     if isinstance(process, Process):
-        own = {"convention": process.convention, "colors": process.reaction.chosen_colors}
+        own = {"convention": process.convention, "colors": process.reaction.chosen_isospins}
         model = model or process.model
         settings = own | settings
         process = process.reaction.as_written

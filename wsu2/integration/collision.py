@@ -79,7 +79,7 @@ def _can_be_one_particle(reaction: Reaction, first: int, second: int) -> bool:
     a, b = (reaction.particles[leg] for leg in (first, second))
     if a.is_fermion or b.is_fermion:
         return not set(a.members or [a.name]).isdisjoint(b.members or [b.name])
-    colors = {reaction.colors[first], reaction.colors[second]}
+    colors = {reaction.isospins[first], reaction.isospins[second]}
     mixes_charge_and_color = bool(colors & {"+", "-"} and colors & {"1", "2"})
     return len(colors) == 1 or mixes_charge_and_color or (OPEN in colors and HIGGS not in colors)
 

@@ -65,7 +65,7 @@ def model_record(model: Model) -> Record:
 
 
 def setup_record(setup: Setup, frame: str, gauge: str = "feynman") -> Record:
-    colors = setup.reaction.chosen_colors
+    colors = setup.reaction.chosen_isospins
     return {
         "process": str(setup.reaction),
         **model_record(setup.model),
@@ -112,7 +112,7 @@ class SampleRecords:
 
 
 def colors_text(setup: Setup) -> str:
-    colors = setup.reaction.chosen_colors or ""
+    colors = setup.reaction.chosen_isospins or ""
     return colors if isinstance(colors, str) else " ".join(map(str, colors))
 
 

@@ -24,7 +24,7 @@ from wsu2.rules.gauges import GAUGES
 from wsu2.studies.fit import slope
 from wsu2.theory.helicities import label
 from wsu2.theory.model import Model
-from wsu2.theory.reaction import parse_reaction, with_colors
+from wsu2.theory.reaction import parse_reaction, with_isospins
 from wsu2.theory.setup import Setup, zero_reason
 
 LEAST_LEGS = 4
@@ -94,7 +94,9 @@ def all_w(legs: int) -> Setup:
     """The paper's process, with colours that SU(2) allows."""
     colors = [1, 2, 3] if legs % 2 == 1 else []
     colors += [1 + leg // 2 % 3 for leg in range(legs - len(colors))]  # the others come in pairs
-    return Setup(with_colors(parse_reaction("W W ->" + " W" * (legs - 2)), sorted(colors)), Model(), "paper")
+    return Setup(
+        with_isospins(parse_reaction("W W ->" + " W" * (legs - 2)), sorted(colors)), Model(), "paper"
+    )
 
 
 def _time(job: Job, kind: str) -> Timing:

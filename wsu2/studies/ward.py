@@ -129,7 +129,7 @@ def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Orde
     if is_ordered(setup):
         few = reaction.size <= ALL_ORDERS_UP_TO
         return named or (list(isospin.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
-    if named or not reaction.has_full_amplitude or reaction.sums_colors:
+    if named or not reaction.has_full_amplitude or reaction.sums_isospins:
         reason = (
             NO_DECOMPOSITION if setup.model.has_photon else "kappa_V and kappa_2V spoil it for primitives"
         )

@@ -186,6 +186,6 @@ def averaging(reaction: Reaction, helicities: str) -> Averaging:
     quark_colors = math.prod(particle.colors for particle in reaction.particles[: reaction.incoming])
     return Averaging(
         helicities=1 if is_list(helicities) else count_states(helicities[: reaction.incoming]),
-        colors=quark_colors * 3 ** reaction.colors[: reaction.incoming].count(OPEN),
+        colors=quark_colors * 3 ** reaction.isospins[: reaction.incoming].count(OPEN),
         identical=symmetry_factor(reaction.kinds[reaction.incoming :]),
     )

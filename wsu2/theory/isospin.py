@@ -1,4 +1,4 @@
-"""Colour algebra in real bases of 2x2 matrices, and the traces of the paper's decomposition.
+"""The paper calls isospin colour. This is its algebra in real bases of 2x2 matrices.
 
 The bases are scaled so that every commutator is plus or minus a basis matrix. All entries are powers of two,
 which float64 holds exactly, so they can go into mpmath unchanged.
@@ -27,12 +27,12 @@ _GENERATORS = {
     "-": (0, 2, ((0, 0), (0.5, 0))),
 }
 _GENERATORS[PHOTON] = _GENERATORS["3"]
-COLOR_BASIS = (HIGGS, "1", "2", "3")
+CARTESIAN_BASIS = (HIGGS, "1", "2", "3")
 CHARGE_BASIS = (HIGGS, "+", "-", "3")
 
 
-def matrix(color: str) -> Matrix:
-    return np.array(_GENERATORS[color][2], dtype=float)
+def matrix(label: str) -> Matrix:
+    return np.array(_GENERATORS[label][2], dtype=float)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,18 +46,18 @@ class Factor:
         return Factor((self.i_power + other.i_power) % 4, self.root2_power + other.root2_power)
 
 
-def normalization(colors: Sequence[str]) -> Factor:
+def normalization(labels: Sequence[str]) -> Factor:
     """What turns a trace of the legs' real matrices into the trace of their generators."""
-    return reduce(Factor.__mul__, (Factor(*_GENERATORS[color][:2]) for color in colors))
+    return reduce(Factor.__mul__, (Factor(*_GENERATORS[label][:2]) for label in labels))
 
 
-def basis_for(colors: Sequence[str]) -> tuple[str, ...]:
-    return CHARGE_BASIS if "+" in colors or "-" in colors else COLOR_BASIS
+def basis_for(labels: Sequence[str]) -> tuple[str, ...]:
+    return CHARGE_BASIS if "+" in labels or "-" in labels else CARTESIAN_BASIS
 
 
 def decompose(target: Matrix, basis: Sequence[str]) -> dict[int, float]:
     """The non-zero coefficients of `target`, by position in the basis."""
-    shares = (float((target * matrix(color)).sum() / (matrix(color) ** 2).sum()) for color in basis)
+    shares = (float((target * matrix(label)).sum() / (matrix(label) ** 2).sum()) for label in basis)
     return {position: share for position, share in enumerate(shares) if share}
 
 
@@ -65,8 +65,8 @@ def commutator(a: Matrix, b: Matrix) -> Matrix:
     return a @ b - b @ a
 
 
-def trace(colors: Sequence[str]) -> float:
-    return float(np.trace(reduce(np.matmul, map(matrix, colors))))
+def trace(labels: Sequence[str]) -> float:
+    return float(np.trace(reduce(np.matmul, map(matrix, labels))))
 
 
 def all_orders(legs: int) -> Iterator[tuple[int, ...]]:
@@ -74,19 +74,19 @@ def all_orders(legs: int) -> Iterator[tuple[int, ...]]:
     return ((0, *rest) for rest in itertools.permutations(range(1, legs)))
 
 
-def has_free_photon(colors: Sequence[str]) -> bool:
+def has_free_photon(labels: Sequence[str]) -> bool:
     """Whether there is a photon and no charged leg. At tree level such a photon couples to nothing."""
-    return PHOTON in colors and "+" not in colors and "-" not in colors
+    return PHOTON in labels and "+" not in labels and "-" not in labels
 
 
-def vanishing_reason(colors: Sequence[str], hypercharge: bool = False) -> str | None:
+def vanishing_reason(labels: Sequence[str], hypercharge: bool = False) -> str | None:
     """Why the global SU(2), or what hypercharge leaves of it, forbids these colours, if it does."""
-    count = Counter(colors)
-    if has_free_photon(colors):
+    count = Counter(labels)
+    if has_free_photon(labels):
         return "it vanishes: at tree level a photon couples only to charged legs"
-    if hypercharge and set(colors) <= {HIGGS, "3"} and count["3"] % 2:
+    if hypercharge and set(labels) <= {HIGGS, "3"} and count["3"] % 2:
         return "it vanishes by charge conjugation, with an odd number of Z and no charged leg"
-    if basis_for(colors) == COLOR_BASIS:
+    if basis_for(labels) == CARTESIAN_BASIS:
         if count["1"] % 2 == count["2"] % 2 == count["3"] % 2:
             return None
         return (
@@ -100,17 +100,17 @@ def vanishing_reason(colors: Sequence[str], hypercharge: bool = False) -> str | 
     return None
 
 
-def summed_colors(reaction: Reaction) -> Counter[tuple[str, ...]]:
+def summed_isospins(reaction: Reaction) -> Counter[tuple[str, ...]]:
     """The colour choices of a sum that do not vanish, each with the number of choices that it stands for."""
     # Renaming the three colours changes only a sign, unless some leg has a colour of its own.
-    symmetric = set(reaction.colors) <= {OPEN, HIGGS}
+    symmetric = set(reaction.isospins) <= {OPEN, HIGGS}
     choices: Counter[tuple[str, ...]] = Counter()
-    for colors in itertools.product(*("123" if color == OPEN else color for color in reaction.colors)):
-        if vanishing_reason(colors) is None:
-            choices[_in_order_of_appearance(colors) if symmetric else colors] += 1
+    for labels in itertools.product(*("123" if label == OPEN else label for label in reaction.isospins)):
+        if vanishing_reason(labels) is None:
+            choices[_in_order_of_appearance(labels) if symmetric else labels] += 1
     return choices
 
 
-def _in_order_of_appearance(colors: tuple[str, ...]) -> tuple[str, ...]:
-    names = dict(zip(dict.fromkeys(color for color in colors if color != HIGGS), "123", strict=False))
-    return tuple(names.get(color, color) for color in colors)
+def _in_order_of_appearance(labels: tuple[str, ...]) -> tuple[str, ...]:
+    names = dict(zip(dict.fromkeys(label for label in labels if label != HIGGS), "123", strict=False))
+    return tuple(names.get(label, label) for label in labels)

@@ -44,12 +44,12 @@ class Forbidden(NamedTuple):
 
 @dataclass(frozen=True)
 class Reaction:
-    """Particle names, incoming first, with the colours chosen for them. Legs count from 0 here."""
+    """Particle names, incoming first, with their isospins, which users call colours. Legs count from 0."""
 
     names: tuple[str, ...]
     incoming: int
-    colors: tuple[str, ...]  # the SU(2) labels, whose charges are those that flow in
-    sums_colors: bool = False
+    isospins: tuple[str, ...]  # the SU(2) labels, whose charges are those that flow in
+    sums_isospins: bool = False
     polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
     without_qcd: bool = False  # whether QCD=0 was written
     constraints: tuple[Forbidden, ...] = ()
@@ -91,7 +91,7 @@ class Reaction:
         """What tells legs apart: the SU(2) label, by which a Z equals a W3, or else the name."""
         return tuple(
             particle.name if color == NO_ISOSPIN else color
-            for particle, color in zip(self.particles, self.colors, strict=True)
+            for particle, color in zip(self.particles, self.isospins, strict=True)
         )
 
     @property
@@ -118,22 +118,22 @@ class Reaction:
 
     @property
     def has_full_amplitude(self) -> bool:
-        return self.sums_colors or OPEN not in self.colors
+        return self.sums_isospins or OPEN not in self.isospins
 
     @property
     def feels_self_coupling(self) -> bool:
         """Whether HHH or HHHH can occur: each of its three lines needs a Higgs leg or two vector bosons."""
         fermion_lines = sum(particle.is_fermion for particle in self.particles) // 2
-        return (len(self.w_legs) + fermion_lines) // 2 + self.colors.count(HIGGS) >= 3
+        return (len(self.w_legs) + fermion_lines) // 2 + self.isospins.count(HIGGS) >= 3
 
     @property
-    def chosen_colors(self) -> tuple[int, ...] | str | None:
+    def chosen_isospins(self) -> tuple[int, ...] | str | None:
         """The `colors` that give this reaction from its text."""
-        if self.sums_colors:
+        if self.sums_isospins:
             return "sum"
-        if "W" not in self.names or OPEN in self.colors:
+        if "W" not in self.names or OPEN in self.isospins:
             return None
-        return tuple(int(color) if color.isdigit() else 0 for color in self.colors)
+        return tuple(int(color) if color.isdigit() else 0 for color in self.isospins)
 
     @property
     def mass_names(self) -> tuple[str | None, ...]:
@@ -243,7 +243,7 @@ def _require_conserved_charge(reaction: Reaction) -> None:
     before = sum(charges[: reaction.incoming], Fraction(0))
     after = sum(charges[reaction.incoming :], Fraction(0))
     # W1, W2 and a plain W have no definite charge, so each can make up for one unit.
-    if abs(before - after) > sum(color in (OPEN, "1", "2") for color in reaction.colors):
+    if abs(before - after) > sum(color in (OPEN, "1", "2") for color in reaction.isospins):
         raise InputError(
             f"the process does not conserve charge: {_signed(before)} comes in and {_signed(after)} goes "
             f"out; "
@@ -271,12 +271,12 @@ def _require_conserved_fermion_numbers(reaction: Reaction) -> None:
             )
 
 
-def with_colors(reaction: Reaction, colors: object) -> Reaction:
+def with_isospins(reaction: Reaction, colors: object) -> Reaction:
     """Give the plain W legs their colours: one entry a leg, or 'sum'."""
     if colors is None:
         return reaction
     if isinstance(colors, str) and colors.strip().lower() == "sum":
-        return replace(reaction, sums_colors=OPEN in reaction.colors)
+        return replace(reaction, sums_isospins=OPEN in reaction.isospins)
     if isinstance(colors, str):
         colors = list(re.sub(r"[\s,;\[\]()]", "", colors))
     if not isinstance(colors, Sequence | np.ndarray):
@@ -286,11 +286,11 @@ def with_colors(reaction: Reaction, colors: object) -> Reaction:
             f"there are {len(colors)} colors for the {reaction.size} legs of {reaction}; "
             "give one for each leg (0 for a Higgs), or 'sum'"
         )
-    return replace(reaction, colors=tuple(_leg_color(reaction, *entry) for entry in enumerate(colors)))
+    return replace(reaction, isospins=tuple(_leg_color(reaction, *entry) for entry in enumerate(colors)))
 
 
 def _leg_color(reaction: Reaction, leg: int, entry: object) -> str:
-    own = reaction.colors[leg]
+    own = reaction.isospins[leg]
     allowed = {OPEN: ("1", "2", "3"), "+": ("0",), "-": ("0",), PHOTON: ("0",)}.get(own, (own,))
     if isinstance(entry, list | dict) or str(entry).strip() not in allowed:
         raise InputError(

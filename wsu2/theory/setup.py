@@ -24,7 +24,7 @@ class Setup:
 
     def __post_init__(self) -> None:
         if not self.model.has_photon:
-            if PHOTON in self.reaction.colors:
+            if PHOTON in self.reaction.isospins:
                 raise InputError(
                     "'A' is no particle of this model: the photon exists only where mZ > mW; use --model sm"
                 )
@@ -45,7 +45,7 @@ class Setup:
     @cached_property
     def interactions(self) -> Interactions:
         return interactions_of(
-            self.model, has_charges=isospin.basis_for(self.reaction.colors) == isospin.CHARGE_BASIS
+            self.model, has_charges=isospin.basis_for(self.reaction.isospins) == isospin.CHARGE_BASIS
         )
 
     @cached_property
@@ -54,7 +54,7 @@ class Setup:
         reaction = self.reaction
         names = tuple(
             f"W{label}" if particle.name == "W" and label.isdigit() else particle.name
-            for particle, label in zip(reaction.all_incoming, reaction.colors, strict=True)
+            for particle, label in zip(reaction.all_incoming, reaction.isospins, strict=True)
         )
         return Diagrams(self.interactions, names, reaction.incoming, reaction.constraints)
 
@@ -71,12 +71,12 @@ def particles_between(setup: Setup, legs: Sequence[int]) -> list[Particle]:
     return [setup.interactions.theory.particles[name] for name in setup.diagrams.lines(legs)]
 
 
-def color_choices(setup: Setup) -> dict[tuple[str, ...], int]:
+def isospin_choices(setup: Setup) -> dict[tuple[str, ...], int]:
     """The colours whose amplitudes do not vanish, each with the number of choices that it stands for."""
     reaction = setup.reaction
     if zero_reason(setup):
         return {}
-    return isospin.summed_colors(reaction) if reaction.sums_colors else {reaction.colors: 1}
+    return isospin.summed_isospins(reaction) if reaction.sums_isospins else {reaction.isospins: 1}
 
 
 def zero_reason(setup: Setup) -> str | None:
@@ -87,12 +87,12 @@ def zero_reason(setup: Setup) -> str | None:
     # Too many legs have primitives only, and would take long to search.
     if reaction.size <= limits.AMPLITUDE_LEGS and setup.diagrams.orders:
         return None
-    if set(reaction.colors) == {HIGGS} and not setup.model.higgs_self_coupling:
+    if set(reaction.isospins) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
-    if reaction.sums_colors and not isospin.summed_colors(reaction):
+    if reaction.sums_isospins and not isospin.summed_isospins(reaction):
         return "it vanishes by SU(2) symmetry for every choice of colours"
-    has_fixed_bosons = OPEN not in reaction.colors and not reaction.has_fermions
-    if has_fixed_bosons and (symmetry := isospin.vanishing_reason(reaction.colors, setup.model.has_photon)):
+    has_fixed_bosons = OPEN not in reaction.isospins and not reaction.has_fermions
+    if has_fixed_bosons and (symmetry := isospin.vanishing_reason(reaction.isospins, setup.model.has_photon)):
         return symmetry
     if reaction.size > limits.AMPLITUDE_LEGS:
         return None

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 from wsu2.theory.factors import CONTENTS
-from wsu2.theory.isospin import CHARGE_BASIS, COLOR_BASIS
+from wsu2.theory.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
 from wsu2.theory.particles import PARTICLES, Particle
@@ -29,7 +29,7 @@ def theory_of(model: Model, has_charges: bool = True) -> Theory:
     """`has_charges` says whether some leg is a W+ or a W-, which in the paper's model chooses the basis."""
     if model.has_photon:
         return own_theory(model) or standard_model()
-    return paper(CHARGE_BASIS if has_charges else COLOR_BASIS)
+    return paper(CHARGE_BASIS if has_charges else CARTESIAN_BASIS)
 
 
 @lru_cache(maxsize=16)

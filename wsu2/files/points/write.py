@@ -24,8 +24,8 @@ def _header(choice: Choice) -> dict[str, str]:
     }
     model = ", ".join(f'"{key}": {value}' for key, value in values.items())
     header = {"process": f'"{process}"', "model": f"{{{model}}}", "convention": f'"{process.convention}"'}
-    if process.reaction.chosen_colors:
-        header["colors"] = json.dumps(process.reaction.chosen_colors)
+    if process.reaction.chosen_isospins:
+        header["colors"] = json.dumps(process.reaction.chosen_isospins)
     return header | {"helicities": json.dumps([label(each) for each in symbols])}
 
 

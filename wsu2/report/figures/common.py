@@ -114,7 +114,7 @@ def process_title(reaction: Reaction) -> str:
     before = legs_math(reaction.names[: reaction.incoming])
     after = legs_math(reaction.names[reaction.incoming :])
     title = f"${before} \\to {after}$"
-    colors = reaction.chosen_colors
+    colors = reaction.chosen_isospins
     if colors == "sum":
         return f"{title}, colours summed"
     if colors:
