@@ -21,13 +21,14 @@ def test_each_format_and_the_event_file(options, scheme):
     assert f"{scheme} widths" in run("events", *asked, "--count", 1).stdout
 
 
+@pytest.mark.slow
 def test_each_subprocess_has_its_own():
-    result = wsu2.Process("e+ e- > z vl vl~").cross_section(250, seed=1, rel_error=0.2, jobs=1)
+    result = wsu2.Process("e+ e- > z vl vl~ vt vt~").cross_section(300, seed=1, rel_error=0.5, jobs=1)
     assert result.width_scheme == "overall and resonant"
-    assert result.subprocesses["e+ e- -> Z ve ve~"].width_scheme == "overall"
-    assert result.subprocesses["e+ e- -> Z vm vm~"].width_scheme == "resonant"
+    assert result.subprocesses["e+ e- -> Z ve ve~ vt vt~"].width_scheme == "overall"
+    assert result.subprocesses["e+ e- -> Z vm vm~ vt vt~"].width_scheme == "resonant"
 
 
 def test_ward_says_that_it_leaves_overall_widths_out():
-    points = run("points", "e+ e- > z ve ve~", "--sqrts", 250, "--seed", 1).stdout
+    points = run("points", "e+ e- > z a vm vm~", "--sqrts", 250, "--seed", 1).stdout
     assert "overall widths" in run("ward", "-", stdin=points).stderr

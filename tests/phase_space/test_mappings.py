@@ -53,7 +53,7 @@ def two_body(s, a=0.0, b=0.0):
 
 @pytest.mark.parametrize("text", ["e+ e- > e+ e- ve ve~", "u u > d d e+ ve mu+ vm"])
 def test_all_channels_of_massless_fermions_fill_the_volume(text):
-    space = PhaseSpace([wsu2.Process(text, "sm")], 200.0)
+    space = PhaseSpace([wsu2.Process(text, "sm").setup], 200.0)
     n = space.legs - 2
     exact = (math.pi / 2) ** (n - 1) * 200.0 ** (2 * n - 4) * (2 * math.pi) ** (4 - 3 * n)
     exact /= math.factorial(n - 1) * math.factorial(n - 2)
@@ -72,14 +72,16 @@ def test_nested_resonances_reach_their_narrow_width_limit():
         bosons = peak(squared_mass(p, 2, 3), mW, 1e-2) * peak(squared_mass(p, 4, 5), mW, 1e-2)
         return peak(squared_mass(p, 2, 3, 4, 5), 200, 1e-3) * bosons
 
-    space = PhaseSpace([wsu2.Process("e+ e- > mu- vm~ u d~ z", model)], 500.0)
+    space = PhaseSpace([wsu2.Process("e+ e- > mu- vm~ u d~ z", model).setup], 500.0)
     exact = two_body(500**2, 200, mZ) * two_body(200**2, mW, mW) * two_body(1) ** 2
     assert_mean(adapted_sample(space, integrand), exact, most_error=0.005)
 
 
 def test_a_bound_on_a_mass_loses_no_point_above_it():
     """Of three massless legs, the share with m12^2 > r s is (1 - r)^2."""
-    space = PhaseSpace([wsu2.Process("e+ e- > mu+ mu- a", "sm")], 100.0, bounds=Bounds(mass={(2, 3): 60.0}))
+    space = PhaseSpace(
+        [wsu2.Process("e+ e- > mu+ mu- a", "sm").setup], 100.0, bounds=Bounds(mass={(2, 3): 60.0})
+    )
     values = adapted_sample(space, lambda p: squared_mass(p, 2, 3) > 60**2)
     assert_mean(values, 100**2 / (256 * math.pi**3) * (1 - 0.36) ** 2, most_error=0.005)
 
@@ -87,7 +89,7 @@ def test_a_bound_on_a_mass_loses_no_point_above_it():
 def test_the_fractions_of_partons_fill_their_area():
     """That of x1 x2 > tau is 1 - tau + tau log(tau)."""
     space = PhaseSpace(
-        [wsu2.Process("u u~ > e+ e-", "sm")], 200.0, bounds=Bounds(sqrts=50.0), spectra=(True, True)
+        [wsu2.Process("u u~ > e+ e-", "sm").setup], 200.0, bounds=Bounds(sqrts=50.0), spectra=(True, True)
     )
     found = space.fractions(space.options.initial, np.random.default_rng(1).random((100_000, 2)))
     assert_mean(1 / found.density, 1 - (1 + math.log(16)) / 16, most_error=0.01)
@@ -95,7 +97,7 @@ def test_the_fractions_of_partons_fill_their_area():
 
 
 def test_each_point_has_its_own_energy():
-    space = PhaseSpace([wsu2.Process("u u~ > w+ w- z", "sm")], 1000.0)
+    space = PhaseSpace([wsu2.Process("u u~ > w+ w- z", "sm").setup], 1000.0)
     energies = np.array([200.0, 300.0, 1000.0])
     momenta, _ = space.generate(space.options.initial, energies, np.full((3, space.draws), 0.4))
     assert np.isnan(momenta[0, -1, 0])

@@ -12,7 +12,7 @@ from wsu2.phase_space.space import PhaseSpace
 
 def sample(text, sqrts, model, count=400_000):
     """Momenta and their weights, with uneven weights of the options."""
-    space = PhaseSpace([wsu2.Process(text, model)], sqrts)
+    space = PhaseSpace([wsu2.Process(text, model).setup], sqrts)
     random = np.random.default_rng(1)
     weights = space.options.normalized(0.2 + random.random(len(space.options)))
     momenta, _ = space.generate(weights, sqrts, random.random((count, space.draws)))
