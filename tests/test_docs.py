@@ -81,6 +81,7 @@ def require_same_estimate(found, shown):
     require_shown(*(re.sub(rf"{NUMBER.pattern}|#", "", text) for text in (found, shown)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh", "console")], ids=lambda page: page.name
 )
@@ -95,6 +96,7 @@ def test_the_commands_of_a_page_in_their_order(page, shell):
                 assert shell(line) or os.path.getsize(line.split()[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", one_line_examples())
 def test_the_examples_of_files_and_of_help(line, shell):
     assert shell(line) or os.path.getsize(line.split()[-1])
@@ -121,6 +123,7 @@ def test_the_study_of_kappa_2v():
         )
 
 
+@pytest.mark.slow
 def test_the_study_of_polarizations():
     """The fractions at 1 TeV, by quadrature over all helicity amplitudes."""
     (row,) = (row for row in printed_by("polarization_fractions.py") if row[0] == "1000")
@@ -132,6 +135,7 @@ def test_the_study_of_polarizations():
     assert list(map(float, row[2:])) == pytest.approx(parts / parts.sum(), abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", each_block("python"))
 def test_python(block, shell):
     shell("wsu2 amp examples/six_w.yaml --format csv --output results.csv")

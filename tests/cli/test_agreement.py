@@ -104,6 +104,7 @@ def crossed():
         yield pytest.param(name, kind, precision, marks=() if precision == "auto" else pytest.mark.slow)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*no good digit, and may be zero")  # as some of "all" are
 @pytest.mark.parametrize(("name", "kind", "precision"), list(crossed()))
 def test_json_and_csv_hold_the_numbers_of_the_api_and_of_the_diagrams(name, kind, precision):

@@ -47,6 +47,7 @@ def full_disk(*arguments):
     raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/1", "link"])
 def test_a_log_is_appended_to(in_tmp, path):
     (in_tmp / "log").write_text("before\n")
@@ -150,6 +151,7 @@ def test_another_failure_is_not_blamed_on_the_output():
     assert os.listdir() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["events.lhe", "events.lhe.gz"])
 def test_a_full_disk_leaves_no_events(name):
     message = one_line('ulimit -f 8; "$@"', *EVENTS, "--count", 1000, "-o", name)
@@ -157,6 +159,7 @@ def test_a_full_disk_leaves_no_events(name):
     assert os.listdir() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupt_leaves_no_events(in_tmp, stop):
     command = [*COMMAND, *map(str, EVENTS), "--count", "1000000000", "-o", "events.lhe.gz"]
@@ -189,6 +192,7 @@ def test_nohup_is_respected():
     assert (process.returncode, os.listdir()) == (0, ["out"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("redirection", "arguments", "words"),
     [

@@ -19,6 +19,7 @@ def all_plus(sqrts):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("legs", range(4, 10))
 def test_longitudinal_amplitudes_keep_their_digits_at_any_energy(legs):
     process = all_w(legs, self_coupling=legs % 3 > 0)

@@ -65,6 +65,7 @@ def test_ctrl_c_stops_all_threads_after_their_piece(monkeypatch):
     assert sum(started) < 20_000
 
 
+@pytest.mark.slow
 def test_a_file_of_10000_points(in_tmp):
     run("points", PROCESS, "--sqrts", 1000, "--count", 10_000, "--seed", 1, "--output", "points.yaml")
     found = document("amp", "points.yaml")["results"]

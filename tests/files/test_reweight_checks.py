@@ -65,6 +65,7 @@ def said(*options):
     return result.stderr
 
 
+@pytest.mark.slow
 def test_helicities_can_be_lacking_within_braces():
     """cW makes transverse W pairs of equal helicities, which the Standard Model all but forbids."""
     run("events", "e+ e- > w+{T} w-{T}", "--sqrts=3000", "--count=2000", "--seed=1", "-o", "in.lhe")

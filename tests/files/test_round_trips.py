@@ -86,6 +86,7 @@ def mangled(content, chance):
     return content
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("original", range(len(ORIGINALS)))
 def test_a_mangled_file_gives_a_finite_result_or_an_input_error(original):
     (content, process), chance, refused = ORIGINALS[original], random.Random(original), 0

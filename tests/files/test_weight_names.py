@@ -14,6 +14,7 @@ RUN = ("e+ e- > z h", "--sqrts=250", "--seed=1")
 BOTH = ("--vary", "both: cHW=1 cHB=2", "--vary", "cHW=1 cHB=2")
 
 
+@pytest.mark.slow
 def test_names_and_groups_in_event_files():
     pylhe = pytest.importorskip("pylhe")
     made = run("events", *RUN, "--count=5", *BOTH, "--weight-group", "<a&'b>", "-o", "in.lhe")

@@ -26,7 +26,7 @@ from wsu2.integration.options import RunOptions
 from wsu2.integration.request import integrand_for
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs signals")]
 
 PROCESS = wsu2.Process("W+ W- -> W+ W- Z")
 XSEC = ("xsec", PROCESS, "--sqrts", 1000, "--seed", 1)

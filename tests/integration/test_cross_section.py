@@ -55,6 +55,7 @@ def test_rounding_near_threshold_counts_in_the_error():
     assert result.error_pb < 1e-2 * result.cross_section_pb
 
 
+@pytest.mark.slow
 def test_the_error_is_neither_too_small_nor_too_large():
     (case,) = (each for each in reference("standard_model_cross_sections") if each["cuts"])
     process = wsu2.Process(case["process"], "sm")
@@ -85,6 +86,7 @@ def test_random_polarizations_give_the_helicity_sum(monkeypatch):
     assert pull(found[0], found[1].cross_section_pb, found[1].error_pb) < 3
 
 
+@pytest.mark.slow
 def test_a_2_to_4_process_against_flat_sampling_of_massless_points_made_massive():
     """RAMBO's points carry a known weight, and are good enough near threshold."""
     process, sqrts, n = wsu2.Process("W+ W- -> W+ W- Z Z"), 400.0, 4

@@ -19,6 +19,7 @@ def quadrature(process, sqrts, helicities):
     return PB * momentum / (16 * np.pi * sqrts**3) * weights @ process.squared(points, helicities)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "sqrts", "polarization"),
     [

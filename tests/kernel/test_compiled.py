@@ -77,6 +77,7 @@ def evaluated(ways, before="", **variables):
     return unit
 
 
+@pytest.mark.slow
 @x86
 @pytest.mark.parametrize(
     ("variable", "name", "ways", "unit"),

@@ -103,6 +103,7 @@ def test_an_npy_file_holds_an_array_of_amplitudes_or_of_sums(in_tmp):
     assert "both amplitudes and sums" in refusal(*options, "--helicities", "sum", "--helicities", "L+-L0")
 
 
+@pytest.mark.slow
 def test_an_npy_file_gets_rescued_values(in_tmp):
     process = wsu2.Process("W+ W- -> W+ W-", "sm")
     points = process.points_at(200, 1 - np.geomspace(1e-11, 1e-2, 200))

@@ -44,6 +44,7 @@ def by_diagrams(name):
     return np.array([diagrams.amplitude(str(W5), POINTS[name], each) for each in CONFIGURATIONS])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*may be zero")  # some of these amplitudes vanish
 @pytest.mark.parametrize("gauge", ["feynman", "unitary"])
 @pytest.mark.parametrize("name", POINTS)

@@ -27,6 +27,7 @@ def process_of(names, **changes):
     return wsu2.Process(" ".join([*names[:2], ">", *names[2:]]), wsu2.Model.standard(**changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("legs", "helicities", "changes"),
     [

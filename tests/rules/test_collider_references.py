@@ -38,6 +38,7 @@ def test_operators_agree_with_madgraph(case):
         assert abs(found - run["averaged"]) <= 1e-8 * run["averaged"], run["coefficients"]
 
 
+@pytest.mark.slow
 @cases("colliders")
 def test_quad_keeps_28_digits_and_auto_ten(case):
     given = case["input"]

@@ -19,6 +19,7 @@ def test_the_diagrams_themselves_give_the_papers_six_w_amplitude():
     assert error(found, complex(*map(float, case["amplitude"]))) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("self_coupling", [False, True])
 @pytest.mark.parametrize("legs", [4, 5, 6])
 @pytest.mark.parametrize("seed", range(6))

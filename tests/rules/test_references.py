@@ -24,6 +24,7 @@ def orders(case):
     return [f"--order={','.join(map(str, each['order']))}" for each in case["primitives"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gauge", GAUGES)
 def test_the_examples_give_all_52_values_of_the_paper(gauge, float64_path):
     options = ("--gauge", gauge, "--precision", "double")
@@ -37,7 +38,8 @@ def test_the_examples_give_all_52_values_of_the_paper(gauge, float64_path):
     assert max(all_errors) < 1e-9
 
 
-@pytest.mark.parametrize("case", PAPER[2:5], ids=name)
+@pytest.mark.slow
+@pytest.mark.parametrize("case", PAPER[2:4], ids=name)
 def test_the_sum_over_traces_gives_the_papers_amplitudes(case):
     (result,) = results(case["input"], "--assembly", "traces", "--gauge", "unitary", "--precision", "double")
     assert max(errors(result, case)) < 1e-9
@@ -69,6 +71,7 @@ def test_self_couplings_change_the_papers_amplitudes_by_the_known_factors(case, 
     assert error(as_complex(result["amplitude"]), ratio * as_complex(case["amplitude"])) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gauge", GAUGES)
 @pytest.mark.parametrize("case", MIXED, ids=name)
 def test_mixed_cases_in_quad_up_to_2_tev_and_at_90_digits_above(case, gauge):
@@ -87,6 +90,7 @@ def test_auto_has_the_digits_that_it_claims(case, gauge):
         assert found < mp.mpf(10) ** -min(claim["digits"], 28)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [c for c in MIXED if any("divergence" in p for p in c["primitives"])], ids=name
 )

@@ -50,6 +50,7 @@ def test_each_kernel_has_hypercharge(case, precision, float64_path):
     assert error(summed["averaged"], case["averaged"]) < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", PRECISE, ids=name)
 def test_precise_values_up_to_1000_tev(case):
     """Only the unitary gauge that kappa_V needs may lose digits in float64, and must then say so."""
@@ -117,6 +118,7 @@ def test_three_higgs_bosons_tend_to_a_constant():
     assert error(abs(found), 3 * abs(-3 - 1 - 3 * (2 - 1)) * mH**2 / v**3) < 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kappas",
     [{}, {"kappa_3": 1.000001, "kappa_4": -2}, {"kappa_3": 0, "kappa_4": 5}, {"higgs_self_coupling": False}],

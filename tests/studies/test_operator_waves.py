@@ -26,6 +26,7 @@ def model(**coefficients):
     return wsu2.Model.standard(**coefficients)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", BOUNDS)
 def test_the_published_bounds(key):
     options = ("--model", "sm", "--set", f"{key}=1", "--operators-only", "--bound", 1, "--sqrts", 1e6)

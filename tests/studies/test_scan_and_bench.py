@@ -90,6 +90,7 @@ def test_a_point_without_angles_cannot_be_scanned():
     assert "no angles" in refusal("scan", "-", "--sqrts", 200, 300, stdin=at_rest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", SIGNATURES)
 @pytest.mark.parametrize("colors", ["112233", "111233"], ids=["values", "zeros"])
 def test_plots(form, colors, in_tmp):
@@ -105,6 +106,7 @@ def test_without_matplotlib_the_message_comes_before_any_work(monkeypatch, in_tm
     assert "wsu2[plot]" in refusal("bench", "--max-legs", 48, "--plot", "a.png")
 
 
+@pytest.mark.slow
 def test_bench_reports_each_job(in_tmp):
     report = document("bench", "--max-legs", 5, "--plot", "a.png")
     assert [(row["legs"], row["kind"]) for row in report["results"]] == [

@@ -33,6 +33,7 @@ def test_the_identity_holds_without_retries(seed, legs, precision, tolerance):
             assert error(as_complex(row["divergence"]), as_complex(row["goldstone"])) < 1000 * tolerance
 
 
+@pytest.mark.slow
 def test_all_orderings_are_checked_up_to_six_legs(float64_path):
     assert len(document("ward", EXAMPLES / "six_w.yaml")["results"]) == 2 * 120 * 6
     assert len(document("ward", EXAMPLES / "nine_w.yaml")["results"]) == 2 * 9
@@ -89,6 +90,7 @@ def test_a_process_without_w_has_no_identity():
     assert "no W leg" in refusal("ward", "-", stdin=content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kappas", [{}, {"kappa_V": 0.9, "kappa_2V": 1.3, "kappa_3": 2.5, "kappa_4": -3}])
 @pytest.mark.parametrize(
     ("text", "helicities"),

@@ -37,6 +37,7 @@ def test_bose_symmetry(seed, legs):
     assert error(found, process.amplitude(momenta, helicities, precision="auto")) < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("self_coupling", [False, True])
 @pytest.mark.parametrize(("seed", "legs"), [*itertools.product(range(3), range(4, 8)), (1, 8)])
 def test_the_gauges_agree_at_100_digits(seed, legs, self_coupling):
