@@ -112,7 +112,10 @@ def _rounding(integrand: Integrand, tally: Tally) -> Floats:
     """Near threshold the volume of phase space is a power of a small difference, which float64 rounds."""
     reaction = integrand.setup.reaction
     sqrts = integrand.run.beams.sqrts
-    kinetic = sqrts - reaction.threshold(integrand.setup.model)
+    threshold = reaction.threshold(integrand.setup.model)
+    if reaction.incoming == 1:
+        threshold = float(sum(reaction.exact_masses(integrand.setup.model)[1:]))
+    kinetic = sqrts - threshold
     of_volume = 3 * reaction.size * DOUBLE.epsilon * sqrts / kinetic
     return np.asarray(tally.sums.rounding + np.abs(tally.totals) * of_volume)
 

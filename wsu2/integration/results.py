@@ -16,6 +16,8 @@ from wsu2.phase_space.histograms import Binning
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.widths import width_scheme
 
+_MOST_DIGITS = 12
+
 
 @dataclass(frozen=True)
 class CrossSection:
@@ -53,11 +55,13 @@ class CrossSection:
         return estimate_text(self.cross_section_pb, self.error_pb)
 
 
-def estimate_text(value: float, error: float) -> str:
+def estimate_text(value: float, error: float, unit: str = "pb") -> str:
     if not value or not error:
-        return f"{value:g} pb"
+        return f"{value:g} {unit}"
     digits = max(1, 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error)))
-    return f"{value:.{digits - 1}e} +- {error:.1e} pb ({100 * error / abs(value):.2g}%)"
+    return (
+        f"{value:.{min(digits, _MOST_DIGITS) - 1}e} +- {error:.1e} {unit} ({100 * error / abs(value):.2g}%)"
+    )
 
 
 def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int = 0) -> CrossSection:

@@ -25,7 +25,7 @@ def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnRe
     for setup in contribution.run.models.covering(contribution.setup):
         masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         outgoing = range(setup.reaction.incoming, len(masses))
-        for size in range(2, len(outgoing) + 1):
+        for size in range(2, len(masses) - 1):  # all products of a decay come from its leg, and from no line
             for legs in itertools.combinations(outgoing, size):
                 least = sum(masses[leg] for leg in legs)
                 most = sqrts - sum(masses[leg] for leg in outgoing if leg not in legs)
