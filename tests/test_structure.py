@@ -26,6 +26,7 @@ LAYERS = (
     "phase_space",
     "beams",
     "integration",
+    "decays",
 )
 LAYERS += ("methods", "process", "files", "__init__", "report", "cli", "__main__")
 LIBRARY_HOMES = {

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from wsu2.beams.kinds import natural_polarization
 from wsu2.errors import printable
 from wsu2.integration.collision import final_states
 from wsu2.integration.results import CrossSection
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text
-from wsu2.report.numbers import plain_text, rough_text
+from wsu2.report.estimates import Measure, Table, total_text
+from wsu2.report.numbers import plain_text
 from wsu2.report.setups import (
     colors_text,
     divisors_text,
@@ -25,7 +23,8 @@ from wsu2.report.tables import Heading, columns, facts
 from wsu2.theory.helicities import averaging, is_sum, label, physical, symmetry_factor
 from wsu2.theory.setup import Setup, zero_reason
 
-_TOTALS = ("cross_section_pb", "error_pb", "points", "finished", "seed")
+_CROSS_SECTION = Measure("cross_section", "pb")
+_TOTALS = (*_CROSS_SECTION.keys, "points", "finished", "seed")
 _STATE_NAMES = {
     "+": "+1",
     "-": "-1",
@@ -36,10 +35,6 @@ _STATE_NAMES = {
     "P": "unpolarized",
 }
 _POLARIZATIONS = ("polarization_1", "polarization_2")
-_BIN_TITLES = ("from", "to", "pb", "error", "")
-_BAR_WIDTH = 30
-
-Row = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -65,41 +60,6 @@ class Collisions:
         return next(iter(self.results.values()))
 
 
-def histogram_record(observable: str, histogram: Any) -> Record:
-    values = histogram.values(flow=True).tolist()
-    errors = np.sqrt(histogram.variances(flow=True)).tolist()
-    return {
-        "observable": observable,
-        "edges": [float(f"{edge:.15g}") for edge in histogram.axes[0].edges],
-        "cross_section_pb": values[1:-1],
-        "error_pb": errors[1:-1],
-        "underflow_pb": values[0],
-        "overflow_pb": values[-1],
-        "underflow_error_pb": errors[0],
-        "overflow_error_pb": errors[-1],
-    }
-
-
-def _bins(record: Record) -> Iterator[tuple[float, float, float, float]]:
-    """The edges, the cross section and the error of each bin, from the underflow to the overflow."""
-    edges = [-np.inf, *record["edges"], np.inf]
-    values = [record["underflow_pb"], *record["cross_section_pb"], record["overflow_pb"]]
-    errors = [record["underflow_error_pb"], *record["error_pb"], record["overflow_error_pb"]]
-    return zip(edges, edges[1:], values, errors, strict=False)
-
-
-def _estimate(result: CrossSection) -> Record:
-    return {"cross_section_pb": result.cross_section_pb, "error_pb": result.error_pb}
-
-
-def _histograms(result: CrossSection) -> list[Record]:
-    return [histogram_record(*each) for each in result.histograms.items()]
-
-
-def _with_histograms(result: CrossSection) -> Record:
-    return _estimate(result) | {"histograms": _histograms(result)}
-
-
 def _beams(result: CrossSection) -> Record:
     return {"polarization": list(result.polarization), "pdf": result.pdf, "scale": result.scale}
 
@@ -108,19 +68,10 @@ def _records(run: Collisions) -> Iterator[Record]:
     reason = zero_reason(run.setup)
     for sqrts, result in run.results.items():
         record: Record = {"sqrts": sqrts} | {key: getattr(result, key) for key in _TOTALS}
-        record["histograms"] = _histograms(result)
+        record["histograms"] = _CROSS_SECTION.histograms(result)
         if reason:
             record["note"] = reason
-        record["subprocesses"] = [
-            {"process": text} | _estimate(each) for text, each in result.subprocesses.items()
-        ]
-        record["variations"] = [
-            {"changes": each.changes} | _with_histograms(each) | {"id": each.id} for each in result.variations
-        ]
-        record["expansion"] = [
-            {"term": term} | _with_histograms(each) for term, each in result.expansion.items()
-        ]
-        yield record
+        yield record | _CROSS_SECTION.parts(result)
 
 
 def as_json(run: Collisions) -> Iterator[str]:
@@ -142,27 +93,12 @@ def as_csv(run: Collisions) -> Iterator[str]:
     shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
 
-    def rows() -> Iterator[Record]:
-        for record in _records(run):
-            yield from _total_and_bins(shared | record)
-            for each in record["variations"]:
-                yield from _total_and_bins(shared | record | each | {"variation": each["id"]})
-            for each in record["expansion"]:
-                yield from _total_and_bins(shared | record | each)
-
+    rows = (row for record in _records(run) for row in _CROSS_SECTION.csv_rows(shared | record))
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
     return csv_lines(
         (*names, *setup_columns(run.setup.model), *_POLARIZATIONS, "pdf", "scale", "variation", "term"),
-        rows(),
+        rows,
     )
-
-
-def _total_and_bins(record: Record) -> Iterator[Record]:
-    yield record
-    for histogram in record["histograms"]:
-        for cells in _bins(histogram):
-            one_bin = dict(zip(("low", "high", "cross_section_pb", "error_pb"), cells, strict=True))
-            yield record | one_bin | {"observable": histogram["observable"]}
 
 
 def beams_text(run: Collisions) -> str:
@@ -205,19 +141,15 @@ def about(run: Collisions) -> list[tuple[str, str]]:
     return entries
 
 
-def _estimate_text(result: CrossSection) -> str:
-    return str(result) if result.finished else f"{result}, UNFINISHED"
-
-
 def as_table(run: Collisions, width: int) -> Iterator[str]:
     points = sum(result.points for result in run.results.values())
     yield from facts([*about(run), ("points", f"{points:,}, with the seed {run.first.seed}")], width)
     yield ""
     if run.is_range:
-        rows = ((f"{sqrts:.12g}", _estimate_text(result)) for sqrts, result in run.results.items())
+        rows = ((f"{sqrts:.12g}", total_text(result)) for sqrts, result in run.results.items())
         yield from columns(("sqrt(s)/GeV", "cross section"), rows, width)
     else:
-        yield Heading(f"cross section = {_estimate_text(run.first)}")
+        yield Heading(f"cross section = {total_text(run.first)}")
     for sqrts, result in run.results.items():
         for title, titles, cells in _details(run, result):
             yield ""
@@ -225,53 +157,9 @@ def as_table(run: Collisions, width: int) -> Iterator[str]:
             yield from columns(titles, cells, width)
 
 
-def _details(run: Collisions, result: CrossSection) -> Iterator[tuple[str, Row, list[Row]]]:
-    """The title, the columns' titles and the rows of each table that follows the total."""
+def _details(run: Collisions, result: CrossSection) -> Iterator[Table]:
+    """The tables that follow the total."""
     if run.setup.reaction.is_inclusive:
         title = "subprocesses" if result.pdf is None else "subprocesses, each for both orders of the beams"
-        rows = [(text, *_cells(*_estimate(each).values())) for text, each in result.subprocesses.items()]
-        yield title, ("process", "pb", "error"), rows
-    variations = {each.id: each for each in result.variations}
-    for title, heading, others in (
-        ("variations", "model", variations),
-        ("expansion, at unit coefficients", "term", result.expansion),
-    ):
-        if others:
-            rows = [
-                (name, *_cells(*_estimate(each).values()), _ratio(each, result))
-                for name, each in others.items()
-            ]
-            yield title, (heading, "pb", "error", "over central"), rows
-    labelled = {"": result} | {f" with {name}": each for name, each in variations.items()}
-    labelled |= {f", term {term}": each for term, each in result.expansion.items()}
-    for ending, each in labelled.items():
-        for histogram in _histograms(each):
-            yield printable(histogram["observable"]) + ending, _BIN_TITLES, _histogram_rows(histogram)
-
-
-def _ratio(other: CrossSection, central: CrossSection) -> str:
-    return f"{other.cross_section_pb / central.cross_section_pb:.4g}" if central.cross_section_pb else ""
-
-
-def _cells(value: float, error: float) -> Row:
-    """The value has the digits that its error allows."""
-    digits = 4
-    if value and error:
-        digits = int(np.clip(2 + np.floor(np.log10(abs(value))) - np.floor(np.log10(error)), 1, 8))
-    return rough_text(value, digits), rough_text(error)
-
-
-def _histogram_rows(histogram: Record) -> list[Row]:
-    bins = list(_bins(histogram))
-    largest = max(abs(value) for _, _, value, _ in bins) or 1
-    rows: list[Row] = []
-    for low, high, value, error in bins:
-        if low == -np.inf:
-            edges = ("underflow", "")
-        elif high == np.inf:
-            edges = ("overflow", "")
-        else:
-            edges = (f"{low:.8g}", f"{high:.8g}")
-        bar = ("#" if value > 0 else "-") * round(_BAR_WIDTH * abs(value) / largest)
-        rows.append((*edges, *_cells(value, error), bar))
-    return rows
+        yield _CROSS_SECTION.subprocess_table(title, result)
+    yield from _CROSS_SECTION.tables(result)
