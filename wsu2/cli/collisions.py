@@ -1,4 +1,4 @@
-"""What xsec and events share."""
+"""What xsec, events and width share."""
 
 from collections.abc import Callable
 from dataclasses import fields
@@ -11,11 +11,11 @@ from wsu2.cli import options
 from wsu2.errors import InputError
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP
 from wsu2.files.points.settings import chosen_by
+from wsu2.integration.collision import total_name
 from wsu2.integration.options import RunOptions
 from wsu2.numerics.numerals import real_text
 
-# The argument `run`: keywords of Process.cross_section and Process.event_stream.
-run = options.together(
+_cuts_and_error = options.together(
     click.option(
         "--cut",
         "cuts",
@@ -28,8 +28,10 @@ run = options.together(
         metavar="NUMBER",
         default=str(RunOptions.rel_error),
         show_default=True,
-        help="Integrate until the standard error is this share of the cross section.",
+        help="Integrate until the standard error is this share of the result.",
     ),
+)
+_beams = options.together(
     click.option(
         "--polarization",
         nargs=2,
@@ -44,6 +46,8 @@ run = options.together(
     click.option(
         "--scale", metavar="GEV|shat|ht/2", help="For protons: the factorization scale.  [default: ht/2]"
     ),
+)
+_models_and_work = options.together(
     click.option(
         "--vary",
         metavar="'[NAME:] KEY=V[,V]'",
@@ -64,6 +68,20 @@ run = options.together(
     options.jobs,
     options.gathered("run", dict, tuple(field.name for field in fields(RunOptions))),
 )
+# The argument `run`: keywords of Process.cross_section and Process.event_stream, or of Process.width.
+run = options.together(_cuts_and_error, _beams, _models_and_work)
+decay_run = options.together(_cuts_and_error, _models_and_work)
+histograms = click.option(
+    "--histogram",
+    "histograms",
+    nargs=4,
+    multiple=True,
+    metavar="'pt(Z)' LOW HIGH BINS",
+    help="The distribution of an observable. Repeatable.",
+)
+time_limit = click.option(
+    "--time-limit", metavar="SECONDS", help="Stop after this long, and report what there is."
+)
 
 
 weight_group = click.option(
@@ -80,7 +98,8 @@ def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
     (process, configurations, _), remarks = chosen_by(settings)
     if len(configurations) > 1:
         raise InputError(
-            "--helicities: a cross section takes one configuration; T and U sum over a leg's states"
+            f"--helicities: a {total_name(process.reaction)} takes one configuration; "
+            "T and U sum over a leg's states"
         )
     return process, configurations[0], remarks
 

@@ -25,15 +25,8 @@ _LEAST_SECONDS = 1e-3
 
 @click.command(cls=options.WithEnergyRange)
 @options.energies
-@click.option(
-    "--histogram",
-    "histograms",
-    nargs=4,
-    multiple=True,
-    metavar="'pt(Z)' LOW HIGH BINS",
-    help="The distribution of an observable. Repeatable.",
-)
-@click.option("--time-limit", metavar="SECONDS", help="Stop after this long, and report what there is.")
+@collisions.histograms
+@collisions.time_limit
 @collisions.run
 @options.from_process
 @options.plot
