@@ -30,6 +30,7 @@ class Points:
     vectors: Callable[[int], Sequence[str]] | None = None  # its polarizations: for each leg 4 re, then 4 im
     checked: bool = False
     coefficients: Floats | None = None  # or three real ones a leg, in its own basis
+    remainders: Floats | None = None  # the low halves of momenta that were computed in double-double
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -43,7 +44,8 @@ class Points:
             return [function(index) for index in range(len(self))].__getitem__
 
         place, written, vectors = map(listed, (self.place, self.written, self.vectors))
-        return Points, (self.momenta, place, written, vectors, self.checked, self.coefficients)
+        arrays = self.coefficients, self.remainders
+        return Points, (self.momenta, place, written, vectors, self.checked, *arrays)
 
     def take(self, indices: range | Indices) -> "Points":
         def follow(function: Any) -> Any:
@@ -52,7 +54,8 @@ class Points:
         rows = slice(indices.start, indices.stop) if isinstance(indices, range) else indices
         place, written, vectors = map(follow, (self.place, self.written, self.vectors))
         coefficients = None if self.coefficients is None else self.coefficients[rows]
-        return Points(self.momenta[rows], place, written, vectors, self.checked, coefficients)
+        remainders = None if self.remainders is None else self.remainders[rows]
+        return Points(self.momenta[rows], place, written, vectors, self.checked, coefficients, remainders)
 
     def largest_energy(self, index: int) -> float:
         return float(self.momenta[index, :, 0].max())
@@ -70,6 +73,8 @@ class Points:
             return rows if parts == 1 else rows[..., np.newaxis]
         if parts == 1:
             return rows if self.vectors is None else np.hstack([rows, self.vector_rows()])
+        if self.remainders is not None:
+            return np.stack([rows, self.remainders.reshape(rows.shape)], axis=-1)
         if self.written is None and self.vectors is None:
             return np.stack([rows, decimal_remainders(rows)], axis=-1)
         exact = (map(DoubleDouble.from_text, map(str, self.exact_row(index))) for index in range(len(self)))

@@ -37,6 +37,9 @@ def as_number(index: Any, like: Number) -> Number:
 
 def where(condition: Condition, then: Number, otherwise: Number) -> Number:
     if isinstance(condition, np.ndarray):
+        for each in (then, otherwise):
+            if hasattr(each, "chosen"):  # a number that is made of several arrays
+                return each.chosen(condition, then, otherwise)
         return np.where(condition, then, otherwise)
     if isinstance(condition, Symbol):
         return condition.code.where(condition, then, otherwise)

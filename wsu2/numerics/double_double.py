@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.numerics.arithmetic import Condition, Number, inverse_or_zero, sqrt
+from wsu2.numerics.arithmetic import Condition, Number, inverse_or_zero, sqrt, where
 
 _SPLITTER = 2.0**27 + 1
 _EXACT = Context(prec=45)
@@ -49,6 +49,12 @@ class DoubleDouble:
         high = float(text)
         return DoubleDouble(high, float(_EXACT.subtract(Decimal(text), Decimal(high))))
 
+    @staticmethod
+    def chosen(condition: NDArray[np.bool_], then: Number, otherwise: Number) -> "DoubleDouble":
+        """`where`, for halves that are arrays."""
+        a, b = _lifted(then), _lifted(otherwise)
+        return DoubleDouble(np.where(condition, a.high, b.high), np.where(condition, a.low, b.low))
+
     def __float__(self) -> float:
         return float(self.high + self.low)
 
@@ -56,7 +62,7 @@ class DoubleDouble:
         return DoubleDouble(-self.high, -self.low)
 
     def __abs__(self) -> "DoubleDouble":
-        return -self if self.high < 0 else self
+        return where(self.high < 0, -self, self)  # type: ignore[no-any-return]
 
     def __add__(self, other: Number) -> "DoubleDouble":
         other = _lifted(other)
@@ -110,6 +116,9 @@ class DoubleDouble:
 
     def __eq__(self, other: Number) -> Condition:
         return self.high == _lifted(other).high
+
+    def __ne__(self, other: Number) -> Condition:
+        return self.high != _lifted(other).high
 
 
 def _lifted(x: Number) -> DoubleDouble:
