@@ -7,6 +7,7 @@ from functools import cached_property
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory import isospin
+from wsu2.theory.chains.chain import Chain, ordinary_reactions
 from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
@@ -84,6 +85,9 @@ def zero_reason(setup: Setup) -> str | None:
     reaction = setup.reaction
     if reaction.is_inclusive:
         return None
+    if isinstance(reaction, Chain):
+        parts = [Setup(each, setup.model, setup.convention) for each in ordinary_reactions(reaction)]
+        return next((f"in {each.reaction} {why}" for each in parts if (why := zero_reason(each))), None)
     # Too many legs have primitives only, and would take long to search.
     if reaction.size <= limits.AMPLITUDE_LEGS and setup.diagrams.orders:
         return None

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from wsu2.errors import InputError, warn
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.flows import Flow, fermion_flows
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, particles_between
@@ -26,6 +27,8 @@ def width_scheme(setup: Setup, gauge: str = "feynman") -> str:
     """'none', 'complex', 'resonant' or 'overall'."""
     if setup.model.widths != "auto":
         return setup.model.widths
+    if isinstance(setup.reaction, Chain):  # each decay chooses its own
+        return width_scheme(Setup(setup.reaction.production, setup.model, setup.convention), gauge)
     if not setup.reaction.has_fermions:
         return "none"
     if not _unstable_vector_legs(setup):

@@ -1,0 +1,1 @@
+"""Decay chains: a production and its decays, each of which is an ordinary reaction."""
