@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from wsu2.errors import InputError, quoted
+from wsu2.theory.chains.chain import Chain, ordinary_reactions
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 
@@ -11,6 +12,14 @@ _MASSIVE_VECTORS = {name for name, particle in PARTICLES.items() if particle.is_
 
 
 def require_single_particles(reaction: Reaction) -> None:
+    if isinstance(reaction, Chain):
+        if reaction.has_choices:
+            raise InputError(
+                f"a resonance of {reaction} can take several decays, but a point has one; "
+                "write one decay for each kind of resonance, or one for each resonance"
+            )
+        for each in ordinary_reactions(reaction):
+            require_single_particles(each)
     for leg, particle in enumerate(reaction.particles):
         if particle.members:
             raise InputError(

@@ -14,6 +14,7 @@ from wsu2.numerics.double_double import decimal_remainders
 from wsu2.numerics.numerals import positive_number, real_array, whole_number
 from wsu2.numerics.precision import DOUBLE
 from wsu2.numerics.vectors import Vector, in_rest_frame, space_dot
+from wsu2.theory.chains.chain import Chain, is_formation, production_of, resonances_of
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 
@@ -23,6 +24,8 @@ _MOST_TEV = 100  # up to here, an energy below the threshold may have been meant
 
 def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
     """The checked sqrt(s). For a decay it is the mass, and may be left out."""
+    if not is_formation(production_of(reaction)) or sqrts is None:
+        reaction = production_of(reaction)
     masses = [float(mass) for mass in reaction.masses(model)]
     if sqrts is None and reaction.incoming == 2 and reaction.size > 3:
         raise InputError(f"{reaction} needs a collision energy; give sqrts, in GeV")
@@ -99,7 +102,7 @@ def beams(masses: Sequence[float], sqrts: float) -> Floats:
 def points_at(reaction: Reaction, model: Model, sqrts: object, cos_theta: object) -> Floats:
     """2 -> 2 points, with leg 1 along +z and leg 3 at phi = 0. The two arguments broadcast."""
     require_single_particles(reaction)
-    if (reaction.incoming, reaction.size) != (2, 4):
+    if (reaction.incoming, reaction.size) != (2, 4) or isinstance(reaction, Chain):
         raise InputError(f"an angle fixes only a 2 -> 2 point, unlike {reaction}; take random points")
     energies = real_array("sqrts", sqrts)
     cosines = real_array("cos_theta", cos_theta)
@@ -145,19 +148,46 @@ def two_body_momentum(sqrts: Number, a: Number, b: Number) -> Number:
 def random_points(
     reaction: Reaction, model: Model, sqrts: float, count: int, seed: object
 ) -> Iterator[Floats]:
-    """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one."""
+    """Centre-of-mass points by the RAMBO method, in pieces. A longer run starts with a shorter one.
+
+    The resonances of a chain are on shell, and decay in the same way.
+    """
     require_single_particles(reaction)
     masses = [float(mass) for mass in reaction.masses(model)]
     random = generator(seed)
-    final = masses[reaction.incoming :]
+    made = reaction.size - reaction.incoming + len(resonances_of(reaction))
 
     def piece(size: int) -> Floats:
         points = np.empty((size, reaction.size, 4))
         points[:, : reaction.incoming] = beams(masses[: reaction.incoming], sqrts)
-        points[:, reaction.incoming :] = _final_state(random.random((size, len(final), 4)), final, sqrts)
+        points[:, reaction.incoming :] = _decayed(reaction, model, random.random((size, made, 4)), sqrts)
         return points
 
     return (piece(min(_POINTS_AT_ONCE, count - start)) for start in range(0, count, _POINTS_AT_ONCE))
+
+
+def _decayed(reaction: Reaction, model: Model, uniform: Floats, sqrts: float) -> Floats:
+    """The outgoing legs in their rest frame. Each of them and each resonance takes four uniform numbers."""
+    own = production_of(reaction)
+    masses = [float(mass) for mass in own.masses(model)[own.incoming :]]
+    if not isinstance(reaction, Chain):
+        return _final_state(uniform, masses, sqrts)
+    used = len(masses)
+    if used == 1:
+        return _decayed(reaction.decay_of[own.incoming], model, uniform[:, 1:], sqrts)
+    made = _final_state(uniform[:, :used], masses, sqrts)
+    legs = []
+    for at, mass in enumerate(masses):
+        decay = reaction.decay_of.get(own.incoming + at)
+        if decay is None:
+            legs.append(made[:, at, np.newaxis])
+            continue
+        draws = decay.size - 1 + len(resonances_of(decay))
+        at_rest = _decayed(decay, model, uniform[:, used : used + draws], mass)
+        used += draws
+        backwards = tuple((made[:, at] * (1, -1, -1, -1)).T)
+        legs.append(np.array(in_rest_frame(tuple(at_rest.T), backwards, mass)).T)
+    return np.concatenate(legs, axis=1)
 
 
 def _final_state(uniform: Floats, masses: Sequence[float], sqrts: float) -> Floats:
