@@ -10,9 +10,11 @@ from wsu2.errors import InputError, choose
 from wsu2.kinematics import sampling
 from wsu2.methods.amplitudes import AmplitudeMethods
 from wsu2.methods.collisions import CollisionMethods
+from wsu2.theory.chains.decays import require_pole_approximation
+from wsu2.theory.chains.text import parse_process
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
-from wsu2.theory.reaction import parse_reaction, with_isospins
+from wsu2.theory.reaction import with_isospins
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup
 from wsu2.theory.vertices import further_particles
 
@@ -20,6 +22,7 @@ from wsu2.theory.vertices import further_particles
 class Process(AmplitudeMethods, CollisionMethods):
     """A process such as "W+ W- -> W+ W- Z", in a model: a `Model`, "sm" or "paper".
 
+    It may be a decay chain, as in "e+ e- > w+ w-, w+ > e+ ve", whose legs are its final particles.
     The default is "sm" if a leg is a fermion or a photon, and otherwise "paper".
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
     `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -. By
@@ -42,7 +45,7 @@ class Process(AmplitudeMethods, CollisionMethods):
         colors: Legs | None = None,
         convention: str | None = None,
     ) -> None:
-        reaction = parse_reaction(process, further_particles(model))
+        reaction = parse_process(process, further_particles(model))
         if model is None and reaction.has_massless_legs:
             model = "sm"
         model = as_model(model)
@@ -53,6 +56,7 @@ class Process(AmplitudeMethods, CollisionMethods):
         if convention is None:
             convention = "helas" if model.name == "sm" else "paper"
         reaction = with_isospins(reaction, colors)
+        require_pole_approximation(reaction, model)
         super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))
 
     def __str__(self) -> str:

@@ -20,6 +20,7 @@ from wsu2.report.method import Orders
 from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
 from wsu2.studies.ward import TOLERANCE, WardRow, checked_tolerance, single_configurations
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.widths import width_scheme
 
 
@@ -105,7 +106,7 @@ def _rows(
     sample: Sample, orders: Orders, keywords: dict[str, Any], advance: Callable[[int], None]
 ) -> Iterator[tuple[Sample, WardRow]]:
     process = sample.process
-    count = len(single_configurations(sample.symbols))
+    count = 1 if isinstance(process.reaction, Chain) else len(single_configurations(sample.symbols))
     named = list(map(from_one, orders.of(process.reaction))) if orders.asked else None
     for piece in timed_pieces(len(sample.points), count * process.reaction.size**2, first_size=1):
         points = sample.points.take(piece)

@@ -6,10 +6,13 @@ from typing import TypeAlias, cast
 
 import numpy as np
 
-from wsu2.engine.job import ASSEMBLIES, Job
+from wsu2.engine.chains.job import ChainJob
+from wsu2.engine.job import ASSEMBLIES, FRAMES, Job
 from wsu2.engine.kept import Kept
 from wsu2.errors import InputError, choose, quoted
 from wsu2.plans.assembly import Target
+from wsu2.theory.chains.chain import Chain
+from wsu2.theory.chains.frames import parse_frame
 from wsu2.theory.helicities import EXPLICIT, is_list, on_every_w, parse_helicities, restricted
 from wsu2.theory.reaction import Order, parse_order
 from wsu2.theory.setup import Setup
@@ -37,7 +40,7 @@ def parse_orders(setup: Setup, orders: Sequence[Legs]) -> tuple[Order, ...]:
 
 def job_for(
     setup: Setup,
-    kept: Kept[Job],
+    kept: Kept[Job | ChainJob],
     helicities: Helicities,
     polarizations: object,
     orders: Sequence[Legs] | None,
@@ -45,7 +48,7 @@ def job_for(
     assembly: str,
     frame: str,
     squared: bool = False,
-) -> Job:
+) -> Job | ChainJob:
     """`kept` holds each job under the arguments as they came, so that a repeated call parses nothing."""
     explicit = polarizations is not None
     arguments = (helicities, explicit, orders, gauge, assembly, frame, squared)
@@ -55,11 +58,19 @@ def job_for(
         pass
     symbols = helicity_symbols(setup, helicities, explicit)
     target = cast(Target, choose("assembly", assembly, ASSEMBLIES))
+    if isinstance(setup.reaction, Chain):
+        if explicit or orders is not None or target != "recursive":
+            raise InputError(
+                "a decay chain has no primitives, no sum over traces and no polarization vectors; "
+                "ask for its |M|^2, with helicities and braces"
+            )
+        chain_job = ChainJob(setup, symbols, gauge, parse_frame(setup.reaction, frame, FRAMES))
+        return kept.get(chain_job) or kept.keep(chain_job, chain_job)
     if orders is None:
         job = Job.of(setup, symbols, target, gauge, squared=squared and not is_list(symbols), frame=frame)
     else:
         job = Job.of(setup, symbols, "primitives", gauge, orders=parse_orders(setup, orders), frame=frame)
-    job = kept.get(job) or kept.keep(job, job, *(plan for plan, _ in job.plans))
+    known = kept.get(job) or kept.keep(job, job, *(plan for plan, _ in job.plans))
     with suppress(TypeError):
-        kept.keep(arguments, job)
-    return job
+        kept.keep(arguments, known)
+    return known

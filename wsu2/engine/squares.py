@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wsu2.engine.chains.job import ChainJob
 from wsu2.engine.job import Job
 from wsu2.engine.stability import Estimate
 from wsu2.numerics.arithmetic import Number
@@ -51,12 +52,12 @@ def _unbounded(size: Number) -> Number:
     return QUAD.number(size) if isinstance(size, float) else size
 
 
-def with_squares(job: Job, result: Estimate) -> Estimate:
+def with_squares(job: Job | ChainJob, result: Estimate) -> Estimate:
     """The estimate of a job, of the shape (points, outputs), with all that follows from its values."""
     result = replace(result, is_squared=job.squared)
     if not job.is_full:
         return result
-    squares = result if job.squared else _squares(job, result)
+    squares = result if isinstance(job, ChainJob) or job.squared else _squares(job, result)
     averaged = replace(squares, values=squares.values / job.divisor, errors=squares.errors / job.divisor)
     result = replace(result, squared=squares, averaged=averaged)
     if job.outputs == 1:

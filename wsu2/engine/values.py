@@ -1,23 +1,45 @@
 """A job's values in the types that users get: NumPy numbers where they suffice, and otherwise mpmath's."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.engine import squares, stability
+from wsu2.engine.chains import evaluation as chains
+from wsu2.engine.chains.job import ChainJob
 from wsu2.engine.job import Job
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import pieces
 from wsu2.kinematics.points import Points
-from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
+from wsu2.numerics.precision import AUTO, DOUBLE, Precision, for_users, parse_precision
 
 SCREENED_AUTO = "screened auto"  # for the commands: auto, with the stability test only where the kernel asks
 _VALUES_AT_ONCE = 1 << 18  # bounds the memory beside the input and the output
 
+AnyJob: TypeAlias = Job | ChainJob
+
+
+def screened(job: AnyJob, points: Points, precision: Precision, jobs: int | None) -> NDArray[Any]:
+    """Values in double or auto, with the stability test only where it may be needed."""
+    if isinstance(job, ChainJob):
+        return chains.screened(job, points, precision, jobs)
+    return stability.screened(job, points, precision, jobs)
+
+
+def _estimate(job: AnyJob, points: Points, precision: Precision, jobs: int | None) -> Estimate:
+    if isinstance(job, ChainJob):
+        return chains.estimate(job, points, precision, jobs)
+    return stability.estimate(job, points, precision, jobs)
+
 
 def values_of(
-    job: Job, points: Points, precision: str | int, jobs: int | None, squared: bool = False, divisor: int = 1
+    job: AnyJob,
+    points: Points,
+    precision: str | int,
+    jobs: int | None,
+    squared: bool = False,
+    divisor: int = 1,
 ) -> NDArray[Any]:
     """Of the shape (points, outputs). `squared` asks for |M|^2 even of a job that gives amplitudes."""
     if len(points.momenta) * job.outputs <= _VALUES_AT_ONCE:
@@ -31,7 +53,7 @@ def values_of(
 
 
 def _at_once(
-    job: Job, points: Points, asked: str | int, jobs: int | None, squared: bool, divisor: int
+    job: AnyJob, points: Points, asked: str | int, jobs: int | None, squared: bool, divisor: int
 ) -> NDArray[Any]:
     if asked == "double":  # the usual case, which needs no parsing
         precision = DOUBLE
@@ -41,12 +63,12 @@ def _at_once(
         precision = parse_precision(asked)
 
     if precision is DOUBLE or asked == SCREENED_AUTO:
-        values = stability.screened(job, points, precision, jobs)
+        values = screened(job, points, precision, jobs)
     else:
-        result = stability.estimate(job, points, precision, jobs)
+        result = _estimate(job, points, precision, jobs)
         stability.Shortfall(precision).note(points, result).warn()
         values = result.values
-    if squared and not job.squared:
+    if squared and isinstance(job, Job) and not job.squared:
         values = squares.squared(job, values)
     if divisor != 1:
         values = values / divisor
@@ -65,10 +87,10 @@ def _at_once(
 
 
 def estimate_of(
-    job: Job, points: Points, precision: str | int, jobs: int | None, shape: tuple[int, ...]
+    job: AnyJob, points: Points, precision: str | int, jobs: int | None, shape: tuple[int, ...]
 ) -> Estimate:
     """The values with their digits and their squares, in that shape."""
-    result = stability.estimate(job, points, parse_precision(precision), jobs)
+    result = _estimate(job, points, parse_precision(precision), jobs)
     return _shaped(squares.with_squares(job, result), shape)
 
 

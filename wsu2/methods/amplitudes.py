@@ -6,19 +6,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wsu2 import limits
-from wsu2.engine.job import Job
+from wsu2.engine.job import FRAMES, Job
 from wsu2.engine.requests import Helicities, Legs, helicity_symbols, job_for, parse_orders
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import thread_count
-from wsu2.engine.values import estimate_of, values_of
+from wsu2.engine.values import AnyJob, estimate_of, values_of
 from wsu2.errors import InputError, quoted
 from wsu2.kinematics.dataframes import without_table
 from wsu2.kinematics.points import Points, as_points, attach_vectors
 from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import real_array
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
-from wsu2.studies import scan, ward
+from wsu2.studies import chain_ward, scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
+from wsu2.theory.chains.chain import Chain, require_no_chain
+from wsu2.theory.chains.frames import parse_frame
 from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import expand
 
@@ -136,6 +138,7 @@ class AmplitudeMethods(ProcessBase):
         energies, and holds amplitudes, primitives of `orders` or, for a sum, |M|^2. With `estimate` it is an
         `Estimate` of them, which also has the fitted `powers` of the energy.
         """
+        require_no_chain(self.reaction, "a scan")
         given, _ = as_points(self.reaction, without_table(self.reaction, momenta))
         chosen = parse_precision(precision)
         energies = real_array("sqrts", sqrts)
@@ -174,21 +177,27 @@ class AmplitudeMethods(ProcessBase):
 
         In the paper's model each primitive is checked: those of `orders`, or all up to six legs. With a
         photon or kappa_V, the full amplitude is. A row over the tolerance is retried in higher precisions.
-        Resonant widths are not gauge invariant, so they are left out.
+        Resonant widths are not gauge invariant, so they are left out. Of a decay chain, the production and
+        each decay are checked on shell.
         The result has `.passed` and `.rows`; both sides are in GeV^(5-n). A check that has only zeros to
         compare is not `.tested`, and has not passed.
         """
         chosen = parse_precision(precision)
-        check = ward.check(
-            self.setup,
-            self._points(momenta, polarizations)[0],
-            helicity_symbols(self.setup, helicities, explicit=polarizations is not None),
-            None if orders is None else parse_orders(self.setup, orders),
-            ward.checked_tolerance("the tolerance", tolerance),
-            DOUBLE if chosen is AUTO else chosen,
-            frame,
-            thread_count(jobs),
-        )
+        points = self._points(momenta, polarizations)[0]
+        symbols = helicity_symbols(self.setup, helicities, explicit=polarizations is not None)
+        named = None if orders is None else parse_orders(self.setup, orders)
+        tolerance = ward.checked_tolerance("the tolerance", tolerance)
+        first = DOUBLE if chosen is AUTO else chosen
+        if isinstance(self.reaction, Chain) and named is None and polarizations is None:
+            own_frame = parse_frame(self.reaction, frame, FRAMES)
+            check = chain_ward.check(
+                self.setup, points, symbols, tolerance, first, own_frame, thread_count(jobs)
+            )
+        else:
+            require_no_chain(self.reaction, "a check of orderings or of polarization vectors")
+            check = ward.check(
+                self.setup, points, symbols, named, tolerance, first, frame, thread_count(jobs)
+            )
         rows = (
             WardRow._make(for_users(x) if hasattr(x, "context") else x for x in row) for row in check.rows
         )
@@ -200,6 +209,7 @@ class AmplitudeMethods(ProcessBase):
         """The time that the full amplitude or the sum takes at a point, on one core, in each precision."""
         from wsu2.studies.bench import benchmark_of
 
+        require_no_chain(self.reaction, "a benchmark")
         return benchmark_of(self.setup, helicity_symbols(self.setup, helicities), gauge, assembly)
 
     def _points(self, momenta: Any, polarizations: Any) -> tuple[Points, tuple[int, ...]]:
@@ -210,7 +220,7 @@ class AmplitudeMethods(ProcessBase):
 
     def _values(
         self,
-        job: Job,
+        job: AnyJob,
         momenta: Any,
         polarizations: Any,
         precision: str | int,
@@ -226,14 +236,16 @@ class AmplitudeMethods(ProcessBase):
         return np.ascontiguousarray(values).reshape(shape) if shape else values.item()
 
 
-def _output_axes(job: Job) -> tuple[int, ...]:
+def _output_axes(job: AnyJob) -> tuple[int, ...]:
     """The axes that named orders and listed helicities add to a result."""
     if job.orders:
         return (len(job.orders), *job.listed_axis)
     return job.listed_axis
 
 
-def _unsummed(job: Job) -> Job:
+def _unsummed(job: AnyJob) -> Job:
+    if not isinstance(job, Job):
+        raise InputError("of a decay chain there is only |M|^2, with its colours summed; use squared()")
     reaction = job.setup.reaction
     if job.squared and len(color_flows(reaction)) > 1:
         raise InputError(

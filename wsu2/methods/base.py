@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from wsu2.engine.job import Job
 from wsu2.engine.kept import Kept
+from wsu2.engine.values import AnyJob
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
@@ -15,7 +15,7 @@ class ProcessBase:
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self._jobs: Kept[Job] = Kept()
+        self._jobs: Kept[AnyJob] = Kept()
 
     @property
     def setup(self) -> Setup:

@@ -21,6 +21,7 @@ from wsu2.report.setups import (
 )
 from wsu2.report.tables import Heading, columns, facts, paragraph
 from wsu2.studies.ward import ALL_ORDERS_UP_TO, WardRow, gauge_invariant, is_ordered
+from wsu2.theory.chains.chain import Chain
 
 Rows = Iterable[tuple[Sample, WardRow]]
 
@@ -100,6 +101,8 @@ def as_table(rows: Rows, count: RowCount, orders_asked: bool, every_row: bool, w
             which = "P.W~ = -i mW G~"
         gauge = "Feynman" if process.model.operators else "unitary"
         identity = f"{which} in the {gauge} gauge; both sides are {_in_units(5 - legs)}"
+        if isinstance(process.reaction, Chain):
+            identity = "P.W~ = -i m G~ (0 for a photon) on shell; a part of n legs has them in GeV^(5-n)"
         yield from facts([*setup_facts(process, sample.frame), ("identity", identity)], width)
         show = _every_row if every_row else _summary
         yield from show(chain([first], (row for _, row in waiting)), width)

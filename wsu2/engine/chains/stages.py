@@ -83,11 +83,10 @@ class Terms:
     def models(self) -> list[Model]:
         plain = {key: value for key, value in inputs_of(self.model).items() if key not in OPERATORS}
         others = {key: value for key, value in self.model.operators.items() if key not in self.expansion}
-        operators: list[dict[str, Real]] = [
-            {},
-            *({key: 1.0} for key in self.expansion),
-            *([others] if others else []),
-        ]
+        operators: list[dict[str, Real]] = [{}]
+        operators += [{key: 1.0} for key in self.expansion]
+        if others:
+            operators.append(others)
         return [model_from(plain | each) for each in operators]
 
     def jobs(self, channel: Channel) -> dict[int, Job]:

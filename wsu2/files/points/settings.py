@@ -12,12 +12,13 @@ from wsu2.files.points.tree import Entries, repeated_key
 from wsu2.files.sample import Choice
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
+from wsu2.theory.chains.text import parse_process
 from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
-from wsu2.theory.reaction import Reaction, parse_reaction
+from wsu2.theory.reaction import Reaction
 
 POINT_KEYS = ("momenta", "helicities", "polarizations", "colors")
 FILE_KEYS = ("process", "model", "convention", "frame", "points", *POINT_KEYS)
@@ -127,7 +128,7 @@ def read_model(settings: Mapping[str, Setting], reaction: Reaction | None = None
         return layers[-1], []
     if reaction is None and "process" in settings:
         with located(settings["process"].place):
-            reaction = parse_reaction(settings["process"].value)
+            reaction = parse_process(settings["process"].value)
     with located(place or "the model"):
         return layered_model(layers, reaction)
 
