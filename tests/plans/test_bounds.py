@@ -23,7 +23,7 @@ ROWS = {
 @cache
 def built():
     """A plan with every kind of step, and what its check was called with."""
-    process = wsu2.Process("w+ w- > z z h e+ e-", "sm")
+    process = wsu2.Process("w+ w- > z z h b b~", "sm")
     recipe = Job.of(process.setup, "UUUU0PP", "recursive", "feynman")._recipe(process.reaction.isospins)
     with mock.patch.object(bounds, "check") as check:
         plan = assembly.build(recipe)

@@ -55,8 +55,6 @@ def test_braces_are_physical_helicities(text, physical, convention):
         ("w+ w- > z z QED^2>2", "coupling orders"),
         ("w+ w- > z z [QCD]", "loops"),
         ("e+ mu- > z z", "lepton number"),
-        ("w+ w- > t t~", "'t' is a top quark"),
-        ("w+ w- > 5 -5", "'5' is a bottom quark"),
         ("w+ w- > ve{0} ve~", "cannot be longitudinal"),
         ("g g > h h", "gluon"),
         ("u d~ > w- z", "conserve charge"),

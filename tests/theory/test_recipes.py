@@ -9,7 +9,7 @@ import wsu2
 from wsu2.rules.factors import times_number
 from wsu2.rules.parts import NUMBER, part
 from wsu2.theory.parameters import Parameter, read_mass, read_number
-from wsu2.theory.particles import Particle, doublet
+from wsu2.theory.particles import Flavor, Particle, doublet
 from wsu2.theory.reaction import Forbidden
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.tables.bosons import SCALAR
@@ -78,7 +78,7 @@ def test_a_coupling_of_zero_takes_its_vertex_out():
 
 
 def test_a_new_doublet_is_one_row_and_acts_as_the_others_do():
-    theory = with_doublet(standard_model(), *doublet(("u4", 8), ("d4", 7), are_quarks=True))
+    theory = with_doublet(standard_model(), *doublet(Flavor("u4", 8), Flavor("d4", 7), are_quarks=True))
     model = wsu2.Model.standard(theory=theory)
     new, old = (wsu2.Process(f"e+ e- > {pair} w+", model) for pair in ("u4~ d4", "c~ s"))
     point = old.random_points(500, seed=1)[0]

@@ -196,7 +196,7 @@ def _operators() -> str:
     return "; ".join(f"{', '.join(each.key for each in group)} in {unit}" for unit, group in by_unit)
 
 
-_WITH_FLAGS = [parameter for parameter in PARAMETERS.values() if parameter.key not in OPERATORS]
+_WITH_FLAGS = [parameter for parameter in PARAMETERS.values() if parameter.has_flag]
 model = together(
     *map(_parameter, sorted(_WITH_FLAGS, key=lambda each: each.key != "name")),
     click.option(

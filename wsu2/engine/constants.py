@@ -30,7 +30,7 @@ def plan_constants(setup: Setup, plan: Plan, precision: Precision) -> list[Numbe
 
     @cache
     def value_of(coupling: Coupling) -> Complex:
-        return coupling.formula(values, *coupling.arguments)
+        return coupling.value(values)
 
     return cells + [weight.value(value_of, zero) for weight in plan.weights]
 

@@ -25,7 +25,7 @@ from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, isospin_choices
 from wsu2.theory.subsets import mask_of
 from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
-from wsu2.theory.widths import complex_masses, require_valid_scheme, resonances, width_scheme
+from wsu2.theory.widths import complex_masses, is_damped, require_valid_scheme, resonances, width_scheme
 
 ASSEMBLIES = ("recursive", "traces")
 FRAMES = ("file", "cm")
@@ -76,8 +76,8 @@ class Job:
         sums_isospins = reaction.sums_isospins or (len(color_flows(reaction)) > 1 and not by_flow)
         squared = squared or is_sum(helicities) or bool(expansion) or (sums_isospins and target in ASSEMBLIES)
         gauge = gauge_for(setup.model, gauge)
-        if target == "ward" and setup.model.operators:
-            gauge = _ward_gauge_with_operators(setup.model)
+        if target == "ward":
+            gauge = _ward_gauge(setup)
         widths = width_scheme(setup, "unitary" if beside_unitary_gauge else gauge)
         if beside_unitary_gauge and setup.model.widths == "resonant":
             gauge = "unitary"
@@ -148,6 +148,7 @@ class Job:
         if self.expansion:  # its operators open their lines even where their own coefficients are 0
             units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
             setup = Setup(setup.reaction, replace(model, **units), setup.convention)
+        with_widths = [(mask_of(legs), particle) for legs, particle in resonances(setup)]
         return Recipe(
             target=self.target,
             gauge=self.gauge,
@@ -159,8 +160,8 @@ class Job:
             in_centre_of_mass=self.frame == "cm",
             standard_potential=model.kappa_3 == model.kappa_4 == 1,
             complex_masses=complex_masses(setup),
-            overall_widths=self.widths == "overall",
-            resonances=frozenset((mask_of(legs), particle) for legs, particle in resonances(setup)),
+            resonances=frozenset(line for line in with_widths if not is_damped(self.widths, line[1])),
+            damped=frozenset(line for line in with_widths if is_damped(self.widths, line[1])),
             expansion=self.expansion,
             operators_only=self.operators_only,
         )
@@ -210,13 +211,38 @@ def _require_definite_legs(setup: Setup) -> None:
         )
 
 
-def _ward_gauge_with_operators(model: Model) -> str:
-    if needs_unitary_gauge(model):
+def _has_massive_fermions(setup: Setup) -> bool:
+    """Among the legs, or among the partners in their doublets, which can be lines."""
+    families = {
+        setup.interactions.family(particle) for particle in setup.reaction.particles if particle.is_fermion
+    }
+    fermions = (each for each in setup.interactions.theory.particles.values() if each.doublet)
+    return any(
+        each.mass in setup.interactions.switches
+        for each in fermions
+        if setup.interactions.family(each) in families
+    )
+
+
+def _ward_gauge(setup: Setup) -> str:
+    """Operators and Yukawa couplings need the Goldstone fields of the Feynman gauge."""
+    if not (setup.model.operators or _has_massive_fermions(setup)):
+        return "unitary"
+    if not setup.model.kappa_V == setup.model.kappa_2V == 1:
+        subject = "operators" if setup.model.operators else "massive fermions"
         raise InputError(
-            "with operators the Ward identity is checked in the Feynman gauge, which has no kappa_V or "
-            "kappa_2V; check the operators and the kappas apart"
+            f"with {subject} the Ward identity is checked in the Feynman gauge, which has no kappa_V or "
+            f"kappa_2V; check the {subject} and the kappas apart"
         )
     return "feynman"
+
+
+def _require_known_yukawas(job: Job) -> None:
+    if "cHbox" in (*job.setup.model.operators, *job.expansion) and _has_massive_fermions(job.setup):
+        raise InputError(
+            f"cHbox also changes the Yukawa couplings of the massive fermions of {job.setup.reaction}, which "
+            "wsu2 does not compute; leave it out, or make those fermions massless"
+        )
 
 
 def _require_feasible(job: Job) -> None:
@@ -229,6 +255,7 @@ def _require_feasible(job: Job) -> None:
     for key in job.expansion:
         if key not in OPERATORS or not job.setup.model.has_photon:
             raise InputError(f"{key} is no operator of this model; the operators need --model sm")
+    _require_known_yukawas(job)
     require_valid_scheme(job.setup, job.gauge)
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(

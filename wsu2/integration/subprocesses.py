@@ -34,6 +34,10 @@ def _conserved(particles: Iterable[Particle]) -> Hashable:
     return frozenset(entry for entry in numbers.items() if entry[1])
 
 
+def _own_mass(setup: Setup, particle: Particle) -> str | None:
+    return particle.mass if particle.mass in setup.interactions.switches else None
+
+
 def _renamings(setup: Setup) -> list[Renaming]:
     """Each permutation of the doublets that changes no charge and no mass."""
     doublets: dict[str, list[Particle]] = defaultdict(list)
@@ -42,7 +46,7 @@ def _renamings(setup: Setup) -> list[Renaming]:
             doublets[particle.doublet].append(particle)
     alike: dict[Hashable, list[list[Particle]]] = defaultdict(list)
     for members in doublets.values():
-        alike[tuple((each.charge, each.colors, each.mass) for each in members)].append(members)
+        alike[tuple((each.charge, each.colors, _own_mass(setup, each)) for each in members)].append(members)
     old = [particle for group in alike.values() for members in group for particle in members]
     return [
         dict(

@@ -24,6 +24,7 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
     "clear": recursion.clear,
     "join": recursion.join,
     "finish": recursion.finish,
+    "mass": recursion.massive_fermion,
     "contract": closing.contract,
     "multiply": closing.multiply,
 }

@@ -92,12 +92,19 @@ def leg(
 
 
 def spinor(
-    table: Table, head: Head, cells: Cells, step: SpinorStep, *, chirality: int, is_barred: bool
+    table: Table, head: Head, cells: Cells, step: SpinorStep, *, chirality: int, is_barred: bool, half: str
 ) -> None:
     at = head.weights + step.signs
     n, helicity = cells[at : at + 2]
     k = load(cells, head.moved + 4 * step.leg)
-    access(2, is_complex=True).store(cells, step.cell, fermions.spinor(k, n, helicity, is_barred, chirality))
+    if half == layout.MASSLESS:
+        psi = fermions.spinor(k, n, helicity, is_barred, chirality)
+    else:
+        mass = cells[layout.MASSES + step.leg]
+        psi = fermions.massive_spinor(
+            k, mass, n, helicity, is_barred, chirality, is_small=half == layout.SMALL
+        )
+    access(2, is_complex=True).store(cells, step.cell, psi)
 
 
 def set_momenta(table: Table, head: Head, point: Point) -> None:

@@ -5,10 +5,23 @@ from typing import NamedTuple
 
 from wsu2.kernel.cells import Access, access, constants, lifted
 from wsu2.numerics.arithmetic import Cells, Number, Symbol, where
+from wsu2.numerics.complex import Complex
 from wsu2.numerics.flow import Index, fold, span
 from wsu2.numerics.vectors import load, minus, times
 from wsu2.plans import layout
-from wsu2.plans.layout import ClearStep, FinishStep, Head, JoinStep, Split, Table, Term, row, size_of
+from wsu2.plans.layout import (
+    ClearStep,
+    FinishStep,
+    Head,
+    JoinStep,
+    MassStep,
+    Split,
+    Table,
+    Term,
+    row,
+    size_of,
+)
+from wsu2.rules.fermions import with_mass
 from wsu2.rules.gauges import PARTS, RULES
 
 
@@ -188,3 +201,22 @@ def finish(
     for cell in span(step.cell, step.end, 2 * shape.size if is_complex else shape.size):
         before = numbers.load(cells, cell)
         numbers.store(cells, cell, shape.pack(formula(shape.unpack(before), *given)), before)
+
+
+def massive_fermion(
+    table: Table, head: Head, cells: Cells, step: MassStep, *, part: str, sources: str, has_width: bool
+) -> None:
+    """`sources` names those that exist, of its own chirality and of the other."""
+    formula = PARTS[part].current
+    assert formula
+    spinor = access(2, is_complex=True)
+    q = lifted(load(cells, step.momentum), is_lifted=True)
+    [propagator] = access(1, has_width, is_lifted=True).load(cells, step.propagator)
+    [mass] = access(1, has_width, is_lifted=True).load(cells, head.weights + step.mass)
+    for state in span(0, step.states):
+        psi = [Complex([], []), Complex([], [])]
+        if "own" in sources:
+            psi = formula(spinor.load(cells, step.own + 4 * state), q, propagator, None, None)
+        if "other" in sources:
+            psi = list(with_mass(psi, spinor.load(cells, step.other + 4 * state), mass, propagator))
+        spinor.store(cells, step.cell + 4 * state, psi)

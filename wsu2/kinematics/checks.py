@@ -237,8 +237,12 @@ def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Float
     ):
         causes.append("these are the Standard Model's masses, for which there is --model sm")
     for leg, particle in enumerate(reaction.particles):
-        if particle.is_fermion and squares[leg] > max(rounding[leg], (_NOISE_MASS * point[leg, 0]) ** 2):
-            causes.append(f"every fermion is massless here, {reaction.describe_leg(leg)} too")
+        if (
+            particle.is_fermion
+            and not masses[leg]
+            and squares[leg] > max(rounding[leg], (_NOISE_MASS * point[leg, 0]) ** 2)
+        ):
+            causes.append(f"{reaction.describe_leg(leg)} is massless in this model")
             break
     for name in ("mW", "mZ", "mH"):
         legs = np.array(reaction.mass_names) == name

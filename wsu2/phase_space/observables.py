@@ -195,7 +195,7 @@ def _require_present(reaction: Reaction, word: str) -> None:
 def _slots(reaction: Reaction, word: str) -> list[Slot]:
     name, _, rank = word.removesuffix("]").partition("[")
     legs = _legs_named(reaction, name)
-    massless = {leg for leg in legs if reaction.mass_names[leg] is None}
+    massless = {leg for leg in legs if reaction.mass_names[leg] not in ("mW", "mZ", "mH", "mt", "mb")}
     if name.lower() == _MISSING and len(legs) > 1:
         return [Slot(legs, summed=True)]
     if not rank:

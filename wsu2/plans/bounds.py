@@ -97,6 +97,12 @@ class _Checker:
         self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
         self.in_cells(np.maximum(step.propagator, step.photon_propagator), 2, "propagators")
 
+    def mass(self, step: Any, **_: Any) -> None:
+        self.in_cells(np.maximum.reduce([step.cell, step.own, step.other]), 4 * step.states, "spinors")
+        self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
+        self.in_cells(step.propagator, 2, "propagators")
+        self.in_weights(step.mass, 2)
+
     def join(self, step: Any, rule: str, is_complex: str, masses: str, **_: Any) -> None:
         formula = RULES[rule]
         terms, owner = self.rows_of(step.first_term, step.end_term, self.terms)

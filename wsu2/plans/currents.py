@@ -12,6 +12,7 @@ from wsu2.plans.layout import (
     FinishStep,
     JoinStep,
     LegStep,
+    MassStep,
     PropagatorStep,
     Routine,
     SpinorStep,
@@ -21,14 +22,13 @@ from wsu2.plans.layout import (
 )
 from wsu2.plans.schedule import PlanStep, Schedule
 from wsu2.plans.table import TableWriter
-from wsu2.rules.fermions import spinor_name
-from wsu2.rules.gauges import PARTS
 from wsu2.rules.parts import Part
 from wsu2.theory.particles import PARTICLES, Particle
-from wsu2.theory.tables.couplings import Coupling, pole, squared_mass
+from wsu2.theory.tables.couplings import Coupling, mass, pole, squared_mass
 from wsu2.theory.tables.rows import Field
 
 _CLEAR = Routine.of("clear")
+MASSLESS = PARTICLES["A"]  # any massless line has its propagator
 
 
 class Propagation(NamedTuple):
@@ -80,50 +80,92 @@ class Currents(Joiner):
         self.schedule.add(steps, block.cell)
         return block
 
-    def fermion(self, leg: int, n: int, helicity: int, is_barred: bool) -> Block:
-        """`n` is +1 for a particle and -1 for an antiparticle."""
-        block = self._allotted(PARTS[spinor_name(n * helicity, is_barred)], is_complex=True, states=1)
-        routine = Routine.of("spinor", chirality=n * helicity, is_barred=is_barred)
-        row = SpinorStep(block.cell, leg, self.table.weight(Weight.of(n), Weight.of(helicity)))
-        self.schedule.add([PlanStep(routine, row, cost=40)], block.cell)
+    def fermion(self, leg: int, field: Field, n: int, helicities: Sequence[int], is_massive: bool) -> Block:
+        """One chirality of a leg. `n` is +1 for a particle and -1 for an antiparticle."""
+        block = self._allotted(self.part(field), is_complex=True, states=len(helicities))
+        steps = []
+        for at, helicity in enumerate(helicities):
+            half = layout.MASSLESS
+            if is_massive:
+                half = layout.LARGE if n * helicity == field.chirality else layout.SMALL
+            is_barred = field.fermion_ends.has_end
+            routine = Routine.of("spinor", chirality=n * helicity, is_barred=is_barred, half=half)
+            signs = self.table.weight(Weight.of(float(n)), Weight.of(float(helicity)))
+            steps.append(PlanStep(routine, SpinorStep(block.cell + at * block.stride, leg, signs), cost=40))
+        self.schedule.add(steps, block.cell)
+        return block
+
+    def summed(self, mask: int, field: Field, groups: TermGroups, is_temporary: bool = False) -> Block:
+        """A block of sources, which are left as they are."""
+        states = self.table.count(mask)
+        is_complex = any(group.is_complex for group, _ in groups)
+        block = self._allotted(self.part(field), is_complex, states, is_temporary)
+        self.schedule.add(self._summed(block, states, self.table.momentum(mask), groups, False), block.cell)
         return block
 
     def propagated(
         self, mask: int, field: Field, groups: TermGroups, line: Propagation, is_temporary: bool = False
     ) -> Block:
         part = self.part(field)
+        if part.current is None:
+            return self.summed(mask, field, groups, is_temporary)
         momentum = self.table.momentum(mask)
-        particle = line.particle
-        has_complex_masses = self.masses == layout.COMPLEX_MASSES and part.current is not None
-        has_width = bool(particle and particle.mass) and (line.resonates or has_complex_masses)
-        masses = self.masses
-        if line.resonates and particle is PARTICLES["H"]:
+        masses = layout.REAL_MASSES if field.chirality else self.masses
+        if line.resonates and line.particle is PARTICLES["H"]:
             masses = layout.RESONANT_HIGGS if masses == layout.REAL_MASSES else layout.COMPLEX_RESONANT_HIGGS
-        propagator = photon = layout.ZERO
-        if particle and line.damped_legs:
-            propagator = self._damped(line.damped_legs, particle)
-        elif particle:
-            mass = pole(particle) if line.resonates else squared_mass(particle)
-            propagator = self._propagator(momentum, mass, layout.WITH_WIDTH if has_width else layout.STABLE)
-        if line.has_photon:
-            photon = self._propagator(momentum, squared_mass(PARTICLES["A"]), layout.STABLE)
-        is_complex = has_width or has_complex_masses or any(group.is_complex for group, _ in groups)
+        propagator, has_width = self._line(momentum, line)
+        photon = self._line(momentum, Propagation(MASSLESS))[0] if line.has_photon else layout.ZERO
+        is_complex = has_width or masses != layout.REAL_MASSES or any(group.is_complex for group, _ in groups)
         states = self.table.count(mask)
         block = self._allotted(part, is_complex, states, is_temporary)
         steps = self._summed(block, states, momentum, groups, is_reversed=False)
-        if part.current:
-            routine = Routine.of(
-                "finish",
-                part=part.name,
-                is_closed=False,
-                is_complex=is_complex,
-                has_width=has_width,
-                masses=masses,
-            )
-            row = FinishStep(block.cell, block.cell + states * block.stride, momentum, propagator, photon)
-            steps.append(PlanStep(routine, row, cost=3 * states * block.stride, reads=(propagator, photon)))
+        routine = Routine.of(
+            "finish",
+            part=part.name,
+            is_closed=False,
+            is_complex=is_complex,
+            has_width=has_width,
+            masses=masses,
+        )
+        row = FinishStep(block.cell, block.cell + states * block.stride, momentum, propagator, photon)
+        steps.append(PlanStep(routine, row, cost=3 * states * block.stride, reads=(propagator, photon)))
         self.schedule.add(steps, block.cell)
         return block
+
+    def massive_fermion(
+        self,
+        mask: int,
+        field: Field,
+        own: Block | None,
+        other: Block | None,
+        line: Propagation,
+        is_temporary: bool,
+    ) -> Block:
+        """One chirality's current, from the summed sources of that chirality and of the other."""
+        assert line.particle
+        momentum = self.table.momentum(mask)
+        propagator, has_width = self._line(momentum, line)
+        states = self.table.count(mask)
+        block = self._allotted(self.part(field), is_complex=True, states=states, is_temporary=is_temporary)
+        sources = {"own": own, "other": other}
+        cells = [source.cell if source else layout.ZERO for source in sources.values()]
+        weights = self.table.weight(*Weight.of(1.0, mass(line.particle)).parts)
+        row = MassStep(block.cell, states, cells[0], cells[1], momentum, propagator, weights)
+        present = " ".join(name for name, source in sources.items() if source)
+        routine = Routine.of("mass", part=block.part.name, sources=present, has_width=has_width)
+        self.schedule.add([PlanStep(routine, row, cost=30 * states, reads=(*cells, propagator))], block.cell)
+        return block
+
+    def _line(self, momentum: int, line: Propagation) -> tuple[int, bool]:
+        """The cell of its propagator, and whether that is complex."""
+        particle = line.particle
+        if particle is None:
+            return layout.ZERO, False
+        if line.damped_legs:
+            return self._damped(line.damped_legs, particle), False
+        if line.resonates or particle.mass in self.complex_masses:
+            return self._propagator(momentum, pole(particle), layout.WITH_WIDTH), True
+        return self._propagator(momentum, squared_mass(particle), layout.STABLE), False
 
     def closed(self, field: Field, groups: TermGroups, partner: Current) -> Block:
         """A temporary block of sources, in the form that closes with the partner's legs."""

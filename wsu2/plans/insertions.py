@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from wsu2.plans import layout
-from wsu2.plans.currents import Propagation
 from wsu2.plans.joins import Block, Current, Sources, Splits
 from wsu2.plans.labels import JoinTable, Label, OpenFlow
 from wsu2.plans.planner import Closing, Partner, Planner
@@ -31,7 +30,7 @@ class _Stages:
         self.currents = planner.currents
         self.legs = planner.recipe.size
         self.rank = ranking([1] * self.legs)
-        label = Label(VACUUM, fermions=OpenFlow() if planner.recipe.overall_widths else None)
+        label = Label(VACUUM, fermions=OpenFlow() if planner.recipe.damped else None)
         self.vacuum = self.currents.current_of(0, {label: Block(layout.ONE, factors.NUMBERS, False)})
         self._factor_rows = JoinTable(as_joins(operators.factors()))
         self._product_rows = JoinTable(as_joins(operators.products()))
@@ -65,7 +64,7 @@ class _Stages:
 
     def summed(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
         blocks = {
-            label: self.currents.propagated(mask, label.field, groups, Propagation(), is_temporary)
+            label: self.currents.summed(mask, label.field, groups, is_temporary)
             for label, groups in sources.items()
         }
         return self.currents.current_of(mask, blocks)

@@ -209,6 +209,18 @@ class FinishStep(NamedTuple):
     photon_propagator: Index
 
 
+class MassStep(NamedTuple):
+    """Make the current of one chirality of a massive fermion, from the sources of both."""
+
+    cell: Index
+    states: Index
+    own: Index
+    other: Index
+    momentum: Index
+    propagator: Index
+    mass: Index  # the place of two weights
+
+
 class ContractStep(NamedTuple):
     """amplitude[own state, partner's state] += the weight times the product of two blocks, for few states."""
 
@@ -274,12 +286,15 @@ STEPS: dict[str, Any] = {
     "clear": ClearStep,
     "join": JoinStep,
     "finish": FinishStep,
+    "mass": MassStep,
     "contract": ContractStep,
     "multiply": MultiplyStep,
 }
 
 # A join has one state, or loops over the states of one operand inside those of the other.
 ONE_STATE, A_OUTSIDE, B_OUTSIDE = "one state", "a outside", "b outside"
+# A spinor is that of a massless fermion, or the large or the small half of a massive one's.
+MASSLESS, LARGE, SMALL = "massless", "large", "small"
 # A propagator has no width, has it in its denominator, or leaves it to a factor on the whole flow.
 STABLE, WITH_WIDTH, DAMPED = "stable", "with width", "damped"
 # The constants of a routine are real or complex, and a Higgs that resonates has a complex mass in any case.

@@ -6,13 +6,14 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.plans import layout
 from wsu2.plans.closings import Closings, Share
-from wsu2.plans.currents import Currents, Propagation, State
+from wsu2.plans.currents import MASSLESS, Currents, Propagation, State
 from wsu2.plans.joins import Block, Current, Sources
 from wsu2.plans.labels import JoinTable, Label, OpenFlow, closed
 from wsu2.plans.legs import external, inputs_per_leg
 from wsu2.plans.recipe import Recipe
 from wsu2.plans.table import TableWriter
 from wsu2.theory.helicities import STATES
+from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Order
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
 from wsu2.theory.tables.bosons import GOLDSTONE
@@ -50,14 +51,18 @@ class Planner:
         self.theory = recipe.theory
         self.joins = JoinTable(self.theory.joins(recipe.switches))
         fermions = [leg for leg, particle in enumerate(recipe.particles) if particle.is_fermion]
-        # Each helicity of a fermion has blocks of its own, so that those that vanish cost nothing.
-        self.chiral_legs = mask_of(fermions)
-        states = [1 if leg in fermions else len(STATES[each]) for leg, each in enumerate(recipe.helicities)]
+        # Each helicity of a massless fermion has blocks of its own, so that those that vanish cost nothing.
+        chiral = [leg for leg in fermions if not self._is_massive(recipe.particles[leg])]
+        self.chiral_legs = mask_of(chiral)
+        states = [1 if leg in chiral else len(STATES[each]) for leg, each in enumerate(recipe.helicities)]
         self.table = TableWriter(states, inputs_per_leg(recipe.helicities))
         self.currents = Currents(self.table, recipe.switches, recipe.complex_masses, mask_of(fermions))
         self.closings = Closings(self.currents)
         self._lines = cache(lambda mask: recipe.diagrams.lines(legs_of(mask)))
         self.start_currents()
+
+    def _is_massive(self, fermion: Particle) -> bool:
+        return fermion.mass in self.recipe.switches
 
     def start_currents(self, *replaced: Current) -> None:
         """Make all currents anew from here on, with these in the place of their legs."""
@@ -89,17 +94,21 @@ class Planner:
         return self.currents.current_of(1 << leg, blocks)
 
     def _label(self, leg: int, field: Field) -> Label:
-        fermions = OpenFlow.of_leg(leg, field.fermion_ends) if self.recipe.overall_widths else None
+        fermions = OpenFlow.of_leg(leg, field.fermion_ends) if self.recipe.damped else None
         return Label(field, color=OpenFlow.of_leg(leg, field.color_ends), fermions=fermions)
 
     def _spinors(self, leg: int, field: Field) -> dict[Label, Block]:
-        is_barred = self.recipe.particles[leg].is_antifermion
-        n = 1 if is_barred == (leg >= self.recipe.diagrams.incoming) else -1
+        fermion = self.recipe.particles[leg]
+        n = 1 if fermion.is_antifermion == (leg >= self.recipe.diagrams.incoming) else -1
+        helicities = [1 if symbol == "+" else -1 for symbol in STATES[self.recipe.helicities[leg]]]
+        label = self._label(leg, field)
+        if self._is_massive(fermion):
+            return {label: self.currents.fermion(leg, field, n, helicities, is_massive=True)}
         helicity = n * field.chirality
-        if ("+" if helicity > 0 else "-") not in STATES[self.recipe.helicities[leg]]:
+        if helicity not in helicities:
             return {}
-        label = self._label(leg, field)._replace(helicities=1 << leg if helicity > 0 else 0)
-        return {label: self.currents.fermion(leg, n, helicity, is_barred)}
+        label = label._replace(helicities=1 << leg if helicity > 0 else 0)
+        return {label: self.currents.fermion(leg, field, n, [helicity], is_massive=False)}
 
     def _boson(
         self, leg: int, field: Field, held: str, share: float, probe: int | None
@@ -123,10 +132,24 @@ class Planner:
     def propagated(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
         """A boson's block holds products of fields too, so it is needed even where it has no line."""
         blocks = {}
+        massive = {}
         for label, groups in sources.items():
             line = self._propagation(mask, label.field)
-            if line.particle or not label.field.chirality:
+            if not label.field.chirality or line.particle is MASSLESS:
                 blocks[label] = self.currents.propagated(mask, label.field, groups, line, is_temporary)
+            elif line.particle:
+                massive[label] = self.currents.summed(mask, label.field, groups, is_temporary)
+        for source in massive:
+            line = self._propagation(mask, source.field)
+            both = [
+                source._replace(field=field) for field in self.theory.fields_of[source.field.particles[0]]
+            ]
+            for label, other in (both, both[::-1]):
+                if label not in blocks:
+                    pair = massive.get(label), massive.get(other)
+                    blocks[label] = self.currents.massive_fermion(
+                        mask, label.field, *pair, line, is_temporary
+                    )
         return self.currents.current_of(mask, blocks)
 
     def _propagation(self, mask: int, field: Field) -> Propagation:
@@ -138,11 +161,11 @@ class Planner:
         if not field.particles or field.particles[0] not in lines:
             return Propagation(None, has_photon)
         particle = self.theory.particles[field.particles[0]]
+        if particle.is_fermion and not self._is_massive(particle):
+            return Propagation(MASSLESS)
         sides = ((mask, particle), (recipe.everything ^ mask, particle.anti))
-        resonating = next((side[0] for side in sides if side in recipe.resonances), 0)
-        if recipe.overall_widths and particle.spin:
-            return Propagation(particle, has_photon, damped_legs=resonating)
-        return Propagation(particle, has_photon, resonates=bool(resonating))
+        damped_legs = next((side[0] for side in sides if side in recipe.damped), 0)
+        return Propagation(particle, has_photon, not recipe.resonances.isdisjoint(sides), damped_legs)
 
     def close(self, closing: Closing) -> None:
         self.closings.close(

@@ -29,8 +29,9 @@ class Recipe:
     in_centre_of_mass: bool = False
     standard_potential: bool = True
     complex_masses: frozenset[str] = frozenset()
-    overall_widths: bool = False
-    resonances: frozenset[tuple[int, Particle]] = frozenset()  # the outgoing legs and the particle of each
+    # The outgoing legs and the particle of each line that takes a width: in its propagator, or as a factor.
+    resonances: frozenset[tuple[int, Particle]] = frozenset()
+    damped: frozenset[tuple[int, Particle]] = frozenset()
     expansion: tuple[str, ...] = ()
     operators_only: bool = False
 

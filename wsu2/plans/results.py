@@ -8,8 +8,10 @@ from wsu2.plans import layout
 from wsu2.plans.labels import AmplitudeKey
 from wsu2.plans.layout import Output, Product
 from wsu2.plans.planner import Planner
+from wsu2.plans.recipe import Recipe
 from wsu2.theory.flows import color_weight, quark_flows
 from wsu2.theory.helicities import STATES, is_list
+from wsu2.theory.particles import Particle
 from wsu2.theory.subsets import legs_of
 from wsu2.theory.tables.couplings import Weight, of_orders
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
@@ -43,18 +45,26 @@ def _add_up(planner: Planner, orders: Orders) -> None:
     """
     recipe = planner.recipe
     closings = planner.closings
-    damped = [line for line in sorted(recipe.resonances, key=repr) if recipe.overall_widths and line[1].spin]
+    damped = sorted(recipe.damped, key=repr)
     parts = dict(closings.amplitudes)
     for key, amplitude in parts.items():
         total = AmplitudeKey(key.term, orders)
         if not recipe.is_ward:
             total = total._replace(helicities=key.helicities, color_flow=key.color_flow)
-        lines = [line for line in damped if has_line_between(tuple(key.fermion_flow), legs_of(line[0]))]
+        lines = [line for line in damped if _has_line(recipe, key, *line)]
         if total != key or lines:
             if closings.amplitudes[key] is amplitude:
                 del closings.amplitudes[key]
             coupling = of_orders(key.orders.QED - orders.QED, key.orders.QCD - orders.QCD)
             closings.add(total, amplitude, Weight.of(1.0, coupling), planner.currents.damping(lines))
+
+
+def _has_line(recipe: Recipe, key: AmplitudeKey, mask: int, particle: Particle) -> bool:
+    """Whether the diagrams of this flow and these orders can have that line."""
+    legs = legs_of(mask)
+    orders = recipe.diagrams.ways(legs).get(particle.name, ())
+    is_at_order = any(each.QCD == key.orders.QCD for each in orders)
+    return is_at_order and has_line_between(tuple(key.fermion_flow), legs, particle)
 
 
 def _configurations(planner: Planner) -> Iterator[tuple[int, int]]:

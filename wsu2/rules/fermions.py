@@ -1,12 +1,15 @@
-"""Massless fermions, as spinors of two components. Their numbers are always `Complex`.
+"""Fermions, as spinors of two components. Their numbers are always `Complex`.
 
-With s^m = (1, -sigma) on a left-handed line and (1, sigma) on a right-handed one, s' the other, and
-G = T^a W^a + Y b the bosons that the line feels:
+With s^m = (1, -sigma) on a left-handed spinor and (1, sigma) on a right-handed one, s' the other, and
+G = T^a W^a + Y b the bosons that it feels, the sources S and the currents are
 
-    psi = s'.q (sum s.G psi) / q^2        psibar = -(sum psibar s.G) s'.q / q^2        J^m += psibar s^m T psi
+    S    = sum s.G psi - y phi psi'             psi    =  (s'.q S - m S') / (q^2 - m^2)
+    Sbar = sum psibar s.G - psibar' y phi       psibar = -(Sbar s'.q + m Sbar') / (q^2 - m^2)
+    J^m += psibar s^m T psi                     K += -y psibar psi'
 
-A vertex is given its couplings: 1 / sqrt2 for a charged boson, and T^3 and Y for a neutral one. They carry
-the sign of the fermions' permutation.
+A prime marks the other chirality, which only a mass or a Yukawa coupling y to a scalar phi brings in. The
+weight of a rule carries its coupling and the sign of the fermions' permutation. A rule with a neutral boson
+is given T^3 and Y in its place.
 """
 
 from collections.abc import Sequence
@@ -14,10 +17,11 @@ from typing import TypeAlias
 
 from wsu2.numerics.arithmetic import Number, inverse_or_zero, sqrt, where
 from wsu2.numerics.complex import Complex
-from wsu2.numerics.vectors import Vector, add_times, times
+from wsu2.numerics.vectors import Vector, add_times, plus, space_dot, times
 from wsu2.rules.constants import Constants
 from wsu2.rules.electroweak import CHARGED, NEUTRAL
-from wsu2.rules.parts import Fields, Shape, part, rule
+from wsu2.rules.factors import FOUR_VECTOR
+from wsu2.rules.parts import NUMBER, Fields, Shape, part, rule
 
 Spinor: TypeAlias = Sequence[Complex]
 SPINOR = Shape(2, is_complex=True)
@@ -33,6 +37,19 @@ def spinor(k: Vector, n: Number, helicity: Number, is_barred: bool, chirality: i
     real = where(a == 0.0, -helicity * sqrt(2.0 * E), n * helicity * x * per_a)
     b = Complex.of(real, -y * per_a if is_barred else y * per_a)
     return (Complex.of(a), b) if chirality > 0 else (b, Complex.of(a))
+
+
+def massive_spinor(
+    k: Vector, mass: Number, n: Number, helicity: Number, is_barred: bool, chirality: int, is_small: bool
+) -> Spinor:
+    """One half of HELAS's. `chirality` is that of the large half, and the small one has sqrt(E - |p|)."""
+    size = sqrt(space_dot(k, k))
+    per_size = inverse_or_zero(size)
+    one = 0.0 * size + 1.0
+    direction = one, k[1] * per_size, k[2] * per_size, where(size == 0.0, one, k[3] * per_size)
+    large = sqrt(0.5 * (k[0] + size))
+    factor = Complex.of(0.5 * n * mass / large if is_small else large)
+    return [factor * each for each in spinor(direction, n, helicity, is_barred, chirality)]
 
 
 def _slashed(v: Vector, chirality: int) -> tuple[Spinor, Spinor]:
@@ -59,9 +76,9 @@ def _flux(psibar: Spinor, psi: Spinor, chirality: int) -> Vector:
 
 
 def _spinor_rules(name: str, chirality: int, is_barred: bool) -> None:
-    @rule(CHARGED, SPINOR, into=SPINOR, couplings=1, variant=f" {name}")
-    def charged(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Spinor:
-        return _add_action(sums, A[0], [T[0] * each for each in psi], chirality, is_barred)
+    @rule(FOUR_VECTOR, SPINOR, into=SPINOR, variant=f" {name}")
+    def vector(sums: Spinor, W: Vector, psi: Spinor, q: Vector, d: Vector, c: Constants) -> Spinor:
+        return _add_action(sums, W, psi, chirality, is_barred)
 
     @rule(NEUTRAL, SPINOR, into=SPINOR, couplings=2, variant=f" {name}")
     def neutral(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, charges: Fields) -> Spinor:
@@ -79,9 +96,9 @@ def _spinor_rules(name: str, chirality: int, is_barred: bool) -> None:
 
 
 def _pair_rules(name: str, chirality: int) -> None:
-    @rule(SPINOR, SPINOR, into=CHARGED, couplings=1, variant=f" {name}")
-    def to_charged(sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, T: Fields) -> Fields:
-        return add_times(sums[0], T[0], _flux(psibar, psi, chirality)), *sums[1:]
+    @rule(SPINOR, SPINOR, into=FOUR_VECTOR, variant=f" {name}")
+    def to_vector(J: Vector, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, c: Constants) -> Vector:
+        return plus(J, _flux(psibar, psi, chirality))
 
     @rule(SPINOR, SPINOR, into=NEUTRAL, couplings=2, variant=f" {name}")
     def to_neutral(
@@ -93,10 +110,34 @@ def _pair_rules(name: str, chirality: int) -> None:
         return J3 if chirality > 0 else add_times(J3, T3, flux), add_times(J_b, Y, flux), K
 
 
+def _yukawa_rules(name: str, shape: Shape, place: int) -> None:
+    """For the scalar that stands at this place in a part of that shape."""
+
+    @rule(shape, SPINOR, into=SPINOR, variant=f" {name}")
+    def scalar(sums: Spinor, A: Fields, psi: Spinor, q: Vector, d: Vector, c: Constants) -> Spinor:
+        phi = shape.pack(A)[place]
+        return sums[0] + phi * psi[0], sums[1] + phi * psi[1]
+
+    @rule(SPINOR, SPINOR, into=shape, variant=f" {name}")
+    def to_scalar(sums: Fields, psibar: Spinor, psi: Spinor, q: Vector, d: Vector, c: Constants) -> Fields:
+        numbers = shape.pack(sums)
+        numbers[place] = numbers[place] + psibar[0] * psi[0] + psibar[1] * psi[1]
+        return shape.unpack(numbers)
+
+
+def with_mass(current: Spinor, other_source: Spinor, mass: Number, propagator: Number) -> Spinor:
+    """A current, with the term -m S' / (q^2 - m^2) of the other chirality's source."""
+    factor = (mass * propagator).settled()
+    return current[0] - factor * other_source[0], current[1] - factor * other_source[1]
+
+
 def spinor_name(chirality: int, is_barred: bool) -> str:
     return f"{'right' if chirality > 0 else 'left'} {'psibar' if is_barred else 'psi'}"
 
 
+_yukawa_rules("H", NUMBER, place=0)
+_yukawa_rules("chi", CHARGED, place=4)
+_yukawa_rules("X", NEUTRAL, place=8)
 for _hand, _chirality in CHIRALITIES.items():
     _pair_rules(_hand, _chirality)
     for _is_barred in (False, True):

@@ -51,6 +51,11 @@ class Values:
         m = self.parameter(mass)
         return m * m
 
+    def mass(self, mass: str, width: str | None) -> Complex:
+        return (
+            self.pole(mass, width).root() if width and mass in self.complex_masses else self.parameter(mass)
+        )
+
     def power(self, base: Complex, exponent: int) -> Complex:
         result = self.real(1)
         for _ in range(abs(exponent)):

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.setup import Setup
 
 # Each line is a pair of legs: an outgoing fermion or incoming antifermion, and then the other end.
 Flow: TypeAlias = tuple[tuple[int, int], ...]
@@ -20,7 +21,8 @@ def _flows(particles: Sequence[Particle], legs: list[int]) -> Iterator[Flow]:
             yield flow
 
 
-def fermion_flows(reaction: Reaction) -> list[Flow]:
+def fermion_flows(setup: Setup) -> list[Flow]:
+    reaction = setup.reaction
     legs = [leg for leg, particle in enumerate(reaction.particles) if particle.is_fermion]
     return list(_flows(reaction.all_incoming, legs))
 

@@ -141,8 +141,8 @@ def parse_helicities(reaction: Reaction, given: object) -> str:
             raise InputError(
                 f"leg {leg + 1} is a Higgs, which has no helicity; write 0 for it, not {quoted(entry)}"
             )
-        if particle.mass is None and _SYMBOLS[_word(entry)] == "L":
-            kind = "a massless fermion" if particle.is_fermion else "a photon"
+        if particle.helicities == "+-" and _SYMBOLS[_word(entry)] == "L":
+            kind = "a fermion" if particle.is_fermion else "a photon"
             raise InputError(f"leg {leg + 1} is {kind}, which cannot be longitudinal; write +, - or T for it")
     return "".join(
         unpolarized if unpolarized == "0" or _word(entry) == "U" else _SYMBOLS[_word(entry)]

@@ -7,7 +7,7 @@ from wsu2.theory.particles import PARTICLES, particle_name
 
 _COMMAND = re.compile(r"^\s*+(?:MG5(?:_AMC)?>\s*+)?(?:GENERATE|ADD\s++PROCESS)\s")
 _MULTIPLE = re.compile(
-    r"(?<![^\s>])([2-9])((?:(?:W|E|MU|TA|L)[+-]|[ZHAJ]|(?:V[EMTL]|[UDSC])~?)(?:\{[^{}]{0,4}\})?)(?![^\s>])"
+    r"(?<![^\s>])([2-9])((?:(?:W|E|MU|TA|L)[+-]|[ZHAJ]|(?:V[EMTL]|[UDSCBT])~?)(?:\{[^{}]{0,4}\})?)(?![^\s>])"
 )
 _UNSUPPORTED = {
     r">[^>,]*+,[^>]*+>|\([^()>]*+>": "decay chains are not supported; "
@@ -35,8 +35,6 @@ _POLARIZATIONS = {
 }
 _NO_QCD = re.compile(r"\sQCD ?(?:<?=|==) ?0(?![^\s@])")
 _ABSENT = {
-    "B|B~|-?5": "a bottom quark; wsu2 has only the massless quarks u, d, s and c",
-    "T|T~|-?6": "a top quark; wsu2 has only the massless quarks u, d, s and c",
     "G|21": "a gluon; wsu2 has no QCD, only the electroweak diagrams of u, d, s and c",
 }
 # The names of its param card and its run card, in small letters, and what stands for each.

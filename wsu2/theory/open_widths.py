@@ -23,7 +23,7 @@ def _open_widths(mW: float, mZ: float, mH: float, g: float, kappa_V: float) -> d
     width_W = 0.0
     width_Z = 0.0
     for fermion in PARTICLES.values():
-        if not fermion.is_fermion or fermion.is_antifermion or fermion.members or fermion.mass:
+        if not fermion.is_fermion or fermion.is_antifermion or fermion.members or fermion.name == "t":
             continue
         axial = float(fermion.isospin)
         vector = axial - 2 * float(fermion.charge) * (1 - cw2)

@@ -75,6 +75,14 @@ def _not_negative(key: str, value: object) -> Decimal:
     return number
 
 
+def _fermion_mass(key: str, value: object) -> Decimal:
+    number = real_number(key, value, most=limits.LARGEST_GEV)
+    if number < 0:
+        raise InputError(f"{key} cannot be negative, as {quoted(value)} is; give 0 for a massless fermion")
+    return positive_number(key, value) if number else number
+
+
+read_fermion_mass = _exact(_fermion_mass)
 read_mass = _exact(positive_number)
 read_width = _exact(_not_negative)
 read_coupling = _exact(_ratio)
@@ -91,10 +99,11 @@ class Parameter(NamedTuple):
     sm: Any = None
     unit: str = ""
     stands_in: bool = False  # an input that only fixes other parameters
+    has_flag: bool = True  # if not, --set gives it
 
     @property
     def flag(self) -> str:
-        if self.key in OPERATORS:
+        if not self.has_flag:
             return f"--set {self.key}"
         return "--model" if self.key == "name" else flag_of(self.key)
 
@@ -130,8 +139,26 @@ PARAMETERS = {
         Parameter("width_H", "The Higgs width", read_width, 0.0, 0.006382339, "GeV"),
         Parameter("GF", "The Fermi constant, in place of g", read_coupling, unit="GeV^-2", stands_in=True),
         Parameter("alpha", "The fine-structure constant, in place of g", read_coupling, stands_in=True),
+        Parameter("mt", "The top mass", read_fermion_mass, 173.0, 173.0, "GeV"),
+        Parameter("mb", "The bottom mass", read_fermion_mass, 4.7, 4.7, "GeV"),
+        Parameter("mc", "The charm mass", read_fermion_mass, 0.0, 0.0, "GeV"),
+        Parameter("mtau", "The tau mass", read_fermion_mass, 0.0, 0.0, "GeV"),
+        Parameter("mmu", "The muon mass", read_fermion_mass, 0.0, 0.0, "GeV"),
+        Parameter("me", "The electron mass", read_fermion_mass, 0.0, 0.0, "GeV"),
+        Parameter("width_t", "The top width", read_width, 0.0, 1.4915, "GeV"),
+        Parameter("kappa_t", "The factor on H t t~", read_number, 1.0, 1.0),
+        Parameter("kappa_b", "The factor on H b b~", read_number, 1.0, 1.0),
+        Parameter("kappa_tau", "The factor on H ta+ ta-", read_number, 1.0, 1.0),
+        Parameter("ms", "The strange mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
+        Parameter("mup", "The up mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
+        Parameter("mdown", "The down mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
+        Parameter("kappa_c", "The factor on H c c~", read_number, 1.0, 1.0, has_flag=False),
+        Parameter("kappa_mu", "The factor on H mu+ mu-", read_number, 1.0, 1.0, has_flag=False),
+        Parameter("kappa_e", "The factor on H e+ e-", read_number, 1.0, 1.0, has_flag=False),
         *(
-            Parameter(key, "The coefficient of an operator", read_number, 0.0, 0.0, operator.unit)
+            Parameter(
+                key, "The coefficient of an operator", read_number, 0.0, 0.0, operator.unit, has_flag=False
+            )
             for key, operator in OPERATORS.items()
         ),
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex
 
 from wsu2.numerics.numerals import ascii_minus
 
@@ -18,7 +18,7 @@ SUPERSCRIPTS = str.maketrans("\u207a\u207b\u00b9\u00b2\u00b3", "+-123")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Particle:
-    """`mass` and `width` are keys of the model, or None where there is none."""
+    """`mass`, `width` and `kappa` are keys of the model, or None. The value of a fermion's mass may be 0."""
 
     name: str
     pdg: int | None
@@ -28,9 +28,10 @@ class Particle:
     width: str | None = None
     colors: int = 1  # of QCD
     su2_label: str = NO_ISOSPIN
-    doublet: str | None = None  # a fermion keeps its doublet along its line
+    doublet: str | None = None  # without mixing, a fermion keeps its doublet
     isospin: Fraction = Fraction(0)  # T^3 of a left-handed fermion
     anti_name: str | None = None  # None if it is its own antiparticle
+    kappa: str | None = None  # the factor on a fermion's coupling to the Higgs
     members: tuple[str, ...] = ()  # of a name that stands for several particles
 
     def __repr__(self) -> str:
@@ -78,26 +79,39 @@ class Particle:
         """The symbols of its states."""
         if self.spin == 0:
             return "0"
-        return "+-L" if self.mass else "+-"
+        return "+-L" if self.is_vector and self.mass else "+-"
 
 
-def doublet(upper: tuple[str, int], lower: tuple[str, int], *, are_quarks: bool) -> tuple[Particle, Particle]:
-    """Both fermions, each given by its name and PDG code."""
+class Flavor(NamedTuple):
+    """A fermion of a doublet, with the keys of its parameters."""
+
+    name: str
+    pdg: int
+    mass: str | None = None
+    kappa: str | None = None
+    width: str | None = None
+
+
+def doublet(upper: Flavor, lower: Flavor, *, are_quarks: bool) -> tuple[Particle, Particle]:
     hypercharge = Fraction(1, 6) if are_quarks else Fraction(-1, 2)
 
-    def fermion(name: str, pdg: int, isospin: Fraction) -> Particle:
+    def fermion(flavor: Flavor, isospin: Fraction) -> Particle:
+        name = flavor.name
         return Particle(
             name,
-            pdg,
+            flavor.pdg,
             spin=0.5,
             charge=isospin + hypercharge,
+            mass=flavor.mass,
+            width=flavor.width,
+            kappa=flavor.kappa,
             colors=3 if are_quarks else 1,
-            doublet=f"({upper[0]}, {lower[0]})",
+            doublet=f"({upper.name}, {lower.name})",
             isospin=isospin,
             anti_name=name.replace("-", "+") if "-" in name else f"{name}~",
         )
 
-    return fermion(*upper, Fraction(1, 2)), fermion(*lower, Fraction(-1, 2))
+    return fermion(upper, Fraction(1, 2)), fermion(lower, Fraction(-1, 2))
 
 
 def _several(name: str, members: str, colors: int = 1) -> Particle:
@@ -105,11 +119,12 @@ def _several(name: str, members: str, colors: int = 1) -> Particle:
 
 
 DOUBLETS = (
-    doublet(("ve", 12), ("e-", 11), are_quarks=False),
-    doublet(("vm", 14), ("mu-", 13), are_quarks=False),
-    doublet(("vt", 16), ("ta-", 15), are_quarks=False),
-    doublet(("u", 2), ("d", 1), are_quarks=True),
-    doublet(("c", 4), ("s", 3), are_quarks=True),
+    doublet(Flavor("ve", 12), Flavor("e-", 11, "me", "kappa_e"), are_quarks=False),
+    doublet(Flavor("vm", 14), Flavor("mu-", 13, "mmu", "kappa_mu"), are_quarks=False),
+    doublet(Flavor("vt", 16), Flavor("ta-", 15, "mtau", "kappa_tau"), are_quarks=False),
+    doublet(Flavor("u", 2, "mup"), Flavor("d", 1, "mdown"), are_quarks=True),
+    doublet(Flavor("c", 4, "mc", "kappa_c"), Flavor("s", 3, "ms"), are_quarks=True),
+    doublet(Flavor("t", 6, "mt", "kappa_t", "width_t"), Flavor("b", 5, "mb", "kappa_b"), are_quarks=True),
 )
 _W_PLUS = Particle(
     "W+", 24, spin=1, charge=Fraction(1), mass="mW", width="width_W", su2_label="+", anti_name="W-"

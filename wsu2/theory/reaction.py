@@ -101,7 +101,7 @@ class Reaction:
     @property
     def has_massless_legs(self) -> bool:
         """Whether a leg is a fermion or a photon, which the paper's model lacks."""
-        return None in self.mass_names
+        return any(particle.helicities == "+-" for particle in self.particles)
 
     @property
     def is_inclusive(self) -> bool:
@@ -137,7 +137,7 @@ class Reaction:
 
     @property
     def mass_names(self) -> tuple[str | None, ...]:
-        """The parameter that is each leg's mass; a photon or a fermion has none."""
+        """The parameter that is each leg's mass, if it can have one."""
         return tuple(particle.mass for particle in self.particles)
 
     def masses(self, model: Model) -> tuple[Real, ...]:
@@ -227,8 +227,8 @@ def _require_polarizations(particles: Sequence[Particle], polarized: tuple[str, 
     for particle, symbol in zip(particles, polarized or "U" * len(particles), strict=True):
         if particle.spin == 0 and symbol not in "UL":
             raise InputError("a Higgs has no such polarization; check the braces")
-        if particle.mass is None and symbol == "L":
-            kind = "a massless fermion" if particle.is_fermion else "a photon"
+        if particle.helicities == "+-" and symbol == "L":
+            kind = "a fermion" if particle.is_fermion else "a photon"
             raise InputError(
                 f"{kind} has no such polarization, since it cannot be longitudinal; check the braces"
             )

@@ -80,6 +80,7 @@ class _Trees:
         beams: int = 0,
     ) -> None:
         self._theory = interactions.theory
+        self._family = interactions.family
         self._constraints = constraints
         self._legs = legs
         self._beams = beams
@@ -147,7 +148,7 @@ class _Trees:
         for name in legs:
             particle = self._theory.particles[name.removesuffix(_BEAM)]
             if particle.is_fermion:
-                numbers[particle.doublet] += -1 if particle.is_antifermion else 1
+                numbers[self._family(particle)] += -1 if particle.is_antifermion else 1
         return sum(map(abs, numbers.values())) <= 1
 
 

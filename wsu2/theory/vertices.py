@@ -15,6 +15,7 @@ from wsu2.theory.tables.rows import Orders, Theory
 from wsu2.theory.tables.standard_model import standard_model
 
 Names: TypeAlias = tuple[str, ...]  # of particles, sorted
+_FERMION_KAPPAS = {(each.kappa, str(each.mass)) for each in PARTICLES.values() if each.kappa}
 
 
 class Interactions(NamedTuple):
@@ -23,6 +24,10 @@ class Interactions(NamedTuple):
     theory: Theory
     switches: frozenset[str]  # the parameters that some vertex needs, and that are not 0
     operators: Names = ()
+
+    def family(self, fermion: Particle) -> str | None:
+        """What a fermion keeps along its line."""
+        return fermion.doublet
 
 
 def theory_of(model: Model, has_charges: bool = True) -> Theory:
@@ -45,8 +50,10 @@ def interactions_of(model: Model, has_charges: bool = True) -> Interactions:
 
 
 def needs_unitary_gauge(model: Model) -> bool:
-    """Only the unitary gauge has kappa_V and kappa_2V."""
-    return not model.kappa_V == model.kappa_2V == 1
+    """Only the unitary gauge has kappa_V, kappa_2V and the kappas of massive fermions."""
+    if not model.kappa_V == model.kappa_2V == 1:
+        return True
+    return any(getattr(model, kappa) != 1 and getattr(model, mass) for kappa, mass in _FERMION_KAPPAS)
 
 
 def _sorted(text: str) -> Names:

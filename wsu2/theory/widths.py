@@ -37,13 +37,32 @@ def width_scheme(setup: Setup, gauge: str = "feynman") -> str:
 
 
 def has_complex_mass(setup: Setup, particle: Particle) -> bool:
-    """Whether m^2 - i m Gamma stands for its m^2 everywhere. A leg's mass must stay real."""
-    return width_scheme(setup) == "complex" and particle not in setup.reaction.particles
+    """Whether m^2 - i m Gamma stands for its m^2 everywhere. A leg's mass must stay real.
+
+    No other coupling is tied to a fermion's mass, so that can be complex in any scheme.
+    """
+    legs = setup.reaction.particles
+    if particle.width is None or particle in legs or particle.anti in legs:
+        return False
+    if particle.is_fermion:
+        return (
+            width_scheme(setup) != "none"
+            and setup.reaction.has_fermions
+            and particle.mass in setup.interactions.switches
+        )
+    return width_scheme(setup) == "complex"
+
+
+def is_damped(scheme: str, particle: Particle) -> bool:
+    """Whether a line that resonates takes its width as a factor on its flows, and not in its propagator."""
+    if particle.is_fermion:
+        return scheme != "resonant"
+    return particle.is_vector and scheme == "overall"
 
 
 def complex_masses(setup: Setup) -> frozenset[str]:
     """The keys of all such masses."""
-    if width_scheme(setup) != "complex":
+    if width_scheme(setup) == "none":
         return frozenset()
     unstable = (particle for particle in setup.interactions.theory.particles.values() if particle.width)
     return frozenset(str(particle.mass) for particle in unstable if has_complex_mass(setup, particle))
@@ -51,7 +70,7 @@ def complex_masses(setup: Setup) -> frozenset[str]:
 
 def can_resonate(setup: Setup, legs: Sequence[int], particle: Particle) -> bool:
     """Whether the legs on one side of the line are all outgoing, and together lighter than its particle."""
-    if particle.mass is None:
+    if particle.mass is None or not getattr(setup.model, particle.mass):
         return False
     reaction = setup.reaction
     masses = reaction.exact_masses(setup.model)
@@ -104,19 +123,23 @@ def resonances(setup: Setup) -> Iterator[Resonance]:
             yield legs, particle
 
 
-def has_line_between(flow: Flow, legs: Sequence[int]) -> bool:
-    """Whether a boson can part these legs from the others, which it can if it cuts no fermion line."""
-    return all((end in legs) == (start in legs) for end, start in flow)
+def has_line_between(flow: Flow, legs: Sequence[int], particle: Particle) -> bool:
+    """Whether the particle can part these legs from the others: a boson cuts no fermion line of the flow."""
+    cut = [(end, start) for end, start in flow if (end in legs) != (start in legs)]
+    return len(cut) == (1 if particle.is_fermion else 0)
 
 
-def _resonant_vectors(setup: Setup) -> list[Resonance]:
-    """A Higgs line takes its width in a gauge-invariant way, so only those of W and Z can do harm."""
+def _harmful_lines(setup: Setup) -> list[Resonance]:
+    """A Higgs line takes its width in a gauge-invariant way, so only those with a spin can do harm."""
     if setup.reaction.is_inclusive:
         return []
+    legs_and_antis = {each for leg in setup.reaction.particles for each in (leg, leg.anti)}
     return [
         (legs, particle)
         for legs, particle in _timelike_lines(setup)
-        if particle.is_vector
+        if particle.spin
+        and particle.width
+        and (particle.is_vector or particle in legs_and_antis)
         and can_resonate(setup, legs, particle)
         and getattr(setup.model, str(particle.width))
     ]
@@ -125,9 +148,9 @@ def _resonant_vectors(setup: Setup) -> list[Resonance]:
 def _scattered_leg(setup: Setup) -> int | None:
     """A fermion that goes from a beam to the final state, in a flow in which a W or a Z can resonate."""
     reaction = setup.reaction
-    harmful = _resonant_vectors(setup)
-    for flow in fermion_flows(reaction) if harmful and reaction.incoming == 2 else ():
-        if any(has_line_between(flow, legs) for legs, _ in harmful):
+    harmful = _harmful_lines(setup)
+    for flow in fermion_flows(setup) if harmful and reaction.incoming == 2 else ():
+        if any(has_line_between(flow, *line) for line in harmful):
             for ends in flow:
                 if min(ends) < reaction.incoming <= max(ends):
                     return min(ends)
@@ -137,11 +160,13 @@ def _scattered_leg(setup: Setup) -> int | None:
 def _harm_of_resonant(setup: Setup, gauge: str) -> str | None:
     """What enlarges the terms of the order Gamma / m by which resonant widths break gauge invariance."""
     reaction = setup.reaction
-    harmful = _resonant_vectors(setup)
+    harmful = _harmful_lines(setup)
     if not harmful:
         return None
     if gauge == "unitary" or needs_unitary_gauge(setup.model):
         return "it is evaluated in the unitary gauge"
+    if any(particle.is_fermion for _, particle in harmful):
+        return "a fermion resonates beside a leg of its own kind"
     if any(particle.is_vector and not particle.mass for particle in reaction.particles):
         return "a leg is a massless vector boson"
     if reaction.incoming < 2 or not all(particle.is_fermion for particle in reaction.particles[:2]):

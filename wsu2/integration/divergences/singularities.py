@@ -34,6 +34,7 @@ from wsu2.integration.divergences.residues import has_residue
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
 from wsu2.theory.lines import lines
+from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
 
@@ -116,9 +117,9 @@ def _subsets(legs: Sequence[int], sizes: range) -> Iterator[tuple[int, ...]]:
         yield from itertools.combinations(legs, size)
 
 
-def _takes_part_in_qed(particle: Particle) -> bool:
+def _takes_part_in_qed(particle: Particle, model: Model) -> bool:
     """Whether it is a photon, or massless and charged."""
-    return particle.name == "A" or (particle.mass is None and particle.charge != 0)
+    return particle.name == "A" or (particle.charge != 0 and not getattr(model, str(particle.mass), 0))
 
 
 def _spoken(name: str) -> str:
@@ -161,11 +162,13 @@ class _Limits:
 
     def _is_qed_line(self, legs: tuple[int, ...]) -> bool:
         """Whether the legs can merge into one line through nothing but massless QED."""
-        if not all(_takes_part_in_qed(self._particles[leg]) for leg in legs):
+        if not all(_takes_part_in_qed(self._particles[leg], self.setup.model) for leg in legs):
             return False
         if len(legs) == 1:
             return True
-        has_line = any(_takes_part_in_qed(line.particle) for line in lines(self.setup, legs).values())
+        has_line = any(
+            _takes_part_in_qed(line.particle, self.setup.model) for line in lines(self.setup, legs).values()
+        )
         return has_line and self._splits_in_qed(legs)
 
     def _splits_in_qed(self, legs: tuple[int, ...]) -> bool:
@@ -229,7 +232,7 @@ class _Limits:
 
     def _soft_collision(self) -> Iterator[Singularity]:
         """A process of massless QED has no scale, so it grows like 1 / shat."""
-        if not self._has_spectrum or not _takes_part_in_qed(self._particles[0]):
+        if not self._has_spectrum or not _takes_part_in_qed(self._particles[0], self.setup.model):
             return
         if self._splits_in_qed((BEAMS[1], *self._outgoing)):
             distance = SoftCollision(self._outgoing, self.masses, self._mW)

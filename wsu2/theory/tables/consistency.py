@@ -28,7 +28,11 @@ class _Contact:
         self._fields = {name: field for field in theory.fields for name in field.particles}
         self._values = Values(Model(mW=1, mH=1.5, mZ=1.25 if "A" in self._fields else 1), DOUBLE.number, ())
         self._c = Constants._make(each.real for each in self._values.constants)._replace(kappa_3=1, kappa_4=1)
-        self._joins = [join for join, _ in theory.joins(_SWITCHES | {"kappa_V"}) if not join.rule.couplings]
+        self._joins = [
+            join
+            for join, _ in theory.joins(_SWITCHES | {"kappa_V"})
+            if not (join.a.chirality or join.b.chirality)
+        ]
         self.sources = cache(self._sources)
         self._current = cache(self._contact_current)
 

@@ -16,6 +16,19 @@ class Coupling(NamedTuple):
     formula: Callable[..., Complex]
     arguments: tuple[Hashable, ...] = ()
     masses: tuple[str, ...] = ()  # it is complex if one of these is
+    has_phase: bool = False  # if so, it always is
+
+    def times(self, other: "Coupling") -> "Coupling":
+        return Coupling(
+            _product, (self, other), self.masses + other.masses, self.has_phase or other.has_phase
+        )
+
+    def value(self, values: Values) -> Complex:
+        return self.formula(values, *self.arguments)
+
+
+def _product(values: Values, first: Coupling, second: Coupling) -> Complex:
+    return first.value(values) * second.value(values)
 
 
 def _one(values: Values) -> Complex:
@@ -41,6 +54,10 @@ def _gauge_couplings(values: Values, qed: int, qcd: int) -> Complex:
 def of_orders(qed: int, qcd: int) -> Coupling:
     """These powers of the gauge couplings."""
     return Coupling(_gauge_couplings, (qed, qcd), masses=("mW",)) if qed or qcd else ONE
+
+
+def mass(particle: Particle) -> Coupling:
+    return Coupling(Values.mass, (particle.mass, particle.width), masses=(str(particle.mass),))
 
 
 def squared_mass(particle: Particle) -> Coupling:
@@ -72,7 +89,10 @@ class Weight(NamedTuple):
         return self, self._replace(is_imaginary=True)
 
     def is_complex(self, complex_masses: Collection[str]) -> bool:
-        return any(mass in complex_masses for _, coupling in self.terms for mass in coupling.masses)
+        return any(
+            coupling.has_phase or any(key in complex_masses for key in coupling.masses)
+            for _, coupling in self.terms
+        )
 
     def value(self, couplings: Callable[[Coupling], Complex], zero: Number) -> Number:
         total = zero

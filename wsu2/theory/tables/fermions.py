@@ -1,18 +1,27 @@
-"""The fields and vertices of a doublet of fermions, which follow from its charges."""
+"""The fields and vertices of a doublet of fermions, which follow from its charges and masses.
+
+    L = psibar s.G psi - (sqrt2 / v) (m_d Qbar phi d_R + m_u Qbar phi~ u_R + h.c.)
+
+The doublet phi is that of `rules/electroweak.py`, and phi~ is ((v + H - X) / sqrt2, chi-).
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
+from wsu2.numerics.complex import Complex
 from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS, RULES
+from wsu2.theory.constants import Values
 from wsu2.theory.particles import Particle
-from wsu2.theory.tables.bosons import MINUS, NEUTRAL, PLUS
-from wsu2.theory.tables.couplings import ROOT_HALF, Weight
+from wsu2.theory.tables.bosons import MINUS, NEUTRAL, PLUS, SCALAR
+from wsu2.theory.tables.couplings import ROOT_HALF, Coupling, Weight
 from wsu2.theory.tables.rows import NO_ENDS, Ends, Field, Join, Orders, Vertex
 
 LEFT, RIGHT = -1, 1
 _HANDS = {LEFT: "left", RIGHT: "right"}
+_OPPOSITE = {PLUS: MINUS, MINUS: PLUS}
+_SCALARS = {SCALAR: "H", NEUTRAL: "X", PLUS: "chi", MINUS: "chi"}
 
 
 @cache
@@ -31,38 +40,69 @@ def spinor(fermion: Particle, chirality: int) -> Field:
     )
 
 
-def _current_joins(
-    before: Particle,
-    after: Particle,
-    chirality: int,
-    bosons: tuple[Field, Field],
-    kind: str,
-    *weights: Weight,
+def vector_joins(
+    before: Particle, after: Particle, chirality: int, boson: Field, kind: str, *weights: Weight
 ) -> Iterator[Join]:
-    """The fermion `before` takes up the first of the `bosons` and becomes `after`, or emits the second."""
-    taken, given = bosons
+    """Of the term afterbar s.boson before, from each of its three sides."""
     for old, new in ((before, after), (after.anti, before.anti)):
         rule = RULES[f"fermions.{kind} {spinor_name(chirality, old.is_antifermion)}"]
-        yield Join(taken, spinor(old, chirality), spinor(new, chirality), rule, weights)
+        yield Join(boson, spinor(old, chirality), spinor(new, chirality), rule, weights)
+    pair = spinor(after.anti, chirality), spinor(before, chirality)
     rule = RULES[f"fermions.to_{kind} {_HANDS[chirality]}"]
-    yield Join(spinor(after.anti, chirality), spinor(before, chirality), given, rule, weights, exchange=-1)
+    yield Join(*pair, _OPPOSITE.get(boson, boson), rule, weights, exchange=-1)
+
+
+def _scalar_joins(
+    before: Particle, after: Particle, chirality: int, boson: Field, weight: Weight, *needs: str
+) -> Iterator[Join]:
+    """Of the term afterbar scalar before, where `before` has this chirality and `after` the other."""
+    psi, psibar = spinor(before, chirality), spinor(after.anti, -chirality)
+    taken, given = (RULES[f"fermions.{name} {_SCALARS[boson]}"] for name in ("scalar", "to_scalar"))
+    switches = frozenset(needs)
+    yield Join(boson, psi, spinor(after, -chirality), taken, (weight,), needs=switches)
+    yield Join(boson, psibar, spinor(before.anti, chirality), taken, (weight,), needs=switches)
+    yield Join(psibar, psi, _OPPOSITE.get(boson, boson), given, (weight,), exchange=-1, needs=switches)
+
+
+def _yukawa_value(values: Values, mass: str, width: str | None, kappa: str | None) -> Complex:
+    y: Complex = 0.5 * values.mass(mass, width) * values.constants.per_mW
+    return y * values.parameter(kappa) if kappa else y
+
+
+def _yukawa(fermion: Particle, kappa: str | None = None) -> Coupling:
+    """m / v, where v is 2 mW"""
+    return Coupling(_yukawa_value, (fermion.mass, fermion.width, kappa), masses=("mW", str(fermion.mass)))
 
 
 def _neutral_vertices(fermion: Particle) -> Iterator[Vertex]:
-    """The couplings are T^3 and Y."""
+    """The couplings to the neutral bosons are T^3 and Y."""
+    pair = f"{fermion.name} {fermion.anti.name}"
     joins: list[Join] = []
+    higgs_joins: list[Join] = []
     for chirality, isospin in ((LEFT, fermion.isospin), (RIGHT, Fraction(0))):
         if isospin or fermion.charge:
             charges = Weight.of(isospin), Weight.of(fermion.charge - isospin)
-            joins += _current_joins(fermion, fermion, chirality, (NEUTRAL, NEUTRAL), "neutral", *charges)
+            joins += vector_joins(fermion, fermion, chirality, NEUTRAL, "neutral", *charges)
+        if fermion.mass:
+            to_x = Weight.of(2.0 * float(fermion.isospin) * chirality, _yukawa(fermion))
+            joins += _scalar_joins(fermion, fermion, chirality, NEUTRAL, to_x, fermion.mass, "feynman")
+            to_higgs = Weight.of(-1.0, _yukawa(fermion, fermion.kappa))
+            higgs_joins += _scalar_joins(fermion, fermion, chirality, SCALAR, to_higgs)
     for boson in ("Z", "A") if fermion.charge else ("Z",):
-        yield Vertex(f"{fermion.name} {fermion.anti.name} {boson}", tuple(joins), Orders(QED=1))
+        yield Vertex(f"{pair} {boson}", tuple(joins), Orders(QED=1))
+    if fermion.mass:
+        needs = frozenset(key for key in (fermion.mass, fermion.kappa) if key)
+        yield Vertex(f"{pair} H", tuple(higgs_joins), Orders(QED=1), needs)
 
 
-def _charged_vertices(upper: Particle, lower: Particle) -> Iterator[Vertex]:
-    for before, after, bosons in ((lower, upper, (PLUS, MINUS)), (upper, lower, (MINUS, PLUS))):
-        joins = _current_joins(before, after, LEFT, bosons, "charged", Weight.of(1.0, ROOT_HALF))
-        yield Vertex(f"{before.name} {after.anti.name} {bosons[0].particles[0]}", tuple(joins), Orders(QED=1))
+def charged_vertices(upper: Particle, lower: Particle) -> Iterator[Vertex]:
+    for before, after, boson in ((lower, upper, PLUS), (upper, lower, MINUS)):
+        joins = list(vector_joins(before, after, LEFT, boson, "vector", Weight.of(1.0, ROOT_HALF)))
+        for massive, chirality in ((before, RIGHT), (after, LEFT)):  # the massive one is right-handed
+            if massive.mass:
+                weight = Weight.of(-2.0 * chirality, _yukawa(massive).times(ROOT_HALF))
+                joins += _scalar_joins(before, after, chirality, boson, weight, massive.mass, "feynman")
+        yield Vertex(f"{before.name} {after.anti.name} {boson.particles[0]}", tuple(joins), Orders(QED=1))
 
 
 def doublet_fields(upper: Particle, lower: Particle) -> list[Field]:
@@ -71,4 +111,4 @@ def doublet_fields(upper: Particle, lower: Particle) -> list[Field]:
 
 
 def doublet_vertices(upper: Particle, lower: Particle) -> list[Vertex]:
-    return [*_neutral_vertices(upper), *_neutral_vertices(lower), *_charged_vertices(upper, lower)]
+    return [*_neutral_vertices(upper), *_neutral_vertices(lower), *charged_vertices(upper, lower)]

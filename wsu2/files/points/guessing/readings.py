@@ -221,7 +221,9 @@ def candidates(
     ]
     expected = reaction.particles if reaction else BY_PDG.values()
     # Only masses tell the unit.
-    units = (0, -3, 3) if any(particle.mass for particle in expected) else (0,)
+    units = (
+        (0, -3, 3) if any(particle.mass in ("mW", "mZ", "mH", "mt", "mb") for particle in expected) else (0,)
+    )
     for shape in shapes or _shapes(width, legs):
         shape = replace(
             shape,
