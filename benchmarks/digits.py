@@ -50,7 +50,7 @@ def one_point(family: str, seed: int) -> list[Value]:
         claimed = {precision: int(np.ravel(each.digits)[0]) for precision, each in estimates.items()}
         if not exact and not np.ravel(estimates["double"].errors)[0]:  # an exact 0 has all its digits
             continue
-        is_squared = set(helicities) & set("TU") or len(color_flows(process.reaction)) > 1
+        is_squared = set(helicities) & set("TU") or len(color_flows(process.setup.diagrams)) > 1
         plain = process.squared if is_squared else process.amplitude
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

@@ -15,7 +15,7 @@ from wsu2.theory.chains.text import parse_process
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.reaction import with_isospins
-from wsu2.theory.setup import NO_DECOMPOSITION, Setup
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, require_possible_flavors
 from wsu2.theory.vertices import further_particles
 
 
@@ -55,6 +55,7 @@ class Process(AmplitudeMethods, CollisionMethods):
             )
         if convention is None:
             convention = "helas" if model.name == "sm" else "paper"
+        require_possible_flavors(reaction, model)
         reaction = with_isospins(reaction, colors)
         require_pole_approximation(reaction, model)
         super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))

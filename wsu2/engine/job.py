@@ -73,7 +73,7 @@ class Job:
         """
         reaction = setup.reaction
         _require_definite_legs(setup)
-        sums_isospins = reaction.sums_isospins or (len(color_flows(reaction)) > 1 and not by_flow)
+        sums_isospins = reaction.sums_isospins or (len(color_flows(setup.diagrams)) > 1 and not by_flow)
         squared = squared or is_sum(helicities) or bool(expansion) or (sums_isospins and target in ASSEMBLIES)
         gauge = gauge_for(setup.model, gauge)
         if target == "ward":
@@ -106,7 +106,7 @@ class Job:
     def outputs(self) -> int:
         amplitudes = 1 if self.is_full else len(self.orders) * (1 if self.target == "primitives" else 2)
         if self.by_flow:
-            amplitudes = len(color_flows(self.setup.reaction))
+            amplitudes = len(color_flows(self.setup.diagrams))
         if self.expansion:
             amplitudes = math.comb(len(self.expansion) + 2, 2)
         return amplitudes * (count_states(self.helicities) if is_list(self.helicities) else 1)

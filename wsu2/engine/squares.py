@@ -32,7 +32,7 @@ def squared(job: Job, amplitudes: NDArray[Any]) -> NDArray[Any]:
 
 def _color_factor(job: Job) -> float:
     """An amplitude is the coefficient of the only colour flow, so this is that flow's square."""
-    flows = color_flows(job.setup.reaction)
+    flows = color_flows(job.setup.diagrams)
     if not flows:  # the quarks cannot be joined, so the amplitude is 0
         return 1
     (flow,) = flows

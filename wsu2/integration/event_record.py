@@ -59,7 +59,7 @@ def records_of(
     helicities, flows = _helicities_and_flows(
         contribution.matrix_element, points.partonic, found.state_shares[kept], random
     )
-    colors = np.array([_colors(reaction, flow) for flow in color_flows(reaction)])[flows]
+    colors = np.array([_colors(reaction, flow) for flow in color_flows(contribution.setup.diagrams)])[flows]
     return EventRecords(
         momenta=points.momenta,
         helicities=with_beams_exchanged(helicities, points.is_turned),
@@ -95,7 +95,7 @@ def _helicities_and_flows(
 ) -> tuple[NDArray[np.int8], Indices]:
     """Helicities follow |M|^2 with its colours summed. The flow then follows its own square."""
     setup = element.setup
-    flows = color_flows(setup.reaction)
+    flows = color_flows(setup.diagrams)
     overlaps = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
     states, configurations = _configurations(setup, tuple(element.states))
     chosen = np.zeros(len(momenta), np.intp)
@@ -160,7 +160,7 @@ def _resonances(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
     if not possible:
         return chosen
     distances = np.empty((len(momenta), len(possible)))
-    all_flows = color_flows(setup.reaction)
+    all_flows = color_flows(setup.diagrams)
     for column, (legs, _, line) in enumerate(possible):
         is_colorless = np.array([all((a in legs) == (b in legs) for a, b in flow) for flow in all_flows])
         in_widths = np.abs(mass(momenta[:, sorted(legs)].sum(axis=1)) - line.mass) / line.width

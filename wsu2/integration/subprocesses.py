@@ -11,9 +11,11 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
+from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction, reaction_of
 from wsu2.theory.setup import Setup
+from wsu2.theory.vertices import Interactions, interactions_of
 
 Legs: TypeAlias = tuple[Particle, ...]
 Renaming: TypeAlias = dict[Particle, Particle]
@@ -24,13 +26,13 @@ class Subprocess(NamedTuple):
     beam_orders: int = 1  # 2 if it also stands for itself with the two beams exchanged
 
 
-def _conserved(particles: Iterable[Particle]) -> Hashable:
-    """The charge, and the number of each doublet's fermions."""
+def _conserved(particles: Iterable[Particle], interactions: Interactions) -> Hashable:
+    """The charge, and the number of the fermions of each family."""
     numbers: dict[str | None, int] = defaultdict(int)
     for particle in particles:
         numbers[None] += 3 * particle.charge.numerator // particle.charge.denominator
         if particle.doublet:
-            numbers[particle.doublet] += -1 if particle.is_antifermion else 1
+            numbers[interactions.family(particle)] += -1 if particle.is_antifermion else 1
     return frozenset(entry for entry in numbers.items() if entry[1])
 
 
@@ -42,7 +44,7 @@ def _renamings(setup: Setup) -> list[Renaming]:
     """Each permutation of the doublets that changes no charge and no mass."""
     doublets: dict[str, list[Particle]] = defaultdict(list)
     for particle in setup.interactions.theory.particles.values():
-        if particle.doublet:
+        if particle.doublet and setup.interactions.family(particle) == particle.doublet:  # it does not mix
             doublets[particle.doublet].append(particle)
     alike: dict[Hashable, list[list[Particle]]] = defaultdict(list)
     for members in doublets.values():
@@ -121,14 +123,14 @@ def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list
         return [[Subprocess(reaction)]]
     by_charges = defaultdict(list)
     for final in _final_states(setup, helicities):
-        by_charges[_conserved(final)].append(final)
+        by_charges[_conserved(final, setup.interactions)].append(final)
     groups = _alike_legs(reaction, helicities)
     renamings = _renamings(setup)
     found = defaultdict(list)
     for names in beams.pairs_of_partons:
         partons = [setup.interactions.theory.particles[name] for name in names]
         beam_orders = 2 if beams.are_exchangeable and partons[0] != partons[1] else 1
-        for final in by_charges[_conserved(partons)]:
+        for final in by_charges[_conserved(partons, setup.interactions)]:
             heed_deadline()
             form, legs = _standard_form((*partons, *final), groups, renamings, beams.are_exchangeable)
             found[form].append(Subprocess(reaction_of(legs, reaction.incoming), beam_orders))
@@ -144,7 +146,7 @@ def has_qcd_diagrams(reaction: Reaction) -> bool:
         own_quarks = sum(particle.is_quark for particle in part)
         others = {particle.name for particle in part if not particle.is_quark}
         is_yukawa = own_quarks == 2 and others == {"H"}  # which massless quarks lack
-        return own_quarks > 0 and not _conserved(part) and not is_yukawa
+        return own_quarks > 0 and not _conserved(part, interactions_of(Model.standard())) and not is_yukawa
 
     legs = reaction.all_incoming
     return any(

@@ -247,7 +247,7 @@ def _unsummed(job: AnyJob) -> Job:
     if not isinstance(job, Job):
         raise InputError("of a decay chain there is only |M|^2, with its colours summed; use squared()")
     reaction = job.setup.reaction
-    if job.squared and len(color_flows(reaction)) > 1:
+    if job.squared and len(color_flows(job.setup.diagrams)) > 1:
         raise InputError(
             f"the quarks of {reaction} can be joined in several ways, so it has no single amplitude; "
             "use squared()"

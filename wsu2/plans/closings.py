@@ -72,7 +72,7 @@ class Closings:
 
     def add(self, into: AmplitudeKey, amplitude: Amplitude, weight: Weight, factor: int = layout.ONE) -> None:
         """Add a finished amplitude to another, times the weight and the complex number in a cell."""
-        is_complex = weight.is_complex(self.currents.complex_masses)
+        is_complex = weight.is_complex(self.currents.complex_keys)
         flags = {"a": bool(amplitude.imaginary), "f": factor != layout.ONE, "w": is_complex}
         factors = "".join(name for name, flag in flags.items() if flag)
         total = self._amplitude(into, is_complex=bool(factors))

@@ -52,9 +52,9 @@ class Currents(Joiner):
     """Makes blocks, and enters the steps of each in the schedule."""
 
     def __init__(
-        self, table: TableWriter, switches: frozenset[str], complex_masses: frozenset[str], fermions: int
+        self, table: TableWriter, switches: frozenset[str], complex_keys: frozenset[str], fermions: int
     ) -> None:
-        super().__init__(table, switches, complex_masses, fermions)
+        super().__init__(table, switches, complex_keys, fermions)
         self.schedule = Schedule(table)
         self._propagator = cache(self._new_propagator)
 
@@ -163,7 +163,7 @@ class Currents(Joiner):
             return layout.ZERO, False
         if line.damped_legs:
             return self._damped(line.damped_legs, particle), False
-        if line.resonates or particle.mass in self.complex_masses:
+        if line.resonates or particle.mass in self.complex_keys:
             return self._propagator(momentum, pole(particle), layout.WITH_WIDTH), True
         return self._propagator(momentum, squared_mass(particle), layout.STABLE), False
 

@@ -75,11 +75,11 @@ class Joiner:
     """Finds the terms of splits. `fermions` is the mask of the legs that are fermions."""
 
     def __init__(
-        self, table: TableWriter, switches: frozenset[str], complex_masses: frozenset[str], fermions: int
+        self, table: TableWriter, switches: frozenset[str], complex_keys: frozenset[str], fermions: int
     ) -> None:
         self.table = table
-        self.complex_masses = complex_masses
-        self.masses = layout.COMPLEX_MASSES if "mW" in complex_masses else layout.REAL_MASSES
+        self.complex_keys = complex_keys
+        self.masses = layout.COMPLEX_MASSES if "mW" in complex_keys else layout.REAL_MASSES
         self.part = cache(partial(Field.part, switches=switches))
         self._fermions = fermions
         self._kinds: dict[tuple[tuple[Label, Part, bool], ...], int] = {}
@@ -140,7 +140,7 @@ class Joiner:
         pairs = itertools.product(enumerate(self._contents[kind_a]), enumerate(self._contents[kind_b]))
         for (a, first), (b, second) in pairs:
             for join in joins.joined(first[0], second[0], is_odd):
-                if not join.rule.couplings and join.weights[0].is_complex(self.complex_masses):
+                if not join.rule.couplings and join.weights[0].is_complex(self.complex_keys):
                     join = join._replace(weights=join.weights[0].parts)
                 operands = (second, first) if join.swap else (first, second)
                 group = self._group(join, operands, _MIRRORED[form] if join.swap else form)

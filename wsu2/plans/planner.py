@@ -56,7 +56,7 @@ class Planner:
         self.chiral_legs = mask_of(chiral)
         states = [1 if leg in chiral else len(STATES[each]) for leg, each in enumerate(recipe.helicities)]
         self.table = TableWriter(states, inputs_per_leg(recipe.helicities))
-        self.currents = Currents(self.table, recipe.switches, recipe.complex_masses, mask_of(fermions))
+        self.currents = Currents(self.table, recipe.switches, recipe.complex_keys, mask_of(fermions))
         self.closings = Closings(self.currents)
         self._lines = cache(lambda mask: recipe.diagrams.lines(legs_of(mask)))
         self.start_currents()

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 from wsu2.theory.helicities import count_states
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Order
+from wsu2.theory.tables.mixing import THIRD_GENERATION
 from wsu2.theory.tables.paper import ordered
 from wsu2.theory.tables.rows import Theory
 from wsu2.theory.trees import Diagrams
@@ -59,6 +60,11 @@ class Recipe:
     def particles(self) -> list[Particle]:
         """Of the legs, as if all were incoming."""
         return [self.theory.particles[name] for name in self.diagrams.names]
+
+    @property
+    def complex_keys(self) -> frozenset[str]:
+        """The parameters that make couplings complex."""
+        return self.complex_masses | self.switches & {THIRD_GENERATION}
 
     @cached_property
     def switches(self) -> frozenset[str]:

@@ -9,7 +9,7 @@ from wsu2.plans.labels import AmplitudeKey
 from wsu2.plans.layout import Output, Product
 from wsu2.plans.planner import Planner
 from wsu2.plans.recipe import Recipe
-from wsu2.theory.flows import color_weight, quark_flows
+from wsu2.theory.flows import color_flows, color_weight
 from wsu2.theory.helicities import STATES, is_list
 from wsu2.theory.particles import Particle
 from wsu2.theory.subsets import legs_of
@@ -32,7 +32,7 @@ def add_outputs(planner: Planner) -> Orders:
         expansion = itertools.combinations_with_replacement(("", *recipe.expansion), 2)
         _output_squares(planner, expansion if recipe.expansion else [(term, term) for term in terms])
         return orders
-    for term, flow in itertools.product(terms, quark_flows(recipe.particles)):
+    for term, flow in itertools.product(terms, color_flows(recipe.diagrams)):
         for helicities, state in _configurations(planner):
             _output_amplitude(planner, AmplitudeKey(term, orders, helicities, frozenset(flow)), state)
     return orders

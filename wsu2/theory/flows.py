@@ -1,40 +1,32 @@
 """The ways to join the fermion legs of a process into lines, and the interference of their colours."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
-from wsu2.theory.particles import Particle
-from wsu2.theory.reaction import Reaction
-from wsu2.theory.setup import Setup
+from wsu2.theory.trees import Diagrams
 
 # Each line is a pair of legs: an outgoing fermion or incoming antifermion, and then the other end.
 Flow: TypeAlias = tuple[tuple[int, int], ...]
 
 
-def _flows(particles: Sequence[Particle], legs: list[int]) -> Iterator[Flow]:
+def _flows(diagrams: Diagrams, legs: list[int]) -> list[Flow]:
+    particles = diagrams.particles
+    family = diagrams.interactions.family
     ends = [leg for leg in legs if particles[leg].is_antifermion]
     starts = [leg for leg in legs if leg not in ends]
-    for order in itertools.permutations(starts):
-        flow = tuple(zip(ends, order, strict=True))
-        if all(particles[end].doublet == particles[start].doublet for end, start in flow):
-            yield flow
+    flows = (tuple(zip(ends, order, strict=True)) for order in itertools.permutations(starts))
+    return [flow for flow in flows if all(family(particles[a]) == family(particles[b]) for a, b in flow)]
 
 
-def fermion_flows(setup: Setup) -> list[Flow]:
-    reaction = setup.reaction
-    legs = [leg for leg, particle in enumerate(reaction.particles) if particle.is_fermion]
-    return list(_flows(reaction.all_incoming, legs))
+def fermion_flows(diagrams: Diagrams) -> list[Flow]:
+    return _flows(diagrams, [leg for leg, particle in enumerate(diagrams.particles) if particle.is_fermion])
 
 
-def color_flows(reaction: Reaction) -> list[Flow]:
+@lru_cache(maxsize=256)
+def color_flows(diagrams: Diagrams) -> list[Flow]:
     """The ways to join the quarks. Without quarks there is one, which is empty."""
-    return quark_flows(reaction.all_incoming)
-
-
-def quark_flows(particles: Sequence[Particle]) -> list[Flow]:
-    """The same for particles that are all incoming."""
-    return list(_flows(particles, [leg for leg, particle in enumerate(particles) if particle.is_quark]))
+    return _flows(diagrams, [leg for leg, particle in enumerate(diagrams.particles) if particle.is_quark])
 
 
 def color_weight(first: Flow, second: Flow) -> int:

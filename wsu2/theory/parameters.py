@@ -1,5 +1,6 @@
 """The table of model parameters, which drives `Model`, the file keys, the options and the reports."""
 
+import math
 from collections.abc import Callable, Mapping
 from decimal import Context, Decimal, localcontext
 from functools import partial
@@ -149,6 +150,10 @@ PARAMETERS = {
         Parameter("kappa_t", "The factor on H t t~", read_number, 1.0, 1.0),
         Parameter("kappa_b", "The factor on H b b~", read_number, 1.0, 1.0),
         Parameter("kappa_tau", "The factor on H ta+ ta-", read_number, 1.0, 1.0),
+        Parameter("ckm_lambda", "Wolfenstein's lambda, which turns quark mixing on", read_number, 0.0, 0.0),
+        Parameter("ckm_A", "Wolfenstein's A", read_number, 0.0, 0.0),
+        Parameter("ckm_rho", "Wolfenstein's rho", read_number, 0.0, 0.0),
+        Parameter("ckm_eta", "Wolfenstein's eta", read_number, 0.0, 0.0),
         Parameter("ms", "The strange mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
         Parameter("mup", "The up mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
         Parameter("mdown", "The down mass", read_fermion_mass, 0.0, 0.0, "GeV", has_flag=False),
@@ -246,9 +251,26 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
                 f"the operator {key} needs hypercharge, which exists only where mZ > mW; "
                 "use --model sm, or Model.standard in Python"
             )
+    _require_unitary_mixing(values)
     for key in _STAND_INS:
         del values[key]
     return values
+
+
+def _require_unitary_mixing(values: Mapping[str, Any]) -> None:
+    if not values["ckm_lambda"]:
+        return
+    s12, A, rho, eta = (float(values[f"ckm_{name}"]) for name in ("lambda", "A", "rho", "eta"))
+    sines = {
+        "ckm_lambda": s12,
+        "ckm_A ckm_lambda^2": A * s12**2,
+        "ckm_A ckm_lambda^3 |ckm_rho - i ckm_eta|": A * s12**3 * math.hypot(rho, eta),
+    }
+    for formula, sine in sines.items():
+        if abs(sine) > 1:
+            raise InputError(
+                f"{formula} is {sine:g}, but it is the sine of an angle, so no unitary mixing matrix has it"
+            )
 
 
 def _derive_couplings(values: dict[str, Any]) -> None:

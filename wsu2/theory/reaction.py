@@ -1,6 +1,7 @@
 """The legs of a process, and the text that names them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
@@ -208,7 +209,7 @@ def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[
     reaction = Reaction(names, incoming, colors, polarized=polarized, particles=particles)
     if not reaction.is_inclusive:
         _require_conserved_charge(reaction)
-        _require_conserved_fermion_numbers(reaction)
+        require_conserved_fermion_numbers(reaction, quarks_mix=True)
     return reaction
 
 
@@ -251,23 +252,26 @@ def _require_conserved_charge(reaction: Reaction) -> None:
         )
 
 
-def _require_conserved_fermion_numbers(reaction: Reaction) -> None:
-    """Nothing mixes the doublets, so each has a number of its own."""
-    for particle in reaction.particles:
-        numbers = [
-            (-1 if other.is_antifermion else 1)
-            if other.is_fermion and other.doublet == particle.doublet
-            else 0
-            for other in reaction.particles
-        ]
-        before = sum(numbers[: reaction.incoming])
-        after = sum(numbers[reaction.incoming :])
-        if before != after:
-            kind = "quark" if particle.is_quark else "lepton"
+def require_conserved_fermion_numbers(reaction: Reaction, quarks_mix: bool) -> None:
+    """Each doublet has a number of its own, unless the quarks mix."""
+    before: Counter[str] = Counter()
+    after: Counter[str] = Counter()
+    for leg, particle in enumerate(reaction.particles):
+        if particle.is_fermion:
+            number = f"{'quark' if particle.is_quark else 'lepton'} number of the doublet {particle.doublet}"
+            if particle.is_quark and quarks_mix:
+                number = "quark number"
+            (before if leg < reaction.incoming else after)[number] += -1 if particle.is_antifermion else 1
+    for number in (*before, *after):
+        if before[number] != after[number]:
+            mend = "check the flavours and which legs are antiparticles"
+            if "doublet" in number:
+                mend = f"generations do not mix here, so {mend}"
+            if number.startswith("quark number of"):
+                mend += ", or take a model with mixing, such as sm-ckm"
             raise InputError(
-                f"the process does not conserve the {kind} number of the doublet {particle.doublet}: "
-                f"{before:+d} comes in and {after:+d} goes out; generations do not mix here, so check the "
-                "flavours and which legs are antiparticles"
+                f"the process does not conserve the {number}: {before[number]:+d} comes in and "
+                f"{after[number]:+d} goes out; {mend}"
             )
 
 

@@ -10,7 +10,8 @@ from wsu2.theory import isospin
 from wsu2.theory.chains.chain import Chain, ordinary_reactions
 from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
-from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction
+from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction, require_conserved_fermion_numbers
+from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.trees import Diagrams
 from wsu2.theory.vertices import Interactions, interactions_of
 
@@ -101,3 +102,8 @@ def zero_reason(setup: Setup) -> str | None:
     if reaction.size > limits.AMPLITUDE_LEGS:
         return None
     return "it vanishes: no tree diagram of this model has these legs"
+
+
+def require_possible_flavors(reaction: Reaction, model: Model) -> None:
+    if not reaction.is_inclusive and reaction.has_fermions:
+        require_conserved_fermion_numbers(reaction, quarks_mix=bool(getattr(model, MIXING)))

@@ -10,6 +10,7 @@ from collections.abc import Collection
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
+from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Forbidden
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import Interactions, Names, meeting_particles
@@ -26,6 +27,10 @@ class Diagrams(NamedTuple):
     names: tuple[str, ...]  # of the legs, as if all were incoming
     incoming: int
     constraints: tuple[Forbidden, ...] = ()
+
+    @property
+    def particles(self) -> list[Particle]:
+        return [self.interactions.theory.particles[name] for name in self.names]
 
     def ways(self, legs: Collection[int]) -> dict[str, frozenset[Orders]]:
         """The particles that can run from these legs to the others, with the orders of such diagrams."""

@@ -10,6 +10,7 @@ from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.tables.consistency import require_complete
+from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.rows import Orders, Theory
 from wsu2.theory.tables.standard_model import standard_model
@@ -27,7 +28,7 @@ class Interactions(NamedTuple):
 
     def family(self, fermion: Particle) -> str | None:
         """What a fermion keeps along its line."""
-        return fermion.doublet
+        return "quarks" if fermion.is_quark and MIXING in self.switches else fermion.doublet
 
 
 def theory_of(model: Model, has_charges: bool = True) -> Theory:

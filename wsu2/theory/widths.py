@@ -149,7 +149,7 @@ def _scattered_leg(setup: Setup) -> int | None:
     """A fermion that goes from a beam to the final state, in a flow in which a W or a Z can resonate."""
     reaction = setup.reaction
     harmful = _harmful_lines(setup)
-    for flow in fermion_flows(setup) if harmful and reaction.incoming == 2 else ():
+    for flow in fermion_flows(setup.diagrams) if harmful and reaction.incoming == 2 else ():
         if any(has_line_between(flow, *line) for line in harmful):
             for ends in flow:
                 if min(ends) < reaction.incoming <= max(ends):

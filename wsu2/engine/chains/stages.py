@@ -109,7 +109,7 @@ class Terms:
 
 def color_matrix(setup: Setup) -> Floats:
     """The sums over colours of the products of the flows that a job lists."""
-    flows = color_flows(setup.reaction)
+    flows = color_flows(setup.diagrams)
     return np.array([[color_weight(a, b) for b in flows] for a in flows], float)
 
 

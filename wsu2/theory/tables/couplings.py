@@ -15,13 +15,10 @@ class Coupling(NamedTuple):
 
     formula: Callable[..., Complex]
     arguments: tuple[Hashable, ...] = ()
-    masses: tuple[str, ...] = ()  # it is complex if one of these is
-    has_phase: bool = False  # if so, it always is
+    complex_with: tuple[str, ...] = ()  # it is complex if one of these masses is, or with a phase of mixing
 
     def times(self, other: "Coupling") -> "Coupling":
-        return Coupling(
-            _product, (self, other), self.masses + other.masses, self.has_phase or other.has_phase
-        )
+        return Coupling(_product, (self, other), self.complex_with + other.complex_with)
 
     def value(self, values: Values) -> Complex:
         return self.formula(values, *self.arguments)
@@ -53,17 +50,17 @@ def _gauge_couplings(values: Values, qed: int, qcd: int) -> Complex:
 
 def of_orders(qed: int, qcd: int) -> Coupling:
     """These powers of the gauge couplings."""
-    return Coupling(_gauge_couplings, (qed, qcd), masses=("mW",)) if qed or qcd else ONE
+    return Coupling(_gauge_couplings, (qed, qcd), complex_with=("mW",)) if qed or qcd else ONE
 
 
 def mass(particle: Particle) -> Coupling:
-    return Coupling(Values.mass, (particle.mass, particle.width), masses=(str(particle.mass),))
+    return Coupling(Values.mass, (particle.mass, particle.width), complex_with=(str(particle.mass),))
 
 
 def squared_mass(particle: Particle) -> Coupling:
     if particle.mass is None:
         return Coupling(Values.real, (0,))
-    return Coupling(Values.squared_mass, (particle.mass, particle.width), masses=(particle.mass,))
+    return Coupling(Values.squared_mass, (particle.mass, particle.width), complex_with=(particle.mass,))
 
 
 def pole(particle: Particle) -> Coupling:
@@ -88,11 +85,8 @@ class Weight(NamedTuple):
     def parts(self) -> tuple["Weight", "Weight"]:
         return self, self._replace(is_imaginary=True)
 
-    def is_complex(self, complex_masses: Collection[str]) -> bool:
-        return any(
-            coupling.has_phase or any(key in complex_masses for key in coupling.masses)
-            for _, coupling in self.terms
-        )
+    def is_complex(self, complex_keys: Collection[str]) -> bool:
+        return any(key in complex_keys for _, coupling in self.terms for key in coupling.complex_with)
 
     def value(self, couplings: Callable[[Coupling], Complex], zero: Number) -> Number:
         total = zero

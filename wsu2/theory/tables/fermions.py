@@ -14,6 +14,7 @@ from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS, RULES
 from wsu2.theory.constants import Values
 from wsu2.theory.particles import Particle
+from wsu2.theory.tables import mixing
 from wsu2.theory.tables.bosons import MINUS, NEUTRAL, PLUS, SCALAR
 from wsu2.theory.tables.couplings import ROOT_HALF, Coupling, Weight
 from wsu2.theory.tables.rows import NO_ENDS, Ends, Field, Join, Orders, Vertex
@@ -71,7 +72,9 @@ def _yukawa_value(values: Values, mass: str, width: str | None, kappa: str | Non
 
 def _yukawa(fermion: Particle, kappa: str | None = None) -> Coupling:
     """m / v, where v is 2 mW"""
-    return Coupling(_yukawa_value, (fermion.mass, fermion.width, kappa), masses=("mW", str(fermion.mass)))
+    return Coupling(
+        _yukawa_value, (fermion.mass, fermion.width, kappa), complex_with=("mW", str(fermion.mass))
+    )
 
 
 def _neutral_vertices(fermion: Particle) -> Iterator[Vertex]:
@@ -96,13 +99,20 @@ def _neutral_vertices(fermion: Particle) -> Iterator[Vertex]:
 
 
 def charged_vertices(upper: Particle, lower: Particle) -> Iterator[Vertex]:
+    """Two quarks may belong to different doublets."""
+    is_mixed = mixing.mixes(upper.name, lower.name)
+    needs = mixing.needs(upper.name, lower.name) if is_mixed else frozenset()
     for before, after, boson in ((lower, upper, PLUS), (upper, lower, MINUS)):
-        joins = list(vector_joins(before, after, LEFT, boson, "vector", Weight.of(1.0, ROOT_HALF)))
+        coupling = ROOT_HALF
+        if is_mixed:
+            coupling = coupling.times(mixing.entry(upper.name, lower.name, is_conjugate=before is upper))
+        joins = list(vector_joins(before, after, LEFT, boson, "vector", Weight.of(1.0, coupling)))
         for massive, chirality in ((before, RIGHT), (after, LEFT)):  # the massive one is right-handed
             if massive.mass:
-                weight = Weight.of(-2.0 * chirality, _yukawa(massive).times(ROOT_HALF))
+                weight = Weight.of(-2.0 * chirality, _yukawa(massive).times(coupling))
                 joins += _scalar_joins(before, after, chirality, boson, weight, massive.mass, "feynman")
-        yield Vertex(f"{before.name} {after.anti.name} {boson.particles[0]}", tuple(joins), Orders(QED=1))
+        particles = f"{before.name} {after.anti.name} {boson.particles[0]}"
+        yield Vertex(particles, tuple(joins), Orders(QED=1), needs)
 
 
 def doublet_fields(upper: Particle, lower: Particle) -> list[Field]:

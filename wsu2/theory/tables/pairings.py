@@ -138,7 +138,7 @@ def contractions(key: str, is_unit: bool) -> dict[tuple[Pair, Pair | str, Coupli
             raise AssertionError(f"{key} is no real product of three or four factors")
         hypercharge_factors = sum(component.name == "B" for component in components)
         coefficient = Coupling(
-            _coefficient, (key, hypercharge_factors, monomial.potential_power, is_unit), masses=("mW",)
+            _coefficient, (key, hypercharge_factors, monomial.potential_power, is_unit), complex_with=("mW",)
         )
         for number, pair, partner in (_of_four if len(components) == 4 else _of_three)(components):
             numbers[pair, partner, coefficient] += number * monomial.number.real
