@@ -83,3 +83,11 @@ def test_a_large_term_lends_no_digits_to_a_small_one():
     exact = float(process.squared(point[0], "LLLL", precision="quad"))
     assert abs(rough.values[0, 0] / exact - 1) < 10.0 ** -rough.digits[0, 0]
     assert np.argmax(rough.values[0]) == 2
+
+
+@pytest.mark.parametrize("text", ["w+ > e+ ve", "h > z z", "w+ w- > h"])
+def test_three_legs_keep_the_diagram_without_an_operator(text):
+    plain = wsu2.Process(text, wsu2.Model.standard(mH=300))
+    point = plain.random_points(seed=1)
+    with_operator = wsu2.Process(text, wsu2.Model.standard(mH=300, fT0=1))
+    assert with_operator.squared(point) == pytest.approx(plain.squared(point), rel=1e-12)

@@ -44,7 +44,8 @@ class _Stages:
         self.products = cache(self._new_products)
 
     def is_too_large(self, mask: int) -> bool:
-        return 2 * mask.bit_count() > self.legs + 1
+        """All legs but one always are, since the diagrams without an operator start from such a set."""
+        return 2 * mask.bit_count() > self.legs + 1 or mask.bit_count() == self.legs - 1
 
     def current(self, mask: int) -> Current:
         return (
