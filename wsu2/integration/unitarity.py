@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.errors import InputError
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.models import Models
 from wsu2.kinematics.points import Floats
@@ -21,6 +22,7 @@ class Unitarity(NamedTuple):
     limits: dict[int, float]  # in GeV, by the column of their model
     binning: Binning | None  # of the bosons' mass, with the limits for its edges
     left_out: int  # variations with operators whose limits were not sought
+    failures: tuple[str, ...] = ()  # why some searches found nothing
 
     def notes(self, models: Models, values: Floats) -> Iterator[str]:
         """`values` has a row for each model: its total first, and the bins of `binning` last."""
@@ -35,6 +37,8 @@ class Unitarity(NamedTuple):
                 clipping = f"--cut '{self.binning.observable.text} < {limit:.4g}'"
                 mend = f"; {clipping} clips it" if share else ""
                 yield f"{breaks}, where {100 * share:.3g}% of the cross section lies{mend}"
+        for failure in self.failures:
+            yield f"the operators' unitarity limit is not known, since {failure}"
         if self.left_out:
             yield f"{self.left_out} more variations have operators; wsu2 waves gives their unitarity limits"
 
@@ -55,13 +59,17 @@ def unitarity_of(reaction: Reaction, models: Models) -> Unitarity | None:
         return None
     sought = _sought(models, columns)
     limits = {}
+    failures = []
     for column in sought:
         heed_deadline()
-        if limit := unitarity_limit(models.whole[column]):
-            limits[column] = limit
+        try:
+            if limit := unitarity_limit(models.whole[column]):
+                limits[column] = limit
+        except InputError as error:  # a Higgs that can decay on shell gives some waves a pole
+            failures.append(str(error).partition(";")[0])
     bosons = [particle.name for particle in reaction.particles[2:] if not particle.is_fermion]
     binning = None
     if limits and len(bosons) > 1:
         observable = parse_observable(reaction, f"m({','.join(bosons)})")
         binning = Binning(observable, np.unique(list(limits.values())), is_regular=False)
-    return Unitarity(limits, binning, len(columns) - len(sought))
+    return Unitarity(limits, binning, len(columns) - len(sought), tuple(failures))
