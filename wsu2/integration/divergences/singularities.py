@@ -263,6 +263,8 @@ class _Limits:
             # With a massless leg the line meets its pole only in a soft or collinear limit.
             return Place.THRESHOLD if all(masses[leg] for leg in legs) else None
         if pole == end_point:
+            if self._is_decay and pole == masses[0]:  # the other legs are soft, which is a limit of its own
+                return None
             return None if self._has_spectrum else Place.END_POINT  # no parton has all of its beam's energy
         return Place.INSIDE if threshold < pole < end_point else None
 
