@@ -28,15 +28,18 @@ def arguments(function):
 def test_public_names():
     assert wsu2.__all__ == [
         *("AccuracyWarning", "Benchmark", "CrossSection", "Estimate", "Events", "InputError", "Model"),
-        *("PartialWaves", "PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "__version__"),
-        *("benchmark", "partial_waves", "read", "reweight", "write_events"),
+        *("PartialWaves", "PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "Width", "__version__"),
+        *("benchmark", "decay_table", "partial_waves", "read", "reweight", "write_events"),
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
-        "subprocesses notes polarization pdf scale variations changes expansion id",
+        "subprocesses notes polarization pdf scale variations changes expansion id width_scheme",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
-        "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights",
+        "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
+        "width_scheme",
+        wsu2.Width: "width_gev error_gev points finished seed cuts branching_ratio decays histograms "
+        "subprocesses notes variations changes expansion id width_scheme",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
         "rows bound leading_rows peak coulomb_threshold operators_only unitary_factors",
         wsu2.WardCheck: "rows tolerance",
@@ -64,10 +67,10 @@ def test_arguments():
     )
     assert arguments(wsu2.write_events) == "path events * beams=True weight_group='wsu2'"
     assert arguments(wsu2.read).startswith("path process=None model=None")
-    assert arguments(wsu2.Model).startswith(
-        "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * mZ=None kappa_V=1.0 kappa_2V=1.0 kappa_3=None "
-        "kappa_4=None name='paper'"
-    )
+    assert arguments(wsu2.decay_table) == "particle model='sm' * vary=None expand=None"
+    assert arguments(wsu2.Model).startswith("mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * ")
+    defaults = {"mZ": None, "kappa_V": 1.0, "kappa_2V": 1.0, "kappa_3": None, "kappa_4": None}
+    assert wsu2.Model(**defaults, name="paper") == wsu2.Model()
     methods = {
         name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
     }
@@ -91,13 +94,15 @@ def test_arguments():
         f"time_limit=None {where}",
         "event_stream": f"sqrts count helicities=None * {beams} cuts=() {run} {where}",
         "events": "sqrts count helicities=None keywords",
+        "width": f"helicities=None * cuts=() histograms=() {run} time_limit=None {where}",
     }
 
 
 def test_flags():
     model = "--model --mw --mz --mh --g --gf --alpha --kappa-v --kappa-2v --kappa-3 --kappa-4 "
     model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling "
-    model += "--widths --width-w --width-z --width-h --set"
+    model += "--widths --width-w --width-z --width-h --set "
+    model += "--mt --mb --mc --mtau --mmu --me --width-t --kappa-t --kappa-b --kappa-tau"
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs "
@@ -115,6 +120,8 @@ def test_flags():
         "events": f"{collision} --count --beams --no-beams --weight-group",
         "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs --weight-group "
         "--orders --format",
+        "width": f"{physics} --cut --rel-error --seed --scheduler --gauge --jobs --vary --expand "
+        "--time-limit --histogram --format",
     }
     for name, command in COMMANDS.items():
         flags = {flag for p in command.params for flag in (*p.opts, *p.secondary_opts) if flag[0] == "-"}
@@ -127,7 +134,7 @@ def test_json_keys():
     report = document("amp", "-", "--helicities", "all", stdin=content)
     assert " ".join(report) == "process model derived convention frame gauge results width_scheme"
     released = "mW mH g higgs_self_coupling name mZ kappa_V kappa_2V kappa_3 kappa_4"
-    assert " ".join(report["model"]) == f"{released} widths width_W width_Z width_H"
+    assert " ".join(report["model"]).startswith(f"{released} widths width_W width_Z width_H mt mb mc ")
     assert " ".join(report["derived"]) == "sw2 alpha GF v"
     assert (
         " ".join(report["results"][0]) == "point helicities precision digits amplitude squared averaged share"

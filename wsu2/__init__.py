@@ -7,6 +7,8 @@ from wsu2.theory import cards as _cards
 from wsu2.version import __version__
 
 if TYPE_CHECKING:
+    from wsu2.decays.results import Width
+    from wsu2.decays.table import decay_table
     from wsu2.engine.stability import Estimate
     from wsu2.errors import AccuracyWarning, InputError
     from wsu2.files.cards.param_card import model_from_card as model_from_card
@@ -35,8 +37,10 @@ __all__ = [
     "Process",
     "Reweighted",
     "WardCheck",
+    "Width",
     "__version__",
     "benchmark",
+    "decay_table",
     "partial_waves",
     "read",
     "reweight",
@@ -45,6 +49,8 @@ __all__ = [
 
 # Names are imported at their first use, so that the command can start before NumPy does.
 _HOMES = {
+    "decays.results": ("Width",),
+    "decays.table": ("decay_table",),
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
     "files.cards.param_card": ("model_from_card",),

@@ -1,11 +1,13 @@
-"""What a process gives at a collider: cross sections and events."""
+"""What a process gives at a collider: cross sections and events. A decay gives its width."""
 
 import inspect
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from wsu2 import limits
+from wsu2.beams.options import BeamOptions
 from wsu2.engine.requests import Helicities, helicity_symbols
 from wsu2.integration.options import RunOptions
 from wsu2.kinematics import sampling
@@ -13,6 +15,7 @@ from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import whole_number
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
+    from wsu2.decays.results import Width
     from wsu2.integration.events import Events
     from wsu2.integration.results import CrossSection
 
@@ -71,6 +74,25 @@ class CollisionMethods(ProcessBase):
         with time_limited(options.time_limit) as deadline:
             integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
             return cross_section(integrand, options, deadline)
+
+    @_takes_options(but=tuple(field.name for field in fields(BeamOptions)))
+    def width(self, helicities: Helicities = None, **keywords: Any) -> "Width":
+        """The partial width in GeV of a decay, averaged over the summed states of its particle.
+
+        The keywords are those of `cross_section`, without those of the beams. Cuts, histograms and helicities
+        belong to the particle's rest frame, where its own spin is counted along z.
+        """
+        from wsu2.decays.results import as_width
+        from wsu2.integration.cross_section import cross_section
+        from wsu2.integration.deadline import time_limited
+        from wsu2.integration.request import decay_integrand
+
+        if progress := keywords.get("progress"):
+            keywords["progress"] = lambda so_far: progress(as_width(so_far))
+        options = RunOptions(**keywords)
+        with time_limited(options.time_limit) as deadline:
+            integrand = decay_integrand(self.setup, helicity_symbols(self.setup, helicities), options)
+            return as_width(cross_section(integrand, options, deadline))
 
     @_takes_options(but=("histograms", "time_limit"))
     def event_stream(
