@@ -35,7 +35,7 @@ from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
 from wsu2.theory.lines import lines
 from wsu2.theory.model import Model
-from wsu2.theory.particles import Particle
+from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup
 
 _MOST_ALONG_BEAM = 3  # outgoing legs that are probed together; larger sets are made of such parts
@@ -153,7 +153,7 @@ class _Limits:
 
     def _names(self, *legs: int) -> str:
         """As a cut writes them."""
-        names = ["j" if particle.is_quark else particle.name for particle in self._particles]
+        names = ["j" if each.name in PARTICLES["j"].members else each.name for each in self._particles]
         outgoing = names[self._outgoing[0] :]
         return ",".join(sorted((names[leg] for leg in legs), key=outgoing.index))
 
