@@ -102,6 +102,8 @@ def test_table_and_csv():
     ("arguments", "words"),
     [
         (["h > w+ w-"], "is closed"),
+        (["t > b w+, w+ > e+ ve"], "no decay chain"),
+        (["h > t b~ w-", "--mh", 400, "--widths", "none"], "m(b~,W-)"),
         (["e+ e- > z h"], "one incoming leg"),
         (["z > e+ e- a"], "soft photon"),
         (["z > e+ e- a", "--cut", "E(a) > 10"], "collinear pair"),

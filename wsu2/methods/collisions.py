@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 from wsu2 import limits
 from wsu2.beams.options import BeamOptions
 from wsu2.engine.requests import Helicities, helicity_symbols
+from wsu2.errors import InputError
 from wsu2.integration.options import RunOptions
 from wsu2.kinematics import sampling
 from wsu2.methods.base import ProcessBase
 from wsu2.numerics.numerals import whole_number
+from wsu2.theory.chains.chain import Chain
 
 if TYPE_CHECKING:  # the integrator is imported late, since amplitudes do not need it
     from wsu2.decays.results import Width
@@ -87,6 +89,8 @@ class CollisionMethods(ProcessBase):
         from wsu2.integration.deadline import time_limited
         from wsu2.integration.request import decay_integrand
 
+        if isinstance(self.reaction, Chain):
+            raise InputError("a width takes no decay chain; write the final particles, as in 't > b e+ ve'")
         if progress := keywords.get("progress"):
             keywords["progress"] = lambda so_far: progress(as_width(so_far))
         options = RunOptions(**keywords)
