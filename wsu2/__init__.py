@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from wsu2.theory import cards as _cards
+from wsu2.theory import supplied as _supplied
 from wsu2.version import __version__
 
 if TYPE_CHECKING:
@@ -74,7 +74,14 @@ def _read_card(path: Any, **changes: Any) -> "Model":
     return model_from_card(path, **changes)
 
 
-_cards.read = _read_card
+def _tree_width(model: "Model", key: str) -> float:
+    from wsu2.studies.open_decays import tree_width
+
+    return tree_width(model, key)
+
+
+_supplied.read_card = _read_card
+_supplied.tree_width = _tree_width
 
 
 def __dir__() -> list[str]:

@@ -148,7 +148,8 @@ def test_the_kappas_and_the_widths(tmp_path):
     more = "Block new\n 1 0.9 # CV\n 2 0 # C2V\n 3 3 # C3\nDECAY 23 2.5\nDECAY 25 Auto\n"
     model = wsu2.Model.from_card(save(tmp_path, CARD + more))
     assert (model.kappa_V, model.kappa_2V, model.kappa_3, model.kappa_4) == (0.9, 0, 3, 1)
-    assert (model.width_Z, model.width_H) == (2.5, wsu2.Model.standard().width_H)
+    assert model.width_Z == 2.5
+    assert model.width_H == pytest.approx(wsu2.decay_table("h", model).width_gev)
 
 
 OWN = (

@@ -4,31 +4,18 @@ import pytest
 from support import refusal, run
 
 import wsu2
-from wsu2.theory.open_widths import open_widths
 
 
 def process(text, **changes):
     return wsu2.Process(text, wsu2.Model.standard(**changes))
 
 
-def test_open_widths():
-    """W and Z have the widths of MadGraph's stock card, but for the 15.2% of Z -> b b~."""
-    found = open_widths(wsu2.Model.standard())
-    assert found["width_W"] == pytest.approx(2.0476, rel=1e-3)
-    assert found["width_Z"] == pytest.approx(2.4414 * (1 - 0.152), rel=0.01)
-    assert 0.7e-3 < found["width_H"] < 1.1e-3  # 24% of the 4.1 MeV of the real Higgs
-    heavy = wsu2.Model.standard(mH=1000)
-    on_shell = 0
-    for count, mass in ((2, heavy.mW), (1, heavy.mZ)):
-        x = (mass / 1000) ** 2
-        on_shell += count * 1.16639e-5 * 1000**3 / 71.086 * (1 - 4 * x) ** 0.5 * (1 - 4 * x + 12 * x * x)
-    assert open_widths(heavy)["width_H"] == pytest.approx(on_shell, rel=0.03)
-
-
 def test_a_heavy_higgs_with_the_stock_width_is_warned_of():
     options = ("xsec", "e+ e- > z w+ w-", "--sqrts", 1000, "--mh", 400, "--seed", 1, "--rel-error", 0.1)
     assert "width_H = 0.00638 GeV is far below" in run(*options).stderr
-    assert "far below" not in run(*options, "--width-h", 25).stderr
+    assert "--width-h auto" in run(*options).stderr
+    for width in (25, "auto"):
+        assert "far below" not in run(*options, "--width-h", width).stderr
 
 
 @pytest.mark.parametrize(

@@ -26,8 +26,8 @@ from wsu2.files.sample import PhaseSpaceFile, samples_of
 from wsu2.files.source import NPY_MARK, Source, decode, opened
 from wsu2.kinematics.points import Points
 from wsu2.process import Process
-from wsu2.theory.model import Model, inputs_of, model_from
-from wsu2.theory.parameters import overridden, under_own_keys
+from wsu2.theory.model import Model, changed
+from wsu2.theory.parameters import under_own_keys
 
 _KEY = re.compile(r"""(?m)(?:^[ \t-]*+|[{,] *+)["']?([A-Za-z_]{1,30}+)["']?[ \t]*+:""")
 _SETTINGS = ("model", "convention", "frame", "helicities", "polarizations", "colors")
@@ -69,7 +69,7 @@ def options_of(
         process = process.reaction.as_written
     if isinstance(model, Model):
         changes = {key: settings.pop(key) for key in MODEL_KEYS if key in settings}
-        whole = model_from(overridden(inputs_of(model), changes)) if changes else model
+        whole = changed(model, changes) if changes else model
         options = from_options(process=process, **settings) | {"model": Setting([whole], "model")}
     else:
         options = from_options(process=process, **{"name": model} | settings)

@@ -14,6 +14,7 @@ from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.model import automatic_widths
 from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12
@@ -161,6 +162,8 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
 def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     for variation in integrand.run.models.variations:
         yield from unit_slips(variation.changes)
+    if integrand.run.models.expansion and (automatic := automatic_widths(integrand.setup.model)):
+        yield f"the terms of the expansion keep the central model's {', '.join(automatic)}; --vary follows it"
     reaction = integrand.setup.reaction
     has_gluons = any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions)
     if has_gluons and not reaction.without_qcd:

@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import Any
 
 from wsu2.errors import InputError, advice, quoted
-from wsu2.theory import cards, parameters
+from wsu2.theory import parameters, supplied
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import NAMES, PARAMETERS, STATED, SWITCH, THEORY, Real, exact
+from wsu2.theory.parameters import AUTO, NAMES, PARAMETERS, STATED, SWITCH, THEORY, Real, exact
 
 
 class _Default(float):
@@ -28,8 +28,9 @@ class Model:
     The defaults are the paper's: mZ follows mW, so there is no photon, and HHH and HHHH are left out.
     `higgs_self_coupling` sets kappa_3 and kappa_4 to 1 or 0, and giving one of them makes the other 1.
     `kappa_lambda` is another name of kappa_3.
-    `widths` names the scheme in which `width_W`, `width_Z` and `width_H` are used. Every other key of a model
-    is a keyword too, such as `mZ`, or an operator's coefficient: `fT0` in TeV^-4 or `cW` in TeV^-2.
+    `widths` names the scheme in which `width_W`, `width_Z` and `width_H` are used. A width of "auto" is the
+    model's own at tree level. Every other key of a model is a keyword too, such as `mZ`, or an operator's
+    coefficient: `fT0` in TeV^-4 or `cW` in TeV^-2.
     `Model.standard()` is the Standard Model. A float stands for its decimal text, so g=0.1 is exactly a
     tenth at any precision. Longer numbers can be given as Decimal, mpmath number or text.
     """
@@ -70,7 +71,7 @@ class Model:
             if key not in table or table[key].stands_in:
                 raise TypeError(f"Model() got an unexpected keyword argument {key!r}")
         if _inputs:
-            before = parameters.resolved(dict(_inputs))
+            before = vars(model_from(dict(_inputs)))
             changes = {
                 key: value for key, value in given.items() if table[key].read(key, value) != before[key]
             }
@@ -82,6 +83,9 @@ class Model:
         values = parameters.resolved(given)
         kept = {"mW", "g", *given}
         inputs = {key: values[key] for key in values if key in kept}
+        if automatic := _automatic(inputs):
+            stable = model_from(inputs | dict.fromkeys(automatic, 0.0))
+            values |= {key: supplied.tree_width(stable, key) for key in automatic}
         operators = {key: values[key] for key in OPERATORS if values[key]}
         further = {key: values[key] for key in parameters.further_keys(parameters.table_of(given))}
         # Equal digits round to equal floats, which are much quicker to hash.
@@ -109,7 +113,7 @@ class Model:
 
         A coupling or a particle that wsu2 does not have is refused.
         """
-        model: Model = cards.read(path, **changes)
+        model: Model = supplied.read_card(path, **changes)
         return model
 
     @property
@@ -176,9 +180,26 @@ def model_from(inputs: Mapping[str, Any]) -> Model:
     return model
 
 
+def _automatic(inputs: Mapping[str, Any]) -> list[str]:
+    return [key for key, value in inputs.items() if key.startswith("width_") and value == AUTO]
+
+
+def automatic_widths(model: Model) -> list[str]:
+    """The keys of those that were given as auto."""
+    return _automatic(dict(model._inputs))
+
+
 def inputs_of(model: Model) -> dict[str, Any]:
-    """The parameters that were given rather than left to their defaults, and always mW and g."""
-    return dict(model._inputs)
+    """The parameters that were given rather than left to their defaults, and always mW and g.
+
+    A width that is auto has its number here, which then stays as it is in a model that is made from them.
+    """
+    return dict(model._inputs) | {key: getattr(model, key) for key in automatic_widths(model)}
+
+
+def changed(model: Model, changes: Mapping[str, Any]) -> Model:
+    """With a user's changes, which a width that is auto follows."""
+    return model_from(parameters.overridden(dict(model._inputs), changes))
 
 
 def further_values(model: Model) -> dict[str, Real]:

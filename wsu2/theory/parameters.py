@@ -19,6 +19,7 @@ NAMES = ("paper", "sm")
 SWITCH = "higgs_self_coupling"
 SELF_COUPLINGS = ("kappa_3", "kappa_4")
 WIDTH_SCHEMES = ("auto", "none", "complex", "resonant", "overall")
+AUTO = "auto"  # a width that is the model's own, at tree level
 ALIASES = {"kappa_lambda": "kappa_3"}
 
 _DERIVED = Context(prec=40)
@@ -85,9 +86,14 @@ def _fermion_mass(key: str, value: object) -> Decimal:
 
 read_fermion_mass = _exact(_fermion_mass)
 read_mass = _exact(positive_number)
-read_width = _exact(_not_negative)
 read_coupling = _exact(_ratio)
 read_number = _exact(partial(real_number, most=limits.LARGEST_KAPPA))
+
+
+def read_width(key: str, value: object) -> Real:
+    if isinstance(value, str) and value.strip().lower() == AUTO:
+        return AUTO
+    return _exact(_not_negative)(key, value)
 
 
 class Parameter(NamedTuple):
@@ -135,9 +141,9 @@ PARAMETERS = {
             "auto",
             "auto",
         ),
-        Parameter("width_W", "The W width", read_width, 0.0, 2.0476, "GeV"),
-        Parameter("width_Z", "The Z width", read_width, 0.0, 2.441404, "GeV"),
-        Parameter("width_H", "The Higgs width", read_width, 0.0, 0.006382339, "GeV"),
+        Parameter("width_W", "The W width, or auto", read_width, 0.0, 2.0476, "GeV"),
+        Parameter("width_Z", "The Z width, or auto", read_width, 0.0, 2.441404, "GeV"),
+        Parameter("width_H", "The Higgs width, or auto", read_width, 0.0, 0.006382339, "GeV"),
         Parameter("GF", "The Fermi constant, in place of g", read_coupling, unit="GeV^-2", stands_in=True),
         Parameter("alpha", "The fine-structure constant, in place of g", read_coupling, stands_in=True),
         Parameter("mt", "The top mass", read_fermion_mass, 173.0, 173.0, "GeV"),
@@ -146,7 +152,7 @@ PARAMETERS = {
         Parameter("mtau", "The tau mass", read_fermion_mass, 0.0, 0.0, "GeV"),
         Parameter("mmu", "The muon mass", read_fermion_mass, 0.0, 0.0, "GeV"),
         Parameter("me", "The electron mass", read_fermion_mass, 0.0, 0.0, "GeV"),
-        Parameter("width_t", "The top width", read_width, 0.0, 1.4915, "GeV"),
+        Parameter("width_t", "The top width, or auto", read_width, 0.0, 1.4915, "GeV"),
         Parameter("kappa_t", "The factor on H t t~", read_number, 1.0, 1.0),
         Parameter("kappa_b", "The factor on H b b~", read_number, 1.0, 1.0),
         Parameter("kappa_tau", "The factor on H ta+ ta-", read_number, 1.0, 1.0),

@@ -18,9 +18,9 @@ from wsu2.errors import InputError, advice, located, quoted
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory.coefficients import refuse_absent_operator
 from wsu2.theory.madgraph import in_place_of
-from wsu2.theory.model import Model, inputs_of, model_from
+from wsu2.theory.model import Model, changed
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH, exact, overridden
+from wsu2.theory.parameters import ALIASES, AUTO, PARAMETERS, SWITCH, exact
 
 _MASSES = ("mW", "mZ", "mH")
 _NO_NUMBERS = {
@@ -131,14 +131,15 @@ def _grid(entry: object) -> dict[str, list[Any]]:
 
 
 def _varied(central: Model, changes: Mapping[str, Any], name: str) -> Variation:
-    model = model_from(overridden(inputs_of(central), changes))
+    model = changed(central, changes)
     for key in _MASSES:
         if exact(getattr(model, key)) != exact(getattr(central, key)):
             raise InputError(f"this changes the mass {key}, which cannot be varied; vary g alone")
     for key in changes:
         if key.startswith("width_") and not (getattr(model, key) and getattr(central, key)):
             raise InputError(f"{key} cannot be varied to or from 0, where its line has a pole")
-    return Variation({key: float(value) for key, value in changes.items()}, model, name)
+    numbers = {key: getattr(model, key) if value == AUTO else value for key, value in changes.items()}
+    return Variation({key: float(value) for key, value in numbers.items()}, model, name)
 
 
 def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:

@@ -16,7 +16,7 @@ from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import PARAMETERS, derived, exact, overridden, resolved, under_own_keys
+from wsu2.theory.parameters import AUTO, PARAMETERS, derived, exact, overridden, resolved, under_own_keys
 
 _SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
 _PLACES = {
@@ -89,9 +89,10 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     found = meanings(card)
     own, _ = _by_key(pair for pair in found if pair[1].block == OWN_BLOCK)
     entries, notes = _by_key(pair for pair in found if pair[1].block != OWN_BLOCK)
-    for key in WIDTHS.values():
-        if key in entries and entries[key].text.lower().startswith("auto"):  # MadGraph would compute it
-            del entries[key]
+    automatic = [
+        key for key in WIDTHS.values() if key in entries and entries[key].text.lower().startswith(AUTO)
+    ]
+    entries = {key: entry for key, entry in entries.items() if key not in automatic}
     operators = {key: entries.pop(key) for key in OPERATORS if key in entries}
     if own:
         inputs = _own_inputs(own)
@@ -111,6 +112,7 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
             if key in own:
                 raise InputError(f"{key} is in 'Block {OWN_BLOCK}' too; remove one")
             inputs[key] = PARAMETERS[key].read(key, value)
+    inputs |= dict.fromkeys(automatic, AUTO)
     notes += operator_notes(coefficients, operators)
     has_no_photon = "mZ" in inputs and inputs.get("mW") == inputs["mZ"]
     return Card(

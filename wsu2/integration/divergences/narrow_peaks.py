@@ -5,13 +5,17 @@ import math
 from collections.abc import Iterator
 
 from wsu2.errors import InputError, warn
+from wsu2.integration.collision import total_name
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.divergences.distances import OnResonance, Place
 from wsu2.integration.divergences.probe import Probe
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.models import Models
 from wsu2.numerics.precision import DOUBLE
+from wsu2.studies.open_decays import particles_of, tree_width
 from wsu2.theory.lines import lines
-from wsu2.theory.open_widths import open_widths
+from wsu2.theory.model import Model, automatic_widths, inputs_of, model_from
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import flag_of
 
 _FAR_BELOW = 2 / 3  # of the open decays; higher orders move a width by less
@@ -45,7 +49,7 @@ def require_resolved_peaks(integrand: Integrand) -> None:
     """Rounding moves a mass by up to epsilon sqrt(s), which must be far less than a width."""
     beams = integrand.run.beams
     least = _ROUNDING_MARGIN * DOUBLE.epsilon * beams.sqrts / math.sqrt(integrand.run.rel_error)
-    for key in open_widths(integrand.setup.model):
+    for key in _width_keys(integrand.setup.model):
         width = min(float(getattr(model, key)) for model in integrand.run.models.whole)
         if not 0 < width < least:
             continue
@@ -62,26 +66,57 @@ def require_resolved_peaks(integrand: Integrand) -> None:
                 )
 
 
+def _width_keys(model: Model) -> list[str]:
+    return list(dict.fromkeys(each.width for each in particles_of(model) if each.width))
+
+
+def _suspects(models: Models, key: str) -> dict[int, Model]:
+    """The models whose width may be too small, by their columns and without their operators.
+
+    Each takes a while to check, so of a scan only the ends are.
+    """
+    columns = {0}
+    for varied in {name for each in models.variations for name in each.changes} - OPERATORS.keys():
+        sizes = {
+            at: abs(each.changes[varied])
+            for at, each in enumerate(models.variations, 1)
+            if varied in each.changes
+        }
+        columns |= {min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)}
+    suspects = {}
+    for column in sorted(columns):
+        model = models.whole[column]
+        plain = model_from(inputs_of(model) | dict.fromkeys(model.operators, 0.0))
+        if getattr(model, key) and key not in automatic_widths(model) and plain != Model.standard():
+            suspects[column] = plain
+    return suspects
+
+
 def warn_of_small_widths(integrand: Integrand) -> None:
-    """A width is an input, which does not follow the masses and the couplings."""
+    """A width that is given as a number does not follow the masses and the couplings."""
     models = integrand.run.models
-    needed = [open_widths(model) for model in models.whole]
-    for key in needed[0]:
-        widths = [float(getattr(model, key)) for model in models.whole]
-        columns = [at for at, width in enumerate(widths) if 0 < width < _FAR_BELOW * needed[at][key]]
+
+    def has_peak(key: str, margin: float) -> bool:
+        return any(any(_peaks(each, key, margin)) for each in integrand.contributions)
+
+    for key in _width_keys(models.central):
+        suspects = _suspects(models, key)
+        if not suspects or not has_peak(key, margin=math.inf):
+            continue
+        widths = {at: float(getattr(model, key)) for at, model in suspects.items()}
+        needed = {at: tree_width(model, key) for at, model in suspects.items()}
+        columns = [at for at in suspects if widths[at] < _FAR_BELOW * needed[at]]
         if not columns:
             continue
-        worst = 0 if 0 in columns else max(columns, key=lambda at: needed[at][key] / widths[at])
-        margin = _PEAK_WIDTHS * needed[worst][key]
-        if not any(any(_peaks(each, key, margin)) for each in integrand.contributions):
+        worst = 0 if 0 in columns else max(columns, key=lambda at: needed[at] / widths[at])
+        if not has_peak(key, margin=_PEAK_WIDTHS * needed[worst]):
             continue
         whose = ""
-        mend = f"give the whole width with {flag_of(key)}"
         if worst:
             others = f" and {len(columns) - 1:,} more" if len(columns) > 1 else ""
             whose = f"with the variation {models.ids[worst - 1]}{others}, "
-            mend = f"vary {key} with it"
         warn(
-            f"{whose}{key} = {widths[worst]:.3g} GeV is far below the width of {needed[worst][key]:.3g} GeV "
-            f"that the open decays give, so the cross section near that peak is too large; {mend}"
+            f"{whose}{key} = {widths[worst]:.3g} GeV is far below the width of {needed[worst]:.3g} GeV that "
+            f"the open decays give, so the {total_name(integrand.setup.reaction)} near that peak is too "
+            f"large; {flag_of(key)} auto gives each model its own"
         )
