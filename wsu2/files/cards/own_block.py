@@ -16,7 +16,7 @@ _SCHEME_ENTRY = 12
 _SCHEMES = ("auto", "none", "complex", "resonant", "overall")  # by their numbers, since a card holds no words
 _FIRST_OPERATOR = 101  # from here on, the comment names the entry
 _FIRST_FURTHER = 201
-_NAMED_KEYS = {key.lower(): key for key in (*OPERATORS, *further_keys(PARAMETERS))}
+_NAMED_KEYS = {key.lower().replace("_", ""): key for key in (*OPERATORS, *further_keys(PARAMETERS))}
 
 
 def own_block(model: Model) -> Iterator[str]:
