@@ -36,6 +36,7 @@ def test_options_keys_and_files_agree():
     assert float(in_file) == wsu2.Model.standard(mZ=90, **HEAVY).width_H
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{"kappa_V": 0.5}, {"cHW": 5}])
 def test_each_variation_has_its_own(changes):
     def on_the_peak(model, **keywords):
@@ -45,3 +46,11 @@ def test_each_variation_has_its_own(changes):
     direct = on_the_peak(wsu2.Model.standard(widths="resonant", **HEAVY, **changes))
     difference = abs(varied.cross_section_pb - direct.cross_section_pb)
     assert difference < 4 * math.hypot(varied.error_pb, direct.error_pb)
+
+
+def test_reweighting_follows_it(in_tmp):
+    """On its peak a cross section holds only branching ratios, in which g cancels."""
+    asked = ("--sqrts", 91.188, "--width-z", "auto", "--count", 20, "--seed", 1, "--jobs", 1)
+    run("events", "e+ e- > vm vm~", *asked, "--output", "events.lhe")
+    found = document("reweight", "events.lhe", "--width-z", "auto", "--vary", "g=0.6", "--output", "more.lhe")
+    assert float(found["weights"][0]["ratio"]) == pytest.approx(1, abs=0.01)
