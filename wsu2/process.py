@@ -54,7 +54,7 @@ class Process(AmplitudeMethods, CollisionMethods):
                 f"colours cannot be chosen: {NO_DECOMPOSITION}; leave them out, or use --model paper"
             )
         if convention is None:
-            convention = "helas" if model.name == "sm" else "paper"
+            convention = "paper" if model.name == "paper" else "helas"
         require_possible_flavors(reaction, model)
         reaction = with_isospins(reaction, colors)
         require_pole_approximation(reaction, model)

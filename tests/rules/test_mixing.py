@@ -51,3 +51,10 @@ def test_refusals():
         process_of("u s~ > w+ z")
     with pytest.raises(wsu2.InputError, match=r"ckm_A ckm_lambda\^2 is 2"):
         wsu2.Model.standard(ckm_lambda=0.5, ckm_A=8)
+
+
+def test_a_restriction_of_madgraph_is_a_name_that_sets_defaults():
+    model = wsu2.Process("u s~ > w+ z", "sm-ckm_no_b_mass").model
+    assert (model.mb, model.mtau, model.ckm_lambda, model.mt) == (0, 1.777, 0.2253, 173)
+    assert eval(repr(model), {"Model": wsu2.Model}) == model
+    assert wsu2.Model.standard(name="sm-default", mtau=2).mtau == 2

@@ -230,7 +230,7 @@ def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Float
     is_other = np.abs(squares - masses**2) > np.maximum(rounding, 2e-5 * masses.max() ** 2)
     standard = np.array(reaction.masses(Model.standard()), dtype=float)
     if (
-        model.name != "sm"
+        model.name == "paper"
         and masses.any()
         and is_other.any()
         and (np.abs(squares - standard**2) <= rounding + 2e-3 * standard.max() ** 2).all()

@@ -140,10 +140,11 @@ class Model:
 
     def __repr__(self) -> str:
         on = self.higgs_self_coupling
-        if self.name == "sm":
+        if self.name != "paper":
             maker = "Model.standard"
-            usual = Model.standard(higgs_self_coupling=on)
+            usual = Model.standard(higgs_self_coupling=on, name=self.name)
             always: tuple[str, ...] = () if on else (SWITCH,)
+            always += () if self.name == "sm" else ("name",)
         else:
             maker = "Model"
             usual = Model(self.mW, higgs_self_coupling=on)

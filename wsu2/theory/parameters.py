@@ -15,7 +15,21 @@ from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.operators import OPERATORS
 
 Real: TypeAlias = float | Decimal | str
-NAMES = ("paper", "sm")
+_TAU = {"mtau": 1.777}
+_CKM = {"ckm_lambda": 0.2253, "ckm_A": 0.808, "ckm_rho": 0.132, "ckm_eta": 0.341}
+# MadGraph's restrictions of its Standard Model, by the defaults in which they differ from `sm`.
+RESTRICTIONS: dict[str, dict[str, float]] = {
+    "sm-default": _TAU,
+    "sm-no_b_mass": _TAU | {"mb": 0.0},
+    "sm-no_tau_mass": {},
+    "sm-no_masses": {"mb": 0.0},
+    "sm-c_mass": _TAU | {"mc": 1.55},
+    "sm-lepton_masses": _TAU | {"me": 0.000511, "mmu": 0.10566},
+    "sm-ckm": _TAU | _CKM,
+    "sm-zeromass_ckm": _CKM | {"mb": 0.0},
+    "sm-ckm_no_b_mass": _TAU | _CKM | {"mb": 0.0},
+}
+NAMES = ("paper", "sm", *RESTRICTIONS)
 SWITCH = "higgs_self_coupling"
 SELF_COUPLINGS = ("kappa_3", "kappa_4")
 WIDTH_SCHEMES = ("auto", "none", "complex", "resonant", "overall")
@@ -126,7 +140,7 @@ PARAMETERS = {
         Parameter("mH", "The Higgs mass", read_mass, 114.0, 125.0, "GeV"),
         Parameter("g", "The SU(2) coupling", read_coupling, 0.1, LongFloat("0.65323293034757996")),
         Parameter(SWITCH, "HHH and HHHH, which the paper leaves out", _switch, False, True),
-        Parameter("name", "The model", lambda key, value: choose("the model", value, NAMES), *NAMES),
+        Parameter("name", "The model", lambda key, value: choose("the model", value, NAMES), "paper", "sm"),
         Parameter(
             "mZ", "The Z mass, which by default is mW in the paper's model", read_mass, None, 91.188, "GeV"
         ),
@@ -242,7 +256,7 @@ def resolved(given: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"there are too many inputs: {clash}")
     name = inputs.get("name", NAMES[0])
     values = {key: each.paper if name == "paper" else each.sm for key, each in table_of(inputs).items()}
-    values |= inputs
+    values |= RESTRICTIONS.get(name, {}) | inputs
     kappas = [key for key in SELF_COUPLINGS if key in inputs]
     if inputs.get(SWITCH) is False and any(inputs[key] for key in kappas):
         raise InputError(f"{kappas[0]} turns the Higgs self-couplings on, but they are turned off; drop one")
