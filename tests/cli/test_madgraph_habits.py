@@ -18,7 +18,6 @@ XSEC = ("xsec", "mu+ mu- > vm vm~ h", "--sqrts", 3000)
         ((*XSEC, "--cut", "misset > 30"), "pt(missing) > 30"),
         ((*XSEC, "--cut", "30 = mmjj"), "m(j,j)"),
         ((*XSEC, "--model", "SMEFTsim_general"), "param_card.dat"),
-        (("xsec", "e+ e- > w+ w- NP<=1", "--sqrts", 500, "--set", "cW=1"), "so leave that out"),
         (("xsec", "e+ e- > z h", "--sqrts", 10), "10 TeV is 10000"),
     ],
 )

@@ -51,6 +51,8 @@ def _settings(
         phase = phase.times_i()
     twos, has_root = divmod(plan.factor.root2_power, 2)
     factor = math.prod([size_of_g] * power, start=one * 2.0**twos)
+    if plan.orders.QCD:
+        factor = factor * values.power(values.strong, plan.orders.QCD).real
     cos_phase, sin_phase = phase.parts(zero)
     sides = (masses[: reaction.incoming], masses[reaction.incoming :])
     return Settings(

@@ -24,6 +24,7 @@ from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, isospin_choices
 from wsu2.theory.subsets import mask_of
+from wsu2.theory.tables.rows import Orders
 from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
 from wsu2.theory.widths import complex_masses, is_damped, require_valid_scheme, resonances, width_scheme
 
@@ -50,6 +51,7 @@ class Job:
     expansion: tuple[str, ...] = ()
     operators_only: bool = False  # whether the diagrams without an operator are left out
     widths: str = "none"  # the scheme
+    by_order: bool = False  # whether each of `coupling_orders` has its own outputs, within each term
 
     @staticmethod
     def of(
@@ -65,6 +67,7 @@ class Job:
         expansion: tuple[str, ...] = (),
         operators_only: bool = False,
         beside_unitary_gauge: bool = False,
+        by_order: bool = False,
     ) -> "Job":
         """A job that is within the limits. What sums over anything is squared.
 
@@ -73,8 +76,11 @@ class Job:
         """
         reaction = setup.reaction
         _require_definite_legs(setup)
-        sums_isospins = reaction.sums_isospins or (len(color_flows(setup.diagrams)) > 1 and not by_flow)
-        squared = squared or is_sum(helicities) or bool(expansion) or (sums_isospins and target in ASSEMBLIES)
+        has_no_amplitude = reaction.sums_isospins or (len(color_flows(setup.diagrams)) > 1 and not by_flow)
+        has_no_amplitude = has_no_amplitude or (setup.diagrams.drops_products and not by_flow)
+        squared = (
+            squared or is_sum(helicities) or bool(expansion) or (has_no_amplitude and target in ASSEMBLIES)
+        )
         gauge = gauge_for(setup.model, gauge)
         if target == "ward":
             gauge = _ward_gauge(setup)
@@ -94,6 +100,7 @@ class Job:
             tuple(expansion),
             operators_only,
             widths,
+            by_order,
         )
         _require_feasible(job)
         return job
@@ -109,7 +116,24 @@ class Job:
             amplitudes = len(color_flows(self.setup.diagrams))
         if self.expansion:
             amplitudes = math.comb(len(self.expansion) + 2, 2)
+        if self.by_order:
+            amplitudes *= len(self.coupling_orders)
         return amplitudes * (count_states(self.helicities) if is_list(self.helicities) else 1)
+
+    @cached_property
+    def coupling_orders(self) -> tuple[Orders, ...]:
+        """Those of the terms of |M|^2, with no NP, or of the amplitudes if the job is not squared."""
+        diagrams = self._with_expansion(self.setup).diagrams
+        if self.squared:
+            return tuple(sorted({a.plus(b)._replace(NP=0) for a, b in diagrams.products}))
+        return tuple(sorted(diagrams.orders))
+
+    def _with_expansion(self, setup: Setup) -> Setup:
+        """Its operators open their lines even where their own coefficients are 0."""
+        if not self.expansion:
+            return setup
+        units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
+        return Setup(setup.reaction, replace(setup.model, **units), setup.convention)
 
     @cached_property
     def listed_axis(self) -> tuple[int, ...]:
@@ -145,9 +169,7 @@ class Job:
         model = setup.model
         if colors != reaction.isospins:
             setup = Setup(replace(reaction, isospins=colors), model, setup.convention)
-        if self.expansion:  # its operators open their lines even where their own coefficients are 0
-            units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
-            setup = Setup(setup.reaction, replace(model, **units), setup.convention)
+        setup = self._with_expansion(setup)
         with_widths = [(mask_of(legs), particle) for legs, particle in resonances(setup)]
         return Recipe(
             target=self.target,
@@ -164,6 +186,7 @@ class Job:
             damped=frozenset(line for line in with_widths if is_damped(self.widths, line[1])),
             expansion=self.expansion,
             operators_only=self.operators_only,
+            by_order=self.coupling_orders if self.by_order else (),
         )
 
     @cached_property

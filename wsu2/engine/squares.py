@@ -5,6 +5,7 @@ square is made here. Both take their colour factors from `theory/flows.py`.
 """
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,17 @@ def squared(job: Job, amplitudes: NDArray[Any]) -> NDArray[Any]:
     """|M|^2, summed over colours. What float64 cannot hold is an mpmath number."""
     squares = _with_room(abs(amplitudes))
     squares *= squares
-    squares *= _color_factor(job)
+    factor = _color_factor(job)
+    squares *= factor.numerator
+    squares /= factor.denominator
     return squares
 
 
-def _color_factor(job: Job) -> float:
+def _color_factor(job: Job) -> Fraction:
     """An amplitude is the coefficient of the only colour flow, so this is that flow's square."""
     flows = color_flows(job.setup.diagrams)
     if not flows:  # the quarks cannot be joined, so the amplitude is 0
-        return 1
+        return Fraction(1)
     (flow,) = flows
     return color_weight(flow, flow)
 

@@ -99,6 +99,9 @@ class _Insertion:
         self._currents = stages.currents
         self._everything = stages.planner.recipe.everything
         self._term = term
+        self._insertions = (
+            1 if stages.planner.recipe.diagrams.selects_insertions and not has_standard_part else 0
+        )
         self._product_rows = JoinTable(as_joins(operators.product_sources()))
         self._factor_rows = JoinTable(as_joins(operators.factor_sources()))
         self._field_rows = JoinTable(as_joins(operators.field_sources()))
@@ -112,11 +115,17 @@ class _Insertion:
         stages = self._stages
         mask = self._everything ^ partner
         if sources := self._product_sources(mask):
-            yield Closing(sources, [Partner(stages.products(partner), self._term)])
+            yield Closing(
+                sources, [Partner(stages.products(partner), self._term, insertions=self._insertions)]
+            )
         if sources := self._factor_sources(mask):
-            yield Closing(sources, [Partner(stages.factors(partner), self._term)])
+            yield Closing(
+                sources, [Partner(stages.factors(partner), self._term, insertions=self._insertions)]
+            )
         if sources := self._field_sources(mask, self._has_standard_part):
-            yield Closing(sources, [Partner(stages.current(partner), self._term)])
+            yield Closing(
+                sources, [Partner(stages.current(partner), self._term, insertions=self._insertions)]
+            )
 
     def _product_sources(self, mask: int) -> Sources:
         """An operator is c P Q in two products, so the source of P is c Q. P is the one with more legs."""
@@ -166,7 +175,13 @@ def lines_with_operators(planner: Planner, term: str | int = "") -> Iterator[Ite
     operators = recipe.diagrams.interactions.operators
     stages = _Stages(planner, Contractions(operators, recipe.expansion))
     others = Contractions([key for key in operators if key not in recipe.expansion], recipe.expansion)
-    insertions = [_Insertion(stages, others, term, has_standard_part=not recipe.operators_only)]
+    if recipe.diagrams.selects_insertions and not recipe.operators_only:
+        insertions = [
+            _Insertion(stages, Contractions([], ()), term, has_standard_part=True),
+            _Insertion(stages, others, term, has_standard_part=False),
+        ]
+    else:
+        insertions = [_Insertion(stages, others, term, has_standard_part=not recipe.operators_only)]
     for key in recipe.expansion:
         insertions.append(
             _Insertion(stages, Contractions([key], recipe.expansion), key, has_standard_part=False)

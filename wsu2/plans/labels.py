@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from wsu2.rules.parts import Rule
@@ -45,10 +45,10 @@ class AmplitudeKey(NamedTuple):
     fermion_flow: Links = frozenset()
 
 
-@cache
-def _linked(a: OpenFlow, b: OpenFlow, wanted: Ends) -> list[OpenFlow]:
-    """Each way to link open ends of the two, such that the wanted ones stay open."""
-    found = []
+@lru_cache(maxsize=1 << 16)
+def _linked(a: OpenFlow, b: OpenFlow, wanted: Ends) -> dict[OpenFlow, bool]:
+    """Each way to link the two such that the wanted ends stay open, and whether it is the product T_b T_a."""
+    found = {}
     for links_a_to_b, links_b_to_a in itertools.product((False, True), repeat=2):
         links = set(a.links | b.links)
         ends = []
@@ -63,18 +63,21 @@ def _linked(a: OpenFlow, b: OpenFlow, wanted: Ends) -> list[OpenFlow]:
                 links.add((end, start))
         else:
             if (len(ends), len(starts)) == wanted:
-                found.append(OpenFlow(frozenset(links), next(iter(ends), None), next(iter(starts), None)))
+                found[OpenFlow(frozenset(links), next(iter(ends), None), next(iter(starts), None))] = (
+                    links_b_to_a
+                )
     return found
 
 
-def closed(own: Label, partner: Label, term: str | int) -> AmplitudeKey:
+def closed(own: Label, partner: Label, term: str | int, insertions: int) -> AmplitudeKey:
     """The amplitude of sources and a current, whose fields close with each other."""
     [color] = _linked(own.color, partner.color, NO_ENDS)
     fermions = OpenFlow()
     if own.fermions and partner.fermions:
         [fermions] = _linked(own.fermions, partner.fermions, NO_ENDS)
     helicities = own.helicities | partner.helicities
-    return AmplitudeKey(term, own.orders.plus(partner.orders), helicities, color.links, fermions.links)
+    orders = Orders(own.orders.QED + partner.orders.QED, own.orders.QCD + partner.orders.QCD, insertions)
+    return AmplitudeKey(term, orders, helicities, color.links, fermions.links)
 
 
 class Joined(NamedTuple):
@@ -87,9 +90,10 @@ class Joined(NamedTuple):
 
 
 class JoinTable:
-    """Joins by their two fields, in either order."""
+    """Joins by their two fields, in either order. None makes a block beyond the orders `most`."""
 
-    def __init__(self, joins: Iterable[tuple[Join, Orders]]) -> None:
+    def __init__(self, joins: Iterable[tuple[Join, Orders]], most: Orders | None = None) -> None:
+        self._most = most
         self._by_fields: dict[tuple[Field, Field], list[tuple[Join, Orders, bool]]] = defaultdict(list)
         for join, orders in joins:
             self._by_fields[join.a, join.b].append((join, orders, False))
@@ -100,11 +104,15 @@ class JoinTable:
         """`is_odd` says that an odd permutation sorts the fermions of the first legs and the second."""
         for join, added, swap in self._by_fields.get((a.field, b.field), ()):
             orders = a.orders.plus(b.orders).plus(added)
+            if self._most and (orders.QED > self._most.QED or orders.QCD > self._most.QCD):
+                continue
             fermions = None
             if a.fermions and b.fermions:
                 [fermions] = _linked(a.fermions, b.fermions, join.into.fermion_ends)
             is_negative = is_odd != (swap and join.exchange < 0)
-            weights = tuple(-weight for weight in join.weights) if is_negative else join.weights
-            for color in _linked(a.color, b.color, join.into.color_ends):
+            for color, is_reversed in _linked(a.color, b.color, join.into.color_ends).items():
+                weights = join.weights
+                if is_negative != (join.is_commutator and is_reversed):
+                    weights = tuple(-weight for weight in weights)
                 into = Label(join.into, orders, a.helicities | b.helicities, color, fermions)
                 yield Joined(into, join.rule, weights, swap)

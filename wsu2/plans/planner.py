@@ -8,17 +8,18 @@ from wsu2.plans import layout
 from wsu2.plans.closings import Closings, Share
 from wsu2.plans.currents import MASSLESS, Currents, Propagation, State
 from wsu2.plans.joins import Block, Current, Sources
-from wsu2.plans.labels import JoinTable, Label, OpenFlow, closed
+from wsu2.plans.labels import AmplitudeKey, JoinTable, Label, OpenFlow, closed
 from wsu2.plans.legs import external, inputs_per_leg
 from wsu2.plans.recipe import Recipe
 from wsu2.plans.table import TableWriter
+from wsu2.theory.flows import basis_link
 from wsu2.theory.helicities import STATES
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Order
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
 from wsu2.theory.tables.bosons import GOLDSTONE
 from wsu2.theory.tables.couplings import Weight
-from wsu2.theory.tables.rows import Field
+from wsu2.theory.tables.rows import NO_ORDERS, Field, Orders
 
 Legs: TypeAlias = int | Order  # a set of legs as a mask, or a run of a primitive's ordering
 
@@ -29,6 +30,7 @@ class Partner(NamedTuple):
     current: Current
     term: str | int = ""
     weight: float = 1.0
+    insertions: int = 0  # the order NP, where it tells amplitudes apart
 
 
 class Closing(NamedTuple):
@@ -49,7 +51,10 @@ class Planner:
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
         self.theory = recipe.theory
-        self.joins = JoinTable(self.theory.joins(recipe.switches))
+        self._wanted = recipe.diagrams.orders if recipe.diagrams.selection else None
+        most = Orders._make(map(max, zip(NO_ORDERS, *self._wanted, strict=True))) if self._wanted else None
+        self.joins = JoinTable(self.theory.joins(recipe.switches), most)
+        self._basis_link = basis_link(recipe.diagrams) if recipe.squared else None
         fermions = [leg for leg, particle in enumerate(recipe.particles) if particle.is_fermion]
         # Each helicity of a massless fermion has blocks of its own, so that those that vanish cost nothing.
         chiral = [leg for leg in fermions if not self._is_massive(recipe.particles[leg])]
@@ -89,7 +94,7 @@ class Planner:
             for field in self.theory.fields_of[held]:
                 if field.chirality:
                     blocks |= self._spinors(leg, field)
-                else:
+                elif field.part(self.recipe.switches).leg:
                     blocks |= self._boson(leg, field, held, share, probe)
         return self.currents.current_of(1 << leg, blocks)
 
@@ -161,7 +166,7 @@ class Planner:
         if not field.particles or field.particles[0] not in lines:
             return Propagation(None, has_photon)
         particle = self.theory.particles[field.particles[0]]
-        if particle.is_fermion and not self._is_massive(particle):
+        if particle.mass is None or (particle.is_fermion and not self._is_massive(particle)):
             return Propagation(MASSLESS)
         sides = ((mask, particle), (recipe.everything ^ mask, particle.anti))
         damped_legs = next((side[0] for side in sides if side in recipe.damped), 0)
@@ -173,9 +178,16 @@ class Planner:
         )
 
     def _shares(self, partners: Sequence[Partner], own: Label) -> Iterator[Share]:
-        for current, term, weight in partners:
+        for current, term, weight, insertions in partners:
             if self.currents.is_odd(self.recipe.everything ^ current.mask, current.mask):
                 weight = -weight
             for label, block in current.blocks.items():
                 if factor := own.field.closes_with.get(label.field.name):
-                    yield Share(closed(own, label, term), block, Weight.of(weight * factor))
+                    key = closed(own, label, term, insertions)
+                    if self._is_wanted(key):
+                        yield Share(key, block, Weight.of(weight * factor))
+
+    def _is_wanted(self, key: AmplitudeKey) -> bool:
+        if self._basis_link and self._basis_link not in key.color_flow:
+            return False
+        return self._wanted is None or key.orders in self._wanted

@@ -9,7 +9,7 @@ from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Order
 from wsu2.theory.tables.mixing import THIRD_GENERATION
 from wsu2.theory.tables.paper import ordered
-from wsu2.theory.tables.rows import Theory
+from wsu2.theory.tables.rows import Orders, Theory
 from wsu2.theory.trees import Diagrams
 
 # A full amplitude by either assembly, primitives, or the Ward identity of primitives or of a full amplitude.
@@ -35,6 +35,9 @@ class Recipe:
     damped: frozenset[tuple[int, Particle]] = frozenset()
     expansion: tuple[str, ...] = ()
     operators_only: bool = False
+    by_order: tuple[
+        Orders, ...
+    ] = ()  # if any, those of the squares or amplitudes that have their own outputs
 
     @property
     def size(self) -> int:

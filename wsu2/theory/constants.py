@@ -9,7 +9,7 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.complex import Complex
 from wsu2.rules.constants import Constants
 from wsu2.theory.model import Model
-from wsu2.theory.parameters import Real, exact
+from wsu2.theory.parameters import Real, exact, strong_coupling
 
 _UNROUNDED = Context(prec=2 * limits.NUMBER_LENGTH)
 
@@ -55,6 +55,10 @@ class Values:
         return (
             self.pole(mass, width).root() if width and mass in self.complex_masses else self.parameter(mass)
         )
+
+    @cached_property
+    def strong(self) -> Complex:
+        return self.real(strong_coupling(self.model.alpha_s))
 
     def power(self, base: Complex, exponent: int) -> Complex:
         result = self.real(1)

@@ -3,21 +3,19 @@
 import re
 
 from wsu2.errors import InputError, quoted
+from wsu2.theory.orders import CouplingOrder, split_orders
 from wsu2.theory.particles import PARTICLES, particle_name
 
 _COMMAND = re.compile(r"^\s*+(?:MG5(?:_AMC)?>\s*+)?(?:GENERATE|ADD\s++PROCESS)\s")
 _MULTIPLE = re.compile(
-    r"(?<![^\s>])([2-9])((?:(?:W|E|MU|TA|L)[+-]|[ZHAJ]|(?:V[EMTL]|[UDSCBT])~?)(?:\{[^{}]{0,4}\})?)(?![^\s>])"
+    r"(?<![^\s>])([2-9])((?:(?:W|E|MU|TA|L)[+-]|[ZHAJG]|(?:V[EMTL]|[UDSCBT])~?)(?:\{[^{}]{0,4}\})?)(?![^\s>])"
 )
 _UNSUPPORTED = {
     r">[^>,]*+,[^>]*+>|\([^()>]*+>": "decay chains are not supported; "
     "list the final legs, which is the full final state with all its diagrams",
     r"[/$]": "diagram filters (/ and $) are not supported: all diagrams are summed, "
     "as gauge invariance needs",
-    r"\sNP\w* ?(?:\^2|<?=)": "coupling orders are not supported, except QCD=0: an amplitude has at most one "
-    "operator, as with NP<=1, so leave that out; --expand gives the interference and the square apart",
-    r"[A-Z0-9] ?(?:<?=|==)(?!>)|\^2|\[": "coupling orders and loops are not supported, except QCD=0: "
-    "each amplitude is the whole tree level, so leave the others out",
+    r"\[": "loops are not supported: every amplitude is at tree level, so leave out the square brackets",
     r">[^>]*+>": "a process needs exactly one arrow; required s-channel particles are not supported",
 }
 _POLARIZATIONS = {
@@ -32,10 +30,6 @@ _POLARIZATIONS = {
     "-1": "-",
     "+-": "T",
     "-+": "T",
-}
-_NO_QCD = re.compile(r"\sQCD ?(?:<?=|==) ?0(?![^\s@])")
-_ABSENT = {
-    "G|21": "a gluon; wsu2 has no QCD, only the electroweak diagrams of u, d, s and c",
 }
 # The names of its param card and its run card, in small letters, and what stands for each.
 _SETTINGS = {
@@ -77,14 +71,14 @@ def in_place_of(word: object) -> str | None:
     return None
 
 
-def plain_process(text: str) -> tuple[str, bool]:
-    """The legs and the arrow of a text in capitals, with 2Z as Z Z, and whether QCD=0 followed them."""
+def plain_process(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
+    """The legs and the arrow of a text in capitals, with 2Z as Z Z, and the orders that followed them."""
     text = re.sub(r"@ ?[0-9]++\s*+$", "", _COMMAND.sub("", text.partition("#")[0]))
-    text, qcd_orders = _NO_QCD.subn("", text)
+    text, orders = split_orders(text)
     for pattern, reason in _UNSUPPORTED.items():
         if re.search(pattern, text[:2000]):
             raise InputError(reason)
-    return _MULTIPLE.sub(lambda legs: " ".join([legs[2]] * int(legs[1])), text), qcd_orders > 0
+    return _MULTIPLE.sub(lambda legs: " ".join([legs[2]] * int(legs[1])), text), orders
 
 
 def split_polarizations(words: list[str]) -> tuple[list[str], tuple[str, ...]]:
@@ -107,9 +101,3 @@ def split_polarizations(words: list[str]) -> tuple[list[str], tuple[str, ...]]:
         names.append(name)
         symbols.append(_POLARIZATIONS[inside])
     return names, tuple(symbols) if set(symbols) - {"U"} else ()
-
-
-def require_supported(name: str) -> None:
-    for pattern, reason in _ABSENT.items():
-        if re.fullmatch(pattern, name):
-            raise InputError(f"{quoted(name.lower())} is {reason}")

@@ -4,8 +4,9 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from wsu2 import limits
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters, supplied
 from wsu2.theory.madgraph import in_place_of
@@ -94,6 +95,11 @@ class Model:
         vars(self).update(
             values, _inputs=tuple(inputs.items()), _operators=operators, _further=further, _floats=floats
         )
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> Real:
+            """Each row of the table of parameters is an attribute."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A parameter that an earlier version lacked takes its default."""
@@ -219,6 +225,9 @@ def rescaled(model: Model, unit: float) -> Model:
     for key, parameter in parameters.table_of(inputs).items():
         if parameter.unit == "GeV":
             inputs[key] = float(getattr(model, key)) / unit
+    if model.has_photon:
+        ratio = float(model.alpha_s) / float(model.g) ** 2
+        inputs["alpha_s"] = min(max(ratio, limits.SMALLEST_COUPLING), limits.LARGEST_COUPLING)
     for key, value in model.operators.items():
         inputs[key] = float(value) * operator_scale(model, unit, key)
     return model_from(inputs)

@@ -43,6 +43,9 @@ class CouplingOrder(NamedTuple):
         return all(holds(power, self.power) for power in powers)
 
 
+WITHOUT_QCD = CouplingOrder("QCD", "=", 0)
+
+
 def split_orders(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
     """The text of one process without its orders, and those."""
     return " ".join(_ORDER.sub(" ", text).split()), tuple(map(_order, _ORDER.finditer(text)))

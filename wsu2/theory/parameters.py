@@ -167,6 +167,9 @@ PARAMETERS = {
         Parameter("mmu", "The muon mass", read_fermion_mass, 0.0, 0.0, "GeV"),
         Parameter("me", "The electron mass", read_fermion_mass, 0.0, 0.0, "GeV"),
         Parameter("width_t", "The top width, or auto", read_width, 0.0, 1.4915, "GeV"),
+        Parameter(
+            "alpha_s", "The strong coupling, where no parton densities give it", read_coupling, 0.118, 0.118
+        ),
         Parameter("kappa_t", "The factor on H t t~", read_number, 1.0, 1.0),
         Parameter("kappa_b", "The factor on H b b~", read_number, 1.0, 1.0),
         Parameter("kappa_tau", "The factor on H ta+ ta-", read_number, 1.0, 1.0),
@@ -318,6 +321,12 @@ def _derive_couplings(values: dict[str, Any]) -> None:
             meant = "GF is near 1.17e-5" if GF else f"did you mean alpha = 1/{values['alpha']}?"
             raise InputError(f"this gives g = {square.sqrt():.3g}, which is over 4 pi; {meant}")
         values["g"] = read_coupling("g", LongFloat(str(square.sqrt())))
+
+
+def strong_coupling(alpha_s: Real) -> Decimal:
+    """g_s / sqrt2, which the rules of gluons take out."""
+    with localcontext(_DERIVED):
+        return (2 * _PI * exact(alpha_s)).sqrt()
 
 
 def derived(mW: Real, mZ: Real, g: Real) -> dict[str, float]:

@@ -71,6 +71,10 @@ class Particle:
         return self.colors == 3
 
     @property
+    def is_gluon(self) -> bool:
+        return self.colors == 8
+
+    @property
     def is_vector(self) -> bool:
         return self.spin == 1
 
@@ -139,6 +143,7 @@ _ROWS = [
     _W_PLUS.anti,
     Particle("H", 25, spin=0, mass="mH", width="width_H", su2_label=HIGGS),
     Particle("A", 22, spin=1, su2_label=PHOTON),
+    Particle("g", 21, spin=1, colors=8),
     *(each for pair in DOUBLETS for fermion in pair for each in (fermion, fermion.anti)),
     _several("p", "u d s c u~ d~ s~ c~", colors=3),
     _several("j", "u d s c u~ d~ s~ c~", colors=3),

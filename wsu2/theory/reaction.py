@@ -15,6 +15,7 @@ from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory import madgraph
 from wsu2.theory.model import Model
+from wsu2.theory.orders import WITHOUT_QCD, CouplingOrder
 from wsu2.theory.parameters import Real
 from wsu2.theory.particles import HIGGS as HIGGS
 from wsu2.theory.particles import NO_ISOSPIN, PARTICLES, SUPERSCRIPTS, Particle
@@ -52,7 +53,7 @@ class Reaction:
     isospins: tuple[str, ...]  # the SU(2) labels, whose charges are those that flow in
     sums_isospins: bool = False
     polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
-    without_qcd: bool = False  # whether QCD=0 was written
+    orders: tuple[CouplingOrder, ...] = ()  # as they were written
     constraints: tuple[Forbidden, ...] = ()
     particles: tuple[Particle, ...] = field(
         default=(), repr=False
@@ -66,6 +67,7 @@ class Reaction:
         """Versions up to 1.2 pickled the values of the fields as a list."""
         if isinstance(state, list):
             state = dict(zip((each.name for each in fields(self)), state, strict=False))
+            state["orders"] = (WITHOUT_QCD,) if state["orders"] else ()
         vars(self).update(state)
         self.__post_init__()
 
@@ -80,7 +82,16 @@ class Reaction:
         ]
         legs = list(map(str.__add__, self.names, braces))
         text = " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
-        return f"{text} QCD=0" if self.without_qcd else text
+        return " ".join([text, *map(str, self.orders)])
+
+    @property
+    def without_qcd(self) -> bool:
+        """Whether an order that was written rules out every gluon."""
+        with_gluon = {"QCD": 1}
+        return any(
+            order.coupling == "QCD" and order.power == 0 and not order.keeps(with_gluon, {})
+            for order in self.orders
+        )
 
     @property
     def all_incoming(self) -> tuple[Particle, ...]:
@@ -175,9 +186,9 @@ def parse_reaction(text: object, further: tuple[Particle, ...] = ()) -> Reaction
 @lru_cache(maxsize=256)  # a scan over a parameter makes the same process again and again
 def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     plain = ascii_minus(text).translate(SUPERSCRIPTS).upper()
-    without_qcd = False
+    orders: tuple[CouplingOrder, ...] = ()
     if has_arrow(plain):
-        plain, without_qcd = madgraph.plain_process(plain)
+        plain, orders = madgraph.plain_process(plain)
     # In "W+ W->Z Z" the minus may belong to the leg or to the arrow, and in "W+ W-->Z Z" one belongs to each.
     for name, minuses in _MINUS_AT_ARROW.findall(plain):
         if minuses == "-":
@@ -197,7 +208,7 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
         raise InputError(f"a process has one or two incoming legs, but {quoted(text)} has {incoming}")
     if len(words) < 3:
         raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(words)}")
-    return replace(reaction_of(particles, incoming, polarized), without_qcd=without_qcd)
+    return replace(reaction_of(particles, incoming, polarized), orders=orders)
 
 
 def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:
@@ -214,7 +225,6 @@ def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[
 
 
 def _known(name: str) -> Particle:
-    madgraph.require_supported(name)
     if name not in PARTICLES:
         bosons = ", ".join(each.name for each in PARTICLES.values() if not each.is_fermion)
         raise InputError(

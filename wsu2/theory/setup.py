@@ -1,6 +1,6 @@
 """A reaction in a model, with a helicity convention: what a `Process` is, without what it can do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -9,10 +9,13 @@ from wsu2.errors import InputError
 from wsu2.theory import isospin
 from wsu2.theory.chains.chain import Chain, ordinary_reactions
 from wsu2.theory.model import Model
-from wsu2.theory.particles import Particle
+from wsu2.theory.orders import CouplingOrder
+from wsu2.theory.particles import NO_ISOSPIN, Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction, require_conserved_fermion_numbers
 from wsu2.theory.tables.mixing import MIXING
-from wsu2.theory.trees import Diagrams
+from wsu2.theory.tables.qcd import STRONG
+from wsu2.theory.tables.rows import Orders
+from wsu2.theory.trees import Diagrams, powers
 from wsu2.theory.vertices import Interactions, interactions_of
 
 NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"
@@ -31,9 +34,10 @@ class Setup:
                     "'A' is no particle of this model: the photon exists only where mZ > mW; use --model sm"
                 )
             for leg, particle in enumerate(self.reaction.particles):
-                if particle.is_fermion:
+                if particle.is_fermion or particle.is_gluon:
+                    kind = "a fermion" if particle.is_fermion else "a gluon"
                     raise InputError(
-                        f"{self.reaction.describe_leg(leg)} is a fermion, which the paper's model with "
+                        f"{self.reaction.describe_leg(leg)} is {kind}, which the paper's model with "
                         "mZ = mW does not have; use --model sm"
                     )
             return
@@ -58,7 +62,18 @@ class Setup:
             f"W{label}" if particle.name == "W" and label.isdigit() else particle.name
             for particle, label in zip(reaction.all_incoming, reaction.isospins, strict=True)
         )
-        return Diagrams(self.interactions, names, reaction.incoming, reaction.constraints)
+        diagrams = Diagrams(
+            self.interactions, names, reaction.incoming, reaction.constraints, reaction.orders
+        )
+        switches = self.interactions.switches - {STRONG}
+        electroweak = diagrams._replace(interactions=self.interactions._replace(switches=switches))
+        if not _can_have_gluons(reaction):
+            return electroweak
+        if reaction.orders:
+            return diagrams
+        if is_electroweak_by_default(reaction) and electroweak.orders:
+            return electroweak
+        return diagrams._replace(selection=least_weighted(diagrams.all_orders))
 
     def __getstate__(self) -> dict[str, object]:
         """The tables of the theory hold formulas, and are found again."""
@@ -66,6 +81,29 @@ class Setup:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({each.name: state[each.name] for each in fields(self)})
+
+
+def _can_have_gluons(reaction: Reaction) -> bool:
+    """A gluon line needs a gluon leg or two lines of quarks."""
+    particles = reaction.particles
+    if any(particle.is_gluon for particle in particles):
+        return True
+    return (
+        sum(particle.is_quark for particle in particles) >= 4
+        and not reaction.without_qcd
+        and not reaction.is_inclusive
+    )
+
+
+def is_electroweak_by_default(reaction: Reaction) -> bool:
+    """Whether, with no order written, it is purely electroweak if it can be: it names no g, t or b."""
+    return not any(particle.is_gluon or abs(particle.pdg or 0) in (5, 6) for particle in reaction.particles)
+
+
+def least_weighted(available: Iterable[Orders]) -> tuple[CouplingOrder, ...]:
+    """MadGraph's rule where no order is written: the smallest QCD + 2 QED that any diagram has."""
+    weights = [powers(orders)["WEIGHTED"] for orders in available]
+    return (CouplingOrder("WEIGHTED", "<=", min(weights)),) if weights else ()
 
 
 def particles_between(setup: Setup, legs: Sequence[int]) -> list[Particle]:
@@ -96,7 +134,7 @@ def zero_reason(setup: Setup) -> str | None:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
     if reaction.sums_isospins and not isospin.summed_isospins(reaction):
         return "it vanishes by SU(2) symmetry for every choice of colours"
-    has_fixed_bosons = OPEN not in reaction.isospins and not reaction.has_fermions
+    has_fixed_bosons = {OPEN, NO_ISOSPIN}.isdisjoint(reaction.isospins)
     if has_fixed_bosons and (symmetry := isospin.vanishing_reason(reaction.isospins, setup.model.has_photon)):
         return symmetry
     if reaction.size > limits.AMPLITUDE_LEGS:

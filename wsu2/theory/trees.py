@@ -6,12 +6,14 @@ away. Each way to merge is kept with the orders of its trees, which hold at most
 
 import itertools
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
+from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Forbidden
+from wsu2.theory.tables.qcd import STRONG
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import Interactions, Names, meeting_particles
 
@@ -27,12 +29,23 @@ class Diagrams(NamedTuple):
     names: tuple[str, ...]  # of the legs, as if all were incoming
     incoming: int
     constraints: tuple[Forbidden, ...] = ()
+    selection: tuple[CouplingOrder, ...] = ()
 
     @property
     def particles(self) -> list[Particle]:
         return [self.interactions.theory.particles[name] for name in self.names]
 
-    def ways(self, legs: Collection[int]) -> dict[str, frozenset[Orders]]:
+    @property
+    def has_gluons(self) -> bool:
+        """Whether their vertices are turned on."""
+        return STRONG in self.interactions.switches
+
+    @property
+    def selects_insertions(self) -> bool:
+        """If not, the diagrams with an operator and those without count as one order."""
+        return any(order.coupling == "NP" for order in self.selection)
+
+    def all_ways(self, legs: Collection[int]) -> dict[str, frozenset[Orders]]:
         """The particles that can run from these legs to the others, with the orders of such diagrams."""
         names = self.names
         if self.constraints:
@@ -44,13 +57,54 @@ class Diagrams(NamedTuple):
         others = tuple(sorted([name for leg, name in enumerate(names) if leg not in legs]))
         return trees.between(own, others)
 
+    def _told_apart(self, orders: Iterable[Orders]) -> frozenset[Orders]:
+        return frozenset(orders if self.selects_insertions else [each._replace(NP=0) for each in orders])
+
+    def ways(self, legs: Collection[int]) -> dict[str, frozenset[Orders]]:
+        """Those within the selection."""
+        ways = self.all_ways(legs)
+        if not self.selection:
+            return ways
+        wanted = self.orders
+        selected = ((name, self._told_apart(orders) & wanted) for name, orders in ways.items())
+        return {name: orders for name, orders in selected if orders}
+
     def lines(self, legs: Collection[int]) -> list[str]:
         return list(self.ways(legs))
 
     @property
+    def all_orders(self) -> frozenset[Orders]:
+        """Of all diagrams, whatever the selection."""
+        return self._told_apart(frozenset().union(*self.all_ways([0]).values()))
+
+    @property
+    def products(self) -> frozenset[tuple[Orders, Orders]]:
+        """The orders of the two amplitudes in each term of |M|^2 that the selection keeps."""
+        return _selected(self)[0]
+
+    @property
     def orders(self) -> frozenset[Orders]:
-        """Of all diagrams. There are none if the amplitude vanishes."""
-        return frozenset().union(*self.ways([0]).values())
+        """Of the amplitudes in those terms. There are none if |M|^2 vanishes."""
+        return _selected(self)[1]
+
+    @property
+    def drops_products(self) -> bool:
+        """Whether what is kept is no square of one amplitude, as an interference is not."""
+        return bool(self.selection) and len(self.products) < len(self.orders) ** 2
+
+
+def powers(orders: Orders) -> dict[str, int]:
+    """By MadGraph's names."""
+    return orders._asdict() | {"WEIGHTED": orders.QCD + 2 * orders.QED}
+
+
+@lru_cache(maxsize=4096)
+def _selected(diagrams: Diagrams) -> tuple[frozenset[tuple[Orders, Orders]], frozenset[Orders]]:
+    pairs = itertools.product(diagrams.all_orders, repeat=2)
+    kept = [
+        (a, b) for a, b in pairs if all(order.keeps(powers(a), powers(b)) for order in diagrams.selection)
+    ]
+    return frozenset(kept), frozenset(a for a, _ in kept)
 
 
 def _splits(legs: Names) -> list[tuple[Names, Names]]:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from wsu2.errors import InputError, quoted
 from wsu2.files.lhe.sections import Section
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
-from wsu2.theory.madgraph import require_supported
 from wsu2.theory.particles import BY_PDG, PARTICLES
 
 # The fields of a particle's line.
@@ -111,11 +110,7 @@ def _particle_fields(line: int, text: str) -> list[str]:
 
 def _name(code: str) -> str:
     if code not in _NAMES:
-        require_supported(code)
-        raise InputError(
-            f"the particle {quoted(code)} is no electroweak boson, lepton or light quark, "
-            "so it cannot be a leg"
-        )
+        raise InputError(f"the particle {quoted(code)} is none of the Standard Model, so it cannot be a leg")
     return _NAMES[code]
 
 

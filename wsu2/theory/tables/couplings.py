@@ -45,7 +45,7 @@ def parameter(key: str) -> Coupling:
 
 
 def _gauge_couplings(values: Values, qed: int, qcd: int) -> Complex:
-    return values.power(values.constants.g, qed)
+    return values.power(values.constants.g, qed) * values.power(values.strong, qcd)
 
 
 def of_orders(qed: int, qcd: int) -> Coupling:

@@ -72,6 +72,7 @@ class Join(NamedTuple):
     weights: tuple[Weight, ...] = (UNIT,)  # one factor on the formula, or the couplings that it takes
     exchange: int = 1  # its sign if the legs of b stand before those of a
     needs: frozenset[str] = frozenset()  # switches
+    is_commutator: bool = False  # whether its colour is [T_a, T_b], and not the one way to link the colours
 
 
 class Vertex(NamedTuple):

@@ -15,7 +15,6 @@ from wsu2.kinematics.checks import fitting
 from wsu2.kinematics.columns import BOSONS, CARTESIAN, SYSTEMS, Columns, is_index, particle_of_code
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import is_not_finite, real_text, spelled_number
-from wsu2.theory.madgraph import require_supported
 from wsu2.theory.model import Model
 from wsu2.theory.particles import BY_PDG, PARTICLES
 from wsu2.theory.reaction import Reaction
@@ -261,11 +260,10 @@ def ordering(reading: Reading, rows: Sequence[TextRow], reaction: Reaction) -> l
     if names is None or tuple(names) == reaction.names:
         return None
     for name in filter(None, names):
-        require_supported(name)
         if name not in LEG_NAMES:
             raise InputError(
-                f"{quoted(name)} stands where each leg has its particle, but is no electroweak boson, "
-                "lepton or light quark"
+                f"{quoted(name)} stands where each leg has its particle, but is no particle of the "
+                "Standard Model"
             )
     if not all(names):
         for leg, name in enumerate(names):
