@@ -17,6 +17,7 @@ CROSS_SECTION_LEGS = 10
 CHAIN_LEGS = 20
 CHAIN_DEPTH = 4  # decays that follow each other
 CHAIN_LENGTH = 1000  # characters
+CHAIN_GROUPS = 1000  # combinations of decays that a run tells apart
 DECAY_PRODUCTS = 4  # within a chain
 CROSS_SECTION_ENERGY = 1e6  # in units of mW
 VALUES_PER_POINT = 1_000_000  # primitives times summed helicity states

@@ -8,7 +8,7 @@ from support import boosted, document, error, reference, refusal, results, run
 
 import wsu2
 
-CASES = [case for case in reference("chains") if not {"t", "b", "g"} & set(case["input"]["process"].split())]
+CASES = [case for case in reference("chains") if "g" not in case["input"]["process"].split()]
 WW = "e+ e- > w+ w-, w+ > e+ ve, w- > mu- vm~"
 
 

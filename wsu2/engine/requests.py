@@ -12,7 +12,7 @@ from wsu2.engine.kept import Kept
 from wsu2.errors import InputError, choose, quoted
 from wsu2.plans.assembly import Target
 from wsu2.theory.chains.chain import Chain
-from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.helicities import EXPLICIT, is_list, on_every_w, parse_helicities, restricted
 from wsu2.theory.reaction import Order, parse_order
 from wsu2.theory.setup import Setup
@@ -64,7 +64,7 @@ def job_for(
                 "a decay chain has no primitives, no sum over traces and no polarization vectors; "
                 "ask for its |M|^2, with helicities and braces"
             )
-        chain_job = ChainJob(setup, symbols, gauge, parse_frame(setup.reaction, frame, FRAMES))
+        chain_job = ChainJob(setup, symbols, gauge, checked_frame(setup.reaction, setup.model, frame, FRAMES))
         return kept.get(chain_job) or kept.keep(chain_job, chain_job)
     if orders is None:
         job = Job.of(setup, symbols, target, gauge, squared=squared and not is_list(symbols), frame=frame)

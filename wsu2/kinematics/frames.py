@@ -6,6 +6,7 @@ import numpy as np
 
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats
+from wsu2.kinematics.projection import as_array, as_vectors, mass_of, settled, total_of
 from wsu2.numerics.vectors import dot, in_rest_frame
 
 
@@ -23,3 +24,10 @@ def in_frame_of(momenta: Floats, incoming: int, legs: Sequence[int]) -> Floats:
     if len(legs) == 1:  # what rounding leaves must not give it a spin axis
         boosted[legs[0], 1:] = 0
     return boosted
+
+
+def in_rest_frame_of(momenta: Floats, legs: Sequence[int]) -> Floats:
+    """Points of the shape (points, legs, 4), after the pure boost that brings some legs' sum to rest."""
+    vectors = as_vectors(momenta)
+    total = total_of([vectors[leg] for leg in legs])
+    return as_array([settled(in_rest_frame(k, total, mass_of(total))) for k in vectors])

@@ -11,6 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from wsu2.kinematics.points import Floats
 from wsu2.kinematics.sampling import scaled_to, two_body_momentum
 from wsu2.numerics.arithmetic import Number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.precision import Precision
@@ -42,6 +45,16 @@ class OnShell(NamedTuple):
     momenta: list[Vector]  # of all its legs
     mass: Number  # the real one, of all that comes in
     decays: list["OnShell"]  # in the order of the legs
+
+
+def as_vectors(momenta: Floats) -> list[Vector]:
+    """From an array of the shape (points, legs, 4)."""
+    return [tuple(k) for k in np.ascontiguousarray(momenta.transpose(1, 2, 0), float)]
+
+
+def as_array(momenta: Sequence[Sequence[Floats]]) -> Floats:
+    """Of the shape (points, legs, 4)."""
+    return np.ascontiguousarray(np.array(momenta).transpose(2, 0, 1))
 
 
 def total_of(momenta: Sequence[Vector]) -> Vector:
@@ -137,8 +150,8 @@ def on_shell(
         if frame == "cm":
             return k
         if frame == "file":
-            return _settled(from_rest_frame(k, total, mass))
-        return _settled(in_rest_frame(k, chosen, mass_of(chosen)))
+            return settled(from_rest_frame(k, total, mass))
+        return settled(in_rest_frame(k, chosen, mass_of(chosen)))
 
     if not isinstance(frame, str):
         legs = [*beams, *_final_legs(production, lambda k: k)]
@@ -146,7 +159,7 @@ def on_shell(
     return _in_frame(production, list(map(to_frame, beams)), to_frame)
 
 
-def _settled(k: Vector) -> Vector:
+def settled(k: Vector) -> Vector:
     """Rounding must not give a leg at rest a spin axis."""
     is_at_rest = space_dot(k, k) < (_AT_REST * k[0]) * (_AT_REST * k[0])
     x, y, z = (where(is_at_rest, 0.0 * k[0], component) for component in k[1:])

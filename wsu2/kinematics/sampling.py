@@ -172,22 +172,36 @@ def _decayed(reaction: Reaction, model: Model, uniform: Floats, sqrts: float) ->
     masses = [float(mass) for mass in own.masses(model)[own.incoming :]]
     if not isinstance(reaction, Chain):
         return _final_state(uniform, masses, sqrts)
-    used = len(masses)
-    if used == 1:
+    if len(masses) == 1:
         return _decayed(reaction.decay_of[own.incoming], model, uniform[:, 1:], sqrts)
-    made = _final_state(uniform[:, :used], masses, sqrts)
+    made = _final_state(uniform[:, : len(masses)], masses, sqrts)
+    return _in_place(reaction, model, made, uniform[:, len(masses) :])
+
+
+def _in_place(chain: Chain, model: Model, made: Floats, uniform: Floats) -> Floats:
+    """The outgoing legs of a chain, from those of its production."""
+    masses = chain.production.masses(model)
     legs = []
-    for at, mass in enumerate(masses):
-        decay = reaction.decay_of.get(own.incoming + at)
+    for leg, k in enumerate(made.transpose(1, 0, 2), chain.incoming):
+        decay = chain.decay_of.get(leg)
         if decay is None:
-            legs.append(made[:, at, np.newaxis])
+            legs.append(k[:, np.newaxis])
             continue
         draws = decay.size - 1 + len(resonances_of(decay))
-        at_rest = _decayed(decay, model, uniform[:, used : used + draws], mass)
-        used += draws
-        backwards = tuple((made[:, at] * (1, -1, -1, -1)).T)
-        legs.append(np.array(in_rest_frame(tuple(at_rest.T), backwards, mass)).T)
+        at_rest = _decayed(decay, model, uniform[:, :draws], float(masses[leg]))
+        uniform = uniform[:, draws:]
+        backwards = tuple((k * (1, -1, -1, -1)).T)
+        legs.append(np.array(in_rest_frame(tuple(at_rest.T), backwards, float(masses[leg]))).T)
     return np.concatenate(legs, axis=1)
+
+
+def with_resonances_decayed(reaction: Reaction, model: Model, momenta: Floats) -> Floats:
+    """Points of a chain from those of its production, with random decays that are always the same."""
+    if not isinstance(reaction, Chain):
+        return momenta
+    uniform = generator(0).random((len(momenta), reaction.size + len(reaction.resonances), 4))
+    outgoing = _in_place(reaction, model, momenta[:, reaction.incoming :], uniform)
+    return np.concatenate([momenta[:, : reaction.incoming], outgoing], axis=1)
 
 
 def _final_state(uniform: Floats, masses: Sequence[float], sqrts: float) -> Floats:

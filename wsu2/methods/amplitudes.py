@@ -20,7 +20,7 @@ from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import chain_ward, scan, ward
 from wsu2.studies.ward import WardCheck, WardRow
 from wsu2.theory.chains.chain import Chain, require_no_chain
-from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.flows import color_flows
 from wsu2.theory.helicities import expand
 
@@ -189,7 +189,7 @@ class AmplitudeMethods(ProcessBase):
         tolerance = ward.checked_tolerance("the tolerance", tolerance)
         first = DOUBLE if chosen is AUTO else chosen
         if isinstance(self.reaction, Chain) and named is None and polarizations is None:
-            own_frame = parse_frame(self.reaction, frame, FRAMES)
+            own_frame = checked_frame(self.reaction, self.model, frame, FRAMES)
             check = chain_ward.check(
                 self.setup, points, symbols, tolerance, first, own_frame, thread_count(jobs)
             )

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsu2.engine.chains.evaluation import as_array, is_below_threshold
+from wsu2.engine.chains.evaluation import is_below_threshold
 from wsu2.engine.chains.stages import stage_of
 from wsu2.errors import InputError
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Points
-from wsu2.kinematics.projection import OnShell, on_shell
+from wsu2.kinematics.projection import OnShell, as_array, as_vectors, on_shell
 from wsu2.numerics.precision import DOUBLE, Precision
 from wsu2.studies import ward
 from wsu2.theory.chains.chain import Chain
@@ -39,13 +39,13 @@ def check(
             f"{points.place(int(below[0]))}: it lies below the threshold of {chain.production}, "
             "where the chain has no amplitude to check; leave it out"
         )
-    momenta = [tuple(k) for k in np.asarray(points.momenta, float).transpose(1, 2, 0)]
+    momenta = as_vectors(points.momenta)
     stages = stage_of(chain, physical(chain, setup.convention, helicities)).with_decays()
     rows = []
     for stage, at in zip(
         stages, _with_decays(on_shell(chain, setup.model, momenta, frame, DOUBLE)), strict=True
     ):
-        reaction, own, _ = stage.channels[0]
+        reaction, own = stage.channels[0][:2]
         if not reaction.w_legs:
             continue
         part = Setup(reaction, setup.model, "helas")

@@ -15,6 +15,7 @@ import numpy as np
 
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
+from wsu2.theory.chains.chain import identical_factor
 from wsu2.theory.reaction import OPEN, Reaction
 
 CONVENTIONS = ("paper", "helas")
@@ -187,5 +188,5 @@ def averaging(reaction: Reaction, helicities: str) -> Averaging:
     return Averaging(
         helicities=1 if is_list(helicities) else count_states(helicities[: reaction.incoming]),
         colors=quark_colors * 3 ** reaction.isospins[: reaction.incoming].count(OPEN),
-        identical=symmetry_factor(reaction.kinds[reaction.incoming :]),
+        identical=identical_factor(reaction),
     )

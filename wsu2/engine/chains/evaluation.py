@@ -3,7 +3,7 @@
 The projection is repeated in each precision too, since a narrow resonance magnifies the rounding of its mass.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,12 +22,12 @@ from wsu2.kernel.outputs import TINY
 from wsu2.kinematics import repair
 from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.points import Floats, Points
-from wsu2.kinematics.projection import mass_of, on_shell, total_of
+from wsu2.kinematics.projection import as_array, as_vectors, mass_of, on_shell, total_of
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.double_double import DoubleDouble
 from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, Precision, with_digits
 from wsu2.numerics.vectors import Vector
-from wsu2.theory.chains.chain import is_formation
+from wsu2.theory.chains.chain import is_formation, production_of
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
 
@@ -48,10 +48,10 @@ class _Values(NamedTuple):
 def is_below_threshold(setup: Setup, momenta: Floats) -> NDArray[np.bool_]:
     """For each point of a chain, whether it has too little energy for its resonances to be on shell."""
     reaction = setup.reaction
-    production = getattr(reaction, "production", None)
-    if production is None or production.incoming == 1 or is_formation(production):
+    production = production_of(reaction)
+    if production is reaction or production.incoming == 1 or is_formation(production):
         return np.zeros(len(momenta), bool)
-    sqrts = mass_of(total_of([tuple(k) for k in np.asarray(momenta[:, :2], float).transpose(1, 2, 0)]))
+    sqrts = mass_of(total_of(as_vectors(momenta[:, :2])))
     return np.asarray(sqrts <= production.threshold(setup.model) * (1 + _AT_THRESHOLD))
 
 
@@ -74,11 +74,6 @@ def _amplitudes(
         return factor.high if isinstance(factor, DoubleDouble) else factor
 
     return amplitudes_of(job.production, at, evaluate, pole)
-
-
-def as_array(momenta: Sequence[Sequence[Floats]]) -> Floats:
-    """Of the shape (points, legs, 4)."""
-    return np.ascontiguousarray(np.array(momenta).transpose(2, 0, 1))
 
 
 def _in_floats(job: ChainJob, points: Points, precision: Precision, jobs: int | None) -> _Values:

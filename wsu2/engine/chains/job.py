@@ -13,7 +13,7 @@ from wsu2.engine.chains.stages import StageJobs, Terms, stage_of
 from wsu2.engine.job import gauge_for
 from wsu2.errors import InputError
 from wsu2.kinematics.arrangement import require_single_particles
-from wsu2.theory.chains.chain import Chain, identical_factor
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.chains.frames import Frame
 from wsu2.theory.helicities import averaging, count_states, expand, is_list, physical
 from wsu2.theory.reaction import Reaction
@@ -72,7 +72,7 @@ class ChainJob:
 
     @cached_property
     def divisor(self) -> int:
-        return averaging(self.chain, self.helicities)._replace(identical=identical_factor(self.chain)).total
+        return averaging(self.chain, self.helicities).total
 
     @cached_property
     def points_at_once(self) -> int:
@@ -131,9 +131,7 @@ def _only(stage: Amplitudes, reaction: Reaction, helicities: str) -> Amplitudes:
     """The amplitudes of one configuration of the legs."""
     channels = []
     for each in stage.channels:
-        rows = np.flatnonzero(_matching(each.jobs.configurations, reaction, helicities))
-        if len(rows):
-            by_term = {term: values[rows] for term, values in each.by_term.items()}
-            channels.append(each._replace(by_term=by_term, weights=each.weights[rows]))
+        if rows := np.flatnonzero(_matching(each.jobs.configurations, reaction, helicities)).tolist():
+            channels.append(each.only(rows))
     decays = zip(stage.decays, _decays(reaction, helicities), strict=True)
     return Amplitudes(channels, [_only(own, *decay) for own, decay in decays], stage.pole)

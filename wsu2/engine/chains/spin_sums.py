@@ -10,7 +10,7 @@ The last axis of each array counts the points. The numbers are NumPy's or mpmath
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -32,6 +32,12 @@ class ChannelAmplitudes(NamedTuple):
     jobs: ChannelJobs
     by_term: dict[int, Array]  # in the shape of the jobs' places, and then the points
     weights: Array  # of each configuration in the sum, of the shape (configurations, points or 1)
+    colors: Array  # the sums over colours of the products of its flows
+
+    def only(self, configurations: Sequence[int]) -> "ChannelAmplitudes":
+        rows = list(configurations)
+        by_term = {term: values[rows] for term, values in self.by_term.items()}
+        return self._replace(by_term=by_term, weights=self.weights[rows])
 
 
 class Amplitudes(NamedTuple):
@@ -56,7 +62,8 @@ def amplitudes_of(
     channels = []
     for each in stage.channels:
         by_term = {term: evaluate(job, at.momenta).T[each.places] for term, job in each.jobs.items()}
-        channels.append(ChannelAmplitudes(each, by_term, np.full((len(each.places), 1), each.channel.weight)))
+        weights = np.full((len(each.places), 1), each.channel.weight)
+        channels.append(ChannelAmplitudes(each, by_term, weights, each.color_matrix))
     decays = []
     for decay, own in zip(stage.decays, at.decays, strict=True):
         factor = pole(decay.reaction.particles[0], own.mass)
@@ -112,7 +119,7 @@ def _flat(values: Array) -> Array:
 
 def by_configuration(channel: ChannelAmplitudes, decays: list[Products]) -> Products:
     """D of one channel, of the shape (configurations, states of the parent, the same again, points)."""
-    colors = channel.jobs.color_matrix
+    colors = channel.colors
     conjugates = {}
     for term, values in channel.by_term.items():
         conjugate = _flat(values).conjugate()

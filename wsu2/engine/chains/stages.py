@@ -31,6 +31,7 @@ class Channel(NamedTuple):
     reaction: Reaction  # an ordinary one
     helicities: str  # physical; those of a resonance are the states that are summed in the amplitude
     weight: float = 1.0
+    members: tuple["Channel", ...] = ()  # if it stands for several, whose weights add up to its own
 
 
 class Stage(NamedTuple):

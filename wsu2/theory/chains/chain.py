@@ -96,13 +96,13 @@ class Chain(Reaction):
         )
 
     @property
-    def is_inclusive(self) -> bool:
-        return self.has_choices or any(each.is_inclusive for each in (self.production, *self.decays))
+    def has_fixed_legs(self) -> bool:
+        """Whether each leg comes from the same written decay in every event."""
+        return not self.has_choices and not any(each.particle.members for each in self.resonances)
 
     @property
-    def depth(self) -> int:
-        """The most decays that follow each other."""
-        return 1 + max(decay.depth if isinstance(decay, Chain) else 0 for decay in self.decays)
+    def is_inclusive(self) -> bool:
+        return self.has_choices or any(each.is_inclusive for each in (self.production, *self.decays))
 
     def threshold(self, model: Model) -> float:
         """That of the production. A resonance that is made alone has any mass at which it can decay."""
@@ -148,6 +148,20 @@ def ordinary_reactions(reaction: Reaction) -> Iterator[Reaction]:
     if isinstance(reaction, Chain):
         for decay in reaction.decays:
             yield from ordinary_reactions(decay)
+
+
+def with_every_decay(reaction: Reaction) -> Reaction:
+    """It has each leg that any event can have, since a resonance is repeated for each of its decays."""
+    if not isinstance(reaction, Chain) or not reaction.has_choices:
+        return reaction
+    own = reaction.production
+    legs = [leg for leg in range(own.size) for _ in reaction.choices.get(leg, [None])]
+    names, isospins, particles = (
+        tuple(each[leg] for leg in legs) for each in (own.names, own.isospins, own.particles)
+    )
+    production = Reaction(names, own.incoming, isospins, particles=particles)  # type: ignore[arg-type]
+    decays = [with_every_decay(decay) for choices in reaction.choices.values() for decay in choices]
+    return Chain.of(production, decays)
 
 
 def may_be_equal(first: Particle, second: Particle) -> bool:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from wsu2.errors import InputError, quoted
 from wsu2.theory.chains.chain import Chain, may_be_equal, resonances_of
+from wsu2.theory.model import Model
 from wsu2.theory.particles import PARTICLES, Particle, particle_name
 from wsu2.theory.reaction import Reaction
 
@@ -30,11 +31,16 @@ def parse_frame(reaction: Reaction, given: object, words: Sequence[str]) -> Fram
         )
     if len(set(legs)) < len(legs):
         raise InputError(f"the frame {quoted(given)} holds a leg twice; name each leg or its resonance once")
-    if len(legs) == 1 and reaction.particles[legs[0]].mass is None:
-        raise InputError(
-            f"{reaction.describe_leg(legs[0])} is massless, so it has no rest frame; name more legs"
-        )
     return "cm" if sorted(legs) == list(range(reaction.incoming)) else tuple(sorted(legs))
+
+
+def checked_frame(reaction: Reaction, model: Model, given: object, words: Sequence[str]) -> Frame:
+    frame = parse_frame(reaction, given, words)
+    if not isinstance(frame, str) and len(frame) == 1 and not reaction.masses(model)[frame[0]]:
+        raise InputError(
+            f"{reaction.describe_leg(frame[0])} is massless, so it has no rest frame; name more legs"
+        )
+    return frame
 
 
 def _numbered(reaction: Reaction, legs: list[int]) -> list[int]:
