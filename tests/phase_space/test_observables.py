@@ -56,7 +56,7 @@ ON_MASSIVE_LEGS = {
 }
 
 
-@pytest.mark.parametrize("name", [name for name in QUANTITIES if name != "shat"])
+@pytest.mark.parametrize("name", [name for name in QUANTITIES if name not in ("shat", "cos_theta_star")])
 def test_every_quantity_on_massive_legs(name):
     """Massless legs cannot tell rapidity from pseudorapidity, nor energy from momentum."""
     legs, expected = ON_MASSIVE_LEGS[name]

@@ -66,7 +66,7 @@ class TextCut:
     def _coarse_bound(self, sqrts: float) -> float:
         if self.observable.in_gev:
             return max(_COARSE_GEV, _COARSE_SHARE * sqrts)
-        return 0.0 if self.observable.quantity == "cos_theta" else _COARSE_ANGLE
+        return 0.0 if self.observable.quantity.startswith("cos_theta") else _COARSE_ANGLE
 
     def _moved(self, symbol: str, bound: float, factor: float, sqrts: float) -> float:
         if self.observable.quantity in _RAPIDITIES:
@@ -118,14 +118,16 @@ def passing_all(cuts: Iterable[Cut], momenta: Floats) -> Passing:
     return passing
 
 
-def parse_cuts(reaction: Reaction, given: Any) -> tuple[Cut, ...]:
+def parse_cuts(reaction: Reaction, given: Any, frame: str = "cm") -> tuple[Cut, ...]:
     if given is None:
         return ()
     entries = [given] if isinstance(given, str) or callable(given) else as_list(given, "cuts")
-    return tuple(FunctionCut(entry) if callable(entry) else _parse_cut(reaction, entry) for entry in entries)
+    return tuple(
+        FunctionCut(entry) if callable(entry) else _parse_cut(reaction, entry, frame) for entry in entries
+    )
 
 
-def _parse_cut(reaction: Reaction, text: object) -> TextCut:
+def _parse_cut(reaction: Reaction, text: object, frame: str) -> TextCut:
     if not isinstance(text, str) or len(text) > limits.CUT_LENGTH:
         raise InputError(f"a cut is a function, or a short text such as 'pt(Z) > 50', not {quoted(text)}")
     plain = text.replace("\u2264", "<=").replace("\u2265", ">=")
@@ -141,7 +143,7 @@ def _parse_cut(reaction: Reaction, text: object) -> TextCut:
                 or "write it as 'pt(Z) > 50' or '50 < m(W+,W-) < 200', with one observable in each cut"
             )
         (place,) = named
-        observable = parse_observable(reaction, terms[place])
+        observable = parse_observable(reaction, terms[place], frame)
         bounds = []
         if place > 0:
             bounds.append((symbols[0].translate(_MIRRORED), amount(observable, terms[0])))

@@ -42,7 +42,7 @@ class Binning:
         return points, np.searchsorted(self.edges, values[points, columns], side="right")
 
 
-def parse_histograms(reaction: Reaction, given: Any) -> tuple[Binning, ...]:
+def parse_histograms(reaction: Reaction, given: Any, frame: str = "cm") -> tuple[Binning, ...]:
     binnings: dict[str, Binning] = {}
     for entry in as_list(() if given is None else given, "histograms"):
         if not isinstance(entry, list | tuple) or len(entry) not in (2, 4):
@@ -50,7 +50,7 @@ def parse_histograms(reaction: Reaction, given: Any) -> tuple[Binning, ...]:
                 f"a histogram is (observable, low, high, bins) or (observable, edges), not {quoted(entry)}"
             )
         with located(f"the histogram of {quoted(entry[0])}"):
-            observable = parse_observable(reaction, entry[0])
+            observable = parse_observable(reaction, entry[0], frame)
             if entry[0] in binnings:
                 raise InputError("it is asked for twice; give each observable one histogram")
             binnings[entry[0]] = Binning(

@@ -1,6 +1,7 @@
 """Observables of the outgoing legs in the collider's frame, and the text that names them."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,7 +15,9 @@ from wsu2.errors import InputError, advice, quoted
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.phase_space.quantities import ONE, QUANTITIES, TWO, pt
-from wsu2.theory.particles import PARTICLES, particle_name
+from wsu2.theory.chains.chain import resonances_of
+from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.particles import PARTICLES, Particle, particle_name
 from wsu2.theory.reaction import Reaction
 
 _SPELLINGS = {name.lower().replace("_", ""): name for name in QUANTITIES}
@@ -24,6 +27,7 @@ _CALL = re.compile(r"(\w+)\(([^()|]*)\)")
 _LEG = re.compile(r"([^\[\]]+)(?:\[([0-9]{1,3})\])?")
 SHAT = re.compile(r"(?i)shat|shat\(\)|sqrt\(shat\)")
 
+_MOST_PERMUTED = 8  # legs; more get random orders
 _MISSING = "missing"
 _GROUPS = {
     "all": set(PARTICLES),
@@ -39,6 +43,9 @@ class Slot(NamedTuple):
     rank: int = 0
     summed: bool = False
     is_massless: bool = False
+    resonances: tuple[
+        tuple[int, ...], ...
+    ] = ()  # the legs of each, if these are ranked in place of single legs
 
     @property
     def is_ranked(self) -> bool:
@@ -49,10 +56,22 @@ class Slot(NamedTuple):
         legs = np.array(self.legs)
         if not self.is_ranked:
             return legs[np.newaxis]
+        if self.resonances:
+            most = max(map(len, self.resonances))
+            padded = np.array([np.resize(each, most) for each in self.resonances])
+            return padded[self._ranked_resonances(momenta)[0]]
         falling = np.argsort(-pt(momenta[:, self.legs]), axis=1, kind="stable")
         return legs[falling[:, self.rank, np.newaxis]]
 
+    def _ranked_resonances(self, momenta: Floats) -> tuple[NDArray[np.intp], Floats]:
+        """Which one has the rank, and its momentum."""
+        totals = np.stack([momenta[:, legs].sum(axis=1) for legs in self.resonances], axis=1)
+        chosen = np.argsort(-pt(totals), axis=1, kind="stable")[:, self.rank]
+        return chosen, totals[np.arange(len(momenta)), chosen]
+
     def momentum(self, momenta: Floats) -> Any:
+        if self.resonances:
+            return self._ranked_resonances(momenta)[1]
         if self.is_ranked:
             return momenta[np.arange(len(momenta)), self.chosen(momenta)[:, 0]]
         first, *others = (momenta[:, leg] for leg in self.legs)
@@ -69,6 +88,10 @@ class Observable:
     absolute: bool
     names: tuple[str, ...]  # of the legs, as they are written
     combinations: tuple[Combination, ...]  # each choice of legs that the names stand for
+    frame: str = "cm"  # of the helicities
+    # For an angle in a decay: the legs of each resonance, inner ones last, and those at rest in the frame.
+    parents: tuple[tuple[int, ...], ...] = ()
+    observer: tuple[int, ...] = ()
 
     @property
     def in_gev(self) -> bool:
@@ -76,7 +99,33 @@ class Observable:
 
     def of(self, subprocess: Reaction) -> "Observable":
         """The same names in a subprocess. If that lacks such legs, there is no combination."""
-        return replace(self, combinations=_combinations(subprocess, self.names))
+        combinations = _combinations(subprocess, self.names)
+        if not QUANTITIES[self.quantity].is_of_decay:
+            return replace(self, combinations=combinations)
+        parents = tuple(tuple(each.legs) for each in resonances_of(subprocess))
+        frame = parse_frame(subprocess, self.frame, ("cm", "lab"))
+        observer = (
+            {"cm": tuple(range(subprocess.incoming)), "lab": ()}[frame] if isinstance(frame, str) else frame
+        )
+        products = tuple((slot,) for (slot,) in combinations if _has_parents(slot, parents))
+        return replace(self, combinations=products, parents=parents, observer=observer)
+
+    def names_for(self, particle: Particle) -> tuple[bool, ...]:
+        """Which of its names stand for this particle."""
+        return tuple(particle.name in _particles(name.partition("[")[0]) for name in self.names)
+
+    def _decay_of(self, slot: Slot, momenta: Floats) -> tuple[Floats, Floats]:
+        """The momentum of the resonance that the slot comes from, and one that is at rest in the frame."""
+        chosen = slot.chosen(momenta)
+        parent = np.zeros((len(momenta), 4))
+        for legs in self.parents:
+            is_within = np.isin(chosen, legs)
+            has_more = ~(chosen[:, :, np.newaxis] == legs).any(axis=1).all(axis=1)
+            is_parent = is_within.all(axis=1) & has_more
+            parent = np.where(is_parent[:, np.newaxis], momenta[:, legs].sum(axis=1), parent)
+        if not self.observer:
+            return parent, np.tile([1.0, 0.0, 0.0, 0.0], (len(momenta), 1))
+        return parent, momenta[:, self.observer].sum(axis=1)
 
     def applies(self, momenta: Floats) -> NDArray[np.bool_]:
         """A column for each combination, which is false where a ranked leg is one of the others."""
@@ -97,7 +146,8 @@ class Observable:
                 formula = quantity.formula
                 if quantity.of_massless and all(slot.is_massless for slot in slots):
                     formula = quantity.of_massless
-                values[:, column] = formula(*(slot.momentum(momenta) for slot in slots))
+                decay = self._decay_of(slots[0], momenta) if quantity.is_of_decay else ()
+                values[:, column] = formula(*(slot.momentum(momenta) for slot in slots), *decay)
         return np.abs(values) if self.absolute else values
 
     def fixed_sets(self) -> Iterator[tuple[int, ...]]:
@@ -111,7 +161,13 @@ class Observable:
                 yield tuple(sorted(legs))
 
 
-def parse_observable(reaction: Reaction, given: object) -> Observable:
+def _has_parents(slot: Slot, parents: tuple[tuple[int, ...], ...]) -> bool:
+    """Whether it comes from a resonance, whichever leg has its rank."""
+    candidates = slot.resonances or ([(leg,) for leg in slot.legs] if slot.is_ranked else [slot.legs])
+    return all(any(set(own) < set(legs) for legs in parents) for own in candidates)
+
+
+def parse_observable(reaction: Reaction, given: object, frame: str = "cm") -> Observable:
     if not isinstance(given, str) or len(given) > limits.CUT_LENGTH:
         raise InputError(f"an observable is a short text such as 'pt(Z)', not {quoted(given)}")
     written = " ".join(given.split())
@@ -119,17 +175,22 @@ def parse_observable(reaction: Reaction, given: object) -> Observable:
     absolute = _ABSOLUTE.fullmatch(text)
     if absolute:
         text = absolute[1] or absolute[2] or ""
-    quantity, names = _quantity_and_names(text, written)
+    quantity, names = _quantity_and_names(reaction, text, written)
     for name in names:
         _require_present(reaction, name)
-    observable = Observable(written, quantity, bool(absolute), names, _combinations(reaction, names))
+    observable = Observable(written, quantity, bool(absolute), names, (), frame).of(reaction)
+    if not observable.combinations and QUANTITIES[quantity].is_of_decay:
+        raise InputError(
+            f"{quoted(written)} needs a leg that always comes from a resonance of a decay chain, "
+            "as e+ does in 'p p > w+ z, w+ > e+ ve'"
+        )
     if not observable.combinations:
         raise InputError(f"{quoted(written)} needs more outgoing legs of these kinds than {reaction} has")
     _require_value_in_every_event(reaction, observable)
     return observable
 
 
-def _quantity_and_names(text: str, written: str) -> tuple[str, tuple[str, ...]]:
+def _quantity_and_names(reaction: Reaction, text: str, written: str) -> tuple[str, tuple[str, ...]]:
     if SHAT.fullmatch(text):
         return "shat", ()
     call = _CALL.fullmatch(text)
@@ -140,8 +201,8 @@ def _quantity_and_names(text: str, written: str) -> tuple[str, tuple[str, ...]]:
         raise InputError(f"{quoted(call[1])} is no observable; {advice(call[1], QUANTITIES)}")
     names = tuple(call[2].split(","))
     wanted = QUANTITIES[quantity].legs
-    is_missing_mass = quantity == "m" and call[2].lower() == _MISSING
-    if len(names) not in wanted and not is_missing_mass:
+    is_sum = call[2].lower() == _MISSING or _resonances_named(reaction, call[2].partition("[")[0])
+    if len(names) not in wanted and not (quantity == "m" and is_sum):
         counts = {range(1): "no legs", ONE: "one leg", TWO: "two legs"}
         count = counts.get(wanted, "two or more legs")
         raise InputError(f"{quantity} takes {count}, and {quoted(written)} names {len(names)}")
@@ -153,7 +214,11 @@ def _require_value_in_every_event(reaction: Reaction, observable: Observable) ->
     is_ranked = any(slot.is_ranked for slots in observable.combinations for slot in slots)
     if len(observable.names) < 2 or not is_ranked:
         return
-    orders = list(itertools.permutations(range(reaction.size - reaction.incoming)))
+    outgoing = range(reaction.size - reaction.incoming)
+    if len(outgoing) <= _MOST_PERMUTED:
+        orders = np.array(list(itertools.permutations(outgoing)))
+    else:
+        orders = np.random.default_rng(0).random((math.factorial(_MOST_PERMUTED), len(outgoing)))
     momenta = np.zeros((len(orders), reaction.size, 4))
     momenta[:, reaction.incoming :, 1] = orders
     if not observable.applies(momenta).any(axis=1).all():
@@ -176,11 +241,20 @@ def _legs_named(reaction: Reaction, name: str) -> tuple[int, ...]:
     return tuple(leg for leg in outgoing if _particles(reaction.names[leg]) & _particles(name))
 
 
+def _resonances_named(reaction: Reaction, name: str) -> list[tuple[int, ...]]:
+    """The legs of each. A word such as all stands for final legs only."""
+    if name.lower() in _GROUPS:
+        return []
+    named = _particles(name)
+    return [tuple(each.legs) for each in resonances_of(reaction) if _particles(each.particle.name) & named]
+
+
 def _require_present(reaction: Reaction, word: str) -> None:
     match = _LEG.fullmatch(word)
-    legs = _legs_named(reaction, match[1]) if match else ()
+    legs = [*_legs_named(reaction, match[1]), *_resonances_named(reaction, match[1])] if match else []
     if not match or not legs:
-        outgoing = ", ".join(dict.fromkeys(reaction.names[reaction.incoming :]))
+        resonances = [each.particle.name for each in resonances_of(reaction)]
+        outgoing = ", ".join(dict.fromkeys([*reaction.names[reaction.incoming :], *resonances]))
         raise InputError(f"{quoted(word)} is no outgoing leg of {reaction}; use {outgoing} or all")
     if match[2] is None:
         return
@@ -195,6 +269,8 @@ def _require_present(reaction: Reaction, word: str) -> None:
 def _slots(reaction: Reaction, word: str) -> list[Slot]:
     name, _, rank = word.removesuffix("]").partition("[")
     legs = _legs_named(reaction, name)
+    if resonances := _resonances_named(reaction, name):
+        return _slots_of_sums([*resonances, *((leg,) for leg in legs)], rank)
     massless = {leg for leg in legs if reaction.mass_names[leg] not in ("mW", "mZ", "mH", "mt", "mb")}
     if name.lower() == _MISSING and len(legs) > 1:
         return [Slot(legs, summed=True)]
@@ -205,7 +281,17 @@ def _slots(reaction: Reaction, word: str) -> list[Slot]:
     return [Slot(legs, int(rank) - 1, is_massless=massless.issuperset(legs))]
 
 
+def _slots_of_sums(sums: list[tuple[int, ...]], rank: str) -> list[Slot]:
+    if rank and int(rank) > len(sums):
+        return []
+    if rank and len(sums) > 1:
+        return [Slot(tuple(sorted(itertools.chain(*sums))), int(rank) - 1, resonances=tuple(sums))]
+    return [Slot(legs, summed=True) for legs in sums]
+
+
 def _always_overlap(a: Slot, b: Slot) -> bool:
+    if a.summed and b.summed:
+        return not set(a.legs).isdisjoint(b.legs)
     if a.summed:
         return set(b.legs) <= set(a.legs)
     if b.summed:

@@ -8,9 +8,10 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.kinematics.points import Floats
-from wsu2.numerics.vectors import on_shell_dot
+from wsu2.numerics.vectors import in_rest_frame, on_shell_dot
 
 _LIGHT = 1e-4  # of its energy, below which a mass keeps under eight digits
+_AT_REST = 1e-6  # a velocity that is only the rounding of a boost
 
 
 def pt(p: Floats) -> Floats:
@@ -51,6 +52,17 @@ def delta_phi(a: Floats, b: Floats) -> Floats:
     return np.abs(np.arctan2(cross, dot))
 
 
+def cos_theta_star(p: Floats, parent: Floats, observer: Floats) -> Floats:
+    """In the parent's rest frame, against the direction in which the observer sees the parent fly.
+
+    For an observer who sees it at rest, that is the z axis.
+    """
+    own, seen = (np.array(in_rest_frame(tuple(k.T), tuple(parent.T), mass(parent))) for k in (p, observer))
+    speed = np.linalg.norm(seen[1:], axis=0)
+    axis = np.where(speed > _AT_REST * seen[0], -seen[1:] / speed, [[0.0], [0.0], [1.0]])
+    return np.asarray((own[1:] * axis).sum(axis=0) / np.linalg.norm(own[1:], axis=0))
+
+
 def _of_the_sum(formula: Callable[[Floats], Floats]) -> Callable[..., Floats]:
     return lambda first, *others: formula(sum(others, first))
 
@@ -60,12 +72,15 @@ class Quantity(NamedTuple):
     legs: range  # how many it takes
     in_gev: bool
     of_massless: Callable[..., Floats] | None = None  # a better formula for such legs
+    is_of_decay: bool = (
+        False  # whether it also takes the leg's resonance, and a momentum at rest in the frame
+    )
 
 
 ONE = range(1, 2)
 TWO = range(2, 3)
-_ANY = range(1, limits.CROSS_SECTION_LEGS)
-_SEVERAL = range(2, limits.CROSS_SECTION_LEGS)
+_ANY = range(1, limits.CHAIN_LEGS)
+_SEVERAL = range(2, limits.CHAIN_LEGS)
 
 QUANTITIES = {
     "E": Quantity(lambda p: p[..., 0], ONE, in_gev=True),
@@ -78,5 +93,6 @@ QUANTITIES = {
     "deta": Quantity(lambda a, b: np.abs(eta(a) - eta(b)), TWO, in_gev=False),
     "dy": Quantity(lambda a, b: np.abs(rapidity(a) - rapidity(b)), TWO, in_gev=False),
     "dphi": Quantity(delta_phi, TWO, in_gev=False),
+    "cos_theta_star": Quantity(cos_theta_star, ONE, in_gev=False, is_of_decay=True),
     "shat": Quantity(mass, range(1), in_gev=True),  # of all outgoing legs, which are not named
 }
