@@ -5,7 +5,7 @@ dx1 dx2 = dshat dy / s,        x1, x2 = sqrt(shat / s) exp(+-y)
 If one beam keeps all of its energy, the other has x = shat / s.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -22,6 +22,10 @@ class Fractions(NamedTuple):
     rest: Floats  # 1 - x, which keeps its digits where it is small
     density: Floats  # over the x that vary
     taken: Indices  # the options of each point
+
+
+class Drawable(Protocol):
+    def draw(self, all_weights: Floats, u: Floats) -> tuple[Variable, Floats, Indices]: ...
 
 
 class MixedVariable:
@@ -61,9 +65,7 @@ def whole_beams(count: int) -> Fractions:
     return Fractions(np.ones((count, 2)), np.zeros((count, 2)), np.ones(count), np.zeros((count, 0), np.intp))
 
 
-def one_fraction(
-    shat: MixedVariable, side: int, least_tau: float, weights: Floats, uniform: Floats
-) -> Fractions:
+def one_fraction(shat: Drawable, side: int, least_tau: float, weights: Floats, uniform: Floats) -> Fractions:
     v_shat, density, taken = shat.draw(weights, uniform[:, 0])
     x, rest, _, _ = whole_beams(len(uniform))
     x[:, side] = least_tau + (1 - least_tau) * v_shat.v
@@ -72,7 +74,7 @@ def one_fraction(
 
 
 def two_fractions(
-    shat: MixedVariable, rapidity: MixedVariable, least_tau: float, weights: Floats, uniform: Floats
+    shat: Drawable, rapidity: MixedVariable, least_tau: float, weights: Floats, uniform: Floats
 ) -> Fractions:
     """tau is shat / s."""
     v_shat, shat_density, shat_taken = shat.draw(weights, uniform[:, 0])

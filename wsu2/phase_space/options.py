@@ -47,6 +47,22 @@ class Options:
             np.array([option.weight for option in options]),
         )
 
+    @classmethod
+    def joined(cls, parts: Sequence["Options"]) -> "Options":
+        """Those of several phase spaces, one after another."""
+
+        def renumbered(numbers: list[Indices]) -> Indices:
+            starts = np.cumsum([0, *(own.max() + 1 for own in numbers[:-1])])
+            return np.concatenate([start + own for start, own in zip(starts, numbers, strict=True)])
+
+        return cls(
+            renumbered([part.groups for part in parts]),
+            renumbered([part.twins for part in parts]),
+            np.concatenate([part.positions for part in parts]),
+            np.concatenate([part.widths for part in parts]),
+            np.concatenate([part._priors for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.groups)
 

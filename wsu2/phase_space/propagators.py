@@ -28,6 +28,7 @@ class Bounds:
     mass: Mapping[tuple[int, ...], float] = field(default_factory=dict)
     sqrts: float = 0.0
     resolution: float = COARSE  # they may let points this near to a singularity
+    slack: float = 0.0  # a point may have this much less energy than its legs' masses and pt need
 
 
 class Pole(NamedTuple):

@@ -58,7 +58,8 @@ class PhaseSpace:
         builder = TableBuilder(propagators, kinds)
         self.sqrts = sqrts
         self.legs = len(propagators.masses)
-        self.least_sqrts = max(propagators.least_energy(propagators.everything), bounds.sqrts)
+        least_energy = propagators.least_energy(propagators.everything) - bounds.slack
+        self.least_sqrts = max(least_energy, propagators.least_masses[propagators.everything], bounds.sqrts)
         self._spectra = spectra
         self._is_decay = propagators.is_decay
         if any(spectra):
