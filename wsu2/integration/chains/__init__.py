@@ -1,0 +1,1 @@
+"""Cross sections and events of decay chains."""
