@@ -31,6 +31,18 @@ _cuts_and_error = options.together(
         help="Integrate until the standard error is this share of the result.",
     ),
 )
+_states = options.together(
+    click.option(
+        "--frame",
+        metavar="cm|lab|w+,z",
+        help="The frame of the helicities, or the legs that are at rest in it.  [default: cm]",
+    ),
+    click.option(
+        "--mass-window",
+        metavar="N",
+        help="For a decay chain: how many widths a resonance may be off its pole.  [default: 15]",
+    ),
+)
 _beams = options.together(
     click.option(
         "--polarization",
@@ -69,7 +81,7 @@ _models_and_work = options.together(
     options.gathered("run", dict, tuple(field.name for field in fields(RunOptions))),
 )
 # The argument `run`: keywords of Process.cross_section and Process.event_stream, or of Process.width.
-run = options.together(_cuts_and_error, _beams, _models_and_work)
+run = options.together(_cuts_and_error, _beams, _states, _models_and_work)
 decay_run = options.together(_cuts_and_error, _models_and_work)
 histograms = click.option(
     "--histogram",

@@ -7,6 +7,7 @@ from fractions import Fraction
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
+from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.helicities import STATES, is_list
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
@@ -24,9 +25,9 @@ def checked_mass(setup: Setup, helicities: str) -> float:
         raise InputError(f"a width needs one incoming leg, unlike {reaction}; xsec gives its cross section")
     if reaction.particles[0].members:
         raise InputError(f"{reaction.names[0]} stands for several particles; name the one that decays")
-    limits.require_legs(reaction.size, limits.CROSS_SECTION_LEGS - 1, "a width")
+    limits.require_legs(production_of(reaction).size, limits.CROSS_SECTION_LEGS - 1, "a width")
     _require_colors(reaction)
-    mass, *products = reaction.exact_masses(setup.model)
+    mass, *products = production_of(reaction).exact_masses(setup.model)
     if mass <= sum(products) * Fraction(1 + 1e-12):
         has_vectors = any(each.is_vector and each.mass for each in reaction.particles[1:])
         mend = "; for a W or Z off its mass shell, write its products, as in 'h > e+ ve mu- vm~'"
@@ -52,7 +53,7 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
         raise InputError(
             f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}{mend}"
         )
-    limits.require_legs(reaction.size, limits.CROSS_SECTION_LEGS, "a cross section")
+    limits.require_legs(production_of(reaction).size, limits.CROSS_SECTION_LEGS, "a cross section")
     _require_colors(reaction)
     energy = collision_energy(reaction, setup.model, sqrts)
     if energy <= reaction.threshold(setup.model) * (1 + 1e-12):
@@ -86,7 +87,9 @@ def _can_be_one_particle(reaction: Reaction, first: int, second: int) -> bool:
 
 def _require_distinct_states(reaction: Reaction, helicities: str) -> None:
     """An event counts once only if two outgoing legs stand for the same states or for orthogonal ones."""
-    if is_list(helicities):  # a run refuses it
+    if is_list(helicities) or isinstance(
+        reaction, Chain
+    ):  # a run refuses a list, and groups a chain's decays
         return
     states = final_states(reaction, helicities)
     for a, b in itertools.combinations(Counter(states), 2):

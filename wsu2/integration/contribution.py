@@ -9,15 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.beams.pair import with_beams_exchanged
 from wsu2.integration.collision import final_states
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.matrix_element import MatrixElement
-from wsu2.integration.run import Run
+from wsu2.integration.run import FRAMES, Run
 from wsu2.integration.subprocesses import Subprocess
+from wsu2.kinematics.frames import in_rest_frame_of
 from wsu2.kinematics.points import Floats, Indices
+from wsu2.phase_space.chains import ChainSpace
 from wsu2.phase_space.cuts import Cut, Passing, TextCut
 from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.space import Bounds, PhaseSpace
+from wsu2.theory.chains.frames import Frame, parse_frame
 from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import rescaled
 from wsu2.theory.setup import Setup
@@ -68,7 +72,7 @@ class Contribution:
     def mW(self) -> float:
         return float(self.setup.model.mW)
 
-    def _scaled(self, setup: Setup) -> Setup:
+    def scaled(self, setup: Setup) -> Setup:
         return Setup(setup.reaction, rescaled(setup.model, self.mW), setup.convention)
 
     @cached_property
@@ -79,19 +83,39 @@ class Contribution:
     def matrix_element(self) -> MatrixElement:
         states = self.run.beams.helicity_states(self.setup, self.run.helicities)
         return MatrixElement(
-            self._scaled(self.setup), self.run.models.scaled, states, self.run.gauge, self.run.rel_error
+            self.scaled(self.setup), self.run.models.scaled, states, self.run.gauge, self.run.rel_error
         )
 
     @cached_property
-    def space(self) -> PhaseSpace:
+    def space(self) -> PhaseSpace | ChainSpace:
         heed_deadline()
         return PhaseSpace(
-            [self._scaled(setup) for setup in self.run.models.covering(self.setup)],
+            [self.scaled(setup) for setup in self.run.models.covering(self.setup)],
             self.run.beams.sqrts / self.mW,
             kinds=final_states(self.setup.reaction, self.run.helicities),
-            bounds=_bounds(self.cuts, self.mW, FINE if self.fine_cuts else COARSE),
+            bounds=bounds_of(self.cuts, self.mW, FINE if self.fine_cuts else COARSE),
             spectra=self.run.beams.spectra,
         )
+
+    @property
+    def identical(self) -> int:
+        return symmetry_factor(final_states(self.setup.reaction, self.run.helicities))
+
+    @cached_property
+    def frame(self) -> Frame:
+        return parse_frame(self.setup.reaction, self.run.frame, FRAMES)
+
+    def in_frame(self, points: Drawn) -> Floats:
+        """The momenta that the matrix element takes: those of the helicities' frame, in units of mW."""
+        if self.frame == "cm":
+            return points.partonic
+        if self.frame == "lab":
+            return np.asarray(with_beams_exchanged(points.momenta, points.is_turned) / self.mW)
+        return self.at_rest(points.partonic)
+
+    def at_rest(self, partonic: Floats) -> Floats:
+        assert not isinstance(self.frame, str)
+        return in_rest_frame_of(partonic, self.frame)
 
     @cached_property
     def fine_cuts(self) -> list[TextCut]:
@@ -140,11 +164,11 @@ class Contribution:
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
         beam_orders = [each.beam_orders for each in self.subprocesses]
         by_subprocess = luminosity.values * beam_orders
-        squared, rounding = self.matrix_element.averaged(points.partonic, luminosity.shares, random)
-        identical = symmetry_factor(final_states(self.setup.reaction, self.run.helicities))
+        squared, rounding = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
-            volume = np.nan_to_num(1 / (density * _flux(points.partonic[:, :incoming]) * identical), posinf=0)
+            flux = _flux(points.partonic[:, :incoming])
+            volume = np.nan_to_num(1 / (density * flux * self.identical), posinf=0)
         total = by_subprocess.sum(axis=1)
         factors = (total * volume)[:, np.newaxis] * self._column_factors
         point_weights = squared * factors
@@ -166,9 +190,8 @@ class Contribution:
         points = self.drawn(self.space.options.initial, np.random.default_rng(0), 100, stratum=None)
         outgoing = points.partonic[:, self.setup.reaction.incoming :]
         least_pt = np.hypot(outgoing[..., 1], outgoing[..., 2]).min(axis=1)
-        return self.matrix_element.vanishing(
-            points.partonic[np.argsort(-least_pt)[:_ZERO_TEST_POINTS]], suspects
-        )
+        generic = points.take(np.argsort(-least_pt)[:_ZERO_TEST_POINTS])
+        return self.matrix_element.vanishing(self.in_frame(generic), suspects)
 
 
 def _flux(incoming: Floats) -> Floats:
@@ -177,7 +200,7 @@ def _flux(incoming: Floats) -> Floats:
     return np.asarray(2 * sqrts if incoming.shape[1] == 1 else 4 * incoming[:, 0, 3] * sqrts)
 
 
-def _bounds(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
+def bounds_of(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
     """The lower bounds that these cuts put on every point, so that the sampler can keep above them."""
     pt: dict[int, float] = {}
     mass: dict[tuple[int, ...], float] = {}

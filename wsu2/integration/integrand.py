@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.integration.chains.contribution import chain_contributions
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.run import Run
@@ -16,6 +17,7 @@ from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
 from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.setup import Setup, zero_reason
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
@@ -51,6 +53,8 @@ class Integrand:
     @cached_property
     def contributions(self) -> list[Contribution]:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
+        if isinstance(self.setup.reaction, Chain):
+            return list(chain_contributions(self.setup, self.run))
         found = []
         for equal in equal_subprocesses(self.setup, self.run.helicities, self.run.beams):
             heed_deadline()

@@ -18,6 +18,8 @@ class RunOptions(BeamOptions):
     histograms: object = ()
     vary: object = None
     expand: object = None
+    frame: object = "cm"
+    mass_window: float | None = None
     rel_error: float = 0.01
     gauge: str = "feynman"
     seed: int | None = None

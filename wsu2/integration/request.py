@@ -1,10 +1,13 @@
 """From what a user asks for to an integrand, with every refusal that needs no integration."""
 
+import re
 from dataclasses import replace
 
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
 from wsu2.errors import InputError, quoted
+from wsu2.integration.chains.contribution import ChainContribution
+from wsu2.integration.chains.refusals import require_finite_chains
 from wsu2.integration.collision import checked_energy, checked_mass, total_name
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, warn_of_small_widths
@@ -12,12 +15,15 @@ from wsu2.integration.divergences.singularities import require_finite
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
 from wsu2.integration.options import RunOptions
-from wsu2.integration.run import Run
+from wsu2.integration.run import FRAMES, MASS_WINDOW, Run
 from wsu2.integration.unitarity import unitarity_of
-from wsu2.numerics.numerals import positive_number
+from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
+from wsu2.theory.chains.chain import Chain, with_every_decay
+from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.helicities import is_list
+from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
 
@@ -30,11 +36,15 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
             f"a {total_name(setup.reaction)} takes one helicity configuration, not 'all'; "
             "T and U sum over a leg's states"
         )
+    frame = _checked_frame(setup, options.frame)
+    legs = with_every_decay(setup.reaction)
     run = Run(
+        frame=frame,
+        mass_window=_checked_window(setup.reaction, options.mass_window),
         helicities=helicities,
         gauge=options.gauge,
-        cuts=parse_cuts(setup.reaction, options.cuts),
-        binnings=parse_histograms(setup.reaction, options.histograms),
+        cuts=parse_cuts(legs, options.cuts, frame),
+        binnings=parse_histograms(legs, options.histograms, frame),
         rel_error=float(positive_number("the relative error", options.rel_error, 1e-9, 1)),
         beams=beams_for(setup, helicities, energy, options),
         models=Models(
@@ -46,6 +56,27 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
     bins = sum(len(binning.edges) - 1 for binning in run.binnings)
     require_room_for(bins, len(run.models.is_square))
     return run
+
+
+def _checked_frame(setup: Setup, given: object) -> str:
+    """As a text, since each subprocess of a chain finds its own legs by it."""
+    frame = checked_frame(setup.reaction, setup.model, FRAMES[0] if given is None else given, FRAMES)
+    if isinstance(frame, str):
+        return frame
+    return ",".join(
+        map(str, given) if isinstance(given, list | tuple) else re.findall(r"[^\s,\[\]]+", str(given))
+    )
+
+
+def _checked_window(reaction: Reaction, given: object) -> float:
+    if given is None:
+        return MASS_WINDOW
+    if not isinstance(reaction, Chain):
+        raise InputError(f"a mass window is for the resonances of a decay chain, which {reaction} is not")
+    widths = float(real_number("the mass window", given, 1e300))
+    if widths < 0:
+        raise InputError(f"the mass window is a number of widths from 0 on, not {widths:g}")
+    return widths
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
@@ -99,6 +130,9 @@ def _require_computable(integrand: Integrand) -> None:
     for contribution in integrand.contributions:
         heed_deadline()
         contribution.matrix_element.require_feasible()
-    require_finite(integrand.contributions)
+    if chains := [each for each in integrand.contributions if isinstance(each, ChainContribution)]:
+        require_finite_chains(chains)
+    else:
+        require_finite(integrand.contributions)
     require_resolved_peaks(integrand)
     warn_of_small_widths(integrand)

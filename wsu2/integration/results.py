@@ -1,6 +1,7 @@
 """A cross section with its parts, as users get it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,8 +14,10 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
+from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import automatic_widths
+from wsu2.theory.reaction import Reaction
 from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12
@@ -51,6 +54,8 @@ class CrossSection:
     expansion: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
     id: str = field(default="", repr=False)  # of a variation: its name, or else its changes
     width_scheme: str = field(default="", repr=False)
+    frame: str = field(default="cm", repr=False)  # of the helicities
+    mass_window: float | None = field(default=None, repr=False)  # of a decay chain, in widths
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -78,7 +83,9 @@ def estimate_of(integrand: Integrand, step: Step | None, seed: int, model: int =
 def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSection:
     beams = integrand.run.beams
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
-    total = replace(total, width_scheme=_width_scheme(integrand))
+    total = replace(total, width_scheme=_width_scheme(integrand), frame=integrand.run.frame)
+    if isinstance(integrand.setup.reaction, Chain):
+        total = replace(total, mass_window=integrand.run.mass_window)
     if beams.pdf is not None:
         total = replace(total, pdf=beams.pdf.name, scale=beams.scale)
     models = integrand.run.models
@@ -148,15 +155,26 @@ def _subprocesses(integrand: Integrand, step: Step | None, total: CrossSection) 
     schemes = [
         each.matrix_element.width_scheme for each in integrand.contributions for _ in each.subprocesses
     ]
+    places = defaultdict(list)
+    for at, subprocess in enumerate(integrand.subprocesses):
+        places[_name_of(subprocess.reaction, integrand.setup.reaction)].append(at)
     return {
-        str(integrand.subprocesses[at].reaction): replace(
+        name: replace(
             total,
-            cross_section_pb=float(sums[at] * unit),
-            error_pb=math.sqrt(variances[at]) * unit,
-            width_scheme=schemes[at],
+            cross_section_pb=float(sums[own].sum() * unit),
+            error_pb=math.sqrt(variances[own].sum()) * unit,
+            width_scheme=schemes[own[0]],
         )
-        for at in np.argsort(-sums, kind="stable")
+        for name, own in sorted(places.items(), key=lambda entry: -sums[entry[1]].sum())
     }
+
+
+def _name_of(subprocess: Reaction, written: Reaction) -> str:
+    """That of a chain is its production, with all the decays that were written."""
+    if not isinstance(written, Chain):
+        return str(subprocess)
+    production = replace(production_of(subprocess), polarized=written.production.polarized)
+    return str(Chain.of(production, written.decays))
 
 
 def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
@@ -164,8 +182,8 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
         yield from unit_slips(variation.changes)
     if integrand.run.models.expansion and (automatic := automatic_widths(integrand.setup.model)):
         yield f"the terms of the expansion keep the central model's {', '.join(automatic)}; --vary follows it"
-    reaction = integrand.setup.reaction
-    has_gluons = any(has_qcd_diagrams(each.setup.reaction) for each in integrand.contributions)
+    reaction = production_of(integrand.setup.reaction)
+    has_gluons = any(has_qcd_diagrams(production_of(each.setup.reaction)) for each in integrand.contributions)
     if has_gluons and not reaction.without_qcd:
         yield (
             f"{reaction} also has diagrams with gluons, and this is its electroweak part alone; "

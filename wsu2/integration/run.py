@@ -7,6 +7,9 @@ from wsu2.integration.models import Models
 from wsu2.phase_space.cuts import Cut
 from wsu2.phase_space.histograms import Binning
 
+FRAMES = ("cm", "lab")
+MASS_WINDOW = 15.0  # how many widths a resonance of a chain may be off its pole, unless that is chosen
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -19,3 +22,5 @@ class Run:
     binnings: tuple[Binning, ...]
     rel_error: float
     gauge: str
+    frame: str = "cm"  # of the helicities: one of FRAMES, or the text that names some legs
+    mass_window: float = MASS_WINDOW

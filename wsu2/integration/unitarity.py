@@ -13,6 +13,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import parse_observable
 from wsu2.studies.unitarity import unitarity_limit
+from wsu2.theory.chains.chain import production_of, with_every_decay
 from wsu2.theory.reaction import Reaction
 
 _MOST_VARIATIONS = 4  # whose limits are sought, since each search takes a second
@@ -67,9 +68,9 @@ def unitarity_of(reaction: Reaction, models: Models) -> Unitarity | None:
                 limits[column] = limit
         except InputError as error:  # a Higgs that can decay on shell gives some waves a pole
             failures.append(str(error).partition(";")[0])
-    bosons = [particle.name for particle in reaction.particles[2:] if not particle.is_fermion]
+    bosons = [particle.name for particle in production_of(reaction).particles[2:] if not particle.is_fermion]
     binning = None
     if limits and len(bosons) > 1:
-        observable = parse_observable(reaction, f"m({','.join(bosons)})")
+        observable = parse_observable(with_every_decay(reaction), f"m({','.join(bosons)})")
         binning = Binning(observable, np.unique(list(limits.values())), is_regular=False)
     return Unitarity(limits, binning, len(columns) - len(sought), tuple(failures))

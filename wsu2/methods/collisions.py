@@ -65,6 +65,9 @@ class CollisionMethods(ProcessBase):
         LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
         "shat" or, by default, "ht/2".
 
+        `frame` is that of the helicities: "cm", "lab", or legs such as "w+,z" for their rest frame. The
+        resonances of a decay chain lie within `mass_window` widths of their masses, by default 15.
+
         `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators in which
         the result is expanded. They all share the same points.
         """
@@ -77,7 +80,7 @@ class CollisionMethods(ProcessBase):
             integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
             return cross_section(integrand, options, deadline)
 
-    @_takes_options(but=tuple(field.name for field in fields(BeamOptions)))
+    @_takes_options(but=(*tuple(field.name for field in fields(BeamOptions)), "frame", "mass_window"))
     def width(self, helicities: Helicities = None, **keywords: Any) -> "Width":
         """The partial width in GeV of a decay, averaged over the summed states of its particle.
 

@@ -75,10 +75,15 @@ def _records(run: Collisions) -> Iterator[Record]:
 
 
 def as_json(run: Collisions) -> Iterator[str]:
-    head = setup_record(run.setup, "cm") | {"helicities": label(run.helicities), "cuts": run.first.cuts}
+    head = setup_record(run.setup, run.first.frame) | {
+        "helicities": label(run.helicities),
+        "cuts": run.first.cuts,
+    }
     head["physical_beam_helicities"] = run.beam_helicities.replace("P", "U")
     del head["width_scheme"]
     tail = _beams(run.first) | {"width_scheme": run.first.width_scheme}
+    if run.first.mass_window is not None:
+        tail["mass_window"] = run.first.mass_window
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
     return iter([json_text(head | next(_records(run)) | tail)])
@@ -89,14 +94,28 @@ def as_csv(run: Collisions) -> Iterator[str]:
 
     Each variation and each term follows in the same way. Its rows hold the central model's parameters.
     """
-    shared = setup_cells(run.setup, "cm") | _beams(run.first) | {"width_scheme": run.first.width_scheme}
+    shared = (
+        setup_cells(run.setup, run.first.frame) | _beams(run.first) | {"width_scheme": run.first.width_scheme}
+    )
     shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
+
+    of_chain = {} if run.first.mass_window is None else {"mass_window": run.first.mass_window}
+    shared |= of_chain
 
     rows = (row for record in _records(run) for row in _CROSS_SECTION.csv_rows(shared | record))
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
     return csv_lines(
-        (*names, *setup_columns(run.setup.model), *_POLARIZATIONS, "pdf", "scale", "variation", "term"),
+        (
+            *names,
+            *setup_columns(run.setup.model),
+            *_POLARIZATIONS,
+            "pdf",
+            "scale",
+            "variation",
+            "term",
+            *of_chain,
+        ),
         rows,
     )
 
@@ -115,7 +134,7 @@ def beams_text(run: Collisions) -> str:
 
 def _integrand_text(run: Collisions) -> str:
     reaction = run.setup.reaction
-    if reaction.is_inclusive or any(run.first.polarization):
+    if reaction.is_inclusive or run.first.mass_window is not None or any(run.first.polarization):
         return "squared, averaged over the beams' states, with each final state counted once"
     identical = symmetry_factor(final_states(reaction, run.helicities))
     factors = averaging(reaction, run.beam_helicities + run.helicities[2:])
@@ -124,7 +143,7 @@ def _integrand_text(run: Collisions) -> str:
 
 def about(run: Collisions) -> list[tuple[str, str]]:
     widths = scheme_text(run.setup, run.first.width_scheme)
-    entries = list((dict(setup_facts(run.setup, "cm")) | {"widths": widths}).items())
+    entries = list((dict(setup_facts(run.setup, run.first.frame)) | {"widths": widths}).items())
     if not run.is_range:
         entries.append(("sqrt(s)", f"{plain_text(next(iter(run.results)))} GeV"))
     helicities = label(run.helicities)
@@ -136,6 +155,10 @@ def about(run: Collisions) -> list[tuple[str, str]]:
         ("cuts", printable("; ".join(run.first.cuts)) or "none"),
         ("integrand", _integrand_text(run)),
     ]
+    if run.first.mass_window is not None:
+        entries.append(
+            ("resonances", f"pole approximation, within {run.first.mass_window:g} widths of each mass")
+        )
     if reason := zero_reason(run.setup):
         entries.append(("note", reason))
     return entries

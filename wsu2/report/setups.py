@@ -18,7 +18,7 @@ from wsu2.theory.widths import width_scheme
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
 # These stand last in a row, so that a new parameter moves no column.
 SETUP_COLUMNS = ("convention", "frame", *STATED, "width_scheme")
-_FRAMES = {"file": "that of the momenta as given", "cm": "centre of mass"}
+_FRAMES = {"file": "that of the momenta as given", "cm": "centre of mass", "lab": "that of the collider"}
 _CONVENTIONS = {
     "paper": "paper (all-outgoing helicity labels; L is longitudinal)",
     "helas": "helas (MadGraph's physical helicities; L is longitudinal)",
@@ -180,7 +180,7 @@ def setup_facts(
         *model_facts(setup.model, self_coupling),
         ("widths", widths_text(setup, gauge)),
         ("convention", _CONVENTIONS[setup.convention]),
-        ("frame", _FRAMES[frame]),
+        ("frame", _FRAMES.get(frame, f"the rest frame of {frame}")),
     ]
 
 

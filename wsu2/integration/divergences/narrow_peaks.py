@@ -13,6 +13,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
 from wsu2.numerics.precision import DOUBLE
 from wsu2.studies.open_decays import particles_of, tree_width
+from wsu2.theory.chains.chain import resonances_of
 from wsu2.theory.lines import lines
 from wsu2.theory.model import Model, automatic_widths, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
@@ -26,6 +27,14 @@ _ROUNDING_MARGIN = 10
 def _peaks(contribution: Contribution, key: str, margin: float) -> Iterator[OnResonance]:
     """The lines with the width `key` whose pole lies in phase space, or within `margin` GeV of it."""
     sqrts = contribution.run.beams.sqrts
+    if resonances := resonances_of(contribution.setup.reaction):
+        model = contribution.setup.model
+        masses = tuple(map(float, contribution.setup.reaction.masses(model)))
+        for particle, own, _ in resonances:
+            if particle.width == key:
+                pole = float(getattr(model, str(particle.mass)))
+                yield OnResonance(tuple(own), masses, contribution.mW, pole, str(particle.mass), Place.INSIDE)
+        return
     for setup in contribution.run.models.covering(contribution.setup):
         masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         outgoing = range(setup.reaction.incoming, len(masses))
@@ -57,8 +66,12 @@ def require_resolved_peaks(integrand: Integrand) -> None:
             peaks = list(_peaks(contribution, key, margin=least))
             if not peaks:
                 continue
-            probe = Probe(contribution.run.models.covering(contribution.setup), beams)
-            if probe.open_among(peaks, contribution.cuts):
+            if resonances_of(contribution.setup.reaction):
+                is_reached = integrand.run.mass_window > 0
+            else:
+                probe = Probe(contribution.run.models.covering(contribution.setup), beams)
+                is_reached = bool(probe.open_among(peaks, contribution.cuts))
+            if is_reached:
                 raise InputError(
                     f"{key} = {width:g} GeV is too small a width for float64 to resolve its peak in "
                     f"{contribution.setup.reaction}; give {flag_of(key)} at least {2 * least:.0e}, and "
