@@ -34,10 +34,11 @@ def test_public_names():
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
-        "subprocesses notes polarization pdf scale variations changes expansion id width_scheme",
+        "subprocesses notes polarization pdf scale variations changes expansion id width_scheme "
+        "frame mass_window",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
-        "width_scheme",
+        "width_scheme frame mass_window resonance_helicities",
         wsu2.Width: "width_gev error_gev points finished seed cuts branching_ratio decays histograms "
         "subprocesses notes variations changes expansion id width_scheme",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
@@ -77,6 +78,7 @@ def test_arguments():
     rest, where = "jobs=None frame='file'", "gauge='feynman' jobs=None scheduler=None"
     beams = "polarization=None pdf=None scale=None"
     run = "vary=None expand=None rel_error=0.01 gauge='feynman' seed=None"
+    collide = run.replace("rel_error", "frame='cm' mass_window=None rel_error")
     where = "jobs=None scheduler=None progress=None"
     assert methods == {
         "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' {rest}",
@@ -90,9 +92,9 @@ def test_arguments():
         "benchmark": "helicities=None * gauge='feynman' assembly='recursive'",
         "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
-        "cross_section": f"sqrts helicities=None * {beams} cuts=() histograms=() {run} "
+        "cross_section": f"sqrts helicities=None * {beams} cuts=() histograms=() {collide} "
         f"time_limit=None {where}",
-        "event_stream": f"sqrts count helicities=None * {beams} cuts=() {run} {where}",
+        "event_stream": f"sqrts count helicities=None * {beams} cuts=() {collide} {where}",
         "events": "sqrts count helicities=None keywords",
         "width": f"helicities=None * cuts=() histograms=() {run} time_limit=None {where}",
     }
@@ -107,7 +109,7 @@ def test_flags():
     physics = f"{model} --helicities --colors --colours --convention"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs "
-    collision += "--polarization --pdf --scale --vary --expand"
+    collision += "--polarization --pdf --scale --vary --expand --frame --mass-window"
     expected = {
         "amp": f"{from_file} --gauge --assembly",
         "ward": f"{from_file} --tolerance --rows",

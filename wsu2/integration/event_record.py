@@ -21,6 +21,7 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import mask_of
 from wsu2.theory.widths import can_resonate
 
+NO_HELICITY = 9  # of a resonance whose states interfere
 _AMPLITUDES_AT_ONCE = 1 << 18
 _FIRST_COLOR = 501
 _KEPT_SUBPROCESSES = 256
@@ -37,6 +38,7 @@ class EventRecords(NamedTuple):
     pdg: Integers
     colors: Integers
     resonances: Integers
+    resonance_helicities: NDArray[np.int8]
     scales: Floats
     ratios: Floats  # of each further model's weight to the central one
 
@@ -55,23 +57,24 @@ def records_of(
     reaction = contribution.setup.reaction
     points = found.points.take(kept)
     codes = [[particle.pdg for particle in each.reaction.particles] for each in contribution.subprocesses]
-    pdg = np.array(codes, np.int32)[_chosen(found.shares[kept], random.random(len(kept)))]
+    pdg = np.array(codes, np.int32)[chosen_columns(found.shares[kept], random.random(len(kept)))]
     helicities, flows = _helicities_and_flows(
-        contribution.matrix_element, points.partonic, found.state_shares[kept], random
+        contribution.matrix_element, contribution.in_frame(points), found.state_shares[kept], random
     )
-    colors = np.array([_colors(reaction, flow) for flow in color_flows(contribution.setup.diagrams)])[flows]
+    colors = color_tags(contribution.setup)[flows]
     return EventRecords(
         momenta=points.momenta,
         helicities=with_beams_exchanged(helicities, points.is_turned),
         pdg=with_beams_exchanged(pdg, points.is_turned),
         colors=with_beams_exchanged(colors, points.is_turned),
-        resonances=_resonances(contribution.setup, points.momenta, flows),
+        resonances=resonances_near_poles(contribution.setup, points.momenta, flows),
+        resonance_helicities=np.full((len(kept), reaction.size - 3), NO_HELICITY, np.int8),
         scales=found.scales[kept],
         ratios=found.weights[kept, 1:] / found.weights[kept, :1],
     )
 
 
-def _chosen(weights: Floats, uniform: Floats) -> Indices:
+def chosen_columns(weights: Floats, uniform: Floats) -> Indices:
     """For each row, a column in proportion to its weight."""
     sums = np.cumsum(weights, axis=1)
     return np.asarray((sums[:, :-1] <= uniform[:, np.newaxis] * sums[:, -1:]).sum(axis=1))
@@ -108,10 +111,16 @@ def _helicities_and_flows(
             squared = sum(
                 (part * (overlaps @ part)).sum(axis=1) for part in (amplitudes.real, amplitudes.imag)
             )
-            chosen[rows] = _chosen(squared * shares[rows, states], uniform[0, rows])
+            chosen[rows] = chosen_columns(squared * shares[rows, states], uniform[0, rows])
             by_flow = amplitudes[np.arange(len(piece)), :, chosen[rows]]
-            chosen_flows[rows] = _chosen(np.abs(by_flow) ** 2, uniform[1, rows])
+            chosen_flows[rows] = chosen_columns(np.abs(by_flow) ** 2, uniform[1, rows])
     return configurations[chosen], chosen_flows
+
+
+@lru_cache(_KEPT_SUBPROCESSES)
+def color_tags(setup: Setup) -> Integers:
+    """Of the shape (flows, legs, 2)."""
+    return np.array([_colors(setup.reaction, flow) for flow in color_flows(setup.diagrams)])
 
 
 def _colors(reaction: Reaction, flow: Flow) -> Integers:
@@ -141,7 +150,7 @@ def _possible_resonances(setup: Setup) -> list[_Resonance]:
     reaction = setup.reaction
     found = []
     for size in range(2, reaction.size - 1):
-        for legs in itertools.combinations(range(2, reaction.size), size):
+        for legs in itertools.combinations(range(reaction.incoming, reaction.size), size):
             charge = sum(reaction.particles[leg].charge for leg in legs)
             for line in lines(setup, legs).values():
                 if line.width and can_resonate(setup, legs, line.particle):
@@ -150,7 +159,7 @@ def _possible_resonances(setup: Setup) -> list[_Resonance]:
     return found
 
 
-def _resonances(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
+def resonances_near_poles(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
     """For each event, the PDG code and the set of legs, as bits, of each resonance. Unused rows are 0.
 
     Of those that exclude each other, the one that is nearest to its pole wins. None cuts a line of colour.

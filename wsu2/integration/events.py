@@ -17,6 +17,8 @@ from wsu2.beams.pair import UNPOLARIZED
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import ExactZero, Step, task_points
+from wsu2.integration.chains.contribution import ChainContribution
+from wsu2.integration.chains.event_record import chain_records
 from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
 from wsu2.integration.deadline import Stopped, time_limited
 from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of
@@ -38,7 +40,7 @@ _NAMED_MODELS = 3
 _EVENTS_AT_ONCE = 10_000
 _WEIGHTS_AT_ONCE = 500_000
 _TASKS_AT_ONCE = 2048
-_PER_EVENT = ("momenta", "helicities", "pdg", "colors", "resonances", "scales")
+_PER_EVENT = ("momenta", "helicities", "pdg", "colors", "resonances", "resonance_helicities", "scales")
 
 
 def _no_rows() -> Any:
@@ -50,9 +52,11 @@ class Events:
     """Unweighted events in the collider's frame, which share `cross_section_pb` equally.
 
     `momenta` are in GeV, of the shape (events, n, 4). `pdg` and `helicities` have the shape (events, n);
-    helicities are physical, -1, 0 or +1, in the partons' centre-of-mass frame. `colors`, of the shape
+    helicities are physical, -1, 0 or +1, in the `frame`, by default the partons' centre of mass.
+    `colors`, of the shape
     (events, n, 2), has each leg's colour and anticolour tags. `resonances`, of the shape (events, n - 3, 2),
     has the PDG code of each intermediate particle and the legs that come from it, as bits; unused rows are 0.
+    `resonance_helicities` has a number for each of those rows: the helicity that braces fix, or 9.
     `scales` are in GeV. `repeated` events have the momenta of the one before, whose weight was above the
     assumed maximum.
 
@@ -82,6 +86,9 @@ class Events:
     notes: tuple[str, ...] = ()
     weights: dict[str, Floats] = field(default_factory=dict)
     width_scheme: str = ""  # as in a CrossSection
+    frame: str = "cm"  # of the helicities
+    mass_window: float | None = None  # of a decay chain
+    resonance_helicities: NDArray[np.int8] = field(default_factory=_no_rows)
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -111,7 +118,10 @@ def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
         chances = found.weights[:, 0] * (factor / task.most_weight)
         copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
         kept = np.repeat(np.arange(len(copies)), copies)
-        parts.append(records_of(contribution, found, kept, random))
+        if isinstance(contribution, ChainContribution):
+            parts.append(chain_records(contribution, found, kept, random))
+        else:
+            parts.append(records_of(contribution, found, kept, random))
         turns.append(random.random(len(copies))[kept])
     all_turns = np.concatenate(turns)
     order = np.argsort(all_turns, kind="stable")
@@ -122,6 +132,11 @@ def require_events(integrand: Integrand) -> None:
     reaction = integrand.setup.reaction
     if any(particle.pdg is None and not particle.members for particle in reaction.particles):
         raise InputError(f"events need particles with charges, unlike {reaction}; write W+, W- and Z")
+    if len({each.setup.reaction.size for each in integrand.contributions}) > 1:
+        raise InputError(
+            f"the decays of {reaction} give different numbers of legs, which one sample of events cannot "
+            "have; make the events of each decay by themselves"
+        )
     if not integrand.contributions:
         raise InputError(f"{reaction} has no events, since {zero_reason(integrand.setup)}")
 
@@ -196,6 +211,8 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Event
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
         width_scheme=total.width_scheme,
+        frame=total.frame,
+        mass_window=total.mass_window,
         notes=(*total.notes, *_notes_on_weights(integrand), *notes_on_ids(integrand.run.models.ids)),
         weights=dict(
             zip(integrand.run.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)

@@ -85,6 +85,8 @@ def _description(events: Events) -> dict[str, object]:
         "polarizations": events.polarization,
         "parton densities": events.pdf,
         "scales": events.scale,
+        "frames": events.frame,
+        "mass windows": events.mass_window,
         "weights": list(events.weights),
         "schemes of widths": events.width_scheme or width_scheme(setup),
     }
@@ -138,7 +140,12 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
     yield "weights", "each is the cross section in pb, so that they average to it"
     if events.weights:
         yield "further weights", "for sums over helicities; the spins are those of the central model"
-    if events.pdf is None:
+    if events.mass_window is not None:
+        yield "mass window", f"{events.mass_window!r} widths"
+    if events.frame != "cm":
+        yield "frame", events.frame
+        yield "spins", "physical helicities in that frame"
+    elif events.pdf is None:
         yield "spins", "physical helicities of the momenta as written, in the centre-of-mass frame"
     else:
         yield "spins", "physical helicities in the partons' centre-of-mass frame"
