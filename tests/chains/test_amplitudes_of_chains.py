@@ -8,7 +8,7 @@ from support import boosted, document, error, reference, refusal, results, run
 
 import wsu2
 
-CASES = [case for case in reference("chains") if "g" not in case["input"]["process"].split()]
+CASES = reference("chains")
 WW = "e+ e- > w+ w-, w+ > e+ ve, w- > mu- vm~"
 
 
@@ -48,6 +48,23 @@ def test_one_operator_in_the_whole_chain():
     assert wsu2.Process(text, model).squared(point, precision="auto") == pytest.approx(full, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("production", "model", "parts", "whole"),
+    [
+        ("u u > w+ w+ d d", {}, ("QCD=0", "QED=2", "QCD^2==2"), "QED=4 QCD=2"),
+        ("u u~ > w+ w-", {"cW": 20}, ("NP=0", "NP==1", "NP^2==1"), "NP=1"),
+    ],
+)
+def test_the_orders_of_a_production_add_up(production, model, parts, whole):
+    def squared(orders):
+        process = wsu2.Process(f"{production} {orders}, w+ > e+ ve", wsu2.Model.standard(**model))
+        return process.squared(process.random_points(900, 3, seed=5))
+
+    values = list(map(squared, parts))
+    assert (np.abs(values) > 1e-7 * squared(whole)).all()
+    assert sum(values) == pytest.approx(squared(whole), rel=1e-10, abs=0)
+
+
 def test_off_shell_only_the_denominators_see_the_real_masses():
     """Two-body decays keep their angles, and the production its direction."""
     model = wsu2.Model.standard()
@@ -55,7 +72,7 @@ def test_off_shell_only_the_denominators_see_the_real_masses():
     mW, width = float(model.mW), float(model.width_W)
     factor = (mW * width) ** 2 / ((75**2 - mW**2) ** 2 + (mW * width) ** 2) * 75**2 / mW**2
     expected = process.squared(process.random_points(500, 4, seed=1)) * factor**2
-    assert process.squared(off_shell(WW, 500, 4, mW=75)) == pytest.approx(expected, rel=1e-10)
+    assert process.squared(off_shell(WW, 500, 4, mW=75)) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
 def test_below_the_threshold_it_is_zero():
@@ -68,7 +85,7 @@ def test_a_single_resonance_scales_the_beams():
     mZ, width = float(process.model.mZ), float(process.model.width_Z)
     factor = (mZ * width) ** 2 / ((85**2 - mZ**2) ** 2 + (mZ * width) ** 2) * 85**2 / mZ**2
     expected = process.squared(process.random_points(None, 2, seed=1)) * factor
-    assert process.squared(process.random_points(85, 2, seed=1)) == pytest.approx(expected, rel=1e-10)
+    assert process.squared(process.random_points(85, 2, seed=1)) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
 def test_the_states_of_a_resonance_belong_to_the_frame():
@@ -76,8 +93,10 @@ def test_the_states_of_a_resonance_belong_to_the_frame():
     point = off_shell(WW, 300, 1, mW=78)[0]
     moving = boosted(point, 0.7, (1, 2, 3))
     polarized, summed = wsu2.Process(text), wsu2.Process(WW)
-    assert summed.squared(moving) == pytest.approx(summed.squared(point), rel=1e-11)
-    assert polarized.squared(moving, frame="w+,w-") == pytest.approx(polarized.squared(point), rel=1e-11)
+    assert summed.squared(moving) == pytest.approx(summed.squared(point), rel=1e-11, abs=0)
+    assert polarized.squared(moving, frame="w+,w-") == pytest.approx(
+        polarized.squared(point), rel=1e-11, abs=0
+    )
     assert polarized.squared(moving) != pytest.approx(polarized.squared(point), rel=1e-2)
 
 
@@ -86,7 +105,7 @@ def test_listed_helicities_add_up():
     point = process.random_points(400, seed=4)[0]
     listed = process.squared(point, "all")
     assert np.count_nonzero(listed) == 8
-    assert listed.sum() == pytest.approx(process.squared(point), rel=1e-12)
+    assert listed.sum() == pytest.approx(process.squared(point), rel=1e-12, abs=0)
     assert listed.max() == pytest.approx(process.squared(point, process.configurations[listed.argmax()]))
 
 
@@ -111,7 +130,7 @@ def test_points_amp_and_ward(tmp_path):
     assert content.process == wsu2.Process(text, wsu2.Model.standard(mH=300))
     assert pickle.loads(pickle.dumps(content.process)) == content.process
     found = [float(each["squared"]) for each in document("amp", file)["results"]]
-    assert found == pytest.approx(content.process.squared(content.momenta), rel=1e-9)
+    assert found == pytest.approx(content.process.squared(content.momenta), rel=1e-9, abs=0)
     check = document("ward", file)
     assert check["passed"]
     parts = {row["helicities"].partition(" of ")[2] for row in check["results"] if row["tested"]}

@@ -32,7 +32,7 @@ class ChannelAmplitudes(NamedTuple):
     jobs: ChannelJobs
     by_term: dict[int, Array]  # in the shape of the jobs' places, and then the points
     weights: Array  # of each configuration in the sum, of the shape (configurations, points or 1)
-    colors: Array  # the sums over colours of the products of its flows
+    overlaps: Products  # the weights of the products of its flows
 
     def only(self, configurations: Sequence[int]) -> "ChannelAmplitudes":
         rows = list(configurations)
@@ -63,7 +63,7 @@ def amplitudes_of(
     for each in stage.channels:
         by_term = {term: evaluate(job, at.momenta).T[each.places] for term, job in each.jobs.items()}
         weights = np.full((len(each.places), 1), each.channel.weight)
-        channels.append(ChannelAmplitudes(each, by_term, weights, each.color_matrix))
+        channels.append(ChannelAmplitudes(each, by_term, weights, each.overlaps))
     decays = []
     for decay, own in zip(stage.decays, at.decays, strict=True):
         factor = pole(decay.reaction.particles[0], own.mass)
@@ -94,9 +94,9 @@ def _add(sums: Products, key: tuple[int, int], value: Array) -> None:
     sums[key] = sums[key] + value if key in sums else value
 
 
-def with_decays(channel: ChannelAmplitudes, decays: list[Products]) -> Products:
-    """The amplitudes, with the state r of each resonance summed against its decay's D(r, r')."""
-    summed = {(term, NO_OPERATOR): values for term, values in channel.by_term.items()}
+def with_decays(term: int, amplitudes: Array, decays: list[Products]) -> Products:
+    """The amplitudes of one term, with the state r of each resonance summed against its decay's D(r, r')."""
+    summed = {(term, NO_OPERATOR): amplitudes}
     axes = list(range(4 + len(decays)))
     for axis, matrices in enumerate(decays, start=3):
         new_axes = [len(axes) if each == axis else each for each in axes]
@@ -119,19 +119,18 @@ def _flat(values: Array) -> Array:
 
 def by_configuration(channel: ChannelAmplitudes, decays: list[Products]) -> Products:
     """D of one channel, of the shape (configurations, states of the parent, the same again, points)."""
-    colors = channel.colors
-    conjugates = {}
-    for term, values in channel.by_term.items():
-        conjugate = _flat(values).conjugate()
-        if len(colors) == 1:
-            conjugates[term] = conjugate * colors.item()
-        else:
-            conjugates[term] = (colors @ conjugate.reshape(*values.shape[:2], -1)).reshape(conjugate.shape)
+    conjugates = {term: _flat(values).conjugate() for term, values in channel.by_term.items()}
     sums: Products = {}
-    for (left, in_decays), values in with_decays(channel, decays).items():
-        for term, conjugate in conjugates.items():
-            if (right := _joined(term, in_decays)) is not None:
-                _add(sums, (left, right), np.einsum("cfarp,cfbrp->cabp", _flat(values), conjugate))
+    for own, amplitudes in channel.by_term.items():
+        summed = with_decays(own, amplitudes, decays)
+        for other, conjugate in conjugates.items():
+            overlaps = channel.overlaps[own, other]
+            if len(overlaps) > 1:
+                conjugate = (overlaps @ conjugate.reshape(*conjugate.shape[:2], -1)).reshape(conjugate.shape)
+            for (left, in_decays), values in summed.items():
+                if (right := _joined(other, in_decays)) is not None:
+                    product = np.einsum("cfarp,cfbrp->cabp", _flat(values), conjugate)
+                    _add(sums, (left, right), product if len(overlaps) > 1 else product * overlaps.item())
     return sums
 
 
@@ -164,7 +163,10 @@ def sizes(production: Amplitudes) -> Amplitudes:
     """Their squares add up all terms without cancellation, and so bound the rounding of the sums."""
 
     def absolute(channel: ChannelAmplitudes) -> ChannelAmplitudes:
-        return channel._replace(by_term={term: abs(values) for term, values in channel.by_term.items()})
+        return channel._replace(
+            by_term={term: abs(values) for term, values in channel.by_term.items()},
+            overlaps={terms: abs(values) for terms, values in channel.overlaps.items()},
+        )
 
     return production.changed(absolute)
 

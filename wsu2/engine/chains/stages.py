@@ -13,15 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.engine.job import Job
+from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.theory.chains.chain import Chain, braces_of, production_of
 from wsu2.theory.flows import color_flows, color_weight
 from wsu2.theory.helicities import STATES, listed, on_every_w
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
+from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.parameters import Real
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.rows import Orders
+from wsu2.theory.trees import Diagrams
 
 # An amplitude is a sum of *terms*: this one, and one for each set of operators, of which it has one vertex.
 NO_OPERATOR = 0
@@ -90,28 +94,73 @@ class Terms:
             operators.append(others)
         return [model_from(plain | each) for each in operators]
 
+    def diagrams(self, reaction: Reaction) -> Diagrams:
+        """Those of all terms together."""
+        units = dict.fromkeys(self.expansion, 1.0)
+        return Setup(reaction, model_from(inputs_of(self.model) | units), "helas").diagrams
+
     def jobs(self, channel: Channel) -> dict[int, Job]:
-        """By term, as far as the channel has it. HELAS's states of a leg are the same coming in and out."""
+        """By term, as far as the channel has it. HELAS's states of a leg are the same coming in and out.
+
+        Where the orders keep only some products of amplitudes, the jobs list all orders for `overlaps`.
+        """
         reaction = replace(channel.reaction, polarized=())
+        diagrams = self.diagrams(reaction)
+        terms = list(range(len(self.models)))
+        if _selects_products(diagrams):
+            insertions = {orders.NP for orders in diagrams.orders} if diagrams.selects_insertions else {0, 1}
+            terms = [term for term in terms if int(term != NO_OPERATOR) in insertions]
+            most = max((orders.QCD for orders in diagrams.orders), default=0)
+            reaction = replace(reaction, orders=(CouplingOrder("QCD", "<=", most),))
         jobs = {
             term: Job.of(
-                Setup(reaction, model, "helas"),
+                Setup(reaction, self.models[term], "helas"),
                 listed(channel.helicities),
                 "recursive",
                 self.gauge,
                 by_flow=True,
+                by_order=_selects_products(diagrams),
                 operators_only=term != NO_OPERATOR,
                 beside_unitary_gauge=self.beside_unitary_gauge,
             )
-            for term, model in enumerate(self.models)
+            for term in terms
         }
-        return {term: job for term, job in jobs.items() if job.plans}
+        jobs = {term: job for term, job in jobs.items() if job.plans}
+        if len({job.outputs for job in jobs.values()}) > 1:
+            raise InputError(
+                f"the operators give {channel.reaction} other orders of QCD than it has without them, which "
+                "a chain cannot mix; write one order, such as QCD=0"
+            )
+        return jobs
+
+    def overlaps(self, channel: Channel, jobs: dict[int, Job]) -> dict[tuple[int, int], Floats]:
+        """For each two terms, the weights of the products of the flows that their jobs list.
+
+        A weight is the sum over colours, or 0 if the orders leave that product out. Each order has all flows.
+        """
+        if not jobs:
+            return {}
+        flows = color_flows(next(iter(jobs.values())).setup.diagrams)
+        colors = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
+        diagrams = self.diagrams(channel.reaction)
+        pairs = list(itertools.product(jobs, jobs))
+        if not _selects_products(diagrams):
+            return dict.fromkeys(pairs, colors)
+
+        def orders_of(term: int) -> list[Orders]:
+            insertions = int(term != NO_OPERATOR and diagrams.selects_insertions)
+            return [orders._replace(NP=insertions) for orders in jobs[term].coupling_orders]
+
+        return {
+            (left, right): np.kron(
+                [[(a, b) in diagrams.products for b in orders_of(right)] for a in orders_of(left)], colors
+            )
+            for left, right in pairs
+        }
 
 
-def color_matrix(setup: Setup) -> Floats:
-    """The sums over colours of the products of the flows that a job lists."""
-    flows = color_flows(setup.diagrams)
-    return np.array([[color_weight(a, b) for b in flows] for a in flows], float)
+def _selects_products(diagrams: Diagrams) -> bool:
+    return diagrams.drops_products or diagrams.selects_insertions
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +168,7 @@ class ChannelJobs:
     """The outputs of a channel's jobs, arranged for the sums over the states of resonances."""
 
     channel: Channel
-    jobs: dict[int, Job]  # by term
+    terms: Terms
     is_decay: bool  # whether its first leg is a resonance
     resonances: tuple[int, ...]  # the outgoing legs that are
 
@@ -129,15 +178,20 @@ class ChannelJobs:
         return [leg for leg in range(first, self.channel.reaction.size) if leg not in self.resonances]
 
     @cached_property
-    def color_matrix(self) -> Floats:
+    def jobs(self) -> dict[int, Job]:
+        """By term."""
+        return self.terms.jobs(self.channel)
+
+    @cached_property
+    def overlaps(self) -> dict[tuple[int, int], Floats]:
         """A resonance hands on its colour, so its decay is averaged over that."""
         colors = self.channel.reaction.particles[0].colors if self.is_decay else 1
-        return color_matrix(next(iter(self.jobs.values())).setup) / colors
+        return {terms: each / colors for terms, each in self.terms.overlaps(self.channel, self.jobs).items()}
 
     @cached_property
     def _all_places(self) -> Indices:
         states = [len(STATES[symbol]) for symbol in self.channel.helicities]
-        flows = len(self.color_matrix)
+        flows = len(next(iter(self.overlaps.values())))
         by_leg = np.arange(flows * np.prod(states)).reshape(flows, *states)
         parent = [0] if self.is_decay else []
         axes = [1 + leg for leg in self._spectators] + [0] + [1 + leg for leg in (*parent, *self.resonances)]
@@ -174,7 +228,7 @@ class StageJobs(NamedTuple):
     @staticmethod
     def of(stage: Stage, terms: Terms, *, is_decay: bool = False) -> "StageJobs":
         resonances = tuple(leg for leg, _ in stage.decays)
-        channels = [ChannelJobs(each, terms.jobs(each), is_decay, resonances) for each in stage.channels]
+        channels = [ChannelJobs(each, terms, is_decay, resonances) for each in stage.channels]
         return StageJobs(
             [each for each in channels if each.jobs],
             [StageJobs.of(decay, terms, is_decay=True) for _, decay in stage.decays],

@@ -16,7 +16,8 @@ import numpy as np
 
 from wsu2 import limits
 from wsu2.engine.batch import run_batch
-from wsu2.engine.chains.stages import Channel, Stage, Terms, color_matrix, resonance_states
+from wsu2.engine.chains.spin_sums import Array
+from wsu2.engine.chains.stages import Channel, Stage, Terms, resonance_states
 from wsu2.errors import InputError
 from wsu2.integration.deadline import heed_deadline
 from wsu2.kernel import backend
@@ -27,7 +28,6 @@ from wsu2.theory.chains.decays import channels_of, is_open
 from wsu2.theory.helicities import STATES, symmetry_factor
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.setup import Setup, zero_reason
 
 _EQUAL = 1e-10  # of the largest amplitude
 
@@ -126,8 +126,7 @@ class Grouping:
         return groups
 
     def _has_diagrams(self, channel: Reaction) -> bool:
-        models = (model for terms in self._terms for model in terms.models)
-        return not all(zero_reason(Setup(channel, model, "helas")) for model in models)
+        return any(terms.diagrams(channel).orders for terms in self._terms)
 
     def _where_written(self, channel: Reaction) -> tuple[bool, ...]:
         """Two written decays may share some channels. Resonances that take one of those are identical."""
@@ -159,34 +158,40 @@ class Grouping:
 
 
 class _Sample:
-    """The amplitudes of a channel at one point."""
+    """The amplitudes of a channel at one point, and the weights of their products, in each model and term."""
 
     def __init__(self, channel: Channel, all_terms: Sequence[Terms], point: Points) -> None:
-        self._values = {
-            (number, term): run_batch(job, point, 1, 1, kernel=backend.optimized()).values[0]
-            for number, terms in enumerate(all_terms)
-            for term, job in terms.jobs(channel).items()
-        }
-        self._colors = color_matrix(Setup(channel.reaction, all_terms[0].model, "helas"))
-
-    def _shapes(self) -> Hashable:
-        return self._colors.shape, tuple((key, values.shape) for key, values in self._values.items())
+        self._amplitudes: dict[Hashable, Array] = {}
+        self._overlaps: dict[Hashable, Array] = {}
+        for number, terms in enumerate(all_terms):
+            jobs = terms.jobs(channel)
+            for term, job in jobs.items():
+                self._amplitudes[number, term] = run_batch(
+                    job, point, 1, 1, kernel=backend.optimized()
+                ).values
+            self._overlaps |= {(number, pair): each for pair, each in terms.overlaps(channel, jobs).items()}
 
     def square_over(self, other: "_Sample") -> float | None:
         """Its |M|^2 over the other's, if that is the same for all states and models."""
-        if self._shapes() != other._shapes() or not self._values:
-            return None
-        own, theirs = (np.concatenate(list(each._values.values())) for each in (self, other))
-        largest = np.abs(theirs).argmax()
-        if not theirs[largest]:
-            return None
-        factor = own[largest] / theirs[largest]
-        colors = self._colors[0, 0] / other._colors[0, 0]
-        pairs = [(values, factor * other._values[key]) for key, values in self._values.items()]
-        pairs.append((self._colors, colors * other._colors))
-        if all(np.abs(a - b).max() <= _EQUAL * np.abs(a).max() for a, b in pairs):
-            return float(abs(factor) ** 2 * colors)
+        amplitudes = _ratio(self._amplitudes, other._amplitudes)
+        overlaps = _ratio(self._overlaps, other._overlaps)
+        return abs(amplitudes) ** 2 * overlaps.real if amplitudes and overlaps else None
+
+
+def _ratio(first: dict[Hashable, Array], second: dict[Hashable, Array]) -> complex | None:
+    """The one factor by which all of the first arrays differ from the second, if there is one."""
+    if not first or [(key, each.shape) for key, each in first.items()] != [
+        (key, each.shape) for key, each in second.items()
+    ]:
         return None
+    above, below = (np.concatenate([each.ravel() for each in arrays.values()]) for arrays in (first, second))
+    largest = np.abs(below).argmax()
+    if not below[largest]:
+        return None
+    factor = complex(above[largest] / below[largest])
+    if all(abs(own - factor * second[key]).max() <= _EQUAL * abs(own).max() for key, own in first.items()):
+        return factor
+    return None
 
 
 def _require_distinct_states(kinds: Sequence[tuple[str, str, Hashable]]) -> None:

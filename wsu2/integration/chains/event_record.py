@@ -68,7 +68,7 @@ def _fix_configuration(production: Amplitudes, stage: Amplitudes, uniform: Float
     chosen = np.zeros(len(uniform), np.intp)
     if len(rows) > 1:
         chosen = chosen_columns(
-            np.stack(list(_weights_of_configurations(production, stage)), axis=1), uniform
+            abs(np.stack(list(_weights_of_configurations(production, stage)), axis=1)), uniform
         )
     channels, configurations = np.array(rows)[chosen].T
     for number, each in enumerate(stage.channels):
@@ -86,13 +86,16 @@ def _drawn_flows(production: Amplitudes, stage: Amplitudes, channels: Indices, u
     flows = np.zeros(len(uniform), np.intp)
     whole = list(stage.channels)
     for number, each in enumerate(whole):
-        if len(each.colors) == 1:
+        count = each.jobs.places.shape[1]
+        if count == 1:
             continue
         weights = []
-        for flow in range(len(each.colors)):
+        for flow in range(count):
             by_term = {term: values[:, flow : flow + 1] for term, values in each.by_term.items()}
-            stage.channels[:] = [each._replace(by_term=by_term, colors=np.ones((1, 1)))]
-            weights.append(_squared(production))
+            stage.channels[:] = [
+                each._replace(by_term=by_term, overlaps=dict.fromkeys(each.overlaps, np.ones((1, 1))))
+            ]
+            weights.append(abs(_squared(production)))
         flows = np.where(channels == number, chosen_columns(np.stack(weights, axis=1), uniform), flows)
     stage.channels[:] = whole
     return flows
@@ -195,8 +198,10 @@ class _Record:
                 own = rows[chosen_members == place]
                 setup = self._contribution.setup_of(members[place])
                 pdg[own] = np.array([particle.pdg for particle in setup.reaction.particles])
-                colors[own] = color_tags(setup)[chosen.flows[own]]
-                lines = resonances_near_poles(setup, momenta[own], chosen.flows[own])
+                tags = color_tags(setup)
+                flows = chosen.flows[own] % len(tags)  # they may be listed once for each order
+                colors[own] = tags[flows]
+                lines = resonances_near_poles(setup, momenta[own], flows)
                 near_poles[own, :, 0] = lines[..., 0]
                 near_poles[own, :, 1] = (lines[..., 1:] >> np.arange(len(spans)) & 1) @ masks
         return pdg, helicities, colors, near_poles
