@@ -29,13 +29,18 @@ from wsu2.numerics.vectors import Vector, in_rest_frame, space_dot
 from wsu2.phase_space.decay_angles import TwoBodyDecay
 from wsu2.phase_space.fractions import (
     RAPIDITY,
+    Drawable,
     Fractions,
     MixedVariable,
-    one_fraction,
-    two_fractions,
+    Spectra,
+    drawn_fractions,
+    ends_of_rapidity,
+    ends_of_shat,
+    options_with_ends,
     whole_beams,
 )
 from wsu2.phase_space.mappings import Variable
+from wsu2.phase_space.mixtures import Mixture
 from wsu2.phase_space.options import Options
 from wsu2.phase_space.space import PhaseSpace
 from wsu2.theory.chains.chain import Chain, production_of
@@ -87,19 +92,29 @@ class Formation:
     draws = 0
     seconds = 0.0
 
-    def __init__(self, window: MassWindow, sqrts: float, spectra: tuple[bool, bool]) -> None:
+    def __init__(self, window: MassWindow, sqrts: float, spectra: Spectra) -> None:
         self._window = window
         self._sqrts = sqrts
         self._spectra = spectra
-        self.options = Options.of([RAPIDITY.options("rapidity")])
-        self._rapidity = MixedVariable(RAPIDITY, range(len(self.options)), length=1.0)
+        ends = ends_of_rapidity(spectra)
+        groups = [options_with_ends(RAPIDITY, ends, "rapidity")]
+        first = len(groups[0])
+        self._rapidity = MixedVariable(RAPIDITY, range(first), 1.0, ends) if all(spectra) else None
+        self._shat: Drawable = self
+        self._least_tau = 0.0
+        # Radiating leptons add a peak at their full energy to that of the resonance.
+        if any(spectra) and (ends := ends_of_shat(spectra)) and window.least < sqrts <= window.most:
+            peak = Mixture(breit_wigners=((window.mass**2 - window.least**2, window.mass * window.width),))
+            groups.append(options_with_ends(peak, ends, "shat"))
+            places = range(first, first + len(groups[1]))
+            self._shat = MixedVariable(peak, places, sqrts**2 - window.least**2, ends)
+            self._least_tau = (window.least / sqrts) ** 2
+        self.options = Options.of(groups)
 
     def fractions(self, weights: Floats, uniform: Floats) -> Fractions:
         if not any(self._spectra):
             return whole_beams(len(uniform))
-        if all(self._spectra):
-            return two_fractions(self, self._rapidity, 0.0, weights, uniform)
-        return one_fraction(self, self._spectra.index(True), 0.0, weights, uniform)
+        return drawn_fractions(self._shat, self._rapidity, self._spectra, self._least_tau, weights, uniform)
 
     def draw(self, all_weights: Floats, u: Floats) -> tuple[Variable, Floats, Indices]:
         """shat / s, which is nan where the beams have too little energy."""

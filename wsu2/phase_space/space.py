@@ -14,10 +14,14 @@ from wsu2.numerics.arithmetic import Cells
 from wsu2.numerics.flow import Index
 from wsu2.phase_space.fractions import (
     RAPIDITY,
+    WHOLE_BEAMS,
     Fractions,
     MixedVariable,
-    one_fraction,
-    two_fractions,
+    Spectra,
+    drawn_fractions,
+    ends_of_rapidity,
+    ends_of_shat,
+    options_with_ends,
     whole_beams,
 )
 from wsu2.phase_space.mixtures import mass_mixture
@@ -48,7 +52,7 @@ class PhaseSpace:
         sqrts: float,
         kinds: Sequence[Hashable] | None = None,
         bounds: Bounds | None = None,
-        spectra: tuple[bool, bool] = (False, False),
+        spectra: Spectra = WHOLE_BEAMS,
     ) -> None:
         bounds = bounds or Bounds()
         if kinds is None:
@@ -71,23 +75,26 @@ class PhaseSpace:
         self.seconds = _POINT_SECONDS + _SPLIT_SECONDS * builder.split_count  # roughly, for one point
 
     def _add_fractions(self, propagators: Propagators, builder: TableBuilder) -> None:
+        self.least_sqrts = max(self.least_sqrts, sum(propagators.masses[: len(BEAMS)]))
         # Cuts that need more energy than there is leave a sliver, in which no point passes.
         self.least_sqrts = min(self.least_sqrts, self.sqrts * (1 - 1e-9))
         shat = mass_mixture(propagators, propagators.everything, 0, is_s_channel=True, least=self.least_sqrts)
         length = self.sqrts**2 - self.least_sqrts**2
-        self._shat = MixedVariable(shat, builder.add_group(shat.options("shat")), length)
+        ends = ends_of_shat(self._spectra)
+        places = builder.add_group(options_with_ends(shat, ends, "shat"))
+        self._shat = MixedVariable(shat, places, length, ends)
+        self._rapidity = None
         if all(self._spectra):
-            places = builder.add_group(RAPIDITY.options("rapidity"))
-            self._rapidity = MixedVariable(RAPIDITY, places, length=1.0)
+            ends = ends_of_rapidity(self._spectra)
+            places = builder.add_group(options_with_ends(RAPIDITY, ends, "rapidity"))
+            self._rapidity = MixedVariable(RAPIDITY, places, length=1.0, ends=ends)
 
     def fractions(self, weights: Floats, uniform: Floats) -> Fractions:
         """x1 and x2. Each point takes one uniform number for each beam that has a spectrum."""
         if not any(self._spectra):
             return whole_beams(len(uniform))
         least_tau = (self.least_sqrts / self.sqrts) ** 2
-        if all(self._spectra):
-            return two_fractions(self._shat, self._rapidity, least_tau, weights, uniform)
-        return one_fraction(self._shat, self._spectra.index(True), least_tau, weights, uniform)
+        return drawn_fractions(self._shat, self._rapidity, self._spectra, least_tau, weights, uniform)
 
     def generate(self, weights: Floats, sqrts: float | Floats, uniform: Floats) -> tuple[Floats, Indices]:
         """Centre-of-mass momenta (points, legs, 4), and for each point the options that it took, or -1.
