@@ -60,7 +60,7 @@ def test_every_public_name_has_a_docstring():
 
 
 def test_arguments():
-    assert arguments(wsu2.Process) == "process model=None * colors=None convention=None"
+    assert arguments(wsu2.Process) == "process model=None * colors=None convention=None define=None"
     assert (
         arguments(wsu2.partial_waves)
         == "states sqrts model=None j=0 cos_max=1 * helicities=None charge=None bound=0.5 "
@@ -105,8 +105,8 @@ def test_flags():
     model += "--kappa-lambda --higgs-self-coupling --no-higgs-self-coupling "
     model += "--widths --width-w --width-z --width-h --set "
     model += "--mt --mb --mc --mtau --mmu --me --width-t --kappa-t --kappa-b --kappa-tau "
-    model += "--ckm-lambda --ckm-a --ckm-rho --ckm-eta"
-    physics = f"{model} --helicities --colors --colours --convention"
+    model += "--ckm-lambda --ckm-a --ckm-rho --ckm-eta --alpha-s"
+    physics = f"{model} --helicities --colors --colours --convention --define"
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs "
     collision += "--polarization --pdf --scale --vary --expand --frame --mass-window"

@@ -1,5 +1,6 @@
 """The public class: a process from its text. What can be asked of it is in `methods`."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from wsu2.theory.chains.decays import require_pole_approximation
 from wsu2.theory.chains.text import parse_process
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
+from wsu2.theory.multiparticles import multiparticles
 from wsu2.theory.reaction import with_isospins
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, require_possible_flavors
 from wsu2.theory.vertices import further_particles
@@ -25,6 +27,7 @@ class Process(AmplitudeMethods, CollisionMethods):
     It may be a decay chain, as in "e+ e- > w+ w-, w+ > e+ ve", whose legs are its final particles.
     The default is "sm" if a leg is a fermion or a photon, and otherwise "paper".
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
+    `define` makes or changes names for several particles, as {"lep": "e+ e- mu+ mu-"} does.
     `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -. By
     default it is "helas" in the Standard Model and "paper" in the paper's.
 
@@ -44,8 +47,11 @@ class Process(AmplitudeMethods, CollisionMethods):
         *,
         colors: Legs | None = None,
         convention: str | None = None,
+        define: Mapping[str, str | Sequence[str | int]] | Sequence[str] | None = None,
     ) -> None:
-        reaction = parse_process(process, further_particles(model))
+        if isinstance(model, str):
+            model = as_model(model)
+        reaction = parse_process(process, (*further_particles(model), *multiparticles(model, define)))
         if model is None and reaction.has_massless_legs:
             model = "sm"
         model = as_model(model)
@@ -65,9 +71,10 @@ class Process(AmplitudeMethods, CollisionMethods):
 
     def __repr__(self) -> str:
         colors = self.reaction.chosen_isospins
+        define = f", define={self.reaction.definitions!r}" if self.reaction.multiparticles else ""
         return (
             f"Process({self.reaction.as_written!r}, {self.model!r}, colors={colors!r}, "
-            f"convention={self.convention!r})"
+            f"convention={self.convention!r}{define})"
         )
 
     def points_at(self, sqrts: Any, cos_theta: Any) -> NDArray[np.float64]:

@@ -11,6 +11,7 @@ from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import positive_number, real_number, spelled_number
 from wsu2.numerics.units import in_gev
 from wsu2.theory.helicities import count_states, is_sum, physical
+from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup
 
 
@@ -47,7 +48,15 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions)
             f"the scale {chosen_scale:g} GeV is outside the grid of {quoted(densities.name)}, which has "
             f"{reach}; change the scale or the set; {WHERE_FROM}"
         )
-    return Beams((Proton(densities, helicities[0]), Proton(densities, helicities[1])), sqrts, chosen_scale)
+    partons = _checked_partons(reaction.particles[0])
+    return Beams(tuple(Proton(densities, each, partons) for each in helicities[:2]), sqrts, chosen_scale)
+
+
+def _checked_partons(proton: Particle) -> tuple[str, ...]:
+    for name in proton.members:
+        if name != "A" and (name not in PARTICLES or PARTICLES[name].colors == 1):
+            raise InputError(f"a proton holds quarks, gluons and photons, and no {name}; take it out of p")
+    return proton.members
 
 
 def _checked_scale(given: object) -> float | str:

@@ -104,12 +104,13 @@ class Proton(Beam):
 
     parton_densities: PartonDensities
     both_helicities: str = field(compare=False)  # as the process writes that sum
+    members: tuple[str, ...] = PARTICLES["p"].members  # what p stands for in the process
 
     has_spectrum = True
 
     @property
     def partons(self) -> tuple[str, ...]:
-        return PARTICLES["p"].members
+        return self.members
 
     @property
     def helicities(self) -> tuple[str, ...]:

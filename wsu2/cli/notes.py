@@ -57,7 +57,7 @@ def on_frames(samples: Sequence[Sample]) -> Iterable[str]:
 
 def on_higgs_pole(setup: Setup, low: float, high: float) -> Iterable[str]:
     """For a range of sqrt(s), or one energy as both ends."""
-    higgs = lines(setup, (0, 1)).get("H")
+    higgs = None if setup.reaction.is_inclusive else lines(setup, (0, 1)).get("H")
     mH = float(setup.model.mH)
     if higgs and not higgs.width and low <= mH * (1 + _NEAR_POLE) and high >= mH * (1 - _NEAR_POLE):
         where = "this range crosses" if low < mH < high else f"sqrt(s) comes within {_NEAR_POLE:.0%} of"

@@ -238,11 +238,17 @@ def _given(assignments: tuple[str, ...] = (), **values: Any) -> dict[str, Any]:
 
 def settings(*decorators: Decorator) -> Decorator:
     """What a file can say, as the argument `settings`: the keywords of `wsu2.read`."""
-    keys = ("process", "helicities", "colors", "convention", "frame", "assignments", *PARAMETERS)
+    keys = ("process", "define", "helicities", "colors", "convention", "frame", "assignments", *PARAMETERS)
     return together(*decorators, model, gathered("settings", _given, keys))
 
 
 _legs = together(
+    click.option(
+        "--define",
+        metavar="'NAME = LEGS'",
+        multiple=True,
+        help="Make or change a name for several particles, in the process and in cuts. Repeatable.",
+    ),
     click.option(
         "--helicities",
         metavar="+-LL",

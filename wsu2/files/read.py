@@ -60,7 +60,7 @@ def options_of(
 ) -> Settings:
     """The arguments of `read`, as the settings that override a file's."""
     settings = under_own_keys(settings)
-    if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", *MODEL_KEYS}:
+    if unknown := settings.keys() - {"helicities", "colors", "convention", "frame", "define", *MODEL_KEYS}:
         raise InputError(f"{quoted(min(unknown))} is no setting of a phase-space file")
     if isinstance(process, Process):
         own = {"convention": process.convention, "colors": process.reaction.chosen_isospins}

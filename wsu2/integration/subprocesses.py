@@ -13,7 +13,7 @@ from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
-from wsu2.theory.reaction import Reaction, reaction_of
+from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions, interactions_of
 
@@ -133,7 +133,7 @@ def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list
         for final in by_charges[_conserved(partons, setup.interactions)]:
             heed_deadline()
             form, legs = _standard_form((*partons, *final), groups, renamings, beams.are_exchangeable)
-            found[form].append(Subprocess(reaction_of(legs, reaction.incoming), beam_orders))
+            found[form].append(Subprocess(reaction.with_legs(legs), beam_orders))
     return list(found.values())
 
 

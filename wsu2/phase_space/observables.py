@@ -17,7 +17,7 @@ from wsu2.numerics.numerals import ascii_minus
 from wsu2.phase_space.quantities import ONE, QUANTITIES, TWO, pt
 from wsu2.theory.chains.chain import resonances_of
 from wsu2.theory.chains.frames import parse_frame
-from wsu2.theory.particles import PARTICLES, Particle, particle_name
+from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.reaction import Reaction
 
 _SPELLINGS = {name.lower().replace("_", ""): name for name in QUANTITIES}
@@ -92,6 +92,7 @@ class Observable:
     # For an angle in a decay: the legs of each resonance, inner ones last, and those at rest in the frame.
     parents: tuple[tuple[int, ...], ...] = ()
     observer: tuple[int, ...] = ()
+    meanings: tuple[frozenset[str], ...] = ()  # for each name, the particles that it stands for
 
     @property
     def in_gev(self) -> bool:
@@ -112,7 +113,7 @@ class Observable:
 
     def names_for(self, particle: Particle) -> tuple[bool, ...]:
         """Which of its names stand for this particle."""
-        return tuple(particle.name in _particles(name.partition("[")[0]) for name in self.names)
+        return tuple(particle.name in meaning for meaning in self.meanings)
 
     def _decay_of(self, slot: Slot, momenta: Floats) -> tuple[Floats, Floats]:
         """The momentum of the resonance that the slot comes from, and one that is at rest in the frame."""
@@ -178,7 +179,10 @@ def parse_observable(reaction: Reaction, given: object, frame: str = "cm") -> Ob
     quantity, names = _quantity_and_names(reaction, text, written)
     for name in names:
         _require_present(reaction, name)
-    observable = Observable(written, quantity, bool(absolute), names, (), frame).of(reaction)
+    meanings = tuple(frozenset(_particles(reaction, name.partition("[")[0])) for name in names)
+    observable = Observable(written, quantity, bool(absolute), names, (), frame, meanings=meanings).of(
+        reaction
+    )
     if not observable.combinations and QUANTITIES[quantity].is_of_decay:
         raise InputError(
             f"{quoted(written)} needs a leg that always comes from a resonance of a decay chain, "
@@ -228,25 +232,35 @@ def _require_value_in_every_event(reaction: Reaction, observable: Observable) ->
         )
 
 
-def _particles(name: str) -> set[str]:
+def _is_group(reaction: Reaction, name: str) -> bool:
+    """A user's own definition of such a word goes first."""
+    return name.lower() in _GROUPS and reaction.particle_named(name) is None
+
+
+def _particles(reaction: Reaction, name: str) -> set[str]:
     """The particles that a name in a process or in an observable can stand for."""
-    if name.lower() in _GROUPS:
+    if _is_group(reaction, name):
         return _GROUPS[name.lower()]
-    particle = PARTICLES.get(particle_name(name))
+    particle = reaction.particle_named(name)
     return set(particle.members or [particle.name]) if particle else set()
+
+
+def _can_be(particle: Particle, named: set[str]) -> bool:
+    return not named.isdisjoint(particle.members or [particle.name])
 
 
 def _legs_named(reaction: Reaction, name: str) -> tuple[int, ...]:
     outgoing = range(reaction.incoming, reaction.size)
-    return tuple(leg for leg in outgoing if _particles(reaction.names[leg]) & _particles(name))
+    named = _particles(reaction, name)
+    return tuple(leg for leg in outgoing if _can_be(reaction.particles[leg], named))
 
 
 def _resonances_named(reaction: Reaction, name: str) -> list[tuple[int, ...]]:
     """The legs of each. A word such as all stands for final legs only."""
-    if name.lower() in _GROUPS:
+    if _is_group(reaction, name):
         return []
-    named = _particles(name)
-    return [tuple(each.legs) for each in resonances_of(reaction) if _particles(each.particle.name) & named]
+    named = _particles(reaction, name)
+    return [tuple(each.legs) for each in resonances_of(reaction) if _can_be(each.particle, named)]
 
 
 def _require_present(reaction: Reaction, word: str) -> None:

@@ -1,10 +1,11 @@
 """Processes and settings as MadGraph spells them. What wsu2 lacks of them is refused as what it is."""
 
 import re
+from collections.abc import Mapping
 
 from wsu2.errors import InputError, quoted
 from wsu2.theory.orders import CouplingOrder, split_orders
-from wsu2.theory.particles import PARTICLES, particle_name
+from wsu2.theory.particles import PARTICLES, Particle, particle_name
 
 _COMMAND = re.compile(r"^\s*+(?:MG5(?:_AMC)?>\s*+)?(?:GENERATE|ADD\s++PROCESS)\s")
 _MULTIPLE = re.compile(
@@ -81,14 +82,23 @@ def plain_process(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
     return _MULTIPLE.sub(lambda legs: " ".join([legs[2]] * int(legs[1])), text), orders
 
 
-def split_polarizations(words: list[str]) -> tuple[list[str], tuple[str, ...]]:
+def written_out(words: list[str], known: Mapping[str, Particle]) -> list[str]:
+    """With 2lep as lep lep, for the names that are `known` beside the table's."""
+    found = []
+    for word in words:
+        is_multiple = word[0] in "23456789" and word[1:].partition("{")[0] in known
+        found += [word[1:]] * int(word[0]) if is_multiple else [word]
+    return found
+
+
+def split_polarizations(words: list[str], known: Mapping[str, Particle]) -> tuple[list[str], tuple[str, ...]]:
     """The names, and each one's helicity symbol if any has braces."""
     names = []
     symbols = []
     for word in words:
         match = re.fullmatch(r"([^{}]++)\{([^{}]*+)\}", word)
         name, inside = match.groups() if match else (word, "")
-        particle = PARTICLES.get(particle_name(name))
+        particle = known.get(name) or PARTICLES.get(particle_name(name))
         if inside == "L" and particle and particle.is_fermion:  # it has no longitudinal state to be taken for
             inside = "-"
         if inside == "L":

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple, SupportsIndex
 
 from wsu2.numerics.numerals import ascii_minus
@@ -40,6 +40,8 @@ class Particle:
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         if PARTICLES.get(self.name) is self:
             return named, (self.name,)
+        if self.members and all(name in PARTICLES for name in self.members):
+            return several, (self.name, self.members)
         return super().__reduce_ex__(protocol)
 
     @cached_property
@@ -162,6 +164,34 @@ _SPELLINGS |= {"GAMMA": "A", "\u0393": "A", "Z0": "Z", "H0": "H", "TAU-": "ta-",
 
 def named(name: str) -> Particle:
     return PARTICLES[name]
+
+
+def several(name: str, members: tuple[str, ...], further: tuple[Particle, ...] = ()) -> Particle:
+    """The one row of a name that stands for these particles, which are in the table or among `further`."""
+    if name in PARTICLES and PARTICLES[name].members == members:
+        return PARTICLES[name]
+    rows = PARTICLES | {each.name: each for each in further}
+    return _row_of(name, tuple(rows[each] for each in members))
+
+
+@cache
+def _row_of(name: str, members: tuple[Particle, ...]) -> Particle:
+    """It has what its members share. Of W and Z it takes the lighter mass, for the lowest threshold."""
+    spins = {each.spin for each in members}
+    masses = {each.mass for each in members}
+    mass = None
+    if masses <= {"mW", "mZ"}:
+        mass = min(map(str, masses))
+    elif len(masses) == 1:
+        (mass,) = masses
+    return Particle(
+        name,
+        None,
+        spin=0.5 if 0.5 in spins else max(spins),
+        mass=mass,
+        colors=3 if any(each.colors > 1 for each in members) else 1,
+        members=tuple(each.name for each in members),
+    )
 
 
 def particle_name(word: str) -> str:

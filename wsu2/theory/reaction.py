@@ -58,6 +58,7 @@ class Reaction:
     particles: tuple[Particle, ...] = field(
         default=(), repr=False
     )  # by default the Standard Model's of these names
+    multiparticles: tuple[Particle, ...] = field(default=(), repr=False)  # those that differ from the table's
 
     def __post_init__(self) -> None:
         if not self.particles:
@@ -164,6 +165,23 @@ class Reaction:
         masses = self.exact_masses(model)
         return float(max(sum(masses[: self.incoming]), sum(masses[self.incoming :])))
 
+    def particle_named(self, word: str) -> Particle | None:
+        """What a word stands for here, in any spelling."""
+        name = particle_name(word)
+        own = (each for each in (*self.multiparticles, *self.particles) if each.name.upper() == name.upper())
+        return next(own, None) or PARTICLES.get(name)
+
+    @property
+    def definitions(self) -> dict[str, str]:
+        """The `define` that gives this reaction from its text."""
+        return {each.name: " ".join(each.members) for each in self.multiparticles}
+
+    def with_legs(self, legs: tuple[Particle, ...]) -> "Reaction":
+        """One of its subprocesses, without braces. Nothing is checked."""
+        isospins = tuple([particle.su2_label for particle in _all_incoming(legs, self.incoming)])
+        names = tuple([particle.name for particle in legs])
+        return replace(self, names=names, isospins=isospins, polarized=(), particles=legs)
+
     def describe_leg(self, leg: int) -> str:
         return f"leg {leg + 1} ({self.names[leg]})"
 
@@ -177,7 +195,7 @@ def has_arrow(text: str) -> bool:
 
 
 def parse_reaction(text: object, further: tuple[Particle, ...] = ()) -> Reaction:
-    """`further` are the particles of a theory that has more than the Standard Model."""
+    """`further` are the particles of a theory that has more than the Standard Model, and multiparticles."""
     if not isinstance(text, str):
         raise InputError(f"a process is text such as 'W+ W- -> Z Z', not {quoted(text)}")
     return _parsed(text, further)
@@ -199,8 +217,9 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     sides = [side.replace(",", " ").split() for side in _ARROW.split(_MINUS_AT_ARROW.sub(r"\1- ->", plain))]
     if len(sides) != 2:
         raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
-    words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]])
     by_word = {particle.name.upper(): particle for particle in further}
+    sides = [madgraph.written_out(side, by_word) for side in sides]
+    words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]], by_word)
     particles = [by_word.get(word) or _known(particle_name(word)) for word in words]
     _require_polarizations(particles, polarized)
     incoming = len(sides[0])
@@ -208,7 +227,8 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
         raise InputError(f"a process has one or two incoming legs, but {quoted(text)} has {incoming}")
     if len(words) < 3:
         raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(words)}")
-    return replace(reaction_of(particles, incoming, polarized), orders=orders)
+    multiparticles = tuple(each for each in further if each.members)
+    return replace(reaction_of(particles, incoming, polarized), orders=orders, multiparticles=multiparticles)
 
 
 def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:
@@ -229,7 +249,7 @@ def _known(name: str) -> Particle:
         bosons = ", ".join(each.name for each in PARTICLES.values() if not each.is_fermion)
         raise InputError(
             f"{quoted(name)} is no particle of this model; use {bosons}, or a fermion such as e-, ve~ "
-            "or u, with spaces between"
+            "or u, with spaces between; --define makes a name for several"
         )
     return PARTICLES[name]
 

@@ -78,6 +78,7 @@ def _description(events: Events) -> dict[str, object]:
     setup = events.process
     return {
         "processes": str(setup.reaction),
+        "definitions": setup.reaction.definitions,
         "energies": events.sqrts,
         "models": setup.model,
         "helicities": physical(setup.reaction, setup.convention, events.asked_helicities),
@@ -126,6 +127,8 @@ def _card(setup: Setup) -> Iterator[str]:
 def _facts(events: Events) -> Iterator[tuple[str, str]]:
     setup = events.process
     yield "process", str(setup.reaction)
+    for name, members in setup.reaction.definitions.items():
+        yield "define", f"{name} = {members}"
     yield "model", setup.model.name
     yield "sqrts", f"{events.sqrts!r} GeV"
     yield "helicities", f"{label(events.asked_helicities)}, in the {setup.convention} convention"

@@ -17,6 +17,7 @@ from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model
+from wsu2.theory.multiparticles import multiparticles
 from wsu2.theory.parameters import ALIASES, PARAMETERS, SWITCH
 from wsu2.theory.reaction import Reaction
 
@@ -127,10 +128,18 @@ def read_model(settings: Mapping[str, Setting], reaction: Reaction | None = None
     if layers and isinstance(layers[-1], Model):  # a program's own
         return layers[-1], []
     if reaction is None and "process" in settings:
+        names = multiparticles(None, _definitions(settings))
         with located(settings["process"].place):
-            reaction = parse_process(settings["process"].value)
+            reaction = parse_process(settings["process"].value, names)
     with located(place or "the model"):
         return layered_model(layers, reaction)
+
+
+def _definitions(settings: Mapping[str, Setting]) -> Any:
+    define, place = settings.get("define", Setting(None, ""))
+    with located(place):
+        multiparticles(None, define)
+    return define
 
 
 def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
@@ -144,11 +153,12 @@ def read_process(settings: Mapping[str, Setting], model: Model) -> Process:
     if given := settings.get("convention"):
         with located(given.place):
             convention = choose("convention", given.value, CONVENTIONS)
+    define = _definitions(settings)
     with located(text.place):
-        process = Process(text.value, model, convention=convention)
+        process = Process(text.value, model, convention=convention, define=define)
     if colors := settings.get("colors"):
         with located(colors.place):
-            process = Process(text.value, model, colors=colors.value, convention=convention)
+            process = Process(text.value, model, colors=colors.value, convention=convention, define=define)
     return process
 
 

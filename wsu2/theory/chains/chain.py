@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -44,6 +44,7 @@ class Chain(Reaction):
             isospins=isospins,
             polarized=symbols if set(symbols) != {"U"} else (),
             particles=particles,
+            multiparticles=production.multiparticles,
             production=production,
             decays=tuple(decays),
         )
@@ -159,7 +160,7 @@ def with_every_decay(reaction: Reaction) -> Reaction:
     names, isospins, particles = (
         tuple(each[leg] for leg in legs) for each in (own.names, own.isospins, own.particles)
     )
-    production = Reaction(names, own.incoming, isospins, particles=particles)  # type: ignore[arg-type]
+    production = replace(own, names=names, isospins=isospins, polarized=(), particles=particles)  # type: ignore[arg-type]
     decays = [with_every_decay(decay) for choices in reaction.choices.values() for decay in choices]
     return Chain.of(production, decays)
 

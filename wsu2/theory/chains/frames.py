@@ -8,7 +8,7 @@ from typing import TypeAlias
 from wsu2.errors import InputError, quoted
 from wsu2.theory.chains.chain import Chain, may_be_equal, resonances_of
 from wsu2.theory.model import Model
-from wsu2.theory.particles import PARTICLES, Particle, particle_name
+from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
 
 Frame: TypeAlias = str | tuple[int, ...]  # a word, or legs that count from 0
@@ -23,8 +23,8 @@ def parse_frame(reaction: Reaction, given: object, words: Sequence[str]) -> Fram
         return entries[0].lower()
     if entries and all(re.fullmatch("[0-9]{1,3}", entry) for entry in entries):
         legs = _numbered(reaction, [int(entry) - 1 for entry in entries])
-    elif entries and all(particle_name(entry) in PARTICLES for entry in entries):
-        legs = _named(reaction, [PARTICLES[particle_name(entry)] for entry in entries])
+    elif entries and all(map(reaction.particle_named, entries)):
+        legs = _named(reaction, list(filter(None, map(reaction.particle_named, entries))))
     else:
         raise InputError(
             f"the frame is {', '.join(words)}, or legs such as w+,z for their rest frame, not {quoted(given)}"
