@@ -30,7 +30,7 @@ def test_each_state_counts_once(text):
             continue
         expected.add((names[:2], tuple(sorted(names[2:]))))
     found = Counter()
-    for reaction, beam_orders in itertools.chain(*groups_of(text)):
+    for reaction, beam_orders, _ in itertools.chain(*groups_of(text)):
         for beams in [reaction.names[:2], reaction.names[1::-1]][:beam_orders]:
             found[beams, tuple(sorted(reaction.names[2:]))] += 1
     assert found == Counter(expected)

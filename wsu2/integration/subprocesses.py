@@ -1,29 +1,40 @@
 """The subprocesses that p, j, l+ and vl stand for, grouped by their matrix elements.
 
-Doublets with equal charges and masses differ in name only, so subprocesses that a renaming turns into each
-other have one matrix element. So have those with the two beams exchanged.
+Subprocesses share one if their legs have equal charges and masses, and their flavours change the amplitude by
+no more than a factor. So do those with the two beams exchanged.
 """
 
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
+from wsu2.theory.flavors import Flavors, Legs
+from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions, interactions_of
 
-Legs: TypeAlias = tuple[Particle, ...]
-Renaming: TypeAlias = dict[Particle, Particle]
+Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 
 
 class Subprocess(NamedTuple):
     reaction: Reaction
     beam_orders: int = 1  # 2 if it also stands for itself with the two beams exchanged
+    strength: float = 1.0  # within its group, |M|^2 over the symmetry factor is in proportion to this
+
+
+class _Member(NamedTuple):
+    """A subprocess, in each order of its legs that gives it the matrix element of its group."""
+
+    orders: list[Legs]
+    beam_orders: int
+    strength: float
 
 
 def _conserved(particles: Iterable[Particle], interactions: Interactions) -> Hashable:
@@ -34,28 +45,6 @@ def _conserved(particles: Iterable[Particle], interactions: Interactions) -> Has
         if particle.doublet:
             numbers[interactions.family(particle)] += -1 if particle.is_antifermion else 1
     return frozenset(entry for entry in numbers.items() if entry[1])
-
-
-def _own_mass(setup: Setup, particle: Particle) -> str | None:
-    return particle.mass if particle.mass in setup.interactions.switches else None
-
-
-def _renamings(setup: Setup) -> list[Renaming]:
-    """Each permutation of the doublets that changes no charge and no mass."""
-    doublets: dict[str, list[Particle]] = defaultdict(list)
-    for particle in setup.interactions.theory.particles.values():
-        if particle.doublet and setup.interactions.family(particle) == particle.doublet:  # it does not mix
-            doublets[particle.doublet].append(particle)
-    alike: dict[Hashable, list[list[Particle]]] = defaultdict(list)
-    for members in doublets.values():
-        alike[tuple((each.charge, each.colors, _own_mass(setup, each)) for each in members)].append(members)
-    old = [particle for group in alike.values() for members in group for particle in members]
-    return [
-        dict(
-            zip(old, (particle for group in choice for members in group for particle in members), strict=True)
-        )
-        for choice in itertools.product(*map(itertools.permutations, alike.values()))
-    ]
 
 
 def _members(setup: Setup, particle: Particle) -> Sequence[Particle]:
@@ -90,24 +79,83 @@ def _final_states(setup: Setup, helicities: str) -> Iterator[Legs]:
             yield tuple(by_leg[leg] for leg in sorted(legs))
 
 
-def _standard_form(
-    legs: Legs, groups: list[list[int]], renamings: list[Renaming], are_exchangeable: bool
-) -> tuple[Hashable, Legs]:
-    """What all its renamings share, and its own legs in the order in which they match the others'."""
-    incoming = len(legs) - sum(map(len, groups))
-    beam_orders = [legs[:2], legs[1::-1]] if are_exchangeable else [legs[:incoming]]
-    forms = []
-    for renaming in renamings:
-        ordered = list(legs)
-        for group in groups:
-            new_names = {legs[leg]: renaming.get(legs[leg], legs[leg]).name for leg in group}
-            by_new_name = sorted((legs[leg] for leg in group), key=new_names.__getitem__)
-            for leg, particle in zip(group, by_new_name, strict=True):
-                ordered[leg] = particle
-        for beams in beam_orders:
-            own = (*beams, *ordered[incoming:])
-            forms.append((tuple(_rank(renaming.get(each, each)) for each in own), own))
-    return min(forms, key=lambda form: (form[0], [each.name for each in form[1]]))
+def _orders(incoming: int, groups: list[list[int]], are_exchangeable: bool) -> list[Order]:
+    """The permutations of the legs that leave a subprocess what it is."""
+    groups = [[0, 1], *groups] if are_exchangeable else [*([leg] for leg in range(incoming)), *groups]
+    places = list(itertools.chain(*groups))
+    return [
+        tuple(leg for _, leg in sorted(zip(places, itertools.chain(*choice), strict=True)))
+        for choice in itertools.product(*map(itertools.permutations, groups))
+    ]
+
+
+def _permuted(legs: Legs, order: Order) -> Legs:
+    return tuple([legs[leg] for leg in order])
+
+
+def _names(legs: Legs) -> list[str]:
+    return [each.name for each in legs]
+
+
+class _Sorter:
+    """It puts subprocesses into groups."""
+
+    def __init__(self, setup: Setup, helicities: str, beams: Beams) -> None:
+        self._reaction = setup.reaction
+        self._flavors = Flavors(setup)
+        self._groups = _alike_legs(setup.reaction, helicities)
+        self._are_exchangeable = beams.are_exchangeable
+        self._orders = _orders(setup.reaction.incoming, self._groups, beams.are_exchangeable)
+        self._by_kind = cache(self._find_by_kind)
+        self._found: dict[Hashable, list[_Member]] = defaultdict(list)
+
+    def _find_by_kind(self, kinds: Legs) -> tuple[Legs, Legs, list[Order]]:
+        """These kinds sorted, the same as if all were incoming, and each order that sorts them."""
+        first = min((_permuted(kinds, order) for order in self._orders), key=_names)
+        orders = [order for order in self._orders if _permuted(kinds, order) == first]
+        return first, self._reaction.with_legs(first).all_incoming, orders
+
+    def add(self, legs: Legs, identical: int) -> None:
+        kinds, incoming_kinds, orders = self._by_kind(tuple(map(self._flavors.kind, legs)))
+        incoming = self._reaction.incoming
+        by_pattern = defaultdict(list)
+        for own in dict.fromkeys(_permuted(legs, order) for order in orders):
+            all_incoming = (*own[:incoming], *[each.anti for each in own[incoming:]])
+            dependence = self._flavors.dependence(all_incoming, incoming_kinds)
+            if dependence is None:
+                return
+            by_pattern[dependence.pattern].append((own, dependence.strength))
+        pattern = min(by_pattern)
+        matching = by_pattern[pattern]
+        beam_orders = 2 if self._are_exchangeable and legs[0] is not legs[1] else 1
+        member = _Member([own for own, _ in matching], beam_orders, matching[0][1] / identical)
+        self._found[kinds, pattern, f"{member.strength:.12g}"].append(member)
+
+    def groups(self) -> Iterator[list[Subprocess]]:
+        """The strongest subprocess of each comes first."""
+        for members in self._found.values():
+            heed_deadline()
+            order = self._usual_order(members)
+            subprocesses = []
+            for member in members:
+                legs = min((_permuted(each, order) for each in member.orders), key=_names)
+                reaction = self._reaction.with_legs(legs)
+                subprocesses.append(Subprocess(reaction, member.beam_orders, member.strength))
+            yield sorted(subprocesses, key=lambda each: -float(f"{each.strength:.9g}"))
+
+    def _usual_order(self, members: list[_Member]) -> Order:
+        """The one in which the member with the lowest PDG codes is written."""
+        candidates = []
+        for member in members:
+            legs = member.orders[0]
+            order = list(range(len(legs)))
+            if self._are_exchangeable and _rank(legs[1]) < _rank(legs[0]):
+                order[:2] = 1, 0
+            for group in self._groups:
+                for place, leg in zip(group, sorted(group, key=_names(legs).__getitem__), strict=True):
+                    order[place] = leg
+            candidates.append(([_rank(legs[leg]) for leg in order], tuple(order)))
+        return min(candidates)[1]
 
 
 def _rank(particle: Particle) -> tuple[bool, int]:
@@ -117,24 +165,21 @@ def _rank(particle: Particle) -> tuple[bool, int]:
 
 
 def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list[Subprocess]]:
-    """Those of one list have the same matrix element, leg by leg."""
+    """Those of one list have the same matrix element, leg by leg, but for their strengths."""
     reaction = setup.reaction
     if not reaction.is_inclusive:
         return [[Subprocess(reaction)]]
     by_charges = defaultdict(list)
     for final in _final_states(setup, helicities):
-        by_charges[_conserved(final, setup.interactions)].append(final)
-    groups = _alike_legs(reaction, helicities)
-    renamings = _renamings(setup)
-    found = defaultdict(list)
+        identical = symmetry_factor(zip(final, helicities[reaction.incoming :], strict=True))
+        by_charges[_conserved(final, setup.interactions)].append((final, identical))
+    sorter = _Sorter(setup, helicities, beams)
     for names in beams.pairs_of_partons:
         partons = [setup.interactions.theory.particles[name] for name in names]
-        beam_orders = 2 if beams.are_exchangeable and partons[0] != partons[1] else 1
-        for final in by_charges[_conserved(partons, setup.interactions)]:
+        for final, identical in by_charges[_conserved(partons, setup.interactions)]:
             heed_deadline()
-            form, legs = _standard_form((*partons, *final), groups, renamings, beams.are_exchangeable)
-            found[form].append(Subprocess(reaction.with_legs(legs), beam_orders))
-    return list(found.values())
+            sorter.add((*partons, *final), identical)
+    return list(sorter.groups())
 
 
 def has_qcd_diagrams(reaction: Reaction) -> bool:
