@@ -21,11 +21,16 @@ from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model, changed
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import ALIASES, AUTO, PARAMETERS, SWITCH, exact
+from wsu2.theory.particles import PARTICLES
 
-_MASSES = ("mW", "mZ", "mH")
+_MASSES = tuple(dict.fromkeys(each.mass for each in PARTICLES.values() if each.mass))
 _NO_NUMBERS = {
     "name": "the model's name cannot be varied, since it sets the masses",
     "widths": "the scheme of widths is the same for all models of a run; give --widths",
+    **dict.fromkeys(
+        (key for key in PARAMETERS if key.startswith("ckm_")),
+        "the mixing cannot be varied, since it decides which subprocesses there are; make a run for each",
+    ),
     SWITCH: f"{SWITCH} cannot be varied; vary kappa_3 and kappa_4",
 }
 _EXAMPLE = "'fT0=1', 'kappa_2V=0,0.5,2' or 'kappa_V=0.9 kappa_2V=0.81'"
