@@ -78,16 +78,6 @@ def test_massless_momenta_of_few_digits_are_in_gev(read):
     np.testing.assert_allclose(content.momenta[0], point, atol=1e-3)
 
 
-@pytest.mark.parametrize(("code", "words"), [(21, "gluon"), (5, "bottom"), (-6, "top")])
-def test_absent_particles_are_refused_by_name(read, code, words):
-    point = points(ONLY_QUARKS)[0]
-    codes = (*ONLY_QUARKS[:3], code)
-    with pytest.raises(wsu2.InputError, match=f"event 1: .*{words}"):
-        read(lhe(event(codes, point)))
-    with pytest.raises(wsu2.InputError, match=words):
-        read("\n".join(f"{each} {numbers(k)}" for each, k in zip(codes, point, strict=True)))
-
-
 def keyed(process="e+ e- > mu+ mu-", **more):
     return json.dumps({"process": process, "momenta": points(LEPTONS)[0].tolist(), **more})
 
@@ -143,7 +133,7 @@ def test_the_frame_of_the_run_card(read):
 
 def test_massive_leptons_get_a_note_and_lacking_widths_too(read):
     point = points(LEPTONS)[0]
-    text = lhe(event(LEPTONS, point, masses=(0, 0, 0.106, 0.106)), card=CARD.replace("2.5 #", "Auto #"))
+    text = lhe(event(LEPTONS, point, masses=(0, 0, 0.106, 0.106)), card=CARD.replace("DECAY 23", "#"))
     notes = " ".join(read(text).notes)
     assert "gives mu+, mu- a mass" in notes
     assert "width_Z = 2.441404" in notes

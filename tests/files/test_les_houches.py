@@ -150,7 +150,7 @@ BAD = {
     "ends inside a comment": second("<event>", "<!-- <event>"),
     "event 2: .*number of particles": second("5 1 1.5", "6 1 1.5"),
     "event 2: .*12 of the 13 fields": second(" 0. ", " "),
-    "event 2: .*'111' is no electroweak boson": second("\n25 ", "\n111 "),
+    "event 2: .*'111' is none of the Standard Model": second("\n25 ", "\n111 "),
     "event 2: .*is not a number": second("e+02 ", "e+0x "),
     r"event 2: .*e\+02.5' is not a number": second("e+02 ", "e+02.5 "),
     "event 2: .*at most 2000 characters": second("e+02 ", "0" * 2000 + "e+02 "),

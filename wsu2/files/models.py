@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from wsu2.errors import InputError, located, quoted
-from wsu2.files.cards.masses import dropped_mass_notes
+from wsu2.files.cards.fermions import unused_notes
 from wsu2.files.cards.param_card import Card, read_card
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, model_from
@@ -86,9 +86,11 @@ def layered_model(layers: Sequence[Layer], reaction: Reaction | None = None) -> 
         return model_from(inputs), notes
     card.require_complete(inputs)
     if reaction:
-        notes += dropped_mass_notes(card.fermion_masses, reaction)
+        notes += unused_notes(card.unused, reaction)
     has_fermions = reaction is not None and reaction.has_fermions
-    return model_from(inputs), [*card.notes, *card.width_notes(inputs, has_fermions=has_fermions), *notes]
+    has_top = reaction is not None and any(each.mass in ("mt", "mb") for each in reaction.particles)
+    width_notes = card.width_notes(inputs, has_fermions=has_fermions, has_top=has_top)
+    return model_from(inputs), [*card.notes, *width_notes, *notes]
 
 
 def _kept_keys(below: Mapping[str, Any], naming: Layer) -> list[str]:

@@ -22,7 +22,7 @@ from wsu2.files.points.settings import (
     read_model,
     standard_key,
 )
-from wsu2.files.sample import PhaseSpaceFile, samples_of
+from wsu2.files.sample import PhaseSpaceFile, fitted, samples_of
 from wsu2.files.source import NPY_MARK, Source, decode, opened
 from wsu2.kinematics.points import Points
 from wsu2.process import Process
@@ -126,4 +126,5 @@ def _bare(options: Settings, points_of: Callable[[Process], tuple[Points, list[s
     model, notes = read_model(options)
     choice = read_choice(read_file_process(options, model), options)
     points, more = points_of(choice.process)
-    return PhaseSpaceFile(tuple(samples_of(points, [choice])), (*notes, *more))
+    choices, on_masses = fitted([choice], points)
+    return PhaseSpaceFile(tuple(samples_of(points, choices)), (*notes, *more, *on_masses))

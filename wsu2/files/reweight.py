@@ -36,6 +36,8 @@ from wsu2.files.read import options_of
 from wsu2.files.sample import Sample
 from wsu2.files.source import Source, opened
 from wsu2.integration.models import square_terms
+from wsu2.kinematics.light_masses import light_keys
+from wsu2.process import Process
 from wsu2.studies.reweighting import (
     EventRatios,
     NoRatio,
@@ -46,7 +48,7 @@ from wsu2.studies.reweighting import (
 from wsu2.studies.weight_checks import LEAST_EVENTS, WeightChecks
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.helicities import on_every_w, physical
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, changed
 from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.variations import (
     changes_id,
@@ -203,10 +205,10 @@ class _Run:
             self._start(section.start)
         if len(self._reader.processes) > self._checked_processes:
             self._checked_processes += 1
-            if self._model_of_latest_process() != self._central:
+            if self._model_of_latest_process().operators != self._central.operators:
                 raise InputError("its orders let the operators into only some processes; reweight each apart")
         with located(f"event {self._reader.count}: line {section.start.line}"):
-            require_electroweak_event(event, section)
+            require_electroweak_event(event, section, self._central)
             for _, text in section.lines[1 + len(event.particles) :]:
                 self._require_free(weight_ids(text))
             own_end = self._landmarks.get("</rwgt", Position(0, 0))
@@ -228,7 +230,7 @@ class _Run:
         self._notes += notes_on_ids(self._ids)
         self._id_set = set(self._ids)
         self._require_free(list(self._header.weight_ids))
-        self._ratios = Ratios(central, variations, expansion, self._request.threads)
+        self._ratios = {central: Ratios(central, variations, expansion, self._request.threads)}
         self._sums = WeightSums(len(self._ids))
         self._checks = WeightChecks(len(variations), [term in square_terms(expansion) for term in terms])
         self._form = weights_form(self._ids)
@@ -313,13 +315,13 @@ class _Run:
         return helicities, summed
 
     def _ratios_for(self, sample: Sample, helicities: str) -> EventRatios:
-        """A fermion's mass allows a helicity that a massless one cannot have. Such a leg is then summed."""
+        """A mass that the model lacks allows a helicity that it does not. Such a leg is then summed."""
         try:
             return self._ratios_of_mixture(sample, helicities)
         except NoRatio:
             reaction = sample.process.reaction
             legs = zip(reaction.names, helicities, on_every_w(reaction, "U"), strict=True)
-            symbols = [summed if name in self._reader.fermion_masses else own for name, own, summed in legs]
+            symbols = [summed if name in self._reader.dropped_masses else own for name, own, summed in legs]
             return self._ratios_of_mixture(sample, "".join(symbols))
 
     def _ratios_of_mixture(self, sample: Sample, helicities: str) -> EventRatios:
@@ -328,7 +330,22 @@ class _Run:
             (weight, physical(process.reaction, process.convention, symbols))
             for weight, symbols in self._helicities.mixture(process.reaction, helicities)
         ]
-        return self._ratios.at(process.setup, mixture, sample.frame, sample.points)
+        return self._ratios_like(process).at(process.setup, mixture, sample.frame, sample.points)
+
+    def _ratios_like(self, process: Process) -> Ratios:
+        """The events of a process may lack a light fermion's mass that the central model has."""
+        keys = light_keys(process.reaction, self._central)
+        lacking = {key: 0.0 for key in keys if not getattr(process.model, key)}
+        central = changed(self._central, lacking) if lacking else self._central
+        if central not in self._ratios:
+            vary, expand = self._request.vary, self._request.expand
+            self._ratios[central] = Ratios(
+                central,
+                parse_variations(central, vary),
+                parse_expansion(central, expand),
+                self._request.threads,
+            )
+        return self._ratios[central]
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Of the warnings on accuracy, only the first of the file."""

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from wsu2.errors import InputError
 from wsu2.kinematics.checks import check_points, check_vectors, require_physical
+from wsu2.kinematics.light_masses import fitted_model
 from wsu2.kinematics.points import Floats, Indices, Points
+from wsu2.methods.base import in_model
 from wsu2.process import Process
 from wsu2.theory.helicities import EXPLICIT, label
 
@@ -65,6 +67,13 @@ def asked_of(sample: Sample, symbols: str, points: Points) -> dict[str, Any]:
     """The keywords that ask the process for one of the sample's configurations."""
     which = {"polarizations": points.vectors} if EXPLICIT in symbols else {"helicities": label(symbols)}
     return {"frame": sample.frame, **which}
+
+
+def fitted(choices: Sequence[Choice], points: Points) -> tuple[list[Choice], list[str]]:
+    """The same choices, without those of a card's masses that the points lack, and a note on that."""
+    first = choices[0].process
+    model, notes = fitted_model(first.reaction, first.model, points.momenta)
+    return [each._replace(process=in_model(each.process, model)) for each in choices], notes
 
 
 def samples_of(

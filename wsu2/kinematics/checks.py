@@ -13,6 +13,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import DOUBLE
 from wsu2.numerics.units import ENERGY_UNITS
 from wsu2.theory.model import Model
+from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
 
 SILENT_OVERLAP = 1e-7  # of a polarization vector with its momentum
@@ -21,6 +22,7 @@ _ROUNDING_OVERLAP = 1e-14
 _MENTIONED_EXCESS = 0.1  # of the shift
 _POINTS_AT_ONCE = 16384
 _NOISE_MASS = 1e-7  # of a leg's energy: what float64's rounding makes of a mass of 0
+_BOSON_MASSES = ("mW", "mZ", "mH")
 _HEAVIEST_FERMION = 2.0  # GeV; other programs give the tau and the charm quark their masses
 
 
@@ -48,11 +50,11 @@ def fitting(reaction: Reaction, model: Model, momenta: Floats) -> tuple[NDArray[
     shifts = measure_shifts(momenta, masses, reaction.incoming).relative
     with np.errstate(all="ignore"):
         # At a high energy the shift hardly feels the masses, which alone tell the unit.
-        excess = np.abs(_squared_masses(momenta) - masses**2)
+        excess = np.abs(squared_masses(momenta) - masses**2)
         leeway = 0.5 * masses.max() ** 2
         if reaction.has_fermions:
             leeway = max(leeway, _HEAVIEST_FERMION**2)
-        allowed = leeway + np.array([_mass_rounding(point) for point in momenta])
+        allowed = leeway + np.array([mass_rounding(point) for point in momenta])
     fits = (
         (shifts <= repair.LARGEST_SHIFT)
         & (excess <= allowed).all(axis=1)
@@ -97,7 +99,7 @@ def _warn_of_shift(
         raise InputError(f"{points.place(index)}: {units}")
     shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
     leg = int(shifts.by_leg.argmax())
-    worst = int(np.abs(_squared_masses(point) - masses**2).argmax())
+    worst = int(np.abs(squared_masses(point) - masses**2).argmax())
     which = "" if worst == leg else f" {reaction.describe_leg(worst)}"
     message = (
         f"{points.place(index)}: the momenta were shifted by {shift:.1e} of sqrt(s) to be on shell and "
@@ -122,13 +124,13 @@ def _excess_words(reaction: Reaction, point: Floats) -> str:
     return f"outgoing minus incoming is ({', '.join(f'{x:.6g}' for x in _excess(reaction, point))}) GeV"
 
 
-def _squared_masses(momenta: Floats) -> Floats:
+def squared_masses(momenta: Floats) -> Floats:
     squares: Floats = momenta[..., 0] ** 2 - (momenta[..., 1:] ** 2).sum(axis=-1)
     return squares
 
 
 def _mass_words(momentum: Floats, expected: float) -> str:
-    square = float(_squared_masses(momentum))
+    square = float(squared_masses(momentum))
     found = (
         f"the mass {square**0.5:.10g} GeV" if square >= 0 else f"a negative squared mass, {square:.6g} GeV^2,"
     )
@@ -146,7 +148,7 @@ def _refusal(reaction: Reaction, model: Model, point: Floats) -> str:
             )
     shifts = measure_shifts(point[np.newaxis], masses, reaction.incoming)
     with np.errstate(all="ignore"):
-        scale = np.sqrt(max(_squared_masses(point[: reaction.incoming].sum(axis=0)), masses.max() ** 2))
+        scale = np.sqrt(max(squared_masses(point[: reaction.incoming].sum(axis=0)), masses.max() ** 2))
         off_shell = np.abs(np.sqrt(masses**2 + (point[:, 1:] ** 2).sum(axis=1)) - point[:, 0]) / scale
         cause = _usual_cause(reaction, model, point, masses)
     leg = int(off_shell.argmax())
@@ -189,7 +191,7 @@ def _usual_cause(reaction: Reaction, model: Model, point: Floats, masses: Floats
 
 
 def _below_threshold(reaction: Reaction, model: Model, point: Floats) -> str | None:
-    sqrts = max(float(_squared_masses(point[: reaction.incoming].sum(axis=0))), 0.0) ** 0.5
+    sqrts = max(float(squared_masses(point[: reaction.incoming].sum(axis=0))), 0.0) ** 0.5
     final = sum(map(float, reaction.masses(model)[reaction.incoming :]))
     if sqrts < final:
         return f"sqrt(s) = {sqrts:.10g} GeV is below the threshold of {final:.10g} GeV"
@@ -199,13 +201,13 @@ def _below_threshold(reaction: Reaction, model: Model, point: Floats) -> str | N
 def _wrong_units(point: Floats, masses: Floats) -> str | None:
     for unit, mend in (("MeV", "divide"), ("TeV", "multiply")):
         with np.errstate(all="ignore"):
-            squares = _squared_masses(point)[masses > 0] * 100.0 ** ENERGY_UNITS[unit.lower()]
+            squares = squared_masses(point)[masses > 0] * 100.0 ** ENERGY_UNITS[unit.lower()]
         if len(squares) and np.allclose(squares, masses[masses > 0] ** 2, rtol=0.3, atol=0):
             return f"the momenta seem to be in {unit}; {mend} them by 1000 to get GeV"
     return None
 
 
-def _mass_rounding(point: Floats) -> Floats:
+def mass_rounding(point: Floats) -> Floats:
     """How far the rounding of the digits that a point shows can move each leg's squared mass."""
     numbers = [
         Decimal(repr(x)).normalize().as_tuple() for x in point.ravel().tolist() if x and np.isfinite(x)
@@ -222,11 +224,11 @@ def _mass_rounding(point: Floats) -> Floats:
 
 def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Floats) -> str | None:
     """Whether all legs of a kind agree on a mass that is not the model's, by more than rounding explains."""
-    squares = _squared_masses(point)
+    squares = squared_masses(point)
     causes = []
     found = np.sqrt(np.maximum(squares, 0))
     is_exact = np.allclose(found, found.round(3), rtol=1e-12, atol=0) and found.any()  # typed by hand
-    rounding = np.zeros(len(point)) if is_exact else _mass_rounding(point)
+    rounding = np.zeros(len(point)) if is_exact else mass_rounding(point)
     is_other = np.abs(squares - masses**2) > np.maximum(rounding, 2e-5 * masses.max() ** 2)
     standard = np.array(reaction.masses(Model.standard()), dtype=float)
     if (
@@ -242,17 +244,21 @@ def _other_masses(reaction: Reaction, model: Model, point: Floats, masses: Float
             and not masses[leg]
             and squares[leg] > max(rounding[leg], (_NOISE_MASS * point[leg, 0]) ** 2)
         ):
-            causes.append(f"{reaction.describe_leg(leg)} is massless in this model")
+            mend = f"; give it its mass with --set {particle.mass}={found[leg]:.6g}" if particle.mass else ""
+            causes.append(f"{reaction.describe_leg(leg)} is massless in this model{mend}")
             break
-    for name in ("mW", "mZ", "mH"):
+    massive = {key for key, mass in zip(reaction.mass_names, masses, strict=True) if key and mass}
+    for name in [key for key in PARAMETERS if key in massive]:
         legs = np.array(reaction.mass_names) == name
-        if is_other[legs].any():
+        if name not in _BOSON_MASSES and (np.abs(squares[legs]) < 0.01 * masses[legs] ** 2).all():
+            causes.append(f"the momenta fit {name} = 0; if that is meant, give --set {name}=0")
+        elif is_other[legs].any():
             best = np.flatnonzero(legs)[rounding[legs].argmin()]
             spread = np.abs(squares[legs] - squares[best]) - rounding[legs] - rounding[best]
             if found[best] and (spread < 0.05 * abs(squares[best] - masses[best] ** 2)).all():
                 causes.append(
                     f"the momenta fit {name} = {found[best]:.8g} GeV; if that is meant, "
-                    f"set {name} in the model (--{name.lower()})"
+                    f"set {name} in the model ({PARAMETERS[name].flag})"
                 )
     return "; ".join(causes) or None
 

@@ -11,10 +11,11 @@ from wsu2.engine.requests import Helicities, Legs, helicity_symbols, job_for, pa
 from wsu2.engine.stability import Estimate
 from wsu2.engine.threads import thread_count
 from wsu2.engine.values import AnyJob, estimate_of, values_of
-from wsu2.errors import InputError, quoted
+from wsu2.errors import InputError, quoted, warn
 from wsu2.kinematics.dataframes import without_table
+from wsu2.kinematics.light_masses import fitted_model
 from wsu2.kinematics.points import Points, as_points, attach_vectors
-from wsu2.methods.base import ProcessBase
+from wsu2.methods.base import ProcessBase, in_model
 from wsu2.numerics.numerals import real_array
 from wsu2.numerics.precision import AUTO, DOUBLE, for_users, parse_precision
 from wsu2.studies import chain_ward, scan, ward
@@ -50,8 +51,9 @@ class AmplitudeMethods(ProcessBase):
         frame: str = "file",
     ) -> Any:
         """The full amplitude M, in GeV^(4-n). `assembly` is "recursive", or "traces" for the paper's sum."""
-        job = job_for(self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame)
-        return self._values(_unsummed(job), momenta, polarizations, precision, jobs)
+        own = self._fitted_to(momenta)
+        job = job_for(own.setup, own._jobs, helicities, polarizations, None, gauge, assembly, frame)
+        return own._values(_unsummed(job), momenta, polarizations, precision, jobs)
 
     def primitive(
         self,
@@ -90,11 +92,12 @@ class AmplitudeMethods(ProcessBase):
         """
         if averaged not in (False, True):
             raise InputError(f"averaged must be True or False, not {quoted(averaged)}")
+        own = self._fitted_to(momenta)
         job = job_for(
-            self.setup, self._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True
+            own.setup, own._jobs, helicities, polarizations, None, gauge, assembly, frame, squared=True
         )
         divisor = job.divisor if averaged else 1
-        return self._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
+        return own._values(job, momenta, polarizations, precision, jobs, squared=True, divisor=divisor)
 
     def estimate(
         self,
@@ -115,8 +118,9 @@ class AmplitudeMethods(ProcessBase):
         currents. Where helicities or colours are summed they are sums of squares. The result also has
         `squared` and `averaged`.
         """
-        job = job_for(self.setup, self._jobs, helicities, polarizations, orders, gauge, assembly, frame)
-        points, shape = self._points(momenta, polarizations)
+        own = self._fitted_to(momenta)
+        job = job_for(own.setup, own._jobs, helicities, polarizations, orders, gauge, assembly, frame)
+        points, shape = own._points(momenta, polarizations)
         return estimate_of(job, points, precision, thread_count(jobs), shape + _output_axes(job))
 
     def scan(
@@ -217,6 +221,16 @@ class AmplitudeMethods(ProcessBase):
         if polarizations is not None and not (points.vectors and polarizations is points.vectors):
             attach_vectors(self.reaction, points, polarizations)
         return points, shape
+
+    def _fitted_to(self, momenta: Any) -> "AmplitudeMethods":
+        """The process itself, unless the momenta lack a mass that its card gives a light fermion."""
+        if not self._has_light_masses:
+            return self
+        points, _ = as_points(self.reaction, without_table(self.reaction, momenta))
+        model, notes = fitted_model(self.reaction, self.model, points.momenta)
+        for note in notes:
+            warn(note)
+        return in_model(self, model)
 
     def _values(
         self,

@@ -1,9 +1,12 @@
 """What the methods of a process share: its setup, and the jobs that it has answered."""
 
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 from wsu2.engine.kept import Kept
 from wsu2.engine.values import AnyJob
+from wsu2.kinematics.light_masses import light_keys
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
@@ -42,6 +45,10 @@ class ProcessBase:
     def incoming_names(self) -> tuple[str, ...]:
         return self._setup.diagrams.names
 
+    @cached_property
+    def _has_light_masses(self) -> bool:
+        return bool(light_keys(self.reaction, self.model))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ProcessBase) or type(other) is not type(self):
             return NotImplemented
@@ -51,10 +58,23 @@ class ProcessBase:
         return hash(self._setup)
 
     def __getstate__(self) -> dict[str, Any]:
-        own = {name: value for name, value in vars(self).items() if name not in ("_setup", "_jobs")}
+        derived = ("_setup", "_jobs", "_has_light_masses")
+        own = {name: value for name, value in vars(self).items() if name not in derived}
         return own | {"reaction": self.reaction, "model": self.model, "convention": self.convention}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         own = dict(state)
         setup = Setup(own.pop("reaction"), own.pop("model"), own.pop("convention"))
         vars(self).update(own, _setup=setup, _jobs=Kept())
+
+
+Own = TypeVar("Own", bound=ProcessBase)
+
+
+def in_model(process: Own, model: Model) -> Own:
+    """The same process with other values of some parameters. Nothing is checked."""
+    if model is process.model:
+        return process
+    other = object.__new__(type(process))
+    ProcessBase.__init__(other, replace(process.setup, model=model))
+    return other

@@ -58,6 +58,10 @@ class LongFloat(float):
         return (self.text,)
 
 
+class LightMass(LongFloat):
+    """A card's mass of a fermion that `sm` keeps massless. Given momenta that lack it overrule it."""
+
+
 def _exact(parse: Callable[[str, object], Decimal]) -> Callable[[str, object], float | Decimal]:
     """A float where that keeps every digit, otherwise a Decimal."""
 

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError
+from wsu2.files.cards.fermions import FERMION_BLOCKS
 from wsu2.files.cards.operators import operator_key
 from wsu2.files.cards.own_block import OWN_BLOCK, own_key
 from wsu2.files.cards.slha import Entry
+from wsu2.theory.particles import BY_PDG
 
-WIDTHS = {24: "width_W", 23: "width_Z", 25: "width_H"}
+BOSON_WIDTHS = ("width_W", "width_Z", "width_H")
+WIDTHS = {code: each.width for code, each in BY_PDG.items() if each.width and code > 0}
 INVERSE_ALPHA = "1/alpha"
 
 
@@ -36,14 +39,13 @@ COUPLINGS = (
 )
 
 _IRRELEVANT_BLOCKS = {
-    *("yukawa", "yu", "yd", "ye"),
-    *("ckm", "ckmblock", "wolfenstein", "vckm", "vckmin", "imvckm"),  # the mixing of quarks
-    *("pmns", "pmnsblock", "upmns", "upmnsin", "imupmns"),  # and of leptons
+    *("yu", "yd", "ye"),  # running Yukawa couplings
+    *("pmns", "pmnsblock", "upmns", "upmnsin", "imupmns"),  # the mixing of leptons
     *("qcd", "loop", "renor"),  # the strong coupling and the renormalization scale
     *("spinfo", "dcinfo"),  # the programs that wrote the card
     "smeftcutoff",  # a scale, which matters only with a coefficient
 }
-_MASSES = {24: "mW", 23: "mZ", 25: "mH"}
+_MASSES = {code: each.mass for code, each in BY_PDG.items() if each.mass}
 _PHOTON = 22
 # Quarks, leptons, the gauge bosons, the Higgs, the gluon's ghost and the Goldstone bosons.
 _STANDARD_PARTICLES = {*range(1, 7), *range(11, 17), *range(21, 26), 82, 250, 251}
@@ -66,8 +68,9 @@ _SMINPUT_NAMES = {
 }
 _STRONG_COUPLING = ("as", "alphas")
 _OTHER_INPUTS = re.compile("[sc]w2?|sin.*|v|vev|ee|gw|g1")
-# The accord's entries for the strong coupling and the masses of fermions.
-_IRRELEVANT_SMINPUTS = {3, 5, 6, 7, 8, 11, 12, 13, 14, 21, 22, 23, 24}
+_STRONG_SMINPUT = 3
+# The accord's entries for the masses of fermions.
+_FERMION_SMINPUTS = {5, 6, 7, 8, 11, 12, 13, 14, 21, 22, 23, 24}
 # What an entry with no known name is, by its code and the range of its value.
 _SMINPUT_RANGES = (
     (1, INVERSE_ALPHA, 100, 200),
@@ -118,10 +121,11 @@ def _of_sminput(entry: Entry) -> str | None:
     code = entry.codes[0]
     if entry.name in _SMINPUT_NAMES:
         return _SMINPUT_NAMES[entry.name]
-    if entry.name in _STRONG_COUPLING:
-        return None
-    if not _OTHER_INPUTS.fullmatch(entry.name):
-        if code in _IRRELEVANT_SMINPUTS:
+    is_other = _OTHER_INPUTS.fullmatch(entry.name)
+    if entry.name in _STRONG_COUPLING or (code == _STRONG_SMINPUT and not is_other):
+        return "alpha_s" if entry.number("alpha_s") else None  # a model without QCD may write 0
+    if not is_other:
+        if code in _FERMION_SMINPUTS:
             return None
         value = entry.number(entry.label)
         for place, key, least, most in _SMINPUT_RANGES:
@@ -141,7 +145,7 @@ def _of_coupling(entry: Entry, names: set[tuple[str, str]]) -> str | None:
             if len(entry.codes) != 1:
                 raise InputError(f"line {entry.line}: {coupling.key} needs one code and one value")
             return coupling.key
-    if entry.block in _IRRELEVANT_BLOCKS:
+    if entry.block in _IRRELEVANT_BLOCKS or entry.block in FERMION_BLOCKS:
         return None
     value = entry.number(entry.label)
     if value == 0 or (entry.name in _SCALES and value >= _LEAST_SCALE):

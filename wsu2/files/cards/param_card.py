@@ -1,5 +1,6 @@
 """The model of a MadGraph param card."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, printable, quoted
-from wsu2.files.cards.masses import fermion_masses
-from wsu2.files.cards.meanings import INVERSE_ALPHA, WIDTHS, meanings
+from wsu2.files.cards.fermions import Unused, fermion_inputs, with_light_masses
+from wsu2.files.cards.meanings import BOSON_WIDTHS, INVERSE_ALPHA, WIDTHS, meanings
 from wsu2.files.cards.operators import coefficient, operator_notes
 from wsu2.files.cards.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
 from wsu2.files.cards.slha import Entry, read_entries
@@ -16,7 +17,16 @@ from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.parameters import AUTO, PARAMETERS, derived, exact, overridden, resolved, under_own_keys
+from wsu2.theory.parameters import (
+    AUTO,
+    PARAMETERS,
+    derived,
+    exact,
+    further_keys,
+    overridden,
+    resolved,
+    under_own_keys,
+)
 
 _SCHEME_KEYS = ("GF", "alpha", "mW")  # any two fix the third
 _PLACES = {
@@ -33,18 +43,18 @@ _WORTH_A_NOTE = Decimal("1e-6")
 class Card(NamedTuple):
     inputs: dict[str, Any]
     notes: tuple[str, ...]  # the scheme, and what the card holds that is not used
-    fermion_masses: Mapping[str, float]  # which the model lacks
+    unused: tuple[Unused, ...]
     is_own: bool = False  # whether wsu2 wrote it
     place: str = ""
 
-    def width_notes(self, inputs: Mapping[str, Any], *, has_fermions: bool) -> list[str]:
+    def width_notes(self, inputs: Mapping[str, Any], *, has_fermions: bool, has_top: bool) -> list[str]:
         """`inputs` are the card's, with whatever options and keys add."""
         scheme = inputs.get("widths", "auto")
         if scheme == "auto" and not has_fermions:
-            if any(self.inputs.get(key) for key in WIDTHS.values()) and not self.is_own:
+            if any(self.inputs.get(key) for key in BOSON_WIDTHS) and not self.is_own:
                 return ["the card's widths are not used: without fermions, only --widths turns them on"]
             return []
-        lacking = [key for key in WIDTHS.values() if key not in inputs]
+        lacking = [key for key in (WIDTHS.values() if has_top else BOSON_WIDTHS) if key not in inputs]
         if scheme == "none" or not lacking:
             return []
         stock = ", ".join(f"{key} = {PARAMETERS[key].sm} GeV" for key in lacking)
@@ -96,14 +106,19 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     operators = {key: entries.pop(key) for key in OPERATORS if key in entries}
     if own:
         inputs = _own_inputs(own)
-        widths = {key: entries.pop(key) for key in WIDTHS.values() if key in entries}
-        inputs = _inputs(widths) | inputs
+        optional = (*WIDTHS.values(), *further_keys(PARAMETERS))
+        inputs = _inputs({key: entries[key] for key in optional if key in entries}) | inputs
         # A width of 0 only tells a shower to keep the particle stable.
-        entries |= {key: entry for key, entry in widths.items() if key in own and entry.number(key)}
+        entries = {
+            key: each for key, each in entries.items() if key not in WIDTHS.values() or each.number(key)
+        }
         notes += _compared_with_own(inputs, entries)
     else:
         inputs = _inputs(entries)
         notes += _choose_scheme(inputs, entries)
+    of_fermions, unused = fermion_inputs(card, inputs)
+    _require_agreement(of_fermions, own)
+    inputs = with_light_masses(of_fermions | inputs)
     coefficients = {
         key: value for key, entry in operators.items() if (value := coefficient(key, entry, card))
     }
@@ -118,7 +133,7 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     return Card(
         inputs | {"name": "paper" if has_no_photon else "sm"},
         tuple(notes),
-        fermion_masses(card),
+        tuple(unused),
         is_own=bool(own),
     )
 
@@ -221,6 +236,15 @@ def _compared_with_own(inputs: Mapping[str, Any], entries: Mapping[str, Entry]) 
         if difference > _WORTH_A_NOTE * abs(own):
             notes.append(f"the card's {key} = {written} is taken as the {own} of 'Block {OWN_BLOCK}'")
     return notes
+
+
+def _require_agreement(inputs: Mapping[str, Any], own: Mapping[str, Entry]) -> None:
+    for key in inputs.keys() & own.keys():
+        if not math.isclose(inputs[key], own[key].number(key), rel_tol=_WORTH_A_NOTE):
+            raise InputError(
+                f"line {own[key].line}: {key} is {own[key].text} here, but the other blocks give "
+                f"{float(inputs[key]):.8g}; make them agree"
+            )
 
 
 def _half_a_digit(number: Decimal) -> Decimal:

@@ -1,12 +1,13 @@
 """One event of a Les Houches file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
 from wsu2.files.lhe.sections import Section
 from wsu2.numerics.numerals import PLAIN_NUMBER, real_text
+from wsu2.theory.model import Model
 from wsu2.theory.particles import BY_PDG, PARTICLES
 
 # The fields of a particle's line.
@@ -63,25 +64,38 @@ class Event(NamedTuple):
                 symbols += symbol if symbol in states or symbol == "U" else "?"
         return symbols
 
-    def fermion_masses(self) -> dict[str, float]:
-        """Of the legs that have one, in GeV."""
+    def masses_beyond(self, model: Model) -> dict[str, float]:
+        """Of the legs that have one here and are massless fermions in the model, in GeV."""
         return {
             name: mass
             for name, fields in zip(self.names, self.legs, strict=True)
-            if PARTICLES[name].is_fermion and (mass := number_in(fields[MASS])) > 0
+            if _is_massless_fermion(name, model) and (mass := number_in(fields[MASS])) > 0
         }
 
     def has_higgs_resonance(self) -> bool:
         return any(fields[STATUS] == "2" and _NAMES.get(fields[CODE]) == "H" for fields in self.particles)
 
-    def has_yukawa_decay(self) -> bool:
-        """Whether a Higgs is listed as the mother of just two fermions."""
+    def has_massless_higgs_decay(self, model: Model) -> bool:
+        """Whether a Higgs is listed as the mother of just two fermions, which the model keeps massless."""
         for place, fields in enumerate(self.particles, 1):
             if fields[STATUS] == "2" and _NAMES.get(fields[CODE]) == "H":
                 daughters = [_NAMES.get(each[CODE]) for each in self.particles if each[MOTHER] == str(place)]
-                if len(daughters) == 2 and all(name and PARTICLES[name].is_fermion for name in daughters):
+                if len(daughters) == 2 and all(
+                    name and _is_massless_fermion(name, model) for name in daughters
+                ):
                     return True
         return False
+
+
+def _is_massless_fermion(name: str, model: Model) -> bool:
+    particle = PARTICLES[name]
+    return particle.is_fermion and not (particle.mass and getattr(model, particle.mass))
+
+
+def settings_for(masses: Mapping[str, float]) -> str:
+    """The options that give the model these masses of particles."""
+    by_key = {PARTICLES[name].mass: mass for name, mass in masses.items()}
+    return " ".join(f"--set {key}={mass:g}" for key, mass in by_key.items() if key) or "them a mass"
 
 
 def number_in(field: str) -> float:

@@ -6,11 +6,11 @@ Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 import re
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.cards.masses import listed
-from wsu2.files.lhe.event import Event
+from wsu2.files.lhe.event import Event, settings_for
 from wsu2.files.lhe.header import Header
 from wsu2.files.lhe.orders import QCD_ADVICE
 from wsu2.files.lhe.sections import Section
+from wsu2.theory.model import Model
 from wsu2.theory.orders import split_orders
 
 _REFUSED = {
@@ -42,14 +42,12 @@ def origin_notes(header: Header) -> list[str]:
     return notes
 
 
-def require_electroweak_event(event: Event, section: Section) -> None:
+def require_electroweak_event(event: Event, section: Section, model: Model) -> None:
     for _, text in section.lines[1 + len(event.particles) :]:
         if _POWER_OF_ALPHA_S.search(text):
             raise InputError(f"its <rscale> shows that it was made with QCD diagrams; {QCD_ADVICE}")
-    if event.has_yukawa_decay():
-        masses = event.fermion_masses()
-        dropped = f", which drops the mass of {listed(masses)}," if masses else ""
+    if event.has_massless_higgs_decay(model):
         raise InputError(
-            f"a Higgs decays to two fermions here, but they are massless in wsu2{dropped} and do not couple "
-            "to it; reweight the events before that decay"
+            "a Higgs decays to two fermions here, which are massless in the model and so do not couple to "
+            f"it; give {settings_for(event.masses_beyond(model))}, or reweight the events before that decay"
         )

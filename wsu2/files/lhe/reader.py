@@ -11,14 +11,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wsu2.errors import InputError, located, quoted, warn
-from wsu2.files.cards.masses import listed
-from wsu2.files.lhe.event import SPIN, Event, parse_event
+from wsu2.files.lhe.event import SPIN, Event, parse_event, settings_for
 from wsu2.files.lhe.header import BEAMS, Header
 from wsu2.files.lhe.sections import Section, sections
 from wsu2.files.points.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.kinematics.arrangement import arrangement
 from wsu2.kinematics.frames import in_frame_of
+from wsu2.kinematics.light_masses import fitted_model, light_keys
 from wsu2.kinematics.store import PointStore
 from wsu2.process import Process
 from wsu2.theory.helicities import physical
@@ -81,7 +81,7 @@ class EventReader:
         self._options = options
         self._settings = {"convention": Setting("helas", "")} | options
         self._model_notes: list[str] = []
-        self.fermion_masses: dict[str, float] = {}  # which the events give their legs
+        self.dropped_masses: dict[str, float] = {}  # which the events give their legs, and the model does not
         self._masses_matter = False
         self._has_remnants = False
         self._groups: dict[int, _Group] = {}
@@ -103,8 +103,8 @@ class EventReader:
 
     def _add(self, event: Event, line: int) -> None:
         process, order = self._process_and_order(event)
-        if masses := event.fermion_masses():
-            self.fermion_masses |= masses
+        if masses := event.masses_beyond(process.model):
+            self.dropped_masses |= masses
             least = _MASS_ON_HIGGS_PEAK if event.has_higgs_resonance() else _HEAVY_FERMION
             self._masses_matter |= max(masses.values()) >= least
         self._has_remnants = self._has_remnants or event.has_remnants
@@ -130,11 +130,21 @@ class EventReader:
             key = tuple(tuple(sorted(side)) for side in sides)
             if key not in self.processes:
                 settings = {"process": Setting(_process_text(event), "its particles")} | self._settings
-                self.processes[key] = read_file_process(settings, self.model)
+                self.processes[key] = read_file_process(settings, self._fitted_model(event))
             process = self.processes[key]
             is_incoming = [leg < event.incoming for leg in range(len(event.names))]
             self._orders[listed] = process, arrangement(process.reaction, event.names, is_incoming)
         return self._orders[listed]
+
+    def _fitted_model(self, event: Event) -> Model:
+        """The first event with a light fermion decides whether that has the card's mass."""
+        assert self.model is not None
+        reaction = parse_reaction(_process_text(event))
+        if light_keys(reaction, self.model):
+            momenta = np.array(event.components(), float).reshape(1, -1, 4)
+            self.model, notes = fitted_model(reaction, self.model, momenta)
+            self._model_notes += notes
+        return self.model
 
     def _helicities(self, event: Event) -> str:
         """Empty where the options choose them."""
@@ -192,14 +202,15 @@ class EventReader:
         notes = list(self._model_notes)
         if self._has_remnants:
             notes.append("particles that left a beam before the collision, such as its photons, are no legs")
-        if self.fermion_masses:
+        if self.dropped_masses:
             notes.append(
-                f"this file gives {', '.join(self.fermion_masses)} a mass, but fermions are massless here "
-                "and do not couple to the Higgs; the momenta were moved to make them so"
+                f"this file gives {', '.join(self.dropped_masses)} a mass that the model lacks, so the "
+                "momenta were moved to make them massless; to keep it, give "
+                f"{settings_for(self.dropped_masses)}"
             )
         if self._masses_matter:
             warn(
-                f"dropping the mass of {listed(self.fermion_masses)} can move an event off a narrow peak, "
+                f"dropping the mass of {', '.join(self.dropped_masses)} can move an event off a narrow peak, "
                 "and leaves out the Higgs coupling and the flips of helicity that come with it; |M|^2 and "
                 "weights of events on a Higgs peak can then be wrong by large factors"
             )

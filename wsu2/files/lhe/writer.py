@@ -9,6 +9,7 @@ from typing import IO
 
 from wsu2.beams.parton_densities import PROTON
 from wsu2.errors import InputError, printable
+from wsu2.files.cards.fermions import FERMIONS, fermion_blocks
 from wsu2.files.cards.own_block import own_block
 from wsu2.files.lhe.event_text import escaped, events_text
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
@@ -112,15 +113,21 @@ def _card(setup: Setup) -> Iterator[str]:
     others = derived(model.mW, model.mZ, model.g)
     bosons = [PARTICLES[name] for name in ("Z", "W+", "H")]
     yield "Block mass"
-    yield from (f"  {boson.pdg} {getattr(model, str(boson.mass))} # {boson.mass}" for boson in bosons)
+    fermions = [
+        each for each in FERMIONS.values() if each.mass and model.has_photon and getattr(model, each.mass)
+    ]
+    yield from (f"  {each.pdg} {getattr(model, str(each.mass))} # {each.mass}" for each in bosons + fermions)
     yield "Block sminputs"
     if model.has_photon:
         yield f"  1 {1 / (others['alpha'] or 1)!r} # 1/alpha"
     yield f"  2 {others['GF']!r} # GF"
-    for boson in bosons:
-        width = getattr(model, str(boson.width))
+    if model.has_photon:
+        yield f"  3 {model.alpha_s} # alpha_s"
+        yield from fermion_blocks(model)
+    for unstable in bosons + fermions:
+        width = unstable.width and getattr(model, unstable.width)
         if width and width_scheme(setup) != "none":  # a shower takes a width of 0 for a stable particle
-            yield f"DECAY {boson.pdg} {width} # {boson.width}"
+            yield f"DECAY {unstable.pdg} {width} # {unstable.width}"
     yield from own_block(model)
 
 

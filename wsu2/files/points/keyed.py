@@ -23,7 +23,7 @@ from wsu2.files.points.settings import (
     read_process,
     with_model_read,
 )
-from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
+from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, fitted, samples_of
 from wsu2.kinematics.arrangement import require_particle
 from wsu2.kinematics.points import parse_vectors
 from wsu2.kinematics.store import PointStore
@@ -75,11 +75,14 @@ class _Gathered:
         with located(given.place):
             return choice, parse_vectors(self.process.reaction, _split_vectors(given.value))
 
-    def samples(self, name: str) -> list[Sample]:
+    def samples(self, name: str, notes: list[str]) -> list[Sample]:
+        """It adds to the `notes`."""
         points = self.store.points(lambda index: f"{name}: point {self.first + index}: {self.places[index]}")
         points.vectors = self.vectors.__getitem__ if self.vectors else None
         chosen = np.array(self.chosen, np.intp)
-        return samples_of(points, tuple(self.choices), chosen, self.first)
+        choices, on_masses = fitted(tuple(self.choices), points)
+        notes += on_masses
+        return samples_of(points, choices, chosen, self.first)
 
 
 def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpaceFile:
@@ -96,9 +99,8 @@ def read_keyed(text: str, name: str, folder: str, options: Settings) -> PhaseSpa
         runs[-1].add(shared, points, options)
     if not runs:
         raise InputError("the file is empty, or holds only comments; it needs a process and momenta")
-    return PhaseSpaceFile(
-        tuple(sample for run in runs for sample in run.samples(name)), tuple(dict.fromkeys(notes))
-    )
+    samples = tuple(sample for run in runs for sample in run.samples(name, notes))
+    return PhaseSpaceFile(samples, tuple(dict.fromkeys(notes)))
 
 
 def _documents(text: str, folder: str) -> Iterator[tuple[Settings, list[Settings]]]:

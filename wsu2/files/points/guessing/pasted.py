@@ -106,7 +106,7 @@ def _readings(
     above = next((row.particles for row in before[::-1][:3] if len(row.particles) == legs), None)
     return [
         replace(each, beams=beams, particles=above if each.is_transposed else each.particles)
-        for each in candidates(rows, legs, _headers(before, rows[0], legs), reaction)
+        for each in candidates(rows, legs, _headers(before, rows[0], legs), reaction, model)
     ]
 
 

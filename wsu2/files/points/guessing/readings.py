@@ -22,7 +22,7 @@ from wsu2.theory.reaction import Reaction
 _MOST_EXTRA = 12  # columns beside the momenta
 # Letters that name a variable as often as a quark.
 _QUARK_LETTERS = {name for name, each in PARTICLES.items() if each.is_quark and len(name) == 1}
-_ABSENT_CODES = (5, 6, 21)  # they are taken for particles, so that they are refused by name
+_TELLING_MASS = 10.0  # GeV; files often leave a lighter one out
 _ORDERS = {(0, 1, 2, 3): CARTESIAN, (3, 0, 1, 2): CARTESIAN}
 
 
@@ -161,8 +161,6 @@ def _are_fermion_codes(cells: Sequence[str]) -> bool:
     codes = []
     for name in map(particle_of_code, cells):
         code = PARTICLES[name].pdg if name in PARTICLES else None
-        if code is None and name.removeprefix("-") in map(str, _ABSENT_CODES):
-            code = int(name)
         if code is None:
             return False
         codes.append(code)
@@ -201,7 +199,11 @@ def _code_places_in_one_row(cells: list[str], free: list[int], shape: Reading, l
 
 
 def candidates(
-    rows: Sequence[TextRow], legs: int, headers: Sequence[Columns], reaction: Reaction | None
+    rows: Sequence[TextRow],
+    legs: int,
+    headers: Sequence[Columns],
+    reaction: Reaction | None,
+    model: Model | None = None,
 ) -> Iterator[Reading]:
     """For a point that starts with these rows. The first is the one that is assumed if none fits."""
     width = len(rows[0].cells)
@@ -220,9 +222,8 @@ def candidates(
     ]
     expected = reaction.particles if reaction else BY_PDG.values()
     # Only masses tell the unit.
-    units = (
-        (0, -3, 3) if any(particle.mass in ("mW", "mZ", "mH", "mt", "mb") for particle in expected) else (0,)
-    )
+    has_masses = reaction is None or model is None or max(map(float, reaction.masses(model))) >= _TELLING_MASS
+    units = (0, -3, 3) if has_masses else (0,)
     for shape in shapes or _shapes(width, legs):
         shape = replace(
             shape,
