@@ -8,10 +8,8 @@ PDG codes, and then a line of x f for each x and scale, with the scale running f
 import itertools
 import os
 import re
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +17,7 @@ import numpy as np
 
 from wsu2.beams.interpolation import Grid, Subgrid
 from wsu2.beams.metadata import NUMBER, Metadata
+from wsu2.beams.sets import folders_named, how_to_fetch, lines_of, members_numbered
 from wsu2.errors import InputError, choose, located, printable, quoted
 from wsu2.kinematics.points import Floats
 
@@ -56,8 +55,7 @@ class Member(NamedTuple):
         return self.metadata.integer("NumMembers")
 
 
-@dataclass(frozen=True)
-class _Line:
+class _Line(NamedTuple):
     number: int
     text: str
 
@@ -74,23 +72,25 @@ class _Line:
 
 
 def find_member(text: str) -> Member:
-    """From a set's folder or name, with /N after it for the member N."""
-    candidates = [(folder, 0) for folder in _folders(text)]
+    """From a set's folder or name, with /N after it for the member N, or from LHAPDF's number."""
+    candidates = [(folder, 0) for folder in folders_named(text)]
     if numbered := re.fullmatch(r"(.+)/([0-9]{1,4})", text):
-        candidates += [(folder, int(numbered[2])) for folder in _folders(numbered[1])]
+        candidates += [(folder, int(numbered[2])) for folder in folders_named(numbered[1])]
+    if not candidates and (numbered := re.fullmatch(r"([0-9]{1,9})(?:/([0-9]{1,4}))?", text)):
+        further = int(numbered[2] or 0)
+        candidates = [(folder, number + further) for folder, number in members_numbered(int(numbered[1]))]
     if not candidates:
-        raise InputError(f"the parton densities {quoted(text)} were not found; {WHERE_FROM}")
+        raise InputError(f"the parton densities {quoted(text)} were not found; {_way_to(text)}")
     # An empty folder, or one that is half unpacked, must not hide a whole set further on.
     folder, number = min(candidates, key=lambda candidate: len(_missing_files(*candidate)))
     return read_member(folder, number)
 
 
-def _folders(name: str) -> list[Path]:
-    """The folders of this name: here, on LHAPDF's search paths, and where LHAPDF installs sets."""
-    paths = (os.environ.get(variable, "") for variable in ("LHAPDF_DATA_PATH", "LHAPATH"))
-    places = ["", *os.pathsep.join(paths).split(os.pathsep), os.path.join(sys.prefix, "share", "LHAPDF")]
-    folders = (os.path.join(place, name) for place in places)
-    return [Path(os.path.abspath(folder)) for folder in folders if name and os.path.isdir(folder)]
+def _way_to(name: str) -> str:
+    command = how_to_fetch(name)
+    if command is None:
+        return WHERE_FROM
+    return f"if lhapdf.hepforge.org/pdfsets lists that set, this fetches it: {command}"
 
 
 def _files(folder: Path, number: int) -> tuple[Path, Path]:
@@ -105,23 +105,18 @@ def read_member(folder: Path, number: int) -> Member:
     densities = f"the parton densities {quoted(folder.name)}"
     if missing := _missing_files(folder, number):
         place = printable(str(folder))
-        raise InputError(f"{densities} lack {printable(missing[0].name)} in {place}; {WHERE_FROM}")
+        raise InputError(f"{densities} lack {printable(missing[0].name)} in {place}; {_way_to(folder.name)}")
     info_file, grid_file = _files(folder, number)
     try:
         with located(printable(grid_file.name)):
-            header, subgrids = _header_and_subgrids(_lines(grid_file))
-        metadata = Metadata.from_lines(_lines(info_file)) | header
+            header, subgrids = _header_and_subgrids(lines_of(grid_file))
+        metadata = Metadata.from_lines(lines_of(info_file)) | header
         return Member(folder.name, number, metadata, grid_for(metadata, subgrids), folder)
     except OSError as error:
         cause = printable(f"{error.filename}: {error.strerror}")
         raise InputError(f"{densities} cannot be read ({cause})") from None
     except InputError as error:
         raise InputError(f"{densities} are damaged ({error}); {WHERE_FROM}") from None
-
-
-def _lines(file: Path) -> list[str]:
-    """Only descriptions and names of authors go beyond ASCII, so their encoding does not matter."""
-    return file.read_text(encoding="utf-8-sig", errors="replace").split("\n")
 
 
 def grid_for(metadata: Metadata, subgrids: Sequence[Subgrid]) -> Grid:

@@ -109,14 +109,16 @@ class _OnePointAtATime:
 
 
 def parton_densities(given: object) -> PartonDensities:
-    """From a set's folder or name, with /N for a member, or from an object with LHAPDF's `xfxQ2`."""
+    """From a set's folder, name or number, with /N for a member, or from an object with LHAPDF's `xfxQ2`."""
     if isinstance(given, PartonDensities):
         return given
+    if isinstance(given, int | np.integer) and not isinstance(given, bool):
+        given = str(given)
     if isinstance(given, str | os.PathLike):
         return _from_member(find_member(os.fspath(given)))
     if not callable(getattr(given, "xfxQ2", None)):
         raise InputError(
-            f"pdf is an LHAPDF set's name or folder, or an object with xfxQ2, not {quoted(given)}"
+            f"pdf is an LHAPDF set's name, number or folder, or an object with xfxQ2, not {quoted(given)}"
         )
     if hasattr(given, "pdfgrids"):
         return _from_member(_member_of_parton(given))
