@@ -1,87 +1,114 @@
-"""wsu2 beside pyamplicol, on the same points and one core, with a check that the values agree.
+"""wsu2 beside pyamplicol in its fastest mode that gives right values, on the same points and one core.
 
-    python benchmarks/peer.py PEER_PYTHON FOLDER [SKIPPED_JOBS]
+    python benchmarks/peer.py PEER_PYTHON FOLDER [WORDS ...]
 
 PEER_PYTHON belongs to a venv with pyamplicol==1.0.1, which is no dependency: its Symbolica engine is free for
-non-commercial use only. FOLDER keeps its generated code, which takes some minutes the first time.
+non-commercial use only. FOLDER keeps its generated code, which takes some minutes the first time. With WORDS,
+only the processes that hold one of them are timed. Times are CPU times.
 """
 
 import json
 import subprocess
 import sys
+import time
+import timeit
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from measure import charged, fastest, table
+from measure import charged, table
 
 import wsu2
 from wsu2.kernel import backend
 
-# legs or the process, helicities, points, model
+ROUNDS = 5
+MODES = ("compiled", "eager", "recurrence")
+# Beyond this many legs, the compiled mode takes many minutes to generate and is slower than the others.
+MOST_COMPILED_LEGS = 6
+
+
+class Job(NamedTuple):
+    process: str
+    points: int
+    model: str = "sm"
+    helicities: str = ""  # summed if empty
+
+
 JOBS = [
-    (4, "", 40_000),
-    (5, "", 10_000),
-    (6, "", 2000),
-    (7, "", 400),
-    (7, "+-00+-0", 20_000),
-    (9, "+-00+-0+-", 2000),
+    Job(charged(4), 20_000),
+    Job(charged(5), 4000),
+    Job(charged(7), 64),
+    Job("mu+ mu- -> w+ w- z", 8000),
+    Job("mu+ mu- -> vm vm~ w+ w-", 8000),
+    Job("mu+ mu- -> w+ w- z z", 2000),
+    Job("mu+ mu- -> vm vm~ t t~", 20_000),
+    Job("g g -> t t~ g", 8000),
+    Job("u d~ -> w+ g g g", 8000),
+    Job("u u~ -> w+ w- g g", 8000),
+    Job("g g -> t t~ g g", 1000),
+    Job("g g -> g g g g", 1000),
+    Job("g g -> t t~ g g g", 64),
+    Job(charged(7), 8000, "su2", "+-00+-0"),
+    Job(charged(9), 1000, "su2", "+-00+-0+-"),
 ]
-JOBS = [(*job, "su2") for job in JOBS] + [(*job, "sm") for job in JOBS[:4]]
-FINAL_STATES = ("w+ w- z", "vm vm~ w+ w-", "w+ w- z z", "vm vm~ w+ w- z")
-JOBS += [(f"mu+ mu- -> {final}", "", 4000, "sm") for final in FINAL_STATES]
-SINGLE_CALLS = 20
-ROUNDS = 3
 
 
-def compare(python: str, folder: Path, legs: int | str, helicities: str, count: int, name: str) -> list[str]:
-    text = legs if isinstance(legs, str) else charged(legs)
-    model = wsu2.Model.standard(widths="none") if name == "sm" else wsu2.Model(higgs_self_coupling=True)
-    process = wsu2.Process(text, model, convention="helas")
-    points = process.random_points(2000, count, seed=1)
+def compare(python: str, folder: Path, job: Job) -> list[str]:
+    model = wsu2.Model.standard(widths="none") if job.model == "sm" else wsu2.Model(higgs_self_coupling=True)
+    process = wsu2.Process(job.process, model, convention="helas")
+    points = process.random_points(2000, job.points, seed=1)
     np.save(folder / "points.npy", points)
-    side = Path(__file__).with_name("pyamplicol_side.py")
-    command = [
-        python,
-        side,
-        folder,
-        text.replace("->", ">"),
-        folder / "points.npy",
-        helicities,
-        name,
-    ]
 
-    def call(momenta: np.ndarray) -> np.ndarray:
-        return process.squared(momenta, helicities or "sum", averaged=True, jobs=1)
+    def ours() -> np.ndarray:
+        return process.squared(points, job.helicities or "sum", averaged=True, jobs=1)
 
+    def peers(mode: str) -> dict:
+        side = Path(__file__).with_name("pyamplicol_side.py")
+        arguments = job.process.replace("->", ">"), folder / "points.npy", job.helicities, job.model, mode
+        return json.loads(
+            subprocess.run([python, side, folder, *arguments], check=True, capture_output=True).stdout
+        )
+
+    # The peer divides by the nine incoming states even where they are fixed.
+    expected = ours() / (9 if job.helicities else 1)
+    modes = MODES if points.shape[1] <= MOST_COMPILED_LEGS else MODES[1:]
+    right = {}
+    for mode in MODES[:1] if job.helicities else modes:
+        try:
+            found = peers(mode)
+        except subprocess.CalledProcessError:
+            print(f"{process}: the {mode} mode fails", file=sys.stderr)
+            continue
+        difference = np.abs(expected / found["averaged"] - 1)
+        if np.median(difference) <= 1e-9 and difference.max() <= 1e-4:  # its unitary gauge loses digits
+            right[mode] = found["seconds"]
+        else:
+            print(f"{process}: the {mode} mode differs by up to {difference.max():.1e}", file=sys.stderr)
+    if not right:
+        raise SystemExit(f"{process}: no mode agrees with wsu2")
+    best = min(right, key=right.get)
     rounds = []
     for _ in range(ROUNDS):  # in turn, so that a noisy stretch does not fall on one side alone
-        peer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        batch = fastest(lambda: call(points), 10) / count
-        single = fastest(lambda: [call(points[0]) for _ in range(SINGLE_CALLS)], 10) / SINGLE_CALLS
-        rounds.append((batch, peer["batch"], single, peer["single"]))
-    # The peer divides by the nine incoming states even where they are fixed.
-    difference = np.abs(call(points) / (9 if helicities else 1) / peer["averaged"] - 1)
-    if np.median(difference) > 1e-9 or difference.max() > 1e-4:  # its unitary gauge loses digits
-        raise SystemExit(f"{process}: the values differ by up to {difference.max():.1e}")
-    best = 1e6 * np.min(rounds, axis=0)
-    times = [f"{time:,.{2 if time < 10 else 0}f}" for time in best]
-    job = f"{process}, {helicities or 'summed'}" + ", `sm`" * (name == "sm")
-    return [job, *times[:2], f"{best[1] / best[0]:.1f}", *times[2:], f"{np.median(difference):.0e}"]
+        theirs = peers(best)["seconds"]
+        own = min(timeit.repeat(ours, timer=time.process_time, number=1, repeat=5)) / job.points
+        rounds.append((1e6 * own, 1e6 * theirs, theirs / own))
+    own, theirs, ratio = np.median(rounds, axis=0)
+    ratios = [each[2] for each in rounds]
+    name = f"{process}, {job.helicities}, paper's model" if job.helicities else str(process)
+    return [
+        name,
+        f"{own:.3g}",
+        f"{theirs:,.4g}",
+        best,
+        f"{ratio:.1f}",
+        f"{min(ratios):.1f} to {max(ratios):.1f}",
+    ]
 
 
 if __name__ == "__main__":
-    peer_python, work = sys.argv[1], Path(sys.argv[2])
+    peer_python, work, words = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
     backend.kernel = lambda plans, floats, vertices: backend.optimized(floats)
     work.mkdir(parents=True, exist_ok=True)
-    titles = (
-        "job",
-        "wsu2, us a point",
-        "pyamplicol",
-        "ratio",
-        "wsu2, us a single call",
-        "pyamplicol",
-        "median difference",
-    )
-    table(
-        titles, (compare(peer_python, work, *job) for job in JOBS[int(sys.argv[3]) if sys.argv[3:] else 0 :])
-    )
+    jobs = [job for job in JOBS if not words or any(word in job.process for word in words)]
+    titles = ("process", "wsu2, us a point", "pyamplicol", "its mode", "ratio", f"range of {ROUNDS} rounds")
+    table(titles, (compare(peer_python, work, job) for job in jobs))

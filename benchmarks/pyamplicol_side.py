@@ -2,10 +2,9 @@
 
 peer.py runs this in the peer's Python.
 
-    python pyamplicol_side.py FOLDER PROCESS POINTS.npy HELICITIES su2|sm
+    python pyamplicol_side.py FOLDER PROCESS POINTS.npy HELICITIES su2|sm MODE
 
-Sums take the eager mode: it is the fastest from six legs on, and the default mode gives wrong values where a
-WWZ vertex occurs. Generated code stays in FOLDER.
+MODE is compiled, eager or recurrence. Generated code stays in FOLDER.
 """
 
 import importlib.util
@@ -14,6 +13,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 import timeit
 from pathlib import Path
 
@@ -124,13 +124,15 @@ def pyamplicol(*arguments: object) -> None:
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
 
-def generate(work: Path, process: str, helicities: str, name: str) -> Path:
+def generate(work: Path, process: str, helicities: str, name: str, execution: str) -> Path:
     model, prepared = work / name, work / f"{name}.pyamplicol-model"
-    target = work / f"{name}_{process}_{helicities}".translate(str.maketrans("+->", "pm_", " "))
+    target = work / f"{name}_{process}_{helicities}_{execution}".translate(str.maketrans("+->", "pm_", " "))
     if not prepared.exists():
         (copy_standard_model if name == "sm" else write_model)(model)
         pyamplicol("model", "compile", model, prepared, "--backend", "jit")
-    mode = ["--model", prepared, "--execution-mode", "eager"]
+    mode = ["--model", prepared, "--execution-mode", execution]
+    if set(process.replace("~", "").split()) & set("gudscbt"):
+        mode += ["--color-accuracy", "full"]
     if helicities:
         chosen = ", ".join(f'"{leg}"={"-0+".index(h) - 1}' for leg, h in enumerate(helicities, 1))
         mode = [
@@ -149,16 +151,14 @@ def generate(work: Path, process: str, helicities: str, name: str) -> Path:
     return target
 
 
-def main(work: str, process: str, points_file: str, helicities: str, name: str) -> None:
-    target = generate(Path(work), process, helicities, name)
+def main(work: str, process: str, points_file: str, helicities: str, name: str, execution: str) -> None:
+    target = generate(Path(work), process, helicities, name, execution)
     from pyamplicol import Runtime  # after generating, since it allows one instance at a time
 
     runtime, points = Runtime.load(str(target)), np.load(points_file)
-    batch = min(timeit.repeat(lambda: runtime.evaluate(points), number=1, repeat=5)) / len(points)
-    single = min(timeit.repeat(lambda: runtime.evaluate(points[:1]), number=20, repeat=10)) / 20
-    print(
-        json.dumps({"batch": batch, "single": single, "averaged": [v.real for v in runtime.evaluate(points)]})
-    )
+    times = timeit.repeat(lambda: runtime.evaluate(points), timer=time.process_time, number=1, repeat=5)
+    averaged = [value.real for value in runtime.evaluate(points)]
+    print(json.dumps({"seconds": min(times) / len(points), "averaged": averaged}))
 
 
 if __name__ == "__main__":
