@@ -13,7 +13,6 @@ from wsu2.plans import assembly, bounds, layout
 ROWS = {
     "momentum_rows": layout.MomentumRow,
     "term_rows": layout.Term,
-    "column_rows": layout.Column,
     "split_rows": layout.Split,
     "output_rows": layout.Output,
     "product_rows": layout.Product,

@@ -3,13 +3,61 @@
 Each closing also adds the size of its terms, for which it takes every number at its largest over the states.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from wsu2.kernel.cells import Access, access
+from wsu2.kernel.cells import Access, access, constants
 from wsu2.numerics.arithmetic import Cells, Number, where
-from wsu2.numerics.flow import Index, fold, span
+from wsu2.numerics.complex import settled
+from wsu2.numerics.flow import Index, fold, span, when
 from wsu2.plans import layout
-from wsu2.plans.layout import AddStep, Column, ContractStep, Head, MultiplyStep, Split, Table, row, size_of
+from wsu2.plans.layout import AddStep, ContractStep, Head, Split, Table, row
+from wsu2.rules.gauges import PARTS
+from wsu2.rules.parts import Part
+
+
+class _Side(NamedTuple):
+    """One block of a closing. `closing` is the part whose formula brings sources to the form that closes."""
+
+    cells: Cells
+    start: Index
+    states: Index
+    size: int
+    width: int
+    is_complex: bool
+    closing: Part | None = None
+
+    def _closed(self, numbers: list[Number], is_lifted: bool) -> list[Number]:
+        part = self.closing
+        if part and part.closing:
+            c = constants(self.cells, is_lifted, layout.REAL_MASSES)
+            numbers = part.shape.pack(part.closing(part.shape.unpack(numbers), c))
+        return numbers[: self.width]
+
+    def _first(self, state: Index) -> Index:
+        return self.start + state * (2 * self.size if self.is_complex else self.size)
+
+    def numbers(self, state: Index, is_lifted: bool) -> list[Number]:
+        numbers = access(self.size, self.is_complex, is_lifted).load(self.cells, self._first(state))
+        return self._closed(numbers, is_lifted)
+
+    def largest(self) -> list[Number]:
+        """Of each number's real and imaginary part, over the states."""
+
+        def add_state(largest: Any, state: Index) -> Any:
+            for part in (0, self.size) if self.is_complex else (0,):
+                at = self._first(state) + part
+                largest = list(map(_at_least, largest, self._closed(self.cells[at : at + self.size], False)))
+            return largest
+
+        return list(fold(add_state, [self.cells[layout.ZERO]] * self.width, 0, self.states))
+
+    def kept_largest(self, at: Index, is_first: Index) -> list[Number]:
+        """The same for a block of several closings, of which the first leaves them in cells."""
+        for _ in when(is_first > 0):
+            self.cells[at : at + self.width] = self.largest()
+        numbers: list[Number] = self.cells[at : at + self.width]
+        return numbers
 
 
 def _at_least(most: Number, x: Number) -> Number:
@@ -17,89 +65,53 @@ def _at_least(most: Number, x: Number) -> Number:
     return where(most > size, most, size)
 
 
-def _largest(cells: Cells, numbers: Access, start: Index, stride: int, states: Index) -> list[Number]:
-    """Of each number's real and imaginary part."""
-    parts = (0,) if numbers.imaginary is None else (0, numbers.imaginary)
-
-    def add_state(largest: Any, state: Index) -> Any:
-        for part in parts:
-            at = start + state * stride + part
-            largest = list(map(_at_least, largest, cells[at : at + numbers.count]))
-        return largest
-
-    return list(fold(add_state, [cells[layout.ZERO]] * numbers.count, 0, states))
-
-
-def _dot(a: list[Number], b: list[Number]) -> Number:
-    total = a[0] * b[0]
-    for x, y in zip(a[1:], b[1:], strict=True):
-        total = total + x * y
-    return total
+def _dots(rows: Sequence[list[Number]], columns: Sequence[list[Number]]) -> list[Number]:
+    """Of each row with each column. All advance together, so that no sum waits for its last term."""
+    totals = [settled(a[0] * b[0]) for a in rows for b in columns]
+    for k in range(1, len(rows[0])):
+        products = [a[k] * b[k] for a in rows for b in columns]
+        totals = [settled(total + product) for total, product in zip(totals, products, strict=True)]
+    return totals
 
 
 def contract(
-    table: Table, head: Head, cells: Cells, step: ContractStep, *, size: int, width: int, is_complex: str
+    table: Table,
+    head: Head,
+    cells: Cells,
+    step: ContractStep,
+    *,
+    part: str,
+    is_complex: str,
+    tile: tuple[int, int],
+    is_shared: bool,
 ) -> None:
-    """The first `width` numbers of a part count. `is_complex` names own (a) and partner (b)."""
+    """`is_complex` names own (a) and partner (b). A `tile` of states of the two stays in registers."""
     split = row(Split, table, head.split_rows + step.split)
+    size = PARTS[part].shape.size
+    width = size - PARTS[part].idle_fields
+    own = _Side(cells, step.own, split.states_a, size, width, "a" in is_complex, PARTS[part])
+    partner = _Side(cells, step.partner, split.states_b, size, width, "b" in is_complex)
     is_lifted = bool(is_complex)
-    own = access(width, "a" in is_complex, is_lifted, size)
-    partner = access(width, "b" in is_complex, is_lifted, size)
-    own_stride = 2 * size if "a" in is_complex else size
-    partner_stride = 2 * size if "b" in is_complex else size
     [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
-    amplitude = access(1, is_lifted, size=step.imaginary)
-    for j in span(0, split.states_b):
-        weighted = [weight * x for x in partner.load(cells, step.partner + j * partner_stride)]
-        first = step.amplitude + table[head.lists + split.offsets_b + j]
-        for i in span(0, split.states_a):
-            at = first + table[head.lists + split.offsets_a + i]
-            [before] = amplitude.load(cells, at)
-            amplitude.store(cells, at, [before + _dot(own.load(cells, step.own + i * own_stride), weighted)])
-    own_sizes = _largest(cells, own, step.own, own_stride, split.states_a)
-    partner_sizes = _largest(cells, partner, step.partner, partner_stride, split.states_b)
-    cells[step.sizes] += abs(cells[head.weights + step.weight]) * _dot(own_sizes, partner_sizes)
-
-
-def multiply(table: Table, head: Head, cells: Cells, step: MultiplyStep, *, rows: int, width: int) -> None:
-    """Add the product of two real matrices, with `width` columns each, to the amplitudes.
-
-    A few rows of the closed side stay in registers while all states of the partner pass by.
-    """
-    split = row(Split, table, head.split_rows + step.split)
-    columns = [
-        row(Column, table, head.column_rows + step.columns + k * size_of(Column)) for k in range(width)
-    ]
-    nothing = [cells[layout.ZERO]] * width
-
-    def pack(largest: Any, j: Index) -> Any:
-        numbers = [
-            cells[head.weights + column.weight] * cells[column.partner + j * column.partner_stride]
-            for column in columns
-        ]
-        at = head.packed + j * width
-        cells[at : at + width] = numbers
-        return list(map(_at_least, largest, numbers))
-
-    def add_rows(largest: Any, i: Index) -> Any:
-        own = [[cells[column.own + (i + r) * column.own_stride] for column in columns] for r in range(rows)]
-        for numbers in own:
-            largest = list(map(_at_least, largest, numbers))
+    amplitude: Access = access(1, is_lifted, size=step.imaginary)
+    for i in span(0, own.states, tile[0]):
         at = head.lists + split.offsets_a + i
-        starts = [step.amplitude + offset for offset in table[at : at + rows]]
-        for j in span(0, split.states_b):
-            offset = table[head.lists + split.offsets_b + j]
-            totals = [cells[start + offset] for start in starts]
-            at = head.packed + j * width
-            for k, number in enumerate(cells[at : at + width]):
-                totals = [total + numbers[k] * number for total, numbers in zip(totals, own, strict=True)]
-            for start, total in zip(starts, totals, strict=True):
-                cells[start + offset] = total
-        return largest
-
-    partner_sizes = fold(pack, nothing, 0, split.states_b)
-    own_sizes = fold(add_rows, nothing, 0, split.states_a, rows)
-    cells[step.sizes] += _dot(own_sizes, partner_sizes)
+        starts = [step.amplitude + offset for offset in table[at : at + tile[0]]]
+        for j in span(0, partner.states, tile[1]):
+            rows = [own.numbers(i + r, is_lifted) for r in range(tile[0])]
+            totals = _dots(rows, [partner.numbers(j + c, is_lifted) for c in range(tile[1])])
+            at = head.lists + split.offsets_b + j
+            places = [start + offset for start in starts for offset in table[at : at + tile[1]]]
+            for place, total in zip(places, totals, strict=True):
+                [before] = amplitude.load(cells, place)
+                amplitude.store(cells, place, [before + weight * total])
+    if is_shared:
+        own_sizes = own.kept_largest(step.own_largest, step.own_is_first)
+        partner_sizes = partner.kept_largest(step.partner_largest, step.partner_is_first)
+    else:
+        own_sizes = own.largest()
+        partner_sizes = partner.largest()
+    cells[step.sizes] += abs(cells[head.weights + step.weight]) * _dots([own_sizes], [partner_sizes])[0]
 
 
 def add(table: Table, head: Head, cells: Cells, step: AddStep, *, is_complex: str) -> None:

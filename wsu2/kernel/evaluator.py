@@ -26,7 +26,6 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
     "finish": recursion.finish,
     "mass": recursion.massive_fermion,
     "contract": closing.contract,
-    "multiply": closing.multiply,
 }
 
 

@@ -76,14 +76,14 @@ def leg(
 ) -> None:
     p = load(cells, head.momenta + layout.MOMENTUM_SIZE * step.leg)
     basis = head.bases + layout.BASIS_SIZE * step.leg
-    wanted = [(head.packed, step.coefficients, step.weight)]
+    wanted = [(head.scratch, step.coefficients, step.weight)]
     if is_complex:
-        wanted.append((head.packed + 5, step.imaginary_coefficients, step.imaginary_weight))
+        wanted.append((head.scratch + 5, step.imaginary_coefficients, step.imaginary_weight))
     for source in select(step.source, _SOURCES):
         for at, coefficients, weight in wanted:
             W, scalar = source(cells, basis, coefficients, p, cells[layout.MASSES + step.leg])
             cells[at : at + 5] = [cells[head.weights + weight] * x for x in (*W, scalar)]
-    *W, scalar = access(5, is_complex).load(cells, head.packed)
+    *W, scalar = access(5, is_complex).load(cells, head.scratch)
     rule = PARTS[part]
     assert rule.leg
     shares = constant_numbers(cells, step.shares, 2, is_complex, masses)

@@ -183,7 +183,6 @@ def finish(
     step: FinishStep,
     *,
     part: str,
-    is_closed: bool,
     is_complex: bool,
     has_width: bool,
     masses: str,
@@ -195,12 +194,13 @@ def finish(
     q = lifted(load(cells, step.momentum), is_complex)
     [propagator] = access(1, has_width, is_complex).load(cells, step.propagator)
     [photon] = lifted([cells[step.photon_propagator]], is_complex)
-    formula = own.closing if is_closed else own.current
+    formula = own.current
     assert formula
-    given = (c,) if is_closed else (q, propagator, photon, c)
     for cell in span(step.cell, step.end, 2 * shape.size if is_complex else shape.size):
         before = numbers.load(cells, cell)
-        numbers.store(cells, cell, shape.pack(formula(shape.unpack(before), *given)), before)
+        numbers.store(
+            cells, cell, shape.pack(formula(shape.unpack(before), q, propagator, photon, c)), before
+        )
 
 
 def massive_fermion(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wsu2.plans import layout
-from wsu2.plans.layout import Column, MomentumRow, Output, Plan, Product, Split, Term, size_of
+from wsu2.plans.layout import MomentumRow, Output, Plan, Product, Split, Term, size_of
 from wsu2.rules.gauges import PARTS, RULES
 
 
@@ -23,7 +23,6 @@ class _Checker:
         self.table = plan.table
         self.lists = plan.table[plan.head.lists :]
         self.terms = self.section("term_rows", Term)
-        self.columns = self.section("column_rows", Column)
         self.splits = self.section("split_rows", Split)
         splits = self.splits
         _require(splits.offsets_a + splits.states_a <= len(self.lists), "lists")
@@ -123,29 +122,18 @@ class _Checker:
         self.in_cells(np.append(step.momentum, terms.momentum_a), layout.MOMENTUM_SIZE, "momenta")
         self.in_weights(terms.weight, 2 if "w" in is_complex else max(1, formula.couplings))
 
-    def contract(self, step: Any, size: int, is_complex: str, **_: Any) -> None:
+    def contract(self, step: Any, part: str, is_complex: str, tile: tuple[int, int], **_: Any) -> None:
         split = self.split(step.split)
+        size = PARTS[part].shape.size
         self.in_cells(step.amplitude, self.states[split] + step.imaginary, "amplitudes")
         self.in_cells(step.sizes, 1, "amplitudes")
-        self.in_cells(
-            step.own, self.splits.states_a[split] * size * (2 if "a" in is_complex else 1), "blocks"
-        )
-        self.in_cells(
-            step.partner, self.splits.states_b[split] * size * (2 if "b" in is_complex else 1), "blocks"
-        )
+        for name, cell, at_once in zip("ab", (step.own, step.partner), tile, strict=True):
+            states = getattr(self.splits, f"states_{name}")[split]
+            self.in_cells(cell, states * size * (2 if name in is_complex else 1), "blocks")
+            _require(states % at_once == 0, "tiles")
+        self.in_cells(np.maximum(step.own_largest, step.partner_largest), size, "sizes")
+        _require(np.maximum(step.own_is_first, step.partner_is_first) < 2, "sizes")
         self.in_weights(step.weight, 1)
-
-    def multiply(self, step: Any, rows: int, width: int) -> None:
-        split = self.split(step.split)
-        own, partner = self.splits.states_a[split], self.splits.states_b[split]
-        columns, owner = self.rows_of(step.columns, step.columns + width * size_of(Column), self.columns)
-        _require(own % rows == 0, "rows of states")
-        self.in_cells(step.amplitude, self.states[split], "amplitudes")
-        self.in_cells(step.sizes, 1, "amplitudes")
-        self.in_cells(self.head.packed, partner.astype(np.int64) * width, "packed states")
-        self.in_cells(columns.own, (own[owner] - np.int64(1)) * columns.own_stride + 1, "columns")
-        self.in_cells(columns.partner, (partner[owner] - np.int64(1)) * columns.partner_stride + 1, "columns")
-        self.in_weights(columns.weight, 1)
 
     def frame(self) -> None:
         """What the evaluator reads outside the steps."""

@@ -18,7 +18,7 @@ from wsu2.theory.isospin import Factor
 from wsu2.theory.tables.rows import Orders
 
 _VERTEX_COST = 30  # multiplications
-_PACKED_BY_A_LEG = 10  # cells
+_SCRATCH = 10  # cells, in which a leg gathers its polarization
 
 
 def written_plan(closings: Closings, recipe: Recipe, orders: Orders) -> Plan:
@@ -42,7 +42,7 @@ def written_plan(closings: Closings, recipe: Recipe, orders: Orders) -> Plan:
         outputs=len(is_zero),
         momenta=table.momentum(1),
         results=table.allot(3 * len(is_zero) + 1),
-        packed=table.allot(max(closings.most_packed, _PACKED_BY_A_LEG)),
+        scratch=table.allot(_SCRATCH),
         weights=table.allot(len(table.weights)),
         cells=table.cells,
         **table.starts,

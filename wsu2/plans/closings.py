@@ -1,20 +1,19 @@
 """Close the sources on one side of a line with the currents on the other, which adds to amplitudes."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, product
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from wsu2.plans import layout
 from wsu2.plans.currents import Currents
 from wsu2.plans.joins import Block, Current, Sources
 from wsu2.plans.labels import AmplitudeKey, Label
-from wsu2.plans.layout import AddStep, Column, ContractStep, MultiplyStep, Routine, Weight
+from wsu2.plans.layout import AddStep, ContractStep, Routine, Weight
 from wsu2.plans.schedule import PlanStep
 
-_FEW_STATES = 9  # if one side of a closing has fewer, packing would cost more than it saves
-_MOST_COLUMNS = 9  # three rows of that many fill the registers of AVX-512
+_MOST_SUMS = 12  # real ones of a tile, which fit the registers of AVX2 with their operands
 
 
 class Share(NamedTuple):
@@ -41,32 +40,26 @@ class Closings:
         self.currents = currents
         self._table = currents.table
         self.amplitudes: dict[AmplitudeKey, Amplitude] = {}
-        self.most_packed = 0
-        # The products that wait for `finish_line`, by the legs of the side with more states.
-        self._waiting: dict[int, list[tuple[Block, Share]]] = defaultdict(list)
+        self._waiting: list[tuple[Block, int, Share]] = []  # for `finish_line`, each with its block's legs
 
     def close(self, sources: Sources, partner: Current, shares: Shares) -> None:
         """Add up the sources of the legs that the partner lacks, and multiply them with its blocks."""
-        table = self._table
-        mask = table.everything ^ partner.mask
+        mask = self._table.everything ^ partner.mask
         for label, groups in sources.items():
-            found = list(shares(label))
-            if not found:
-                continue
-            own = self.currents.closed(label.field, groups, partner)
-            for share in found:
-                if table.count(mask) >= table.count(partner.mask):
-                    self._waiting[mask].append((own, share))
-                else:
-                    self._waiting[partner.mask].append((share.partner, share._replace(partner=own)))
+            if found := list(shares(label)):
+                own = self.currents.closed(label.field, groups, partner)
+                self._waiting += [(own, mask, share) for share in found]
 
     def finish_line(self) -> None:
         """All products across one line are done together, and then its temporary blocks are free."""
-        table = self._table
-        for mask, products in self._waiting.items():
-            has_few_states = table.count(table.everything ^ mask) < _FEW_STATES
-            steps = self._contractions if has_few_states else self._multiplications
-            self.currents.schedule.add(list(steps(mask, products)))
+        blocks = [
+            (is_own, block)
+            for own, _, share in self._waiting
+            for is_own, block in enumerate((share.partner, own))
+        ]
+        is_shared = len(set(blocks)) < len(blocks)
+        largest: dict[tuple[bool, Block], int] | None = {} if is_shared else None
+        self.currents.schedule.add([self._contraction(*product, largest) for product in self._waiting])
         self._waiting.clear()
         self.currents.schedule.drop_temporaries()
 
@@ -100,72 +93,47 @@ class Closings:
             self.amplitudes[key] = self.amplitudes[key]._replace(imaginary=self.currents.cleared(states))
         return self.amplitudes[key]
 
-    def _split(self, mask: int) -> tuple[int, int, int]:
-        """Its row, and the states of these legs and of the others."""
+    def _contraction(
+        self, own: Block, mask: int, share: Share, largest: dict[tuple[bool, Block], int] | None
+    ) -> PlanStep:
+        """`largest` holds the cells of the largest numbers of the blocks that this line has closed."""
         table = self._table
         others = table.everything ^ mask
-        return table.split(mask & table.summed, others & table.summed), table.count(mask), table.count(others)
-
-    def _contractions(self, mask: int, products: list[tuple[Block, Share]]) -> Iterator[PlanStep]:
-        split, states, other_states = self._split(mask)
-        for own, share in products:
-            factors = _complex_factors(own, share)
-            amplitude = self._amplitude(share.amplitude, is_complex=bool(factors))
-            row = ContractStep(
-                amplitude=amplitude.real,
-                imaginary=amplitude.imaginary - amplitude.real if factors else 0,
-                sizes=amplitude.sizes,
-                split=split,
-                own=own.cell,
-                partner=share.partner.cell,
-                weight=self._table.weight(share.weight),
-            )
-            width = _width(own, share)
-            routine = Routine.of("contract", size=own.part.shape.size, width=width, is_complex=factors)
-            cost = (states + 2) * other_states * width * 2 ** len(factors)
-            yield PlanStep(routine, row, cost, reads=(own.cell, share.partner.cell))
-
-    def _multiplications(self, mask: int, products: list[tuple[Block, Share]]) -> Iterator[PlanStep]:
-        split, states, other_states = self._split(mask)
-        columns: dict[tuple[int, int], list[Column]] = defaultdict(list)
-        for own, share in products:
-            amplitude = self._amplitude(share.amplitude, is_complex=bool(_complex_factors(own, share)))
-            for is_imaginary, some in self._real_columns(own, share):
-                columns[amplitude.imaginary if is_imaginary else amplitude.real, amplitude.sizes] += some
-        blocks = [block.cell for own, share in products for block in (own, share.partner)]
-        rows = next(size for size in (3, 2, 1) if states % size == 0)
-        for (cell, sizes), all_columns in columns.items():
-            for some in _in_even_groups(all_columns, _MOST_COLUMNS):
-                first = self._table.add("column_rows", chain.from_iterable(some))
-                routine = Routine.of("multiply", rows=rows, width=len(some))
-                cost = states * other_states * len(some) // 2
-                yield PlanStep(routine, MultiplyStep(cell, sizes, split, first), cost, reads=blocks)
-                self.most_packed = max(self.most_packed, len(some) * other_states)
-
-    def _real_columns(self, own: Block, share: Share) -> Iterator[tuple[bool, list[Column]]]:
-        """A product of complex numbers as real products, each with the part that it adds to."""
-        partner = share.partner
-        parts = product(enumerate(own.starts), enumerate(partner.starts))
-        for (i, own_start), (j, partner_start) in parts:
-            is_negative, is_imaginary = divmod(i + j, 2)
-            place = self._table.weight(-share.weight if is_negative else share.weight)
-            columns = [
-                Column(own_start + number, own.stride, partner_start + number, partner.stride, place)
-                for number in range(_width(own, share))
-            ]
-            yield bool(is_imaginary), columns
+        assert share.partner.part.shape.size == own.part.shape.size
+        factors = ("a" if own.is_complex else "") + ("b" if share.partner.is_complex else "")
+        amplitude = self._amplitude(share.amplitude, is_complex=bool(factors))
+        states = table.count(mask), table.count(others)
+        if states == (1, 1):  # then nothing is gained by keeping them
+            largest = None
+        kept = [layout.ZERO, 0, layout.ZERO, 0]
+        if largest is not None:
+            kept = []
+            for side in ((True, own), (False, share.partner)):
+                is_first = side not in largest
+                if is_first:
+                    largest[side] = self.currents.schedule.allot(own.part.shape.size, is_temporary=True)
+                kept += [largest[side], is_first]
+        row = ContractStep(
+            amplitude.real,
+            amplitude.imaginary - amplitude.real if factors else 0,
+            amplitude.sizes,
+            table.split(mask & table.summed, others & table.summed),
+            own.cell,
+            share.partner.cell,
+            table.weight(share.weight),
+            *kept,
+        )
+        tile = _tile(*states, most=_MOST_SUMS // 2 if factors else _MOST_SUMS)
+        routine = Routine.of(
+            "contract", part=own.part.name, is_complex=factors, tile=tile, is_shared=largest is not None
+        )
+        cost = (math.prod(states) // 2 + sum(states)) * own.part.shape.size * 2 ** len(factors)
+        return PlanStep(routine, row, cost, reads=(own.cell, share.partner.cell))
 
 
-def _width(own: Block, share: Share) -> int:
-    assert share.partner.part.shape.size == own.part.shape.size
-    return own.part.shape.size - own.part.idle_fields
-
-
-def _complex_factors(own: Block, share: Share) -> str:
-    flags = {"a": own.is_complex, "b": share.partner.is_complex}
-    return "".join(name for name, flag in flags.items() if flag)
-
-
-def _in_even_groups(columns: list[Column], most: int) -> list[list[Column]]:
-    size = math.ceil(len(columns) / math.ceil(len(columns) / most))
-    return [columns[first : first + size] for first in range(0, len(columns), size)]
+@cache
+def _tile(states: int, other_states: int, most: int) -> tuple[int, int]:
+    """The numbers of states of both sides whose products are taken at once."""
+    sides = ([size for size in (1, 2, 3, 4) if count % size == 0] for count in (states, other_states))
+    rows, columns = max((tile for tile in product(*sides) if math.prod(tile) <= most), key=math.prod)
+    return rows, columns

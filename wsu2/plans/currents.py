@@ -122,7 +122,6 @@ class Currents(Joiner):
         routine = Routine.of(
             "finish",
             part=part.name,
-            is_closed=False,
             is_complex=is_complex,
             has_width=has_width,
             masses=masses,
@@ -168,24 +167,12 @@ class Currents(Joiner):
         return self._propagator(momentum, squared_mass(particle), layout.STABLE), False
 
     def closed(self, field: Field, groups: TermGroups, partner: Current) -> Block:
-        """A temporary block of sources, in the form that closes with the partner's legs."""
+        """A temporary block of sources, which closes with the partner's legs."""
         part = self.part(field)
         states = self.table.count(self.table.everything ^ partner.mask)
         is_complex = any(group.is_complex for group, _ in groups)
         block = self._allotted(part, is_complex, states, is_temporary=True)
         steps = self._summed(block, states, partner.momentum, groups, is_reversed=True)
-        if part.closing:
-            routine = Routine.of(
-                "finish",
-                part=part.name,
-                is_closed=True,
-                is_complex=is_complex,
-                has_width=False,
-                masses=layout.REAL_MASSES,
-            )
-            end = block.cell + states * block.stride
-            row = FinishStep(block.cell, end, partner.momentum, layout.ZERO, layout.ZERO)
-            steps.append(PlanStep(routine, row, cost=states * block.stride))
         self.schedule.add(steps, block.cell)
         return block
 

@@ -84,14 +84,13 @@ class Head(NamedTuple):
     pairs: Index
     momenta: Index
     results: Index  # the values of the outputs, and then their noise
-    packed: Index
+    scratch: Index
     weights: Index  # rows name a weight by its place from here on
     cells: Index
     # Where each section of the table starts.
     momentum_rows: Index
     steps: Index
     term_rows: Index
-    column_rows: Index
     split_rows: Index
     output_rows: Index
     product_rows: Index
@@ -200,7 +199,7 @@ class Split(NamedTuple):
 
 
 class FinishStep(NamedTuple):
-    """Make a block's sources its current, or bring them to the form that closes with other currents."""
+    """Make a block's sources its current."""
 
     cell: Index
     end: Index
@@ -222,7 +221,7 @@ class MassStep(NamedTuple):
 
 
 class ContractStep(NamedTuple):
-    """amplitude[own state, partner's state] += the weight times the product of two blocks, for few states."""
+    """amplitude[own state, partner's state] += the weight times the product of two blocks."""
 
     amplitude: Index
     imaginary: Index
@@ -231,25 +230,11 @@ class ContractStep(NamedTuple):
     own: Index
     partner: Index
     weight: Index
-
-
-class MultiplyStep(NamedTuple):
-    """The same for many states, as a product of two real matrices. Its routine knows how many columns."""
-
-    amplitude: Index
-    sizes: Index
-    split: Index
-    columns: Index
-
-
-class Column(NamedTuple):
-    """One number of each state of a closed block, and that of the partner which it multiplies."""
-
-    own: Index
-    own_stride: Index
-    partner: Index
-    partner_stride: Index
-    weight: Index
+    # Where blocks serve several closings: the cells of their largest numbers, and whether this finds them.
+    own_largest: Index
+    own_is_first: Index
+    partner_largest: Index
+    partner_is_first: Index
 
 
 class Output(NamedTuple):
@@ -276,7 +261,7 @@ class Product(NamedTuple):
     weight: Index
 
 
-SECTIONS = ("momentum_rows", "steps", "term_rows", "column_rows", "split_rows", "output_rows", "product_rows")
+SECTIONS = ("momentum_rows", "steps", "term_rows", "split_rows", "output_rows", "product_rows")
 STEPS: dict[str, Any] = {
     "leg": LegStep,
     "spinor": SpinorStep,
@@ -288,7 +273,6 @@ STEPS: dict[str, Any] = {
     "finish": FinishStep,
     "mass": MassStep,
     "contract": ContractStep,
-    "multiply": MultiplyStep,
 }
 
 # A join has one state, or loops over the states of one operand inside those of the other.
