@@ -20,17 +20,23 @@ ROWS = {
 
 
 @cache
-def built():
-    """A plan with every kind of step, and what its check was called with."""
+def built(kind=""):
+    """A plan with that kind of step, and what its check was called with."""
+    if kind in ("norm", "gram"):
+        return checked(Job.of(wsu2.Process("g g > g g g").setup, "PPPPP", "recursive", "feynman"))
     process = wsu2.Process("w+ w- > z z h b b~", "sm")
-    recipe = Job.of(process.setup, "UUUU0PP", "recursive", "feynman")._recipe(process.reaction.isospins)
+    return checked(Job.of(process.setup, "UUUU0PP", "recursive", "feynman"))
+
+
+def checked(job):
+    recipe = job._recipe(job.setup.reaction.isospins)
     with mock.patch.object(bounds, "check") as check:
         plan = assembly.build(recipe)
     return plan, check.call_args_list
 
 
-def require_caught(place):
-    plan, [call] = built()
+def require_caught(place, kind=""):
+    plan, [call] = built(kind)
     plan = copy.deepcopy(plan)
     bounds.check(plan, call.args[1])
     plan.table[place] = 10**7 + 1
@@ -49,10 +55,12 @@ def test_an_entry_of_a_row_out_of_bounds_is_caught(section, field):
     ("kind", "field"), [(name, f) for name, row in layout.STEPS.items() for f in row._fields]
 )
 def test_an_entry_of_a_step_out_of_bounds_is_caught(kind, field):
-    plan, [call] = built()
+    plan, [call] = built(kind if kind in ("norm", "gram") else "")
     starts = [plan.head.steps + place for place in call.args[1]]
     start = next(at for at in starts if plan.routines[plan.table[at]].kind == kind)
-    require_caught(start + 1 + layout.STEPS[kind]._fields.index(field))
+    require_caught(
+        start + 1 + layout.STEPS[kind]._fields.index(field), kind if kind in ("norm", "gram") else ""
+    )
 
 
 def test_each_plan_is_checked_when_it_is_built():

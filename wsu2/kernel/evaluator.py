@@ -6,8 +6,7 @@ This source is both interpreted and compiled, so it loops and branches as `numer
 from collections.abc import Callable
 from typing import Any
 
-from wsu2.kernel import closing, externals, recursion
-from wsu2.kernel.outputs import collect
+from wsu2.kernel import closing, externals, outputs, recursion
 from wsu2.kinematics.repair import SILENT_SHIFT, Point, measure, relative_shift, repair, to_centre_of_mass
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, where
 from wsu2.numerics.flow import Index, call, fold, iterate, when
@@ -26,6 +25,8 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
     "finish": recursion.finish,
     "mass": recursion.massive_fermion,
     "contract": closing.contract,
+    "norm": outputs.norm,
+    "gram": outputs.gram,
 }
 
 
@@ -58,7 +59,7 @@ def evaluate(routines: Any, table: Table, cells: Cells, repair_steps: int) -> Nu
     return (
         where(relative_shift(shift, energy, sqrts) <= SILENT_SHIFT, zero, zero + layout.SHIFTED)
         + where(unsettled, zero + layout.UNSETTLED, zero)
-        + collect(table, head, cells, settings, growth)
+        + outputs.collect(table, head, cells, settings, growth)
         + layout.POLE * found.pole
     )
 

@@ -6,7 +6,7 @@ The noise of an output, times epsilon, is a rough and generous measure of its ro
 from wsu2.numerics.arithmetic import Cells, Number, sqrt, where
 from wsu2.numerics.flow import Index, fold, when
 from wsu2.plans import layout
-from wsu2.plans.layout import Head, Output, Product, Settings, Table, row, size_of
+from wsu2.plans.layout import GramStep, Head, NormStep, Output, Product, Settings, Table, row, size_of
 
 TINY = 1e-290  # beyond these, float64 does not hold a value with all its digits
 HUGE = 1e300
@@ -65,4 +65,39 @@ def _sum_of_products(table: Table, head: Head, cells: Cells, output: Output) -> 
         sizes = sqrt(aa) * cells[product.sizes_b] + sqrt(bb) * cells[product.sizes_a]
         return sums[0] + weight * ab, sums[1] + abs(weight) * sizes
 
-    return fold(add_product, (zero, zero), output.first_product, output.end_product, size_of(Product))
+    return fold(
+        add_product,
+        (cells[output.real], cells[output.sizes]),
+        output.first_product,
+        output.end_product,
+        size_of(Product),
+    )
+
+
+def norm(table: Table, head: Head, cells: Cells, step: NormStep) -> None:
+    def add_state(total: Number, state: Index) -> Number:
+        number = cells[step.numbers + state]
+        return total + number * number
+
+    cells[step.cell] = sqrt(fold(add_state, cells[layout.ZERO], 0, step.states))
+
+
+def gram(table: Table, head: Head, cells: Cells, step: GramStep, *, side: int) -> None:
+    """A square piece of the colour matrix, whose products stay in registers while the states pass by."""
+    at = head.lists + step.entries
+    amplitudes = [table[at + 3 * k : at + 3 * k + 3] for k in range(2 * side)]
+    pairs = [(i, side + j) for i in range(side) for j in range(side)]
+
+    def add_state(totals: tuple[Number, ...], state: Index) -> tuple[Number, ...]:
+        numbers = [cells[start + state] for start, _, _ in amplitudes]
+        return tuple(total + numbers[a] * numbers[b] for total, (a, b) in zip(totals, pairs, strict=True))
+
+    products = fold(add_state, (cells[layout.ZERO],) * len(pairs), 0, step.states)
+    norms = [cells[place] for _, place, _ in amplitudes]
+    sizes = [cells[place] for _, _, place in amplitudes]
+    total, total_size = cells[step.total : step.total + 2]
+    for k, (a, b) in enumerate(pairs):
+        weight = cells[head.weights + table[at + 6 * side + k]]
+        total = total + weight * products[k]
+        total_size = total_size + abs(weight) * (norms[a] * sizes[b] + norms[b] * sizes[a])
+    cells[step.total : step.total + 2] = total, total_size

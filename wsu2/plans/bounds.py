@@ -135,6 +135,17 @@ class _Checker:
         _require(np.maximum(step.own_is_first, step.partner_is_first) < 2, "sizes")
         self.in_weights(step.weight, 1)
 
+    def norm(self, step: Any) -> None:
+        self.in_cells(step.cell, 1, "norms")
+        self.in_cells(step.numbers, step.states, "amplitudes")
+
+    def gram(self, step: Any, side: int) -> None:
+        self.in_cells(step.total, 2, "sums")
+        entries = self.lists[step.entries[:, np.newaxis] + np.arange(side * (6 + side))]
+        self.in_cells(entries[:, : 6 * side : 3], step.states[:, np.newaxis], "amplitudes")
+        self.in_cells(entries[:, : 6 * side], 1, "amplitudes")
+        self.in_weights(entries[:, 6 * side :], 1)
+
     def frame(self) -> None:
         """What the evaluator reads outside the steps."""
         momenta = self.section("momentum_rows", MomentumRow)

@@ -237,10 +237,31 @@ class ContractStep(NamedTuple):
     partner_is_first: Index
 
 
+class NormStep(NamedTuple):
+    """The root of the sum of the squares of some cells."""
+
+    cell: Index
+    numbers: Index
+    states: Index
+
+
+class GramStep(NamedTuple):
+    """Add the weighted products of some amplitudes with others to a sum, and their sizes to the next cell.
+
+    `entries` is a place in the lists. There each amplitude has its numbers, its norm and its sizes, first the
+    rows and then the columns. The weights follow, row by row.
+    """
+
+    total: Index
+    states: Index
+    entries: Index
+
+
 class Output(NamedTuple):
     """An amplitude, by the cells of its parts and of its terms' sizes, or else a sum of products.
 
-    One that is exactly zero has no products, and ZERO for its cells.
+    A sum starts from the cells `real` and `sizes`. An output that is exactly zero has no products, and ZERO
+    for its cells.
     """
 
     real: Index
@@ -273,6 +294,8 @@ STEPS: dict[str, Any] = {
     "finish": FinishStep,
     "mass": MassStep,
     "contract": ContractStep,
+    "norm": NormStep,
+    "gram": GramStep,
 }
 
 # A join has one state, or loops over the states of one operand inside those of the other.

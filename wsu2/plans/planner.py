@@ -1,5 +1,6 @@
 """The planner: the current of any legs, and the closing of two sides of a line, for any theory."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple, TypeAlias
@@ -171,6 +172,19 @@ class Planner:
         sides = ((mask, particle), (recipe.everything ^ mask, particle.anti))
         damped_legs = next((side[0] for side in sides if side in recipe.damped), 0)
         return Propagation(particle, has_photon, not recipe.resonances.isdisjoint(sides), damped_legs)
+
+    def configurations(self) -> Iterator[tuple[int, int]]:
+        """In the order of a list of all: the helicities that labels hold, and the others' state."""
+        symbols = self.recipe.helicities
+        for choice in itertools.product(*(enumerate(STATES[symbol]) for symbol in symbols)):
+            helicities = 0
+            state = 0
+            for leg, (number, symbol) in enumerate(choice):
+                if not self.chiral_legs >> leg & 1:
+                    state = state * len(STATES[symbols[leg]]) + number
+                elif symbol == "+":
+                    helicities |= 1 << leg
+            yield helicities, state
 
     def close(self, closing: Closing) -> None:
         self.closings.close(
