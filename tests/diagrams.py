@@ -20,7 +20,8 @@ _PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 # In the chiral basis, with the left-handed components first.
 _GAMMA = np.array([np.kron(_PAULI[0], np.eye(2)), *(np.kron(1j * _PAULI[1], sigma) for sigma in _PAULI)])
 _LEFT = np.diag([1, 1, 0, 0])
-_DOUBLETS = (("ve", "e"), ("vm", "mu"), ("vt", "ta"), ("u", "d"), ("c", "s"))
+_DOUBLETS = (("ve", "e"), ("vm", "mu"), ("vt", "ta"), ("u", "d"), ("c", "s"), ("t", "b"))
+_UPPER_QUARKS = ("u", "c", "t")
 
 
 class Theory(NamedTuple):
@@ -35,6 +36,15 @@ class Theory(NamedTuple):
     kappa_3: Any = 0
     kappa_4: Any = 0
     widths: tuple = (0, 0, 0)
+    fermions: tuple = ()  # the name, the mass, the kappa and the width of each that is massive
+
+    def fermion(self, flavour):
+        """Its mass, which is complex if it has a width, and its kappa."""
+        for name, *numbers in self.fermions:
+            if name == flavour:
+                mass, kappa, width = (mp.mpf(str(number)) for number in numbers)
+                return mp.sqrt(mass**2 - 1j * mass * width) if width else mass, kappa
+        return 0, 1
 
     @property
     def cw(self):
@@ -60,7 +70,7 @@ class Theory(NamedTuple):
 
     def exact(self):
         """In mpmath, and with the widths in the masses. The real e = g sw is kept."""
-        real = Theory(*(mp.mpf(str(number)) for number in self[:-1]))
+        real = Theory(*(mp.mpf(str(number)) for number in self[:-2]), fermions=self.fermions)
         if not any(self.widths):
             return real
         mW, mZ, mH = (
@@ -85,7 +95,7 @@ def partitions(legs, parts):
 
 
 def _vertices(self_coupling):
-    return {"WWW", "WWWW", "HWW", "HHWW", "FRW"} | ({"HHH", "HHHH"} if self_coupling else set())
+    return {"WWW", "WWWW", "HWW", "HHWW", "FRW", "FHR"} | ({"HHH", "HHHH"} if self_coupling else set())
 
 
 def _branchings(kinds_of, kind, legs, self_coupling):
@@ -116,14 +126,15 @@ def _angles(k):
     return theta, mp.atan2(k[2], k[1]) if k[1] or k[2] else mp.pi
 
 
-def _spinor(k, handedness):
-    """A massless Dirac spinor, right-handed for +1. Its phase is not MadGraph's."""
+def _spinor(k, handedness, mass):
+    """A Dirac spinor, mostly right-handed for +1. An antifermion's takes -m. Its phase is not MadGraph's."""
     theta, phi = _angles(k)
     cos = mp.cos(theta / 2)
     sin = mp.sin(theta / 2)
+    large = mp.sqrt(k[0] + mp.norm(k[1:]))
     if handedness > 0:
-        return np.array([0, 0, cos, sin * mp.expj(phi)]) * mp.sqrt(2 * k[0])
-    return np.array([-sin * mp.expj(-phi), cos, 0, 0]) * mp.sqrt(2 * k[0])
+        return np.kron([mass / large, large], [cos, sin * mp.expj(phi)])
+    return np.kron([large, mass / large], [-sin * mp.expj(-phi), cos])
 
 
 def polarization(k, helicity, mW):
@@ -200,7 +211,7 @@ def _boson_vertex(kind, ws, higgses, theory):
 
 def _fermion_couplings(doublet, theory):
     """For each field, i g times its generator on isospin and chirality, as an 8 x 8 matrix."""
-    charges = [mp.mpf(2) / 3, mp.mpf(-1) / 3] if doublet[0] in ("u", "c") else [0, -1]
+    charges = [mp.mpf(2) / 3, mp.mpf(-1) / 3] if doublet[0] in _UPPER_QUARKS else [0, -1]
     isospin = [np.kron(sigma / 2, _LEFT).astype(object) for sigma in _PAULI]
     hypercharge = np.kron(np.diag(np.array(charges, object)), np.eye(4, dtype=int)) - isospin[2]
     return [generator * (1j * theory.g) for generator in (*isospin, hypercharge * (theory.sw / theory.cw))]
@@ -210,14 +221,31 @@ def _on_doublet(matrix):
     return np.kron(np.eye(2, dtype=int), matrix)
 
 
-def _propagated(kind, value, q, theory):
+def _by_flavour(numbers):
+    """The matrix that multiplies each of a doublet's two spinors with its number."""
+    return np.diag(np.repeat(np.array(numbers, object), 4))
+
+
+def _yukawa_couplings(doublet, theory):
+    v = 2 * theory.mW / theory.g
+    return _by_flavour([-1j * kappa * mass / v for mass, kappa in map(theory.fermion, doublet)])
+
+
+def _fermion_propagator(p, doublet, theory):
+    """`p` runs along the arrow."""
+    masses = [theory.fermion(flavour)[0] for flavour in doublet]
+    poles = np.repeat([1j / (p * METRIC @ p - mass**2) for mass in masses], 4)
+    return (_on_doublet(_slash(p)) + _by_flavour(masses)) * poles
+
+
+def _propagated(kind, value, q, theory, doublet):
     square = q * METRIC @ q
     if kind == "H":
         return 1j * value / (square - theory.mH**2)
     if kind == "F":
-        return _on_doublet(_slash(-q)) @ value * (1j / square)
+        return _fermion_propagator(-q, doublet, theory) @ value
     if kind == "R":
-        return value @ _on_doublet(_slash(q)) * (1j / square)
+        return value @ _fermion_propagator(q, doublet, theory)
     total = 0
     for name, mass in (("W1", theory.mW), ("W2", theory.mW), ("Z", theory.mZ), ("A", 0)):
         current = theory.field(name) @ value
@@ -228,6 +256,12 @@ def _propagated(kind, value, q, theory):
     return total + np.zeros((4, 4), object)
 
 
+def leg_masses(names, theory):
+    real = theory._replace(widths=(0, 0, 0)).exact()
+    bosons = {"W": real.mW, "Z": real.mZ, "H": real.mH}
+    return [bosons.get(name[0], real.fermion(name.rstrip("+-~"))[0]) for name in names]
+
+
 class _Point:
     """The legs of a process at one point, with their wave functions."""
 
@@ -236,8 +270,7 @@ class _Point:
         self.names = before + after
         self.incoming = len(before)
         self.theory = theory.exact()
-        real = theory._replace(widths=(0, 0, 0)).exact()
-        masses = [{"W": real.mW, "Z": real.mZ, "H": real.mH}.get(name[0], 0) for name in self.names]
+        masses = leg_masses(self.names, theory)
         momenta = exactly_on_shell(momenta, masses, self.incoming)
         self.outgoing = [-k if leg < self.incoming else k for leg, k in enumerate(momenta)]
         self.doublets = {}
@@ -257,7 +290,8 @@ class _Point:
         is_particle = name[-1] not in "+~"
         self.doublets[leg] = doublet = next(each for each in _DOUBLETS if flavour in each)
         isospin = np.eye(2, dtype=int)[doublet.index(flavour)]
-        spinor = _spinor(k, handedness=1 if (helicity == "+") == is_particle else -1)
+        handedness = 1 if (helicity == "+") == is_particle else -1
+        spinor = _spinor(k, handedness, mass if is_particle else -mass)
         if is_particle == is_incoming:
             return "F", np.kron(isospin, spinor)
         return "R", np.kron(isospin, np.array([mp.conj(x) for x in spinor]) @ _GAMMA[0])
@@ -292,6 +326,11 @@ class _Point:
                 ws = [(line(*b), momentum(b[1])) for b in branches if b[0] == "W"]
                 return _boson_vertex(kind, ws, [line(*b) for b in branches if b[0] == "H"], theory)
             (leg,) = open_fermions(by_kind.get("F") or by_kind["R"])
+            if kind == "H" or "H" in by_kind:
+                yukawa = _yukawa_couplings(self.doublets[leg], theory)
+                if kind == "H":
+                    return line("R", by_kind["R"]) @ yukawa @ line("F", by_kind["F"])
+                return yukawa @ line(kind, by_kind[kind]) * line("H", by_kind["H"])
             couplings = _fermion_couplings(self.doublets[leg], theory)
             if kind == "W":
                 rows = [line("R", by_kind["R"]) @ _on_doublet(gamma) for gamma in _GAMMA]
@@ -313,7 +352,8 @@ class _Point:
         def line(kind, legs):
             if len(legs) == 1:
                 return self.externals[legs[0]]
-            return _propagated(kind, amputated(kind, legs), momentum(legs), theory)
+            doublet = next((self.doublets[leg] for leg in open_fermions(legs)), None)
+            return _propagated(kind, amputated(kind, legs), momentum(legs), theory, doublet)
 
         others = tuple(range(1, len(self.names)))
         total = amputated({"F": "R", "R": "F"}.get(self.kinds[0], self.kinds[0]), others) * self.externals[0]
@@ -328,9 +368,13 @@ def amplitude(process, momenta, helicities, self_coupling=False, g=0.1, mW=80.0,
 
 
 def squared(process, momenta, helicities, theory=STANDARD):
+    return float(precise_squared(process, momenta, helicities, theory))
+
+
+def precise_squared(process, momenta, helicities, theory):
     """|M|^2, summed over the colours of quarks. Only an incoming boson's + and - are not physical."""
     point = _Point(process, momenta, helicities, theory)
-    quarks = [leg for leg, doublet in point.doublets.items() if doublet[0] in ("u", "c")]
+    quarks = [leg for leg, doublet in point.doublets.items() if doublet[0] in _UPPER_QUARKS]
     terms = [(flow, sign * point.amplitude(flow)) for flow, sign in point.flows()]
     total = 0
     for colors in itertools.product(range(3), repeat=len(quarks)):
@@ -339,4 +383,4 @@ def squared(process, momenta, helicities, theory=STANDARD):
             value for flow, value in terms if all(color.get(a) == color.get(b) for a, b in flow.items())
         ]
         total += abs(sum(allowed)) ** 2
-    return float(total)
+    return total

@@ -70,3 +70,38 @@ def test_photons_and_kappas_in_both_gauges_equal_the_diagrams(text, helicities, 
     expected = diagrams.amplitude(text, momenta, helicities, theory=diagrams.STANDARD._replace(**changes))
     for gauge in ("feynman", "unitary"):
         assert error(process.amplitude(momenta, helicities, gauge=gauge), expected) < 1e-10
+
+
+def with_masses(kappa_t=1, width_t=0, widths=(0, 0, 0)):
+    fermions = (("t", 173, kappa_t, width_t), ("b", 4.7, 1, 0), ("ta", 1.777, 1, 0))
+    return diagrams.STANDARD._replace(fermions=fermions, widths=widths)
+
+
+NO_WIDTHS = {"widths": "none"}
+
+
+@pytest.mark.parametrize(
+    ("text", "helicities", "changes", "theory"),
+    [
+        ("W+ W- -> t t~ H", "LL+-0", NO_WIDTHS, with_masses()),
+        ("W+ Z -> t b~ H", "LL++0", NO_WIDTHS | {"kappa_t": -0.5}, with_masses(kappa_t=-0.5)),
+        ("ta+ ta- -> W+ W- A", "++L-+", NO_WIDTHS, with_masses()),
+        pytest.param("t b~ -> t b~ Z", "+--+L", NO_WIDTHS, with_masses(), marks=pytest.mark.slow),
+        pytest.param("b b -> b b H", "+---0", NO_WIDTHS, with_masses(), marks=pytest.mark.slow),
+        pytest.param(
+            "b b~ -> ta+ vt e- ve~",
+            "--+--+",
+            {},
+            with_masses(width_t=1.4915, widths=(2.0476, 2.441404, 0.006382339)),
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_massive_fermions_equal_the_diagrams_in_quad(text, helicities, changes, theory):
+    process = wsu2.Process(f"{text} QCD=0", wsu2.Model.standard(mtau=1.777, **changes))
+    masses = diagrams.leg_masses(process.reaction.names, theory)
+    point = diagrams.exactly_on_shell(process.random_points(900, seed=4)[0], masses, incoming=2)
+    expected = diagrams.precise_squared(text, point, helicities, theory)
+    for gauge in ("feynman", "unitary"):
+        found = process.squared(point.astype(str).tolist(), helicities, gauge=gauge, precision="quad")
+        assert abs(diagrams.mp.mpf(found) / expected - 1) < 1e-28
