@@ -162,7 +162,8 @@ def _possible_resonances(setup: Setup) -> list[_Resonance]:
 def resonances_near_poles(setup: Setup, momenta: Floats, flows: Indices) -> Integers:
     """For each event, the PDG code and the set of legs, as bits, of each resonance. Unused rows are 0.
 
-    Of those that exclude each other, the one that is nearest to its pole wins. None cuts a line of colour.
+    Of those that exclude each other, the one that is nearest to its pole wins. A top carries one line of
+    colour, and a boson none.
     """
     possible = _possible_resonances(setup)
     chosen = np.zeros((len(momenta), setup.reaction.size - 3, 2), np.int32)
@@ -171,9 +172,10 @@ def resonances_near_poles(setup: Setup, momenta: Floats, flows: Indices) -> Inte
     distances = np.empty((len(momenta), len(possible)))
     all_flows = color_flows(setup.diagrams)
     for column, (legs, _, line) in enumerate(possible):
-        is_colorless = np.array([all((a in legs) == (b in legs) for a, b in flow) for flow in all_flows])
+        cut_lines = np.array([sum((a in legs) != (b in legs) for a, b in flow) for flow in all_flows])
+        has_its_color = cut_lines == (1 if line.particle.is_quark else 0)
         in_widths = np.abs(mass(momenta[:, sorted(legs)].sum(axis=1)) - line.mass) / line.width
-        distances[:, column] = np.where(is_colorless[flows], in_widths, np.inf)
+        distances[:, column] = np.where(has_its_color[flows], in_widths, np.inf)
     rows = np.array([(each.pdg, mask_of(each.legs)) for each in possible])
     goes_with = np.array([[a.goes_with(b) for b in possible] for a in possible])
     for place in range(chosen.shape[1]):
