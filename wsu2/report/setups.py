@@ -9,10 +9,11 @@ from wsu2.report.encoding import Cell, Record, csv_cell
 from wsu2.report.numbers import plain_text
 from wsu2.report.results import from_one
 from wsu2.theory.helicities import Averaging
-from wsu2.theory.model import Model, further_values, inputs_of
+from wsu2.theory.model import Model, further_values
 from wsu2.theory.parameters import PARAMETERS, SELF_COUPLINGS, STATED, SWITCH, derived
-from wsu2.theory.reaction import Order
+from wsu2.theory.reaction import Order, Reaction
 from wsu2.theory.setup import Setup
+from wsu2.theory.vertices import interactions_of, theory_of
 from wsu2.theory.widths import width_scheme
 
 GAUGE_NAMES = {"feynman": "Feynman gauge", "unitary": "unitary gauge"}
@@ -130,7 +131,30 @@ def _assignments(model: Model, keys: Iterable[str], digits: int | None = None) -
     return [f"{key} = {text} {PARAMETERS[key].unit}".strip() for key, text in texts.items()]
 
 
-def parameters_text(model: Model, digits: int | None = None, self_coupling: bool = True) -> str:
+def _fermion_keys(model: Model, reaction: Reaction | None) -> list[str]:
+    """The further parameters that differ from those of `sm`, and the masses that the reaction can feel."""
+    felt = _felt_masses(model, reaction) if reaction else set()
+    return [
+        key
+        for key, value in _further(model).items()
+        if key not in PARAMETERS or value != PARAMETERS[key].sm or (value and key in felt)
+    ]
+
+
+def _felt_masses(model: Model, reaction: Reaction) -> set[str | None]:
+    """Those of the legs, and of the fermions that a W can make of them."""
+    known = theory_of(model).particles
+    legs = [
+        known[name] for each in reaction.particles for name in each.members or [each.name] if name in known
+    ]
+    family = interactions_of(model).family
+    families = {family(each) for each in legs if each.doublet}
+    return {each.mass for each in known.values() if each.doublet and family(each) in families}
+
+
+def parameters_text(
+    model: Model, digits: int | None = None, self_coupling: bool = True, reaction: Reaction | None = None
+) -> str:
     """A kappa is named only where it is not the usual one."""
     keys = ["mW", "mZ", "mH", "g"] if model.has_photon else ["mW", "mH", "g"]
     keys += [key for key in ("kappa_V", "kappa_2V") if getattr(model, key) != 1]
@@ -141,7 +165,7 @@ def parameters_text(model: Model, digits: int | None = None, self_coupling: bool
     parts = _assignments(model, keys, digits)
     if self_coupling and is_on_or_off:
         parts.append(self_coupling_text(model))
-    parts += _assignments(model, [key for key in _further(model) if key in inputs_of(model)], digits)
+    parts += _assignments(model, _fermion_keys(model, reaction), digits)
     parts += _assignments(model, model.operators, digits)
     return ", ".join(parts)
 
@@ -150,9 +174,11 @@ def self_coupling_text(model: Model) -> str:
     return f"Higgs self-couplings {'on' if getattr(model, SWITCH) else 'off'}"
 
 
-def model_facts(model: Model, self_coupling: bool = True) -> list[tuple[str, str]]:
+def model_facts(
+    model: Model, self_coupling: bool = True, reaction: Reaction | None = None
+) -> list[tuple[str, str]]:
     named = "" if model.name == "paper" else f"{model.name}: "
-    facts = [("model", named + parameters_text(model, self_coupling=self_coupling))]
+    facts = [("model", named + parameters_text(model, self_coupling=self_coupling, reaction=reaction))]
     if model.has_photon:
         sw2, alpha, GF, v = derived(model.mW, model.mZ, model.g).values()
         facts.append(
@@ -168,7 +194,8 @@ def widths_text(setup: Setup, gauge: str = "feynman") -> str:
 def scheme_text(setup: Setup, scheme: str) -> str:
     if scheme == "none":
         return scheme
-    widths = _assignments(setup.model, ("width_W", "width_Z", "width_H"))
+    has_top = setup.model.has_photon and "mt" in _felt_masses(setup.model, setup.reaction)
+    widths = _assignments(setup.model, ["width_W", "width_Z", "width_H", *(["width_t"] if has_top else [])])
     return f"{_SCHEMES.get(scheme, f'{scheme}, by subprocess')}: {', '.join(widths)}"
 
 
@@ -177,7 +204,7 @@ def setup_facts(
 ) -> list[tuple[str, str]]:
     return [
         ("process", str(setup.reaction)),
-        *model_facts(setup.model, self_coupling),
+        *model_facts(setup.model, self_coupling, setup.reaction),
         ("widths", widths_text(setup, gauge)),
         ("convention", _CONVENTIONS[setup.convention]),
         ("frame", _FRAMES.get(frame, f"the rest frame of {frame}")),
