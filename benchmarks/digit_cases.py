@@ -1,4 +1,4 @@
-"""Seeded processes and points for digits.py: bosons, operators, and the hard places of fermions."""
+"""Seeded processes and points for digits.py: bosons, operators, and hard places of fermions and masses."""
 
 from typing import Any, NamedTuple
 
@@ -31,6 +31,18 @@ RESONANCES = (
     ("e+ e- -> mu- vm~ u d~", "mW", "width_W"),
     ("u u~ -> e+ ve W- Z", "mW", "width_W"),
 )
+ALL_MASSES = "sm-lepton_masses"
+MASSIVE = (
+    "e+ e- -> t t~",
+    "e+ e- -> Z H",
+    "W+ W- -> t t~ H",
+    "W+ Z -> t b~",
+    "mu+ mu- -> W+ W- Z",
+    "mu+ mu- -> ta+ ta- H",
+    "b b~ -> W+ W- H",
+)
+# The first outgoing leg goes on from the first beam.
+FORWARD = ("e- e+ -> e- ve~ W+", "e- e+ -> e- e+ Z", "e- e+ -> e- e+ H", "e- e+ -> e- e+ A")
 
 mp = mpmath.MPContext()
 mp.dps = 110
@@ -180,4 +192,46 @@ def fermions(seed: int) -> Case:
     return Case(f"fermions, {place}", process, point.astype(float), helicities)
 
 
-FAMILIES = {"bosons": bosons, "fermions": fermions, "operators": operators}
+def _flips(random: np.random.Generator) -> tuple[wsu2.Process, Any]:
+    process = wsu2.Process(str(random.choice(MASSIVE)), ALL_MASSES)
+    sqrts = log_uniform(random, 1.1 * process.reaction.threshold(process.model), HIGHEST_ENERGY)
+    return process, process.random_points(sqrts, seed=int(random.integers(2**32)))[0]
+
+
+def _threshold(random: np.random.Generator) -> tuple[wsu2.Process, Any]:
+    process = wsu2.Process(str(random.choice(MASSIVE)), ALL_MASSES)
+    sqrts = process.reaction.threshold(process.model) * (1 + log_uniform(random, 1e-9, 1e-2))
+    return process, process.random_points(sqrts, seed=int(random.integers(2**32)))[0]
+
+
+def _forward_electron(random: np.random.Generator) -> tuple[wsu2.Process, Any]:
+    """Its pt lies on either side of its mass."""
+    process = wsu2.Process(str(random.choice(FORWARD)), ALL_MASSES)
+    me = mp.mpf(str(process.model.me))
+    momentum = mp.mpf(log_uniform(random, 500, HIGHEST_ENERGY / 10))
+    beams = [np.array([mp.hypot(momentum, me), 0, 0, side * momentum]) for side in (1, -1)]
+    pt = me * log_uniform(random, 1e-3, 1e3)
+    phi = random.uniform(0, 2 * np.pi)
+    k = np.array([pt * mp.cos(phi), pt * mp.sin(phi), momentum * random.uniform(0.1, 0.9)])
+    electron = np.array([mp.hypot(mp.norm(k), me), *k])
+    others = _decay(random, sum(beams) - electron, *_outgoing_masses(process)[1:])
+    return process, np.array([*beams, electron, *others])
+
+
+MASSIVE_PLACES = {"helicity flips": _flips, "threshold": _threshold, "forward electron": _forward_electron}
+
+
+def masses(seed: int) -> Case:
+    """Each charged fermion takes either helicity, so that most amplitudes need a mass."""
+    random = np.random.default_rng(seed)
+    place = list(MASSIVE_PLACES)[seed % len(MASSIVE_PLACES)]
+    process, point = MASSIVE_PLACES[place](random)
+    kind = list(SYMBOLS)[seed % len(SYMBOLS)]
+    helicities = random_helicities(random, process, kind)
+    for leg, particle in enumerate(process.reaction.particles):
+        if particle.is_fermion and particle.charge and kind != "summed":
+            helicities[leg] = str(random.choice(["+", "-"]))
+    return Case(f"masses, {place}", process, point.astype(float), helicities)
+
+
+FAMILIES = {"bosons": bosons, "fermions": fermions, "operators": operators, "masses": masses}
