@@ -1,6 +1,7 @@
 """The kernel trusts its plan, so the check must catch any entry that points outside the cells."""
 
 import copy
+from dataclasses import replace
 from functools import cache
 from unittest import mock
 
@@ -9,6 +10,7 @@ import pytest
 import wsu2
 from wsu2.engine.job import Job
 from wsu2.plans import assembly, bounds, layout
+from wsu2.theory.reaction import Forbidden
 
 ROWS = {
     "momentum_rows": layout.MomentumRow,
@@ -25,7 +27,9 @@ def built(kind=""):
     if kind in ("norm", "gram"):
         return checked(Job.of(wsu2.Process("g g > g g g").setup, "PPPPP", "recursive", "feynman"))
     process = wsu2.Process("w+ w- > z z h b b~", "sm")
-    return checked(Job.of(process.setup, "UUUU0PP", "recursive", "feynman"))
+    window = Forbidden(frozenset({"H"}), only_s_channel=True, window=15)
+    setup = replace(process.setup, reaction=replace(process.reaction, constraints=(window,)))
+    return checked(Job.of(setup, "UUUU0PP", "recursive", "feynman"))
 
 
 def checked(job):

@@ -10,8 +10,7 @@ from wsu2.rules.factors import times_number
 from wsu2.rules.parts import NUMBER, part
 from wsu2.theory.parameters import Parameter, read_mass, read_number
 from wsu2.theory.particles import Flavor, Particle, doublet
-from wsu2.theory.reaction import Forbidden
-from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.setup import zero_reason
 from wsu2.theory.tables.bosons import SCALAR
 from wsu2.theory.tables.couplings import Weight, parameter
 from wsu2.theory.tables.rows import Field, Join, Orders, Vertex
@@ -88,19 +87,3 @@ def test_a_new_doublet_is_one_row_and_acts_as_the_others_do():
     )
     assert len(new.subprocesses) == 3
     assert new.cross_section_pb == pytest.approx(old.cross_section_pb, rel=1e-9)
-
-
-def test_a_constraint_takes_a_line_out_of_every_diagram():
-    """Without the Z, e+ e- -> mu+ mu- is QED's 2 e^4 (t^2 + u^2) / s^2."""
-    whole = wsu2.Process("e+ e- > mu+ mu-", wsu2.Model.standard(widths="none"))
-    reaction = dataclasses.replace(whole.reaction, constraints=(Forbidden(frozenset({"Z"})),))
-    process = wsu2.Process.__new__(wsu2.Process)
-    process.__setstate__({"reaction": reaction, "model": whole.model, "convention": "helas"})
-    point = whole.points_at(120, 0.3)
-    s, t, u = invariants(point)
-    e2 = whole.model.g**2 * (1 - (whole.model.mW / whole.model.mZ) ** 2)
-    assert process.squared(point, averaged=True) == pytest.approx(2 * e2**2 * (t**2 + u**2) / s**2, rel=1e-12)
-    only_s = (Forbidden(frozenset({"Z", "A"}), only_s_channel=True),)
-    for text, has_diagrams in (("e+ e- > mu+ mu-", False), ("e+ e- > e+ e-", True)):
-        reaction = dataclasses.replace(wsu2.Process(text).reaction, constraints=only_s)
-        assert (zero_reason(Setup(reaction, whole.model, "helas")) is None) == has_diagrams

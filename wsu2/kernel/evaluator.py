@@ -18,6 +18,7 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
     "leg": externals.leg,
     "spinor": externals.spinor,
     "propagator": externals.propagator,
+    "window": externals.window,
     "damping": externals.damping,
     "add": closing.add,
     "clear": recursion.clear,

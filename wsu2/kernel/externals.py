@@ -20,6 +20,7 @@ from wsu2.plans.layout import (
     Settings,
     SpinorStep,
     Table,
+    WindowStep,
     row,
     size_of,
 )
@@ -164,6 +165,13 @@ def propagator(table: Table, head: Head, cells: Cells, step: PropagatorStep, *, 
         pole=where(on_pole, cells[step.momentum + layout.MASK], found.pole),
         largest_propagator=larger(found.largest_propagator, size),
     )
+
+
+def window(table: Table, head: Head, cells: Cells, step: WindowStep) -> None:
+    q2 = cells[step.momentum + layout.PRODUCTS] + cells[step.momentum + layout.SQUARED_MASSES]
+    is_inside = (q2 > cells[head.weights + step.edges]) & (q2 < cells[head.weights + step.edges + 1])
+    for part in (0, 1):
+        cells[step.cell + part] = where(is_inside, cells[layout.ZERO], cells[step.propagator + part])
 
 
 def damping(table: Table, head: Head, cells: Cells, step: DampingStep) -> None:

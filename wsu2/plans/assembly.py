@@ -6,6 +6,7 @@ joined and closed with it. In a helicity sum a current exists once for each stat
 currents are cheap.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -20,7 +21,7 @@ from wsu2.plans.recipe import Recipe as Recipe
 from wsu2.plans.recipe import Target as Target
 from wsu2.plans.results import add_outputs
 from wsu2.theory import isospin
-from wsu2.theory.reaction import Order
+from wsu2.theory.reaction import Order, Required
 from wsu2.theory.subsets import mask_of
 
 Lines = Iterator[Iterable[Closing]]  # for each line, the closings across it
@@ -37,6 +38,15 @@ def build(recipe: Recipe) -> Plan:
 
 
 def _of_full_amplitude(planner: Planner) -> Lines:
+    """The diagrams that have a required line are all diagrams, less those without it."""
+    required = [each for each in planner.recipe.diagrams.constraints if isinstance(each, Required)]
+    for count in range(len(required) + 1):
+        for without in itertools.combinations(required, count):
+            planner.start_currents(without=without)
+            yield from _of_all_diagrams(planner)
+
+
+def _of_all_diagrams(planner: Planner) -> Lines:
     recipe = planner.recipe
     if recipe.diagrams.interactions.operators:
         yield from lines_with_operators(planner)

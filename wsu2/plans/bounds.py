@@ -76,6 +76,11 @@ class _Checker:
         self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
         self.in_weights(step.squared_mass, 2)
 
+    def window(self, step: Any) -> None:
+        self.in_cells(np.maximum(step.cell, step.propagator), 2, "propagators")
+        self.in_cells(step.momentum, layout.MOMENTUM_SIZE, "momenta")
+        self.in_weights(step.edges, 2)
+
     def damping(self, step: Any) -> None:
         self.in_cells(np.maximum.reduce([step.cell, step.before, step.propagator]), 2, "factors")
         self.in_weights(step.squared_mass, 2)

@@ -18,13 +18,14 @@ from wsu2.plans.layout import (
     SpinorStep,
     Term,
     Weight,
+    WindowStep,
     size_of,
 )
 from wsu2.plans.schedule import PlanStep, Schedule
 from wsu2.plans.table import TableWriter
 from wsu2.rules.parts import Part
 from wsu2.theory.particles import PARTICLES, Particle
-from wsu2.theory.tables.couplings import Coupling, mass, pole, squared_mass
+from wsu2.theory.tables.couplings import Coupling, mass, pole, squared_edge, squared_mass
 from wsu2.theory.tables.rows import Field
 
 _CLEAR = Routine.of("clear")
@@ -38,6 +39,7 @@ class Propagation(NamedTuple):
     has_photon: bool = False
     resonates: bool = False
     damped_legs: int = 0  # the outgoing legs, if the width is left to a factor on each flow
+    window: float = 0.0  # the line is taken out within that many widths of its mass
 
 
 class State(NamedTuple):
@@ -160,11 +162,22 @@ class Currents(Joiner):
         particle = line.particle
         if particle is None:
             return layout.ZERO, False
+        has_width = not line.damped_legs and (line.resonates or particle.mass in self.complex_keys)
         if line.damped_legs:
-            return self._damped(line.damped_legs, particle), False
-        if line.resonates or particle.mass in self.complex_keys:
-            return self._propagator(momentum, pole(particle), layout.WITH_WIDTH), True
-        return self._propagator(momentum, squared_mass(particle), layout.STABLE), False
+            cell = self._damped(line.damped_legs, particle)
+        elif has_width:
+            cell = self._propagator(momentum, pole(particle), layout.WITH_WIDTH)
+        else:
+            cell = self._propagator(momentum, squared_mass(particle), layout.STABLE)
+        if line.window and particle.width:
+            cell = self._outside_window(cell, momentum, particle, line.window)
+        return cell, has_width
+
+    def _outside_window(self, propagator: int, momentum: int, particle: Particle, widths: float) -> int:
+        edges = (Weight.of(1.0, squared_edge(particle, each)) for each in (-widths, widths))
+        row = WindowStep(self.table.allot(2), propagator, momentum, self.table.weight(*edges))
+        self.schedule.add([PlanStep(Routine.of("window"), row, cost=10, reads=(propagator,))], row.cell)
+        return int(row.cell)
 
     def closed(self, field: Field, groups: TermGroups, partner: Current) -> Block:
         """A temporary block of sources, which closes with the partner's legs."""

@@ -138,6 +138,15 @@ class PropagatorStep(NamedTuple):
     squared_mass: Index  # the place of two weights, for its real and its imaginary part
 
 
+class WindowStep(NamedTuple):
+    """A copy of a propagator, which is 0 where q^2 lies between two weights."""
+
+    cell: Index
+    propagator: Index
+    momentum: Index
+    edges: Index
+
+
 class DampingStep(NamedTuple):
     """A complex number: another one, times (q^2 - m^2) / (q^2 - m^2 + i m Gamma) of one line."""
 
@@ -287,6 +296,7 @@ STEPS: dict[str, Any] = {
     "leg": LegStep,
     "spinor": SpinorStep,
     "propagator": PropagatorStep,
+    "window": WindowStep,
     "damping": DampingStep,
     "add": AddStep,
     "clear": ClearStep,

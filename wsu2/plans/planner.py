@@ -1,7 +1,7 @@
 """The planner: the current of any legs, and the closing of two sides of a line, for any theory."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
@@ -16,7 +16,7 @@ from wsu2.plans.table import TableWriter
 from wsu2.theory.flows import basis_link
 from wsu2.theory.helicities import STATES
 from wsu2.theory.particles import Particle
-from wsu2.theory.reaction import Order
+from wsu2.theory.reaction import Forbidden, Order, Required
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
 from wsu2.theory.tables.bosons import GOLDSTONE
 from wsu2.theory.tables.couplings import Weight
@@ -64,16 +64,28 @@ class Planner:
         self.table = TableWriter(states, inputs_per_leg(recipe.helicities))
         self.currents = Currents(self.table, recipe.switches, recipe.complex_keys, mask_of(fermions))
         self.closings = Closings(self.currents)
-        self._lines = cache(lambda mask: recipe.diagrams.lines(legs_of(mask)))
         self.start_currents()
 
     def _is_massive(self, fermion: Particle) -> bool:
         return fermion.mass in self.recipe.switches
 
-    def start_currents(self, *replaced: Current) -> None:
-        """Make all currents anew from here on, with these in the place of their legs."""
+    def start_currents(self, *replaced: Current, without: Collection[Required] = ()) -> None:
+        """Make all currents anew, with these in the place of their legs, and without some required lines.
+
+        Each constraint that is so left out turns the sign of what is closed from here on.
+        """
+        self._without = frozenset(without)
+        self._lines = cache(self._find_lines)
         self._replaced = {leg.mask: leg for leg in replaced}
         self.current = cache(self._new_current)
+
+    def _find_lines(self, mask: int) -> list[str]:
+        diagrams = self.recipe.diagrams
+        legs = legs_of(mask)
+        lines = diagrams.lines(legs)
+        if self._without:
+            return [name for name in lines if self._without.isdisjoint(diagrams.constraints_on(legs, name))]
+        return lines
 
     def _new_current(self, legs: Legs) -> Current:
         mask = legs if isinstance(legs, int) else mask_of(legs)
@@ -170,8 +182,14 @@ class Planner:
         if particle.mass is None or (particle.is_fermion and not self._is_massive(particle)):
             return Propagation(MASSLESS)
         sides = ((mask, particle), (recipe.everything ^ mask, particle.anti))
+        constraints = (
+            recipe.diagrams.constraints_on(legs_of(mask), particle.name)
+            if recipe.diagrams.constraints
+            else []
+        )
+        window = max((each.window or 0.0 for each in constraints if isinstance(each, Forbidden)), default=0.0)
         damped_legs = next((side[0] for side in sides if side in recipe.damped), 0)
-        return Propagation(particle, has_photon, not recipe.resonances.isdisjoint(sides), damped_legs)
+        return Propagation(particle, has_photon, not recipe.resonances.isdisjoint(sides), damped_legs, window)
 
     def configurations(self) -> Iterator[tuple[int, int]]:
         """In the order of a list of all: the helicities that labels hold, and the others' state."""
@@ -194,6 +212,8 @@ class Planner:
     def _shares(self, partners: Sequence[Partner], own: Label) -> Iterator[Share]:
         for current, term, weight, insertions in partners:
             if self.currents.is_odd(self.recipe.everything ^ current.mask, current.mask):
+                weight = -weight
+            if len(self._without) % 2:
                 weight = -weight
             for label, block in current.blocks.items():
                 if factor := own.field.closes_with.get(label.field.name):

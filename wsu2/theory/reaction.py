@@ -39,9 +39,22 @@ class Forbidden(NamedTuple):
 
     names: frozenset[str]
     only_s_channel: bool = False
+    window: float | None = None  # if given, the line is taken out only within that many widths of its mass
 
-    def forbids(self, name: str, is_s_channel: bool) -> bool:
+    def concerns(self, name: str, is_s_channel: bool) -> bool:
         return name in self.names and (is_s_channel or not self.only_s_channel)
+
+
+class Required(NamedTuple):
+    """A constraint on the currents: each diagram has one of these particles in an s-channel."""
+
+    names: frozenset[str]
+
+    def concerns(self, name: str, is_s_channel: bool) -> bool:
+        return name in self.names and is_s_channel
+
+
+Constraint: TypeAlias = Forbidden | Required
 
 
 @dataclass(frozen=True)
@@ -54,7 +67,7 @@ class Reaction:
     sums_isospins: bool = False
     polarized: tuple[str, ...] = ()  # what MadGraph's braces allow each leg, as a physical helicity or a sum
     orders: tuple[CouplingOrder, ...] = ()  # as they were written
-    constraints: tuple[Forbidden, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
     particles: tuple[Particle, ...] = field(
         default=(), repr=False
     )  # by default the Standard Model's of these names

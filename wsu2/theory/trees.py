@@ -12,13 +12,21 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.particles import Particle
-from wsu2.theory.reaction import Forbidden
+from wsu2.theory.reaction import Constraint, Forbidden, Required
 from wsu2.theory.tables.qcd import STRONG
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import Interactions, Names, meeting_particles
 
-_Ways: TypeAlias = dict[Names, frozenset[Orders]]  # the orders of the trees that give these lines
-_NO_VERTEX = frozenset({NO_ORDERS})
+
+class _Tree(NamedTuple):
+    """What matters of a tree beside its open lines."""
+
+    orders: Orders
+    met: frozenset[Required] = frozenset()
+
+
+_Ways: TypeAlias = dict[Names, frozenset[_Tree]]  # the trees that give these lines
+_NO_VERTEX = frozenset({_Tree(NO_ORDERS)})
 _BEAM = "<"  # marks an incoming leg, where constraints tell those apart
 
 
@@ -28,7 +36,7 @@ class Diagrams(NamedTuple):
     interactions: Interactions
     names: tuple[str, ...]  # of the legs, as if all were incoming
     incoming: int
-    constraints: tuple[Forbidden, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
     selection: tuple[CouplingOrder, ...] = ()
 
     @property
@@ -72,6 +80,11 @@ class Diagrams(NamedTuple):
     def lines(self, legs: Collection[int]) -> list[str]:
         return list(self.ways(legs))
 
+    def constraints_on(self, legs: Collection[int], name: str) -> list[Constraint]:
+        """Those that concern this particle as the line of these legs."""
+        beams = sum(leg < self.incoming for leg in legs)
+        return _concerned(self.constraints, self.interactions.theory.particles[name], beams, self.incoming)
+
     @property
     def all_orders(self) -> frozenset[Orders]:
         """Of all diagrams, whatever the selection."""
@@ -91,6 +104,16 @@ class Diagrams(NamedTuple):
     def drops_products(self) -> bool:
         """Whether what is kept is no square of one amplitude, as an interference is not."""
         return bool(self.selection) and len(self.products) < len(self.orders) ** 2
+
+
+def _concerned(
+    constraints: Iterable[Constraint], line: Particle, beams: int, all_beams: int
+) -> list[Constraint]:
+    """For a line into which some legs merge, of which that many are incoming."""
+    decaying = line if beams else line.anti
+    return [
+        each for each in constraints if each.concerns(decaying.name, is_s_channel=beams in (0, all_beams))
+    ]
 
 
 def powers(orders: Orders) -> dict[str, int]:
@@ -120,11 +143,12 @@ def _splits(legs: Names) -> list[tuple[Names, Names]]:
 
 
 @cache
-def _sums(first: frozenset[Orders], second: frozenset[Orders]) -> frozenset[Orders]:
-    return frozenset(a.plus(b) for a in first for b in second if a.NP + b.NP <= 1)
+def _sums(first: frozenset[_Tree], second: frozenset[_Tree]) -> frozenset[_Tree]:
+    pairs = ((a, b) for a in first for b in second if a.orders.NP + b.orders.NP <= 1)
+    return frozenset(_Tree(a.orders.plus(b.orders), a.met | b.met) for a, b in pairs)
 
 
-def _keep(found: _Ways, lines: Names, orders: frozenset[Orders]) -> None:
+def _keep(found: _Ways, lines: Names, orders: frozenset[_Tree]) -> None:
     known = found.get(lines)
     if orders and known is not orders:
         found[lines] = orders if known is None or known <= orders else known | orders
@@ -134,13 +158,14 @@ class _Trees:
     def __init__(
         self,
         interactions: Interactions,
-        constraints: tuple[Forbidden, ...] = (),
+        constraints: tuple[Constraint, ...] = (),
         legs: int = 0,
         beams: int = 0,
     ) -> None:
         self._theory = interactions.theory
         self._family = interactions.family
         self._constraints = constraints
+        self._required = frozenset(each for each in constraints if isinstance(each, Required))
         self._legs = legs
         self._beams = beams
         # For lines that arrive at a vertex, the particles that can leave it.
@@ -149,7 +174,7 @@ class _Trees:
         for vertex, orders in meeting_particles(interactions):
             for place, name in enumerate(vertex):
                 leaving = self._leaving.setdefault(vertex[:place] + vertex[place + 1 :], {})
-                _keep(leaving, (self._anti(name),), frozenset({orders}))
+                _keep(leaving, (self._anti(name),), frozenset({_Tree(orders)}))
             for size in range(2, len(vertex)):
                 self._partial_vertices.update(itertools.combinations(vertex, size))
         self._bundles = cache(self._find_bundles)
@@ -175,8 +200,7 @@ class _Trees:
                         _keep(found, larger, _sums(own, others))
         for bundle, orders in list(found.items()):
             for line, more in self._leaving.get(bundle, {}).items():
-                if not self._is_forbidden(legs, line[0]):
-                    _keep(found, line, _sums(orders, more))
+                _keep(found, line, _sums(_sums(orders, more), self._as_line(legs, line[0])))
         return found
 
     def _find_merged(self, legs: Names) -> _Ways:
@@ -184,22 +208,22 @@ class _Trees:
 
     def _find_between(self, legs: Names, others: Names) -> dict[str, frozenset[Orders]]:
         from_others = self._merged(others)
-        ways = (
-            (name, _sums(orders, from_others.get((self._anti(name),), frozenset())))
-            for (name,), orders in self._merged(legs).items()
-        )
-        return {name: orders for name, orders in ways if orders}
+        found = {}
+        for (name,), own in self._merged(legs).items():
+            whole = _sums(own, from_others.get((self._anti(name),), frozenset()))
+            if orders := frozenset([tree.orders for tree in whole if tree.met == self._required]):
+                found[name] = orders
+        return found
 
-    def _is_forbidden(self, legs: Names, name: str) -> bool:
-        if (
-            not self._constraints or len(legs) == self._legs - 1
-        ):  # what all legs but one merge into is that leg
-            return False
+    def _as_line(self, legs: Names, name: str) -> frozenset[_Tree]:
+        """What the line of these legs adds to a tree. There is none if it is forbidden."""
+        if not self._constraints or len(legs) == self._legs - 1:  # all legs but one merge into that leg
+            return _NO_VERTEX
         beams = sum(leg.endswith(_BEAM) for leg in legs)
-        decaying = name if beams else self._anti(name)
-        return any(
-            each.forbids(decaying, is_s_channel=beams in (0, self._beams)) for each in self._constraints
-        )
+        found = _concerned(self._constraints, self._theory.particles[name], beams, self._beams)
+        if any(isinstance(each, Forbidden) and each.window is None for each in found):
+            return frozenset()
+        return frozenset({_Tree(NO_ORDERS, self._required.intersection(found))})
 
     def _leave_one_fermion_at_most(self, legs: Names) -> bool:
         """A shortcut: both ends of all fermion lines but one must lie among legs that merge."""

@@ -68,6 +68,18 @@ def pole(particle: Particle) -> Coupling:
     return Coupling(Values.pole, (particle.mass, particle.width))
 
 
+def _squared_edge(values: Values, mass: str, width: str, widths: float) -> Complex:
+    edge = values.real(
+        max(0.0, float(getattr(values.model, mass)) + widths * float(getattr(values.model, width)))
+    )
+    return edge * edge
+
+
+def squared_edge(particle: Particle, widths: float) -> Coupling:
+    """The square of the mass that lies that many widths from the particle's."""
+    return Coupling(_squared_edge, (particle.mass, particle.width, widths))
+
+
 class Weight(NamedTuple):
     """The real or the imaginary part of a sum of numbers, each times a coupling."""
 
