@@ -91,3 +91,8 @@ def test_a_proton_holds_no_lepton():
     process = wsu2.Process("p p > z z", define={"p": "u u~ e-"})
     with pytest.raises(wsu2.InputError, match="no e-; take it out of p"):
         process.cross_section(3000, pdf=Flat())
+
+
+def test_a_leg_has_the_same_states_in_all_subprocesses():
+    with pytest.raises(wsu2.InputError, match="Z and A, whose helicities differ"):
+        wsu2.Process("e+ e- > v v", define={"v": "z a"}).cross_section(500)

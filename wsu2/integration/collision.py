@@ -7,8 +7,9 @@ from fractions import Fraction
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
-from wsu2.theory.chains.chain import Chain, production_of
+from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
 from wsu2.theory.helicities import STATES, is_list
+from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
 from wsu2.theory.setup import Setup
 
@@ -27,6 +28,7 @@ def checked_mass(setup: Setup, helicities: str) -> float:
         raise InputError(f"{reaction.names[0]} stands for several particles; name the one that decays")
     limits.require_legs(production_of(reaction).size, limits.CROSS_SECTION_LEGS - 1, "a width")
     _require_colors(reaction)
+    _require_equal_states(reaction)
     mass, *products = production_of(reaction).exact_masses(setup.model)
     if mass <= sum(products) * Fraction(1 + 1e-12):
         has_vectors = any(each.is_vector and each.mass for each in reaction.particles[1:])
@@ -37,6 +39,17 @@ def checked_mass(setup: Setup, helicities: str) -> float:
         )
     _require_distinct_states(reaction, helicities)
     return float(mass)
+
+
+def _require_equal_states(reaction: Reaction) -> None:
+    """One symbol says which helicities a leg takes in all subprocesses."""
+    for particle in (each for own in ordinary_reactions(reaction) for each in own.particles):
+        by_states = {PARTICLES[name].helicities: name for name in particle.members if name in PARTICLES}
+        if len(by_states) > 1:
+            raise InputError(
+                f"{particle.name} stands for {' and '.join(by_states.values())}, whose helicities differ, so "
+                "it can be no leg; write a process for each"
+            )
 
 
 def _require_colors(reaction: Reaction) -> None:
@@ -55,6 +68,7 @@ def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
         )
     limits.require_legs(production_of(reaction).size, limits.CROSS_SECTION_LEGS, "a cross section")
     _require_colors(reaction)
+    _require_equal_states(reaction)
     energy = collision_energy(reaction, setup.model, sqrts)
     if energy <= reaction.threshold(setup.model) * (1 + 1e-12):
         raise InputError(
