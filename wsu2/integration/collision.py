@@ -92,7 +92,7 @@ def final_states(reaction: Reaction, helicities: str) -> list[tuple[str, str]]:
 
 def _can_be_one_particle(reaction: Reaction, first: int, second: int) -> bool:
     a, b = (reaction.particles[leg] for leg in (first, second))
-    if a.is_fermion or b.is_fermion:
+    if a.is_fermion or b.is_fermion or a.members or b.members:
         return not set(a.members or [a.name]).isdisjoint(b.members or [b.name])
     colors = {reaction.isospins[first], reaction.isospins[second]}
     mixes_charge_and_color = bool(colors & {"+", "-"} and colors & {"1", "2"})
@@ -108,7 +108,7 @@ def _require_distinct_states(reaction: Reaction, helicities: str) -> None:
     states = final_states(reaction, helicities)
     for a, b in itertools.combinations(Counter(states), 2):
         first, second = (reaction.incoming + states.index(state) for state in (a, b))
-        if a[1] == b[1] and reaction.particles[first].is_fermion:
+        if a[1] == b[1] and (reaction.particles[first].members or reaction.particles[second].members):
             continue  # as in l+ e+, whose subprocesses are listed once each
         if _can_be_one_particle(reaction, first, second) and set(STATES[a[1]]) & set(STATES[b[1]]):
             raise InputError(
