@@ -30,7 +30,7 @@ def is_chain(text: str) -> bool:
 def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     if len(text) > limits.CHAIN_LENGTH:
         raise InputError(f"the text of a decay chain can have at most {limits.CHAIN_LENGTH:,} characters")
-    chain = _chain(_pieces(_NUMBER.sub("", text.partition("#")[0])), further, depth=0)
+    chain = _chain(pieces_of(_NUMBER.sub("", text.partition("#")[0])), further, depth=0)
     limits.require_legs(chain.size, limits.CHAIN_LEGS, "a decay chain", "leave some resonances undecayed")
     for reaction in ordinary_reactions(chain):
         if any(particle.pdg is None and not particle.members for particle in reaction.particles):
@@ -38,7 +38,7 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     return chain
 
 
-def _pieces(text: str) -> list[str]:
+def pieces_of(text: str) -> list[str]:
     """What stands between the commas that no bracket encloses."""
     pieces = [""]
     depth = 0
@@ -55,7 +55,7 @@ def _pieces(text: str) -> list[str]:
         raise InputError(f"{quoted(text.strip())} {fault}; put a pair around each nested decay, {_EXAMPLE}")
     pieces = [piece.strip() for piece in pieces]
     if len(pieces) == 1 and _is_enclosed(pieces[0]):
-        return _pieces(pieces[0].strip()[1:-1])
+        return pieces_of(pieces[0].strip()[1:-1])
     return pieces
 
 
@@ -81,7 +81,7 @@ def _chain(pieces: list[str], further: tuple[Particle, ...], depth: int) -> Reac
         production = parse_reaction(first, further)
     if not others:
         return production
-    decays = [_chain(_pieces(each), further, depth + 1) for each in others]
+    decays = [_chain(pieces_of(each), further, depth + 1) for each in others]
     for decay in decays:
         _require_decay(production_of(decay))
         _require_parent(production, decay, decays)
