@@ -77,6 +77,7 @@ def test_a_separate_integration_of_the_pole_approximation(sqrts, expected, error
     assert found["mass_window"] == 15
 
 
+@pytest.mark.slow
 def test_the_phase_space_against_flat_points():
     """Three legs are scaled, and a cut on a stable one holds for its real momentum."""
     text = "e+ e- > z z a, z > mu+ mu-"
@@ -105,6 +106,7 @@ def test_a_single_resonance():
     [("0", lambda c: 3 * c - c**3), ("+", lambda c: (1 + c) ** 3), ("-", lambda c: (c - 1) ** 3)],
 )
 @pytest.mark.parametrize("frame", ["cm", "w+,w-"])
+@pytest.mark.slow
 def test_the_shapes_of_cos_theta_star(state, shape, frame):
     """`shape` is the integral of the distribution."""
     text = f"e+ e- > w+{{{state}}} w- z, w+ > e+ ve"
@@ -134,6 +136,7 @@ def test_polarized_cross_sections_add_up_in_each_frame():
     assert shares["w+"] > 1.2 * shares["cm"]
 
 
+@pytest.mark.slow
 def test_cuts_tell_flavours_apart():
     cuts = ["pt(e+) > 60"]
     found = xsec("e+ e- > w+ w-, w+ > l+ vl", 300, cuts=cuts)
@@ -142,6 +145,7 @@ def test_cuts_tell_flavours_apart():
     assert list(found.subprocesses) == ["e+ e- -> W+ W-, W+ -> l+ vl"]
 
 
+@pytest.mark.slow
 def test_cuts_on_resonances():
     cuts = ["pt(z[2]) > 60", "m(z,z) > 250"]
     found = xsec("e+ e- > z z a, z > e+ e-", 400, cuts=[*cuts, "pt(a) > 20"], mass_window=0)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from wsu2.engine.job import ASSEMBLIES, FRAMES
+from wsu2.engine.job import ASSEMBLIES
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.files.endings import require_event_ending
@@ -272,7 +272,11 @@ from_file = settings(
     click.argument("file"),
     click.option("--process", metavar="'W+ W- -> Z Z'", help="The process, for a file of bare momenta."),
     _legs,
-    one_of("--frame", choices=FRAMES, default=False, help="The frame of the helicities.  [default: file]"),
+    click.option(
+        "--frame",
+        metavar="file|cm|w+,z",
+        help="The frame of the helicities; for a decay chain, also legs at rest.  [default: file]",
+    ),
 )
 optional_process = settings(
     click.option("--process", metavar="'e+ e- > w+ w-'", help="Time this process."), _legs

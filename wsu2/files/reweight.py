@@ -19,7 +19,7 @@ from wsu2.files.lhe.header import Header, weight_ids
 from wsu2.files.lhe.helicities import SampleHelicities
 from wsu2.files.lhe.orders import operators_in_events, parse_orders, without
 from wsu2.files.lhe.origin import origin_notes, require_electroweak_event
-from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities
+from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities, below_threshold_text
 from wsu2.files.lhe.sections import Position, Section, is_lhe, sections
 from wsu2.files.lhe.weighted_copy import (
     WEIGHT_GROUP,
@@ -367,6 +367,11 @@ class _Run:
             warn(
                 "this sample is polarized, and its header does not tell how for each leg; all helicities of "
                 "such a leg are summed, which gives wrong ratios; use each event's own"
+            )
+        if reader.below_threshold:
+            self._notes.append(
+                f"{below_threshold_text(reader.below_threshold)}; such an event takes the ratio of the point "
+                "with the same angles and kinetic energy above it"
             )
         if reader.count < LEAST_EVENTS:
             self._notes.append("these events are too few to tell whether they reach all of each model")

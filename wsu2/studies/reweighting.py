@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.engine import stability
-from wsu2.engine.job import Job
+from wsu2.engine.chains.job import ChainJob
+from wsu2.engine.job import FRAMES, needs_unitary_gauge
+from wsu2.engine.values import AnyJob, screened
 from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE
+from wsu2.theory.chains.chain import Chain
+from wsu2.theory.chains.frames import parse_frame
 from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
@@ -55,23 +58,37 @@ class Ratios:
         self._threads = threads
         self._jobs = lru_cache(_KEPT_JOBS)(self._new_jobs)
 
-    def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> list[Job]:
-        return self._models.jobs(Setup(reaction, self._models.models[0], convention), helicities, frame=frame)
+    def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> Sequence[AnyJob]:
+        if not isinstance(reaction, Chain):
+            return self._models.jobs(
+                Setup(reaction, self._models.models[0], convention), helicities, frame=frame
+            )
+        return [
+            ChainJob(
+                Setup(reaction, each.model, convention),
+                helicities,
+                frame=parse_frame(reaction, frame, FRAMES),
+                expansion=each.expansion,
+                beside_unitary_gauge=any(map(needs_unitary_gauge, self._models.models)),
+                lifts=True,
+            )
+            for each in self._models.evaluations
+        ]
 
     def at(
         self, setup: Setup, mixture: Sequence[tuple[float, str]], frame: str, points: Points
     ) -> EventRatios:
         """For configurations of helicities with their weights."""
 
-        def evaluate(job: Job) -> Floats:
+        def evaluate(job: AnyJob) -> Floats:
             # An interference may be 0, which no precision would give a digit.
-            precision = DOUBLE if job.outputs > 1 else AUTO
-            return np.asarray(stability.screened(job, points, precision, self._threads), float)
+            precision = DOUBLE if job.outputs > 1 or isinstance(job, ChainJob) else AUTO
+            return np.asarray(screened(job, points, precision, self._threads), float)
 
         squared = np.zeros((len(points), self._models.columns))
         for weight, helicities in mixture:
             jobs = self._jobs(setup.reaction, setup.convention, helicities, frame)
-            squared += weight * self._models.squared(jobs, evaluate)
+            squared += weight * self._models.squared(jobs, evaluate)  # type: ignore[arg-type]
         vanishing = np.flatnonzero(squared[:, 0] == 0)
         if len(vanishing):
             mend = "check its card and its particles"

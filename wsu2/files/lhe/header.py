@@ -20,6 +20,7 @@ _MOST_COMMANDS = 1000
 _POLBEAM = re.compile(r"(?i)\s*+([^\s=]++)\s*+=\s*+polbeam([12])\b")  # in MadEvent's run card
 # The lines of <wsu2>.
 _OWN_PROCESS = re.compile(r"\s*+process: (.*)")
+_OWN_FRAME = re.compile(r"\s*+frame: (\S++)\s*+$")
 _OWN_HELICITIES = re.compile(r"\s*+helicities: ([-+0LTU]++), in the (\w++)")
 _OWN_POLARIZATION = re.compile(r"\s*+polarization:\s++(\S++)\s++(\S++)\s*+$")
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
@@ -56,6 +57,7 @@ class Header:
     own_process: str = ""  # with the next two, what <wsu2> says
     own_helicities: str = ""
     own_convention: str = ""
+    own_frame: str = "cm"  # of the helicities
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
@@ -120,6 +122,8 @@ class Header:
     def _add_polarization(self, text: str) -> None:
         if match := _OWN_PROCESS.match(text):
             self.own_process = html.unescape(match[1])
+        elif self.own_process and (match := _OWN_FRAME.match(text)):
+            self.own_frame = match[1]
         elif match := _OWN_HELICITIES.match(text):
             self.own_helicities, self.own_convention = match.groups()
             self._polarization_line = f"helicities: {match[1]}"

@@ -10,7 +10,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from wsu2.errors import InputError
+from wsu2.files.lhe.chains import every_part
 from wsu2.files.lhe.header import Header, written_legs
+from wsu2.theory.chains.text import is_chain, parse_process
 from wsu2.theory.helicities import STATES, is_sum, on_every_w
 from wsu2.theory.particles import PARTICLES, Particle, particle_name
 from wsu2.theory.reaction import Reaction
@@ -31,19 +34,30 @@ class _WrittenLeg(NamedTuple):
 
 
 def _written_legs(header: Header) -> Iterator[_WrittenLeg]:
-    for command in header.commands:
+    for command in (part for each in header.commands for part in every_part(each)):
         for is_incoming, words in zip((True, False), written_legs(command), strict=True):
             for word in words:
                 name, _, inside = word.upper().partition("{")
                 states = "".join(_IN_BRACES[each] for each in re.findall("[+-]?1|[-+0TRL]", inside))
                 yield _WrittenLeg(is_incoming, particle_name(name), states or "+-L")
     incoming, outgoing = written_legs(header.own_process.replace("->", ">"))
+    if is_chain(header.own_process):
+        incoming, outgoing = _legs_of_chain(header.own_process)
     for leg, (word, symbol) in enumerate(zip(incoming + outgoing, header.own_helicities, strict=False)):
         name = particle_name(word)
         is_incoming = leg < len(incoming)
         if is_incoming and header.own_convention == "paper" and name in ("W+", "W-", "Z", "A"):
             symbol = {"+": "-", "-": "+"}.get(symbol, symbol)
         yield _WrittenLeg(is_incoming, name, STATES[symbol])
+
+
+def _legs_of_chain(text: str) -> tuple[list[str], list[str]]:
+    """There are none if it has names that were defined for its run."""
+    try:
+        chain = parse_process(text)
+    except InputError:
+        return [], []
+    return list(chain.names[: chain.incoming]), list(chain.names[chain.incoming :])
 
 
 class SampleHelicities:

@@ -11,7 +11,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError, located, quoted
+from wsu2.files.lhe.chains import production_text
 from wsu2.files.lhe.header import Header, written_legs
+from wsu2.theory.chains.chain import production_of
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.orders import CouplingOrder, kept_products, split_orders, tree_powers
@@ -44,9 +46,11 @@ def operators_in_events(
     header: Header, added: Sequence[CouplingOrder], model: Model, reaction: Reaction
 ) -> frozenset[str]:
     """Those of the model's operators with which the events of this reaction were made."""
-    commands = [each for each in header.commands if sum(map(len, written_legs(each))) == reaction.size]
+    reaction = production_of(reaction)
+    productions = list(map(production_text, header.commands))
+    commands = [each for each in productions if sum(map(len, written_legs(each))) == reaction.size]
     found = set()
-    for command in commands or header.commands or ([str(reaction)] if added else []):
+    for command in commands or productions or ([str(reaction)] if added else []):
         with located(f"the process of its header, {quoted(command)}"):
             orders = (*split_orders(command)[1], *added)
             found.add(_inserted(orders or _default_orders(header, model, reaction), model, reaction))

@@ -6,6 +6,7 @@ Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 import re
 
 from wsu2.errors import InputError, quoted
+from wsu2.files.lhe.chains import every_part
 from wsu2.files.lhe.event import Event, settings_for
 from wsu2.files.lhe.header import Header
 from wsu2.files.lhe.orders import QCD_ADVICE
@@ -14,8 +15,6 @@ from wsu2.theory.model import Model
 from wsu2.theory.orders import split_orders
 
 _REFUSED = {
-    r">[^>,]*+,[^>]*+>": "has a decay chain, whose diagrams are only some of those of the final state; "
-    "generate the full final state, or reweight the events before their decays",
     r"\[": "has loops or QCD corrections, and wsu2 has only the tree level",
 }
 _FILTER = re.compile(r"[/$]|>[^>=]*+>(?!=)")
@@ -24,17 +23,12 @@ _POWER_OF_ALPHA_S = re.compile(r"<rscale>\s*+0*+[1-9]")
 
 def origin_notes(header: Header) -> list[str]:
     """Refuse what the header shows to be made otherwise, and remark on what is only nearly the same."""
-    if header.has_madspin:
-        raise InputError(
-            "MadSpin has decayed these events, which gives a decay chain; "
-            "reweight the events before their decays"
-        )
     notes = []
     for command in header.commands:
         for pattern, reason in _REFUSED.items():
             if re.search(pattern, command):
                 raise InputError(f"the process of its header, {quoted(command)}, {reason}")
-        if _FILTER.search(split_orders(command)[0]):
+        if any(_FILTER.search(split_orders(part)[0]) for part in every_part(command)):
             notes.append(
                 f"the process of the header, {quoted(command)}, may leave diagrams out, while the weights "
                 "are ratios of all diagrams; they hold only where those that are left out are small"

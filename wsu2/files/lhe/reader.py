@@ -10,7 +10,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wsu2.engine.chains.evaluation import is_below_threshold
 from wsu2.errors import InputError, located, quoted, warn
+from wsu2.files.lhe.chains import ChainFinder
 from wsu2.files.lhe.event import SPIN, Event, parse_event, settings_for
 from wsu2.files.lhe.header import BEAMS, Header
 from wsu2.files.lhe.sections import Section, sections
@@ -21,6 +23,8 @@ from wsu2.kinematics.frames import in_frame_of
 from wsu2.kinematics.light_masses import fitted_model, light_keys
 from wsu2.kinematics.store import PointStore
 from wsu2.process import Process
+from wsu2.theory.chains.chain import Chain
+from wsu2.theory.chains.frames import parse_frame
 from wsu2.theory.helicities import physical
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import parse_reaction
@@ -82,11 +86,13 @@ class EventReader:
         self._settings = {"convention": Setting("helas", "")} | options
         self._model_notes: list[str] = []
         self.dropped_masses: dict[str, float] = {}  # which the events give their legs, and the model does not
+        self.below_threshold = 0  # the events of chains that have no projection onto the mass shells
+        self._chains: ChainFinder | None = None
         self._masses_matter = False
         self._has_remnants = False
         self._groups: dict[int, _Group] = {}
         self._orders: dict[tuple[tuple[str, ...], int], tuple[Process, list[int]]] = {}
-        self._choices: dict[tuple[int, str], Choice] = {}
+        self._choices: dict[tuple[int, str, str | None], Choice] = {}
 
     def add(self, section: Section) -> Event:
         self.count += 1
@@ -110,22 +116,37 @@ class EventReader:
         self._has_remnants = self._has_remnants or event.has_remnants
         helicities = self._helicities(event)
         components = event.components()
-        if helicities and self._has_own_frame:
+        frame = None
+        if isinstance(process.reaction, Chain):
+            frame = self._frame_of_chain(event, order)
+        elif helicities and self._has_own_frame:
             components = self._in_own_frame(event, components)
         if id(process) not in self._groups:
             self._groups[id(process)] = _Group(process, PointStore(process.reaction.size))
         self._groups[id(process)].add(
             [text for leg in order for text in components[4 * leg : 4 * leg + 4]],
-            self._choice(process, "".join(helicities[leg] for leg in order) if helicities else ""),
+            self._choice(process, "".join(helicities[leg] for leg in order) if helicities else "", frame),
             self.count,
             line,
         )
 
     def _process_and_order(self, event: Event) -> tuple[Process, list[int]]:
         """The process, and for each of its legs the event's."""
+        assert self.model is not None
+        if self._chains is None:
+            self._chains = ChainFinder(
+                self.header, self._options.get("process", Setting(None, "")).value, self.model
+            )
+        if chain := self._chains.of(event):
+            if ((chain.text,),) not in self.processes:
+                settings = self._settings | {"process": Setting(chain.text, "its decay chain")}
+                self.processes[(chain.text,),] = read_file_process(settings, self._fitted_model(event))
+            process = self.processes[(chain.text,),]
+            if process.reaction.names != tuple(event.names[leg] for leg in chain.legs):
+                raise InputError("of two equal particles only one decays, which no decay chain describes")
+            return process, chain.legs
         listed = event.names, event.incoming
         if listed not in self._orders:
-            assert self.model is not None
             sides = event.names[: event.incoming], event.names[event.incoming :]
             key = tuple(tuple(sorted(side)) for side in sides)
             if key not in self.processes:
@@ -165,22 +186,46 @@ class EventReader:
 
     @property
     def _has_own_frame(self) -> bool:
-        return "frame" not in self._options and self.header.frame_legs != BEAMS
+        return "frame" not in self._options and (
+            self.header.frame_legs != BEAMS or self.header.own_frame != "cm"
+        )
 
-    def _in_own_frame(self, event: Event, components: list[str]) -> list[str]:
+    def _frame_legs(self, event: Event) -> list[int]:
+        """Those of the event that are at rest in the header's frame. There are none in the collider's."""
+        if self.header.own_frame != "cm":
+            frame = parse_frame(parse_reaction(_process_text(event)), self.header.own_frame, ("lab",))
+            return [] if isinstance(frame, str) else list(frame)
         legs = [leg - 1 for leg in self.header.frame_legs]
         if min(legs) < 0 or max(legs) >= len(event.names):
             raise InputError(
                 f"the header's me_frame names a leg that this event of {len(event.names)} legs lacks; "
                 "mend it, or give --frame"
             )
+        return legs
+
+    def _frame_of_chain(self, event: Event, order: list[int]) -> str | None:
+        """Braces need the header's frame even where helicities are summed. None leaves it to the options."""
+        if "frame" in self._options:
+            return None
+        if self.header.own_frame == "lab":
+            return "file"
+        if self.header.frame_legs == BEAMS:
+            return self.header.own_frame
+        return ",".join(str(order.index(leg) + 1) for leg in self._frame_legs(event))
+
+    def _in_own_frame(self, event: Event, components: list[str]) -> list[str]:
+        legs = self._frame_legs(event)
+        if not legs:
+            return components
         momenta = np.array(components, float).reshape(-1, 4)
         return list(map(repr, in_frame_of(momenta, event.incoming, legs).ravel().tolist()))
 
-    def _choice(self, process: Process, helicities: str) -> Choice:
-        key = id(process), helicities
+    def _choice(self, process: Process, helicities: str, frame: str | None) -> Choice:
+        key = id(process), helicities, frame
         if key not in self._choices:
             settings = dict(self._settings)
+            if frame:
+                settings["frame"] = Setting(frame, "the frame of its header")
             if helicities:
                 symbols = physical(process.reaction, process.convention, helicities)
                 settings["helicities"] = Setting(symbols, "its spins")
@@ -194,7 +239,14 @@ class EventReader:
         """Those of the events since the last call. `name` starts the place of each point."""
         groups = self._groups
         self._groups = {}
-        return [sample for group in groups.values() for sample in group.samples(name)]
+        samples = [sample for group in groups.values() for sample in group.samples(name)]
+        for sample in samples:
+            self.below_threshold += int(is_below_threshold(sample.process.setup, sample.points.momenta).sum())
+        return samples
+
+    @property
+    def has_chains(self) -> bool:
+        return any(isinstance(process.reaction, Chain) for process in self.processes.values())
 
     def notes(self) -> list[str]:
         if not self.count:
@@ -214,12 +266,21 @@ class EventReader:
                 "and leaves out the Higgs coupling and the flips of helicity that come with it; |M|^2 and "
                 "weights of events on a Higgs peak can then be wrong by large factors"
             )
-        if self.with_helicities and self._has_own_frame:
+        if self.has_chains:
+            notes.append("these events have decay chains, whose |M|^2 is taken in the pole approximation")
+        elif self.with_helicities and self._has_own_frame and self.header.own_frame != "cm":
+            notes.append(f"the helicities are those of the frame {self.header.own_frame}, as the header says")
+        elif self.with_helicities and self._has_own_frame:
             notes.append(
                 f"the helicities are those of the rest frame of the legs {self.header.frame_legs}, as the "
                 "header's me_frame says, so the momenta were boosted to it"
             )
         return notes
+
+
+def below_threshold_text(count: int) -> str:
+    events = "1 event lies" if count == 1 else f"{count:,} events lie"
+    return f"{events} below the threshold of the production with its resonances on shell"
 
 
 def _process_text(event: Event) -> str:
@@ -239,7 +300,11 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
     if len(reader.processes) > 1:
         notes.append(f"this file holds {len(reader.processes)} processes, and each result names its own")
     samples = tuple(reader.take_samples(f"{name}: "))
-    if header.polarization and not own_helicities and any("sum" in each.helicities for each in samples):
+    if reader.below_threshold:
+        notes.append(f"{below_threshold_text(reader.below_threshold)}, so that |M|^2 is 0 there")
+    # A chain has the braces of the header in its own text.
+    is_polarized = any(header.beam_polarizations) if reader.has_chains else header.polarization
+    if is_polarized and not own_helicities and any("sum" in each.helicities for each in samples):
         notes.append(
             f"this sample is polarized (its header has {quoted(header.polarization)}), but helicities are "
             "summed here, which gives wrong ratios for reweighting; give --helicities event --frame cm"

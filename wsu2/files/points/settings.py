@@ -12,6 +12,8 @@ from wsu2.files.points.tree import Entries, repeated_key
 from wsu2.files.sample import Choice
 from wsu2.kinematics.arrangement import require_single_particles
 from wsu2.process import Process
+from wsu2.theory.chains.chain import Chain
+from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.chains.text import parse_process
 from wsu2.theory.coefficients import is_absent_and_zero
 from wsu2.theory.helicities import CONVENTIONS, EXPLICIT, on_every_w, parse_configurations, restricted
@@ -181,7 +183,12 @@ def read_choice(process: Process, settings: Mapping[str, Setting]) -> Choice:
             symbols = _configurations(process.reaction, helicities.value)
     given, place = settings.get("frame", Setting(FRAMES[0], ""))
     with located(place):
-        frame = choose("frame", given, FRAMES)
+        if not isinstance(process.reaction, Chain):
+            frame = choose("frame", given, FRAMES)
+        elif isinstance(legs := checked_frame(process.reaction, process.model, given, FRAMES), str):
+            frame = legs
+        else:
+            frame = ",".join(str(leg + 1) for leg in legs)
         if frame == "cm" and "polarizations" in settings:
             raise InputError(
                 "explicit polarizations belong to the file's frame; give helicities, or drop the frame"
