@@ -35,12 +35,12 @@ def test_public_names():
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
         "subprocesses notes polarization pdf scale variations changes expansion id width_scheme "
-        "frame mass_window",
+        "frame mass_window coupling_orders",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
-        "width_scheme frame mass_window resonance_helicities",
+        "width_scheme frame mass_window resonance_helicities alpha_s signs weight_size_pb",
         wsu2.Width: "width_gev error_gev points finished seed cuts branching_ratio decays histograms "
-        "subprocesses notes variations changes expansion id width_scheme",
+        "subprocesses notes variations changes expansion id width_scheme coupling_orders",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "
         "rows bound leading_rows peak coulomb_threshold operators_only unitary_factors",
         wsu2.WardCheck: "rows tolerance",

@@ -17,6 +17,7 @@ from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.multiparticles import multiparticles
 from wsu2.theory.reaction import with_isospins
+from wsu2.theory.selection import require_possible_orders
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, require_possible_flavors
 from wsu2.theory.vertices import further_particles
 
@@ -63,6 +64,7 @@ class Process(AmplitudeMethods, CollisionMethods):
             convention = "paper" if model.name == "paper" else "helas"
         require_possible_flavors(reaction, model)
         reaction = with_isospins(reaction, colors)
+        require_possible_orders(reaction, model)
         require_pole_approximation(reaction, model)
         super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))
 

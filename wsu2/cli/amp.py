@@ -47,8 +47,15 @@ def amp(file: str, settings: dict[str, Any], method: Method, form: str, output: 
             sink.write(amplitude_data.as_json(samples, method, results(samples, method, update)))
         else:
             sink.write(amplitude_data.as_csv(samples, method, results(samples, method, update)))
-        setups = (sample.process.setup for sample in samples)
-        notes.tell_notes([*content.notes, *notes.on_models(setups, form), *notes.on_frames(samples)])
+        setups = [sample.process.setup for sample in samples]
+        notes.tell_notes(
+            [
+                *content.notes,
+                *notes.on_models(setups, form),
+                *notes.on_orders(setups),
+                *notes.on_frames(samples),
+            ]
+        )
 
 
 def _write_array(

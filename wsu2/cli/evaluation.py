@@ -5,14 +5,16 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import islice, repeat
+from operator import attrgetter
 
 from wsu2.engine.stability import Estimate, Shortfall
 from wsu2.files.sample import Sample, asked_of, check_all
 from wsu2.kinematics.points import Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import in_own_context
+from wsu2.process import Process
 from wsu2.report.method import Method
-from wsu2.report.results import Computed, Result, from_one
+from wsu2.report.results import Computed, Result, Term, from_one
 from wsu2.theory.helicities import expand, is_list
 from wsu2.theory.reaction import Order
 
@@ -54,6 +56,7 @@ class _Evaluator:
         self.shortfall = Shortfall(method.precision)
         self._method = method
         self._orders_of = cache(method.orders.of)
+        self._terms_of = cache(attrgetter("coupling_orders"))
 
     def require_within_limits(self, sample: Sample) -> None:
         """Asking for no points refuses a job that is too large, before any work."""
@@ -93,6 +96,10 @@ class _Evaluator:
         totals = _records(full and full.total, (len(points), 1, 1))
         shares = repeat(None) if not full or full.shares is None else iter(full.shares.ravel().tolist())
         by_order = _records(primitives, shape)
+        terms = [
+            self._terms(name, self._estimate(sample, process, symbols, points), shape)
+            for name, process in self._terms_of(sample.process).items()
+        ]
         for number, total in zip(numbers, totals, strict=False):
             for helicities in configurations:
                 yield Result(
@@ -107,7 +114,16 @@ class _Evaluator:
                     total=total,
                     orders=orders,
                     primitives=tuple(filter(None, islice(by_order, len(orders)))),
+                    terms=tuple(map(next, terms)),
                 )
+
+    @staticmethod
+    def _terms(name: str, estimate: Estimate, shape: tuple[int, int, int]) -> Iterator[Term]:
+        for squared, averaged in zip(
+            _records(estimate.squared, shape), _records(estimate.averaged, shape), strict=True
+        ):
+            assert squared and averaged
+            yield Term(name, squared, averaged)
 
     def _estimates(
         self, sample: Sample, symbols: str, points: Points
@@ -116,12 +132,14 @@ class _Evaluator:
         orders = self._orders(sample)
         has_full = sample.process.reaction.has_full_amplitude
         return (
-            self._estimate(sample, symbols, points, orders=()) if has_full else None,
-            self._estimate(sample, symbols, points, orders) if orders else None,
+            self._estimate(sample, sample.process, symbols, points) if has_full else None,
+            self._estimate(sample, sample.process, symbols, points, orders) if orders else None,
         )
 
-    def _estimate(self, sample: Sample, symbols: str, points: Points, orders: tuple[Order, ...]) -> Estimate:
-        estimate = sample.process.estimate(
+    def _estimate(
+        self, sample: Sample, process: Process, symbols: str, points: Points, orders: tuple[Order, ...] = ()
+    ) -> Estimate:
+        estimate = process.estimate(
             points,
             orders=list(map(from_one, orders)) or None,
             precision=self._method.precision.name,

@@ -2,16 +2,19 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from wsu2.cli.streams import tell
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
+from wsu2.theory.chains.chain import production_of
 from wsu2.theory.helicities import EXPLICIT
 from wsu2.theory.lines import lines
 from wsu2.theory.model import inputs_of
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
+from wsu2.theory.selection import note_on_default
 from wsu2.theory.setup import Setup
 
 _BOOSTED = 1e-6  # the velocity of the centre of mass
@@ -41,6 +44,15 @@ def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
         has_real_vectors = any(each.is_vector and each.pdg for each in reaction.particles)
         if is_read and given.isdisjoint(("name", "mZ")) and has_real_vectors:
             yield "this is the paper's model, with mZ = mW and no photon; --model sm gives the Standard Model"
+
+
+def on_orders(setups: Iterable[Setup]) -> Iterable[str]:
+    """Where the default leaves out the QCD diagrams. One process speaks for all."""
+    for setup in setups:
+        production = production_of(setup.reaction)
+        if note := note_on_default(production, [replace(setup, reaction=production)]):
+            return [note]
+    return []
 
 
 def on_frames(samples: Sequence[Sample]) -> Iterable[str]:

@@ -32,6 +32,11 @@ class Width:
     expansion: dict[str, "Width"] = field(default_factory=dict, hash=False, repr=False)
     id: str = field(default="", repr=False)
     width_scheme: str = field(default="", repr=False)
+    coupling_orders: dict[str, "Width"] = field(default_factory=dict, hash=False, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of earlier versions have no orders."""
+        vars(self).update({"coupling_orders": {}} | state)
 
     def __str__(self) -> str:
         return estimate_text(self.width_gev, self.error_gev, "GeV")
@@ -54,4 +59,5 @@ def as_width(integral: CrossSection) -> Width:
         expansion={term: as_width(each) for term, each in integral.expansion.items()},
         id=integral.id,
         width_scheme=integral.width_scheme,
+        coupling_orders={orders: as_width(each) for orders, each in integral.coupling_orders.items()},
     )

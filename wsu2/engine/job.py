@@ -128,6 +128,11 @@ class Job:
             return tuple(sorted({a.plus(b)._replace(NP=0) for a, b in diagrams.products}))
         return tuple(sorted(diagrams.orders))
 
+    @cached_property
+    def has_sign(self) -> bool:
+        """Whether its orders keep an interference without both squares, so that the sum can be negative."""
+        return self._with_expansion(self.setup).diagrams.drops_products
+
     def _with_expansion(self, setup: Setup) -> Setup:
         """Its operators open their lines even where their own coefficients are 0."""
         if not self.expansion:

@@ -7,7 +7,7 @@ with all its currents. Any other change, such as a kappa, takes an evaluation of
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import needs_unitary_gauge
 
 
@@ -55,7 +56,7 @@ class ModelSet:
         return sum(len(evaluation.columns) for evaluation in self.evaluations)
 
     def jobs(self, setup: Setup, helicities: str, gauge: str = "feynman", frame: str = "file") -> list[Job]:
-        """One for each evaluation, with the reaction and the convention of `setup`."""
+        """One for each evaluation, with the reaction and the convention of `setup`. They go by order."""
         jobs = []
         has_unitary_gauge = any(map(needs_unitary_gauge, self.models))
         for each in self.evaluations:
@@ -72,18 +73,41 @@ class ModelSet:
                     beside_unitary_gauge=has_unitary_gauge,
                 )
             )
-        return jobs
+        return [replace(job, by_order=True) if len(job.coupling_orders) > 1 else job for job in jobs]
 
-    def squared(self, jobs: Sequence[Job], evaluate: Callable[[Job], Floats]) -> Floats:
-        """Of the shape (points, columns). `evaluate` gives a job's values, of the shape (points, outputs)."""
-        parts = [evaluate(job) @ each.mixing for job, each in zip(jobs, self.evaluations, strict=True)]
+    def squared(
+        self, jobs: Sequence[Job], evaluate: Callable[[Job], Floats], alpha_s_factors: Floats | None = None
+    ) -> Floats:
+        """Of the shape (points, columns). `evaluate` gives a job's values, of the shape (points, outputs).
+
+        `alpha_s_factors` multiply the alpha_s of all models, point by point.
+        """
+        parts = []
+        for job, each in zip(jobs, self.evaluations, strict=True):
+            values = split_by_order(job, evaluate(job))
+            if alpha_s_factors is not None:
+                powers = np.array([orders.QCD / 2 for orders in orders_of(job)])
+                values = values * alpha_s_factors[:, np.newaxis, np.newaxis] ** powers
+            parts.append(values.sum(axis=2) @ each.mixing)
         result = np.empty((len(parts[0]), self.columns))
         for part, each in zip(parts, self.evaluations, strict=True):
             result[:, each.columns] = part
-        # Where an amplitude cancels, the sum of its terms can round to below 0.
-        squares = result[:, : len(self.models)]
-        np.maximum(squares, 0, out=squares)
+        if not any(job.has_sign for job in jobs):
+            # Where an amplitude cancels, the sum of its terms can round to below 0.
+            squares = result[:, : len(self.models)]
+            np.maximum(squares, 0, out=squares)
         return result
+
+
+def orders_of(job: Job) -> tuple[Orders, ...]:
+    """Those of a job of a `ModelSet`. Without any diagram it still has its one 0."""
+    return job.coupling_orders or (NO_ORDERS,)
+
+
+def split_by_order(job: Job, values: Floats) -> Floats:
+    """From the shape (points, outputs) to (points, terms of the expansion, orders)."""
+    orders = len(orders_of(job))
+    return values.reshape(len(values), job.outputs // orders, orders)
 
 
 def _without_operators(model: Model) -> Model:

@@ -3,6 +3,7 @@
 A point's weight is  luminosity * |M|^2 / (flux * symmetry factor * density of the point).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from wsu2.beams.pair import with_beams_exchanged
 from wsu2.integration.collision import final_states
+from wsu2.integration.couplings import leading_orders, running_factors
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.matrix_element import MatrixElement
 from wsu2.integration.run import FRAMES, Run
@@ -25,6 +27,7 @@ from wsu2.theory.chains.frames import Frame, parse_frame
 from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import rescaled
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.rows import Orders
 
 _ZERO_TEST_POINTS = 3
 
@@ -53,7 +56,8 @@ class Weighted(NamedTuple):
     rounding: Floats  # for each model, a bound on the rounding error of the sum of its weights
     shares: Floats  # of each point's weight, (points, subprocesses)
     state_shares: Floats  # of the luminosity, for each helicity state of the matrix element
-    scales: Floats  # in GeV
+    scales: Floats  # of the factorization, in GeV
+    alpha_s: Floats
     passed: list[int]  # how many points pass each cut
     outside_grid: float  # the part of the central sum that lies outside the grid of the densities
     negative: float  # the size of what negative densities would have added to it
@@ -61,7 +65,7 @@ class Weighted(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Contribution:
-    """It works in units of mW and at g = 1, so that float64 holds it for any model."""
+    """It works in units of mW and of its leading couplings, so that float64 holds it for any model."""
 
     setup: Setup  # of the first subprocess, in GeV
     subprocesses: tuple[Subprocess, ...]
@@ -76,8 +80,33 @@ class Contribution:
         return Setup(setup.reaction, rescaled(setup.model, self.mW), setup.convention)
 
     @cached_property
+    def unit_orders(self) -> Orders:
+        """Its weights lack these powers of the central model's couplings."""
+        return leading_orders(self.setup.model, self.matrix_element.orders)
+
+    @cached_property
     def _column_factors(self) -> Floats:
-        return self.run.models.factors(self.setup.reaction.size)
+        return self.run.models.factors(self.matrix_element.orders, self.unit_orders)
+
+    @property
+    def has_strong_coupling(self) -> bool:
+        return any(orders.QCD for orders in self.matrix_element.orders)
+
+    def alpha_s(self, renormalization_scales: Floats) -> Floats:
+        """That of the parton densities, or else the model's. A set need have none where it does not count."""
+        densities = self.run.beams.pdf
+        if densities is None or not self.has_strong_coupling:
+            return np.full(len(renormalization_scales), float(self.setup.model.alpha_s))
+        return densities.alpha_s(renormalization_scales)
+
+    def _in_columns(self, by_order: Floats, alpha_s: Floats) -> Floats:
+        """From the matrix element's terms to the run's columns, with each order times its couplings."""
+        orders = self.matrix_element.orders
+        terms = by_order * self._column_factors
+        if self.has_strong_coupling:
+            terms *= running_factors(self.setup.model, orders, alpha_s)[:, np.newaxis]
+        is_wanted = np.array([[own == wanted for wanted in self.run.models.orders] for own in orders], float)
+        return np.hstack([terms.sum(axis=2), terms[:, 0] @ is_wanted])
 
     @cached_property
     def matrix_element(self) -> MatrixElement:
@@ -164,13 +193,16 @@ class Contribution:
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
         beam_orders = [each.beam_orders for each in self.subprocesses]
         by_subprocess = luminosity.values * beam_orders
-        squared, rounding = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
+        alpha_s = self.alpha_s(renormalization_scales=scales)
+        by_order, bounds = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
+        squared = self._in_columns(by_order, alpha_s)
+        rounding = self._in_columns(bounds, alpha_s)
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
             flux = _flux(points.partonic[:, :incoming])
             volume = np.nan_to_num(1 / (density * flux * self.identical), posinf=0)
         total = by_subprocess.sum(axis=1)
-        factors = (total * volume)[:, np.newaxis] * self._column_factors
+        factors = (total * volume)[:, np.newaxis]
         point_weights = squared * factors
         return Weighted(
             points=points,
@@ -179,9 +211,10 @@ class Contribution:
             shares=by_subprocess / np.where(total > 0, total, 1)[:, np.newaxis],
             state_shares=luminosity.shares,
             scales=scales,
+            alpha_s=alpha_s,
             passed=[int(each.sum()) for each in passing],
-            outside_grid=float(point_weights[luminosity.is_outside, 0].sum()),
-            negative=float((squared[:, 0] * volume * (luminosity.negative @ beam_orders)).sum()),
+            outside_grid=float(np.abs(point_weights[luminosity.is_outside, 0]).sum()),
+            negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ beam_orders)).sum()),
         )
 
     def vanishing(self, suspects: set[int]) -> set[int]:
@@ -204,6 +237,7 @@ def bounds_of(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
     """The lower bounds that these cuts put on every point, so that the sampler can keep above them."""
     pt: dict[int, float] = {}
     mass: dict[tuple[int, ...], float] = {}
+    distances: dict[tuple[int, ...], float] = {}
     sqrts = 0.0
     for cut in cuts:
         if not isinstance(cut, TextCut) or not cut.least:
@@ -216,8 +250,16 @@ def bounds_of(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
             for legs in observable.fixed_sets():
                 if len(legs) > 1:
                     mass[legs] = max(mass.get(legs, 0.0), least)
+        if observable.quantity == "dR":
+            for legs in observable.fixed_sets():
+                if len(legs) == 2:
+                    distances[legs] = max(distances.get(legs, 0.0), cut.least)
         if observable.quantity == "pt" and len(observable.names) == 1:
             for (slot,) in observable.combinations:
                 if not slot.summed and slot.rank == len(slot.legs) - 1:  # the softest bounds them all
                     pt |= {leg: max(pt.get(leg, 0.0), least) for leg in slot.legs}
+    for (a, b), distance in distances.items():
+        if a in pt and b in pt:  # m^2 >= 2 pt pt (cosh deta - cos dphi)
+            least = 2 * math.sqrt(pt[a] * pt[b]) * math.sin(min(distance, math.pi) / 2)
+            mass[a, b] = max(mass.get((a, b), 0.0), least)
     return Bounds(pt=pt, mass=mass, sqrts=sqrts, resolution=resolution)

@@ -100,6 +100,7 @@ def cross_section(integrand: Integrand, options: RunOptions, deadline: Deadline)
     threads = thread_count(options.jobs)
     if not integrand.contributions:
         return result_of(integrand, None, seed)
+    integrand = integrand.by_order()
     with workers_for(threads, options.scheduler) as workers:
         try:
             step, stop = integrated(integrand, seed, workers, deadline, options.progress)

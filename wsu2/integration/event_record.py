@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from wsu2.beams.pair import with_beams_exchanged
 from wsu2.engine.threads import pieces
 from wsu2.integration.contribution import Contribution, Weighted
-from wsu2.integration.matrix_element import MatrixElement
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.quantities import mass
 from wsu2.theory.flows import Flow, color_flows, color_weight
@@ -19,11 +18,13 @@ from wsu2.theory.lines import Line, lines
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import mask_of
+from wsu2.theory.trees import Diagrams
 from wsu2.theory.widths import can_resonate
 
 NO_HELICITY = 9  # of a resonance whose states interfere
 _AMPLITUDES_AT_ONCE = 1 << 18
 _FIRST_COLOR = 501
+_COLOR, _ANTICOLOR = range(2)
 _KEPT_SUBPROCESSES = 256
 _RESONANT_WIDTHS = 15  # legs whose mass is this near to a pole come from that resonance
 
@@ -40,6 +41,8 @@ class EventRecords(NamedTuple):
     resonances: Integers
     resonance_helicities: NDArray[np.int8]
     scales: Floats
+    alpha_s: Floats
+    signs: NDArray[np.int8]
     ratios: Floats  # of each further model's weight to the central one
 
     def take(self, rows: Indices | slice) -> "EventRecords":
@@ -59,7 +62,7 @@ def records_of(
     codes = [[particle.pdg for particle in each.reaction.particles] for each in contribution.subprocesses]
     pdg = np.array(codes, np.int32)[chosen_columns(found.shares[kept], random.random(len(kept)))]
     helicities, flows = _helicities_and_flows(
-        contribution.matrix_element, contribution.in_frame(points), found.state_shares[kept], random
+        contribution, contribution.in_frame(points), found.state_shares[kept], found.alpha_s[kept], random
     )
     colors = color_tags(contribution.setup)[flows]
     return EventRecords(
@@ -70,6 +73,8 @@ def records_of(
         resonances=resonances_near_poles(contribution.setup, points.momenta, flows),
         resonance_helicities=np.full((len(kept), reaction.size - 3), NO_HELICITY, np.int8),
         scales=found.scales[kept],
+        alpha_s=found.alpha_s[kept],
+        signs=np.sign(found.weights[kept, 0]).astype(np.int8),
         ratios=found.weights[kept, 1:] / found.weights[kept, :1],
     )
 
@@ -93,13 +98,20 @@ def _configurations(setup: Setup, states: tuple[str, ...]) -> tuple[Indices, NDA
     return np.array(numbers), np.array(configurations, np.int8)
 
 
+@lru_cache(_KEPT_SUBPROCESSES)
+def _color_matrix(diagrams: Diagrams) -> Floats:
+    flows = color_flows(diagrams)
+    return np.array([[color_weight(a, b) for b in flows] for a in flows], float)
+
+
 def _helicities_and_flows(
-    element: MatrixElement, momenta: Floats, shares: Floats, random: np.random.Generator
+    contribution: Contribution, momenta: Floats, shares: Floats, alpha_s: Floats, random: np.random.Generator
 ) -> tuple[NDArray[np.int8], Indices]:
     """Helicities follow |M|^2 with its colours summed. The flow then follows its own square."""
+    element = contribution.matrix_element
     setup = element.setup
     flows = color_flows(setup.diagrams)
-    overlaps = np.array([[color_weight(a, b) for b in flows] for a in flows], float)
+    overlaps = _color_matrix(setup.diagrams)
     states, configurations = _configurations(setup, tuple(element.states))
     chosen = np.zeros(len(momenta), np.intp)
     chosen_flows = np.zeros(len(momenta), np.intp)
@@ -107,7 +119,9 @@ def _helicities_and_flows(
     if len(configurations) * len(flows) > 1:
         for piece in pieces(len(momenta), max(8, _AMPLITUDES_AT_ONCE // (len(configurations) * len(flows)))):
             rows = slice(piece.start, piece.stop)
-            amplitudes = element.amplitudes(momenta[rows], len(flows))
+            amplitudes = element.amplitudes(
+                momenta[rows], len(flows), contribution.setup.model, alpha_s[rows]
+            )
             squared = sum(
                 (part * (overlaps @ part)).sum(axis=1) for part in (amplitudes.real, amplitudes.imag)
             )
@@ -126,10 +140,9 @@ def color_tags(setup: Setup) -> Integers:
 def _colors(reaction: Reaction, flow: Flow) -> Integers:
     """The colour and the anticolour of each leg, as the Les Houches accord numbers them."""
     tags = np.zeros((reaction.size, 2), np.int32)
-    for tag, line in enumerate(flow, _FIRST_COLOR):
-        for leg in line:
-            side = 1 if reaction.particles[leg].is_antifermion else 0
-            tags[leg, side] = tag
+    for tag, (end, start) in enumerate(flow, _FIRST_COLOR):
+        tags[end, _ANTICOLOR if end < reaction.incoming else _COLOR] = tag
+        tags[start, _COLOR if start < reaction.incoming else _ANTICOLOR] = tag
     return tags
 
 

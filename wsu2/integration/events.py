@@ -21,7 +21,7 @@ from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.chains.event_record import chain_records
 from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
 from wsu2.integration.deadline import Stopped, time_limited
-from wsu2.integration.event_record import EventRecords, Integers, joined_records, records_of
+from wsu2.integration.event_record import NO_HELICITY, EventRecords, Integers, joined_records, records_of
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_text, result_of
@@ -40,7 +40,17 @@ _NAMED_MODELS = 3
 _EVENTS_AT_ONCE = 10_000
 _WEIGHTS_AT_ONCE = 500_000
 _TASKS_AT_ONCE = 2048
-_PER_EVENT = ("momenta", "helicities", "pdg", "colors", "resonances", "resonance_helicities", "scales")
+_PER_EVENT = (
+    "momenta",
+    "helicities",
+    "pdg",
+    "colors",
+    "resonances",
+    "resonance_helicities",
+    "scales",
+    "alpha_s",
+    "signs",
+)
 
 
 def _no_rows() -> Any:
@@ -58,7 +68,10 @@ class Events:
     has the PDG code of each intermediate particle and the legs that come from it, as bits; unused rows are 0.
     `resonance_helicities` has a number for each of those rows: the helicity that braces fix, or 9.
     `scales` are in GeV. `repeated` events have the momenta of the one before, whose weight was above the
-    assumed maximum.
+    assumed maximum. `alpha_s` is each event's strong coupling, or 0 in a process without one.
+
+    The events of an interference have `signs`, and no helicities where those are summed: they are 9. Each
+    weighs its sign times `weight_size_pb`, which without signs is the cross section.
 
     `weights` maps the id of each variation, and each term of an expansion, to the events' weights in pb,
     which average to its cross section. They are for sums over helicities, so they do not go with
@@ -89,6 +102,25 @@ class Events:
     frame: str = "cm"  # of the helicities
     mass_window: float | None = None  # of a decay chain
     resonance_helicities: NDArray[np.int8] = field(default_factory=_no_rows)
+    alpha_s: Floats = field(default_factory=_no_rows)
+    signs: NDArray[np.int8] = field(default_factory=_no_rows)
+    weight_size_pb: float = 0.0
+
+    def __post_init__(self) -> None:
+        """What earlier versions lack follows from the rest."""
+        if len(getattr(self, "signs", ())) != len(self):
+            vars(self).update(alpha_s=np.zeros(len(self)), signs=np.ones(len(self), np.int8))
+        if not self.weight_size_pb:
+            vars(self)["weight_size_pb"] = self.cross_section_pb
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def has_signs(self) -> bool:
+        """Whether any event of the run may be negative."""
+        return self.weight_size_pb != self.cross_section_pb
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -115,7 +147,7 @@ def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
     parts = []
     turns = []  # random places in the sample, so that any part of it has the right mix of subprocesses
     for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, None):
-        chances = found.weights[:, 0] * (factor / task.most_weight)
+        chances = np.abs(found.weights[:, 0]) * (factor / task.most_weight)
         copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
         kept = np.repeat(np.arange(len(copies)), copies)
         if isinstance(contribution, ChainContribution):
@@ -125,7 +157,15 @@ def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
         turns.append(random.random(len(copies))[kept])
     all_turns = np.concatenate(turns)
     order = np.argsort(all_turns, kind="stable")
-    return _Accepted(joined_records(parts).take(order), np.diff(all_turns[order], prepend=-1) == 0)
+    records = joined_records(parts).take(order)
+    if not any(orders.QCD for orders in integrand.orders):
+        records.alpha_s[:] = 0
+    if integrand.has_sign:  # the helicities have signs of their own, so they are no probabilities
+        is_summed = [is_sum(symbol) for symbol in integrand.run.helicities]
+        records.helicities[:, is_summed if len(is_summed) == records.pdg.shape[1] else slice(None)] = (
+            NO_HELICITY
+        )
+    return _Accepted(records, np.diff(all_turns[order], prepend=-1) == 0)
 
 
 def require_events(integrand: Integrand) -> None:
@@ -137,6 +177,8 @@ def require_events(integrand: Integrand) -> None:
             f"the decays of {reaction} give different numbers of legs, which one sample of events cannot "
             "have; make the events of each decay by themselves"
         )
+    if integrand.has_sign:
+        raise InputError(f"the orders of {reaction} keep an interference, whose events would have signs")
     if not integrand.contributions:
         raise InputError(f"{reaction} has no events, since {zero_reason(integrand.setup)}")
 
@@ -194,12 +236,13 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
         )
 
 
-def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Events:
+def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept: _Accepted) -> Events:
     densities = integrand.run.beams.pdf
     return Events(
         **{name: getattr(kept.records, name) for name in _PER_EVENT},
         cross_section_pb=total.cross_section_pb,
         error_pb=total.error_pb,
+        weight_size_pb=weight_size,
         seed=total.seed,
         repeated=int(kept.is_repeat.sum()),
         process=integrand.setup,
@@ -215,7 +258,11 @@ def _events(integrand: Integrand, total: CrossSection, kept: _Accepted) -> Event
         mass_window=total.mass_window,
         notes=(*total.notes, *_notes_on_weights(integrand), *notes_on_ids(integrand.run.models.ids)),
         weights=dict(
-            zip(integrand.run.models.ids, kept.records.ratios.T * total.cross_section_pb, strict=True)
+            zip(
+                integrand.run.models.ids,
+                kept.records.ratios.T * kept.records.signs * weight_size,
+                strict=True,
+            )
         ),
     )
 
@@ -233,12 +280,16 @@ def _stream(
     with workers_for(threads, options.scheduler) as workers:
         step = _finished_step(integrand, seed, workers, options.progress)
         total = result_of(integrand, step, seed)
+        weight_size = total.cross_section_pb
+        if integrand.has_sign:
+            weight_size = float(step.tally.totals[0] * integrand.unit / step.tally.points)
         for kept in _kept(integrand, step, count, seed, workers):
-            events = _events(integrand, total, kept)
+            events = _events(integrand, total, weight_size, kept)
             repeated += events.repeated
             moments += [kept.records.ratios.sum(axis=0), (kept.records.ratios**2).sum(axis=0)]
             yield events
-    _warn_of_uneven_weights(integrand, total, moments, count)
+    if not integrand.has_sign:
+        _warn_of_uneven_weights(integrand, total, moments, count)
     if repeated > max(_MANY_REPEATED * count, 2):
         warn(
             f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "

@@ -3,7 +3,7 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from wsu2.integration.chains.contribution import chain_contributions
 from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.couplings import coupling_ratio, leading_orders
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
@@ -19,6 +20,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain
 from wsu2.theory.setup import Setup, zero_reason
+from wsu2.theory.tables.rows import Orders
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
 _OVERHEAD_SECONDS = 5e-7  # of a point, beside its phase space and its matrix element
@@ -43,12 +45,31 @@ class Integrand:
     @cached_property
     def unit(self) -> float:
         """What a unit of weight stands for: in pb, or for a decay in GeV."""
-        model = self.setup.model
-        with np.errstate(all="ignore"):
-            coupling = np.float64(model.g) ** (self.setup.reaction.size - 2)
-            if self.setup.reaction.incoming == 1:
-                return float(coupling**2 * float(model.mW))
-            return float(PB_PER_INVERSE_GEV2 * (coupling / float(model.mW)) ** 2)
+        mW = float(self.setup.model.mW)
+        couplings = coupling_ratio(self.setup.model, self._unit_orders)
+        return couplings * (mW if self.setup.reaction.incoming == 1 else PB_PER_INVERSE_GEV2 / mW / mW)
+
+    @cached_property
+    def _unit_orders(self) -> Orders:
+        return leading_orders(self.setup.model, (each.unit_orders for each in self.contributions))
+
+    @property
+    def has_sign(self) -> bool:
+        """Whether the orders keep an interference without its squares, so that weights can be negative."""
+        return any(each.matrix_element.has_sign for each in self.contributions)
+
+    @property
+    def orders(self) -> tuple[Orders, ...]:
+        """Of the terms of |M|^2, from the most electroweak one on."""
+        found = {orders for each in self.contributions for orders in each.matrix_element.orders}
+        return tuple(sorted(found, key=lambda orders: (orders.QCD, orders)))
+
+    def by_order(self) -> "Integrand":
+        """With a column for each order, if there are several."""
+        if len(self.orders) < 2:
+            return self
+        run = replace(self.run, models=replace(self.run.models, orders=self.orders))
+        return replace(self, run=run, token=secrets.token_hex())
 
     @cached_property
     def contributions(self) -> list[Contribution]:
@@ -100,6 +121,7 @@ class Integrand:
     ) -> Iterator[tuple[Contribution, float, Weighted]]:
         """Each contribution's part of `count` points, with the factor that makes up for the others' parts.
 
+        That factor also takes its weights to the common unit.
         With that factor, the weights of all parts add up to `count` times the cross section.
         """
         spare_pairs = count // 2 - len(self.contributions)
@@ -107,4 +129,5 @@ class Integrand:
         counts = 2 * (1 + np.diff(ends, prepend=0))
         for each, weights, own_count in zip(self.contributions, sampling.weights, counts, strict=True):
             heed_deadline()
-            yield each, count / own_count, each.weighted(weights, random, int(own_count), stratum)
+            couplings = coupling_ratio(self.setup.model, each.unit_orders, self._unit_orders)
+            yield each, couplings * count / own_count, each.weighted(weights, random, int(own_count), stratum)

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from wsu2.engine import stability
 from wsu2.engine.batch import Status, run_batch, run_precise
 from wsu2.engine.job import Job
-from wsu2.engine.variations import ModelSet
+from wsu2.engine.variations import ModelSet, orders_of, split_by_order
 from wsu2.errors import InputError
+from wsu2.integration.couplings import couplings_at
 from wsu2.kernel import backend
 from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
@@ -22,7 +23,9 @@ from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision, with_digit
 from wsu2.numerics.vectors import Vector
 from wsu2.plans import layout
 from wsu2.theory.helicities import RANDOM, STATES, averaging, count_states, is_sum, listed
+from wsu2.theory.model import Model
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.rows import Orders
 
 _RANDOM_FROM = 250  # states of the bosons: for more, one random polarization is cheaper than their sum
 _ROUNDING_SHARE = 0.01  # of the error that is asked for: a noisier point is rescued
@@ -32,7 +35,7 @@ _ZERO_TEST_FALL = 1e-120  # 90 more digits lower the square of mere rounding by 
 
 @dataclass(frozen=True, eq=False)
 class MatrixElement:
-    """It works in the units of its setup."""
+    """It works in the units of its setup, whose couplings g and g_s are 1."""
 
     setup: Setup
     models: ModelSet
@@ -47,6 +50,17 @@ class MatrixElement:
             self.models.jobs(self.setup, self._with_random(helicities), self.gauge)
             for helicities in self.states
         ]
+
+    @cached_property
+    def orders(self) -> tuple[Orders, ...]:
+        """The powers of g and g_s that the terms of |M|^2 lack, in any of the models."""
+        found = {orders for job in self.jobs[0] for orders in job.coupling_orders}
+        return tuple(sorted(found)) or orders_of(self.jobs[0][0])
+
+    @property
+    def has_sign(self) -> bool:
+        """Whether the orders keep an interference without its squares."""
+        return any(job.has_sign for job in self.jobs[0])
 
     def require_feasible(self) -> None:
         """A job refuses what is beyond the limits when it is made."""
@@ -76,11 +90,11 @@ class MatrixElement:
         return Points(momenta, coefficients=np.where(is_used, signs, 0.0))
 
     def averaged(self, momenta: Floats, shares: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
-        """|M|^2 and a bound on its rounding, each of the shape (points, columns of the models).
+        """|M|^2 and a bound on its rounding, each of the shape (points, columns of the models, orders).
 
         `shares` are the weights of the states in the average, of the shape (points, states).
         """
-        squared = np.zeros((len(momenta), self.models.columns))
+        squared = np.zeros((len(momenta), self.models.columns, len(self.orders)))
         rounding = np.zeros_like(squared)
         whole_models = len(self.models.models)
         for jobs, helicities, weight in zip(self.jobs, self.states, shares.T, strict=True):
@@ -88,24 +102,39 @@ class MatrixElement:
             share = weight[:, np.newaxis] / averaging(self.setup.reaction, helicities).colors
             for job, evaluation in zip(jobs, self.models.evaluations, strict=True):
                 is_model = np.array(evaluation.columns) < whole_models
-                values, bounds = self.evaluated(job, points, evaluation.mixing[:, is_model])
-                squared[:, evaluation.columns] += share * values @ evaluation.mixing
-                rounding[:, evaluation.columns] += share * bounds @ np.abs(evaluation.mixing)
+                all_orders = np.repeat(evaluation.mixing[:, is_model], len(orders_of(job)), axis=0)
+                values, bounds = (
+                    split_by_order(job, share * each) for each in self.evaluated(job, points, all_orders)
+                )
+                for own, orders in enumerate(job.coupling_orders):
+                    place = self.orders.index(orders)
+                    squared[:, evaluation.columns, place] += values[..., own] @ evaluation.mixing
+                    rounding[:, evaluation.columns, place] += bounds[..., own] @ np.abs(evaluation.mixing)
         return squared, rounding
 
     @cached_property
     def _listing_jobs(self) -> list[Job]:
         return [
-            Job.of(self.setup, listed(helicities), "recursive", self.gauge, by_flow=True)
+            Job.of(self.setup, listed(helicities), "recursive", self.gauge, by_flow=True, by_order=True)
             for helicities in self.states
         ]
 
-    def amplitudes(self, momenta: Floats, flows: int) -> NDArray[np.complex128]:
-        """Of the shape (points, colour flows, configurations), for the configurations of all states."""
-        found = [self.evaluated(job, Points(momenta))[0] for job in self._listing_jobs]
-        return np.concatenate(
-            [each.reshape(len(momenta), flows, each.shape[1] // flows) for each in found], axis=2
-        )
+    def amplitudes(
+        self, momenta: Floats, flows: int, model: Model, alpha_s: Floats
+    ) -> NDArray[np.complex128]:
+        """Of the shape (points, colour flows, configurations), for the configurations of all states.
+
+        Their orders are added with the couplings of that model and each point's alpha_s, up to one factor.
+        """
+        found = []
+        for job in self._listing_jobs:
+            orders = job.coupling_orders
+            values = self.evaluated(job, Points(momenta))[0].reshape(len(momenta), len(orders), flows, -1)
+            if len(orders) == 1:
+                found.append(values[:, 0])
+            else:
+                found.append(np.einsum("po,pofc->pfc", couplings_at(model, orders, alpha_s), values))
+        return np.concatenate(found, axis=2)
 
     def vanishing(self, momenta: Floats, suspects: set[int]) -> set[int]:
         """The suspects are columns. It keeps those in which |M|^2 is mere rounding, and falls with digits."""
@@ -120,10 +149,11 @@ class MatrixElement:
                     run_precise(job, points, index, with_digits(each))[0] for each in _ZERO_TEST_DIGITS
                 ]
                 for column, mixing in zip(evaluation.columns, evaluation.mixing.T.tolist(), strict=True):
-                    if column in suspects:
-                        *rough, fine = (abs(sum(map(mul, each, mixing))) for each in outputs)
+                    orders = len(orders_of(job))
+                    for own in range(orders if column in suspects else 0):
+                        *rough, fine = (abs(sum(map(mul, each[own::orders], mixing))) for each in outputs)
                         if not fine <= _ZERO_TEST_FALL * max(rough):
-                            suspects.remove(column)
+                            suspects.discard(column)
         return suspects
 
     def largest_output(self, momenta: Sequence[Vector], precision: Precision) -> Number:
@@ -153,7 +183,8 @@ class MatrixElement:
             if mixing is None:
                 is_noisy = ~(rounding.max(axis=1) <= allowed * np.abs(values).max(axis=1))
             else:
-                is_noisy = ~(rounding @ np.abs(mixing) <= allowed * (values @ mixing)).all(axis=1)
+                sums = np.abs(values @ mixing) if job.has_sign else values @ mixing
+                is_noisy = ~(rounding @ np.abs(mixing) <= allowed * sums).all(axis=1)
         if status is not None:
             is_noisy |= status >= layout.POLE
         if is_noisy.any():

@@ -24,6 +24,7 @@ from wsu2.theory.chains.chain import Chain, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.selection import no_subprocess
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion, parse_variations
 
@@ -53,6 +54,11 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
             parse_expansion(setup.model, options.expand),
         ),
     )
+    if run.beams.pdf is not None and any("alpha_s" in each.changes for each in run.models.variations):
+        raise InputError(
+            "with protons, alpha_s is that of the parton densities at each point's scale, so the model's "
+            "cannot be varied; vary the scale or the set"
+        )
     bins = sum(len(binning.edges) - 1 for binning in run.binnings)
     require_room_for(bins, len(run.models.is_square))
     return run
@@ -114,8 +120,7 @@ def _require_subprocesses(integrand: Integrand) -> None:
     """There must be some, and each cut and histogram must apply to one of them."""
     reaction = integrand.setup.reaction
     if not integrand.subprocesses:
-        hint = "; p and j stand for quarks, and hold no gluon" if {"p", "j"} & set(reaction.names) else ""
-        raise InputError(f"no subprocess of {reaction} has an electroweak tree diagram{hint}")
+        raise no_subprocess(reaction)
     observables = [cut.observable for cut in integrand.run.cuts if isinstance(cut, TextCut)]
     observables += [binning.observable for binning in integrand.run.binnings]
     for observable in observables:

@@ -11,13 +11,14 @@ import numpy as np
 from wsu2.beams.pair import UNPOLARIZED
 from wsu2.integration.adaptive import Step
 from wsu2.integration.integrand import Integrand
-from wsu2.integration.subprocesses import has_qcd_diagrams
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import automatic_widths
+from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.selection import note_on_default, term_name
 from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12
@@ -34,7 +35,8 @@ class CrossSection:
     scheme of widths that was used; subprocesses can differ in it, which gives "overall and resonant".
 
     `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
-    maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients.
+    maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients. Where |M|^2 mixes orders
+    of QCD, `coupling_orders` maps each of its terms, such as "QCD^2==2 QED^2==6", to its CrossSection.
     """
 
     cross_section_pb: float
@@ -56,6 +58,11 @@ class CrossSection:
     width_scheme: str = field(default="", repr=False)
     frame: str = field(default="cm", repr=False)  # of the helicities
     mass_window: float | None = field(default=None, repr=False)  # of a decay chain, in widths
+    coupling_orders: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The pickles of earlier versions have no orders."""
+        vars(self).update({"coupling_orders": {}} | state)
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -101,6 +108,10 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
             for column, each in enumerate(models.variations, 1)
         ],
         expansion={term: of_column(column) for column, term in enumerate(models.terms, len(models.whole))},
+        coupling_orders={
+            term_name(orders): of_column(column)
+            for column, orders in zip(models.order_columns, models.orders, strict=True)
+        },
         histograms=_histograms(integrand, step, model=0),
         subprocesses=_subprocesses(integrand, step, total),
         notes=tuple(_notes(integrand, step)),
@@ -173,7 +184,9 @@ def _name_of(subprocess: Reaction, written: Reaction) -> str:
     """That of a chain is its production, with all the decays that were written."""
     if not isinstance(written, Chain):
         return str(subprocess)
-    production = replace(production_of(subprocess), polarized=written.production.polarized)
+    production = replace(
+        production_of(subprocess), polarized=written.production.polarized, orders=written.production.orders
+    )
     return str(Chain.of(production, written.decays))
 
 
@@ -182,12 +195,18 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
         yield from unit_slips(variation.changes)
     if integrand.run.models.expansion and (automatic := automatic_widths(integrand.setup.model)):
         yield f"the terms of the expansion keep the central model's {', '.join(automatic)}; --vary follows it"
-    reaction = production_of(integrand.setup.reaction)
-    has_gluons = any(has_qcd_diagrams(production_of(each.setup.reaction)) for each in integrand.contributions)
-    if has_gluons and not reaction.without_qcd:
-        yield (
-            f"{reaction} also has diagrams with gluons, and this is its electroweak part alone; "
-            "write QCD=0 after the process to say that this is meant"
-        )
+    yield from _notes_on_couplings(integrand, step)
     if integrand.unitarity is not None and step is not None:
         yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)
+
+
+def _notes_on_couplings(integrand: Integrand, step: Step | None) -> Iterator[str]:
+    setup = integrand.setup
+    productions = [
+        replace(setup, reaction=production_of(each.setup.reaction)) for each in integrand.contributions
+    ]
+    if note := note_on_default(production_of(setup.reaction), productions):
+        yield note
+    is_changed = float(setup.model.alpha_s) != PARAMETERS["alpha_s"].sm
+    if is_changed and integrand.run.beams.pdf and any(orders.QCD for orders in integrand.orders):
+        yield "alpha_s is that of the parton densities at each point's scale, so the model's is not used"

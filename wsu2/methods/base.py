@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from wsu2.engine.kept import Kept
 from wsu2.engine.values import AnyJob
 from wsu2.kinematics.light_masses import light_keys
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.selection import terms_by_order
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions
 
@@ -40,6 +41,15 @@ class ProcessBase:
     @property
     def interactions(self) -> Interactions:
         return self._setup.interactions
+
+    @property
+    def coupling_orders(self) -> dict[str, Self]:
+        """Where |M|^2 mixes orders of QCD, a process for each of its terms, such as "QCD^2==2 QED^2==6"."""
+        terms = {}
+        for name, setup in terms_by_order(self._setup).items():
+            terms[name] = object.__new__(type(self))
+            ProcessBase.__init__(terms[name], setup)
+        return terms
 
     @property
     def incoming_names(self) -> tuple[str, ...]:

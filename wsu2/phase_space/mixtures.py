@@ -75,14 +75,16 @@ def _soft_energy(propagators: Propagators, mask: int) -> float:
     least = propagators.least_energy(mask)
     if least:
         return min(least, propagators.mW)
-    is_virtual_photon = not is_single(mask) and propagators.is_photon_line(mask)
-    if propagators.has_photon(mask) or is_virtual_photon:
+    is_virtual_vector = not is_single(mask) and propagators.is_massless_vector_line(mask)
+    if propagators.has_massless_vector(mask) or is_virtual_vector:
         return SOFTEST_PHOTON * propagators.resolution * propagators.sqrts
     return propagators.mW
 
 
 def _is_lone_fermion(propagators: Propagators, mask: int) -> bool:
-    return is_single(mask) and not propagators.least_masses[mask] and not propagators.has_photon(mask)
+    return (
+        is_single(mask) and not propagators.least_masses[mask] and not propagators.has_massless_vector(mask)
+    )
 
 
 def _breit_wigners(pole: Pole, least: float, resolution: float) -> list[tuple[float, float]]:
@@ -101,13 +103,13 @@ def mass_mixture(
     poles = propagators.s_channel(mask) if is_s_channel else []
     ordinary = min([propagators.mW, *(pole.mass for pole in poles if pole.mass)]) ** 2 / 4
     gaps = [least**2 - pole.mass**2 for pole in poles if pole.mass <= least]
-    if propagators.has_massless(mask) and not propagators.has_photon_within(mask):
+    if propagators.has_massless(mask) and not propagators.has_massless_vector_within(mask):
         # A pole at the threshold is then reached through a W or Z far off shell, which phase space outweighs.
         gaps = [gap for gap in gaps if gap > 0]
     if least:
         gaps.append(least**2)
     nearest = max(min([ordinary, *gaps]), _smallest_invariant(propagators))
-    if least and propagators.has_photon(mask):
+    if least and propagators.has_massless_vector(mask):
         nearest = min(nearest, _soft_energy(propagators, mask) * least)
     upper_poles: tuple[float, ...] = ()
     if sibling and not _is_lone_fermion(propagators, sibling):
@@ -125,9 +127,9 @@ def mass_mixture(
 
 
 def _least_important_mass(propagators: Propagators, mask: int) -> float:
-    """Without a photon to come from, several legs are rarely much lighter than a W."""
+    """Without a photon or a gluon to come from, several legs are rarely much lighter than a W."""
     least = propagators.least_masses[mask]
-    if is_single(mask) or propagators.has_photon_within(mask):
+    if is_single(mask) or propagators.has_massless_vector_within(mask):
         return least
     return max(least, propagators.mW / 4)
 
@@ -159,7 +161,7 @@ def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
     nearest = min((pole.mass**2 for pole in poles), default=s)
     if not nearest:
         nearest = _least_transfer(propagators, mask)
-    if propagators.masses[beam] and propagators.has_photon(propagators.everything):
+    if propagators.masses[beam] and propagators.has_massless_vector(propagators.everything):
         nearest = min(nearest, _soft_energy(propagators, mask) * propagators.mW)
     nearest = max(min(nearest, propagators.mW**2), _smallest_invariant(propagators))
     if propagators.goes_on(beam, mask) and not is_single(propagators.everything ^ mask):

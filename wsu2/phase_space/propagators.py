@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wsu2.theory.lines import lines
+from wsu2.theory.lines import MASSLESS_VECTORS, lines
 from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
 
@@ -108,20 +108,24 @@ class Propagators:
     def has_massless(self, mask: int) -> bool:
         return not all(self.masses[leg] for leg in outgoing_legs(mask))
 
-    def has_photon(self, mask: int) -> bool:
+    def has_massless_vector(self, mask: int) -> bool:
         legs = self._in_reaction(outgoing_legs(mask))
-        return any(setup.reaction.names[leg] == "A" for setup in self._setups for leg in legs)
+        return any(setup.reaction.names[leg] in MASSLESS_VECTORS for setup in self._setups for leg in legs)
 
-    def is_photon_line(self, mask: int) -> bool:
-        """Whether a pair of legs can come from a photon."""
+    def is_massless_vector_line(self, mask: int) -> bool:
+        """Whether a pair of legs can come from a photon or a gluon."""
         legs = self._in_reaction(outgoing_legs(mask))
-        return len(legs) == 2 and any("A" in lines(setup, legs) for setup in self._setups)
+        return len(legs) == 2 and any(
+            name in MASSLESS_VECTORS for setup in self._setups for name in lines(setup, legs)
+        )
 
-    def has_photon_within(self, mask: int) -> bool:
-        """Whether a photon is among the legs, or two massless ones that can come from a photon."""
+    def has_massless_vector_within(self, mask: int) -> bool:
+        """Whether a photon or a gluon is among the legs, or two massless ones that can come from one."""
         massless = [leg for leg in outgoing_legs(mask) if not self.masses[leg]]
         pairs = itertools.combinations(massless, 2)
-        return self.has_photon(mask) or any(self.is_photon_line(outgoing_mask(pair)) for pair in pairs)
+        return self.has_massless_vector(mask) or any(
+            self.is_massless_vector_line(outgoing_mask(pair)) for pair in pairs
+        )
 
     def _in_reaction(self, legs: Sequence[int]) -> list[int]:
         return [leg - self._added_legs for leg in legs]

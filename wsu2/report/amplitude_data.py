@@ -54,6 +54,17 @@ def _primitive_records(result: Result) -> list[Record]:
     ]
 
 
+def _term_records(result: Result) -> list[Record]:
+    return [
+        {
+            "orders": term.orders,
+            **_value_record(term.squared, is_squared=True),
+            "averaged": term.averaged.number,
+        }
+        for term in result.terms
+    ]
+
+
 def _place(result: Result) -> Record:
     return {"point": result.point} if result.sqrts is None else {"sqrts": result.sqrts, "point": result.point}
 
@@ -72,6 +83,8 @@ def as_json(
         entry |= _full_record(result)
         if primitives:
             entry["primitives"] = primitives
+        if result.terms:
+            entry["coupling_orders"] = _term_records(result)
         return entry
 
     return json_lines(records.common, map(record, results), lambda: tail() | records.last)
@@ -80,8 +93,9 @@ def as_json(
 def as_csv(
     samples: Sequence[Sample], method: Method, results: Iterable[Result], columns: Iterable[str] = COLUMNS
 ) -> Iterator[str]:
-    """One row for each full amplitude or sum, and one for each primitive."""
+    """One row for each full amplitude or sum, and one for each primitive and each term of mixed orders."""
     models = models_of(samples)
+    of_terms = ["term"] if any(sample.process.coupling_orders for sample in samples) else []
 
     @lru_cache(maxsize=1024)
     def asked(sample: Sample, helicities: str) -> Record:
@@ -90,9 +104,10 @@ def as_csv(
 
     def rows() -> Iterator[Record]:
         for result in results:
-            for record in filter(None, (_full_record(result), *_primitive_records(result))):
+            terms = [each | {"term": each["orders"]} for each in _term_records(result)]
+            for record in filter(None, (_full_record(result), *_primitive_records(result), *terms)):
                 if "amplitude" in record:
                     record["amplitude_re"], record["amplitude_im"] = record["amplitude"]
                 yield asked(result.sample, result.helicities) | _place(result) | record
 
-    return csv_lines((*columns, "share", *setup_columns(*models)), rows())
+    return csv_lines((*columns, "share", *setup_columns(*models), *of_terms), rows())

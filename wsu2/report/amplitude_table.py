@@ -144,7 +144,7 @@ def _form(result: Result) -> Callable[[Iterable[Result], Precision, int], Iterat
         return _blocks
     if result.share is not None:
         return _all_helicities
-    return _sums if result.is_squared else _blocks
+    return _sums if result.is_squared and not result.terms else _blocks
 
 
 def _sums(results: Iterable[Result], asked: Precision, width: int) -> Iterator[str]:
@@ -200,6 +200,10 @@ def _block_rows(result: Result, asked: Precision) -> Iterator[tuple[str, ...]]:
             yield "amplitude", *value_cells(result.full, asked, is_real=False)
         for name, value in zip(("squared", "averaged"), result.squares(), strict=True):
             yield name, *value_cells(value, asked, is_real=True)
+    for term in result.terms:
+        yield f"squared, {term.orders}", *value_cells(term.squared, asked, is_real=True)
+    for term in result.terms:
+        yield f"averaged, {term.orders}", *value_cells(term.averaged, asked, is_real=True)
     squared = is_sum(result.helicities)
     for order, value in result.by_order():
         yield primitive_name(order, squared), *value_cells(value, asked, is_real=squared)

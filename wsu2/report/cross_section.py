@@ -71,7 +71,7 @@ def _records(run: Collisions) -> Iterator[Record]:
         record["histograms"] = _CROSS_SECTION.histograms(result)
         if reason:
             record["note"] = reason
-        yield record | _CROSS_SECTION.parts(result)
+        yield record | _CROSS_SECTION.parts(result) | _CROSS_SECTION.coupling_orders(result)
 
 
 def as_json(run: Collisions) -> Iterator[str]:
@@ -86,7 +86,10 @@ def as_json(run: Collisions) -> Iterator[str]:
         tail["mass_window"] = run.first.mass_window
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
-    return iter([json_text(head | next(_records(run)) | tail)])
+    record = next(_records(run))
+    if by_order := record.pop("coupling_orders", None):
+        tail["coupling_orders"] = by_order
+    return iter([json_text(head | record | tail)])
 
 
 def as_csv(run: Collisions) -> Iterator[str]:

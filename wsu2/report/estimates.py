@@ -71,6 +71,14 @@ class Measure(NamedTuple):
             "expansion": [{"term": term} | with_histograms(each) for term, each in result.expansion.items()],
         }
 
+    def coupling_orders(self, result: Result) -> Record:
+        """Only a result that mixes orders has this key."""
+        records = [
+            {"orders": orders} | self.estimate(each) | {"histograms": self.histograms(each)}
+            for orders, each in result.coupling_orders.items()
+        ]
+        return {"coupling_orders": records} if records else {}
+
     def _bins(self, histogram: Record) -> Iterator[tuple[float, float, float, float]]:
         """The edges, the value and the error of each bin, from the underflow to the overflow."""
         edges = [-np.inf, *histogram["edges"], np.inf]
@@ -87,7 +95,8 @@ class Measure(NamedTuple):
     def csv_rows(self, record: Record) -> Iterator[Record]:
         """A row for the total, and after it one for each bin and each decay. Variations and terms follow."""
         variations = [each | {"variation": each["id"]} for each in record["variations"]]
-        for own in (record, *variations, *record["expansion"]):
+        by_order = [each | {"term": each["orders"]} for each in record.get("coupling_orders", ())]
+        for own in (record, *variations, *record["expansion"], *by_order):
             total = record | own
             yield total
             for histogram in total["histograms"]:
@@ -108,6 +117,7 @@ class Measure(NamedTuple):
         """Of the variations, the terms and all histograms."""
         variations: Mapping[str, Result] = {each.id: each for each in result.variations}
         for title, heading, others in (
+            ("terms of |M|^2", "orders", result.coupling_orders),
             ("variations", "model", variations),
             ("expansion, at unit coefficients", "term", result.expansion),
         ):
@@ -142,7 +152,8 @@ class Measure(NamedTuple):
 def with_endings(result: Any) -> dict[str, Any]:
     """A result, its variations and its terms, by what ends the titles of their tables."""
     variations = {f" with {each.id}": each for each in result.variations}
-    return {"": result} | variations | {f", term {term}": each for term, each in result.expansion.items()}
+    terms = result.expansion | result.coupling_orders
+    return {"": result} | variations | {f", term {term}": each for term, each in terms.items()}
 
 
 def total_text(result: Result) -> str:

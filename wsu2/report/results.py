@@ -18,6 +18,14 @@ class Computed(NamedTuple):
     bound: Number  # of its size
 
 
+class Term(NamedTuple):
+    """Of |M|^2."""
+
+    orders: str
+    squared: Computed
+    averaged: Computed
+
+
 class Result(NamedTuple):
     """The values of one point and one helicity configuration."""
 
@@ -33,6 +41,7 @@ class Result(NamedTuple):
     orders: tuple[Order, ...]
     primitives: tuple[Computed, ...]
     sqrts: float | None = None
+    terms: tuple[Term, ...] = ()  # if |M|^2 mixes orders of QCD
 
     def by_order(self) -> Iterator[tuple[Order, Computed]]:
         return zip(self.orders, self.primitives, strict=True)

@@ -65,7 +65,7 @@ def _record(found: Reported) -> Record:
         records = [record, *record["variations"], *record["expansion"]]
         for own, each in zip(records, with_endings(result).values(), strict=True):
             own["decays"] = _decays(each)
-    return record
+    return record | _WIDTH.coupling_orders(result)
 
 
 def as_json(found: Reported) -> Iterator[str]:

@@ -7,6 +7,8 @@ from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, particles_between
 from wsu2.theory.widths import width_on
 
+MASSLESS_VECTORS = ("g", "A")
+
 
 class Line(NamedTuple):
     """The particle into which the legs merge if all count as incoming, and its mass and width in GeV."""

@@ -1,12 +1,12 @@
 """The model: the electroweak bosons, of which the paper's broken SU(2) is the limit mZ = mW."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from wsu2 import limits
 from wsu2.errors import InputError, advice, quoted
 from wsu2.theory import parameters, supplied
 from wsu2.theory.madgraph import in_place_of
@@ -220,14 +220,16 @@ def own_theory(model: Model) -> Any:
 
 
 def rescaled(model: Model, unit: float) -> Model:
-    """The same physics in units of `unit` GeV and at g = 1. Its M lacks g^(n-2) unit^(4-n)."""
+    """The same physics in units of `unit` GeV and at g = g_s = 1.
+
+    Its M lacks unit^(4-n), and at each order the powers of the two couplings.
+    """
     inputs = inputs_of(model) | {"g": 1.0}
     for key, parameter in parameters.table_of(inputs).items():
         if parameter.unit == "GeV":
             inputs[key] = float(getattr(model, key)) / unit
     if model.has_photon:
-        ratio = float(model.alpha_s) / float(model.g) ** 2
-        inputs["alpha_s"] = min(max(ratio, limits.SMALLEST_COUPLING), limits.LARGEST_COUPLING)
+        inputs["alpha_s"] = 1 / (4 * math.pi)
     for key, value in model.operators.items():
         inputs[key] = float(value) * operator_scale(model, unit, key)
     return model_from(inputs)

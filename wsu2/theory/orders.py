@@ -21,6 +21,7 @@ _ORDER = re.compile(
     (?P<coupling> [a-z]\w*+ (?=\s*+(?:\^|[<>!]?=|<)) | QCD | QED | NP\w*+ | [SMT][0-9] )
     \s*+ (?P<square>\^\s*+2)?+ \s*+ (?P<relation>[<>=!]++) \s*+ (?P<power>[^\s,()@\[/$]*+)"""
 )
+_LEAST = "least"
 _SPELLINGS = {"EW": "QED"}
 _ALPHAS = {"AS": "QCD", "AEW": "QED"}  # each power of an alpha is two of a coupling in |M|^2
 
@@ -32,7 +33,8 @@ class CouplingOrder(NamedTuple):
     is_squared: bool = False
 
     def __str__(self) -> str:
-        return f"{self.coupling}{'^2' if self.is_squared else ''}{self.relation}{self.power}"
+        power = _LEAST if self == LEAST_WEIGHTED else self.power
+        return f"{self.coupling}{'^2' if self.is_squared else ''}{self.relation}{power}"
 
     def keeps(self, first: Powers, second: Powers) -> bool:
         """Whether the product of two amplitudes stays in |M|^2."""
@@ -44,6 +46,8 @@ class CouplingOrder(NamedTuple):
 
 
 WITHOUT_QCD = CouplingOrder("QCD", "=", 0)
+# WEIGHTED=least asks for MadGraph's rule. It becomes a bound once the diagrams are known.
+LEAST_WEIGHTED = CouplingOrder("WEIGHTED", "=", -1)
 
 
 def split_orders(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
@@ -52,6 +56,8 @@ def split_orders(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
 
 
 def _order(match: re.Match[str]) -> CouplingOrder:
+    if "".join(match[0].split()).upper() == str(LEAST_WEIGHTED).upper():
+        return LEAST_WEIGHTED
     if match["relation"] not in _RELATIONS or not re.fullmatch("[0-9]{1,4}", match["power"]):
         raise InputError(
             f"{quoted(match[0])} is no order; write a coupling, then =, <=, == or >, and a power from 0, "

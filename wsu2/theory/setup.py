@@ -9,12 +9,11 @@ from wsu2.errors import InputError
 from wsu2.theory import isospin
 from wsu2.theory.chains.chain import Chain, ordinary_reactions
 from wsu2.theory.model import Model
-from wsu2.theory.orders import CouplingOrder
+from wsu2.theory.orders import LEAST_WEIGHTED, CouplingOrder
 from wsu2.theory.particles import NO_ISOSPIN, Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction, require_conserved_fermion_numbers
 from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.tables.qcd import STRONG
-from wsu2.theory.tables.rows import Orders
 from wsu2.theory.trees import Diagrams, powers
 from wsu2.theory.vertices import Interactions, interactions_of
 
@@ -55,25 +54,29 @@ class Setup:
         )
 
     @cached_property
-    def diagrams(self) -> Diagrams:
-        """The vertices see all legs as incoming, and a plain W with the colour chosen for it."""
+    def all_diagrams(self) -> Diagrams:
+        """Of every order. The vertices see all legs as incoming, and a plain W with its chosen colour."""
         reaction = self.reaction
         names = tuple(
             f"W{label}" if particle.name == "W" and label.isdigit() else particle.name
             for particle, label in zip(reaction.all_incoming, reaction.isospins, strict=True)
         )
-        diagrams = Diagrams(
-            self.interactions, names, reaction.incoming, reaction.constraints, reaction.orders
-        )
-        switches = self.interactions.switches - {STRONG}
-        electroweak = diagrams._replace(interactions=self.interactions._replace(switches=switches))
-        if not _can_have_gluons(reaction):
-            return electroweak
-        if reaction.orders:
+        diagrams = Diagrams(self.interactions, names, reaction.incoming, reaction.constraints)
+        return diagrams if _can_have_gluons(reaction) else _electroweak(diagrams)
+
+    @cached_property
+    def diagrams(self) -> Diagrams:
+        """Those of its orders, as they were written or by default."""
+        reaction = self.reaction
+        diagrams = self.all_diagrams
+        has_gluon_leg = any(particle.is_gluon for particle in reaction.particles)
+        if reaction.without_qcd and not has_gluon_leg:
+            diagrams = _electroweak(diagrams)
+        if not reaction.orders and not diagrams.has_gluons:
             return diagrams
-        if is_electroweak_by_default(reaction) and electroweak.orders:
-            return electroweak
-        return diagrams._replace(selection=least_weighted(diagrams.all_orders))
+        if not reaction.orders and is_electroweak_by_default(reaction) and _electroweak(diagrams).orders:
+            return _electroweak(diagrams)
+        return diagrams._replace(selection=definite_orders(reaction.orders, [diagrams]))
 
     def __getstate__(self) -> dict[str, object]:
         """The tables of the theory hold formulas, and are found again."""
@@ -83,27 +86,40 @@ class Setup:
         vars(self).update({each.name: state[each.name] for each in fields(self)})
 
 
+def _electroweak(diagrams: Diagrams) -> Diagrams:
+    interactions = diagrams.interactions
+    return diagrams._replace(interactions=interactions._replace(switches=interactions.switches - {STRONG}))
+
+
 def _can_have_gluons(reaction: Reaction) -> bool:
     """A gluon line needs a gluon leg or two lines of quarks."""
     particles = reaction.particles
     if any(particle.is_gluon for particle in particles):
         return True
-    return (
-        sum(particle.is_quark for particle in particles) >= 4
-        and not reaction.without_qcd
-        and not reaction.is_inclusive
-    )
+    return sum(particle.is_quark for particle in particles) >= 4 and not reaction.is_inclusive
 
 
 def is_electroweak_by_default(reaction: Reaction) -> bool:
-    """Whether, with no order written, it is purely electroweak if it can be: it names no g, t or b."""
-    return not any(particle.is_gluon or abs(particle.pdg or 0) in (5, 6) for particle in reaction.particles)
+    """Whether, with no order written, it is purely electroweak if it can be: it names no g, t or b.
+
+    A name for several particles counts as one of those if it holds a top, or nothing lighter than them.
+    """
+    for particle in reaction.particles:
+        names = {name.removesuffix("~") for name in particle.members or [particle.name]}
+        if "t" in names or names <= {"g", "b"}:
+            return False
+    return True
 
 
-def least_weighted(available: Iterable[Orders]) -> tuple[CouplingOrder, ...]:
-    """MadGraph's rule where no order is written: the smallest QCD + 2 QED that any diagram has."""
-    weights = [powers(orders)["WEIGHTED"] for orders in available]
-    return (CouplingOrder("WEIGHTED", "<=", min(weights)),) if weights else ()
+def definite_orders(written: Sequence[CouplingOrder], found: Iterable[Diagrams]) -> tuple[CouplingOrder, ...]:
+    """With none written, or WEIGHTED=least, MadGraph takes the smallest QCD + 2 QED that any diagram has."""
+    if written and LEAST_WEIGHTED not in written:
+        return tuple(written)
+    others = tuple(order for order in written if order != LEAST_WEIGHTED)
+    weights = [
+        powers(orders)["WEIGHTED"] for each in found for orders in each._replace(selection=others).orders
+    ]
+    return (*others, CouplingOrder("WEIGHTED", "<=", min(weights))) if weights else others
 
 
 def particles_between(setup: Setup, legs: Sequence[int]) -> list[Particle]:
@@ -139,6 +155,10 @@ def zero_reason(setup: Setup) -> str | None:
         return symmetry
     if reaction.size > limits.AMPLITUDE_LEGS:
         return None
+    if setup.all_diagrams.all_orders:
+        return (
+            f"it vanishes: no tree diagram of this model has the orders {' '.join(map(str, reaction.orders))}"
+        )
     return "it vanishes: no tree diagram of this model has these legs"
 
 

@@ -5,7 +5,9 @@ or the states of the beams. Each job lists the amplitudes of one channel for all
 """
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -119,7 +121,7 @@ class Terms:
                 "recursive",
                 self.gauge,
                 by_flow=True,
-                by_order=_selects_products(diagrams),
+                by_order=True,
                 operators_only=term != NO_OPERATOR,
                 beside_unitary_gauge=self.beside_unitary_gauge,
             )
@@ -145,7 +147,8 @@ class Terms:
         diagrams = self.diagrams(channel.reaction)
         pairs = list(itertools.product(jobs, jobs))
         if not _selects_products(diagrams):
-            return dict.fromkeys(pairs, colors)
+            orders = len(next(iter(jobs.values())).coupling_orders)
+            return dict.fromkeys(pairs, np.tile(colors, (orders, orders)))
 
         def orders_of(term: int) -> list[Orders]:
             insertions = int(term != NO_OPERATOR and diagrams.selects_insertions)
@@ -187,6 +190,24 @@ class ChannelJobs:
         """A resonance hands on its colour, so its decay is averaged over that."""
         colors = self.channel.reaction.particles[0].colors if self.is_decay else 1
         return {terms: each / colors for terms, each in self.terms.overlaps(self.channel, self.jobs).items()}
+
+    @cached_property
+    def overlaps_by_order(self) -> dict[Orders, dict[tuple[int, int], Floats]]:
+        """The same for each term of |M|^2 by itself, by its powers of g and g_s."""
+        zeros = {terms: np.zeros_like(each) for terms, each in self.overlaps.items()}
+        found: dict[Orders, dict[tuple[int, int], Floats]] = defaultdict(lambda: deepcopy(zeros))
+        for (left, right), whole in self.overlaps.items():
+            rows, columns = (enumerate(self.jobs[term].coupling_orders) for term in (left, right))
+            flows = len(whole) // len(self.jobs[left].coupling_orders)
+            for (row, a), (column, b) in itertools.product(rows, columns):
+                block = slice(row * flows, (row + 1) * flows), slice(column * flows, (column + 1) * flows)
+                if whole[block].any():
+                    found[a.plus(b)][left, right][block] = whole[block]
+        return dict(found)
+
+    @property
+    def has_sign(self) -> bool:
+        return self.terms.diagrams(self.channel.reaction).drops_products
 
     @cached_property
     def _all_places(self) -> Indices:

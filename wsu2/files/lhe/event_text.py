@@ -72,7 +72,7 @@ def _open_lines(tags: list[list[int]]) -> str:
 
 
 def _form(events: Events, row: int, resonances: list[_Resonance]) -> str:
-    """There is no strong coupling and no lifetime."""
+    """There is no lifetime."""
     model = events.process.model
     size = events.momenta.shape[1]
     mass_keys = [BY_PDG[code].mass for code in events.pdg[row].tolist()]
@@ -89,7 +89,7 @@ def _form(events: Events, row: int, resonances: list[_Resonance]) -> str:
 
     alpha = derived(model.mW, model.mZ, model.g)["alpha"]
     count = size + len(resonances)
-    lines = ["<event>", f"{count} 1 {events.cross_section_pb:+.10e} %.10e {alpha:.10e} 0.0"]
+    lines = ["<event>", f"{count} 1 %+.10e %.10e {alpha:.10e} %r"]
     lines += [leg_line(leg, _INCOMING, "0 0") for leg in range(2)]
     for at, (code, legs, helicity) in enumerate(resonances):
         colors = _open_lines(events.colors[row, legs].tolist())
@@ -105,10 +105,11 @@ def _numbers(events: Events, rows: Any, resonances: list[_Resonance]) -> Any:
     """For each event, the numbers that its form takes."""
     momenta = events.momenta[rows] + 0.0  # without -0.0
     legs = np.concatenate([momenta[..., _ENERGY_LAST], events.helicities[rows, :, np.newaxis]], axis=2)
-    columns = [events.scales[rows], legs[:, :2].reshape(len(rows), -1)]
+    weights = events.signs[rows] * events.weight_size_pb
+    columns = [weights, events.scales[rows], events.alpha_s[rows], legs[:, :2].reshape(len(rows), -1)]
     for _, own, _ in resonances:
         total = momenta[:, own].sum(axis=1)
         columns += [total[:, _ENERGY_LAST], mass(total)]
     columns.append(legs[:, 2:].reshape(len(rows), -1))
-    columns += [weights[rows] for weights in events.weights.values()]
+    columns += [further[rows] for further in events.weights.values()]
     return np.column_stack(columns)

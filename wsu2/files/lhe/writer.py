@@ -78,7 +78,7 @@ def _description(events: Events) -> dict[str, object]:
     """All that fixes the distribution of the events."""
     setup = events.process
     return {
-        "processes": str(setup.reaction),
+        "processes": (str(setup.reaction), setup.reaction.orders),
         "definitions": setup.reaction.definitions,
         "energies": events.sqrts,
         "models": setup.model,
@@ -136,6 +136,8 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
     yield "process", str(setup.reaction)
     for name, members in setup.reaction.definitions.items():
         yield "define", f"{name} = {members}"
+    if setup.reaction.orders:
+        yield "orders", " ".join(map(str, setup.reaction.orders))
     yield "model", setup.model.name
     yield "sqrts", f"{events.sqrts!r} GeV"
     yield "helicities", f"{label(events.asked_helicities)}, in the {setup.convention} convention"
@@ -147,7 +149,13 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
     for cut in events.cuts:
         yield "cut", cut
     yield "seed", str(events.seed)
-    yield "weights", "each is the cross section in pb, so that they average to it"
+    if events.has_signs:
+        yield (
+            "weights",
+            "they are in pb and differ only in their signs, and they average to the cross section",
+        )
+    else:
+        yield "weights", "each is the cross section in pb, so that they average to it"
     if events.weights:
         yield "further weights", "for sums over helicities; the spins are those of the central model"
     if events.mass_window is not None:
@@ -186,6 +194,6 @@ def _init(events: Events, beams: bool) -> Iterator[str]:
     widths = "no" if scheme == "none" else scheme
     yield "<init>"
     yield f"{codes[0]} {codes[1]} {energies} 0 0 {events.pdf_id} {events.pdf_id} {_MEAN_WEIGHT} 1"
-    yield f"{events.cross_section_pb:.10e} {events.error_pb:.10e} {events.cross_section_pb:.10e} 1"
+    yield f"{events.cross_section_pb:.10e} {events.error_pb:.10e} {events.weight_size_pb:.10e} 1"
     yield f'<generator name="wsu2" version="{__version__}">tree level, {widths} widths</generator>'
     yield "</init>"

@@ -9,6 +9,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ from wsu2.theory.chains.decays import channels_of, is_open
 from wsu2.theory.helicities import STATES, symmetry_factor
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.selection import orders_for, require_orders_among
+from wsu2.theory.setup import Setup
 
 _EQUAL = 1e-10  # of the largest amplitude
 
@@ -111,7 +114,7 @@ class Grouping:
     ) -> list[Group]:
         own = state + own_helicities(written, helicities)[1:]
         found: dict[Hashable, list[tuple[Reaction, Decayed]]] = defaultdict(list)
-        for channel in channels_of(production_of(written), parent):
+        for channel in self._with_orders(production_of(written), parent):
             heed_deadline()
             if not is_open(channel, self._model) or not self._has_diagrams(channel):
                 continue
@@ -124,6 +127,14 @@ class Grouping:
             stage = Stage(self._merged(channels), members[0][1].decays)
             groups.append(Group(stage, frozenset(way.identity for _, way in members)))
         return groups
+
+    def _with_orders(self, written: Reaction, parent: Particle) -> list[Reaction]:
+        """The channels of a decay, whose orders are decided once for them all."""
+        channels = channels_of(written, parent)
+        setups = [Setup(each, self._model, "helas") for each in channels]
+        require_orders_among(written, setups)
+        orders = orders_for(written, setups)
+        return [replace(each, orders=orders) for each in channels]
 
     def _has_diagrams(self, channel: Reaction) -> bool:
         return any(terms.diagrams(channel).orders for terms in self._terms)
@@ -166,7 +177,7 @@ class _Sample:
         for number, terms in enumerate(all_terms):
             jobs = terms.jobs(channel)
             for term, job in jobs.items():
-                self._amplitudes[number, term] = run_batch(
+                self._amplitudes[number, term, job.coupling_orders] = run_batch(
                     job, point, 1, 1, kernel=backend.optimized()
                 ).values
             self._overlaps |= {(number, pair): each for pair, each in terms.overlaps(channel, jobs).items()}

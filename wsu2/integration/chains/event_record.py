@@ -11,12 +11,19 @@ import numpy as np
 
 from wsu2.beams.pair import with_beams_exchanged
 from wsu2.engine.chains.job import points_at_once
-from wsu2.engine.chains.spin_sums import Amplitudes, by_configuration, every_stage, spin_matrices
+from wsu2.engine.chains.spin_sums import (
+    Amplitudes,
+    ChannelAmplitudes,
+    by_configuration,
+    every_stage,
+    spin_matrices,
+)
 from wsu2.engine.chains.stages import StageJobs
 from wsu2.engine.threads import pieces
 from wsu2.integration.chains.channels import members_of
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.contribution import Weighted
+from wsu2.integration.couplings import strong_coupling
 from wsu2.integration.event_record import (
     NO_HELICITY,
     EventRecords,
@@ -27,6 +34,7 @@ from wsu2.integration.event_record import (
 )
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.theory.chains.chain import Chain
+from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.subsets import mask_of
 
@@ -101,8 +109,27 @@ def _drawn_flows(production: Amplitudes, stage: Amplitudes, channels: Indices, u
     return flows
 
 
+def _with_couplings(production: Amplitudes, model: Model, alpha_s: Floats) -> Amplitudes:
+    """Each order takes its (g_s / g)^QCD. The power of g that is left is the same for all."""
+    ratios = strong_coupling(alpha_s) / float(model.g)
+
+    def scaled(channel: ChannelAmplitudes) -> ChannelAmplitudes:
+        by_term = {}
+        for term, values in channel.by_term.items():
+            powers = [orders.QCD for orders in channel.jobs.jobs[term].coupling_orders]
+            of_flows = np.repeat(powers, values.shape[1] // len(powers))
+            by_term[term] = values * ratios ** of_flows.reshape(-1, *(1,) * (values.ndim - 2))
+        return channel._replace(by_term=by_term)
+
+    return production.changed(scaled)
+
+
 def _choices(
-    contribution: ChainContribution, momenta: Floats, shares: Floats, random: np.random.Generator
+    contribution: ChainContribution,
+    momenta: Floats,
+    shares: Floats,
+    alpha_s: Floats,
+    random: np.random.Generator,
 ) -> list[_Choices]:
     """For each stage, before those of its decays."""
     element = contribution.matrix_element
@@ -113,6 +140,8 @@ def _choices(
     for piece in pieces(len(momenta), points_at_once(jobs)):
         rows = slice(piece.start, piece.stop)
         production, _ = element.amplitudes_at(element.on_shell(momenta[rows]), shares[rows], terms, jobs)
+        if contribution.has_strong_coupling:
+            production = _with_couplings(production, contribution.setup.model, alpha_s[rows])
         for number, stage in enumerate(every_stage(production)):
             chosen[number, :2, rows] = _fix_configuration(production, stage, uniform[number, 0, rows])
         for number, stage in enumerate(every_stage(production)):
@@ -218,7 +247,9 @@ def chain_records(
     chain = contribution.chain
     points = found.points.take(kept)
     subprocesses = chosen_columns(found.shares[kept], random.random(len(kept)))
-    choices = _choices(contribution, contribution.in_frame(points), found.state_shares[kept], random)
+    choices = _choices(
+        contribution, contribution.in_frame(points), found.state_shares[kept], found.alpha_s[kept], random
+    )
     record = _Record(contribution, points.momenta, choices, random)
     record.add(contribution.matrix_element.central[1], chain, _singles(range(chain.size)), parent_colors=None)
 
@@ -238,5 +269,7 @@ def chain_records(
         resonances=resonances[..., :2],
         resonance_helicities=resonances[..., 2].astype(np.int8),
         scales=found.scales[kept],
+        alpha_s=found.alpha_s[kept],
+        signs=np.sign(found.weights[kept, 0]).astype(np.int8),
         ratios=found.weights[kept, 1:] / found.weights[kept, :1],
     )

@@ -1,7 +1,9 @@
 """|M|^2 of a production with a group of decays for each resonance, as an integration needs it."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from wsu2.theory.chains.chain import Chain
 from wsu2.theory.chains.frames import Frame
 from wsu2.theory.helicities import averaging
 from wsu2.theory.particles import Particle
+from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import needs_unitary_gauge
 from wsu2.theory.widths import width_scheme
 
@@ -36,6 +39,32 @@ def terms_of(models: ModelSet, gauge: str) -> list[Terms]:
         Terms(each.model, each.expansion, gauge_for(each.model, gauge), has_unitary_gauge)
         for each in models.evaluations
     ]
+
+
+def _stages_of(stage: StageJobs) -> Iterator[StageJobs]:
+    """Each comes before its decays."""
+    yield stage
+    for decay in stage.decays:
+        yield from _stages_of(decay)
+
+
+def _choices_of_orders(production: StageJobs) -> list[tuple[Orders, ...]]:
+    """Each has the orders of one term of each stage."""
+    by_stage = (
+        sorted({orders for channel in stage.channels for orders in channel.overlaps_by_order})
+        for stage in _stages_of(production)
+    )
+    return list(itertools.product(*by_stage))
+
+
+def _at_orders(stage: Amplitudes, choice: Iterator[Orders]) -> Amplitudes:
+    orders = next(choice)
+    channels = [
+        each._replace(overlaps=each.jobs.overlaps_by_order[orders])
+        for each in stage.channels
+        if orders in each.jobs.overlaps_by_order
+    ]
+    return Amplitudes(channels, [_at_orders(decay, choice) for decay in stage.decays], stage.pole)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +84,16 @@ class ChainElement(MatrixElement):
         first = self._stages[0][0]
         terms = Terms(self.models.models[0], (), first.gauge, first.beside_unitary_gauge)
         return terms, StageJobs.of(self.production, terms)
+
+    @cached_property
+    def orders(self) -> tuple[Orders, ...]:
+        choices = (choice for _, stage in self._stages for choice in _choices_of_orders(stage))
+        return tuple(sorted({reduce(Orders.plus, choice) for choice in choices})) or (NO_ORDERS,)
+
+    @cached_property
+    def has_sign(self) -> bool:
+        stages = (stage for _, production in self._stages for stage in _stages_of(production))
+        return any(channel.has_sign for stage in stages for channel in stage.channels)
 
     def require_feasible(self) -> None:
         _ = self._stages
@@ -101,7 +140,7 @@ class ChainElement(MatrixElement):
 
     def averaged(self, momenta: Floats, shares: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
         """It includes the symmetry factors, and the resonances' denominators."""
-        squared = np.zeros((len(momenta), self.models.columns))
+        squared = np.zeros((len(momenta), self.models.columns, len(self.orders)))
         rounding = np.zeros_like(squared)
         colors = averaging(self.production.channels[0].reaction, self.states[0]).colors
         for piece in pieces(len(momenta), points_at_once(self._stages[0][1])):
@@ -109,8 +148,10 @@ class ChainElement(MatrixElement):
             at = self.on_shell(momenta[rows])
             for (terms, stage), evaluation in zip(self._stages, self.models.evaluations, strict=True):
                 amplitudes, losses = self.amplitudes_at(at, shares[rows] / colors, terms, stage)
-                values = squares(amplitudes, terms, np.zeros(len(piece)))
-                bounds = 2 * np.minimum(losses, 1)[:, np.newaxis] * np.abs(values)
-                squared[rows, evaluation.columns] = values @ evaluation.mixing
-                rounding[rows, evaluation.columns] = bounds @ np.abs(evaluation.mixing)
+                for choice in _choices_of_orders(stage):
+                    values = squares(_at_orders(amplitudes, iter(choice)), terms, np.zeros(len(piece)))
+                    bounds = 2 * np.minimum(losses, 1)[:, np.newaxis] * np.abs(values)
+                    place = self.orders.index(reduce(Orders.plus, choice))
+                    squared[rows, evaluation.columns, place] += values @ evaluation.mixing
+                    rounding[rows, evaluation.columns, place] += bounds @ np.abs(evaluation.mixing)
         return squared, rounding

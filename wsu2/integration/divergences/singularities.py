@@ -1,8 +1,8 @@
 """The limits in which a cross section diverges, derived from the lines of its process.
 
-Massless particles that meet at a vertex of QED give a logarithm or worse where they are collinear, and so
-does a soft photon, real or virtual, beside a charged leg. A line without a width gives 1 / x^2 where it
-reaches its pole. Other massless lines, such as a neutrino between two W, leave the integral finite.
+Massless particles that meet at a vertex of QED or QCD give a logarithm or worse where they are collinear. So
+does a soft photon or gluon, real or virtual, beside a leg with charge or colour. A line without a width gives
+1 / x^2 at its pole. Other massless lines, such as a neutrino between two W, leave the integral finite.
 
 A limit is refused if the cuts let points reach it (probe.py) and |M|^2 has a residue there (residues.py).
 """
@@ -33,7 +33,7 @@ from wsu2.integration.divergences.probe import Probe
 from wsu2.integration.divergences.residues import has_residue
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
-from wsu2.theory.lines import lines
+from wsu2.theory.lines import MASSLESS_VECTORS, lines
 from wsu2.theory.model import Model
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup
@@ -117,13 +117,15 @@ def _subsets(legs: Sequence[int], sizes: range) -> Iterator[tuple[int, ...]]:
         yield from itertools.combinations(legs, size)
 
 
-def _takes_part_in_qed(particle: Particle, model: Model) -> bool:
-    """Whether it is a photon, or massless and charged."""
-    return particle.name == "A" or (particle.charge != 0 and not getattr(model, str(particle.mass), 0))
+def _is_massless_radiator(particle: Particle, model: Model) -> bool:
+    """Whether it is a photon or a gluon, or massless and charged."""
+    return particle.name in MASSLESS_VECTORS or (
+        particle.charge != 0 and not getattr(model, str(particle.mass), 0)
+    )
 
 
 def _spoken(name: str) -> str:
-    return {"H": "Higgs", "A": "photon"}.get(name, name)
+    return {"H": "Higgs", "A": "photon", "g": "gluon"}.get(name, name)
 
 
 class _Limits:
@@ -144,7 +146,7 @@ class _Limits:
         self.singularities = [
             *self._exchanged_poles(),
             *self._resonances(),
-            *self._soft_photons(),
+            *self._soft_vectors(),
             *self._undeflected_beams(),
             *self._collinear_pairs(),
             *self._collinear_to_beams(),
@@ -160,96 +162,101 @@ class _Limits:
     def _threshold(self, legs: Sequence[int]) -> float:
         return sum(self.masses[leg] for leg in legs)
 
-    def _is_qed_line(self, legs: tuple[int, ...]) -> bool:
-        """Whether the legs can merge into one line through nothing but massless QED."""
-        if not all(_takes_part_in_qed(self._particles[leg], self.setup.model) for leg in legs):
+    def _vector_between(self, legs: tuple[int, ...]) -> str | None:
+        """The photon or the gluon, if one can run from these legs to the others."""
+        found = lines(self.setup, legs)
+        return next((_spoken(name) for name in MASSLESS_VECTORS if name in found), None)
+
+    def _is_massless_line(self, legs: tuple[int, ...]) -> bool:
+        """Whether the legs can merge into one line through nothing but massless QED and QCD."""
+        if not all(_is_massless_radiator(self._particles[leg], self.setup.model) for leg in legs):
             return False
         if len(legs) == 1:
             return True
         has_line = any(
-            _takes_part_in_qed(line.particle, self.setup.model) for line in lines(self.setup, legs).values()
+            _is_massless_radiator(line.particle, self.setup.model)
+            for line in lines(self.setup, legs).values()
         )
-        return has_line and self._splits_in_qed(legs)
+        return has_line and self._splits_without_mass(legs)
 
-    def _splits_in_qed(self, legs: tuple[int, ...]) -> bool:
+    def _splits_without_mass(self, legs: tuple[int, ...]) -> bool:
         for part in _subsets(legs[1:], range(1, len(legs))):
             rest = tuple(leg for leg in legs if leg not in part)
-            if self._is_qed_line(part) and self._is_qed_line(rest):
+            if self._is_massless_line(part) and self._is_massless_line(rest):
                 return True
         return False
 
     def _radiates(self, emitted: tuple[int, ...]) -> bool:
-        """Whether some charged leg stays the same particle if it emits these legs."""
+        """Whether some leg with charge or colour stays the same particle if it emits these legs."""
         for leg, particle in enumerate(self._particles):
-            if leg in emitted or not particle.charge:
+            if leg in emitted or not (particle.charge or particle.is_gluon):
                 continue
             for line in lines(self.setup, (leg, *emitted)).values():
                 if line.particle in (particle, particle.anti):
                     return True
         return False
 
-    def _soft_photons(self) -> Iterator[Singularity]:
-        # Beside a single leg, the energy of fixed beams leaves the photon no choice.
+    def _soft_vectors(self) -> Iterator[Singularity]:
+        # Beside a single leg, the energy of fixed beams leaves the boson no choice.
         least_others = 1 if self._has_spectrum else 2
         most_legs = min(2, len(self._outgoing) - least_others)
         for legs in _subsets(self._outgoing, range(1, most_legs + 1)):
-            if sum(self._particles[leg].charge for leg in legs) or not self._is_qed_line(legs):
+            if sum(self._particles[leg].charge for leg in legs) or not self._is_massless_line(legs):
                 continue
-            if not self._radiates(legs):
+            if not self._radiates(legs) or (len(legs) > 1 and not self._vector_between(legs)):
                 continue
             distance = Soft(legs, self.masses, self._mW)
             names = self._names(*legs)
             if len(legs) == 1:
                 quantity = "E" if self._is_decay else "pt"
-                yield Singularity(
-                    distance, "the singularity of a soft photon", f"{quantity}(A) > {self._hard}"
-                )
+                cause = f"the singularity of a soft {_spoken(self._particles[legs[0]].name)}"
+                yield Singularity(distance, cause, f"{quantity}({names}) > {self._hard}")
             else:
-                cause = f"the singularity of a soft photon that splits into {names}"
+                cause = f"the singularity of a soft {self._vector_between(legs)} that splits into {names}"
                 yield Singularity(distance, cause, f"m({names}) > {self._hard}")
 
     def _collinear_pairs(self) -> Iterator[Singularity]:
         if len(self._outgoing) == 2:  # they are back to back
             return
         for legs in itertools.combinations(self._outgoing, 2):
-            if not self._is_qed_line(legs):
+            if not self._is_massless_line(legs):
                 continue
             names = self._names(*legs)
-            cause = f"the singularity of a photon that splits into a collinear pair {names}"
-            if any(self._particles[leg].name == "A" for leg in legs):
-                cause = f"the singularity of the collinear pair {names}"
+            cause = f"the singularity of the collinear pair {names}"
+            if vector := self._vector_between(legs):
+                cause = f"the singularity of a {vector} that splits into a collinear pair {names}"
             yield Singularity(CollinearPair(legs, self.masses, self._mW), cause, f"m({names}) > {self._hard}")
 
     def _collinear_to_beams(self) -> Iterator[Singularity]:
         sizes = range(1, min(_MOST_ALONG_BEAM + 1, len(self._outgoing)))
         for legs, beam in itertools.product(_subsets(self._outgoing, sizes), self._beams):
-            if not self._is_qed_line((beam, *legs)):
+            if not self._is_massless_line((beam, *legs)):
                 continue
-            exchanged = "photon" if "A" in lines(self.setup, (beam, *legs)) else "fermion"
+            exchanged = self._vector_between((beam, *legs)) or "fermion"
             cause = f"the singularity of forward {exchanged} exchange, with {self._names(*legs)} along a beam"
             distance = AlongBeam(legs, self.masses, self._mW, beam)
             yield Singularity(distance, cause, f"pt({self._names(legs[0])}) > 10")
 
     def _soft_collision(self) -> Iterator[Singularity]:
-        """A process of massless QED has no scale, so it grows like 1 / shat."""
-        if not self._has_spectrum or not _takes_part_in_qed(self._particles[0], self.setup.model):
+        """A process of massless QED or QCD has no scale, so it grows like 1 / shat."""
+        if not self._has_spectrum or not _is_massless_radiator(self._particles[0], self.setup.model):
             return
-        if self._splits_in_qed((BEAMS[1], *self._outgoing)):
+        if self._splits_without_mass((BEAMS[1], *self._outgoing)):
             distance = SoftCollision(self._outgoing, self.masses, self._mW)
             yield Singularity(
                 distance, "the singularity at shat = 0", f"pt({self._names(self._outgoing[0])}) > 10"
             )
 
     def _undeflected_beams(self) -> Iterator[Singularity]:
-        """Only in elastic scattering can the photon between two massive legs reach q^2 = 0."""
+        """Only in elastic scattering can the photon or gluon between two massive legs reach q^2 = 0."""
         if len(self._outgoing) > 2 or sorted(self.masses[:2]) != sorted(self.masses[2:]):
             return
         for beam, leg in itertools.product(self._beams, self._outgoing):
             if not self.masses[beam] or self.masses[beam] != self.masses[leg]:
                 continue
-            if "A" in lines(self.setup, (beam, leg)):
+            if vector := self._vector_between((beam, leg)):
                 distance = Undeflected((leg,), self.masses, self._mW, beam)
-                cause = "the singularity of forward photon exchange"
+                cause = f"the singularity of forward {vector} exchange"
                 yield Singularity(distance, cause, f"pt({self._names(leg)}) > 10")
 
     def _place_of_pole(self, particle: Particle, legs: tuple[int, ...]) -> Place | None:
