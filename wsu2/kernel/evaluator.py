@@ -32,10 +32,19 @@ _FUNCTIONS: dict[str, Callable[..., None]] = {
 
 
 def run_step(routine: Routine, head: Head, table: Table, cells: Cells, at: Index) -> Index:
-    """Run the step whose row starts at a place of the table, and return where the next step starts."""
+    """Run the step whose row starts at a place of the table, and those of the same routine that follow it.
+
+    Return where the next step starts.
+    """
     kind = layout.STEPS[routine.kind]
-    _FUNCTIONS[routine.kind](table, head, cells, row(kind, table, at), **dict(routine.keywords))
-    return at + size_of(kind)
+    keywords = dict(routine.keywords)
+    number = table[at - 1]
+
+    def run(step: Index) -> Index:
+        _FUNCTIONS[routine.kind](table, head, cells, row(kind, table, step + 1), **keywords)
+        return step + 1 + size_of(kind)
+
+    return iterate(lambda step: (step < head.term_rows) & (table[step] == number), run, at - 1)
 
 
 def evaluate(routines: Any, table: Table, cells: Cells, repair_steps: int) -> Number:
@@ -48,7 +57,7 @@ def evaluate(routines: Any, table: Table, cells: Cells, repair_steps: int) -> Nu
     shift, energy, sqrts = measure(point)
     for _ in when(head.in_centre_of_mass > 0):
         to_centre_of_mass(point, sqrts, settings.epsilon, repair_steps)
-    externals.set_bases(head, point, settings)
+    externals.set_bases(table, head, point, settings)
     externals.set_momenta(table, head, point)
     resolution = 32.0 * (shift + settings.epsilon * energy) * energy
     cells[layout.FINDINGS : layout.MASSES] = Findings(resolution, pole=zero, largest_propagator=zero)

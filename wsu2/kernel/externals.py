@@ -7,7 +7,7 @@ from wsu2.kinematics.polarization import components, frame
 from wsu2.kinematics.repair import Point
 from wsu2.numerics.arithmetic import Cells, Number, inverse_or_zero, larger, sqrt, where
 from wsu2.numerics.complex import Complex
-from wsu2.numerics.flow import Index, fold, select, span
+from wsu2.numerics.flow import Index, fold, select, span, when
 from wsu2.numerics.vectors import Vector, add_times, load, negated, on_shell_dot, plus, store, times
 from wsu2.plans import layout
 from wsu2.plans.layout import (
@@ -31,7 +31,7 @@ from wsu2.rules.parts import Fields
 _POLE_WINDOW = 2.0**-20  # of the squared mass: beyond this, nothing counts as on the pole
 
 
-def set_bases(head: Head, point: Point, settings: Settings) -> None:
+def set_bases(table: Table, head: Head, point: Point, settings: Settings) -> None:
     """Each leg's outgoing momentum and polarization basis. Explicit vectors become their coefficients."""
     cells = point.cells
 
@@ -39,18 +39,19 @@ def set_bases(head: Head, point: Point, settings: Settings) -> None:
         k = point.momentum(leg)
         mass = point.mass(leg)
         sign = point.outgoing_sign(leg)
-        size, direction, e_theta, e_phi = frame(
-            k, point.given_momentum(leg), settings.cos_up, settings.epsilon
-        )
-        for part in span(0, head.explicit_parts):
-            at = head.polarizations + 8 * leg + 4 * part
-            cells[at : at + 3] = components(load(cells, at), direction, e_theta, e_phi, mass / k[0])
         at = head.momenta + layout.MOMENTUM_SIZE * leg
         cells[at : at + layout.MOMENTUM_SIZE] = *times(sign, k), cells[layout.ZERO], mass * mass, bit
-        at = head.bases + layout.BASIS_SIZE * leg
-        for longitudinal in select(head.gauge, LONGITUDINAL):
-            W, chi = longitudinal(mass, k[0], size, direction, sign)
-            cells[at : at + layout.BASIS_SIZE] = *e_theta, *e_phi, *W, chi
+        for _ in when(table[head.lists + layout.IS_VECTOR + leg] > 0):
+            size, direction, e_theta, e_phi = frame(
+                k, point.given_momentum(leg), settings.cos_up, settings.epsilon
+            )
+            for part in span(0, head.explicit_parts):
+                at = head.polarizations + 8 * leg + 4 * part
+                cells[at : at + 3] = components(load(cells, at), direction, e_theta, e_phi, mass / k[0])
+            at = head.bases + layout.BASIS_SIZE * leg
+            for longitudinal in select(head.gauge, LONGITUDINAL):
+                W, chi = longitudinal(mass, k[0], size, direction, sign)
+                cells[at : at + layout.BASIS_SIZE] = *e_theta, *e_phi, *W, chi
         return bit + bit
 
     fold(set_basis, cells[layout.ONE], 0, head.legs)

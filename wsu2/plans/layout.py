@@ -64,6 +64,7 @@ def constant(name: str) -> int:
 
 # A leg's basis is e_theta, e_phi, and W and chi of the longitudinal state.
 BASIS_SIZE = 13
+IS_VECTOR = 0  # the first list says of each leg whether it has that basis
 # A sum of momenta is q, its legs' products 2 p.p', their squared masses, and the legs as a bit mask.
 PRODUCTS, SQUARED_MASSES, MASK, MOMENTUM_SIZE = 4, 5, 6, 7
 

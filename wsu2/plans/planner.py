@@ -61,7 +61,9 @@ class Planner:
         chiral = [leg for leg in fermions if not self._is_massive(recipe.particles[leg])]
         self.chiral_legs = mask_of(chiral)
         states = [1 if leg in chiral else len(STATES[each]) for leg, each in enumerate(recipe.helicities)]
-        self.table = TableWriter(states, inputs_per_leg(recipe.helicities))
+        self.table = TableWriter(
+            states, inputs_per_leg(recipe.helicities), [each.is_vector for each in recipe.particles]
+        )
         self.currents = Currents(self.table, recipe.switches, recipe.complex_keys, mask_of(fermions))
         self.closings = Closings(self.currents)
         self.start_currents()

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from wsu2.plans.layout import Routine, Term, size_of
 from wsu2.plans.table import TableWriter
 
+# These need no other step. So they come first, where one call of a routine runs all its steps.
+_FROM_MOMENTA = ("leg", "spinor", "propagator")
+
 
 class PlanStep(NamedTuple):
     routine: Routine
@@ -55,4 +58,11 @@ class Schedule:
                     wanted.update(step.reads)
                     if step.terms:
                         wanted.update(step.terms[0::term_size], step.terms[1::term_size])
-        return list(chain.from_iterable(reversed(found)))
+        first: dict[Routine, list[PlanStep]] = {}
+        others = []
+        for step in chain.from_iterable(reversed(found)):
+            if step.routine.kind in _FROM_MOMENTA:
+                first.setdefault(step.routine, []).append(step)
+            else:
+                others.append(step)
+        return [*chain.from_iterable(first.values()), *others]

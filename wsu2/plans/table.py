@@ -13,11 +13,12 @@ from wsu2.theory.subsets import legs_of, mask_of
 class TableWriter:
     """`states` holds each leg's number of helicity states, and `inputs` its cells of polarization input."""
 
-    def __init__(self, states: Sequence[int], inputs: int) -> None:
+    def __init__(self, states: Sequence[int], inputs: int, are_vectors: Sequence[bool]) -> None:
         legs = len(states)
         self.states = states
         self.everything = (1 << legs) - 1
         self.rows = {name: array("i") for name in (*layout.SECTIONS, "lists")}
+        self.add("lists", are_vectors)
         self.weights: list[Weight] = []
         self.cells = layout.MASSES + legs
         sizes = {"given": 4, "polarizations": inputs, "moved": 4, "bases": layout.BASIS_SIZE, "pairs": legs}
