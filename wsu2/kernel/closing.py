@@ -23,7 +23,7 @@ class _Side(NamedTuple):
     start: Index
     states: Index
     size: int
-    width: int
+    places: tuple[int, ...]  # of the numbers that count
     is_complex: bool
     closing: Part | None = None
 
@@ -32,7 +32,7 @@ class _Side(NamedTuple):
         if part and part.closing:
             c = constants(self.cells, is_lifted, layout.REAL_MASSES)
             numbers = part.shape.pack(part.closing(part.shape.unpack(numbers), c))
-        return numbers[: self.width]
+        return [numbers[at] for at in self.places]
 
     def _first(self, state: Index) -> Index:
         return self.start + state * (2 * self.size if self.is_complex else self.size)
@@ -50,13 +50,13 @@ class _Side(NamedTuple):
                 largest = list(map(_at_least, largest, self._closed(self.cells[at : at + self.size], False)))
             return largest
 
-        return list(fold(add_state, [self.cells[layout.ZERO]] * self.width, 0, self.states))
+        return list(fold(add_state, [self.cells[layout.ZERO]] * len(self.places), 0, self.states))
 
     def kept_largest(self, at: Index, is_first: Index) -> list[Number]:
         """The same for a block of several closings, of which the first leaves them in cells."""
         for _ in when(is_first > 0):
-            self.cells[at : at + self.width] = self.largest()
-        numbers: list[Number] = self.cells[at : at + self.width]
+            self.cells[at : at + len(self.places)] = self.largest()
+        numbers: list[Number] = self.cells[at : at + len(self.places)]
         return numbers
 
 
@@ -81,6 +81,7 @@ def contract(
     step: ContractStep,
     *,
     part: str,
+    places: tuple[int, ...],
     is_complex: str,
     tile: tuple[int, int],
     is_shared: bool,
@@ -88,9 +89,8 @@ def contract(
     """`is_complex` names own (a) and partner (b). A `tile` of states of the two stays in registers."""
     split = row(Split, table, head.split_rows + step.split)
     size = PARTS[part].shape.size
-    width = size - PARTS[part].idle_fields
-    own = _Side(cells, step.own, split.states_a, size, width, "a" in is_complex, PARTS[part])
-    partner = _Side(cells, step.partner, split.states_b, size, width, "b" in is_complex)
+    own = _Side(cells, step.own, split.states_a, size, places, "a" in is_complex, PARTS[part])
+    partner = _Side(cells, step.partner, split.states_b, size, places, "b" in is_complex)
     is_lifted = bool(is_complex)
     [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
     amplitude: Access = access(1, is_lifted, size=step.imaginary)
@@ -101,8 +101,8 @@ def contract(
             rows = [own.numbers(i + r, is_lifted) for r in range(tile[0])]
             totals = _dots(rows, [partner.numbers(j + c, is_lifted) for c in range(tile[1])])
             at = head.lists + split.offsets_b + j
-            places = [start + offset for start in starts for offset in table[at : at + tile[1]]]
-            for place, total in zip(places, totals, strict=True):
+            targets = [start + offset for start in starts for offset in table[at : at + tile[1]]]
+            for place, total in zip(targets, totals, strict=True):
                 [before] = amplitude.load(cells, place)
                 amplitude.store(cells, place, [before + weight * total])
     if is_shared:

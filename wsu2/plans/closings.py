@@ -14,6 +14,7 @@ from wsu2.plans.layout import AddStep, ContractStep, Routine, Weight
 from wsu2.plans.schedule import PlanStep
 
 _MOST_SUMS = 12  # real ones of a tile, which fit the registers of AVX2 with their operands
+_Side: TypeAlias = tuple[Block, tuple[int, ...] | None]  # sources, or a current with the numbers that count
 
 
 class Share(NamedTuple):
@@ -40,25 +41,22 @@ class Closings:
         self.currents = currents
         self._table = currents.table
         self.amplitudes: dict[AmplitudeKey, Amplitude] = {}
-        self._waiting: list[tuple[Block, int, Share]] = []  # for `finish_line`, each with its block's legs
+        self._waiting: list[tuple[Block, tuple[int, ...], int, Share]] = []  # for `finish_line`
 
     def close(self, sources: Sources, partner: Current, shares: Shares) -> None:
         """Add up the sources of the legs that the partner lacks, and multiply them with its blocks."""
         mask = self._table.everything ^ partner.mask
         for label, groups in sources.items():
             if found := list(shares(label)):
-                own = self.currents.closed(label.field, groups, partner)
-                self._waiting += [(own, mask, share) for share in found]
+                own, places = self.currents.closed(label.field, groups, partner)
+                self._waiting += [(own, places, mask, share) for share in found]
 
     def finish_line(self) -> None:
         """All products across one line are done together, and then its temporary blocks are free."""
-        blocks = [
-            (is_own, block)
-            for own, _, share in self._waiting
-            for is_own, block in enumerate((share.partner, own))
+        sides = [
+            side for own, places, _, share in self._waiting for side in ((own, None), (share.partner, places))
         ]
-        is_shared = len(set(blocks)) < len(blocks)
-        largest: dict[tuple[bool, Block], int] | None = {} if is_shared else None
+        largest: dict[_Side, int] | None = {} if len(set(sides)) < len(sides) else None
         self.currents.schedule.add([self._contraction(*product, largest) for product in self._waiting])
         self._waiting.clear()
         self.currents.schedule.drop_temporaries()
@@ -94,9 +92,9 @@ class Closings:
         return self.amplitudes[key]
 
     def _contraction(
-        self, own: Block, mask: int, share: Share, largest: dict[tuple[bool, Block], int] | None
+        self, own: Block, places: tuple[int, ...], mask: int, share: Share, largest: dict[_Side, int] | None
     ) -> PlanStep:
-        """`largest` holds the cells of the largest numbers of the blocks that this line has closed."""
+        """`mask` has the legs of `own`. `largest` has the cells of the sizes that this line has taken."""
         table = self._table
         others = table.everything ^ mask
         assert share.partner.part.shape.size == own.part.shape.size
@@ -108,7 +106,7 @@ class Closings:
         kept = [layout.ZERO, 0, layout.ZERO, 0]
         if largest is not None:
             kept = []
-            for side in ((True, own), (False, share.partner)):
+            for side in ((own, None), (share.partner, places)):
                 is_first = side not in largest
                 if is_first:
                     largest[side] = self.currents.schedule.allot(own.part.shape.size, is_temporary=True)
@@ -125,9 +123,14 @@ class Closings:
         )
         tile = _tile(*states, most=_MOST_SUMS // 2 if factors else _MOST_SUMS)
         routine = Routine.of(
-            "contract", part=own.part.name, is_complex=factors, tile=tile, is_shared=largest is not None
+            "contract",
+            part=own.part.name,
+            places=places,
+            is_complex=factors,
+            tile=tile,
+            is_shared=largest is not None,
         )
-        cost = (math.prod(states) // 2 + sum(states)) * own.part.shape.size * 2 ** len(factors)
+        cost = (math.prod(states) // 2 + sum(states)) * len(places) * 2 ** len(factors)
         return PlanStep(routine, row, cost, reads=(own.cell, share.partner.cell))
 
 

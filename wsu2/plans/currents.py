@@ -179,15 +179,19 @@ class Currents(Joiner):
         self.schedule.add([PlanStep(Routine.of("window"), row, cost=10, reads=(propagator,))], row.cell)
         return int(row.cell)
 
-    def closed(self, field: Field, groups: TermGroups, partner: Current) -> Block:
-        """A temporary block of sources, which closes with the partner's legs."""
+    def closed(self, field: Field, groups: TermGroups, partner: Current) -> tuple[Block, tuple[int, ...]]:
+        """A temporary block of sources for the partner's legs, and the places of the numbers that count."""
         part = self.part(field)
+        if part.closing_mixes:
+            needed = frozenset(range(part.shape.size))
+        else:  # a number that no term adds to is 0, and is neither cleared nor multiplied
+            needed = frozenset().union(*(group.written for group, _ in groups))
         states = self.table.count(self.table.everything ^ partner.mask)
         is_complex = any(group.is_complex for group, _ in groups)
         block = self._allotted(part, is_complex, states, is_temporary=True)
-        steps = self._summed(block, states, partner.momentum, groups, is_reversed=True)
+        steps = self._summed(block, states, partner.momentum, groups, is_reversed=True, needed=needed)
         self.schedule.add(steps, block.cell)
-        return block
+        return block, tuple(at for at in range(part.shape.size - part.idle_fields) if at in needed)
 
     def cleared(self, size: int) -> int:
         """The first of that many new cells, which start at 0."""
@@ -222,12 +226,14 @@ class Currents(Joiner):
         momentum: int,
         groups: TermGroups,
         is_reversed: bool,
+        needed: frozenset[int] | None = None,
     ) -> list[PlanStep]:
         size = block.part.shape.size
         stride = block.stride
         steps = []
-        # A vertex that writes every number of the block goes first, and saves clearing it.
-        first = next((each for each in groups if each[0].numbers_written == stride), None)
+        # A rule that writes every number that is needed goes first, and saves clearing the block.
+        whole = (size if needed is None else len(needed)), block.is_complex
+        first = next((each for each in groups if (len(each[0].written), each[0].is_complex) == whole), None)
         if first:
             groups = [first, *(each for each in groups if each is not first)]
         else:

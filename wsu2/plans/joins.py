@@ -56,7 +56,7 @@ class _TermGroup(NamedTuple):
     size_a: int
     size_b: int
     is_complex: bool
-    numbers_written: int  # of each state
+    written: frozenset[int]  # the places of the numbers that it adds to
     cost: int
 
 
@@ -170,8 +170,7 @@ class Joiner:
         )
         is_complex = bool(complex_operands) or masses != layout.REAL_MASSES
         cost = (6 + 4 * min(sizes)) * 2 ** len(complex_operands)
-        written = 2 * rule.changed_sums if is_complex else rule.changed_sums
-        group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, written, cost)
+        group = _TermGroup(join.into, routine, sizes[0], sizes[1], is_complex, rule.changed_sums, cost)
         if group not in self._groups:
             self._groups[group] = len(self._group_list)
             self._group_list.append(group)

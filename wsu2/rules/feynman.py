@@ -159,4 +159,12 @@ part(
     closing=lambda sums, c: (lowered(sums[0]), sums[1]),
 )
 for _name, _idle in (("feynman.scalar", POTENTIAL_FIELDS), ("feynman.scalar with potential", 0)):
-    part(_name, SCALAR, leg=_higgs_leg, current=_scalar_current, closing=_scalar_closing, idle_fields=_idle)
+    part(
+        _name,
+        SCALAR,
+        leg=_higgs_leg,
+        current=_scalar_current,
+        closing=_scalar_closing,
+        idle_fields=_idle,
+        closing_mixes=True,
+    )

@@ -65,14 +65,14 @@ class Rule:
     has_masses: bool  # whether it reads a constant that complex masses make complex
 
     @cached_property
-    def changed_sums(self) -> int:
-        """How many numbers the formula adds to. It hands the others back as they are."""
+    def changed_sums(self) -> frozenset[int]:
+        """The places of the numbers that the formula adds to. It hands the others back as they are."""
         sums, A, B = ([Complex.of(1.0) for _ in range(shape.size)] for shape in (self.into, self.a, self.b))
         q = [Complex.of(1.0)] * 4
         ones = [Complex.of(1.0)] * len(Constants._fields)
         c = ones[: self.couplings] if self.couplings else Constants._make(ones)
         added = self.formula(self.into.unpack(sums), self.a.unpack(A), self.b.unpack(B), q, q, c)
-        return sum(after is not before for after, before in zip(self.into.pack(added), sums, strict=True))
+        return frozenset(at for at, after in enumerate(self.into.pack(added)) if after is not sums[at])
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +85,7 @@ class Part:
     current: Formula | None  # (sources, q, the propagator, the photon's, constants)
     closing: Formula | None  # (sources, constants) -> what multiplies each number on the other side of a line
     idle_fields: int = 0  # the last numbers, on which no amplitude depends
+    closing_mixes: bool = False  # whether a closed number depends on other sources than its own
 
 
 # Plans name their rules, so that they hold nothing but text and integers.
@@ -118,6 +119,7 @@ def part(
     current: Formula | None = None,
     closing: Formula | None = None,
     idle_fields: int = 0,
+    closing_mixes: bool = False,
 ) -> Part:
-    PARTS[name] = Part(name, shape, leg, current, closing, idle_fields)
+    PARTS[name] = Part(name, shape, leg, current, closing, idle_fields, closing_mixes)
     return PARTS[name]

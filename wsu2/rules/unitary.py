@@ -147,4 +147,5 @@ part(
     leg=lambda W, H, shares, p, c: (H, c.zero, c.zero),
     current=lambda sums, q, propagator, photon, c: (-propagator * sums[0], *sums[1:]),
     closing=_scalar_closing,
+    closing_mixes=True,
 )
