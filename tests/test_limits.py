@@ -59,7 +59,14 @@ CASES = {
     "CROSS_SECTION_LEGS": (lambda: all_w(11, False).cross_section(5000), "at most 10 legs"),
     "CROSS_SECTION_ENERGY": (lambda: ZZ.cross_section(8.1e7), r"up to 1e\+06 mW"),
     "HISTOGRAM_BINS": (lambda: ZZ.cross_section(500, histograms=[("E(Z)", range(10_002))]), "to 10,000"),
-    "CUT_LENGTH": (lambda: ZZ.cross_section(500, cuts="pt(Z) > 5".ljust(201)), "a short text"),
+    "CUT_LENGTH": (lambda: ZZ.cross_section(500, cuts="pt(Z) > 5".ljust(1001)), "a short text"),
+    "EXPRESSION_DEPTH": (lambda: ZZ.cross_section(500, cuts="-" * 41 + "pt(Z) > 5"), "at most 40"),
+    "EXPRESSION_CHOICES": (
+        lambda: wsu2.Process("p p > j j j j j j j j").cross_section(
+            500, cuts="pt(j,j) + m(j,j,j,j) + E(all) + m(all,all) > 5"
+        ),
+        "over 20,000 choices",
+    ),
     "DIGITS": (lambda: ZZ.squared(POINT, precision=1001), "1 to 1000 digits"),
     "THREADS": (lambda: ZZ.squared(POINT, jobs=1025), "to 1,024"),
     "LARGEST_GEV": (lambda: wsu2.Model(mH=2e60), r"1e\+60"),

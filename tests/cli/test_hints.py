@@ -49,9 +49,9 @@ def test_the_scale_takes_a_unit_in_python(tmp_path):
 @pytest.mark.parametrize(
     "options",
     [
-        *(("--cut", f"{name}(Z) > 1") for name in ("mt", "ht", "pz", "Et", "theta", "dz")),
+        *(("--cut", f"{name}(Z) > 1") for name in ("pz", "Et", "theta", "dz")),
         *(("--set", f"{key}=2") for key in ("kappa_W", "kappa_Z", "kappa_2W", "kappa_g", "kappaF", "mA")),
-        *(("--set", f"{key}=2") for key in ("width_X", "alphas", "gp", "cBtil", "cHbox2")),
+        *(("--set", f"{key}=2") for key in ("width_X", "gp", "cBtil", "cHbox2")),
         ("--vary", "kappa_W=2"),
         ("--expand", "cHA"),
         ("--kappa-w", 2),

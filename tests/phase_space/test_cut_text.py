@@ -42,11 +42,9 @@ def test_bounds(text, passing):
     [
         ("", "write it as"),
         ("pt(Z) = 50", "write it as"),
-        ("pt(Z) > pt(W+)", "one observable"),
         ("40 < pt(Z) > 60", "write it as"),
-        ("pt(Z) > 50 and pt(W+) > 50", "one observable"),
         ("60 < pt(Z) < 40", "window is empty"),
-        ("pt(Z) >", "not a number"),
+        ("pt(Z) >", "a number or a quantity must follow"),
         ("pt(Z) > 50,5", "decimal point"),
         ("pt(Z) > nan", "not a finite"),
         ("pt(Z) > 1e999", "must lie between"),

@@ -52,6 +52,9 @@ ON_MASSIVE_LEGS = {
     "dR": ("W+,W-", Wp.deltaR(Wm)),
     "deta": ("W+,W-", abs(Wp.eta - Wm.eta)),
     "dy": ("W+,W-", abs(Wp.rapidity - Wm.rapidity)),
+    "phi": ("W+,W-", (Wp + Wm).phi),
+    "mt": ("W+", Wp.Mt),
+    "ht": ("W+,W-", Wp.Mt + Wm.Mt),
     "dphi": ("W+,W-", abs(Wp.deltaphi(Wm))),
 }
 

@@ -8,14 +8,16 @@ from wsu2.beams.options import BeamOptions
 from wsu2.beams.pair import HALF_HT, SHAT, UNPOLARIZED, Beams
 from wsu2.beams.parton_densities import parton_densities
 from wsu2.errors import InputError, quoted
-from wsu2.numerics.numerals import positive_number, real_number, spelled_number
-from wsu2.numerics.units import in_gev
+from wsu2.numerics.numerals import real_number
+from wsu2.phase_space.observables import Observable
+from wsu2.phase_space.scales import parse_scale
+from wsu2.theory.chains.chain import with_every_decay
 from wsu2.theory.helicities import count_states, is_sum, physical
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup
 
 
-def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions) -> Beams:
+def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions, frame: str = "cm") -> Beams:
     reaction = setup.reaction
     if reaction.incoming == 1:
         own = physical(reaction, setup.convention, helicities)
@@ -40,7 +42,7 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions)
         raise InputError("protons are unpolarized here; write T for their helicities")
     if options.pdf is None:
         raise InputError(f"proton beams need parton densities; give --pdf; {WHERE_FROM}")
-    chosen_scale = _checked_scale(options.scale)
+    chosen_scale = _checked_scale(setup, options.scale, frame)
     densities = parton_densities(options.pdf)
     reach = densities.reach
     if isinstance(chosen_scale, float) and not reach.least_scale <= chosen_scale <= reach.most_scale:
@@ -59,17 +61,12 @@ def _checked_partons(proton: Particle) -> tuple[str, ...]:
     return proton.members
 
 
-def _checked_scale(given: object) -> float | str:
+def _checked_scale(setup: Setup, given: object, frame: str) -> float | str | Observable:
     if given is None:
         return HALF_HT
-    if not isinstance(given, str):
-        return float(positive_number("the scale", given))
-    if number := spelled_number(in_gev(given).strip()):
-        return float(positive_number("the scale", number))
-    name = "".join(given.lower().split())
-    if name not in (SHAT, HALF_HT):
-        raise InputError(f"the scale is a number of GeV, '{SHAT}' or '{HALF_HT}', not {quoted(given)}")
-    return name
+    if isinstance(given, str) and (name := "".join(given.lower().split())) in (SHAT, HALF_HT):
+        return name
+    return parse_scale(with_every_decay(setup.reaction), given, frame)
 
 
 def _checked_polarization(setup: Setup, helicities: str, given: object) -> tuple[float, float]:

@@ -17,9 +17,12 @@ import numpy as np
 from wsu2.beams.kinds import Beam, Emission
 from wsu2.beams.parton_densities import PartonDensities
 from wsu2.kinematics.points import Floats
+from wsu2.phase_space.observables import FunctionObservable, Observable
 from wsu2.phase_space.quantities import transverse_mass
+from wsu2.phase_space.scales import of_subprocess
 from wsu2.theory.helicities import physical
 from wsu2.theory.particles import Particle
+from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 
 UNPOLARIZED = (0.0, 0.0)
@@ -40,7 +43,7 @@ class Beams:
 
     sides: tuple[Beam, ...]
     sqrts: float
-    scale: float | str = SHAT  # in GeV, or by name
+    scale: float | str | Observable = SHAT  # in GeV, by name, or as a formula
     rapidity: float = 0.0  # of their centre of mass in the collider's frame
     polarization: tuple[float, float] = UNPOLARIZED  # as it was asked for
 
@@ -76,6 +79,16 @@ class Beams:
             physical(setup.reaction, setup.convention, "".join(incoming) + outgoing)
             for incoming in itertools.product(*(side.helicities for side in self.sides))
         ]
+
+    @property
+    def stated_scale(self) -> float | str:
+        if isinstance(self.scale, FunctionObservable):
+            return f"the function {self.scale.text}"
+        return self.scale if isinstance(self.scale, float | str) else self.scale.text
+
+    def scale_formula(self, subprocess: Reaction) -> Observable | None:
+        """It takes the momenta of the collider's frame. Without one, `scales` has the values."""
+        return None if isinstance(self.scale, float | str) else of_subprocess(self.scale, subprocess)
 
     def scales(self, momenta: Floats) -> Floats:
         """The factorization scale of each point, for momenta in GeV in the partons' centre-of-mass frame."""

@@ -3,7 +3,6 @@
 A point's weight is  luminosity * |M|^2 / (flux * symmetry factor * density of the point).
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,9 +19,10 @@ from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.frames import in_rest_frame_of
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.chains import ChainSpace
-from wsu2.phase_space.cuts import Cut, Passing, TextCut
+from wsu2.phase_space.cuts import Cut, Passing, TextCut, bounds_of
 from wsu2.phase_space.propagators import COARSE, FINE
-from wsu2.phase_space.space import Bounds, PhaseSpace
+from wsu2.phase_space.scales import scales_at
+from wsu2.phase_space.space import PhaseSpace
 from wsu2.theory.chains.frames import Frame, parse_frame
 from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import rescaled
@@ -179,6 +179,11 @@ class Contribution:
         all_options = np.hstack([options, x_options])
         return Drawn(np.arange(count), partonic, momenta, is_turned, x, rest, x_density, all_options)
 
+    def scales(self, points: Drawn) -> Floats:
+        if formula := self.run.beams.scale_formula(self.setup.reaction):
+            return scales_at(formula, points.momenta)
+        return self.run.beams.scales(points.partonic * self.mW)
+
     def weighted(
         self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None
     ) -> Weighted:
@@ -187,7 +192,7 @@ class Contribution:
         passing = [cut(points.momenta) for cut in self.cuts]
         if passing:
             points = points.take(np.logical_and.reduce(passing))
-        scales = self.run.beams.scales(points.partonic * self.mW)
+        scales = self.scales(points)
         incoming = self.setup.reaction.incoming
         pairs = [each.reaction.particles[:incoming] for each in self.subprocesses]
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
@@ -231,35 +236,3 @@ def _flux(incoming: Floats) -> Floats:
     """4 |p| sqrt(s) in the centre-of-mass frame, or 2 m for a decay."""
     sqrts = incoming[..., 0].sum(axis=1)
     return np.asarray(2 * sqrts if incoming.shape[1] == 1 else 4 * incoming[:, 0, 3] * sqrts)
-
-
-def bounds_of(cuts: tuple[Cut, ...], unit: float, resolution: float) -> Bounds:
-    """The lower bounds that these cuts put on every point, so that the sampler can keep above them."""
-    pt: dict[int, float] = {}
-    mass: dict[tuple[int, ...], float] = {}
-    distances: dict[tuple[int, ...], float] = {}
-    sqrts = 0.0
-    for cut in cuts:
-        if not isinstance(cut, TextCut) or not cut.least:
-            continue
-        observable = cut.observable
-        least = cut.least / unit
-        if observable.quantity == "shat":
-            sqrts = max(sqrts, least)
-        if observable.quantity == "m":
-            for legs in observable.fixed_sets():
-                if len(legs) > 1:
-                    mass[legs] = max(mass.get(legs, 0.0), least)
-        if observable.quantity == "dR":
-            for legs in observable.fixed_sets():
-                if len(legs) == 2:
-                    distances[legs] = max(distances.get(legs, 0.0), cut.least)
-        if observable.quantity == "pt" and len(observable.names) == 1:
-            for (slot,) in observable.combinations:
-                if not slot.summed and slot.rank == len(slot.legs) - 1:  # the softest bounds them all
-                    pt |= {leg: max(pt.get(leg, 0.0), least) for leg in slot.legs}
-    for (a, b), distance in distances.items():
-        if a in pt and b in pt:  # m^2 >= 2 pt pt (cosh deta - cos dphi)
-            least = 2 * math.sqrt(pt[a] * pt[b]) * math.sin(min(distance, math.pi) / 2)
-            mass[a, b] = max(mass.get((a, b), 0.0), least)
-    return Bounds(pt=pt, mass=mass, sqrts=sqrts, resolution=resolution)

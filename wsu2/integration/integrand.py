@@ -83,8 +83,9 @@ class Integrand:
                 continue
             by_cuts = defaultdict(list)
             for subprocess in equal:
-                by_cuts[tuple(cut.of(subprocess.reaction) for cut in self.run.cuts)].append(subprocess)
-            for cuts, alike in by_cuts.items():
+                cuts = tuple(cut.of(subprocess.reaction) for cut in self.run.cuts)
+                by_cuts[cuts, self.run.beams.scale_formula(subprocess.reaction)].append(subprocess)
+            for (cuts, _), alike in by_cuts.items():
                 setup = self._setup_of(alike[0])
                 found.append(Contribution(setup, tuple(alike), cuts, self.run))
         return found

@@ -18,7 +18,7 @@ from wsu2.integration.options import RunOptions
 from wsu2.integration.run import FRAMES, MASS_WINDOW, Run
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
-from wsu2.phase_space.cuts import TextCut, parse_cuts
+from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import Chain, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
@@ -47,7 +47,7 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
         cuts=parse_cuts(legs, options.cuts, frame),
         binnings=parse_histograms(legs, options.histograms, frame),
         rel_error=float(positive_number("the relative error", options.rel_error, 1e-9, 1)),
-        beams=beams_for(setup, helicities, energy, options),
+        beams=beams_for(setup, helicities, energy, options, frame),
         models=Models(
             setup.model,
             parse_variations(setup.model, options.vary),
@@ -121,11 +121,9 @@ def _require_subprocesses(integrand: Integrand) -> None:
     reaction = integrand.setup.reaction
     if not integrand.subprocesses:
         raise no_subprocess(reaction)
-    observables = [cut.observable for cut in integrand.run.cuts if isinstance(cut, TextCut)]
-    observables += [binning.observable for binning in integrand.run.binnings]
-    for observable in observables:
-        if not any(observable.of(each.reaction).combinations for each in integrand.subprocesses):
-            raise InputError(f"no subprocess of {reaction} has the legs of {quoted(observable.text)}")
+    for observable in integrand.run.observables:
+        if absent := observable.absent_from([each.reaction for each in integrand.subprocesses]):
+            raise InputError(f"no subprocess of {reaction} has the legs of {quoted(absent)}")
 
 
 def _require_computable(integrand: Integrand) -> None:

@@ -94,7 +94,7 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
     if isinstance(integrand.setup.reaction, Chain):
         total = replace(total, mass_window=integrand.run.mass_window)
     if beams.pdf is not None:
-        total = replace(total, pdf=beams.pdf.name, scale=beams.scale)
+        total = replace(total, pdf=beams.pdf.name, scale=beams.stated_scale)
     models = integrand.run.models
 
     def of_column(column: int) -> CrossSection:

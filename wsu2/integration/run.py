@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from wsu2.beams.pair import Beams
 from wsu2.integration.models import Models
-from wsu2.phase_space.cuts import Cut
+from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.histograms import Binning
+from wsu2.phase_space.observables import Observable
 
 FRAMES = ("cm", "lab")
 MASS_WINDOW = 15.0  # how many widths a resonance of a chain may be off its pole, unless that is chosen
@@ -24,3 +25,10 @@ class Run:
     gauge: str
     frame: str = "cm"  # of the helicities: one of FRAMES, or the text that names some legs
     mass_window: float = MASS_WINDOW
+
+    @property
+    def observables(self) -> list[Observable]:
+        """Of the cuts, the histograms and the scale."""
+        found: list[Observable] = [cut.observable for cut in self.cuts if isinstance(cut, TextCut)]
+        found += [binning.observable for binning in self.binnings]
+        return found if isinstance(self.beams.scale, float | str) else [*found, self.beams.scale]

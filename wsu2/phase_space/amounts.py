@@ -1,11 +1,12 @@
-"""The numbers of cuts and histograms, which may be written with a unit."""
+"""The lists of cuts and histograms, and the edges of bins, which may be written with a unit."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import real_number
-from wsu2.numerics.units import ENERGY_UNITS, in_gev
+from wsu2.phase_space.expressions.parser import number_term
+from wsu2.phase_space.expressions.terms import GEV, Term, unit_name
 from wsu2.phase_space.observables import Observable
 
 
@@ -15,27 +16,12 @@ def as_list(given: Any, what: str) -> Sequence[Any]:
     return given
 
 
-def _unit(given: object) -> str:
-    ending = given.strip()[-3:].lower() if isinstance(given, str) else ""
-    return ending if ending in ENERGY_UNITS else ""
-
-
-def require_clear_units(observable: Observable, first: object, second: object) -> None:
-    """In '0.1 < pt(Z) < 0.2 TeV' the one unit may be meant for both ends."""
-    for bare, other in ((first, second), (second, first)):
-        if _unit(other) and not _unit(bare):
-            own = amount(observable, bare)
-            end = amount(observable, other)
-            shared = own * 10.0 ** ENERGY_UNITS[_unit(other)]
-            if shared != own and (shared < end) == (own < end):
-                raise InputError(
-                    f"{quoted(str(bare).strip())} could be in GeV or in the other end's unit; write its own"
-                )
-
-
-def amount(observable: Observable, given: object) -> float:
-    """A number in GeV, which text may give with a unit."""
-    unit = _unit(given)
-    if unit and not observable.in_gev:
-        raise InputError(f"{observable.quantity} has no unit, so {quoted(given)} cannot be its value")
-    return float(real_number("its bound", in_gev(given.strip()) if isinstance(given, str) else given, 1e300))
+def edge(observable: Observable, given: object) -> Term:
+    """A number in powers of GeV. That of an energy may be a text with a unit."""
+    if not isinstance(given, str):
+        return Term(float(real_number("its bound", given, 1e300)), str(given), None)
+    term = number_term(given)
+    if term.power and observable.power not in (None, GEV):
+        unit = f"is in {unit_name(observable.power)}" if observable.power else "has no unit"
+        raise InputError(f"{observable.text} {unit}, so {quoted(given)} cannot be its value")
+    return term

@@ -1,6 +1,7 @@
 """The bins of histograms, and the requests that name them."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +12,9 @@ from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.numerals import whole_number
-from wsu2.phase_space.amounts import amount, as_list, require_clear_units
-from wsu2.phase_space.observables import Observable, parse_observable
+from wsu2.phase_space.amounts import as_list, edge
+from wsu2.phase_space.expressions.parser import require_clear_units
+from wsu2.phase_space.observables import Observable, function_name, parse_observable
 from wsu2.theory.reaction import Reaction
 
 
@@ -33,11 +35,11 @@ class Binning:
     def bins(self, momenta: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """For each entry, its point and its bin, where 0 is the underflow."""
         values = self.observable.values(momenta)
-        points, columns = np.nonzero(self.observable.applies(momenta))
+        points, columns = np.nonzero(np.broadcast_to(self.observable.applies(momenta), values.shape))
         if np.isnan(values[points, columns]).any():
             raise InputError(
                 f"the histogram of {quoted(self.observable.text)} has no bin for a point at which it is "
-                "undefined; remove such points with a cut on pt"
+                "undefined; remove such points with a cut, on pt for an angle"
             )
         return points, np.searchsorted(self.edges, values[points, columns], side="right")
 
@@ -49,26 +51,35 @@ def parse_histograms(reaction: Reaction, given: Any, frame: str = "cm") -> tuple
             raise InputError(
                 f"a histogram is (observable, low, high, bins) or (observable, edges), not {quoted(entry)}"
             )
-        with located(f"the histogram of {quoted(entry[0])}"):
+        name = _free_name(entry[0], binnings) if callable(entry[0]) else entry[0]
+        with located(f"the histogram of {quoted(name)}"):
             observable = parse_observable(reaction, entry[0], frame)
-            if entry[0] in binnings:
+            if name in binnings:
                 raise InputError("it is asked for twice; give each observable one histogram")
-            binnings[entry[0]] = Binning(
-                replace(observable, text=entry[0]), _edges(observable, entry[1:]), is_regular=len(entry) == 4
+            binnings[name] = Binning(
+                replace(observable, text=name), _edges(observable, entry[1:]), is_regular=len(entry) == 4
             )
     return tuple(binnings.values())
+
+
+def _free_name(function: object, taken: Collection[str]) -> str:
+    """Functions may share their name, as all lambdas do."""
+    name = function_name(function)
+    numbered = (f"{name} {number}" for number in itertools.count(2))
+    return next(each for each in itertools.chain([name], numbered) if each not in taken)
 
 
 def _edges(observable: Observable, given: Sequence[Any]) -> Floats:
     if len(given) == 3:
         bins = whole_number("the number of bins", given[2], 1, limits.HISTOGRAM_BINS)
-        require_clear_units(observable, given[0], given[1])
-        edges = np.linspace(amount(observable, given[0]), amount(observable, given[1]), bins + 1)
+        low, high = (edge(observable, end) for end in given[:2])
+        require_clear_units(low, high)
+        edges = np.linspace(low.number, high.number, bins + 1)
     else:
         listed = given[0].tolist() if isinstance(given[0], np.ndarray) else given[0]
         listed = as_list(list(listed) if isinstance(listed, range) else listed, "edges")
         whole_number("the number of bins", len(listed) - 1, 1, limits.HISTOGRAM_BINS)
-        edges = np.array([amount(observable, edge) for edge in listed])
+        edges = np.array([edge(observable, each).number for each in listed])
     if not (np.diff(edges) > 0).all():
         raise InputError("its edges must rise; give the low end first")
     return edges

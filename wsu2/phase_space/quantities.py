@@ -46,6 +46,19 @@ def mass_of_massless(*legs: Floats) -> Floats:
     return masses
 
 
+def phi(p: Floats) -> Floats:
+    """From -pi to pi. A leg along the beam has none."""
+    return np.where(pt(p) > 0, np.arctan2(p[..., 2], p[..., 1]), np.nan)
+
+
+def mt(*legs: Floats) -> Floats:
+    """Of one leg, sqrt(m^2 + pt^2). Of several, the mass that they would have at equal rapidities."""
+    energies = sum(map(transverse_mass, legs))
+    if len(legs) == 1:
+        return np.asarray(energies)
+    return np.sqrt(np.maximum(energies**2 - pt(sum(legs[1:], legs[0])) ** 2, 0))
+
+
 def delta_phi(a: Floats, b: Floats) -> Floats:
     cross = a[..., 1] * b[..., 2] - a[..., 2] * b[..., 1]
     dot = a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
@@ -72,9 +85,10 @@ class Quantity(NamedTuple):
     legs: range  # how many it takes
     in_gev: bool
     of_massless: Callable[..., Floats] | None = None  # a better formula for such legs
-    is_of_decay: bool = (
-        False  # whether it also takes the leg's resonance, and a momentum at rest in the frame
-    )
+    is_of_decay: bool = False  # it also takes the leg's resonance, and a momentum at rest in the frame
+    has_sign: bool = False
+    is_transverse: bool = False  # it takes the missing momentum as a detector sees it
+    adds_up: bool = False  # it is the sum of its formula over all legs that the names stand for
 
 
 ONE = range(1, 2)
@@ -85,14 +99,17 @@ _SEVERAL = range(2, limits.CHAIN_LEGS)
 QUANTITIES = {
     "E": Quantity(lambda p: p[..., 0], ONE, in_gev=True),
     "pt": Quantity(_of_the_sum(pt), _ANY, in_gev=True),
-    "eta": Quantity(eta, ONE, in_gev=False),
-    "y": Quantity(_of_the_sum(rapidity), _ANY, in_gev=False),
-    "cos_theta": Quantity(lambda p: p[..., 3] / np.hypot(pt(p), p[..., 3]), ONE, in_gev=False),
+    "eta": Quantity(eta, ONE, in_gev=False, has_sign=True),
+    "y": Quantity(_of_the_sum(rapidity), _ANY, in_gev=False, has_sign=True),
+    "cos_theta": Quantity(lambda p: p[..., 3] / np.hypot(pt(p), p[..., 3]), ONE, in_gev=False, has_sign=True),
     "m": Quantity(_of_the_sum(mass), _SEVERAL, in_gev=True, of_massless=mass_of_massless),
     "dR": Quantity(lambda a, b: np.hypot(eta(a) - eta(b), delta_phi(a, b)), TWO, in_gev=False),
     "deta": Quantity(lambda a, b: np.abs(eta(a) - eta(b)), TWO, in_gev=False),
     "dy": Quantity(lambda a, b: np.abs(rapidity(a) - rapidity(b)), TWO, in_gev=False),
     "dphi": Quantity(delta_phi, TWO, in_gev=False),
-    "cos_theta_star": Quantity(cos_theta_star, ONE, in_gev=False, is_of_decay=True),
+    "cos_theta_star": Quantity(cos_theta_star, ONE, in_gev=False, is_of_decay=True, has_sign=True),
+    "phi": Quantity(_of_the_sum(phi), _ANY, in_gev=False, has_sign=True),
+    "mt": Quantity(mt, _ANY, in_gev=True, is_transverse=True),
+    "ht": Quantity(transverse_mass, range(limits.CHAIN_LEGS), in_gev=True, is_transverse=True, adds_up=True),
     "shat": Quantity(mass, range(1), in_gev=True),  # of all outgoing legs, which are not named
 }

@@ -12,13 +12,13 @@ from wsu2.errors import InputError
 from wsu2.integration.chains.channels import Grouping, own_helicities, representative
 from wsu2.integration.chains.matrix_element import ChainElement, terms_of
 from wsu2.integration.collision import final_states
-from wsu2.integration.contribution import Contribution, bounds_of
+from wsu2.integration.contribution import Contribution
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.chains import ChainSpace, Formation, MassWindow, StageSpace
-from wsu2.phase_space.cuts import TextCut
+from wsu2.phase_space.cuts import bounds_of
 from wsu2.phase_space.decay_angles import TwoBodyDecay
 from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.space import Bounds, PhaseSpace
@@ -185,8 +185,9 @@ def chain_contributions(setup: Setup, run: Run) -> Iterator[ChainContribution]:
                 stage = Stage((Channel(reaction, own, 1 / way.identical),), way.decays)
                 chain = representative(stage)
                 cuts = tuple(cut.of(chain) for cut in run.cuts)
-                found[way.decays, way.identical, cuts].append((stage, subprocess._replace(reaction=chain)))
-        for (_, _, cuts), alike in found.items():
+                key = way.decays, way.identical, cuts, run.beams.scale_formula(chain)
+                found[key].append((stage, subprocess._replace(reaction=chain)))
+        for (_, _, cuts, _), alike in found.items():
             stages, subprocesses = zip(*alike, strict=True)
             first = replace(setup, reaction=subprocesses[0].reaction)
             yield ChainContribution(first, subprocesses, cuts, run, stages[0])
@@ -203,7 +204,5 @@ def _given_for_each_leg(written: Chain, helicities: str) -> str | None:
 
 
 def _label(run: Run, particle: Particle) -> Hashable:
-    """Which names in the cuts and histograms stand for it."""
-    observables = [cut.observable for cut in run.cuts if isinstance(cut, TextCut)]
-    observables += [binning.observable for binning in run.binnings]
-    return tuple(observable.names_for(particle) for observable in observables)
+    """Which names in the cuts, the histograms and the scale stand for it."""
+    return tuple(observable.names_for(particle) for observable in run.observables)

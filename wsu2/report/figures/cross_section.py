@@ -6,7 +6,8 @@ import numpy as np
 
 from wsu2.integration.results import CrossSection
 from wsu2.kinematics.points import Floats
-from wsu2.phase_space.observables import parse_observable
+from wsu2.phase_space.expressions.parser import parse
+from wsu2.phase_space.expressions.terms import unit_name
 from wsu2.report.cross_section import Collisions, beams_text
 from wsu2.report.figures.common import helicities_text, model_line, new_panels, process_title, save
 from wsu2.theory.helicities import label
@@ -79,14 +80,14 @@ def _draw_histogram(run: Collisions, observable: str, panels: list["Axes"]) -> N
     for name, result in _models(run.first).items():
         histogram = result.histograms[observable]
         curves.append(_Spectrum(name, histogram.values() / widths, np.sqrt(histogram.variances()) / widths))
-    in_gev = parse_observable(run.setup.reaction, observable).in_gev
+    unit = unit_name(parse(run.setup.reaction, observable)[0].power)
     for axes, shown in zip(panels, (curves, _ratios(curves)), strict=False):
         for at, (name, values, errors) in enumerate(shown):
             axes.stairs(values, edges, linewidth=1.4, baseline=None, color=f"C{at}", label=name)
             axes.errorbar(edges[:-1] + widths / 2, values, errors, linestyle="", color=f"C{at}", linewidth=1)
-        axes.set_xlabel(f"{observable}  [GeV]" if in_gev else observable, parse_math=False)
+        axes.set_xlabel(f"{observable}  [{unit}]" if unit else observable, parse_math=False)
         axes.set_xlim(edges[0], edges[-1])
-    panels[0].set_ylabel(r"$d\sigma/dx$  [pb / GeV]" if in_gev else r"$d\sigma/dx$  [pb]")
+    panels[0].set_ylabel(rf"$d\sigma/dx$  [pb / {unit}]" if unit else r"$d\sigma/dx$  [pb]")
     _choose_scale(panels[0], curves)
     _finish_ratios(panels, curves)
 
