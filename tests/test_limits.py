@@ -60,6 +60,7 @@ CASES = {
     "CROSS_SECTION_ENERGY": (lambda: ZZ.cross_section(8.1e7), r"up to 1e\+06 mW"),
     "HISTOGRAM_BINS": (lambda: ZZ.cross_section(500, histograms=[("E(Z)", range(10_002))]), "to 10,000"),
     "CUT_LENGTH": (lambda: ZZ.cross_section(500, cuts="pt(Z) > 5".ljust(1001)), "a short text"),
+    "REQUIRED_LINES": (lambda: wsu2.Process("e+ e- > z h a w+ w- > z h"), "at most 4 lines"),
     "EXPRESSION_DEPTH": (lambda: ZZ.cross_section(500, cuts="-" * 41 + "pt(Z) > 5"), "at most 40"),
     "EXPRESSION_CHOICES": (
         lambda: wsu2.Process("p p > j j j j j j j j").cross_section(

@@ -10,6 +10,7 @@ from wsu2.cli.streams import tell
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
 from wsu2.theory.chains.chain import production_of
+from wsu2.theory.gauge import notes_on_filters
 from wsu2.theory.helicities import EXPLICIT
 from wsu2.theory.lines import lines
 from wsu2.theory.model import inputs_of
@@ -30,6 +31,7 @@ def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
     """Where a default or a choice matters in a way that the user may not know of."""
     is_read = form == "table" or is_terminal(sys.stderr)  # a program that takes JSON or CSV needs no advice
     for setup in setups:
+        yield from notes_on_filters([setup])
         given = inputs_of(setup.model).keys()
         reaction = setup.reaction
         if (

@@ -21,6 +21,7 @@ from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
 from wsu2.studies.ward import TOLERANCE, WardRow, checked_tolerance, single_configurations
 from wsu2.theory.chains.chain import Chain
+from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.widths import width_scheme
 
 
@@ -83,6 +84,10 @@ def ward(
             remarks.append("resonant widths are not gauge invariant, so the check ran with --widths none")
         if "overall" in schemes:
             remarks.append("overall widths are a factor on each flow, so the check ran with --widths none")
+        if any(filter_removes_diagrams(sample.process.setup) for sample in content.samples):
+            remarks.append(
+                "a filter leaves diagrams out, so the identity holds only if the rest is gauge invariant"
+            )
         notes.tell_notes(remarks)
     if counted.failed:
         raise click.exceptions.Exit(1)

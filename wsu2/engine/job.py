@@ -18,6 +18,7 @@ from wsu2.plans.assembly import Recipe, Target
 from wsu2.plans.layout import Plan
 from wsu2.rules.gauges import GAUGES
 from wsu2.theory.flows import color_flows
+from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
@@ -35,6 +36,20 @@ FRAMES = ("file", "cm")
 def gauge_for(model: Model, asked: str) -> str:
     asked = choose("gauge", asked, GAUGES)
     return "unitary" if needs_unitary_gauge(model) else asked
+
+
+def gauge_of(setup: Setup, asked: str) -> str:
+    """With a filter that leaves diagrams out, the result is that of the unitary gauge."""
+    gauge = gauge_for(setup.model, asked)
+    return "unitary" if filter_removes_diagrams(setup) else gauge
+
+
+def _with_operators(setup: Setup, expansion: tuple[str, ...]) -> Setup:
+    """Those of an expansion open their lines even where their own coefficients are 0."""
+    if not expansion:
+        return setup
+    units: dict[str, Any] = dict.fromkeys(expansion, 1.0)
+    return Setup(setup.reaction, replace(setup.model, **units), setup.convention)
 
 
 @dataclass(frozen=True)
@@ -81,7 +96,7 @@ class Job:
         squared = (
             squared or is_sum(helicities) or bool(expansion) or (has_no_amplitude and target in ASSEMBLIES)
         )
-        gauge = gauge_for(setup.model, gauge)
+        gauge = gauge_of(_with_operators(setup, expansion) if reaction.constraints else setup, gauge)
         if target == "ward":
             gauge = _ward_gauge(setup)
         widths = width_scheme(setup, "unitary" if beside_unitary_gauge else gauge)
@@ -123,7 +138,7 @@ class Job:
     @cached_property
     def coupling_orders(self) -> tuple[Orders, ...]:
         """Those of the terms of |M|^2, with no NP, or of the amplitudes if the job is not squared."""
-        diagrams = self._with_expansion(self.setup).diagrams
+        diagrams = _with_operators(self.setup, self.expansion).diagrams
         if self.squared:
             return tuple(sorted({a.plus(b)._replace(NP=0) for a, b in diagrams.products}))
         return tuple(sorted(diagrams.orders))
@@ -131,14 +146,7 @@ class Job:
     @cached_property
     def has_sign(self) -> bool:
         """Whether its orders keep an interference without both squares, so that the sum can be negative."""
-        return self._with_expansion(self.setup).diagrams.drops_products
-
-    def _with_expansion(self, setup: Setup) -> Setup:
-        """Its operators open their lines even where their own coefficients are 0."""
-        if not self.expansion:
-            return setup
-        units: dict[str, Any] = dict.fromkeys(self.expansion, 1.0)
-        return Setup(setup.reaction, replace(setup.model, **units), setup.convention)
+        return _with_operators(self.setup, self.expansion).diagrams.drops_products
 
     @cached_property
     def listed_axis(self) -> tuple[int, ...]:
@@ -174,7 +182,7 @@ class Job:
         model = setup.model
         if colors != reaction.isospins:
             setup = Setup(replace(reaction, isospins=colors), model, setup.convention)
-        setup = self._with_expansion(setup)
+        setup = _with_operators(setup, self.expansion)
         with_widths = [(mask_of(legs), particle) for legs, particle in resonances(setup)]
         return Recipe(
             target=self.target,
@@ -291,6 +299,8 @@ def _require_feasible(job: Job) -> None:
             f"colour ordering, but {NO_DECOMPOSITION}; "
             "ask for the full amplitude by the recursive assembly, or use --model paper"
         )
+    if reaction.constraints and job.target not in ("recursive", "ward"):
+        raise InputError("a filter needs the full amplitude by the recursive assembly, and has no primitives")
     if job.is_full and not reaction.has_full_amplitude:
         raise InputError(
             f"{reaction} has no full amplitude until its plain W legs have colours; "

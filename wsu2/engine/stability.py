@@ -97,8 +97,9 @@ def estimate(job: Job, points: Points, precision: Precision, jobs: int | None) -
         np.zeros(shape, float if used.floats else object),
         np.full(shape, used.name, object),
     )
-    # Guard digits make up for the unitary gauge that kappa_V needs, and for forward fermions.
-    loses_digits = needs_unitary_gauge(job.setup.model) or job.setup.reaction.has_fermions
+    # Guard digits make up for the unitary gauge that kappa_V or a filter needs, and for forward fermions.
+    reaction = job.setup.reaction
+    loses_digits = needs_unitary_gauge(job.setup.model) or reaction.has_fermions or reaction.constraints
     working = _wider(precision) if loses_digits else precision
     for index in range(len(points) if job.plans else 0):
         values, status = run_precise(job, points, index, working)

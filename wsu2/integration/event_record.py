@@ -12,6 +12,7 @@ from wsu2.engine.threads import pieces
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.quantities import mass
+from wsu2.theory.filters import takes_out_peak
 from wsu2.theory.flows import Flow, color_flows, color_weight
 from wsu2.theory.helicities import expand, physical
 from wsu2.theory.lines import Line, lines
@@ -166,7 +167,10 @@ def _possible_resonances(setup: Setup) -> list[_Resonance]:
         for legs in itertools.combinations(range(reaction.incoming, reaction.size), size):
             charge = sum(reaction.particles[leg].charge for leg in legs)
             for line in lines(setup, legs).values():
-                if line.width and can_resonate(setup, legs, line.particle):
+                is_filtered = any(
+                    map(takes_out_peak, setup.diagrams.constraints_on(legs, line.particle.name))
+                )
+                if line.width and can_resonate(setup, legs, line.particle) and not is_filtered:
                     code = abs(line.particle.pdg or 0)
                     found.append(_Resonance(frozenset(legs), -code if charge < 0 else code, line))
     return found

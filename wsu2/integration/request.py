@@ -22,6 +22,7 @@ from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import Chain, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
+from wsu2.theory.filters import has_window, with_window
 from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.selection import no_subprocess
@@ -77,12 +78,23 @@ def _checked_frame(setup: Setup, given: object) -> str:
 def _checked_window(reaction: Reaction, given: object) -> float:
     if given is None:
         return MASS_WINDOW
-    if not isinstance(reaction, Chain):
-        raise InputError(f"a mass window is for the resonances of a decay chain, which {reaction} is not")
+    if not isinstance(reaction, Chain) and not any(map(has_window, reaction.constraints)):
+        raise InputError(
+            f"a mass window is for the resonances of a decay chain, which {reaction} is not, "
+            "or for the filter $"
+        )
     widths = float(real_number("the mass window", given, 1e300))
     if widths < 0:
         raise InputError(f"the mass window is a number of widths from 0 on, not {widths:g}")
     return widths
+
+
+def _with_window(reaction: Reaction, widths: float) -> Reaction:
+    """For each filter $."""
+    if not isinstance(reaction, Chain):
+        return replace(reaction, constraints=with_window(reaction.constraints, widths))
+    decays = [_with_window(each, widths) for each in reaction.decays]
+    return replace(reaction, production=_with_window(reaction.production, widths), decays=tuple(decays))
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
@@ -94,7 +106,9 @@ def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integ
 
 
 def _checked_integrand(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Integrand:
-    integrand = Integrand(setup, run_for(setup, energy, helicities, options))
+    run = run_for(setup, energy, helicities, options)
+    setup = replace(setup, reaction=_with_window(setup.reaction, run.mass_window))
+    integrand = Integrand(setup, run)
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:

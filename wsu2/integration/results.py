@@ -15,6 +15,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.gauge import notes_on_filters
 from wsu2.theory.model import automatic_widths
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
@@ -195,6 +196,7 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
         yield from unit_slips(variation.changes)
     if integrand.run.models.expansion and (automatic := automatic_widths(integrand.setup.model)):
         yield f"the terms of the expansion keep the central model's {', '.join(automatic)}; --vary follows it"
+    yield from notes_on_filters(each.setup for each in integrand.contributions)
     yield from _notes_on_couplings(integrand, step)
     if integrand.unitarity is not None and step is not None:
         yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)

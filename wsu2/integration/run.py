@@ -7,9 +7,9 @@ from wsu2.integration.models import Models
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import Observable
+from wsu2.theory.filters import MASS_WINDOW as MASS_WINDOW
 
 FRAMES = ("cm", "lab")
-MASS_WINDOW = 15.0  # how many widths a resonance of a chain may be off its pole, unless that is chosen
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, groupby
 
-from wsu2.engine.job import gauge_for
+from wsu2.engine.job import gauge_of
 from wsu2.numerics.precision import AUTO, DOUBLE, Precision
 from wsu2.report.method import Method
 from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.results import Computed, Result
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
+from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import averaging, is_sum, label
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup, zero_reason
@@ -66,10 +67,11 @@ def sum_cells(result: Result, asked: Precision) -> tuple[str, str, str]:
 
 def method_facts(setup: Setup, method: Method) -> list[tuple[str, str]]:
     power = 4 - setup.reaction.size
-    gauge = gauge_for(setup.model, method.gauge)
+    gauge = gauge_of(setup, method.gauge)
     units = f"amplitudes in {unit_text(power)}, squares in {unit_text(2 * power)}"
     assembly = ", sum over traces" if method.assembly == "traces" else ""
-    why = " (for kappa_V and kappa_2V)" if gauge != method.gauge else ""
+    reason = "the filter" if filter_removes_diagrams(setup) else "kappa_V and kappa_2V"
+    why = f" (for {reason})" if gauge != method.gauge else ""
     return [
         ("method", f"{GAUGE_NAMES[gauge]}{why}{assembly}, precision {method.precision.name}"),
         ("units", units if power else "amplitudes are dimensionless (GeV^0)"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from wsu2.engine.job import gauge_for
+from wsu2.engine.job import gauge_of
 from wsu2.files.sample import Sample
 from wsu2.report.encoding import Cell, Record, csv_cell
 from wsu2.report.numbers import plain_text
@@ -100,7 +100,7 @@ class SampleRecords:
         for sample in samples:
             records[sample] = setup_record(setup_of(sample.process.setup), sample.frame, gauge or "feynman")
             if gauge:
-                records[sample]["gauge"] = gauge_for(sample.process.model, gauge)
+                records[sample]["gauge"] = gauge_of(sample.process.setup, gauge)
         first, *others = records.values()
         self.common = {k: v for k, v in first.items() if all(other.get(k) == v for other in others)}
         self.own = {

@@ -24,6 +24,8 @@ from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
 from wsu2.theory import isospin
+from wsu2.theory.filters import Required
+from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import count_states, expand, label
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.reaction import Order
@@ -106,7 +108,9 @@ def checked_tolerance(name: str, tolerance: object) -> float:
 
 def is_ordered(setup: Setup) -> bool:
     """Whether the identity holds for each primitive."""
-    return not setup.model.has_photon and not needs_unitary_gauge(setup.model)
+    return (
+        not setup.model.has_photon and not needs_unitary_gauge(setup.model) and not setup.reaction.constraints
+    )
 
 
 @lru_cache(maxsize=64)
@@ -129,10 +133,13 @@ def checked_orders(setup: Setup, named: Sequence[Order] | None) -> Sequence[Orde
     if is_ordered(setup):
         few = reaction.size <= ALL_ORDERS_UP_TO
         return named or (list(isospin.all_orders(reaction.size)) if few else [tuple(range(reaction.size))])
-    if named or not reaction.has_full_amplitude or reaction.sums_isospins:
-        reason = (
-            NO_DECOMPOSITION if setup.model.has_photon else "kappa_V and kappa_2V spoil it for primitives"
+    if any(isinstance(each, Required) for each in reaction.constraints) and filter_removes_diagrams(setup):
+        raise InputError(
+            f"no current holds just the diagrams of {reaction}, which are all less those without that line; "
+            "check the process with $$ in place of the second arrow"
         )
+    if named or not reaction.has_full_amplitude or reaction.sums_isospins:
+        reason = NO_DECOMPOSITION if setup.model.has_photon else "kappas and filters spoil it for primitives"
         raise InputError(
             f"here the Ward identity holds only for a full amplitude, since {reason}; "
             "name no orderings, and give each W its charge or colour"

@@ -14,10 +14,7 @@ _MULTIPLE = re.compile(
 _UNSUPPORTED = {
     r">[^>,]*+,[^>]*+>|\([^()>]*+>": "decay chains are not supported; "
     "list the final legs, which is the full final state with all its diagrams",
-    r"[/$]": "diagram filters (/ and $) are not supported: all diagrams are summed, "
-    "as gauge invariance needs",
     r"\[": "loops are not supported: every amplitude is at tree level, so leave out the square brackets",
-    r">[^>]*+>": "a process needs exactly one arrow; required s-channel particles are not supported",
 }
 _POLARIZATIONS = {
     "": "U",
@@ -58,8 +55,10 @@ _SETTINGS = {
     "mm?ll": "--cut 'm(e+,e-) > 50', and likewise for each other flavour",
     "drjj": "--cut 'dR(j,j) > 0.4'",
     "drll": "--cut 'dR(l,l) > 0.4'",
-    "deltaeta": "--cut 'deta(j[1],j[2]) > 2.5'; MadGraph also wants these jets on opposite sides, "
-    "which takes a function as a cut in Python",
+    "deltaeta": "--cut 'deta(j[1],j[2]) > 2.5 and eta(j[1])*eta(j[2]) < 0'",
+    "ptj1?min": "--cut 'pt(j[1]) > 50'",
+    "xptj": "--cut 'max(pt(j)) > 50'",
+    "htjmin": "--cut 'ht(j) > 200'",
     "misset|met": "--cut 'pt(missing) > 30'",
 }
 
@@ -72,9 +71,20 @@ def in_place_of(word: object) -> str | None:
     return None
 
 
+def split_number(text: str) -> tuple[str, int | None]:
+    """The text without its comment and its @N, which may stand anywhere after the legs, and that number."""
+    before, at, rest = text.partition("#")[0].partition("@")
+    if not at:
+        return before, None
+    number = re.match(r"\s*+([0-9]{1,9}+)(?![\w.])", rest)
+    if not number or "@" in rest:
+        raise InputError(f"{quoted(at + rest.strip())} is no number of a process; write one, as in @1")
+    return f"{before} {rest[number.end() :]}", int(number[1])
+
+
 def plain_process(text: str) -> tuple[str, tuple[CouplingOrder, ...]]:
     """The legs and the arrow of a text in capitals, with 2Z as Z Z, and the orders that followed them."""
-    text = re.sub(r"@ ?[0-9]++\s*+$", "", _COMMAND.sub("", text.partition("#")[0]))
+    text = _COMMAND.sub("", text.partition("#")[0])
     text, orders = split_orders(text)
     for pattern, reason in _UNSUPPORTED.items():
         if re.search(pattern, text[:2000]):

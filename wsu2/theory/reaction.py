@@ -2,18 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
-from wsu2.theory import madgraph
+from wsu2.theory import filters, madgraph
+from wsu2.theory.filters import Constraint as Constraint
+from wsu2.theory.filters import Forbidden as Forbidden
+from wsu2.theory.filters import Required as Required
 from wsu2.theory.model import Model
 from wsu2.theory.orders import WITHOUT_QCD, CouplingOrder
 from wsu2.theory.parameters import Real
@@ -28,33 +31,6 @@ Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 # A name that can end in a minus, and the start of an arrow right after it.
 _MINUS_AT_ARROW = re.compile(r"(?<![A-Z])(W|E|MU|TAU?|L)(--?)>")
-
-
-class Forbidden(NamedTuple):
-    """A constraint on the currents: no line may be one of these particles.
-
-    A line is in the *s-channel* if one of its sides has only outgoing legs. It is then named as the particle
-    that decays into them.
-    """
-
-    names: frozenset[str]
-    only_s_channel: bool = False
-    window: float | None = None  # if given, the line is taken out only within that many widths of its mass
-
-    def concerns(self, name: str, is_s_channel: bool) -> bool:
-        return name in self.names and (is_s_channel or not self.only_s_channel)
-
-
-class Required(NamedTuple):
-    """A constraint on the currents: each diagram has one of these particles in an s-channel."""
-
-    names: frozenset[str]
-
-    def concerns(self, name: str, is_s_channel: bool) -> bool:
-        return name in self.names and is_s_channel
-
-
-Constraint: TypeAlias = Forbidden | Required
 
 
 @dataclass(frozen=True)
@@ -72,6 +48,7 @@ class Reaction:
         default=(), repr=False
     )  # by default the Standard Model's of these names
     multiparticles: tuple[Particle, ...] = field(default=(), repr=False)  # those that differ from the table's
+    number: int | None = field(default=None, compare=False)  # MadGraph's @N, which labels its events
 
     def __post_init__(self) -> None:
         if not self.particles:
@@ -86,7 +63,14 @@ class Reaction:
         self.__post_init__()
 
     def __str__(self) -> str:
-        return f"{' '.join(self.names[: self.incoming])} -> {' '.join(self.names[self.incoming :])}"
+        return self._with_filters(self.names)
+
+    def _with_filters(self, legs: Sequence[str]) -> str:
+        before, after = " ".join(legs[: self.incoming]), " ".join(legs[self.incoming :])
+        if not self.constraints:
+            return f"{before} -> {after}"
+        sides = (before, filters.required_text(self.constraints), after)
+        return f"{' -> '.join(filter(None, sides))} {filters.forbidden_text(self.constraints)}".rstrip()
 
     @property
     def as_written(self) -> str:
@@ -95,8 +79,7 @@ class Reaction:
             {"U": "", "L": "{0}"}.get(symbol, f"{{{symbol}}}") for symbol in self.polarized or "U" * self.size
         ]
         legs = list(map(str.__add__, self.names, braces))
-        text = " ".join([*legs[: self.incoming], "->", *legs[self.incoming :]])
-        return " ".join([text, *map(str, self.orders)])
+        return " ".join([self._with_filters(legs), *map(str, self.orders)])
 
     @property
     def without_qcd(self) -> bool:
@@ -218,7 +201,9 @@ def parse_reaction(text: object, further: tuple[Particle, ...] = ()) -> Reaction
 def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     plain = ascii_minus(text).translate(SUPERSCRIPTS).upper()
     orders: tuple[CouplingOrder, ...] = ()
+    number = None
     if has_arrow(plain):
+        plain, number = madgraph.split_number(plain)
         plain, orders = madgraph.plain_process(plain)
     # In "W+ W->Z Z" the minus may belong to the leg or to the arrow, and in "W+ W-->Z Z" one belongs to each.
     for name, minuses in _MINUS_AT_ARROW.findall(plain):
@@ -227,11 +212,9 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
             raise InputError(
                 f"'{name}->' in {quoted(text)} can be '{name} ->' or '{name}- >'; put spaces around the arrow"
             )
-    sides = [side.replace(",", " ").split() for side in _ARROW.split(_MINUS_AT_ARROW.sub(r"\1- ->", plain))]
-    if len(sides) != 2:
-        raise InputError(f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z'")
     by_word = {particle.name.upper(): particle for particle in further}
-    sides = [madgraph.written_out(side, by_word) for side in sides]
+    before, after, constraints = _split_filters(text, _MINUS_AT_ARROW.sub(r"\1- ->", plain), by_word)
+    sides = [madgraph.written_out(side.replace(",", " ").split(), by_word) for side in (before, after)]
     words, polarized = madgraph.split_polarizations([*sides[0], *sides[1]], by_word)
     particles = [by_word.get(word) or _known(particle_name(word)) for word in words]
     _require_polarizations(particles, polarized)
@@ -241,7 +224,36 @@ def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     if len(words) < 3:
         raise InputError(f"a process needs at least three legs, but {quoted(text)} has {len(words)}")
     multiparticles = tuple(each for each in further if each.members)
-    return replace(reaction_of(particles, incoming, polarized), orders=orders, multiparticles=multiparticles)
+    reaction = reaction_of(particles, incoming, polarized)
+    return replace(
+        reaction, orders=orders, constraints=constraints, multiparticles=multiparticles, number=number
+    )
+
+
+def _split_filters(
+    text: str, plain: str, by_word: Mapping[str, Particle]
+) -> tuple[str, str, tuple[Constraint, ...]]:
+    """The incoming legs, the outgoing legs, and what the filters among them ask for."""
+
+    def lookup(word: str) -> list[Particle]:
+        particle = by_word.get(word) or _known(particle_name(word))
+        names = ("W+", "W-") if particle.name == "W" else particle.members or (particle.name,)
+        return [by_word.get(name.upper()) or PARTICLES[name] for name in names]
+
+    legs = re.split("[/$]", plain, maxsplit=1)[0]
+    forbidden = plain[len(legs) :]
+    if has_arrow(forbidden):
+        raise InputError(
+            f"in {quoted(text)} a filter stands before an arrow; write it after the outgoing legs"
+        )
+    sides = _ARROW.split(legs)
+    if len(sides) not in (2, 3):
+        raise InputError(
+            f"the process {quoted(text)} needs exactly one arrow, as in 'W+ W- -> Z Z', or two around a "
+            "particle that its s-channel must have"
+        )
+    required = filters.parse_required(sides[1], lookup) if len(sides) == 3 else ()
+    return sides[0], sides[-1], (*required, *filters.parse_forbidden(forbidden, lookup))
 
 
 def reaction_of(legs: Sequence[Particle | str], incoming: int, polarized: tuple[str, ...] = ()) -> Reaction:

@@ -1,7 +1,7 @@
 """A reaction in a model, with a helicity convention: what a `Process` is, without what it can do."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 from wsu2 import limits
@@ -39,6 +39,11 @@ class Setup:
                         f"{self.reaction.describe_leg(leg)} is {kind}, which the paper's model with "
                         "mZ = mW does not have; use --model sm"
                     )
+            if any(each.names != {"H"} for each in self.reaction.constraints):
+                raise InputError(
+                    "the paper's model does not tell its vector bosons apart, so its filters can name only "
+                    "the Higgs; use --model sm"
+                )
             return
         for leg, name in enumerate(self.reaction.names):
             if name in ("W", "W1", "W2", "W3"):
@@ -146,6 +151,8 @@ def zero_reason(setup: Setup) -> str | None:
     # Too many legs have primitives only, and would take long to search.
     if reaction.size <= limits.AMPLITUDE_LEGS and setup.diagrams.orders:
         return None
+    if reaction.constraints and not zero_reason(replace(setup, reaction=replace(reaction, constraints=()))):
+        return "it vanishes: the filters leave none of its diagrams"
     if set(reaction.isospins) == {HIGGS} and not setup.model.higgs_self_coupling:
         return "it vanishes: without self-couplings no tree diagram has only Higgs legs"
     if reaction.sums_isospins and not isospin.summed_isospins(reaction):

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from wsu2.errors import InputError, warn
 from wsu2.theory.chains.chain import Chain
 from wsu2.theory.flows import Flow, fermion_flows
+from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, particles_between
 from wsu2.theory.vertices import needs_unitary_gauge
@@ -31,6 +32,8 @@ def width_scheme(setup: Setup, gauge: str = "feynman") -> str:
         return width_scheme(Setup(setup.reaction.production, setup.model, setup.convention), gauge)
     if not setup.reaction.has_fermions:
         return "none"
+    if filter_removes_diagrams(setup):  # no scheme can restore gauge invariance, so it is MadGraph's
+        return "resonant"
     if not _unstable_vector_legs(setup):
         return "complex"
     return "overall" if _harm_of_resonant(setup, gauge) else "resonant"
@@ -192,7 +195,7 @@ def require_valid_scheme(setup: Setup, gauge: str) -> None:
             f"complex masses need a process with no W or Z leg, unlike {reaction.describe_leg(unstable[0])} "
             f"of {reaction}; write its decay products, or use --widths auto"
         )
-    if scheme != "resonant":
+    if scheme != "resonant" or filter_removes_diagrams(setup):
         return
     if (scattered := _scattered_leg(setup)) is not None:
         raise InputError(

@@ -1,15 +1,16 @@
 """MadGraph's text of a decay chain: a production and its decays between commas, which nest with brackets."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 
 from wsu2 import limits
 from wsu2.errors import InputError, located, quoted
 from wsu2.theory.chains.chain import Chain, may_be_equal, ordinary_reactions, production_of
+from wsu2.theory.madgraph import split_number
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction, has_arrow, parse_reaction
 
-_NUMBER = re.compile(r"@ ?[0-9]++\s*+$")
 _EXAMPLE = "as in 'p p > t t~, (t > b w+, w+ > l+ vl), t~ > b~ w-'"
 
 
@@ -30,7 +31,8 @@ def is_chain(text: str) -> bool:
 def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     if len(text) > limits.CHAIN_LENGTH:
         raise InputError(f"the text of a decay chain can have at most {limits.CHAIN_LENGTH:,} characters")
-    chain = _chain(pieces_of(_NUMBER.sub("", text.partition("#")[0])), further, depth=0)
+    text, number = split_number(text)
+    chain = replace(_chain(pieces_of(text), further, depth=0), number=number)
     limits.require_legs(chain.size, limits.CHAIN_LEGS, "a decay chain", "leave some resonances undecayed")
     for reaction in ordinary_reactions(chain):
         if any(particle.pdg is None and not particle.members for particle in reaction.particles):
