@@ -149,7 +149,6 @@ def quarks(header="", spins=None, **options):
 REFUSED = {
     "already has a weight with the id 'kappa_V=2'": lambda: sample("<wgt id='kappa_V=2'>1</wgt>\n"),
     "--prefix": lambda: sample(header=EARLIER.replace("'1'", "'kappa_V=2'")),
-    "has QCD diagrams": lambda: quarks("generate p p > w+ w+ j j QED=4\n"),
     "made with QCD": lambda: quarks(tail="<mgrwt>\n<rscale>  2 0.1E+03</rscale>\n</mgrwt>\n"),
     "fit no process": lambda: sample(header="generate w+ w- > z h, z > e+ e-\n"),
     "only some orders": lambda: sample(header="generate w+ w- > z z NP^2==1\n"),

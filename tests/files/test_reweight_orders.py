@@ -1,5 +1,7 @@
 """The orders of a file's process decide which model its events follow."""
 
+import re
+
 import pytest
 from files.lhe_text import CARD, MODEL, event, lhe, points, text_of
 from support import document, refusal
@@ -64,14 +66,36 @@ def test_the_central_model_follows_the_orders(model, codes, process, central):
         (SMEFTSIM, ZH, "e+ e- > z h NP=1 NP^2<=1", "only some orders"),
         (SMEFTSIM, VBS, "p p > w+ w+ j j QCD=0", "two insertions"),
         (SMEFTSIM, WWZ, "mu+ mu- > w+ w- z NP<=2", "two insertions"),
-        (SMEFTSIM, VBS, "p p > w+ w+ j j NP=1", "QCD diagrams"),
-        (STANDARD, VBS, "p p > w+ w+ j j", "QCD diagrams"),
-        (STANDARD, VBS, "p p > w+ w+ j j QCD^2==2", "QCD diagrams"),
+        (SMEFTSIM, VBS, "p p > w+ w+ j j NP=1 NP^2==1", "only some orders"),
+        (STANDARD, VBS, "p p > w+ w+ j j QCD=0\nadd process p p > w+ w+ j j", "different orders of QCD"),
         (SMEFTSIM, ZH, "e+ e- > z h NP=0\nadd process e+ e- > z h NP=1", "different operators"),
     ],
 )
 def test_orders_that_give_another_square(model, codes, process, words):
     assert words in refusal(*COMMAND, stdin=sample(model, codes, process))
+
+
+@pytest.mark.parametrize(
+    ("written", "orders"),
+    [
+        ("", "QED=2"),
+        ("NP=1", "QED=4"),
+        ("QCD^2==2", "QCD^2==2"),
+        ("QCD=0 @2\nadd process p p > 2w+ 2j @1", "QED=2"),
+    ],
+)
+def test_events_with_gluons_follow_their_orders_and_their_own_alpha_s(written, orders):
+    codes = (2, 2, 24, 24, 1, 1)
+    text = sample(STANDARD, codes, f"p p > w+ w+ j j {written}")
+    text = re.sub(r"(<event>\s*\d+) .*", r"\1 1 1.0 91.0 0.0078 0.2", text)
+
+    def squared(**changes):
+        model = wsu2.Model.standard(**MODEL, alpha_s=0.2, **changes)
+        return wsu2.Process(f"{text_of(codes)} {orders}", model).squared(points(codes)[0])
+
+    (weight,) = document("reweight", "-", "--vary", "cW=2", "-o", "out.lhe", stdin=text)["weights"]
+    assert weight["ratio"] == pytest.approx(squared(cW=2) / squared())
+    assert document("amp", "-", stdin=text)["results"][0]["squared"] == pytest.approx(squared())
 
 
 def test_orders_and_operators_from_the_options():

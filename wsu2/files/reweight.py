@@ -18,7 +18,7 @@ from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe.header import Header, weight_ids
 from wsu2.files.lhe.helicities import SampleHelicities
 from wsu2.files.lhe.orders import operators_in_events, parse_orders, without
-from wsu2.files.lhe.origin import origin_notes, require_electroweak_event
+from wsu2.files.lhe.origin import origin_notes, require_known_event
 from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities, below_threshold_text
 from wsu2.files.lhe.sections import Position, Section, is_lhe, sections
 from wsu2.files.lhe.weighted_copy import (
@@ -167,6 +167,7 @@ class _Run:
             options,
             own_helicities=not request.is_summed,
             sums_unknown=not asks_for_own_helicities(options),
+            orders=request.orders,
         )
         self._options = options
         self._request = request
@@ -208,7 +209,7 @@ class _Run:
             if self._model_of_latest_process().operators != self._central.operators:
                 raise InputError("its orders let the operators into only some processes; reweight each apart")
         with located(f"event {self._reader.count}: line {section.start.line}"):
-            require_electroweak_event(event, section, self._central)
+            require_known_event(event, section, self._central, self._reader.has_gluons)
             for _, text in section.lines[1 + len(event.particles) :]:
                 self._require_free(weight_ids(text))
             own_end = self._landmarks.get("</rwgt", Position(0, 0))
@@ -226,6 +227,10 @@ class _Run:
             raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
         for variation in variations:
             self._notes += unit_slips(variation.changes)
+        if any("alpha_s" in each.changes for each in variations):
+            self._notes.append(
+                f"a varied alpha_s multiplies each event's own by its ratio to {central.alpha_s}"
+            )
         self._ids = [self._request.prefix + name for name in weight_ids_of(variations, expansion)]
         self._notes += notes_on_ids(self._ids)
         self._id_set = set(self._ids)
@@ -330,7 +335,9 @@ class _Run:
             (weight, physical(process.reaction, process.convention, symbols))
             for weight, symbols in self._helicities.mixture(process.reaction, helicities)
         ]
-        return self._ratios_like(process).at(process.setup, mixture, sample.frame, sample.points)
+        return self._ratios_like(process).at(
+            process.setup, mixture, sample.frame, sample.points, sample.alpha_s
+        )
 
     def _ratios_like(self, process: Process) -> Ratios:
         """The events of a process may lack a light fermion's mass that the central model has."""

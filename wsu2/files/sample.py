@@ -37,6 +37,7 @@ class Sample:
     frame: str
     points: Points
     numbers: Indices
+    alpha_s: Floats | None = None  # of each event, where that is not the model's
 
     @property
     def momenta(self) -> Floats:

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from wsu2.engine.batch import run_batch
 from wsu2.engine.chains.job import ChainJob
-from wsu2.engine.job import FRAMES, needs_unitary_gauge
+from wsu2.engine.job import FRAMES, Job, needs_unitary_gauge
 from wsu2.engine.values import AnyJob, screened
 from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
@@ -63,7 +65,7 @@ class Ratios:
             return self._models.jobs(
                 Setup(reaction, self._models.models[0], convention), helicities, frame=frame
             )
-        return [
+        jobs = [
             ChainJob(
                 Setup(reaction, each.model, convention),
                 helicities,
@@ -74,13 +76,27 @@ class Ratios:
             )
             for each in self._models.evaluations
         ]
+        return [replace(job, by_order=len(job.coupling_orders) > 1) for job in jobs]
 
     def at(
-        self, setup: Setup, mixture: Sequence[tuple[float, str]], frame: str, points: Points
+        self,
+        setup: Setup,
+        mixture: Sequence[tuple[float, str]],
+        frame: str,
+        points: Points,
+        alpha_s: Floats | None = None,
     ) -> EventRatios:
-        """For configurations of helicities with their weights."""
+        """For configurations of helicities with their weights.
+
+        Each point's `alpha_s` stands for the central model's, and that of a variation keeps its ratio to it.
+        """
+        factors = None if alpha_s is None else alpha_s / float(self._models.models[0].alpha_s)
 
         def evaluate(job: AnyJob) -> Floats:
+            if job.by_order and isinstance(job, Job):
+                # Colour can cancel an interference exactly, so only the sum of the orders is tested.
+                evaluate(replace(job, by_order=False))
+                return np.asarray(run_batch(job, points, 1, self._threads).values, float)
             # An interference may be 0, which no precision would give a digit.
             precision = DOUBLE if job.outputs > 1 or isinstance(job, ChainJob) else AUTO
             return np.asarray(screened(job, points, precision, self._threads), float)
@@ -88,7 +104,7 @@ class Ratios:
         squared = np.zeros((len(points), self._models.columns))
         for weight, helicities in mixture:
             jobs = self._jobs(setup.reaction, setup.convention, helicities, frame)
-            squared += weight * self._models.squared(jobs, evaluate)  # type: ignore[arg-type]
+            squared += weight * self._models.squared(jobs, evaluate, factors)  # type: ignore[arg-type]
         vanishing = np.flatnonzero(squared[:, 0] == 0)
         if len(vanishing):
             mend = "check its card and its particles"

@@ -27,6 +27,12 @@ def orders_for(written: Reaction, subprocesses: Sequence[Setup]) -> tuple[Coupli
     return definite_orders(written.orders, found)
 
 
+def has_strong_coupling(setup: Setup) -> bool:
+    """Whether |M|^2 of a process or a chain of single particles depends on alpha_s."""
+    parts = (replace(setup, reaction=each).diagrams for each in ordinary_reactions(setup.reaction))
+    return any(orders.QCD for diagrams in parts if diagrams.has_gluons for orders in diagrams.orders)
+
+
 def amplitude_name(orders: Orders) -> str:
     return f"QCD={orders.QCD} QED={orders.QED}"
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from wsu2 import limits
+from wsu2.engine.chains.by_order import has_sign, orders_in, squares_by_order
 from wsu2.engine.chains.spin_sums import Amplitudes, Array, squares
 from wsu2.engine.chains.stages import StageJobs, Terms, stage_of
 from wsu2.engine.job import gauge_for
@@ -18,6 +19,7 @@ from wsu2.theory.chains.frames import Frame
 from wsu2.theory.helicities import averaging, count_states, expand, is_list, physical
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.rows import Orders
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class ChainJob:
     expansion: tuple[str, ...] = ()
     beside_unitary_gauge: bool = False
     lifts: bool = False  # whether a point below the production's threshold is lifted above it, or gives 0
+    by_order: bool = False  # whether each of `coupling_orders` has its own output, within each term
 
     squared = True
     is_full = True
@@ -68,7 +71,16 @@ class ChainJob:
 
     @cached_property
     def outputs(self) -> int:
-        return math.comb(len(self.expansion) + 2, 2) * math.prod(self.listed_axis)
+        orders = len(self.coupling_orders) if self.by_order else 1
+        return math.comb(len(self.expansion) + 2, 2) * orders * math.prod(self.listed_axis)
+
+    @cached_property
+    def coupling_orders(self) -> tuple[Orders, ...]:
+        return orders_in(self.production)
+
+    @property
+    def has_sign(self) -> bool:
+        return has_sign(self.production)
 
     @cached_property
     def divisor(self) -> int:
@@ -81,6 +93,9 @@ class ChainJob:
 
     def squares(self, amplitudes: Amplitudes, zeros: Array) -> Array:
         """Of the shape (points, outputs). `zeros` has one for each point."""
+        if self.by_order:
+            found = squares_by_order(self.production, amplitudes, self.terms, zeros)
+            return np.stack(list(found.values()), axis=2).reshape(len(zeros), self.outputs)
         if not is_list(self.helicities):
             return squares(amplitudes, self.terms, zeros)
         singles = (physical(self.chain, self.setup.convention, each) for each in expand(self.helicities))

@@ -15,7 +15,8 @@ CODE, STATUS, MOTHER = 0, 1, 2
 PX, PY, PZ, ENERGY, MASS = range(6, 11)
 SPIN = 12
 _FIELDS = 13
-_WEIGHT = 2  # the field of the event's first line
+_PROCESS, _WEIGHT, _ALPHA_S = 1, 2, 5  # fields of the event's first line
+_MOST_ALPHA_S = 100
 _BEAM = "-9"  # the status of a beam particle
 
 _NAMES = {str(code): particle.name for code, particle in BY_PDG.items()}
@@ -39,6 +40,18 @@ class Event(NamedTuple):
         if len(self.first_line) <= _WEIGHT:
             raise InputError("its first line has no weight, which is the third number")
         return number_in(self.first_line[_WEIGHT])
+
+    @property
+    def process_number(self) -> str:
+        return "".join(self.first_line[_PROCESS : _PROCESS + 1]).lstrip("+")
+
+    @property
+    def alpha_s(self) -> float | None:
+        """AQCDUP. A generator that does not tell it writes 0 or -1."""
+        value = number_in(self.first_line[_ALPHA_S]) if len(self.first_line) > _ALPHA_S else 0
+        if not value < _MOST_ALPHA_S:
+            raise InputError(f"its alpha_s, the sixth number of its first line, cannot be {value:g}")
+        return value if value > 0 else None
 
     @property
     def has_remnants(self) -> bool:

@@ -21,6 +21,7 @@ _POLBEAM = re.compile(r"(?i)\s*+([^\s=]++)\s*+=\s*+polbeam([12])\b")  # in MadEv
 # The lines of <wsu2>.
 _OWN_PROCESS = re.compile(r"\s*+process: (.*)")
 _OWN_FRAME = re.compile(r"\s*+frame: (\S++)\s*+$")
+_OWN_ORDERS = re.compile(r"\s*+orders: (.*)")
 _OWN_HELICITIES = re.compile(r"\s*+helicities: ([-+0LTU]++), in the (\w++)")
 _OWN_POLARIZATION = re.compile(r"\s*+polarization:\s++(\S++)\s++(\S++)\s*+$")
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
@@ -58,6 +59,7 @@ class Header:
     own_helicities: str = ""
     own_convention: str = ""
     own_frame: str = "cm"  # of the helicities
+    own_orders: str = ""
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
@@ -124,6 +126,8 @@ class Header:
             self.own_process = html.unescape(match[1])
         elif self.own_process and (match := _OWN_FRAME.match(text)):
             self.own_frame = match[1]
+        elif match := _OWN_ORDERS.match(text):
+            self.own_orders = html.unescape(match[1])
         elif match := _OWN_HELICITIES.match(text):
             self.own_helicities, self.own_convention = match.groups()
             self._polarization_line = f"helicities: {match[1]}"

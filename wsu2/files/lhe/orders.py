@@ -1,7 +1,7 @@
 """Which amplitudes the orders of a file's process let into its events.
 
-wsu2's |M|^2 is the whole square of the electroweak amplitude with at most one insertion, which is a vertex of
-an operator. Orders that leave an operator out give the same for a model without it. All others are refused.
+wsu2's |M|^2 is the whole square of the amplitude with at most one insertion, which is a vertex of an
+operator. Orders that leave an operator out give the same for a model without it. All others are refused.
 """
 
 import itertools
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from wsu2.errors import InputError, located, quoted
 from wsu2.files.lhe.chains import production_text
+from wsu2.files.lhe.gauge_orders import GAUGE_COUPLINGS
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.chain import production_of
 from wsu2.theory.model import Model, inputs_of, model_from
@@ -21,7 +22,6 @@ from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.vertices import operator_vertices
 
-QCD_ADVICE = "wsu2 has only the electroweak diagrams, so generate the events with QCD=0"
 # From version 3 on, an insertion weighs 99 there. The names of version 2 go on with _A_ or _B_.
 _SMEFTSIM = re.compile(r"(?i)smeftsim(?!_[ab]_)")
 
@@ -53,7 +53,11 @@ def operators_in_events(
     for command in commands or productions or ([str(reaction)] if added else []):
         with located(f"the process of its header, {quoted(command)}"):
             orders = (*split_orders(command)[1], *added)
-            found.add(_inserted(orders or _default_orders(header, model, reaction), model, reaction))
+            orders = orders or (*_default_orders(header, model, reaction),)
+            if reaction.orders:  # which are those of the one command that made these events
+                others = (order for order in orders if order.coupling not in GAUGE_COUPLINGS)
+                orders = (*Setup(reaction, model, "helas").diagrams.selection, *others)
+            found.add(_inserted(orders, model, reaction))
     if len(found) > 1:
         raise InputError("the orders of its processes let in different operators; reweight each by itself")
     return found.pop() if found else frozenset(model.operators)
@@ -68,9 +72,7 @@ def _has_standard_diagrams(model: Model, reaction: Reaction) -> bool:
 
 
 def _default_orders(header: Header, model: Model, reaction: Reaction) -> list[CouplingOrder]:
-    """With no order written, MadGraph takes the diagrams of the least weight, in which QCD counts least."""
-    if _can_exchange_gluon(reaction):
-        raise InputError(f"it has QCD diagrams in {reaction}; {QCD_ADVICE}")
+    """With no order written, MadGraph takes the diagrams of the least weight."""
     if not model.operators or not _has_standard_diagrams(model, reaction):
         return [CouplingOrder("NP", "<=", 1)]
     is_dimension_6 = all(OPERATORS[key].dimension == 6 for key in model.operators)
@@ -91,7 +93,9 @@ def _couplings_of(key: str) -> list[str]:
 
 def _has_room(reaction: Reaction, keys: Sequence[str]) -> bool:
     """Whether a tree may hold a vertex of each operator. A fermion line is one end of its bosons' part."""
-    ends = reaction.size - sum(particle.is_fermion for particle in reaction.particles) // 2
+    fermions = sum(particle.is_fermion for particle in reaction.particles)
+    gluons = sum(particle.is_gluon for particle in reaction.particles)
+    ends = reaction.size - gluons - fermions // 2
     return 2 + sum(min(map(len, operator_vertices(OPERATORS[key]))) - 2 for key in keys) <= ends
 
 
@@ -103,47 +107,28 @@ def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction)
         powers.update(coupling for key in keys for coupling in _couplings_of(key))
         return _Amplitude(qcd, len(keys), tuple((name, powers[name]) for name in sorted(named)))
 
-    possible = {amplitude(key) for key in model.operators}
+    # The reaction has the file's orders of QCD and QED already.
+    kept = {(a.QCD, b.QCD) for a, b in Setup(reaction, model, "helas").diagrams.products} or {(0, 0)}
+    strong = {qcd for qcd, _ in kept}
+    possible = {amplitude(key, qcd=qcd) for key in model.operators for qcd in strong}
     if _has_standard_diagrams(model, reaction) or not possible:
-        possible.add(amplitude())
+        possible |= {amplitude(qcd=qcd) for qcd in strong}
     pairs = itertools.combinations_with_replacement(model.operators, 2)
-    possible |= {amplitude(*keys) for keys in pairs if _has_room(reaction, keys)}
-    if _can_exchange_gluon(reaction):
-        quarks = sum(particle.is_quark for particle in reaction.particles)
-        possible |= {amplitude(qcd=power) for power in range(2, quarks, 2)}
+    possible |= {amplitude(*keys, qcd=min(strong)) for keys in pairs if _has_room(reaction, keys)}
     amplitudes = list(possible)
     products = kept_products(orders, [dict(each.powers) for each in amplitudes])
     used = {amplitudes[place] for pair in products for place in pair}
     written = " ".join(map(str, orders))
-    if any(each.qcd for each in used):
-        raise InputError(f"it has QCD diagrams in {reaction}; {QCD_ADVICE}")
     if any(each.insertions > 1 for each in used):
         raise InputError(
             f"the orders {written} allow two insertions of operators in {reaction}, and wsu2 has one; "
             "generate the events with NP<=1"
         )
-    lacks_standard_model = amplitude() in possible - used
-    if not used or lacks_standard_model or len(products) < len(used) * (len(used) + 1) // 2:
+    lacks_standard_model = any(not each.insertions for each in possible - used)
+    whole = [(a, b) for a, b in itertools.combinations_with_replacement(used, 2) if (a.qcd, b.qcd) in kept]
+    if not used or lacks_standard_model or len(products) < len(whole):
         raise InputError(
             f"with {written} it keeps only some orders of a coupling, so its events do not follow |M|^2; "
             "generate them with NP<=1, or in the Standard Model"
         )
-    return frozenset(key for key in model.operators if amplitude(key) in used)
-
-
-def _can_exchange_gluon(reaction: Reaction) -> bool:
-    """Whether a tree can have a gluon between two quark lines, with the other legs attached to those."""
-    legs = reaction.all_incoming
-    quarks = Counter(particle for particle in legs if particle.is_quark)
-    others = [particle for particle in legs if not particle.is_quark]
-    if quarks.total() < 4:
-        return False
-    if others and all(particle.spin == 0 for particle in others):  # a Higgs attaches to no massless quark
-        return False
-    keeps_flavours = all(quarks[particle] == quarks[particle.anti] for particle in quarks)
-    has_neutrino = any(particle.is_fermion and not particle.charge for particle in others)
-    has_charge = any(particle.charge for particle in others)
-    has_w = any(particle.is_vector and particle.charge for particle in others) or (
-        has_neutrino and has_charge
-    )
-    return keeps_flavours or has_w
+    return frozenset(key for key in model.operators if any(amplitude(key, qcd=qcd) in used for qcd in strong))

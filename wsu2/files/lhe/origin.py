@@ -1,4 +1,4 @@
-"""Whether events were made with the |M|^2 that wsu2 has: all electroweak tree diagrams, and no others.
+"""Whether events were made with the |M|^2 that wsu2 has: all tree diagrams of their orders, and no others.
 
 Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 """
@@ -9,7 +9,6 @@ from wsu2.errors import InputError, quoted
 from wsu2.files.lhe.chains import every_part
 from wsu2.files.lhe.event import Event, settings_for
 from wsu2.files.lhe.header import Header
-from wsu2.files.lhe.orders import QCD_ADVICE
 from wsu2.files.lhe.sections import Section
 from wsu2.theory.model import Model
 from wsu2.theory.orders import split_orders
@@ -36,10 +35,14 @@ def origin_notes(header: Header) -> list[str]:
     return notes
 
 
-def require_electroweak_event(event: Event, section: Section, model: Model) -> None:
+def require_known_event(event: Event, section: Section, model: Model, has_gluons: bool) -> None:
+    """`has_gluons` says whether its process has any, with the orders that it was given."""
     for _, text in section.lines[1 + len(event.particles) :]:
-        if _POWER_OF_ALPHA_S.search(text):
-            raise InputError(f"its <rscale> shows that it was made with QCD diagrams; {QCD_ADVICE}")
+        if not has_gluons and _POWER_OF_ALPHA_S.search(text):
+            raise InputError(
+                "its <rscale> shows that it was made with QCD diagrams, which its process does not have "
+                "here; give the orders that it had, as in --orders QED=2"
+            )
     if event.has_massless_higgs_decay(model):
         raise InputError(
             "a Higgs decays to two fermions here, which are massless in the model and so do not couple to "

@@ -5,8 +5,9 @@ which many event files are not.
 """
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,30 +15,42 @@ from wsu2.engine.chains.evaluation import is_below_threshold
 from wsu2.errors import InputError, located, quoted, warn
 from wsu2.files.lhe.chains import ChainFinder
 from wsu2.files.lhe.event import SPIN, Event, parse_event, settings_for
+from wsu2.files.lhe.gauge_orders import orders_in_file
 from wsu2.files.lhe.header import BEAMS, Header
 from wsu2.files.lhe.sections import Section, sections
 from wsu2.files.points.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
 from wsu2.kinematics.arrangement import arrangement
+from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.frames import in_frame_of
 from wsu2.kinematics.light_masses import fitted_model, light_keys
 from wsu2.kinematics.store import PointStore
+from wsu2.methods.base import in_model
 from wsu2.process import Process
-from wsu2.theory.chains.chain import Chain
+from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.chains.frames import parse_frame
 from wsu2.theory.helicities import physical
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, changed
+from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.reaction import parse_reaction
+from wsu2.theory.selection import has_strong_coupling
 
 OWN_HELICITIES = ("event", "events", "file", "own")
 # In GeV. Making a leg massless shifts a pair's mass by about m^2 / E, and the Higgs width is a few MeV.
 _HEAVY_FERMION = 1.0
 _MASS_ON_HIGGS_PEAK = 0.1
 
+_Key: TypeAlias = tuple[tuple[str, ...], ...]
+
 
 def asks_for_own_helicities(options: Settings) -> bool:
     asked = options.get("helicities", Setting("", "")).value
     return "".join(map(str, asked)).strip().lower() in OWN_HELICITIES
+
+
+def _gives_alpha_s(options: Settings) -> bool:
+    layers = options["model"].value if "model" in options else []
+    return any("alpha_s" in layer.inputs for layer in layers if not isinstance(layer, Model))
 
 
 @dataclass
@@ -49,6 +62,7 @@ class _Group:
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
     choices: dict[tuple[tuple[str, ...], str], int] = field(default_factory=dict)  # helicities and frame
     chosen: "array[int]" = field(default_factory=lambda: array("q"))
+    alpha_s: "array[float]" = field(default_factory=lambda: array("d"))  # empty unless the events' own count
 
     def add(self, components: list[str], choice: Choice, number: int, line: int) -> None:
         self.store.add(components, line)
@@ -62,6 +76,8 @@ class _Group:
         )
         choices = [Choice(self.process, *choice) for choice in self.choices]
         found = samples_of(points, choices, np.array(self.chosen, np.intp), first=0)
+        if self.alpha_s:
+            found = [replace(sample, alpha_s=np.array(self.alpha_s)[sample.numbers]) for sample in found]
         return [replace(sample, numbers=numbers[sample.numbers]) for sample in found]
 
 
@@ -69,17 +85,29 @@ class EventReader:
     """Takes the events of a file, and hands them out as samples, at the end or as it goes.
 
     With `own_helicities` each event has those of its spins. A leg whose spin is no helicity is refused or,
-    with `sums_unknown`, has all the event's helicities summed.
+    with `sums_unknown`, has all the event's helicities summed. `orders` are added to the header's.
     """
 
     def __init__(
-        self, header: Header, options: Settings, *, own_helicities: bool, sums_unknown: bool = False
+        self,
+        header: Header,
+        options: Settings,
+        *,
+        own_helicities: bool,
+        sums_unknown: bool = False,
+        orders: Sequence[CouplingOrder] = (),
     ) -> None:
         self.header = header
         self.count = 0
         self.with_helicities = 0  # the events that have any of their own
         self.model: Model | None = None
-        self.processes: dict[tuple[tuple[str, ...], ...], Process] = {}
+        self.processes: dict[_Key, Process] = {}
+        self.has_gluons = False  # whether the process of the latest event does
+        self._added = orders
+        self._numbered: dict[tuple[_Key, str], Process] = {}
+        self._with_gluons: dict[int, bool] = {}
+        self._takes_alpha_s = not _gives_alpha_s(options)
+        self._has_own_alpha_s = False
         self.own_helicities = own_helicities
         self._sums_unknown = sums_unknown
         self._options = options
@@ -91,7 +119,7 @@ class EventReader:
         self._masses_matter = False
         self._has_remnants = False
         self._groups: dict[int, _Group] = {}
-        self._orders: dict[tuple[tuple[str, ...], int], tuple[Process, list[int]]] = {}
+        self._orders: dict[tuple[tuple[str, ...], int, str], tuple[Process, list[int]]] = {}
         self._choices: dict[tuple[int, str, str | None], Choice] = {}
 
     def add(self, section: Section) -> Event:
@@ -123,6 +151,11 @@ class EventReader:
             components = self._in_own_frame(event, components)
         if id(process) not in self._groups:
             self._groups[id(process)] = _Group(process, PointStore(process.reaction.size))
+        self.has_gluons = self._with_gluons[id(process)]
+        if self.has_gluons and self._takes_alpha_s:
+            own = event.alpha_s
+            self._has_own_alpha_s |= own is not None
+            self._groups[id(process)].alpha_s.append(own or float(process.model.alpha_s))
         self._groups[id(process)].add(
             [text for leg in order for text in components[4 * leg : 4 * leg + 4]],
             self._choice(process, "".join(helicities[leg] for leg in order) if helicities else "", frame),
@@ -137,25 +170,38 @@ class EventReader:
             self._chains = ChainFinder(
                 self.header, self._options.get("process", Setting(None, "")).value, self.model
             )
+        number = event.process_number if len(self.header.commands) > 1 else ""
         if chain := self._chains.of(event):
-            if ((chain.text,),) not in self.processes:
-                settings = self._settings | {"process": Setting(chain.text, "its decay chain")}
-                self.processes[(chain.text,),] = read_file_process(settings, self._fitted_model(event))
-            process = self.processes[(chain.text,),]
+            key = ((chain.text,),)
+            process = self._process(key, Setting(chain.text, "its decay chain"), event, number)
             if process.reaction.names != tuple(event.names[leg] for leg in chain.legs):
                 raise InputError("of two equal particles only one decays, which no decay chain describes")
             return process, chain.legs
-        listed = event.names, event.incoming
+        listed = event.names, event.incoming, number
         if listed not in self._orders:
             sides = event.names[: event.incoming], event.names[event.incoming :]
-            key = tuple(tuple(sorted(side)) for side in sides)
-            if key not in self.processes:
-                settings = {"process": Setting(_process_text(event), "its particles")} | self._settings
-                self.processes[key] = read_file_process(settings, self._fitted_model(event))
-            process = self.processes[key]
+            legs = tuple(tuple(sorted(side)) for side in sides)
+            process = self._process(legs, Setting(_process_text(event), "its particles"), event, number)
             is_incoming = [leg < event.incoming for leg in range(len(event.names))]
             self._orders[listed] = process, arrangement(process.reaction, event.names, is_incoming)
         return self._orders[listed]
+
+    def _process(self, key: _Key, text: Setting, event: Event, number: str) -> Process:
+        """With the file's orders, unless the user has written the process. Equal ones are made once."""
+        if (key, number) not in self._numbered:
+            model = self._fitted_model(event)
+            is_written = "process" in self._settings and text.place != "its decay chain"
+            settings = self._settings if is_written else self._settings | {"process": text}
+            process = read_file_process(settings, model)
+            orders = "" if is_written else orders_in_file(self.header, self._added, process.setup, number)
+            if orders and not production_of(process.reaction).orders:
+                production, comma, decays = text.value.partition(",")
+                ordered = Setting(f"{production} {orders}{comma}{decays}", "the orders of its process")
+                process = read_file_process(settings | {"process": ordered}, model)
+            process = self.processes.setdefault((*key, (orders,)), process)
+            self._numbered[key, number] = process
+            self._with_gluons[id(process)] = has_strong_coupling(process.setup)
+        return self._numbered[key, number]
 
     def _fitted_model(self, event: Event) -> Model:
         """The first event with a light fermion decides whether that has the card's mass."""
@@ -252,6 +298,8 @@ class EventReader:
         if not self.count:
             raise InputError("this Les Houches file holds no event")
         notes = list(self._model_notes)
+        if self._has_own_alpha_s:
+            notes.append("alpha_s is each event's own AQCDUP; --set alpha_s=NUMBER gives all events one")
         if self._has_remnants:
             notes.append("particles that left a beam before the collision, such as its photons, are no legs")
         if self.dropped_masses:
@@ -287,6 +335,25 @@ def _process_text(event: Event) -> str:
     return " ".join([*event.names[: event.incoming], "->", *event.names[event.incoming :]])
 
 
+def _by_alpha_s(sample: Sample) -> Iterator[Sample]:
+    """The events of each alpha_s, in a model that has it."""
+    if sample.alpha_s is None:
+        yield sample
+        return
+    process = sample.process
+    require_physical(process.reaction, process.model, sample.points)  # at once, so that a warning comes once
+    order = np.argsort(sample.alpha_s, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(sample.alpha_s[order])) + 1):
+        model = changed(process.model, {"alpha_s": float(sample.alpha_s[rows[0]])})
+        yield Sample(
+            in_model(process, model),
+            sample.symbols,
+            sample.frame,
+            sample.points.take(rows),
+            sample.numbers[rows],
+        )
+
+
 def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFile:
     header = Header()
     own_helicities = asks_for_own_helicities(options)
@@ -299,7 +366,7 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
     notes = reader.notes()
     if len(reader.processes) > 1:
         notes.append(f"this file holds {len(reader.processes)} processes, and each result names its own")
-    samples = tuple(reader.take_samples(f"{name}: "))
+    samples = tuple(each for sample in reader.take_samples(f"{name}: ") for each in _by_alpha_s(sample))
     if reader.below_threshold:
         notes.append(f"{below_threshold_text(reader.below_threshold)}, so that |M|^2 is 0 there")
     # A chain has the braces of the header in its own text.
