@@ -96,16 +96,16 @@ def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling
         shares = (1 - _KEPT_SHARE - _EQUAL_SHARE) * wanted + _KEPT_SHARE * shares + _EQUAL_SHARE / len(shares)
     importance = np.zeros_like(sampling.importance)
     guiding = _guiding_columns(integrand, tally)
-    importance[guiding] = tally.points / tally.totals[guiding]
+    importance[guiding] = tally.points / tally.sums.sizes[guiding]
     return Sampling(shares, weights, importance if guiding.any() else sampling.importance)
 
 
 def _guiding_columns(integrand: Integrand, tally: Tally) -> NDArray[np.bool_]:
     """The columns that guide the sampling and must meet the error: the squares that do not vanish."""
-    totals = tally.totals
-    is_positive = integrand.run.models.is_square & (totals > 0)
-    is_sound = is_positive & (tally.sums.rounding < _MERE_ROUNDING * totals)
-    return np.asarray(is_sound if is_sound.any() else is_positive)
+    magnitudes = tally.magnitudes
+    is_there = integrand.run.models.is_square & (magnitudes > 0)
+    is_sound = is_there & (tally.sums.rounding < _MERE_ROUNDING * magnitudes)
+    return np.asarray(is_sound if is_sound.any() else is_there)
 
 
 def _rounding(integrand: Integrand, tally: Tally) -> Floats:
@@ -127,11 +127,10 @@ def _errors(integrand: Integrand, tally: Tally) -> Floats:
 
 def _still_needed(integrand: Integrand, tally: Tally) -> float:
     """The points that would finish the integration, over those of this tally."""
-    totals = tally.totals
     guiding = _guiding_columns(integrand, tally)
     if not guiding.any():
         return 0.0 if tally.accepted > _ENOUGH_ZEROS else 2.0
-    errors = _errors(integrand, tally)[guiding] / (integrand.run.rel_error * totals[guiding])
+    errors = _errors(integrand, tally)[guiding] / (integrand.run.rel_error * tally.magnitudes[guiding])
     return float(max((errors**2).max(), _LEAST_EFFECTIVE / tally.effective_points[guiding].min()))
 
 
@@ -220,7 +219,7 @@ def integrate(
 def _vanishing_columns(integrand: Integrand, tally: Tally) -> list[int]:
     """Only squares that may be mere rounding are put to the test, since it is slow."""
     is_square = integrand.run.models.is_square
-    sizes = np.abs(tally.totals)
+    sizes = tally.magnitudes
     may_vanish = tally.sums.rounding >= _MERE_ROUNDING * sizes
     # A model that lacks the diagrams of the others has rounding that the bound does not see.
     may_vanish |= sizes < _FAR_SMALLER * sizes[is_square].max()
@@ -228,7 +227,7 @@ def _vanishing_columns(integrand: Integrand, tally: Tally) -> list[int]:
         may_vanish[:] = True
     if not may_vanish[is_square].all():
         may_vanish &= sizes > 0
-    suspects = set(np.flatnonzero(may_vanish & is_square).tolist())
+    suspects = set(np.flatnonzero(may_vanish & is_square).tolist()) - set(integrand.run.models.order_columns)
     for contribution in integrand.contributions:
         if suspects:
             suspects = contribution.vanishing(suspects)
@@ -247,7 +246,7 @@ def _require_phase_space(integrand: Integrand, tally: Tally) -> None:
 
 
 def _require_little_rounding(integrand: Integrand, tally: Tally, share_of_error: float) -> None:
-    totals = tally.totals
+    totals = tally.magnitudes
     guiding = _guiding_columns(integrand, tally)
     shares = _rounding(integrand, tally)[guiding] / totals[guiding]
     if not (shares > share_of_error * integrand.run.rel_error).any():

@@ -75,7 +75,7 @@ def integrated(
 def _check_densities(integrand: Integrand, found: Tally) -> None:
     """Points outside the grid, or with negative densities, may carry only a little of the cross section."""
     densities = integrand.run.beams.pdf
-    total = found.totals[0]
+    total = found.sums.sizes[0]
     if densities is None or not total:
         return
     outside = found.sums.outside_grid / total

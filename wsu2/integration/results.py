@@ -11,6 +11,7 @@ import numpy as np
 from wsu2.beams.pair import UNPOLARIZED
 from wsu2.integration.adaptive import Step
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.tally import LEAST_UNCANCELLED
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
@@ -212,3 +213,10 @@ def _notes_on_couplings(integrand: Integrand, step: Step | None) -> Iterator[str
     is_changed = float(setup.model.alpha_s) != PARAMETERS["alpha_s"].sm
     if is_changed and integrand.run.beams.pdf and any(orders.QCD for orders in integrand.orders):
         yield "alpha_s is that of the parton densities at each point's scale, so the model's is not used"
+    if step is not None and step.tally.magnitudes[0] > abs(step.tally.totals[0]):
+        size = step.tally.sums.sizes[0] * integrand.unit / step.tally.points
+        yield (
+            f"the positive and negative parts of this interference nearly cancel, so its error was taken "
+            f"relative to {LEAST_UNCANCELLED:.0%} of the sum of their sizes, which is {size:.3g}"
+            f" {'GeV' if setup.reaction.incoming == 1 else 'pb'}"
+        )

@@ -14,6 +14,7 @@ from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.histograms import Binning
 
 KEPT_WEIGHTS = 256
+LEAST_UNCANCELLED = 0.1  # of the weights of an interference, whose sum may be 0
 
 
 class Task(NamedTuple):
@@ -37,7 +38,8 @@ class Sums:
     passed: Floats  # how many points pass each cut
     values: Floats  # for each model: the total, and then the bins of each histogram
     variances: Floats
-    squares: Floats  # of each model's weights
+    sizes: Floats  # of each model's weights, without their signs
+    squares: Floats
     rounding: Floats
     outside_grid: float
     negative: float
@@ -63,7 +65,7 @@ class Tally:
     sums: Sums
     by_subprocess: Floats  # the central sums, and their variances
     guides: tuple[Guide, ...]  # for each contribution
-    largest: Floats  # of the central weights, rising
+    largest: Floats  # of the sizes of the central weights, rising
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -82,6 +84,7 @@ class Tally:
             self.sums,
             values=np.where(is_kept[:, np.newaxis], self.sums.values, 0.0),
             variances=np.where(is_kept[:, np.newaxis], self.sums.variances, 0.0),
+            sizes=np.where(is_kept, self.sums.sizes, 0.0),
             squares=np.where(is_kept, self.sums.squares, 0.0),
             rounding=np.where(is_kept, self.sums.rounding, 0.0),
         )
@@ -97,10 +100,15 @@ class Tally:
         return self.sums.values[:, 0]
 
     @property
+    def magnitudes(self) -> Floats:
+        """What each error is relative to: the size of the sum, unless most of its weights cancel."""
+        return np.maximum(np.abs(self.totals), LEAST_UNCANCELLED * self.sums.sizes)
+
+    @property
     def effective_points(self) -> Floats:
         """For each model, how many points of equal weight would give the same error."""
         squares = self.sums.squares
-        return np.asarray(self.totals**2 / np.where(squares > 0, squares, 1))
+        return np.asarray(self.sums.sizes**2 / np.where(squares > 0, squares, 1))
 
 
 def _largest(weights: list[Floats]) -> Floats:
@@ -118,7 +126,7 @@ def tally(integrand: Integrand, task: Task) -> Tally:
         sums = [reduce(add, [*sums, _sums(integrand, contribution, batch, factor)])]
         by_subprocess.append(_total(batch.points.places, weights[:, :1] * batch.shares)[..., 0])
         guides.append(_guide(contribution, batch.points.options, weights, task.sampling))
-        central.append(weights[:, 0])
+        central.append(np.abs(weights[:, 0]))
     return Tally(task.points, sums[0], np.hstack(by_subprocess), tuple(guides), _largest(central))
 
 
@@ -133,6 +141,7 @@ def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, fac
         passed=np.array(batch.passed, float),
         values=values,
         variances=variances,
+        sizes=np.abs(weights).sum(axis=0),
         squares=(weights**2).sum(axis=0),
         rounding=factor * batch.rounding,
         outside_grid=factor * batch.outside_grid,
