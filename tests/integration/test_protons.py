@@ -120,7 +120,7 @@ def test_faults_say_where_sets_come_from(options, words, toy, in_tmp):
         (("l+ l- > z h",), "is no beam"),
         (("p p > z h", "--pdf", "toy", "--scale", "mt"), "mt takes one or more legs"),
         (("p p > z h", "--pdf", "toy", "--polarization", 1, 0), "only lepton and photon beams"),
-        (("p p > z j", "--pdf", "toy"), "has a tree diagram"),
+        (("p p > h j", "--pdf", "toy"), "loops, such as"),
         (("p p > w+ w+ j j", "--pdf", "toy", "--cut", "pt(u) > 9"), "has the legs of"),
     ],
 )

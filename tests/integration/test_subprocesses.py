@@ -9,8 +9,9 @@ import pytest
 import wsu2
 from wsu2.beams.kinds import Proton, WholeBeam
 from wsu2.beams.pair import Beams
-from wsu2.integration.subprocesses import equal_subprocesses, has_qcd_diagrams
+from wsu2.integration.subprocesses import equal_subprocesses
 from wsu2.theory.helicities import on_every_w
+from wsu2.theory.selection import note_on_default
 
 
 def groups_of(text):
@@ -26,8 +27,9 @@ def test_each_state_counts_once(text):
     for names in itertools.product(*(p.members or [p.name] for p in wsu2.Process(text).reaction.particles)):
         try:
             wsu2.Process(" ".join([*names[:2], ">", *names[2:]]))
-        except wsu2.InputError:
-            continue
+        except wsu2.InputError as error:
+            if "loops" not in str(error):
+                continue
         expected.add((names[:2], tuple(sorted(names[2:]))))
     found = Counter()
     for reaction, beam_orders, _ in itertools.chain(*groups_of(text)):
@@ -58,7 +60,8 @@ def test_a_group_has_one_matrix_element_and_no_two_groups_share_one(text, count)
     ],
 )
 def test_which_subprocesses_have_diagrams_with_gluons(text, expected):
-    assert has_qcd_diagrams(wsu2.Process(text).reaction) == expected
+    setup = wsu2.Process(text).setup
+    assert (note_on_default(setup.reaction, [setup]) is not None) == expected
 
 
 def test_a_name_in_a_cut_or_a_histogram_takes_only_its_own_flavour():

@@ -7,6 +7,7 @@ no more than a factor. So do those with the two beams exchanged.
 import itertools
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -14,11 +15,11 @@ from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.flavors import Flavors, Legs
 from wsu2.theory.helicities import symmetry_factor
-from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
+from wsu2.theory.selection import orders_for, require_orders_among
 from wsu2.theory.setup import Setup
-from wsu2.theory.vertices import Interactions, interactions_of
+from wsu2.theory.vertices import Interactions
 
 Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 
@@ -179,24 +180,15 @@ def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list
         for final, identical in by_charges[_conserved(partons, setup.interactions)]:
             heed_deadline()
             sorter.add((*partons, *final), identical)
-    return list(sorter.groups())
+    return _with_orders(setup, list(sorter.groups()))
 
 
-def has_qcd_diagrams(reaction: Reaction) -> bool:
-    """Whether a gluon can join two parts of a subprocess, each of which has a line of quarks."""
-    if sum(particle.is_quark for particle in reaction.particles) < 4:
-        return False
-
-    def takes_a_gluon(part: list[Particle]) -> bool:
-        own_quarks = sum(particle.is_quark for particle in part)
-        others = {particle.name for particle in part if not particle.is_quark}
-        is_yukawa = own_quarks == 2 and others == {"H"}  # which massless quarks lack
-        return own_quarks > 0 and not _conserved(part, interactions_of(Model.standard())) and not is_yukawa
-
-    legs = reaction.all_incoming
-    return any(
-        takes_a_gluon([particle for leg, particle in enumerate(legs) if leg in part])
-        and takes_a_gluon([particle for leg, particle in enumerate(legs) if leg not in part])
-        for size in range(2, reaction.size // 2 + 1)
-        for part in itertools.combinations(range(reaction.size), size)
-    )
+def _with_orders(setup: Setup, groups: list[list[Subprocess]]) -> list[list[Subprocess]]:
+    """The orders are decided once for all subprocesses."""
+    written = setup.reaction
+    firsts = [replace(setup, reaction=group[0].reaction) for group in groups]
+    require_orders_among(written, firsts)
+    orders = orders_for(written, firsts)
+    return [
+        [each._replace(reaction=replace(each.reaction, orders=orders)) for each in group] for group in groups
+    ]
