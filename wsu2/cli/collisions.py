@@ -9,7 +9,7 @@ import click
 import wsu2
 from wsu2.cli import options
 from wsu2.errors import InputError
-from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP
+from wsu2.files.lhe.weighted_copy import CARD_WEIGHT_GROUP, WEIGHT_GROUP
 from wsu2.files.points.settings import chosen_by
 from wsu2.integration.collision import total_name
 from wsu2.integration.options import RunOptions
@@ -102,6 +102,14 @@ weight_group = click.option(
     default=WEIGHT_GROUP,
     show_default=True,
     help="The group of new weights.",
+)
+weight_group_of_card = click.option(
+    "--weight-group",
+    metavar="NAME",
+    help=f"The group of new weights.  [default: {WEIGHT_GROUP}; {CARD_WEIGHT_GROUP} with --card]",
+)
+reweight_card = click.option(
+    "--card", metavar="PATH", help="Add the weights of this reweight card of MadGraph's."
 )
 
 

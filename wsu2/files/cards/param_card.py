@@ -2,18 +2,17 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from wsu2 import limits
-from wsu2.errors import InputError, located, printable, quoted
+from wsu2.errors import InputError, located
+from wsu2.files.cards.banner import read_cards
 from wsu2.files.cards.fermions import Unused, fermion_inputs, with_light_masses
 from wsu2.files.cards.meanings import BOSON_WIDTHS, INVERSE_ALPHA, WIDTHS, meanings
 from wsu2.files.cards.operators import coefficient, operator_notes
 from wsu2.files.cards.own_block import OWN_BLOCK, OWN_ENTRIES, scheme_of
 from wsu2.files.cards.slha import Entry, read_entries
-from wsu2.files.source import decode, opened
 from wsu2.numerics.numerals import positive_number
 from wsu2.theory.model import Model, model_from
 from wsu2.theory.operators import OPERATORS
@@ -46,6 +45,7 @@ class Card(NamedTuple):
     unused: tuple[Unused, ...]
     is_own: bool = False  # whether wsu2 wrote it
     place: str = ""
+    entries: tuple[Entry, ...] = ()
 
     def width_notes(self, inputs: Mapping[str, Any], *, has_fermions: bool, has_top: bool) -> list[str]:
         """`inputs` are the card's, with whatever options and keys add."""
@@ -82,20 +82,22 @@ def model_from_card(path: str | os.PathLike[str], **changes: Any) -> Model:
 
 
 def read_card(path: str | os.PathLike[str]) -> Card:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"a card is named by its path, not by {quoted(path)}")
-    place = printable(os.fspath(path))
-    with located(place), opened(os.fspath(path)) as source:
-        lines = decode(source.whole(limits.CARD_BYTES)).split("\n")
-        if not any(line.partition("#")[0].strip() for line in lines):
+    """From a file of its own, or from the header of an event file."""
+    cards = read_cards(path)
+    lines = cards.card("slha", "param card")
+    with located(cards.name):
+        if not any(line.text.partition("#")[0].strip() for line in lines):
             raise InputError("the param card lacks all entries; is it empty, or cut off?")
-        card = parse_card(enumerate(lines, 1))
-    return card._replace(place=place)
+        card = parse_card((line.number, line.text) for line in lines)
+    return card._replace(place=cards.name)
 
 
 def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
     """From lines with their numbers."""
-    card = read_entries(lines)
+    return card_of(read_entries(lines))
+
+
+def card_of(card: Sequence[Entry]) -> Card:
     found = meanings(card)
     own, _ = _by_key(pair for pair in found if pair[1].block == OWN_BLOCK)
     entries, notes = _by_key(pair for pair in found if pair[1].block != OWN_BLOCK)
@@ -135,6 +137,7 @@ def parse_card(lines: Iterable[tuple[int, str]]) -> Card:
         tuple(notes),
         tuple(unused),
         is_own=bool(own),
+        entries=tuple(card),
     )
 
 

@@ -10,6 +10,7 @@ from wsu2.errors import InputError, quoted
 from wsu2.files.lhe.sections import Position
 
 WEIGHT_GROUP = "wsu2"
+CARD_WEIGHT_GROUP = "mg_reweighting"  # MadGraph's, which CMS's reader looks for
 _LONGEST_GROUP = 100
 _CHARACTERS_AT_ONCE = 1 << 20
 _ROOT = re.compile(r"(?i)(<LesHouchesEvents)(?![\w-])([^<>]{0,2000}+)>")
