@@ -85,6 +85,12 @@ class Contribution:
         return leading_orders(self.setup.model, self.matrix_element.orders)
 
     @cached_property
+    def _multiples(self) -> Floats:
+        """How many times each subprocess holds the first one's matrix element."""
+        first = self.subprocesses[0]
+        return np.array([each.beam_orders * each.strength / first.strength for each in self.subprocesses])
+
+    @cached_property
     def _column_factors(self) -> Floats:
         return self.run.models.factors(self.matrix_element.orders, self.unit_orders)
 
@@ -196,8 +202,7 @@ class Contribution:
         incoming = self.setup.reaction.incoming
         pairs = [each.reaction.particles[:incoming] for each in self.subprocesses]
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
-        beam_orders = [each.beam_orders for each in self.subprocesses]
-        by_subprocess = luminosity.values * beam_orders
+        by_subprocess = luminosity.values * self._multiples
         alpha_s = self.alpha_s(renormalization_scales=scales)
         by_order, bounds = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
         squared = self._in_columns(by_order, alpha_s)
@@ -219,7 +224,7 @@ class Contribution:
             alpha_s=alpha_s,
             passed=[int(each.sum()) for each in passing],
             outside_grid=float(np.abs(point_weights[luminosity.is_outside, 0]).sum()),
-            negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ beam_orders)).sum()),
+            negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ self._multiples)).sum()),
         )
 
     def vanishing(self, suspects: set[int]) -> set[int]:
