@@ -47,3 +47,8 @@ def test_a_top_near_its_pole_is_a_resonance_with_the_colour_of_its_b(tmp_path):
         assert top[4:6] == bottom[4:6] == ["0", "501"]
         assert bottom[2:4] == boson[2:4] == ["3", "3"]
         assert float(bottom[10]) == 4.7
+
+
+def test_a_higgs_decay_to_massless_taus_says_how_to_give_them_a_mass():
+    assert "--set mtau=1.777" in " ".join(wsu2.Process("h > ta+ ta-").width().notes)
+    assert "--set" not in " ".join(wsu2.Process("h > ve ve~").width().notes)

@@ -8,8 +8,9 @@ from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory import isospin
 from wsu2.theory.chains.chain import Chain, ordinary_reactions
-from wsu2.theory.model import Model
+from wsu2.theory.model import Model, changed
 from wsu2.theory.orders import LEAST_WEIGHTED, CouplingOrder
+from wsu2.theory.parameters import RESTRICTIONS
 from wsu2.theory.particles import NO_ISOSPIN, Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction, require_conserved_fermion_numbers
 from wsu2.theory.tables.mixing import MIXING
@@ -166,7 +167,22 @@ def zero_reason(setup: Setup) -> str | None:
         return (
             f"it vanishes: no tree diagram of this model has the orders {' '.join(map(str, reaction.orders))}"
         )
-    return "it vanishes: no tree diagram of this model has these legs"
+    return f"it vanishes: no tree diagram of this model has these legs{_lack_of_yukawa(setup)}"
+
+
+def _lack_of_yukawa(setup: Setup) -> str:
+    """What to add where a Higgs could couple to a fermion, if that had a mass."""
+    legs = setup.reaction.particles
+    keys = {
+        each.mass for each in legs if each.is_fermion and each.mass and not getattr(setup.model, each.mass)
+    }
+    if HIGGS not in setup.reaction.isospins or len(keys) != 1:
+        return ""
+    (key,) = keys
+    if not Setup(setup.reaction, changed(setup.model, {key: 1.0}), setup.convention).diagrams.orders:
+        return ""
+    usual = next((f"{values[key]}" for values in RESTRICTIONS.values() if values.get(key)), "GEV")
+    return f", since {key} is 0 and the Higgs couples to mass; give one with --set {key}={usual}"
 
 
 def require_possible_flavors(reaction: Reaction, model: Model) -> None:
