@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from support import run
 
 import wsu2
 
@@ -50,5 +51,13 @@ def test_a_top_near_its_pole_is_a_resonance_with_the_colour_of_its_b(tmp_path):
 
 
 def test_a_higgs_decay_to_massless_taus_says_how_to_give_them_a_mass():
-    assert "--set mtau=1.777" in " ".join(wsu2.Process("h > ta+ ta-").width().notes)
-    assert "--set" not in " ".join(wsu2.Process("h > ve ve~").width().notes)
+    assert "--set mtau=1.777" in " ".join(run("width", "h > ta+ ta-").stdout.split())
+    assert "--set" not in run("width", "h > ve ve~").stdout
+
+
+def test_a_fast_pair_of_muons_is_no_lighter_than_two_muons():
+    process = wsu2.Process("e+ e- > mu+ mu- h", wsu2.Model.standard(mmu=0.10566))
+    histograms = [("m(mu+,mu-)", [0, 0.2113, 1])]
+    found = process.cross_section(10000, cuts="m(mu+,mu-) < 1", histograms=histograms, seed=1, rel_error=0.1)
+    below, above = found.histograms["m(mu+,mu-)"].values()
+    assert below == 0 < above

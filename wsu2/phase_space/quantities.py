@@ -10,6 +10,7 @@ from wsu2 import limits
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.vectors import in_rest_frame, on_shell_dot
 
+_CLEAR = 1e-6  # of its energy, for the mass of a leg
 _LIGHT = 1e-4  # of its energy, below which a mass keeps under eight digits
 _AT_REST = 1e-6  # a velocity that is only the rounding of a boost
 
@@ -36,14 +37,21 @@ def mass(p: Floats) -> Floats:
 
 
 def mass_of_massless(*legs: Floats) -> Floats:
-    """Where E^2 - p^2 cancels, it comes from the products of pairs, which keep their digits."""
+    """Or of light legs. Where E^2 - p^2 cancels, it comes from products of pairs, which keep their digits."""
     total = sum(legs[1:], legs[0])
     masses = mass(total)
     is_light = masses < _LIGHT * total[..., 0]
     if is_light.any():
-        pairs = itertools.combinations([tuple(leg[is_light].T) for leg in legs], 2)
-        masses[is_light] = np.sqrt(2 * sum(on_shell_dot(a, 0.0, b, 0.0) for a, b in pairs))
+        light = [(tuple(leg[is_light].T), _clear_mass(leg[is_light])) for leg in legs]
+        products = sum(on_shell_dot(*a, *b) for a, b in itertools.combinations(light, 2))
+        masses[is_light] = np.sqrt(2 * products + sum(own**2 for _, own in light))
     return masses
+
+
+def _clear_mass(p: Floats) -> Floats:
+    """That of a light fermion, or 0 where rounding could have made it."""
+    own = mass(p)
+    return np.where(own > _CLEAR * p[..., 0], own, 0.0)
 
 
 def phi(p: Floats) -> Floats:
