@@ -5,7 +5,7 @@ The density of a parton a with the helicity h is  f_a(x, mu) share_h(x, mu).
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -29,6 +29,13 @@ class Beam(ABC):
     """One side of a collider. Two equal beams with spectra share the points of both orders of two partons."""
 
     has_spectrum: ClassVar[bool]  # otherwise x is 1
+    takes_scale: ClassVar[bool] = False  # whether its densities depend on mu
+    least_sound_energy: ClassVar[float] = 0.0  # in GeV; its densities are rough for softer collisions
+
+    @property
+    def end_power(self) -> float:
+        """p, if its density goes like (1 - x)^(p - 1) at x = 1. It is 1 if that is finite."""
+        return 1.0 if self.has_spectrum else 0.0
 
     @property
     @abstractmethod
@@ -100,13 +107,15 @@ def natural_polarization(particle: Particle) -> float:
 
 @dataclass(frozen=True)
 class Proton(Beam):
-    """It is unpolarized."""
+    """It is unpolarized. An antiproton has the densities of the antiparticles."""
 
     parton_densities: PartonDensities
-    both_helicities: str = field(compare=False)  # as the process writes that sum
+    helicity: str  # of its partons
     members: tuple[str, ...] = PARTICLES["p"].members  # what p stands for in the process
+    is_anti: bool = False
 
     has_spectrum = True
+    takes_scale = True
 
     @property
     def partons(self) -> tuple[str, ...]:
@@ -114,12 +123,16 @@ class Proton(Beam):
 
     @property
     def helicities(self) -> tuple[str, ...]:
-        return (self.both_helicities,)
+        return (self.helicity,)
 
     def densities(self, partons: Iterable[Particle], at: Emission) -> dict[Particle, Floats]:
-        codes = {parton: parton.pdg or 0 for parton in partons}
+        codes = {parton: self.code_of(parton) for parton in partons}
         by_code = self.parton_densities.at(codes.values(), at.x, at.scale)
         return {parton: by_code[code] for parton, code in codes.items()}
+
+    def code_of(self, parton: Particle) -> int:
+        """That of its density in the set."""
+        return (parton.anti if self.is_anti else parton).pdg or 0
 
     def shares(self, at: Emission) -> list[Floats]:
         return [np.full(len(at.x), 1 / 2)]

@@ -45,6 +45,13 @@ class PartonDensities:
     source: "Grid | _OnePointAtATime"
     member: Member | None = None  # what the set's files say, if it came from files
 
+    def has(self, flavor: int) -> bool:
+        """An object that does not tell its flavours is taken to have all."""
+        if isinstance(self.source, Grid):
+            return flavor in self.source.flavors
+        has_flavor = getattr(self.source.given, "hasFlavor", None)
+        return has_flavor is None or bool(has_flavor(flavor))
+
     def covers(self, x: Floats, scale: Floats) -> Any:
         reach = self.reach
         has_x = (x >= reach.least_x) & (np.minimum(x, 1) <= reach.most_x)  # rounding can take x above 1
