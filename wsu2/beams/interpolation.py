@@ -96,13 +96,13 @@ class Grid:
         ranges = ranges_of((subgrid.scales[0] for subgrid in self.subgrids), scales)
         for at, subgrid in enumerate(self.subgrids):
             for block in _blocks(np.flatnonzero(ranges == at)):
-                indices, weights = self._stencil(subgrid, x[block], scales[block])
+                indices, weights = self.stencil(subgrid, x[block], scales[block])
                 for flavor in found.keys() & subgrid.xf.keys():
                     values = np.einsum("kp,kp->p", weights, subgrid.xf[flavor].take(indices))
                     found[flavor][block] = np.maximum(values, self.floor)
         return found
 
-    def _stencil(self, subgrid: Subgrid, x: Floats, scales: Floats) -> Stencil:
+    def stencil(self, subgrid: Subgrid, x: Floats, scales: Floats) -> Stencil:
         """Its indices count through a subgrid's table row by row."""
         # With only two scales, LHAPDF is linear in x as well.
         stencil = cubic_stencil if self.is_cubic and len(subgrid.scales) > 2 else linear_stencil

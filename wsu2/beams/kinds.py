@@ -30,6 +30,7 @@ class Beam(ABC):
 
     has_spectrum: ClassVar[bool]  # otherwise x is 1
     takes_scale: ClassVar[bool] = False  # whether its densities depend on mu
+    has_varying_shares: ClassVar[bool] = False  # whether its shares do
     least_sound_energy: ClassVar[float] = 0.0  # in GeV; its densities are rough for softer collisions
 
     @property

@@ -94,6 +94,7 @@ class BosonsOfLepton(Beam):
 
     has_spectrum = True
     takes_scale = True
+    has_varying_shares = True
     least_sound_energy = 1000.0
 
     @property

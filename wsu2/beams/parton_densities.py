@@ -83,6 +83,12 @@ class PartonDensities:
         with located(f"the parton densities {quoted(self.name)} give no alpha_s"):
             return strong_coupling(self.member.metadata)
 
+    def id_of(self, number: int | None) -> int:
+        """LHAPDF's number of a member of the set, or with None of this one. Other sets count from 0."""
+        own = self.member.number if self.member else 0
+        central = self.lhapdf_id - own if self.lhapdf_id else 0
+        return central + (own if number is None else number)
+
     def other_member(self, number: int) -> "PartonDensities":
         """Read another member of the same set."""
         if self.member is None or self.member.folder is None:
