@@ -130,7 +130,7 @@ class _Sorter:
         matching = by_pattern[pattern]
         beam_orders = 2 if self._are_exchangeable and legs[0] is not legs[1] else 1
         member = _Member([own for own, _ in matching], beam_orders, matching[0][1] / identical)
-        self._found[kinds, pattern, f"{member.strength:.12g}"].append(member)
+        self._found[kinds, pattern].append(member)
 
     def groups(self) -> Iterator[list[Subprocess]]:
         """The strongest subprocess of each comes first."""
