@@ -20,6 +20,8 @@ from wsu2.integration.integrand import Integrand, Sampling
 from wsu2.integration.tally import Tally, Task
 from wsu2.kinematics.points import Floats
 from wsu2.numerics.precision import DOUBLE
+from wsu2.theory.chains.chain import ordinary_reactions
+from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import zero_reason
 
 ROUND = 2  # the place of its round, from 1 on, in the key of a task
@@ -78,6 +80,12 @@ def tasks(integrand: Integrand, key: tuple[int, ...], points: float, sampling: S
     count = min(_TASKS.stop, count)
     stratum = 2 * math.ceil(_PAIRS_IN_A_STRATUM / count)
     return [Task((*key, at), size, sampling, stratum) for at in range(count)]
+
+
+def _legs_to_adapt(reaction: Reaction) -> int:
+    """The outgoing legs. A resonance that decays into two counts as one, since its angles are simple."""
+    production, *decays = ordinary_reactions(reaction)
+    return max(2, production.size - production.incoming + sum(decay.size - 3 for decay in decays))
 
 
 def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling:
@@ -172,7 +180,7 @@ class _Integration:
     def warm_up(self) -> Generator[Step, None, float]:
         """It returns the size of the first round that counts."""
         integrand = self.integrand
-        legs = integrand.setup.reaction.size - integrand.setup.reaction.incoming
+        legs = _legs_to_adapt(integrand.setup.reaction)
         spread = math.sqrt(len(integrand.contributions))  # a few of them make most of the sum
         size = _FIRST_POINTS * legs * legs * spread
         for done in range(_WARM_UP_ROUNDS + 2 * (legs - 1)):
