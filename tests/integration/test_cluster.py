@@ -182,6 +182,14 @@ def test_the_commands_give_what_they_give_on_threads(cluster):
     assert there == run(*events).stdout
 
 
+def test_the_events_of_a_chain_are_those_on_threads(cluster):
+    process = wsu2.Process("e+ e- > w+{0} w-, w+ > l+ vl, w- > j j")
+    here = process.events(300, 50, seed=4, rel_error=0.05, jobs=1)
+    there = process.events(300, 50, seed=4, rel_error=0.05, scheduler=cluster.address)
+    assert (here.momenta == there.momenta).all()
+    assert (here.pdg == there.pdg).all()
+
+
 def test_events_with_a_function_cut_are_those_on_threads(cluster):
     keywords = {"seed": 4, "rel_error": 0.05, "cuts": lambda momenta: momenta[:, 4, 3] > 0}
     there, here = (PROCESS.events(1000, 300, scheduler=each, **keywords) for each in (cluster.address, None))

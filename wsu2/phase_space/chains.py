@@ -153,16 +153,16 @@ class ChainSpace:
         self.options = Options.joined([each.own.options for each in stages])
         self.draws = sum(each.own.draws + len(each.decays) for each in stages)
         self.seconds = sum(each.own.seconds + _STAGE_SECONDS for each in stages)
-        self._places: dict[int, slice] = {}  # of each stage's options
+        self._places: dict[object, slice] = {}  # of each stage's options
         start = 0
         for stage in stages:
-            self._places[id(stage)] = slice(start, start + len(stage.own.options))
+            self._places[stage.own] = slice(start, start + len(stage.own.options))
             start += len(stage.own.options)
 
     def fractions(self, weights: Floats, uniform: Floats) -> Fractions:
         own = self._production.own
         assert not isinstance(own, TwoBodyDecay)
-        return own.fractions(weights[self._places[id(self._production)]], uniform)
+        return own.fractions(weights[self._places[self._production.own]], uniform)
 
     def generate(self, weights: Floats, sqrts: Floats, uniform: Floats) -> tuple[Floats, Indices]:
         """As that of a `PhaseSpace`. A point whose real masses do not fit has nan for its momenta."""
@@ -191,7 +191,7 @@ class ChainSpace:
         if isinstance(stage.own, Formation):
             decay = self._chain.decay_of[own.incoming]
             return self._generate(stage.decays[0], decay, weights, mass, axis, uniform, taken)
-        places = self._places[id(stage)]
+        places = self._places[stage.own]
         numbers = np.array([next(uniform) for _ in range(stage.own.draws)]).T
         if isinstance(stage.own, TwoBodyDecay):
             on_shell, options = stage.own.generate(weights[places], axis, numbers)
@@ -243,7 +243,7 @@ class ChainSpace:
     ) -> Floats:
         if isinstance(stage.own, Formation):  # the density of its mass is that of the fractions
             return self._density(stage.decays[0], at.decays[0], weights, _at_rest(at.decays[0]), axis)
-        own_weights = weights[self._places[id(stage)]]
+        own_weights = weights[self._places[stage.own]]
         if isinstance(stage.own, TwoBodyDecay):
             density = stage.own.density(own_weights, axis, at.on_shell[0])
         else:
