@@ -63,3 +63,10 @@ def test_lines_within_a_decay_are_resonances_too():
 def test_decays_of_different_lengths_are_refused():
     with pytest.raises(wsu2.InputError, match="different numbers of legs"):
         events_of("e+ e- > z h, h > b b~, h > z e+ e-", 250, 1)
+
+
+def test_hadronic_decays_follow_the_mixing():
+    process = wsu2.Process("e+ e- > w+ w-, w+ > j j", "sm-ckm_no_b_mass")
+    events = process.events(300, 4000, seed=1, jobs=1, rel_error=0.05)
+    assert_share((events.pdg[:, 2] == 2) & (events.pdg[:, 3] == -3), 0.2253**2 / 2)
+    assert_share(events.pdg[:, 2] == 4, 1 / 2)
