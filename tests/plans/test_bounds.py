@@ -15,6 +15,7 @@ from wsu2.theory.reaction import Forbidden
 ROWS = {
     "momentum_rows": layout.MomentumRow,
     "term_rows": layout.Term,
+    "pair_rows": layout.Pair,
     "split_rows": layout.Split,
     "output_rows": layout.Output,
     "product_rows": layout.Product,

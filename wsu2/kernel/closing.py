@@ -6,12 +6,12 @@ Each closing also adds the size of its terms, for which it takes every number at
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wsu2.kernel.cells import Access, access, constants
+from wsu2.kernel.cells import access, constants, lifted
 from wsu2.numerics.arithmetic import Cells, Number, where
 from wsu2.numerics.complex import settled
 from wsu2.numerics.flow import Index, fold, span, when
 from wsu2.plans import layout
-from wsu2.plans.layout import AddStep, ContractStep, Head, Split, Table, row
+from wsu2.plans.layout import AddStep, ContractStep, Head, Pair, PairKind, Split, Table, row, size_of
 from wsu2.rules.gauges import PARTS
 from wsu2.rules.parts import Part
 
@@ -65,10 +65,11 @@ def _at_least(most: Number, x: Number) -> Number:
     return where(most > size, most, size)
 
 
-def _dots(rows: Sequence[list[Number]], columns: Sequence[list[Number]]) -> list[Number]:
+def _add_dots(
+    totals: list[Number], rows: Sequence[list[Number]], columns: Sequence[list[Number]]
+) -> list[Number]:
     """Of each row with each column. All advance together, so that no sum waits for its last term."""
-    totals = [settled(a[0] * b[0]) for a in rows for b in columns]
-    for k in range(1, len(rows[0])):
+    for k in range(len(rows[0])):
         products = [a[k] * b[k] for a in rows for b in columns]
         totals = [settled(total + product) for total, product in zip(totals, products, strict=True)]
     return totals
@@ -80,38 +81,53 @@ def contract(
     cells: Cells,
     step: ContractStep,
     *,
-    part: str,
-    places: tuple[int, ...],
-    is_complex: str,
+    kinds: tuple[PairKind, ...],
     tile: tuple[int, int],
+    is_weighted: bool,
     is_shared: bool,
 ) -> None:
-    """`is_complex` names own (a) and partner (b). A `tile` of states of the two stays in registers."""
+    """The sums of a `tile` of states of the two sides stay in registers while all numbers pass by."""
     split = row(Split, table, head.split_rows + step.split)
-    size = PARTS[part].shape.size
-    own = _Side(cells, step.own, split.states_a, size, places, "a" in is_complex, PARTS[part])
-    partner = _Side(cells, step.partner, split.states_b, size, places, "b" in is_complex)
-    is_lifted = bool(is_complex)
-    [weight] = access(1, False, is_lifted).load(cells, head.weights + step.weight)
-    amplitude: Access = access(1, is_lifted, size=step.imaginary)
-    for i in span(0, own.states, tile[0]):
+    is_lifted = any(kind.is_complex for kind in kinds)
+    pairs = [row(Pair, table, head.pair_rows + step.pairs + at * size_of(Pair)) for at in range(len(kinds))]
+    owns = []
+    partners = []
+    for pair, (name, places, is_complex) in zip(pairs, kinds, strict=True):
+        part = PARTS[name]
+        owns.append(_Side(cells, pair.own, split.states_a, part.shape.size, places, "a" in is_complex, part))
+        partners.append(
+            _Side(cells, pair.partner, split.states_b, part.shape.size, places, "b" in is_complex)
+        )
+    weights = [cells[head.weights + pair.weight] for pair in pairs]
+
+    def weighted_row(state: Index) -> list[Number]:
+        if not is_weighted:
+            return [x for own in owns for x in own.numbers(state, is_lifted)]
+        sides = zip(lifted(weights, is_lifted), owns, strict=True)
+        return [settled(weight * x) for weight, own in sides for x in own.numbers(state, is_lifted)]
+
+    amplitude = access(1, is_lifted, size=step.imaginary)
+    for i in span(0, split.states_a, tile[0]):
         at = head.lists + split.offsets_a + i
         starts = [step.amplitude + offset for offset in table[at : at + tile[0]]]
-        for j in span(0, partner.states, tile[1]):
-            rows = [own.numbers(i + r, is_lifted) for r in range(tile[0])]
-            totals = _dots(rows, [partner.numbers(j + c, is_lifted) for c in range(tile[1])])
+        rows = [weighted_row(i + r) for r in range(tile[0])]
+        for j in span(0, split.states_b, tile[1]):
+            columns = [
+                [x for each in partners for x in each.numbers(j + c, is_lifted)] for c in range(tile[1])
+            ]
             at = head.lists + split.offsets_b + j
             targets = [start + offset for start in starts for offset in table[at : at + tile[1]]]
-            for place, total in zip(targets, totals, strict=True):
-                [before] = amplitude.load(cells, place)
-                amplitude.store(cells, place, [before + weight * total])
-    if is_shared:
-        own_sizes = own.kept_largest(step.own_largest, step.own_is_first)
-        partner_sizes = partner.kept_largest(step.partner_largest, step.partner_is_first)
-    else:
-        own_sizes = own.largest()
-        partner_sizes = partner.largest()
-    cells[step.sizes] += abs(cells[head.weights + step.weight]) * _dots([own_sizes], [partner_sizes])[0]
+            totals = _add_dots([amplitude.load(cells, target)[0] for target in targets], rows, columns)
+            for target, total in zip(targets, totals, strict=True):
+                amplitude.store(cells, target, [total])
+    for pair, weight, own, partner in zip(pairs, weights, owns, partners, strict=True):
+        if is_shared:
+            own_sizes = own.kept_largest(pair.own_largest, pair.own_is_first)
+            partner_sizes = partner.kept_largest(pair.partner_largest, pair.partner_is_first)
+        else:
+            own_sizes = own.largest()
+            partner_sizes = partner.largest()
+        cells[step.sizes] += abs(weight) * _add_dots([cells[layout.ZERO]], [own_sizes], [partner_sizes])[0]
 
 
 def add(table: Table, head: Head, cells: Cells, step: AddStep, *, is_complex: str) -> None:

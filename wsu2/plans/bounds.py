@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wsu2.plans import layout
-from wsu2.plans.layout import MomentumRow, Output, Plan, Product, Split, Term, size_of
+from wsu2.plans.layout import MomentumRow, Output, Pair, PairKind, Plan, Product, Split, Term, size_of
 from wsu2.rules.gauges import PARTS, RULES
 
 
@@ -23,6 +23,7 @@ class _Checker:
         self.table = plan.table
         self.lists = plan.table[plan.head.lists :]
         self.terms = self.section("term_rows", Term)
+        self.pairs = self.section("pair_rows", Pair)
         self.splits = self.section("split_rows", Split)
         splits = self.splits
         _require(splits.offsets_a + splits.states_a <= len(self.lists), "lists")
@@ -127,18 +128,21 @@ class _Checker:
         self.in_cells(np.append(step.momentum, terms.momentum_a), layout.MOMENTUM_SIZE, "momenta")
         self.in_weights(terms.weight, 2 if "w" in is_complex else max(1, formula.couplings))
 
-    def contract(self, step: Any, part: str, is_complex: str, tile: tuple[int, int], **_: Any) -> None:
+    def contract(self, step: Any, kinds: tuple[PairKind, ...], tile: tuple[int, int], **_: Any) -> None:
         split = self.split(step.split)
-        size = PARTS[part].shape.size
         self.in_cells(step.amplitude, self.states[split] + step.imaginary, "amplitudes")
         self.in_cells(step.sizes, 1, "amplitudes")
-        for name, cell, at_once in zip("ab", (step.own, step.partner), tile, strict=True):
-            states = getattr(self.splits, f"states_{name}")[split]
-            self.in_cells(cell, states * size * (2 if name in is_complex else 1), "blocks")
-            _require(states % at_once == 0, "tiles")
-        self.in_cells(np.maximum(step.own_largest, step.partner_largest), size, "sizes")
-        _require(np.maximum(step.own_is_first, step.partner_is_first) < 2, "sizes")
-        self.in_weights(step.weight, 1)
+        states = self.splits.states_a[split], self.splits.states_b[split]
+        _require((states[0] % tile[0] == 0) & (states[1] % tile[1] == 0), "tiles")
+        for at, kind in enumerate(kinds):
+            first = step.pairs + at * size_of(Pair)
+            pair, _owner = self.rows_of(first, first + size_of(Pair), self.pairs)
+            size = PARTS[kind.part].shape.size
+            for name, cell, count in zip("ab", (pair.own, pair.partner), states, strict=True):
+                self.in_cells(cell, count * size * (2 if name in kind.is_complex else 1), "blocks")
+            self.in_cells(np.maximum(pair.own_largest, pair.partner_largest), size, "sizes")
+            _require(np.maximum(pair.own_is_first, pair.partner_is_first) < 2, "sizes")
+            self.in_weights(pair.weight, 1)
 
     def norm(self, step: Any) -> None:
         self.in_cells(step.cell, 1, "norms")

@@ -92,6 +92,7 @@ class Head(NamedTuple):
     momentum_rows: Index
     steps: Index
     term_rows: Index
+    pair_rows: Index
     split_rows: Index
     output_rows: Index
     product_rows: Index
@@ -231,12 +232,18 @@ class MassStep(NamedTuple):
 
 
 class ContractStep(NamedTuple):
-    """amplitude[own state, partner's state] += the weight times the product of two blocks."""
+    """amplitude[own state, partner's state] += the weighted products of some pairs of blocks."""
 
     amplitude: Index
     imaginary: Index
     sizes: Index  # the cell that sums the sizes of the amplitude's terms
     split: Index
+    pairs: Index  # the first row; its routine knows how many
+
+
+class Pair(NamedTuple):
+    """A block of sources, and a block of the current on the other side of their line."""
+
     own: Index
     partner: Index
     weight: Index
@@ -245,6 +252,14 @@ class ContractStep(NamedTuple):
     own_is_first: Index
     partner_largest: Index
     partner_is_first: Index
+
+
+class PairKind(NamedTuple):
+    """What a routine knows of a pair."""
+
+    part: str
+    places: tuple[int, ...]  # of the numbers that count
+    is_complex: str  # it names those that are, of own (a) and partner (b)
 
 
 class NormStep(NamedTuple):
@@ -292,7 +307,7 @@ class Product(NamedTuple):
     weight: Index
 
 
-SECTIONS = ("momentum_rows", "steps", "term_rows", "split_rows", "output_rows", "product_rows")
+SECTIONS = ("momentum_rows", "steps", "term_rows", "pair_rows", "split_rows", "output_rows", "product_rows")
 STEPS: dict[str, Any] = {
     "leg": LegStep,
     "spinor": SpinorStep,
