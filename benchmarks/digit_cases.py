@@ -43,6 +43,14 @@ MASSIVE = (
 )
 # The first outgoing leg goes on from the first beam.
 FORWARD = ("e- e+ -> e- ve~ W+", "e- e+ -> e- e+ Z", "e- e+ -> e- e+ H", "e- e+ -> e- e+ A")
+GLUONS = (
+    "g g -> g g g",
+    "g g -> t t~ g",
+    "u d~ -> W+ g g",
+    "u g -> Z u g",
+    "u u -> u u g QED=2",
+    "g g -> H t t~",
+)
 
 mp = mpmath.MPContext()
 mp.dps = 110
@@ -234,4 +242,24 @@ def masses(seed: int) -> Case:
     return Case(f"masses, {place}", process, point.astype(float), helicities)
 
 
-FAMILIES = {"bosons": bosons, "fermions": fermions, "operators": operators, "masses": masses}
+def gluons(seed: int) -> Case:
+    """The last two legs come from one line, whose mass is small enough to make them collinear or soft."""
+    random = np.random.default_rng(seed)
+    process = wsu2.Process(str(random.choice(GLUONS)))
+    beams = _beams(log_uniform(random, 500, HIGHEST_ENERGY))
+    first_mass, *last_masses = _outgoing_masses(process)
+    room = 2 * beams[0][0] - first_mass - sum(last_masses)
+    pair_mass = sum(last_masses) + room * log_uniform(random, 1e-6, 0.9)
+    first, pair = _decay(random, sum(beams), first_mass, pair_mass)
+    point = np.array([*beams, first, *_decay(random, pair, *last_masses)])
+    helicities = random_helicities(random, process, kind=list(SYMBOLS)[seed % len(SYMBOLS)])
+    return Case("gluons", process, point.astype(float), helicities)
+
+
+FAMILIES = {
+    "bosons": bosons,
+    "fermions": fermions,
+    "operators": operators,
+    "masses": masses,
+    "gluons": gluons,
+}

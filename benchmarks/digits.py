@@ -1,6 +1,6 @@
 """How well `digits` tells the truth, on seeded values against 90-digit results.
 
-python benchmarks/digits.py [POINTS of each family] [bosons] [fermions] [operators] [masses]
+python benchmarks/digits.py [POINTS of each family] [bosons] [fermions] [operators] [masses] [gluons]
 """
 
 import sys

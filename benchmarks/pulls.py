@@ -1,6 +1,6 @@
 """Whether the errors of cross sections are honest.
 
-python benchmarks/pulls.py colliders|bosons|variations|smooth [JOURNAL]
+python benchmarks/pulls.py colliders|gluons|bosons|variations|smooth [JOURNAL]
 
 A pull is a run's distance from the true value over its own error. The true value comes from an independent
 run with a far smaller error; that of a variation comes from a direct run in the varied model. Each result
@@ -23,6 +23,7 @@ import wsu2
 
 SMALLER_ERROR = 15  # of the true value
 TAILS = (2, 3, 4)
+JETS = ("pt(j) > 30", "abs(eta(j)) < 4.5", "dR(j,j) > 0.4")
 
 
 class Case(NamedTuple):
@@ -47,6 +48,10 @@ CASES = {
         Case("e+ e- > mu- vm~ u d~", 200, 0.02),
         Case("e+ e- > mu+ mu- u d~ ta- vt~", 250, 0.02, cuts=("m(mu+,mu-) > 60", "m(u,d~,ta-,vt~) < 130")),
         Case("p p > w+ w+ j j", 13_600, 0.02, cuts=("pt(j) > 20", "abs(eta(j)) < 5", "m(j,j) > 300")),
+    ],
+    "gluons": [
+        Case("p p > w+ j j QED=1", 13_600, 0.02, seeds=40, cuts=JETS),
+        Case("p p > t t~ j", 13_600, 0.02, seeds=40, cuts=JETS[:2]),
     ],
     "bosons": [
         Case(charged(4), 10_000, 0.01, seeds=400, model=wsu2.Model()),

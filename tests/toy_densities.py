@@ -3,6 +3,14 @@
 import numpy as np
 
 SIZES = {-4: 0.1, -3: 0.2, -2: 0.3, -1: 0.4, 21: 9.0, 1: 0.8, 2: 1.5, 3: 0.25, 4: 0.05}
+INFO = """Format: lhagrid1
+Particle: 2212
+SetIndex: 900
+NumMembers: 2
+AlphaS_Type: ipol
+AlphaS_Qs: [2, 90, 1000]
+AlphaS_Vals: [0.3, 0.12, 0.09]
+"""
 
 
 def xf(code, x, scale):
@@ -15,7 +23,7 @@ def write_set(parent, name="toy"):
     """It has two ranges of scales, from 2 to 1000 GeV, and its member 1 is twice its member 0."""
     folder = parent / name
     folder.mkdir()
-    (folder / f"{name}.info").write_text("Format: lhagrid1\nParticle: 2212\nSetIndex: 900\nNumMembers: 2\n")
+    (folder / f"{name}.info").write_text(INFO)
     xs = np.geomspace(1e-5, 1, 51)
     for member in (0, 1):
         lines = ["Format: lhagrid1", "---"]

@@ -71,6 +71,19 @@ def test_diagrams_of_different_orders_are_added_with_their_own_couplings():
     assert process.amplitude(point, "0000") == pytest.approx(expected, rel=1e-12)
 
 
+def test_a_vertex_without_g_gives_its_cross_section():
+    process = wsu2.Process("phi phi > h h", wsu2.Model.standard(theory=TOY))
+    model = process.model
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    s, t, u = np.transpose([invariants(point) for point in process.points_at(700, nodes)])
+    self_coupling = 1.5 * model.g * 125**2 / model.mW
+    amplitude = -30 * self_coupling / (s - 125**2) - 30**2 * (1 / (t - 200**2) + 1 / (u - 200**2))
+    speeds = np.sqrt((350**2 - 125**2) / (350**2 - 200**2))
+    expected = 0.3893793721e9 * speeds * weights @ amplitude**2 / (2 * 32 * np.pi * 700**2)
+    found = process.cross_section(700, rel_error=1e-3, seed=1)
+    assert abs(found.cross_section_pb - expected) < 4 * found.error_pb
+
+
 def test_a_coupling_of_zero_takes_its_vertex_out():
     process = wsu2.Process("phi phi > h h", wsu2.Model.standard(theory=TOY, mu=0))
     assert "no tree diagram" in zero_reason(process.setup)

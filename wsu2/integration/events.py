@@ -139,7 +139,7 @@ def _most_weight(found: Tally) -> float:
     """The least one above which lies only a small share of the cross section."""
     falling = found.largest[::-1]
     above = np.cumsum(falling) - falling * np.arange(1, len(falling) + 1)
-    return float(falling[above <= _REPEATED_SHARE * found.totals[0]][-1])
+    return float(falling[above <= _REPEATED_SHARE * found.sums.sizes[0]][-1])
 
 
 def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
@@ -177,8 +177,6 @@ def require_events(integrand: Integrand) -> None:
             f"the decays of {reaction} give different numbers of legs, which one sample of events cannot "
             "have; make the events of each decay by themselves"
         )
-    if integrand.has_sign:
-        raise InputError(f"the orders of {reaction} keep an interference, whose events would have signs")
     if not integrand.contributions:
         raise InputError(f"{reaction} has no events, since {zero_reason(integrand.setup)}")
 
@@ -194,12 +192,12 @@ def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: 
         raise stop
     if stop:
         raise InputError(f"there are no events, since {stop}")
-    if not step.tally.totals[0] and step.tally.totals.any():
+    if not step.tally.sums.sizes[0] and step.tally.totals.any():
         raise InputError(
             "there are no events, since they follow the central model, whose cross section is zero; "
             "take one of the other models for the central one, with --set"
         )
-    if step.tally.totals[0] <= step.errors[0] * step.tally.points:
+    if step.tally.sums.sizes[0] <= step.errors[0] * step.tally.points:
         raise no_events
     return step
 
@@ -208,7 +206,7 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
     """Pieces of `count` events in all. A longer run starts with a shorter one."""
     most_weight = _most_weight(step.tally)
     size = task_points(integrand, round_points=1e5)
-    events_of_a_task = size * step.tally.totals[0] / step.tally.points / most_weight
+    events_of_a_task = size * step.tally.sums.sizes[0] / step.tally.points / most_weight
     keys = ((seed, 1, number) for number in itertools.count())
     at_once = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(step.errors)))
     missing = count
@@ -282,7 +280,7 @@ def _stream(
         total = result_of(integrand, step, seed)
         weight_size = total.cross_section_pb
         if integrand.has_sign:
-            weight_size = float(step.tally.totals[0] * integrand.unit / step.tally.points)
+            weight_size = float(step.tally.sums.sizes[0] * integrand.unit / step.tally.points)
         for kept in _kept(integrand, step, count, seed, workers):
             events = _events(integrand, total, weight_size, kept)
             repeated += events.repeated
