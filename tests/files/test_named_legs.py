@@ -115,7 +115,7 @@ def test_the_reverse_process_is_refused():
 
 def test_other_particles_are_refused():
     text = listed("{code} {E} {x} {y} {z}", range(5)).replace("\n25 ", "\n35 ")
-    with pytest.raises(wsu2.InputError, match=r"'35' .* no electroweak boson"):
+    with pytest.raises(wsu2.InputError, match=r"'35' .* no particle of the Standard Model"):
         read(text)
 
 

@@ -47,6 +47,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _FILLER = re.compile(r"(?i)[-+*_~<>.]++|[pkq]_?\{?[0-9]++\}?|in|out|i|o|double|real|const|auto|std|c")
+_GARBLED_NUMBER = re.compile(r"[+-]?[0-9]\w*+\.\w*[0-9]")  # as in 2B.8, whose letter is no quark
 _HEADER_LENGTH = 20_000
 _TOTALS = ("t", "sum", "total")
 _NAME_LENGTH = 40
@@ -109,7 +110,7 @@ def _take_word(row: TextRow, word: str) -> None:
         row.title = component_of(plain)
     if plain.lower() in ENERGY_UNITS:
         row.unit = ENERGY_UNITS[plain.lower()]
-    elif particle := _particle(word):
+    elif not _GARBLED_NUMBER.match(word) and (particle := _particle(word)):
         row.name(particle)
         row.gaps = (*row.gaps, len(row.cells))[: len(row.particles)]
     elif not is_title and not _FILLER.fullmatch(word):
