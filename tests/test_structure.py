@@ -115,4 +115,4 @@ def test_the_package_is_typed():
 
 def test_no_folder_has_more_than_twenty_modules():
     counts = Counter(path.parent.relative_to(PACKAGE) for path in FILES.values() if path.stem != "__init__")
-    assert {str(folder) for folder, count in counts.items() if count > 20} <= {"theory"}
+    assert {str(folder) for folder, count in counts.items() if count > 20} == set()

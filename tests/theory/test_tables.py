@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from wsu2.theory.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.tables.consistency import require_complete
+from wsu2.theory.tables.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.standard_model import standard_model
 

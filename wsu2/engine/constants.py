@@ -9,8 +9,8 @@ from wsu2.numerics.complex import Complex
 from wsu2.numerics.precision import Precision
 from wsu2.plans import layout
 from wsu2.plans.layout import Findings, Plan, Settings, size_of
-from wsu2.theory.constants import Values
 from wsu2.theory.setup import Setup
+from wsu2.theory.tables.constants import Values
 from wsu2.theory.tables.couplings import Coupling
 from wsu2.theory.widths import complex_masses
 

@@ -20,9 +20,9 @@ from wsu2.plans.ranks import can_be_partner, central_splits, ranking
 from wsu2.plans.recipe import Recipe as Recipe
 from wsu2.plans.recipe import Target as Target
 from wsu2.plans.results import add_outputs
-from wsu2.theory import isospin
 from wsu2.theory.reaction import Order, Required
 from wsu2.theory.subsets import mask_of
+from wsu2.theory.tables import isospin
 
 Lines = Iterator[Iterable[Closing]]  # for each line, the closings across it
 

@@ -14,7 +14,7 @@ from wsu2.plans.schedule import PlanStep
 from wsu2.plans.table import TableWriter
 from wsu2.rules.gauges import GAUGES
 from wsu2.theory.helicities import EXPLICIT
-from wsu2.theory.isospin import Factor
+from wsu2.theory.tables.isospin import Factor
 from wsu2.theory.tables.rows import Orders
 
 _VERTEX_COST = 30  # multiplications

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.flow import Index
 from wsu2.rules.constants import Constants
-from wsu2.theory.isospin import Factor
 from wsu2.theory.tables.couplings import Weight as Weight
+from wsu2.theory.tables.isospin import Factor
 from wsu2.theory.tables.rows import Orders
 
 Table: TypeAlias = Any  # indexable integers

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from wsu2 import limits
 from wsu2.errors import located
 from wsu2.numerics.precision import AUTO, Precision
-from wsu2.theory import isospin
 from wsu2.theory.reaction import Order, Reaction, parse_order
+from wsu2.theory.tables import isospin
 
 
 @dataclass(frozen=True)

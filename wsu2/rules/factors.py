@@ -1,4 +1,4 @@
-"""The factors of effective operators, which `theory/factors.py` defines, and their products.
+"""The factors of effective operators, which `theory/tables/factors.py` defines, and their products.
 
 To first order an operator adds its own value on the currents of the theory without it. So it needs no source
 for any field. At g = 1, with the fields of `electroweak.py` and N = (W3 - b) / 2:

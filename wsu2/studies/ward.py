@@ -23,13 +23,13 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
-from wsu2.theory import isospin
 from wsu2.theory.filters import Required
 from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import count_states, expand, label
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, zero_reason
+from wsu2.theory.tables import isospin
 from wsu2.theory.widths import width_scheme
 
 TOLERANCE = 1e-10

@@ -16,11 +16,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2.theory.constants import Values
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup
 from wsu2.theory.tables import mixing
+from wsu2.theory.tables.constants import Values
 
 Legs: TypeAlias = tuple[Particle, ...]
 _Paths: TypeAlias = dict[tuple[Particle, ...], complex]  # by the kinds that follow each W

@@ -9,7 +9,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from wsu2.theory.factors import B, D_phi, D_phi_dagger, Monomial, Polynomial, Tr, W, X, mH2_over_v2, rho
+from wsu2.theory.tables.factors import (
+    B,
+    D_phi,
+    D_phi_dagger,
+    Monomial,
+    Polynomial,
+    Tr,
+    W,
+    X,
+    mH2_over_v2,
+    rho,
+)
 
 
 @dataclass(frozen=True)

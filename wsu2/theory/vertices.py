@@ -4,12 +4,12 @@ import itertools
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2.theory.factors import CONTENTS
-from wsu2.theory.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.model import Model, own_theory
 from wsu2.theory.operators import Operator
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.tables.consistency import require_complete
+from wsu2.theory.tables.factors import CONTENTS
+from wsu2.theory.tables.isospin import CARTESIAN_BASIS, CHARGE_BASIS
 from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.tables.paper import paper
 from wsu2.theory.tables.rows import Orders, Theory

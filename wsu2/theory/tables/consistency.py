@@ -11,8 +11,8 @@ from wsu2.numerics.complex import Complex
 from wsu2.numerics.precision import DOUBLE
 from wsu2.numerics.vectors import Vector, minus, plus, times
 from wsu2.rules.constants import Constants
-from wsu2.theory.constants import Values
 from wsu2.theory.model import Model
+from wsu2.theory.tables.constants import Values
 from wsu2.theory.tables.rows import Field, Theory
 
 _SWITCHES = frozenset({"unitary", "single"})

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from wsu2.numerics.arithmetic import Number, sqrt
 from wsu2.numerics.complex import Complex
-from wsu2.theory.constants import Values
 from wsu2.theory.particles import Particle
+from wsu2.theory.tables.constants import Values
 
 
 class Coupling(NamedTuple):

@@ -12,10 +12,10 @@ from functools import cache
 from wsu2.numerics.complex import Complex
 from wsu2.rules.fermions import spinor_name
 from wsu2.rules.gauges import PARTS, RULES
-from wsu2.theory.constants import Values
 from wsu2.theory.particles import Particle
 from wsu2.theory.tables import mixing
 from wsu2.theory.tables.bosons import MINUS, NEUTRAL, PLUS, SCALAR
+from wsu2.theory.tables.constants import Values
 from wsu2.theory.tables.couplings import ROOT_HALF, Coupling, Weight
 from wsu2.theory.tables.rows import NO_ENDS, Ends, Field, Join, Orders, Vertex
 

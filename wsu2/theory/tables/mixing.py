@@ -4,7 +4,7 @@ Wolfenstein's parameters give s12 = lambda, s23 = A lambda^2 and s13 exp(-i delt
 """
 
 from wsu2.numerics.complex import Complex
-from wsu2.theory.constants import Values
+from wsu2.theory.tables.constants import Values
 from wsu2.theory.tables.couplings import Coupling
 
 MIXING = "ckm_lambda"  # the switch that lets generations mix

@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeAlias
 from wsu2.numerics.complex import Complex
 from wsu2.rules import factors
 from wsu2.rules.parts import Rule
-from wsu2.theory.constants import Values
-from wsu2.theory.factors import Component
 from wsu2.theory.operators import OPERATORS
+from wsu2.theory.tables.constants import Values
 from wsu2.theory.tables.couplings import Coupling
+from wsu2.theory.tables.factors import Component
 
 _GEV_PER_TEV = 1000
 SYMMETRIC = (factors.vector_dot, factors.tensor_dot, factors.dual_dot, factors.times_number)

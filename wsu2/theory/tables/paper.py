@@ -11,9 +11,9 @@ from functools import cache
 import numpy as np
 
 from wsu2.rules.gauges import GAUGES, PARTS, RULES
-from wsu2.theory import isospin
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.particles import OPEN, PARTICLES
+from wsu2.theory.tables import isospin
 from wsu2.theory.tables.bosons import FOR_WARD, boson_vertices, in_each_gauge
 from wsu2.theory.tables.couplings import Weight
 from wsu2.theory.tables.rows import Field, Join, Theory

@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from wsu2.rules.parts import Part, Rule
-from wsu2.theory.isospin import Factor
 from wsu2.theory.operators import Operator
 from wsu2.theory.parameters import Parameter
 from wsu2.theory.particles import Particle
 from wsu2.theory.tables.couplings import UNIT, Weight
+from wsu2.theory.tables.isospin import Factor
 
 
 class Orders(NamedTuple):

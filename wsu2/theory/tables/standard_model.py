@@ -4,12 +4,12 @@ import itertools
 from dataclasses import replace
 from functools import cache
 
-from wsu2.theory.isospin import Factor
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.particles import DOUBLETS, PARTICLES, Particle
 from wsu2.theory.tables import bosons, qcd
 from wsu2.theory.tables.fermions import charged_vertices, doublet_fields, doublet_vertices
+from wsu2.theory.tables.isospin import Factor
 from wsu2.theory.tables.rows import Theory
 
 
