@@ -1,5 +1,6 @@
 """The model: the electroweak bosons, of which the paper's broken SU(2) is the limit mZ = mW."""
 
+import inspect
 import math
 import os
 from collections.abc import Mapping
@@ -167,6 +168,22 @@ class Model:
     def has_photon(self) -> bool:
         """Whether mZ > mW. Hypercharge then breaks the global SU(2), and with it the colour decomposition."""
         return self.mZ is not self.mW and exact(self.mZ) > exact(self.mW)
+
+
+def _signature_with_keys() -> inspect.Signature:
+    """So that `help` lists each key of the table as a keyword."""
+    *own, others = inspect.signature(Model.__init__).parameters.values()
+    shown = {"kappa_V": 1.0, "kappa_2V": 1.0, "name": "paper"}
+    keys = [key for key, row in PARAMETERS.items() if not row.stands_in and key not in OPERATORS]
+    keywords = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=shown.get(key))
+        for key in (*keys, *parameters.ALIASES)
+        if key not in (each.name for each in own)
+    ]
+    return inspect.Signature([*own[:-1], *keywords, own[-1], others])
+
+
+vars(Model.__init__)["__signature__"] = _signature_with_keys()
 
 
 def _literal(value: object) -> str:
