@@ -101,3 +101,13 @@ def test_which_orders_a_process_gets(text, orders):
     point = process_of(text).points_at(900, 0.3)
     expected = process_of(f"{text.removesuffix(' QCD=2')} {orders}").squared(point)
     assert process_of(text).squared(point) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("g g > g g g g g g", "at most 720 colour flows"), ("g g > t t~ g g g g z", "fix some helicities")],
+)
+def test_what_is_beyond_the_limits_is_refused(text, words):
+    process = process_of(text)
+    with pytest.raises(wsu2.InputError, match=words):
+        process.squared(process.random_points(2000, seed=1))

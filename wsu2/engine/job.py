@@ -17,7 +17,7 @@ from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision
 from wsu2.plans.assembly import Recipe, Target
 from wsu2.plans.layout import Plan
 from wsu2.rules.gauges import GAUGES
-from wsu2.theory.flows import color_flows
+from wsu2.theory.flows import color_flows, count_color_flows
 from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
@@ -237,6 +237,12 @@ def _require_definite_legs(setup: Setup) -> None:
                 f"{reaction.describe_leg(leg)} stands for {', '.join(particle.members)}, which only cross "
                 "sections and events add up; for an amplitude, name one of them"
             )
+    flows = count_color_flows(reaction.particles)
+    if flows > limits.COLOR_FLOWS:
+        raise InputError(
+            f"a process can have at most {limits.COLOR_FLOWS:,} colour flows, and {reaction} has "
+            f"{flows:,}; take fewer gluons"
+        )
     fermions = sum(particle.is_fermion for particle in reaction.particles)
     if fermions:
         limits.require_legs(reaction.size, limits.FERMION_LEGS, "a process with fermions")
@@ -318,6 +324,12 @@ def _require_feasible(job: Job) -> None:
                 raise InputError(
                     "a sum over colours has no amplitudes to list; fix the colours or the helicities"
                 )
+    has_gluons = job.setup.diagrams.has_gluons
+    if has_gluons and count_color_flows(reaction.particles) * states > limits.COLORED_AMPLITUDES:
+        raise InputError(
+            f"{reaction} has over {limits.COLORED_AMPLITUDES:,} amplitudes of a colour flow and a helicity "
+            "configuration; fix some helicities"
+        )
     if job.target == "ward":
         limits.require_legs(legs, limits.WARD_LEGS, "the Ward check of a full amplitude")
     if job.target == "traces":
