@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wsu2
-from wsu2.theory.variations import parse_expansion, parse_variations, term_names
+from wsu2.theory.variations import parse_expansion, parse_variations
 
 SM = wsu2.Model.standard(fM0=2)
 
@@ -49,7 +49,7 @@ def test_refusals(vary, words):
 
 
 def test_terms():
-    assert term_names(parse_expansion(SM, "fT0, fm0")) == ("1", "fT0", "fM0", "fT0*fT0", "fT0*fM0", "fM0*fM0")
-    assert len(term_names(parse_expansion(SM, "all"))) == 29 * 30 // 2
+    assert parse_expansion(SM, "fT0, fm0").terms == ("1", "fT0", "fM0", "fT0*fT0", "fT0*fM0", "fM0*fM0")
+    assert len(parse_expansion(SM, "all").terms) == 29 * 30 // 2
     with pytest.raises(wsu2.InputError, match="no operator"):
-        parse_expansion(SM, ["kappa_V"])
+        parse_expansion(SM, ["g"])

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from wsu2.decays.results import Width
 from wsu2.errors import InputError, quoted
-from wsu2.studies.open_decays import OpenDecay, mass_of, open_decays, particles_of
+from wsu2.studies.open_decays import OpenDecay, mass_of, open_decays, particles_of, with_terms_of_decays
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.particles import Particle, particle_name
-from wsu2.theory.variations import parse_expansion, parse_variations, term_names, weight_ids_of
+from wsu2.theory.variations import parse_expansion, parse_variations, weight_ids_of
 
 
 def decay_table(
@@ -23,7 +23,7 @@ def decay_table(
     model = as_model(model)
     parent = parent_named(model, particle)
     variations = parse_variations(model, vary)
-    expansion = parse_expansion(model, expand)
+    expansion = with_terms_of_decays(model, parent, parse_expansion(model, expand))
     weight_ids_of(variations, expansion)  # which refuses a name that is taken
     decays = open_decays(model, parent, expansion)
     slips = [slip for each in variations for slip in unit_slips(each.changes)]
@@ -33,8 +33,8 @@ def decay_table(
             replace(_table(open_decays(each.model, parent), column=0), changes=each.changes, id=each.id)
             for each in variations
         ],
-        expansion={term: _table(decays, column) for column, term in enumerate(term_names(expansion), 1)},
-        notes=(*_notes(model, parent, decays), *slips),
+        expansion={term: _table(decays, column) for column, term in enumerate(expansion.terms, 1)},
+        notes=(*_notes(model, parent, decays), *slips, *expansion.notes(model)),
     )
 
 

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any, cast
 
 import numpy as np
@@ -35,7 +35,6 @@ from wsu2.files.points.settings import Settings
 from wsu2.files.read import options_of
 from wsu2.files.sample import Sample
 from wsu2.files.source import Source, opened
-from wsu2.integration.models import square_terms
 from wsu2.kinematics.light_masses import light_keys
 from wsu2.process import Process
 from wsu2.studies.reweighting import (
@@ -47,6 +46,7 @@ from wsu2.studies.reweighting import (
 )
 from wsu2.studies.weight_checks import LEAST_EVENTS, WeightChecks
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.expansion import Expansion, stages_of
 from wsu2.theory.helicities import on_every_w, physical
 from wsu2.theory.model import Model, changed
 from wsu2.theory.orders import CouplingOrder
@@ -55,7 +55,6 @@ from wsu2.theory.variations import (
     notes_on_ids,
     parse_expansion,
     parse_variations,
-    term_names,
     weight_ids_of,
 )
 
@@ -120,12 +119,30 @@ def reweight(
     )
     note_input(path)
     name = "standard input" if path == "-" else printable(path)
-    with _target(output) as target, located(name), opened(path) as source:
-        if not is_lhe(source.start()):
-            raise InputError("this is no Les Houches file, since it has no <LesHouchesEvents> or <event>")
-        run = _Run(target, options, request)
-        run.copy_with_weights(source, progress)
-        return run.result()
+    while True:
+        try:
+            with _target(output) as target, located(name), opened(path) as source:
+                if not is_lhe(source.start()):
+                    raise InputError(
+                        "this is no Les Houches file, since it has no <LesHouchesEvents> or <event>"
+                    )
+                run = _Run(target, options, request)
+                run.copy_with_weights(source, progress)
+                return run.result()
+        except _FurtherTerms as found:
+            if path == "-" or not os.path.isfile(path):
+                raise InputError(
+                    f"{name}: a later subprocess has terms in these kappas that the first one lacks, so the "
+                    "events must be read twice; give them as a file"
+                ) from None
+            request = replace(request, known_terms=found.expansion)
+
+
+@dataclass
+class _FurtherTerms(Exception):
+    """The header has declared the weights, and then an event has shown that there are more."""
+
+    expansion: Expansion
 
 
 @contextmanager
@@ -156,6 +173,7 @@ class _Request:
     orders: tuple[CouplingOrder, ...]
     threads: int
     is_summed: bool  # whether the events' own helicities are left aside
+    known_terms: Expansion | None = None  # from an earlier reading of the file
 
 
 class _Run:
@@ -208,6 +226,8 @@ class _Run:
             self._checked_processes += 1
             if self._model_of_latest_process().operators != self._central.operators:
                 raise InputError("its orders let the operators into only some processes; reweight each apart")
+            if (wider := self._with_latest_process(self._expansion)).terms != self._expansion.terms:
+                raise _FurtherTerms(wider)
         with located(f"event {self._reader.count}: line {section.start.line}"):
             require_known_event(event, section, self._central, self._reader.has_gluons)
             for _, text in section.lines[1 + len(event.particles) :]:
@@ -221,8 +241,10 @@ class _Run:
         self._notes += origin_notes(self._header)
         central = self._central = self._model_of_latest_process()
         variations = parse_variations(central, self._request.vary)
-        expansion = parse_expansion(central, self._request.expand)
-        terms = term_names(expansion)
+        asked = self._request.known_terms or parse_expansion(central, self._request.expand)
+        expansion = self._expansion = self._with_latest_process(asked)
+        self._notes += expansion.notes(central)
+        terms = expansion.terms
         if not variations and not terms:
             raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
         for variation in variations:
@@ -237,12 +259,16 @@ class _Run:
         self._require_free(list(self._header.weight_ids))
         self._ratios = {central: Ratios(central, variations, expansion, self._request.threads)}
         self._sums = WeightSums(len(self._ids))
-        self._checks = WeightChecks(len(variations), [term in square_terms(expansion) for term in terms])
+        self._checks = WeightChecks(len(variations), expansion.is_square)
         self._form = weights_form(self._ids)
         self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
         meanings = [f"the model with {changes_id(each.changes)}" for each in variations]
         meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
         self._declare(declarations(self._ids, meanings, self._request.group), first_event)
+
+    def _with_latest_process(self, expansion: Expansion) -> Expansion:
+        process = list(self._reader.processes.values())[-1]
+        return expansion.including(self._central, [stages_of(process.reaction)])
 
     def _model_of_latest_process(self) -> Model:
         """The card's, without the operators that the orders leave out."""
@@ -345,11 +371,10 @@ class _Run:
         lacking = {key: 0.0 for key in keys if not getattr(process.model, key)}
         central = changed(self._central, lacking) if lacking else self._central
         if central not in self._ratios:
-            vary, expand = self._request.vary, self._request.expand
             self._ratios[central] = Ratios(
                 central,
-                parse_variations(central, vary),
-                parse_expansion(central, expand),
+                parse_variations(central, self._request.vary),
+                self._expansion,
                 self._request.threads,
             )
         return self._ratios[central]

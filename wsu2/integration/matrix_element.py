@@ -1,9 +1,9 @@
 """|M|^2 of one subprocess, averaged over its beams, as an integration needs it."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from operator import mul
 from typing import Any
 
@@ -104,8 +104,11 @@ class MatrixElement:
                 is_model = np.array(evaluation.columns) < whole_models
                 all_orders = np.repeat(evaluation.mixing[:, is_model], len(orders_of(job)), axis=0)
                 values, bounds = (
-                    split_by_order(job, share * each) for each in self.evaluated(job, points, all_orders)
+                    split_by_order(job, share * each)
+                    for each in self.evaluated(job, points, all_orders if is_model.any() else None)
                 )
+                if not is_model.any():  # the nodes of an interpolation cancel, whatever their own precision
+                    bounds = bounds + DOUBLE.epsilon * np.abs(values)
                 for own, orders in enumerate(job.coupling_orders):
                     place = self.orders.index(orders)
                     squared[:, evaluation.columns, place] += values[..., own] @ evaluation.mixing
@@ -141,20 +144,31 @@ class MatrixElement:
         suspects = set(suspects)
         for jobs, helicities in zip(self.jobs, self.states, strict=True):
             points = self._points(jobs[0], helicities, momenta, np.random.default_rng(0))
-            evaluations = zip(jobs, self.models.evaluations, strict=True)
-            for (job, evaluation), index in itertools.product(evaluations, range(len(points))):
-                if suspects.isdisjoint(evaluation.columns):
-                    continue
-                outputs = [
-                    run_precise(job, points, index, with_digits(each))[0] for each in _ZERO_TEST_DIGITS
-                ]
-                for column, mixing in zip(evaluation.columns, evaluation.mixing.T.tolist(), strict=True):
-                    orders = len(orders_of(job))
-                    for own in range(orders if column in suspects else 0):
-                        *rough, fine = (abs(sum(map(mul, each[own::orders], mixing))) for each in outputs)
-                        if not fine <= _ZERO_TEST_FALL * max(rough):
-                            suspects.discard(column)
+            for index in range(len(points)):
+                suspects = self._vanishing_at(jobs, points, index, suspects)
         return suspects
+
+    def _vanishing_at(self, jobs: list[Job], points: Points, index: int, suspects: set[int]) -> set[int]:
+        precisions = [with_digits(each) for each in _ZERO_TEST_DIGITS]
+
+        @cache
+        def outputs(at: int, precision: Precision) -> list[Number]:
+            return run_precise(jobs[at], points, index, precision)[0]
+
+        def sizes(mixing: dict[int, list[Number]], order: int, orders: int) -> Iterator[Number]:
+            for precision in precisions:
+                parts = (map(mul, outputs(at, precision)[order::orders], own) for at, own in mixing.items())
+                yield abs(sum(itertools.chain(*parts)))
+
+        kept = set(suspects)
+        for column in suspects:
+            mixing = self.models.exact_mixing(column, precisions[-1])
+            orders = len(orders_of(jobs[min(mixing)])) if mixing else 0
+            for order in range(orders):
+                *rough, fine = sizes(mixing, order, orders)
+                if not fine <= _ZERO_TEST_FALL * max(rough):
+                    kept.discard(column)
+        return kept
 
     def largest_output(self, momenta: Sequence[Vector], precision: Precision) -> Number:
         """Of all models, terms and states of the beams, at one point whose momenta have that precision."""

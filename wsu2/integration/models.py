@@ -11,15 +11,11 @@ from numpy.typing import NDArray
 from wsu2.engine.variations import ModelSet
 from wsu2.integration.couplings import coupling_ratio
 from wsu2.kinematics.points import Floats
-from wsu2.theory.model import Model, inputs_of, model_from, operator_scale, rescaled
+from wsu2.theory.expansion import NO_EXPANSION, Expansion
+from wsu2.theory.model import Model, operator_scale, rescaled
 from wsu2.theory.setup import Setup
 from wsu2.theory.tables.rows import Orders
-from wsu2.theory.variations import Variation, term_names, weight_ids_of
-
-
-def square_terms(expansion: tuple[str, ...]) -> set[str]:
-    """The terms that are no interferences."""
-    return {"1", *(f"{key}*{key}" for key in expansion)}
+from wsu2.theory.variations import Variation, weight_ids_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +24,9 @@ class Models:
 
     central: Model
     variations: tuple[Variation, ...] = ()
-    expansion: tuple[str, ...] = ()  # the keys of operators
+    expansion: Expansion = NO_EXPANSION
     orders: tuple[Orders, ...] = ()  # of the terms of |M|^2 that are wanted by themselves, by rising QCD
+    is_linear: bool = False  # whether the process keeps only the interference of its operators, by NP^2==1
 
     @property
     def whole(self) -> list[Model]:
@@ -38,7 +35,7 @@ class Models:
 
     @property
     def terms(self) -> tuple[str, ...]:
-        return term_names(self.expansion)
+        return self.expansion.terms
 
     @property
     def ids(self) -> list[str]:
@@ -56,19 +53,21 @@ class Models:
 
         The others are interferences, which may vanish. A whole model counts even if it is one of those.
         """
-        squares = square_terms(self.expansion)
-        of_terms = [term in squares for term in self.terms]
+        of_terms = self.expansion.is_square
+        if self.is_linear:
+            of_terms = [len(self.expansion.parts_of(term)[1]) < 2 for term in self.expansion.monomials]
         of_orders = [each in (self.orders[0], self.orders[-1]) for each in self.orders]
         return np.array([*(True for _ in self.whole), *of_terms, *of_orders])
 
     def with_interferences(self, squares: set[int]) -> list[int]:
         """These columns of vanishing squares, and those of the interferences that vanish with them."""
-        terms = dict(enumerate(self.terms, len(self.whole)))
-        absent = {term.split("*")[0] for column, term in terms.items() if column in squares}
-        factors = {column: term.split("*") if "*" in term else ["1", term] for column, term in terms.items()}
+        first = len(self.whole)
+        terms = self.expansion.vanishing_with(at for at in range(len(self.terms)) if first + at in squares)
+        if self.is_linear:  # an interference is there without its squares
+            terms = [at for at in range(len(self.terms)) if not self.is_square[first + at]]
         if 0 in squares:
             squares = squares | set(self.order_columns)
-        return sorted(squares | {column for column in terms if absent.intersection(factors[column])})
+        return sorted(squares | {first + at for at in terms})
 
     @cached_property
     def scaled(self) -> ModelSet:
@@ -89,8 +88,8 @@ class Models:
         )
         powers = np.array([(each.QED, each.QCD / 2) for each in orders])
         of_models = (changes[:, np.newaxis] ** powers).prod(axis=2)
-        units = {key: operator_scale(central, float(central.mW), key) for key in self.expansion} | {"1": 1.0}
-        of_terms = [math.prod(units[key] for key in term.split("*")) for term in self.terms]
+        units = {key: operator_scale(central, float(central.mW), key) for key in self.expansion.operators}
+        of_terms = [math.prod(units.get(key, 1.0) for key in term) for term in self.expansion.monomials]
         relative = np.vstack([of_models, np.outer(of_terms, np.ones(len(orders)))])
         return np.asarray(relative * [coupling_ratio(central, each, unit) for each in orders])
 
@@ -98,7 +97,7 @@ class Models:
         """Setups of this reaction that together have the lines of every column."""
         models = self.whole
         if self.expansion:
-            models.append(model_from(inputs_of(self.central) | dict.fromkeys(self.expansion, 1.0)))
+            models.append(self.expansion.turned_on(self.central))
         by_lines: dict[object, Setup] = {}
         for model in models:
             varied = Setup(setup.reaction, model, setup.convention)

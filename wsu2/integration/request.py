@@ -20,7 +20,7 @@ from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
-from wsu2.theory.chains.chain import Chain, with_every_decay
+from wsu2.theory.chains.chain import Chain, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.filters import has_window, with_window
 from wsu2.theory.helicities import is_list
@@ -53,6 +53,7 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
             setup.model,
             parse_variations(setup.model, options.vary),
             parse_expansion(setup.model, options.expand),
+            is_linear=any(map(_keeps_only_interference, ordinary_reactions(setup.reaction))),
         ),
     )
     if run.beams.pdf is not None and any("alpha_s" in each.changes for each in run.models.variations):
@@ -60,9 +61,15 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
             "with protons, alpha_s is that of the parton densities at each point's scale, so the model's "
             "cannot be varied; vary the scale or the set"
         )
-    bins = sum(len(binning.edges) - 1 for binning in run.binnings)
-    require_room_for(bins, len(run.models.is_square))
     return run
+
+
+def _keeps_only_interference(reaction: Reaction) -> bool:
+    orders = [each for each in reaction.orders if each.coupling == "NP"]
+    products = [(0, 0), (0, 1), (1, 1)]
+    return [(a, b) for a, b in products if all(each.keeps({"NP": a}, {"NP": b}) for each in orders)] == [
+        (0, 1)
+    ]
 
 
 def _checked_frame(setup: Setup, given: object) -> str:
@@ -108,7 +115,9 @@ def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integ
 def _checked_integrand(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Integrand:
     run = run_for(setup, energy, helicities, options)
     setup = replace(setup, reaction=_with_window(setup.reaction, run.mass_window))
-    integrand = Integrand(setup, run)
+    integrand = Integrand(setup, run).with_kappa_terms()
+    bins = sum(len(binning.edges) - 1 for binning in integrand.run.binnings)
+    require_room_for(bins, len(integrand.run.models.is_square))
     if setup.reaction.is_inclusive:
         _require_subprocesses(integrand)
     if integrand.contributions:

@@ -17,7 +17,6 @@ from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.gauge import notes_on_filters
-from wsu2.theory.model import automatic_widths
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.selection import note_on_default, term_name
@@ -195,8 +194,7 @@ def _name_of(subprocess: Reaction, written: Reaction) -> str:
 def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     for variation in integrand.run.models.variations:
         yield from unit_slips(variation.changes)
-    if integrand.run.models.expansion and (automatic := automatic_widths(integrand.setup.model)):
-        yield f"the terms of the expansion keep the central model's {', '.join(automatic)}; --vary follows it"
+    yield from integrand.run.models.expansion.notes(integrand.setup.model)
     yield from notes_on_filters(each.setup for each in integrand.contributions)
     yield from _notes_on_couplings(integrand, step)
     if integrand.unitarity is not None and step is not None:

@@ -19,6 +19,7 @@ from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Points
 from wsu2.studies.off_shell import Body, nodes
+from wsu2.theory.expansion import NO_EXPANSION, Expansion
 from wsu2.theory.helicities import averaging
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.particles import Particle
@@ -62,13 +63,15 @@ def tree_width(model: Model, key: str) -> float:
     return 0.0
 
 
-def open_decays(model: Model, particle: Particle, expansion: tuple[str, ...] = ()) -> tuple[OpenDecay, ...]:
+def open_decays(
+    model: Model, particle: Particle, expansion: Expansion = NO_EXPANSION
+) -> tuple[OpenDecay, ...]:
     widths = {each.width: 0.0 for each in particles_of(model) if each.width}
     return _open_decays(model_from(inputs_of(model) | widths | {"widths": "auto"}), particle, expansion)
 
 
 @lru_cache(maxsize=256)
-def _open_decays(model: Model, parent: Particle, expansion: tuple[str, ...]) -> tuple[OpenDecay, ...]:
+def _open_decays(model: Model, parent: Particle, expansion: Expansion) -> tuple[OpenDecay, ...]:
     found: list[OpenDecay] = []
     for pair in _pairs(model, parent, expansion):
         found += _decays_through(model, parent, pair, expansion)
@@ -76,9 +79,9 @@ def _open_decays(model: Model, parent: Particle, expansion: tuple[str, ...]) -> 
 
 
 @lru_cache(maxsize=256)
-def _pairs(model: Model, parent: Particle, expansion: tuple[str, ...]) -> list[Products]:
+def _pairs(model: Model, parent: Particle, expansion: Expansion) -> list[Products]:
     """Those that share a vertex with the parent, open or not. One that holds it again is only radiation."""
-    with_operators = model_from(inputs_of(model) | dict.fromkeys(expansion, 1.0))
+    with_operators = expansion.turned_on(model)
     others = sorted((each for each in particles_of(model) if each.name != parent.name), key=_place)
     found: list[Products] = []
     for pair in itertools.combinations_with_replacement(others, 2):
@@ -91,6 +94,12 @@ def _pairs(model: Model, parent: Particle, expansion: tuple[str, ...]) -> list[P
         if not zero_reason(setup):
             found.append(pair)
     return found
+
+
+def with_terms_of_decays(model: Model, parent: Particle, expansion: Expansion) -> Expansion:
+    """A decay has the kappa of its first vertex."""
+    pairs = _pairs(model, parent, expansion)
+    return expansion.including(model, ([[reaction_of((parent, *pair), 1)]] for pair in pairs))
 
 
 def _place(particle: Particle) -> tuple[object, ...]:
@@ -110,7 +119,7 @@ def _text(parent: Particle, products: Products, off_shell: Sequence[Particle] = 
 
 
 def _decays_through(
-    model: Model, parent: Particle, pair: Products, expansion: tuple[str, ...]
+    model: Model, parent: Particle, pair: Products, expansion: Expansion
 ) -> Iterator[OpenDecay]:
     excess = mass_of(model, parent) - sum(mass_of(model, each) for each in pair)
     # W and Z decay on shell, beside which their decays through each other are corrections of a higher order.
@@ -147,8 +156,8 @@ def _boson_decays(model: Model, boson: Particle) -> dict[Products, float]:
     if not boson.is_vector:
         return {}
     return {
-        pair: float(_two_body_width(model, boson, pair, ())[0])
-        for pair in _pairs(model, boson, ())
+        pair: float(_two_body_width(model, boson, pair, NO_EXPANSION)[0])
+        for pair in _pairs(model, boson, NO_EXPANSION)
         if pair[0].is_fermion and sum(mass_of(model, each) for each in pair) < mass_of(model, boson)
     }
 
@@ -164,12 +173,12 @@ def _with_boson_widths(model: Model) -> Model:
     return model_from(inputs_of(model) | {str(each.width): _boson_width(model, each) for each in bosons})
 
 
-def _two_body_width(model: Model, parent: Particle, pair: Products, expansion: tuple[str, ...]) -> Floats:
+def _two_body_width(model: Model, parent: Particle, pair: Products, expansion: Expansion) -> Floats:
     return _width(model, parent, [(each, ()) for each in pair], expansion)
 
 
 def _three_body_decays(
-    model: Model, parent: Particle, pair: Products, expansion: tuple[str, ...]
+    model: Model, parent: Particle, pair: Products, expansion: Expansion
 ) -> Iterator[OpenDecay]:
     """Of a fermion into another one and each pair that the boson gives."""
     fermion, boson = pair
@@ -181,7 +190,7 @@ def _three_body_decays(
 
 
 def _decays_by_leptons(
-    model: Model, parent: Particle, pair: Products, bosons: list[Particle], expansion: tuple[str, ...]
+    model: Model, parent: Particle, pair: Products, bosons: list[Particle], expansion: Expansion
 ) -> Iterator[OpenDecay]:
     """One decay of each boson stands for them all, over its branching ratio.
 
@@ -212,7 +221,7 @@ def _body(model: Model, particle: Particle, products: Products) -> Body:
 
 
 def _width(
-    model: Model, parent: Particle, branches: Sequence[tuple[Particle, Products]], expansion: tuple[str, ...]
+    model: Model, parent: Particle, branches: Sequence[tuple[Particle, Products]], expansion: Expansion
 ) -> Floats:
     """Gamma = integral of dPhi |M|^2 / 2 m. Each of two branches is a particle with its products, if any."""
     mass = mass_of(model, parent)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wsu2.engine.batch import run_batch
 from wsu2.engine.chains.job import ChainJob
-from wsu2.engine.job import FRAMES, Job, needs_unitary_gauge
+from wsu2.engine.job import FRAMES, Job
 from wsu2.engine.values import AnyJob, screened
 from wsu2.engine.variations import ModelSet
 from wsu2.errors import InputError
@@ -18,6 +18,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE
 from wsu2.theory.chains.chain import Chain
 from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.expansion import Expansion
 from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
@@ -51,7 +52,7 @@ class Ratios:
     """|M|^2 of each variation and each term, over that of the central model."""
 
     def __init__(
-        self, central: Model, variations: Sequence[Variation], expansion: Sequence[str], threads: int
+        self, central: Model, variations: Sequence[Variation], expansion: Expansion, threads: int
     ) -> None:
         self._variations = len(variations)
         self._of_operators = [at for at, each in enumerate(variations) if each.changes.keys() & OPERATORS]
@@ -71,7 +72,7 @@ class Ratios:
                 helicities,
                 frame=parse_frame(reaction, frame, FRAMES),
                 expansion=each.expansion,
-                beside_unitary_gauge=any(map(needs_unitary_gauge, self._models.models)),
+                beside_unitary_gauge=self._models.has_unitary_gauge,
                 lifts=True,
             )
             for each in self._models.evaluations

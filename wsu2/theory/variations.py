@@ -1,7 +1,7 @@
 """The models and the terms that a run is asked for beside its central model.
 
 With the coefficients c of some operators, |M|^2 = T[1] + sum c_i T[i] + sum over i <= j of c_i c_j T[i*j].
-The T are the terms of its expansion.
+The T are the terms of its expansion. `expansion.py` finds those of kappas.
 """
 
 import itertools
@@ -17,6 +17,7 @@ from wsu2 import limits
 from wsu2.errors import InputError, advice, located, quoted
 from wsu2.numerics.numerals import ascii_minus
 from wsu2.theory.coefficients import refuse_absent_operator
+from wsu2.theory.expansion import Expansion
 from wsu2.theory.madgraph import in_place_of
 from wsu2.theory.model import Model, changed
 from wsu2.theory.operators import OPERATORS
@@ -24,6 +25,7 @@ from wsu2.theory.parameters import ALIASES, AUTO, PARAMETERS, SWITCH, exact
 from wsu2.theory.particles import PARTICLES
 
 _MASSES = tuple(dict.fromkeys(each.mass for each in PARTICLES.values() if each.mass))
+_KAPPAS = [key for key in PARAMETERS if key.startswith("kappa_")]
 _NO_NUMBERS = {
     "name": "the model's name cannot be varied, since it sets the masses",
     "widths": "the scheme of widths is the same for all models of a run; give --widths",
@@ -168,41 +170,39 @@ def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
     return tuple(variations.values())
 
 
-def parse_expansion(central: Model, expand: object) -> tuple[str, ...]:
-    """The keys of the operators, from a list or a text such as 'fT0,fM0' or 'all'."""
+def parse_expansion(central: Model, expand: object) -> Expansion:
+    """From a list or a text such as 'fT0,kappa_V'. 'all' is every operator. Kappas have no terms yet."""
     keys: list[str] = []
     for entry in _listed(expand):
         words = re.findall(r"[^\s,;]+", entry) if isinstance(entry, str) else []
         if not words:
-            raise InputError(f"expand takes operators, as in fT0,fM0, or 'all', not {quoted(entry)}")
+            raise InputError(
+                f"expand takes operators or kappas, as in fT0,kappa_V, or 'all', not {quoted(entry)}"
+            )
         for word in words:
             key = _KEYS.get(_spelling(word))
             if word.lower() == "all":
                 keys += OPERATORS
-            elif key in OPERATORS:
+            elif key in OPERATORS or key in _KAPPAS:
                 keys.append(key)
             elif key:
-                raise InputError(f"{key} is no operator, so there is no expansion in it; vary it")
+                raise InputError(
+                    f"{key} is no operator and no kappa, so there is no expansion in it; vary it"
+                )
             else:
                 refuse_absent_operator(word)
-                raise InputError(f"{quoted(word)} is no operator that wsu2 has; {advice(word, OPERATORS)}")
-    if keys and not central.has_photon:
+                mend = in_place_of(word) or advice(word, [*OPERATORS, *_KAPPAS])
+                raise InputError(f"{quoted(word)} is no operator that wsu2 has, and no kappa; {mend}")
+    expansion = Expansion(tuple(dict.fromkeys(keys)))
+    if expansion.operators and not central.has_photon:
         raise InputError("operators need hypercharge, which exists only where mZ > mW; use --model sm")
-    return tuple(dict.fromkeys(keys))
+    return expansion
 
 
-def term_names(keys: Sequence[str]) -> tuple[str, ...]:
-    """1, each key, and each product of two. Without keys there is no expansion."""
-    if not keys:
-        return ()
-    products = itertools.combinations_with_replacement(keys, 2)
-    return ("1", *keys, *map("*".join, products))
-
-
-def weight_ids_of(variations: Sequence[Variation], expansion: Sequence[str]) -> list[str]:
+def weight_ids_of(variations: Sequence[Variation], expansion: Expansion) -> list[str]:
     """Those of the variations, and then those of the terms."""
     ids = [each.id for each in variations]
-    terms = term_names(expansion)
+    terms = expansion.terms
     if shared := set(ids).intersection(terms):
         raise InputError(
             f"{quoted(min(shared))} names a term of the expansion; give the variation another name"

@@ -23,6 +23,7 @@ from wsu2.phase_space.decay_angles import TwoBodyDecay
 from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.space import Bounds, PhaseSpace
 from wsu2.theory.chains.chain import Chain, is_formation
+from wsu2.theory.expansion import Stages
 from wsu2.theory.helicities import physical
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, zero_reason
@@ -38,6 +39,10 @@ class ChainContribution(Contribution):
     def chain(self) -> Chain:
         assert isinstance(self.setup.reaction, Chain)
         return self.setup.reaction
+
+    @property
+    def stages(self) -> Stages:
+        return [[each.reaction for each in stage.channels] for stage in self.production.with_decays()]
 
     @property
     def identical(self) -> int:
@@ -145,15 +150,21 @@ class ChainContribution(Contribution):
 
     def vanishing(self, suspects: set[int]) -> set[int]:
         """A square vanishes with the production or a decay. That of an operator needs it to vanish in all."""
+        models = len(self.run.models.whole)
+        terms = set(range(models, models + len(self.run.models.terms)))
+        has_kappas = bool(self.run.models.expansion.kappas and suspects & terms)
         by_stage = []
         for stage in self.production.with_decays():
             if not is_formation(stage.channels[0].reaction):
-                columns = set(suspects)
+                columns = suspects | terms if has_kappas else set(suspects)
                 for channel in stage.channels:
                     columns = self.ordinary(channel).vanishing(columns)
                 by_stage.append(columns)
-        models = len(self.run.models.whole)
         with_any = set.union(*by_stage)
+        if (
+            has_kappas
+        ):  # a stage has other powers of them than the chain, so only one with no term at all tells
+            return suspects & (with_any if any(terms <= each for each in by_stage) else with_any - terms)
         return {
             column
             for column in suspects

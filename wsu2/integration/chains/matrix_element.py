@@ -26,7 +26,6 @@ from wsu2.theory.chains.frames import Frame
 from wsu2.theory.helicities import averaging
 from wsu2.theory.particles import Particle
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
-from wsu2.theory.vertices import needs_unitary_gauge
 from wsu2.theory.widths import width_scheme
 
 _AMPLITUDE_SECONDS = 1e-8  # to list one amplitude, and to sum it over the resonances' states
@@ -34,7 +33,7 @@ _AMPLITUDE_SECONDS = 1e-8  # to list one amplitude, and to sum it over the reson
 
 def terms_of(models: ModelSet, gauge: str) -> list[Terms]:
     """One for each evaluation that the models take."""
-    has_unitary_gauge = any(map(needs_unitary_gauge, models.models))
+    has_unitary_gauge = models.has_unitary_gauge
     return [
         Terms(each.model, each.expansion, gauge_for(each.model, gauge), has_unitary_gauge)
         for each in models.evaluations

@@ -71,7 +71,7 @@ def _with_pole_at_threshold(element: MatrixElement, limit: OnResonance) -> Matri
     masses = setup.reaction.masses(setup.model)
     threshold = {limit.mass_key: sum(exact(masses[leg]) for leg in limit.legs)}
     models = [replace(model, **threshold) for model in element.models.models]  # type: ignore[arg-type]
-    expansion = element.models.evaluations[0].expansion
+    expansion = element.models.expansion
     return replace(element, setup=replace(setup, model=models[0]), models=ModelSet.of(models, expansion))
 
 
