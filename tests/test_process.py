@@ -122,7 +122,7 @@ def test_flags():
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams --weight-group",
         "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs --weight-group "
-        "--orders --format",
+        "--orders --format --card",
         "width": f"{physics} --cut --rel-error --seed --scheduler --gauge --jobs --vary --expand "
         "--time-limit --histogram --format",
     }

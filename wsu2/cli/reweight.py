@@ -28,8 +28,9 @@ from wsu2.report.terminal import progress
     multiple=True,
     help="Add a weight for each term of the expansion in these operators.",
 )
+@collisions.reweight_card
 @click.option("--prefix", metavar="TEXT", default="", help="Start the id of each new weight with this.")
-@collisions.weight_group
+@collisions.weight_group_of_card
 @click.option(
     "--orders",
     metavar="'NP<=1'",
@@ -60,8 +61,9 @@ def reweight(
     file: str,
     vary: tuple[str, ...],
     expand: tuple[str, ...],
+    card: str | None,
     prefix: str,
-    weight_group: str,
+    weight_group: str | None,
     orders: str | None,
     settings: dict[str, Any],
     jobs: int,
@@ -88,6 +90,7 @@ def reweight(
             output,
             vary=vary,
             expand=expand,
+            card=card,
             prefix=prefix,
             weight_group=weight_group,
             orders=orders,

@@ -13,6 +13,10 @@ import numpy as np
 
 from wsu2.engine.threads import thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
+from wsu2.files.cards.reweight_card import ReweightCard
+from wsu2.files.cards.set_lines import ParamCard
+from wsu2.files.cards.slha import read_entries
+from wsu2.files.cards.values import entries
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
 from wsu2.files.lhe.header import Header, weight_ids
@@ -22,6 +26,7 @@ from wsu2.files.lhe.origin import origin_notes, require_known_event
 from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities, below_threshold_text
 from wsu2.files.lhe.sections import Position, Section, is_lhe, sections
 from wsu2.files.lhe.weighted_copy import (
+    CARD_WEIGHT_GROUP,
     WEIGHT_GROUP,
     Copy,
     checked_group,
@@ -86,7 +91,8 @@ def reweight(
     helicities: str | None = None,
     frame: str | None = None,
     prefix: str = "",
-    weight_group: str = WEIGHT_GROUP,
+    card: str | os.PathLike[str] | None = None,
+    weight_group: str | None = None,
     orders: str | None = None,
     model: Model | str | None = None,
     jobs: int | None = None,
@@ -101,6 +107,8 @@ def reweight(
     insist on them. `prefix` starts each id, and `weight_group` names their group. `orders`, such as "NP<=1",
     held when the events were made, beside any in the header. `progress` hears of the number of events done
     and the share of the file that is read. The output is written whole or not at all, and .gz packs it.
+
+    `card` is a reweight card of MadGraph's, whose weights come first. Their group is then "mg_reweighting".
     """
     for each in (path, output):
         if not isinstance(each, str | os.PathLike):
@@ -110,12 +118,24 @@ def reweight(
     require_event_ending(output)
     if not isinstance(prefix, str) or not prefix.isprintable() or len(prefix) > _LONGEST_PREFIX:
         raise InputError(f"the prefix is a short, printable text, not {quoted(prefix)}")
+    reweight_card = None if card is None else ReweightCard(card)
+    if helicities is None and reweight_card and reweight_card.sums_helicities:
+        helicities = "sum"
+    if weight_group is None:
+        weight_group = CARD_WEIGHT_GROUP if reweight_card else WEIGHT_GROUP
     options = options_of(None, model, parameters | {"helicities": helicities, "frame": frame})
     is_summed = str(helicities).strip().lower() == "sum"
     if helicities is not None and not is_summed and not asks_for_own_helicities(options):
         raise InputError(f"the helicities of a reweighting are 'event' or 'sum', not {quoted(helicities)}")
     request = _Request(
-        vary, expand, prefix, checked_group(weight_group), parse_orders(orders), thread_count(jobs), is_summed
+        vary,
+        expand,
+        prefix,
+        checked_group(weight_group),
+        parse_orders(orders),
+        thread_count(jobs),
+        is_summed,
+        reweight_card,
     )
     note_input(path)
     name = "standard input" if path == "-" else printable(path)
@@ -173,6 +193,7 @@ class _Request:
     orders: tuple[CouplingOrder, ...]
     threads: int
     is_summed: bool  # whether the events' own helicities are left aside
+    card: ReweightCard | None
     known_terms: Expansion | None = None  # from an earlier reading of the file
 
 
@@ -240,13 +261,17 @@ class _Run:
         """The first event fixes the central model, and with it the weights."""
         self._notes += origin_notes(self._header)
         central = self._central = self._model_of_latest_process()
+        if card := self._request.card:
+            weights = card.variations(self._param_card(), central, self._header.weight_ids)
+            self._request = replace(self._request, vary=[*weights, *entries(self._request.vary)])
+            self._notes += card.notes
         variations = parse_variations(central, self._request.vary)
         asked = self._request.known_terms or parse_expansion(central, self._request.expand)
         expansion = self._expansion = self._with_latest_process(asked)
         self._notes += expansion.notes(central)
         terms = expansion.terms
         if not variations and not terms:
-            raise InputError("no weights are asked for; give --vary or --expand, as in --vary fT0=1")
+            raise InputError("no weights are asked for; give --vary, --expand or --card, as in --vary fT0=1")
         for variation in variations:
             self._notes += unit_slips(variation.changes)
         if any("alpha_s" in each.changes for each in variations):
@@ -269,6 +294,14 @@ class _Run:
     def _with_latest_process(self, expansion: Expansion) -> Expansion:
         process = list(self._reader.processes.values())[-1]
         return expansion.including(self._central, [stages_of(process.reaction)])
+
+    def _param_card(self) -> ParamCard:
+        """The one whose entries a reweight card names: that of the options, or else the file's."""
+        layers = self._options["model"].value if "model" in self._options else []
+        naming = [layer for layer in layers if isinstance(layer, Model) or layer.names_a_model]
+        if naming and not isinstance(naming[-1], Model) and naming[-1].card:
+            return ParamCard(naming[-1].card.entries, self._central)
+        return ParamCard(() if naming else read_entries(self._header.card or ()), self._central)
 
     def _model_of_latest_process(self) -> Model:
         """The card's, without the operators that the orders leave out."""
