@@ -135,3 +135,16 @@ def test_the_ward_identity_shows_what_a_filter_breaks():
     for text, holds in (("e+ e- > w+ w- / h", True), ("e+ e- > w+ w- / ve", False)):
         process = wsu2.Process(text, STABLE)
         assert process.ward(process.points_at(500, 0.3), "+-+-").passed == holds
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("text", ["e+ e- > e+ e- h $$ z", "e+ e- > z > e+ e- h, h > b b~"])
+def test_reweighting_keeps_the_filter_of_the_events(text, tmp_path, monkeypatch):
+    monkeypatch.setattr("wsu2.integration.request.unitarity_of", lambda *_: None)  # a slow search, for a note
+    cuts = ["m(l,l) > 20", "pt(l) > 10"]
+    events = wsu2.Process(text).events(500, 40, vary="cHW=0.1", cuts=cuts, **RUN | {"rel_error": 0.1})
+    wsu2.write_events(tmp_path / "in.lhe", events)
+    found = wsu2.reweight(tmp_path / "in.lhe", tmp_path / "out.lhe", vary="again: cHW=0.1", helicities="sum")
+    ratio = events.weights["cHW=0.1"].mean() / events.cross_section_pb
+    assert found.weights["again"].ratio == pytest.approx(ratio, rel=1e-6)
+    assert any("those that it keeps" in note for note in found.notes)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
 from wsu2.files.lhe.event import CODE, MOTHER, STATUS, Event
+from wsu2.files.lhe.filters import Filters, usable_filters
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.text import is_chain, pieces_of
 from wsu2.theory.model import Model
@@ -63,6 +64,11 @@ def every_part(command: str) -> Iterator[str]:
         part = waiting.pop(0)
         waiting += part.decays
         yield part.text
+
+
+def ordinary_filters(header: Header) -> Filters:
+    """For the events that are no decay chains."""
+    return usable_filters(each for each in header.commands or [header.own_process] if not is_chain(each))
 
 
 def _may_be(word: str, name: str) -> bool:
@@ -163,6 +169,7 @@ class ChainFinder:
 
     def _text(self, incoming: str, part: _Part, written: _Written | None, *, is_decay: bool = False) -> str:
         orders = split_orders(written.text)[1] if written else ()
+        filters = usable_filters([written.text] if written else [])
         has_operators = any(order.coupling not in ("QCD", "QED") for order in orders)
         kept = [
             str(each)
@@ -173,7 +180,7 @@ class ChainFinder:
             kept = list(map(str, orders))
         elif is_decay and self._model.operators and not has_operators:  # a decay has its own orders
             kept.append("NP=0")
-        return ", ".join([" ".join([incoming, "->", *part.words, *kept]), *part.decays])
+        return ", ".join([" ".join([filters.process([incoming], part.words), *kept]), *part.decays])
 
     def _matches(self, written: _Written, nodes: Sequence[_Node]) -> Iterator[_Part]:
         for frontier in _frontiers(nodes):

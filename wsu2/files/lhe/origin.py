@@ -1,4 +1,4 @@
-"""Whether events were made with the |M|^2 that wsu2 has: all tree diagrams of their orders, and no others.
+"""Whether events were made with the |M|^2 that wsu2 has: the tree diagrams of their orders and filters.
 
 Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 """
@@ -6,17 +6,17 @@ Only then is the ratio of two such |M|^2 the ratio of two models' distributions.
 import re
 
 from wsu2.errors import InputError, quoted
-from wsu2.files.lhe.chains import every_part
+from wsu2.files.lhe.chains import every_part, ordinary_filters
 from wsu2.files.lhe.event import Event, settings_for
+from wsu2.files.lhe.filters import NO_FILTERS, written_filters
 from wsu2.files.lhe.header import Header
 from wsu2.files.lhe.sections import Section
+from wsu2.theory.chains.text import is_chain
 from wsu2.theory.model import Model
-from wsu2.theory.orders import split_orders
 
 _REFUSED = {
     r"\[": "has loops or QCD corrections, and wsu2 has only the tree level",
 }
-_FILTER = re.compile(r"[/$]|>[^>=]*+>(?!=)")
 _POWER_OF_ALPHA_S = re.compile(r"<rscale>\s*+0*+[1-9]")
 
 
@@ -27,10 +27,21 @@ def origin_notes(header: Header) -> list[str]:
         for pattern, reason in _REFUSED.items():
             if re.search(pattern, command):
                 raise InputError(f"the process of its header, {quoted(command)}, {reason}")
-        if any(_FILTER.search(split_orders(part)[0]) for part in every_part(command)):
+    for command in header.commands or [header.own_process]:
+        filters = [each for each in map(written_filters, every_part(command)) if each != NO_FILTERS]
+        if not filters:
+            continue
+        fact = f"the process of the header, {quoted(command)}, may leave diagrams out"
+        if (
+            all(each.is_known for each in filters)
+            if is_chain(command)
+            else ordinary_filters(header) in filters
+        ):
+            notes.append(f"{fact}, so the weights are ratios of those that it keeps, in the unitary gauge")
+        else:
             notes.append(
-                f"the process of the header, {quoted(command)}, may leave diagrams out, while the weights "
-                "are ratios of all diagrams; they hold only where those that are left out are small"
+                f"{fact}, while the weights are ratios of all diagrams; they hold only where those that are "
+                "left out are small"
             )
     return notes
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from wsu2.engine.chains.evaluation import is_below_threshold
 from wsu2.errors import InputError, located, quoted, warn
-from wsu2.files.lhe.chains import ChainFinder
+from wsu2.files.lhe.chains import ChainFinder, ordinary_filters
 from wsu2.files.lhe.event import SPIN, Event, parse_event, settings_for
 from wsu2.files.lhe.gauge_orders import orders_in_file
 from wsu2.files.lhe.header import BEAMS, Header
@@ -181,7 +181,8 @@ class EventReader:
         if listed not in self._orders:
             sides = event.names[: event.incoming], event.names[event.incoming :]
             legs = tuple(tuple(sorted(side)) for side in sides)
-            process = self._process(legs, Setting(_process_text(event), "its particles"), event, number)
+            text = ordinary_filters(self.header).process(*sides)
+            process = self._process(legs, Setting(text, "its particles"), event, number)
             is_incoming = [leg < event.incoming for leg in range(len(event.names))]
             self._orders[listed] = process, arrangement(process.reaction, event.names, is_incoming)
         return self._orders[listed]
