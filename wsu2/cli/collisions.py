@@ -56,7 +56,7 @@ _beams = options.together(
         help="For protons: an LHAPDF set, by its folder or its name in LHAPDF_DATA_PATH, and its member.",
     ),
     click.option(
-        "--scale", metavar="GEV|shat|ht/2", help="For protons: the factorization scale.  [default: ht/2]"
+        "--scale", metavar="EXPRESSION", help="For protons: the factorization scale.  [default: ht/2]"
     ),
 )
 _models_and_work = options.together(
@@ -70,7 +70,7 @@ _models_and_work = options.together(
         "--expand",
         metavar="fT0,fM0|all",
         multiple=True,
-        help="Also give each term of the expansion in these operators.",
+        help="Also give each term of the expansion in these operators and kappas.",
     ),
     options.seed,
     click.option(

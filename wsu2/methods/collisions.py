@@ -56,10 +56,10 @@ class CollisionMethods(ProcessBase):
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
         A cut is a text such as "pt(Z) > 50", or a function from momenta of the shape (points, n, 4) to
-        booleans. A histogram is (observable, low, high, bins) or (observable, edges). It runs until
-        `rel_error` is met, and `progress` hears of each estimate. After `time_limit` seconds, or on Ctrl-C,
-        it warns and returns what it has. `scheduler` is the address of a Dask cluster. A seed fixes the
-        result wherever it is computed.
+        booleans. A histogram is (observable, low, high, bins) or (observable, edges), whose observable may be
+        a function too, as may `scale`. It runs until `rel_error` is met, and `progress` hears of each
+        estimate. After `time_limit` seconds, or on Ctrl-C, it warns and returns what it has. `scheduler` is
+        the address of a Dask cluster. A seed fixes the result wherever it is computed.
 
         `polarization` has one number from -1 to 1 for each lepton or photon beam. Protons need `pdf`: an
         LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
@@ -68,8 +68,8 @@ class CollisionMethods(ProcessBase):
         `frame` is that of the helicities: "cm", "lab", or legs such as "w+,z" for their rest frame. The
         resonances of a decay chain lie within `mass_window` widths of their masses, by default 15.
 
-        `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators in which
-        the result is expanded. They all share the same points.
+        `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators and
+        kappas in which the result is expanded. They all share the same points.
         """
         from wsu2.integration.cross_section import cross_section
         from wsu2.integration.deadline import time_limited
