@@ -8,10 +8,11 @@ expansion in kappas are sums over such evaluations, at the nodes of an interpola
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from wsu2.engine.chains.job import ChainJob
 from wsu2.engine.interpolation import Interpolation
 from wsu2.engine.job import Job
 from wsu2.kinematics.points import Floats
@@ -23,6 +24,8 @@ from wsu2.theory.operators import OPERATORS
 from wsu2.theory.setup import Setup
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.vertices import needs_unitary_gauge
+
+Own = TypeVar("Own", bound=Job | ChainJob)
 
 
 class Evaluation(NamedTuple):
@@ -107,7 +110,7 @@ class ModelSet:
         return [replace(job, by_order=True) if len(job.coupling_orders) > 1 else job for job in jobs]
 
     def squared(
-        self, jobs: Sequence[Job], evaluate: Callable[[Job], Floats], alpha_s_factors: Floats | None = None
+        self, jobs: Sequence[Own], evaluate: Callable[[Own], Floats], alpha_s_factors: Floats | None = None
     ) -> Floats:
         """Of the shape (points, columns). `evaluate` gives a job's values, of the shape (points, outputs).
 
@@ -130,12 +133,12 @@ class ModelSet:
         return result
 
 
-def orders_of(job: Job) -> tuple[Orders, ...]:
+def orders_of(job: Job | ChainJob) -> tuple[Orders, ...]:
     """Those of a job of a `ModelSet`. Without any diagram it still has its one 0."""
     return job.coupling_orders or (NO_ORDERS,)
 
 
-def split_by_order(job: Job, values: Floats) -> Floats:
+def split_by_order(job: Job | ChainJob, values: Floats) -> Floats:
     """From the shape (points, outputs) to (points, terms of the expansion, orders)."""
     orders = len(orders_of(job))
     return values.reshape(len(values), job.outputs // orders, orders)

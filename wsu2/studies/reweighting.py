@@ -105,7 +105,7 @@ class Ratios:
         squared = np.zeros((len(points), self._models.columns))
         for weight, helicities in mixture:
             jobs = self._jobs(setup.reaction, setup.convention, helicities, frame)
-            squared += weight * self._models.squared(jobs, evaluate, factors)  # type: ignore[arg-type]
+            squared += weight * self._models.squared(jobs, evaluate, factors)
         vanishing = np.flatnonzero(squared[:, 0] == 0)
         if len(vanishing):
             mend = "check its card and its particles"

@@ -1,14 +1,13 @@
 """|M|^2 of a production with a group of decays for each resonance, as an integration needs it."""
 
-import itertools
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
+from wsu2.engine.chains.by_order import has_sign, orders_in, squares_by_order
 from wsu2.engine.chains.job import points_at_once
-from wsu2.engine.chains.spin_sums import Amplitudes, Array, amplitudes_of, breit_wigner, squares
+from wsu2.engine.chains.spin_sums import Amplitudes, Array, amplitudes_of, breit_wigner
 from wsu2.engine.chains.stages import Stage, StageJobs, Terms
 from wsu2.engine.job import Job, gauge_for
 from wsu2.engine.threads import pieces
@@ -40,32 +39,6 @@ def terms_of(models: ModelSet, gauge: str) -> list[Terms]:
     ]
 
 
-def _stages_of(stage: StageJobs) -> Iterator[StageJobs]:
-    """Each comes before its decays."""
-    yield stage
-    for decay in stage.decays:
-        yield from _stages_of(decay)
-
-
-def _choices_of_orders(production: StageJobs) -> list[tuple[Orders, ...]]:
-    """Each has the orders of one term of each stage."""
-    by_stage = (
-        sorted({orders for channel in stage.channels for orders in channel.overlaps_by_order})
-        for stage in _stages_of(production)
-    )
-    return list(itertools.product(*by_stage))
-
-
-def _at_orders(stage: Amplitudes, choice: Iterator[Orders]) -> Amplitudes:
-    orders = next(choice)
-    channels = [
-        each._replace(overlaps=each.jobs.overlaps_by_order[orders])
-        for each in stage.channels
-        if orders in each.jobs.overlaps_by_order
-    ]
-    return Amplitudes(channels, [_at_orders(decay, choice) for decay in stage.decays], stage.pole)
-
-
 @dataclass(frozen=True, eq=False)
 class ChainElement(MatrixElement):
     """The `states` are the physical helicities of the production, whose stage has a channel for each."""
@@ -86,13 +59,12 @@ class ChainElement(MatrixElement):
 
     @cached_property
     def orders(self) -> tuple[Orders, ...]:
-        choices = (choice for _, stage in self._stages for choice in _choices_of_orders(stage))
-        return tuple(sorted({reduce(Orders.plus, choice) for choice in choices})) or (NO_ORDERS,)
+        found = {orders for _, stage in self._stages for orders in orders_in(stage)}
+        return tuple(sorted(found)) or (NO_ORDERS,)
 
     @cached_property
     def has_sign(self) -> bool:
-        stages = (stage for _, production in self._stages for stage in _stages_of(production))
-        return any(channel.has_sign for stage in stages for channel in stage.channels)
+        return any(has_sign(stage) for _, stage in self._stages)
 
     def require_feasible(self) -> None:
         _ = self._stages
@@ -147,10 +119,11 @@ class ChainElement(MatrixElement):
             at = self.on_shell(momenta[rows])
             for (terms, stage), evaluation in zip(self._stages, self.models.evaluations, strict=True):
                 amplitudes, losses = self.amplitudes_at(at, shares[rows] / colors, terms, stage)
-                for choice in _choices_of_orders(stage):
-                    values = squares(_at_orders(amplitudes, iter(choice)), terms, np.zeros(len(piece)))
+                for orders, values in squares_by_order(
+                    stage, amplitudes, terms, np.zeros(len(piece))
+                ).items():
                     bounds = 2 * np.minimum(losses, 1)[:, np.newaxis] * np.abs(values)
-                    place = self.orders.index(reduce(Orders.plus, choice))
+                    place = self.orders.index(orders)
                     squared[rows, evaluation.columns, place] += values @ evaluation.mixing
                     rounding[rows, evaluation.columns, place] += bounds @ np.abs(evaluation.mixing)
         return squared, rounding
