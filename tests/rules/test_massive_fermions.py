@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import boosted, reference, results
+from support import boosted, document, reference, results
 
 import wsu2
 
@@ -65,3 +65,10 @@ def test_a_top_that_resonates_beside_a_top_leg_keeps_gauge_invariance(text, legs
 def test_a_negative_mass_is_refused():
     with pytest.raises(wsu2.InputError, match="mtau cannot be negative"):
         wsu2.Model.standard(mtau=-1)
+
+
+@pytest.mark.parametrize(("text", "gauge"), [("e+ e- > w+ w-", "feynman"), ("w+ w- > t t~", "unitary")])
+def test_a_fermions_kappa_takes_the_unitary_gauge_only_where_it_can_occur(text, gauge):
+    point = process_of(text).points_at(900, 0.3).tolist()
+    given = {"process": text, "model": {"name": "sm", "kappa_b": 0.9}, "momenta": point}
+    assert document("amp", "-", stdin=given)["gauge"] == gauge

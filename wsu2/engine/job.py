@@ -23,9 +23,10 @@ from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Order
-from wsu2.theory.setup import NO_DECOMPOSITION, Setup, isospin_choices
+from wsu2.theory.setup import NO_DECOMPOSITION, Setup, feels_kappas, isospin_choices, massive_fermions
 from wsu2.theory.subsets import mask_of
 from wsu2.theory.tables.rows import Orders
+from wsu2.theory.vertices import has_boson_kappas
 from wsu2.theory.vertices import needs_unitary_gauge as needs_unitary_gauge
 from wsu2.theory.widths import complex_masses, is_damped, require_valid_scheme, resonances, width_scheme
 
@@ -35,13 +36,13 @@ FRAMES = ("file", "cm")
 
 def gauge_for(model: Model, asked: str) -> str:
     asked = choose("gauge", asked, GAUGES)
-    return "unitary" if needs_unitary_gauge(model) else asked
+    return "unitary" if has_boson_kappas(model) else asked
 
 
 def gauge_of(setup: Setup, asked: str) -> str:
     """With a filter that leaves diagrams out, the result is that of the unitary gauge."""
     gauge = gauge_for(setup.model, asked)
-    return "unitary" if filter_removes_diagrams(setup) else gauge
+    return "unitary" if feels_kappas(setup) or filter_removes_diagrams(setup) else gauge
 
 
 def _with_operators(setup: Setup, expansion: tuple[str, ...]) -> Setup:
@@ -253,24 +254,11 @@ def _require_definite_legs(setup: Setup) -> None:
         )
 
 
-def _has_massive_fermions(setup: Setup) -> bool:
-    """Among the legs, or among the partners in their doublets, which can be lines."""
-    families = {
-        setup.interactions.family(particle) for particle in setup.reaction.particles if particle.is_fermion
-    }
-    fermions = (each for each in setup.interactions.theory.particles.values() if each.doublet)
-    return any(
-        each.mass in setup.interactions.switches
-        for each in fermions
-        if setup.interactions.family(each) in families
-    )
-
-
 def _ward_gauge(setup: Setup) -> str:
     """Operators and Yukawa couplings need the Goldstone fields of the Feynman gauge."""
-    if not (setup.model.operators or _has_massive_fermions(setup)):
+    if not (setup.model.operators or massive_fermions(setup)):
         return "unitary"
-    if not setup.model.kappa_V == setup.model.kappa_2V == 1:
+    if has_boson_kappas(setup.model):
         subject = "operators" if setup.model.operators else "massive fermions"
         raise InputError(
             f"with {subject} the Ward identity is checked in the Feynman gauge, which has no kappa_V or "
@@ -280,7 +268,7 @@ def _ward_gauge(setup: Setup) -> str:
 
 
 def _require_known_yukawas(job: Job) -> None:
-    if "cHbox" in (*job.setup.model.operators, *job.expansion) and _has_massive_fermions(job.setup):
+    if "cHbox" in (*job.setup.model.operators, *job.expansion) and massive_fermions(job.setup):
         raise InputError(
             f"cHbox also changes the Yukawa couplings of the massive fermions of {job.setup.reaction}, which "
             "wsu2 does not compute; leave it out, or make those fermions massless"

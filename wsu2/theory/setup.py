@@ -16,7 +16,7 @@ from wsu2.theory.tables import isospin
 from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.tables.qcd import STRONG
 from wsu2.theory.trees import Diagrams, powers
-from wsu2.theory.vertices import Interactions, interactions_of
+from wsu2.theory.vertices import Interactions, has_boson_kappas, interactions_of, needs_unitary_gauge
 
 NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"
 
@@ -188,3 +188,25 @@ def _lack_of_yukawa(setup: Setup) -> str:
 def require_possible_flavors(reaction: Reaction, model: Model) -> None:
     if not reaction.is_inclusive and reaction.has_fermions:
         require_conserved_fermion_numbers(reaction, quarks_mix=bool(getattr(model, MIXING)))
+
+
+def massive_fermions(setup: Setup) -> list[Particle]:
+    """Those among the legs, and among the fermions that a leg can turn into along its line."""
+    interactions = setup.interactions
+    families = {interactions.family(particle) for particle in setup.reaction.particles if particle.doublet}
+    massive = (
+        each
+        for each in interactions.theory.particles.values()
+        if each.doublet and each.mass in interactions.switches
+    )
+    return [each for each in massive if interactions.family(each) in families]
+
+
+def feels_kappas(setup: Setup) -> bool:
+    """Whether a coupling that only the unitary gauge has can occur in the process."""
+    model = setup.model
+    if not needs_unitary_gauge(model):
+        return False
+    return has_boson_kappas(model) or any(
+        each.kappa and getattr(model, each.kappa) != 1 for each in massive_fermions(setup)
+    )

@@ -50,9 +50,13 @@ def interactions_of(model: Model, has_charges: bool = True) -> Interactions:
     return Interactions(theory, switches, tuple(model.operators))
 
 
+def has_boson_kappas(model: Model) -> bool:
+    return not model.kappa_V == model.kappa_2V == 1
+
+
 def needs_unitary_gauge(model: Model) -> bool:
     """Only the unitary gauge has kappa_V, kappa_2V and the kappas of massive fermions."""
-    if not model.kappa_V == model.kappa_2V == 1:
+    if has_boson_kappas(model):
         return True
     return any(getattr(model, kappa) != 1 and getattr(model, mass) for kappa, mass in _FERMION_KAPPAS)
 

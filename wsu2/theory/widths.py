@@ -11,8 +11,7 @@ from wsu2.theory.chains.chain import Chain
 from wsu2.theory.flows import Flow, fermion_flows
 from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.particles import Particle
-from wsu2.theory.setup import Setup, particles_between
-from wsu2.theory.vertices import needs_unitary_gauge
+from wsu2.theory.setup import Setup, feels_kappas, particles_between
 
 Resonance: TypeAlias = tuple[tuple[int, ...], Particle]  # the outgoing legs of a line, and its particle
 
@@ -166,7 +165,7 @@ def _harm_of_resonant(setup: Setup, gauge: str) -> str | None:
     harmful = _harmful_lines(setup)
     if not harmful:
         return None
-    if gauge == "unitary" or needs_unitary_gauge(setup.model):
+    if gauge == "unitary" or feels_kappas(setup):
         return "it is evaluated in the unitary gauge"
     if any(particle.is_fermion for _, particle in harmful):
         return "a fermion resonates beside a leg of its own kind"
