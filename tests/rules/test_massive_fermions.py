@@ -72,3 +72,32 @@ def test_a_fermions_kappa_takes_the_unitary_gauge_only_where_it_can_occur(text, 
     point = process_of(text).points_at(900, 0.3).tolist()
     given = {"process": text, "model": {"name": "sm", "kappa_b": 0.9}, "momenta": point}
     assert document("amp", "-", stdin=given)["gauge"] == gauge
+
+
+@pytest.mark.parametrize(
+    ("text", "helicities"),
+    [("h > b b~", "0++"), ("e+ e- > t t~ h", "+-+-0"), ("w+ w- > t t~", "LL++"), ("t t~ > ta+ ta-", "++--")],
+)
+def test_chbox_rescales_each_coupling_of_one_higgs(text, helicities):
+    """It renormalizes the Higgs field by 1 + c v^2, so to first order it acts as equal kappas do."""
+    plain = process_of(text, mtau=1.777, widths="none")
+    point = plain.random_points(None if text.startswith("h") else 900, seed=1)[0]
+    v = 2 * plain.model.mW / plain.model.g / 1000
+
+    def amplitude(**changes):
+        return process_of(text, mtau=1.777, widths="none", **changes).amplitude(point, helicities)
+
+    more, less = (
+        amplitude(**dict.fromkeys(("kappa_V", "kappa_t", "kappa_b", "kappa_tau"), k)) for k in (2, 0)
+    )
+    assert amplitude(cHbox=3) - amplitude() == pytest.approx(3 * v**2 * (more - less) / 2, rel=1e-9)
+
+
+@pytest.mark.parametrize(("text", "helicities"), [("w+ z > t b~ h h", "LL++00"), ("w+ w- > t t~ z", "LL--L")])
+def test_chbox_keeps_gauge_invariance_with_massive_fermions(text, helicities):
+    process = process_of(text, cHbox=3, widths="none")
+    point = process.random_points(1500, seed=1)[0]
+    assert process.ward(point, helicities).passed
+    assert process.amplitude(point, helicities, gauge="unitary") == pytest.approx(
+        process.amplitude(point, helicities), rel=1e-9
+    )

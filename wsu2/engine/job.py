@@ -267,14 +267,6 @@ def _ward_gauge(setup: Setup) -> str:
     return "feynman"
 
 
-def _require_known_yukawas(job: Job) -> None:
-    if "cHbox" in (*job.setup.model.operators, *job.expansion) and massive_fermions(job.setup):
-        raise InputError(
-            f"cHbox also changes the Yukawa couplings of the massive fermions of {job.setup.reaction}, which "
-            "wsu2 does not compute; leave it out, or make those fermions massless"
-        )
-
-
 def _require_feasible(job: Job) -> None:
     reaction = job.setup.reaction
     states = count_states(job.helicities)
@@ -285,7 +277,6 @@ def _require_feasible(job: Job) -> None:
     for key in job.expansion:
         if key not in OPERATORS or not job.setup.model.has_photon:
             raise InputError(f"{key} is no operator of this model; the operators need --model sm")
-    _require_known_yukawas(job)
     require_valid_scheme(job.setup, job.gauge)
     if job.setup.model.has_photon and job.target not in ("recursive", "ward"):
         raise InputError(

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from wsu2.plans import layout
-from wsu2.plans.joins import Block, Current, Joiner, TermGroups
+from wsu2.plans.joins import Block, Current, Joiner, Sources, TermGroups
 from wsu2.plans.layout import (
     ClearStep,
     DampingStep,
@@ -104,6 +104,13 @@ class Currents(Joiner):
         block = self._allotted(self.part(field), is_complex, states, is_temporary)
         self.schedule.add(self._summed(block, states, self.table.momentum(mask), groups, False), block.cell)
         return block
+
+    def of_sources(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
+        """The summed sources of some legs, which other steps can take as they take a current."""
+        blocks = {
+            label: self.summed(mask, label.field, groups, is_temporary) for label, groups in sources.items()
+        }
+        return self.current_of(mask, blocks)
 
     def propagated(
         self, mask: int, field: Field, groups: TermGroups, line: Propagation, is_temporary: bool = False

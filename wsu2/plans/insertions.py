@@ -9,7 +9,7 @@ sources of products make those of factors, and these make those of fields. The f
 the vertices of the Standard Model, until each source reaches a block that is small enough to close with.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 
 from wsu2.plans import layout
@@ -17,6 +17,7 @@ from wsu2.plans.joins import Block, Current, Sources, Splits
 from wsu2.plans.labels import JoinTable, Label, OpenFlow
 from wsu2.plans.planner import Closing, Partner, Planner
 from wsu2.plans.ranks import central_splits, ranking
+from wsu2.plans.yukawa_term import lines_with_yukawa_term
 from wsu2.rules import factors
 from wsu2.theory.subsets import splits_of
 from wsu2.theory.tables.operator_joins import VACUUM, Contractions, as_joins
@@ -63,25 +64,18 @@ class _Stages:
             else self._lasting_factors(mask)
         )
 
-    def summed(self, mask: int, sources: Sources, is_temporary: bool = False) -> Current:
-        blocks = {
-            label: self.currents.summed(mask, label.field, groups, is_temporary)
-            for label, groups in sources.items()
-        }
-        return self.currents.current_of(mask, blocks)
-
     def _new_temporary_current(self, mask: int) -> Current:
         return self.planner.propagated(mask, self.planner.sources(splits_of(mask)), is_temporary=True)
 
     def _new_factors(self, mask: int, is_temporary: bool) -> Current:
         splits = [(self.current(a), self.current(b)) for a, b in splits_of(mask)]
         sources = self.currents.sources(self._factor_rows, [*splits, (self.current(mask), self.vacuum)])
-        return self.summed(mask, sources, is_temporary)
+        return self.currents.of_sources(mask, sources, is_temporary)
 
     def _new_products(self, mask: int) -> Current:
         splits = [(self.factors(a), self.factors(b)) for a, b in splits_of(mask)]
         sources = self.currents.sources(self._product_rows, splits)
-        return self.summed(mask, sources, is_temporary=True)
+        return self.currents.of_sources(mask, sources, is_temporary=True)
 
 
 class _Insertion:
@@ -106,8 +100,8 @@ class _Insertion:
         self._factor_rows = JoinTable(as_joins(operators.factor_sources()))
         self._field_rows = JoinTable(as_joins(operators.field_sources()))
         # These serve the sets whose other legs are too many.
-        self._for_products = cache(lambda mask: stages.summed(mask, self._product_sources(mask)))
-        self._for_factors = cache(lambda mask: stages.summed(mask, self._factor_sources(mask)))
+        self._for_products = cache(lambda mask: stages.currents.of_sources(mask, self._product_sources(mask)))
+        self._for_factors = cache(lambda mask: stages.currents.of_sources(mask, self._factor_sources(mask)))
         self._fields = cache(lambda mask: self._planner.propagated(mask, self._field_sources(mask)))
 
     def closings(self, partner: int) -> Iterator[Closing]:
@@ -169,7 +163,7 @@ class _Insertion:
         ]
 
 
-def lines_with_operators(planner: Planner, term: str | int = "") -> Iterator[Iterator[Closing]]:
+def lines_with_operators(planner: Planner, term: str | int = "") -> Iterator[Iterable[Closing]]:
     """For each line, the closings across it. An operator of the expansion has a term of its own."""
     recipe = planner.recipe
     operators = recipe.diagrams.interactions.operators
@@ -190,3 +184,9 @@ def lines_with_operators(planner: Planner, term: str | int = "") -> Iterator[Ite
         stages.start_line()
         partners = [side for side in (mask, recipe.everything ^ mask) if not stages.is_too_large(side)]
         yield (closing for side in partners for each in insertions for closing in each.closings(side))
+    if any(particle.is_fermion for particle in recipe.particles):
+        for key in operators:
+            if planner.theory.operators[key].has_yukawa_term:
+                yield from lines_with_yukawa_term(
+                    planner, stages.vacuum, key, key if key in recipe.expansion else term
+                )

@@ -124,6 +124,12 @@ def _yukawa_rules(name: str, shape: Shape, place: int) -> None:
         numbers[place] = numbers[place] + psibar[0] * psi[0] + psibar[1] * psi[1]
         return shape.unpack(numbers)
 
+    @rule(shape, NUMBER, into=shape, variant=f" {name}")
+    def scalar_times(sums: Fields, A: Fields, x: Number, q: Vector, d: Vector, c: Constants) -> Fields:
+        numbers = shape.pack(sums)
+        numbers[place] = numbers[place] + shape.pack(A)[place] * x
+        return shape.unpack(numbers)
+
 
 def with_mass(current: Spinor, other_source: Spinor, mass: Number, propagator: Number) -> Spinor:
     """A current, with the term -m S' / (q^2 - m^2) of the other chirality's source."""

@@ -28,6 +28,7 @@ class Operator:
     key: str
     dimension: int
     formula: Callable[[], Polynomial]
+    has_yukawa_term: bool = False  # whether it also holds rho times the Yukawa terms of the Lagrangian
 
     @property
     def unit(self) -> str:
@@ -79,6 +80,6 @@ _ROWS = (
     Operator("cHB", 6, lambda: rho * B("mn") * B("mn")),
     Operator("cHBtil", 6, lambda: rho * B("mn", dual=True) * B("mn")),
     Operator("cH", 6, lambda: rho * rho * rho),
-    Operator("cHbox", 6, lambda: 2 * rho * X("mm") - 2 * mH2_over_v2 * rho * rho * rho),
+    Operator("cHbox", 6, lambda: 2 * rho * X("mm") - 2 * mH2_over_v2 * rho * rho * rho, has_yukawa_term=True),
 )
 OPERATORS = {operator.key: operator for operator in _ROWS}

@@ -75,6 +75,11 @@ def meeting_particles(interactions: Interactions) -> list[tuple[Names, Orders]]:
         found += [
             (names, Orders(QED=len(names) - 2, NP=1)) for names in operator_vertices(theory.operators[key])
         ]
+        if theory.operators[key].has_yukawa_term:
+            for fermion in theory.particles.values():
+                if fermion.doublet and fermion.mass in interactions.switches:
+                    pair = f"{fermion.name} {fermion.anti.name}"
+                    found += [(_sorted(pair + " H" * count), Orders(QED=count, NP=1)) for count in (1, 2, 3)]
     return found
 
 

@@ -81,7 +81,6 @@ def _neutral_vertices(fermion: Particle) -> Iterator[Vertex]:
     """The couplings to the neutral bosons are T^3 and Y."""
     pair = f"{fermion.name} {fermion.anti.name}"
     joins: list[Join] = []
-    higgs_joins: list[Join] = []
     for chirality, isospin in ((LEFT, fermion.isospin), (RIGHT, Fraction(0))):
         if isospin or fermion.charge:
             charges = Weight.of(isospin), Weight.of(fermion.charge - isospin)
@@ -89,13 +88,18 @@ def _neutral_vertices(fermion: Particle) -> Iterator[Vertex]:
         if fermion.mass:
             to_x = Weight.of(2.0 * float(fermion.isospin) * chirality, _yukawa(fermion))
             joins += _scalar_joins(fermion, fermion, chirality, NEUTRAL, to_x, fermion.mass, "feynman")
-            to_higgs = Weight.of(-1.0, _yukawa(fermion, fermion.kappa))
-            higgs_joins += _scalar_joins(fermion, fermion, chirality, SCALAR, to_higgs)
     for boson in ("Z", "A") if fermion.charge else ("Z",):
         yield Vertex(f"{pair} {boson}", tuple(joins), Orders(QED=1))
     if fermion.mass:
         needs = frozenset(key for key in (fermion.mass, fermion.kappa) if key)
-        yield Vertex(f"{pair} H", tuple(higgs_joins), Orders(QED=1), needs)
+        yield Vertex(f"{pair} H", tuple(higgs_joins(fermion, fermion.kappa)), Orders(QED=1), needs)
+
+
+def higgs_joins(fermion: Particle, kappa: str | None) -> Iterator[Join]:
+    for chirality in (LEFT, RIGHT):
+        yield from _scalar_joins(
+            fermion, fermion, chirality, SCALAR, Weight.of(-1.0, _yukawa(fermion, kappa))
+        )
 
 
 def charged_vertices(upper: Particle, lower: Particle) -> Iterator[Vertex]:

@@ -29,6 +29,9 @@ def _factor(name: str) -> Field:
     return _field(name, shapes[name[0]])
 
 
+RHO = _factor("rho")
+
+
 def _product(pair: Pair) -> Field:
     return _field(f"{pair.rule.name}({pair.a}, {pair.b})", pair.rule.into)
 
@@ -89,6 +92,10 @@ def as_joins(rows: Iterable[_Row]) -> Iterator[tuple[Join, Orders]]:
         terms[row.a, row.b, row.into, row.rule].append((row.number, row.coefficient))
     for (a, b, into, rule), some in terms.items():
         yield Join(a, b, into, rule, (Weight(tuple(some)),)), NO_ORDERS if b is VACUUM else Orders(QED=1)
+
+
+def rho_joins() -> Iterator[tuple[Join, Orders]]:
+    return as_joins(row for row in _factor_rows() if row.into is RHO)
 
 
 class Contractions:

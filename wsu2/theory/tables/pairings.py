@@ -128,6 +128,11 @@ def _coefficient(
     return value * values.power(0.25 * c.mH2 * c.per_mW * c.per_mW, potential_power)
 
 
+def coefficient(key: str, is_unit: bool) -> Coupling:
+    """Of a term with no hypercharge and no potential."""
+    return Coupling(_coefficient, (key, 0, 0, is_unit), complex_with=("mW",))
+
+
 @cache
 def contractions(key: str, is_unit: bool) -> dict[tuple[Pair, Pair | str, Coupling], float]:
     """The number of each product, its partner and its coefficient. Two products stand in both orders."""
