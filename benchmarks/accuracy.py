@@ -1,6 +1,6 @@
 """Correct digits in float64 against the energy, for both gauges, measured against 60-digit results.
 
-python benchmarks/accuracy.py docs/accuracy.png
+python benchmarks/accuracy.py docs/figures/accuracy.png
 """
 
 import sys

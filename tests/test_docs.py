@@ -16,7 +16,7 @@ import wsu2
 from wsu2 import limits
 from wsu2.cli.main import commands
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
 NOT_RUN = re.compile(r"venv|pip install|python benchmarks/|^dask |--scheduler|\.ci/run|^source ")
 NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
@@ -159,7 +159,7 @@ def test_links(page):
 
 
 def test_the_limits_page_names_each_limit_with_its_value():
-    page = (ROOT / "docs" / "limits.md").read_text()
+    page = (ROOT / "docs" / "reference" / "limits.md").read_text()
     for name, value in vars(limits).items():
         if name.isupper():
             text = (
