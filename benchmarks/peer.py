@@ -23,33 +23,36 @@ from wsu2.kernel import backend
 
 ROUNDS = 5
 MODES = ("compiled", "eager", "recurrence")
-# Beyond this many legs, the compiled mode takes many minutes to generate and is slower than the others.
-MOST_COMPILED_LEGS = 6
+# For the largest jobs, the compiled mode takes very long to generate and is slower than the others.
+LARGE = ("eager", "recurrence")
+# The recurrence mode gives wrong values where a WWZ vertex occurs.
+WITH_WWZ = ("compiled", "eager")
 
 
 class Job(NamedTuple):
     process: str
     points: int
+    modes: tuple[str, ...] = MODES
     model: str = "sm"
     helicities: str = ""  # summed if empty
 
 
 JOBS = [
-    Job(charged(4), 20_000),
-    Job(charged(5), 4000),
-    Job(charged(7), 64),
-    Job("mu+ mu- -> w+ w- z", 8000),
-    Job("mu+ mu- -> vm vm~ w+ w-", 8000),
-    Job("mu+ mu- -> w+ w- z z", 2000),
-    Job("mu+ mu- -> vm vm~ t t~", 20_000),
+    Job(charged(4), 20_000, WITH_WWZ),
+    Job(charged(5), 4000, WITH_WWZ),
+    Job(charged(7), 64, ("eager",)),
+    Job("mu+ mu- -> w+ w- z", 8000, WITH_WWZ),
+    Job("mu+ mu- -> vm vm~ w+ w-", 8000, WITH_WWZ),
+    Job("mu+ mu- -> w+ w- z z", 2000, WITH_WWZ),
+    Job("mu+ mu- -> vm vm~ t t~", 20_000, WITH_WWZ),
     Job("g g -> t t~ g", 8000),
     Job("u d~ -> w+ g g g", 8000),
-    Job("u u~ -> w+ w- g g", 8000),
-    Job("g g -> t t~ g g", 1000),
-    Job("g g -> g g g g", 1000),
-    Job("g g -> t t~ g g g", 64),
-    Job(charged(7), 8000, "su2", "+-00+-0"),
-    Job(charged(9), 1000, "su2", "+-00+-0+-"),
+    Job("u u~ -> w+ w- g g", 8000, WITH_WWZ),
+    Job("g g -> t t~ g g", 1000, LARGE),
+    Job("g g -> g g g g", 1000, LARGE),
+    Job("g g -> t t~ g g g", 64, LARGE),
+    Job(charged(7), 8000, ("compiled",), "su2", "+-00+-0"),
+    Job(charged(9), 1000, ("compiled",), "su2", "+-00+-0+-"),
 ]
 
 
@@ -71,9 +74,8 @@ def compare(python: str, folder: Path, job: Job) -> list[str]:
 
     # The peer divides by the nine incoming states even where they are fixed.
     expected = ours() / (9 if job.helicities else 1)
-    modes = MODES if points.shape[1] <= MOST_COMPILED_LEGS else MODES[1:]
     right = {}
-    for mode in MODES[:1] if job.helicities else modes:
+    for mode in job.modes:
         try:
             found = peers(mode)
         except subprocess.CalledProcessError:
