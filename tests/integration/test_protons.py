@@ -116,7 +116,7 @@ def test_faults_say_where_sets_come_from(options, words, toy, in_tmp):
     ("arguments", "words"),
     [
         (("e+ e- > z h", "--pdf", "toy"), "pdf is for proton beams"),
-        (("e- p > e- j", "--pdf", "toy"), "both beams must be protons"),
+        (("l- p > l- j", "--pdf", "toy"), "so it is no beam"),
         (("l+ l- > z h",), "is no beam"),
         (("p p > z h", "--pdf", "toy", "--scale", "mt"), "mt takes one or more legs"),
         (("p p > z h", "--pdf", "toy", "--polarization", 1, 0), "only lepton and photon beams"),

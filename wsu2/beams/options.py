@@ -11,3 +11,6 @@ class BeamOptions:
     polarization: Sequence[float] | None = None
     pdf: object = None
     scale: float | str | None = None
+    beams: Sequence[str] | None = None
+    energies: Sequence[float] | None = None
+    isr: bool = False

@@ -14,9 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wsu2.beams.collider import Collider
 from wsu2.beams.kinds import Beam, Emission
+from wsu2.beams.leptons import RadiatingLepton
 from wsu2.beams.parton_densities import PartonDensities
 from wsu2.kinematics.points import Floats
+from wsu2.phase_space.fractions import Spectra
 from wsu2.phase_space.observables import FunctionObservable, Observable
 from wsu2.phase_space.quantities import transverse_mass
 from wsu2.phase_space.scales import of_subprocess
@@ -39,17 +42,44 @@ class Luminosity(NamedTuple):
 
 @dataclass(frozen=True)
 class Beams:
-    """The first side runs along +z. A decay has one side, at rest, and its mass for `sqrts`."""
+    """The sides are in the order of the legs, and the first runs along +z unless they are reversed.
+
+    A decay has one side, at rest, and its mass for `sqrts`.
+    """
 
     sides: tuple[Beam, ...]
     sqrts: float
     scale: float | str | Observable = SHAT  # in GeV, by name, or as a formula
     rapidity: float = 0.0  # of their centre of mass in the collider's frame
     polarization: tuple[float, float] = UNPOLARIZED  # as it was asked for
+    collider: Collider | None = None
+    is_reversed: bool = False  # whether the first leg comes from the collider's second beam
+    other_way: "Beams | None" = None  # if each leg can come from the other beam too
 
     @property
-    def spectra(self) -> tuple[bool, bool]:
-        return self.sides[0].has_spectrum, self.sides[-1].has_spectrum
+    def dealings(self) -> tuple["Beams", ...]:
+        """The ways to deal out the two legs, whose cross sections add up."""
+        return (self,) if self.other_way is None else (self, self.other_way)
+
+    def side_of(self, beam: int) -> Beam:
+        """By its place in the collider."""
+        return self.sides[1 - beam if self.is_reversed else beam]
+
+    @property
+    def spectra(self) -> Spectra:
+        return self.sides[0].end_power, self.sides[-1].end_power
+
+    @property
+    def radiate(self) -> bool:
+        return any(isinstance(side, RadiatingLepton) for each in self.dealings for side in each.sides)
+
+    @property
+    def takes_scale(self) -> bool:
+        return any(side.takes_scale for side in self.sides)
+
+    @property
+    def least_sound_energy(self) -> float:
+        return max(side.least_sound_energy for side in self.sides)
 
     @property
     def has_spectrum(self) -> bool:
@@ -120,11 +150,19 @@ class Beams:
             is_outside=~is_covered,
         )
 
+    def turns(self, count: int, random: np.random.Generator) -> Any:
+        """Which points have their first leg along -z. With exchangeable sides, half of them do."""
+        if self.are_exchangeable:
+            return random.random(count) < 0.5
+        return np.full(count, self.is_reversed)
+
     def in_collider_frame(self, momenta: Floats, x: Floats, is_turned: Any = None) -> Floats:
         """From the partons' centre-of-mass frame, in GeV. Points that are turned have the sides exchanged."""
         if self.has_spectrum:
             momenta = _in_beams_frame(momenta, x, self.sqrts)
-        if is_turned is not None and self.are_exchangeable:
+        if is_turned is None:
+            is_turned = np.full(len(momenta), self.is_reversed)
+        if is_turned.any():
             momenta = turned_round(momenta, is_turned)
         if self.rapidity:
             momenta = _boosted(momenta, math.cosh(self.rapidity), math.sinh(self.rapidity))

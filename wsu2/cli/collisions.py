@@ -7,6 +7,8 @@ from typing import Any
 import click
 
 import wsu2
+from wsu2.beams.collider import collider_energy
+from wsu2.beams.options import BeamOptions
 from wsu2.cli import options
 from wsu2.errors import InputError
 from wsu2.files.lhe.weighted_copy import CARD_WEIGHT_GROUP, WEIGHT_GROUP
@@ -45,6 +47,20 @@ _states = options.together(
 )
 _beams = options.together(
     click.option(
+        "--beams",
+        nargs=2,
+        metavar="A B",
+        help="The beams, if the first two legs are their partons: leptons for W, Z and photons, p or p~.",
+    ),
+    click.option(
+        "--energies",
+        "beam_energies",
+        nargs=2,
+        metavar="E1 E2",
+        help="The energy of each beam, in place of --sqrts.",
+    ),
+    click.option("--isr", is_flag=True, help="Let lepton beams radiate photons before they collide."),
+    click.option(
         "--polarization",
         nargs=2,
         metavar="P1 P2",
@@ -53,12 +69,20 @@ _beams = options.together(
     click.option(
         "--pdf",
         metavar="SET[/N]",
-        help="For protons: an LHAPDF set, by its folder or its name in LHAPDF_DATA_PATH, and its member.",
+        help="For protons: an LHAPDF set, by its folder, name or number, and its member.",
     ),
-    click.option(
-        "--scale", metavar="EXPRESSION", help="For protons: the factorization scale.  [default: ht/2]"
-    ),
+    click.option("--scale", metavar="EXPRESSION", help="The scale of the beams' partons.  [default: ht/2]"),
 )
+_RUN_KEYS = tuple("beam_energies" if each.name == "energies" else each.name for each in fields(RunOptions))
+
+
+def _keywords(**given: Any) -> dict[str, Any]:
+    """To a command, `energies` are the values of sqrt(s)."""
+    if "beam_energies" in given:
+        given["energies"] = given.pop("beam_energies")
+    return given
+
+
 _models_and_work = options.together(
     click.option(
         "--vary",
@@ -78,7 +102,7 @@ _models_and_work = options.together(
     ),
     options.gauge,
     options.jobs,
-    options.gathered("run", dict, tuple(field.name for field in fields(RunOptions))),
+    options.gathered("run", _keywords, _RUN_KEYS),
 )
 # The argument `run`: keywords of Process.cross_section and Process.event_stream, or of Process.width.
 run = options.together(_cuts_and_error, _beams, _states, _models_and_work)
@@ -113,6 +137,13 @@ reweight_card = click.option(
 )
 
 
+def with_beams(settings: dict[str, Any], run: dict[str, Any]) -> dict[str, Any]:
+    """Only the Standard Model has the leptons and protons that give partons, so it is then the default."""
+    if run["beams"] is None or settings.get("name") is not None:
+        return settings
+    return settings | {"name": "sm"}
+
+
 def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
     """The process, its one helicity configuration, and notes on the model."""
     (process, configurations, _), remarks = chosen_by(settings)
@@ -122,6 +153,15 @@ def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
             "T and U sum over a leg's states"
         )
     return process, configurations[0], remarks
+
+
+def collision_energies(process: wsu2.Process, grid: list[float], run: dict[str, Any]) -> list[float]:
+    """The values of sqrt(s): those that were given, or the one of the beams' energies."""
+    if run["energies"] is None:
+        return grid
+    beams = BeamOptions(beams=run["beams"], energies=run["energies"], isr=run["isr"])
+    energy = collider_energy(process.setup, grid[0] if grid else None, beams)
+    return [energy] if isinstance(energy, float) else []
 
 
 def showing(

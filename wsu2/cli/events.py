@@ -1,5 +1,6 @@
 """wsu2 events"""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,13 +14,28 @@ from wsu2.report.terminal import progress
 from wsu2.theory.helicities import label
 
 
-@click.command()
+class _WithBareBeams(click.Command):
+    """--beams without names is the opposite of --no-beams, and so the default."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        def is_bare(word: str, following: str) -> bool:
+            return word == "--beams" and not re.fullmatch(r"-?[0-9]+|[^->][^>]*", following)
+
+        words = [
+            word
+            for word, following in zip(args, [*args[1:], ""], strict=False)
+            if not is_bare(word, following)
+        ]
+        return super().parse_args(ctx, words)
+
+
+@click.command(cls=_WithBareBeams)
 @options.sqrts
 @click.option("--count", metavar="N", default="10000", show_default=True, help="The number of events.")
 @click.option(
-    "--beams/--no-beams",
-    default=True,
-    help="--no-beams writes the beam codes 0, Pythia 8's form for a file without beams.",
+    "--no-beams",
+    is_flag=True,
+    help="Write the beam codes 0, Pythia 8's form for a file without beams.",
 )
 @collisions.run
 @collisions.weight_group
@@ -29,7 +45,7 @@ def events(
     settings: dict[str, Any],
     sqrts: Any,
     count: Any,
-    beams: bool,
+    no_beams: bool,
     run: dict[str, Any],
     weight_group: str,
     output: str,
@@ -40,7 +56,7 @@ def events(
     Example:
       wsu2 events 'A A -> W+ W- Z' --model sm --sqrts 1000 --count 100 --seed 1 --output events.lhe.gz
     """
-    process, symbols, remarks = collisions.chosen(settings)
+    process, symbols, remarks = collisions.chosen(collisions.with_beams(settings, run))
     last = None
     written = 0
     repeated = 0
@@ -56,7 +72,7 @@ def events(
     with progress("starting", 1) as update:
         show = collisions.showing(update, run["rel_error"])
         stream = process.event_stream(sqrts, count, label(symbols), progress=show, **run)
-        wsu2.write_events(output, counted(stream), beams=beams, weight_group=weight_group)
+        wsu2.write_events(output, counted(stream), beams=not no_beams, weight_group=weight_group)
     assert last is not None
     made = "1 event" if written == 1 else f"{written:,} events"
     total = estimate_text(last.cross_section_pb, last.error_pb)

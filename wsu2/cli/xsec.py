@@ -49,7 +49,8 @@ def xsec(
       wsu2 xsec 'W+ W- -> W+ W- Z' --sqrts 3000 --rel-error 0.01 --seed 1
       wsu2 xsec 'W+ W- -> Z A' --model sm --sqrts 1000 --cut 'pt(A) > 50' --histogram 'pt(Z)' 0 500 10
     """
-    process, symbols, remarks = collisions.chosen(settings)
+    process, symbols, remarks = collisions.chosen(collisions.with_beams(settings, run))
+    energies = collisions.collision_energies(process, energies, run)
     checked_energy(process.setup, symbols, energies[0] if energies else None)
     for energy in energies[1:]:
         checked_energy(process.setup, symbols, energy)
@@ -65,9 +66,8 @@ def xsec(
 
         def at_energy(done: int, time_limit: float | None) -> wsu2.CrossSection:
             show = collisions.showing(update, run["rel_error"], done)
-            return process.cross_section(
-                energies[done], label(symbols), time_limit=time_limit, progress=show, **run
-            )
+            sqrts = None if run["energies"] else energies[done]
+            return process.cross_section(sqrts, label(symbols), time_limit=time_limit, progress=show, **run)
 
         results = _at_each_energy(at_energy, energies, seconds)
         found = report.Collisions(process.setup, symbols, results, is_range=len(energies) > 1)

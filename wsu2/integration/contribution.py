@@ -171,15 +171,13 @@ class Contribution:
         return points if is_made.all() else points.take(is_made)
 
     def _from_uniform(self, weights: Floats, random: np.random.Generator, uniform: Floats) -> Drawn:
-        """With exchangeable beams, half of the points are turned round, for the other order of partons."""
         beams = self.run.beams
         count = len(uniform)
-        x, rest, x_density, x_options = self.space.fractions(
-            weights, random.random((count, sum(beams.spectra)))
-        )
+        spectra = np.count_nonzero(beams.spectra)
+        x, rest, x_density, x_options = self.space.fractions(weights, random.random((count, spectra)))
         sqrt_shat = np.sqrt(x[:, 0] * x[:, 1]) * (beams.sqrts / self.mW)
         partonic, options = self.space.generate(weights, sqrt_shat, uniform)
-        is_turned = random.random(count) < 0.5 if beams.are_exchangeable else np.zeros(count, bool)
+        is_turned = beams.turns(count, random)
         with np.errstate(all="ignore"):
             momenta = beams.in_collider_frame(partonic * self.mW, x, is_turned)
         all_options = np.hstack([options, x_options])

@@ -84,20 +84,23 @@ class Integrand:
     @cached_property
     def contributions(self) -> list[Contribution]:
         """One for each matrix element that has diagrams, or several where cuts tell its flavours apart."""
+        return [each for run in self.run.dealings for each in self._contributions_of(run)]
+
+    def _contributions_of(self, run: Run) -> list[Contribution]:
         if isinstance(self.setup.reaction, Chain):
-            return list(chain_contributions(self.setup, self.run))
+            return list(chain_contributions(self.setup, run))
         found = []
-        for equal in equal_subprocesses(self.setup, self.run.helicities, self.run.beams):
+        for equal in equal_subprocesses(self.setup, run.helicities, run.beams):
             heed_deadline()
-            if all(map(zero_reason, self.run.models.covering(self._setup_of(equal[0])))):
+            if all(map(zero_reason, run.models.covering(self._setup_of(equal[0])))):
                 continue
             by_cuts = defaultdict(list)
             for subprocess in equal:
-                cuts = tuple(cut.of(subprocess.reaction) for cut in self.run.cuts)
-                by_cuts[cuts, self.run.beams.scale_formula(subprocess.reaction)].append(subprocess)
+                cuts = tuple(cut.of(subprocess.reaction) for cut in run.cuts)
+                by_cuts[cuts, run.beams.scale_formula(subprocess.reaction)].append(subprocess)
             for (cuts, _), alike in by_cuts.items():
                 setup = self._setup_of(alike[0])
-                found.append(Contribution(setup, tuple(alike), cuts, self.run))
+                found.append(Contribution(setup, tuple(alike), cuts, run))
         return found
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
+from wsu2.beams.collider import collider_energy
 from wsu2.errors import InputError, quoted
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.chains.refusals import require_finite_chains
@@ -105,7 +106,8 @@ def _with_window(reaction: Reaction, widths: float) -> Reaction:
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
-    return _checked_integrand(setup, checked_energy(setup, helicities, sqrts), helicities, options)
+    energy = checked_energy(setup, helicities, collider_energy(setup, sqrts, options))
+    return _checked_integrand(setup, energy, helicities, options)
 
 
 def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integrand:
@@ -156,9 +158,11 @@ def _require_computable(integrand: Integrand) -> None:
     for contribution in integrand.contributions:
         heed_deadline()
         contribution.matrix_element.require_feasible()
-    if chains := [each for each in integrand.contributions if isinstance(each, ChainContribution)]:
-        require_finite_chains(chains)
-    else:
-        require_finite(integrand.contributions)
+    for beams in integrand.run.beams.dealings:
+        own = [each for each in integrand.contributions if each.run.beams is beams]
+        if chains := [each for each in own if isinstance(each, ChainContribution)]:
+            require_finite_chains(chains)
+        elif own:
+            require_finite(own)
     require_resolved_peaks(integrand)
     warn_of_small_widths(integrand)

@@ -23,6 +23,7 @@ from wsu2.theory.selection import note_on_default, term_name
 from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12
+_MUCH = 0.1  # of a cross section
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class CrossSection:
     `finished` is false if the run stopped before it met its error. `histograms` maps each observable to a
     boost-histogram `Histogram`, whose values are in pb a bin and whose variances are their squared errors.
     `subprocesses` maps the text of each one to its CrossSection, the largest first. `notes` say what a reader
-    of the number should know. `polarization`, `pdf` and `scale` describe the beams. `width_scheme` is the
+    of the number should know. `beams`, `energies`, `isr`, `polarization`, `pdf` and `scale` describe the
+    beams. `width_scheme` is the
     scheme of widths that was used; subprocesses can differ in it, which gives "overall and resonant".
 
     `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
@@ -59,6 +61,9 @@ class CrossSection:
     width_scheme: str = field(default="", repr=False)
     frame: str = field(default="cm", repr=False)  # of the helicities
     mass_window: float | None = field(default=None, repr=False)  # of a decay chain, in widths
+    beams: tuple[str, ...] = field(default=(), repr=False)
+    energies: tuple[float, ...] = field(default=(), repr=False)  # of the beams, in GeV
+    isr: bool = field(default=False, repr=False)
     coupling_orders: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -95,7 +100,13 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
     if isinstance(integrand.setup.reaction, Chain):
         total = replace(total, mass_window=integrand.run.mass_window)
     if beams.pdf is not None:
-        total = replace(total, pdf=beams.pdf.name, scale=beams.stated_scale)
+        total = replace(total, pdf=beams.pdf.name)
+    if beams.takes_scale:
+        total = replace(total, scale=beams.stated_scale)
+    if beams.collider is not None:
+        total = replace(
+            total, beams=beams.collider.names, energies=beams.collider.energies, isr=beams.radiate
+        )
     models = integrand.run.models
 
     def of_column(column: int) -> CrossSection:
@@ -197,6 +208,13 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     yield from integrand.run.models.expansion.notes(integrand.setup.model)
     yield from notes_on_filters(each.setup for each in integrand.contributions)
     yield from _notes_on_couplings(integrand, step)
+    if step is not None and step.tally.sums.too_soft > _MUCH * step.tally.totals[0]:
+        least = max(each.least_sound_energy for each in integrand.run.beams.dealings)
+        yield (
+            f"{step.tally.sums.too_soft / step.tally.totals[0]:.0%} of this cross section has shat under "
+            f"{least:g} GeV, where W and Z as partons are a rough approximation; cut on shat, or write the "
+            "whole process with its leptons"
+        )
     if integrand.unitarity is not None and step is not None:
         yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)
 

@@ -1,6 +1,6 @@
 """What a cross section is asked for, once it has been checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wsu2.beams.pair import Beams
 from wsu2.integration.models import Models
@@ -25,6 +25,11 @@ class Run:
     gauge: str
     frame: str = "cm"  # of the helicities: one of FRAMES, or the text that names some legs
     mass_window: float = MASS_WINDOW
+
+    @property
+    def dealings(self) -> list["Run"]:
+        """One for each way to deal out the incoming legs to the beams."""
+        return [self, *(replace(self, beams=each) for each in self.beams.dealings[1:])]
 
     @property
     def observables(self) -> list[Observable]:

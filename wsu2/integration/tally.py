@@ -43,6 +43,7 @@ class Sums:
     rounding: Floats
     outside_grid: float
     negative: float
+    too_soft: float  # the part of the central sum at energies where the beams' densities are rough
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(**{name: value + getattr(other, name) for name, value in vars(self).items()})
@@ -136,6 +137,7 @@ def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, fac
     totals = [_total(places, weights)]
     totals += [_histogram(binning, contribution, batch, weights) for binning in integrand.tallied]
     values, variances = np.concatenate(totals, axis=2)
+    energies = batch.points.partonic[:, :2, 0].sum(axis=1) * contribution.mW
     return Sums(
         accepted=len(places),
         passed=np.array(batch.passed, float),
@@ -146,6 +148,7 @@ def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, fac
         rounding=factor * batch.rounding,
         outside_grid=factor * batch.outside_grid,
         negative=factor * batch.negative,
+        too_soft=float(weights[energies < contribution.run.beams.least_sound_energy, 0].sum()),
     )
 
 

@@ -52,7 +52,9 @@ def _takes_options(
 
 class CollisionMethods(ProcessBase):
     @_takes_options()
-    def cross_section(self, sqrts: float, helicities: Helicities = None, **keywords: Any) -> "CrossSection":
+    def cross_section(
+        self, sqrts: float | None = None, helicities: Helicities = None, **keywords: Any
+    ) -> "CrossSection":
         """The cross section in pb at `sqrts` GeV, averaged over summed incoming states.
 
         A cut is a text such as "pt(Z) > 50", or a function from momenta of the shape (points, n, 4) to
@@ -64,6 +66,9 @@ class CollisionMethods(ProcessBase):
         `polarization` has one number from -1 to 1 for each lepton or photon beam. Protons need `pdf`: an
         LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
         "shat" or, by default, "ht/2".
+
+        `energies` are those of the two beams, in place of `sqrts`. `beams` names them, as in ("mu+", "mu-")
+        or ("p", "p~"), if the first two legs are their partons. With `isr`, leptons radiate first.
 
         `frame` is that of the helicities: "cm", "lab", or legs such as "w+,z" for their rest frame. The
         resonances of a decay chain lie within `mass_window` widths of their masses, by default 15.
@@ -103,7 +108,7 @@ class CollisionMethods(ProcessBase):
 
     @_takes_options(but=("histograms", "time_limit"))
     def event_stream(
-        self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any
+        self, sqrts: float | None = None, count: int = 10_000, helicities: Helicities = None, **keywords: Any
     ) -> Iterator["Events"]:
         """`count` unweighted events at `sqrts` GeV, in pieces, so that any number fits the memory.
 
@@ -114,11 +119,15 @@ class CollisionMethods(ProcessBase):
 
         options = RunOptions(**keywords)
         integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
+        if options.beams or options.energies is not None or options.isr or "p~" in self.reaction.names:
+            raise InputError("these beams have a cross section, but no events")
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
         return events.event_stream(integrand, count, options)
 
-    def events(self, sqrts: float, count: int, helicities: Helicities = None, **keywords: Any) -> "Events":
+    def events(
+        self, sqrts: float | None = None, count: int = 10_000, helicities: Helicities = None, **keywords: Any
+    ) -> "Events":
         """The events of `event_stream`, with the same keywords, all at once.
 
         `.momenta` has the shape (count, n, 4), in GeV, and `.pdg` and `.helicities` the shape (count, n).

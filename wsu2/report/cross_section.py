@@ -1,5 +1,6 @@
 """Cross sections and their histograms as a table, JSON or CSV."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -59,6 +60,22 @@ class Collisions:
         """It has the cuts, the beams and the seed of them all."""
         return next(iter(self.results.values()))
 
+    @property
+    def has_other_beams(self) -> bool:
+        """Whether they are not the first two legs."""
+        return self.first.beams not in ((), self.setup.reaction.names[:2])
+
+    @property
+    def has_unequal_energies(self) -> bool:
+        """Beyond what the masses of two beams with equal momenta give."""
+        if self.is_range or not self.first.energies:
+            return False
+        first, second = self.first.energies
+        masses = [float(mass) for mass in self.setup.reaction.masses(self.setup.model)[:2]]
+        return first != second and not math.isclose(
+            first**2 - second**2, masses[0] ** 2 - masses[1] ** 2, rel_tol=1e-3
+        )
+
 
 def _beams(result: CrossSection) -> Record:
     return {"polarization": list(result.polarization), "pdf": result.pdf, "scale": result.scale}
@@ -84,6 +101,8 @@ def as_json(run: Collisions) -> Iterator[str]:
     tail = _beams(run.first) | {"width_scheme": run.first.width_scheme}
     if run.first.mass_window is not None:
         tail["mass_window"] = run.first.mass_window
+    tail |= {"beams": run.first.beams, "energies": None if run.is_range else run.first.energies}
+    tail["isr"] = run.first.isr
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
     record = next(_records(run))
@@ -104,7 +123,8 @@ def as_csv(run: Collisions) -> Iterator[str]:
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
 
     of_chain = {} if run.first.mass_window is None else {"mass_window": run.first.mass_window}
-    shared |= of_chain
+    of_collider = _collider_cells(run)
+    shared |= of_chain | of_collider
 
     rows = (row for record in _records(run) for row in _CROSS_SECTION.csv_rows(shared | record))
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
@@ -118,16 +138,48 @@ def as_csv(run: Collisions) -> Iterator[str]:
             "variation",
             "term",
             *of_chain,
+            *of_collider,
         ),
         rows,
     )
 
 
+def _collider_cells(run: Collisions) -> Record:
+    """Only what the process and sqrt(s) do not tell."""
+    result = run.first
+    cells: Record = {}
+    if run.has_other_beams:
+        cells |= dict(zip(("beam_1", "beam_2"), result.beams, strict=True))
+    if run.has_unequal_energies:
+        cells |= dict(zip(("energy_1", "energy_2"), result.energies, strict=True))
+    if result.isr:
+        cells["isr"] = True
+    return cells
+
+
 def beams_text(run: Collisions) -> str:
     result = run.first
-    if result.pdf is not None:
+    if result.beams == ("p", "p"):
+        parts = ["protons"]
+    elif result.scale is None and not run.has_other_beams:
+        parts = [_whole_beams_text(run)]
+    else:
+        beams = zip(result.beams, result.polarization, strict=True)
+        names = [f"{name} polarized by {degree:+g}" if degree else name for name, degree in beams]
+        parts = ["{} (+z), {} (-z)".format(*names)]
+    if run.has_unequal_energies:
+        parts.append("of {} and {} GeV".format(*map(plain_text, result.energies)))
+    if result.isr:
+        parts.append("with initial-state radiation")
+    if result.scale is not None:
+        source = "their spectra" if result.pdf is None else f"the densities {printable(result.pdf)}"
         scale = f"{plain_text(result.scale)} GeV" if isinstance(result.scale, float) else result.scale
-        return f"protons, with the densities {printable(result.pdf)} at the scale {scale}"
+        parts.append(f"with {source} at the scale {scale}")
+    return ", ".join(parts)
+
+
+def _whole_beams_text(run: Collisions) -> str:
+    result = run.first
     beams = []
     for leg, degree in enumerate(result.polarization):
         state = f"polarized by {degree:+g}" if degree else _STATE_NAMES[run.beam_helicities[leg]]
@@ -137,7 +189,8 @@ def beams_text(run: Collisions) -> str:
 
 def _integrand_text(run: Collisions) -> str:
     reaction = run.setup.reaction
-    if reaction.is_inclusive or run.first.mass_window is not None or any(run.first.polarization):
+    has_shares = any(run.first.polarization) or run.has_other_beams
+    if reaction.is_inclusive or run.first.mass_window is not None or has_shares:
         return "squared, averaged over the beams' states, with each final state counted once"
     identical = symmetry_factor(final_states(reaction, run.helicities))
     factors = averaging(reaction, run.beam_helicities + run.helicities[2:])
@@ -186,6 +239,7 @@ def as_table(run: Collisions, width: int) -> Iterator[str]:
 def _details(run: Collisions, result: CrossSection) -> Iterator[Table]:
     """The tables that follow the total."""
     if run.setup.reaction.is_inclusive:
-        title = "subprocesses" if result.pdf is None else "subprocesses, each for both orders of the beams"
+        has_both = result.beams == ("p", "p") or run.has_other_beams
+        title = "subprocesses, each for both orders of the beams" if has_both else "subprocesses"
         yield _CROSS_SECTION.subprocess_table(title, result)
     yield from _CROSS_SECTION.tables(result)

@@ -30,6 +30,8 @@ def multiparticles(model: object, define: object = None) -> tuple[Particle, ...]
         with located(f"the definition of {quoted(word)}"):
             name = _checked_name(word, further)
             names[name.upper()] = several(name, _members(legs, further | names), tuple(further.values()))
+    if "P" in names and "P~" not in names:  # an antiproton has the partons of a proton, with other densities
+        names["P~"] = several("p~", names["P"].members, tuple(further.values()))
     return tuple(each for each in names.values() if each is not PARTICLES.get(each.name))
 
 

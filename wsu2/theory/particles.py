@@ -148,6 +148,7 @@ _ROWS = [
     Particle("g", 21, spin=1, colors=8),
     *(each for pair in DOUBLETS for fermion in pair for each in (fermion, fermion.anti)),
     _several("p", "g u d s c u~ d~ s~ c~", colors=3),
+    _several("p~", "u d s c u~ d~ s~ c~", colors=3),
     _several("j", "g u d s c u~ d~ s~ c~", colors=3),
     _several("l+", "e+ mu+"),
     _several("l-", "e- mu-"),

@@ -20,6 +20,7 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.chains import ChainSpace, Formation, MassWindow, StageSpace
 from wsu2.phase_space.cuts import bounds_of
 from wsu2.phase_space.decay_angles import TwoBodyDecay
+from wsu2.phase_space.fractions import WHOLE_BEAMS, Spectra
 from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.space import Bounds, PhaseSpace
 from wsu2.theory.chains.chain import Chain, is_formation
@@ -104,13 +105,13 @@ class ChainContribution(Contribution):
                 _, a, b = (float(mass) / self.mW for mass in first.reaction.masses(self.setup.model))
                 own = TwoBodyDecay(window.mass, (a, b), first.helicities[0])
             else:
-                own = self._space_of(decay, window.mass, Bounds(), spectra=(False, False))
+                own = self._space_of(decay, window.mass, Bounds(), spectra=WHOLE_BEAMS)
             spaces[leg - stage.channels[0].reaction.incoming] = StageSpace(
                 own, self._decay_spaces(decay), window
             )
         return spaces
 
-    def _space_of(self, stage: Stage, sqrts: float, bounds: Bounds, spectra: tuple[bool, bool]) -> PhaseSpace:
+    def _space_of(self, stage: Stage, sqrts: float, bounds: Bounds, spectra: Spectra) -> PhaseSpace:
         setups = [
             each for channel in stage.channels for each in self.run.models.covering(self.setup_of(channel))
         ]

@@ -69,7 +69,7 @@ def require_resolved_peaks(integrand: Integrand) -> None:
             if resonances_of(contribution.setup.reaction):
                 is_reached = integrand.run.mass_window > 0
             else:
-                probe = Probe(contribution.run.models.covering(contribution.setup), beams)
+                probe = Probe(contribution.run.models.covering(contribution.setup), contribution.run.beams)
                 is_reached = bool(probe.open_among(peaks, contribution.cuts))
             if is_reached:
                 raise InputError(

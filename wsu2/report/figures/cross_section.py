@@ -33,7 +33,12 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
     if label(run.helicities) != "sum":
         helicities += f" ({setup.convention} labels)"
     about = [model_line(setup.model), helicities, "; ".join(run.first.cuts) or "no cuts"]
-    if run.first.pdf is not None or any(run.first.polarization):
+    if (
+        run.first.scale is not None
+        or run.first.isr
+        or run.has_unequal_energies
+        or any(run.first.polarization)
+    ):
         about.insert(1, beams_text(run))
     rows = 2 if len(_models(run.first)) > 1 else 1
     title = process_title(setup.reaction)
