@@ -46,6 +46,13 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions,
         if dealings[0].pdf:
             _require_scale_in_grid(scale, dealings[0].pdf)
         dealings = [replace(each, scale=scale) for each in dealings]
+    if options.renormalization_scale is not None:
+        if dealings[0].pdf is None:
+            raise InputError(
+                "alpha_s runs only with a set of parton densities; leave the renormalization scale out"
+            )
+        scale = _checked_scale(setup, options.renormalization_scale, frame)
+        dealings = [replace(each, renormalization_scale=scale) for each in dealings]
     return replace(dealings[0], other_way=dealings[1] if len(dealings) > 1 else None)
 
 

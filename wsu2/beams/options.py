@@ -11,6 +11,7 @@ class BeamOptions:
     polarization: Sequence[float] | None = None
     pdf: object = None
     scale: float | str | None = None
+    renormalization_scale: float | str | None = None
     beams: Sequence[str] | None = None
     energies: Sequence[float] | None = None
     isr: bool = False

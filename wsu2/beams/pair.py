@@ -7,8 +7,8 @@ sigma = sum over the partons a, b and their helicities of the integral of
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from operator import and_, mul
 from typing import Any, NamedTuple
 
@@ -55,6 +55,7 @@ class Beams:
     collider: Collider | None = None
     is_reversed: bool = False  # whether the first leg comes from the collider's second beam
     other_way: "Beams | None" = None  # if each leg can come from the other beam too
+    renormalization_scale: float | str | Observable | None = None  # if it is not `scale`
 
     @property
     def dealings(self) -> tuple["Beams", ...]:
@@ -115,6 +116,15 @@ class Beams:
         if isinstance(self.scale, FunctionObservable):
             return f"the function {self.scale.text}"
         return self.scale if isinstance(self.scale, float | str) else self.scale.text
+
+    @cached_property
+    def for_alpha_s(self) -> "Beams":
+        """The same beams, whose `scale` is the renormalization scale."""
+        return self if self.renormalization_scale is None else replace(self, scale=self.renormalization_scale)
+
+    def scale_formulas(self, subprocess: Reaction) -> tuple[Observable | None, ...]:
+        """Subprocesses share their points only if they agree in these."""
+        return self.scale_formula(subprocess), self.for_alpha_s.scale_formula(subprocess)
 
     def scale_formula(self, subprocess: Reaction) -> Observable | None:
         """It takes the momenta of the collider's frame. Without one, `scales` has the values."""

@@ -59,6 +59,9 @@ _beams = options.together(
         metavar="E1 E2",
         help="The energy of each beam, in place of --sqrts.",
     ),
+    click.option(
+        "--renormalization-scale", metavar="SCALE", help="For protons: that of alpha_s, if it is not --scale."
+    ),
     click.option("--isr", is_flag=True, help="Let lepton beams radiate photons before they collide."),
     click.option(
         "--polarization",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.beams.pair import with_beams_exchanged
+from wsu2.beams.pair import Beams, with_beams_exchanged
 from wsu2.integration.collision import final_states
 from wsu2.integration.couplings import leading_orders, running_factors
 from wsu2.integration.deadline import heed_deadline
@@ -183,10 +183,10 @@ class Contribution:
         all_options = np.hstack([options, x_options])
         return Drawn(np.arange(count), partonic, momenta, is_turned, x, rest, x_density, all_options)
 
-    def scales(self, points: Drawn) -> Floats:
-        if formula := self.run.beams.scale_formula(self.setup.reaction):
+    def scales(self, beams: Beams, points: Drawn) -> Floats:
+        if formula := beams.scale_formula(self.setup.reaction):
             return scales_at(formula, points.momenta)
-        return self.run.beams.scales(points.partonic * self.mW)
+        return beams.scales(points.partonic * self.mW)
 
     def weighted(
         self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None
@@ -196,12 +196,14 @@ class Contribution:
         passing = [cut(points.momenta) for cut in self.cuts]
         if passing:
             points = points.take(np.logical_and.reduce(passing))
-        scales = self.scales(points)
+        beams = self.run.beams
+        scales = self.scales(beams, points)
+        mu_r = scales if beams.renormalization_scale is None else self.scales(beams.for_alpha_s, points)
         incoming = self.setup.reaction.incoming
         pairs = [each.reaction.particles[:incoming] for each in self.subprocesses]
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
         by_subprocess = luminosity.values * self._multiples
-        alpha_s = self.alpha_s(renormalization_scales=scales)
+        alpha_s = self.alpha_s(mu_r)
         by_order, bounds = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
         squared = self._in_columns(by_order, alpha_s)
         rounding = self._in_columns(bounds, alpha_s)

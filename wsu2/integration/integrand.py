@@ -97,7 +97,7 @@ class Integrand:
             by_cuts = defaultdict(list)
             for subprocess in equal:
                 cuts = tuple(cut.of(subprocess.reaction) for cut in run.cuts)
-                by_cuts[cuts, run.beams.scale_formula(subprocess.reaction)].append(subprocess)
+                by_cuts[cuts, run.beams.scale_formulas(subprocess.reaction)].append(subprocess)
             for (cuts, _), alike in by_cuts.items():
                 setup = self._setup_of(alike[0])
                 found.append(Contribution(setup, tuple(alike), cuts, run))

@@ -64,6 +64,7 @@ class CrossSection:
     beams: tuple[str, ...] = field(default=(), repr=False)
     energies: tuple[float, ...] = field(default=(), repr=False)  # of the beams, in GeV
     isr: bool = field(default=False, repr=False)
+    renormalization_scale: float | str | None = field(default=None, repr=False)  # if it is not `scale`
     coupling_orders: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -103,6 +104,8 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
         total = replace(total, pdf=beams.pdf.name)
     if beams.takes_scale:
         total = replace(total, scale=beams.stated_scale)
+    if beams.renormalization_scale is not None:
+        total = replace(total, renormalization_scale=beams.for_alpha_s.stated_scale)
     if beams.collider is not None:
         total = replace(
             total, beams=beams.collider.names, energies=beams.collider.energies, isr=beams.radiate

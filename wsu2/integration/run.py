@@ -36,4 +36,5 @@ class Run:
         """Of the cuts, the histograms and the scale."""
         found: list[Observable] = [cut.observable for cut in self.cuts if isinstance(cut, TextCut)]
         found += [binning.observable for binning in self.binnings]
-        return found if isinstance(self.beams.scale, float | str) else [*found, self.beams.scale]
+        scales = (self.beams.scale, self.beams.for_alpha_s.scale)
+        return found + [scale for scale in scales if not isinstance(scale, float | str)]

@@ -69,6 +69,7 @@ class CollisionMethods(ProcessBase):
 
         `energies` are those of the two beams, in place of `sqrts`. `beams` names them, as in ("mu+", "mu-")
         or ("p", "p~"), if the first two legs are their partons. With `isr`, leptons radiate first.
+        `renormalization_scale` is that of alpha_s, if it is not `scale`.
 
         `frame` is that of the helicities: "cm", "lab", or legs such as "w+,z" for their rest frame. The
         resonances of a decay chain lie within `mass_window` widths of their masses, by default 15.

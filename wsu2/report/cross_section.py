@@ -103,6 +103,7 @@ def as_json(run: Collisions) -> Iterator[str]:
         tail["mass_window"] = run.first.mass_window
     tail |= {"beams": run.first.beams, "energies": None if run.is_range else run.first.energies}
     tail["isr"] = run.first.isr
+    tail["renormalization_scale"] = run.first.renormalization_scale or run.first.scale
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
     record = next(_records(run))
@@ -154,6 +155,8 @@ def _collider_cells(run: Collisions) -> Record:
         cells |= dict(zip(("energy_1", "energy_2"), result.energies, strict=True))
     if result.isr:
         cells["isr"] = True
+    if result.renormalization_scale is not None:
+        cells["renormalization_scale"] = result.renormalization_scale
     return cells
 
 
@@ -173,9 +176,14 @@ def beams_text(run: Collisions) -> str:
         parts.append("with initial-state radiation")
     if result.scale is not None:
         source = "their spectra" if result.pdf is None else f"the densities {printable(result.pdf)}"
-        scale = f"{plain_text(result.scale)} GeV" if isinstance(result.scale, float) else result.scale
-        parts.append(f"with {source} at the scale {scale}")
+        parts.append(f"with {source} at the scale {_scale_text(result.scale)}")
+    if result.renormalization_scale is not None:
+        parts.append(f"and alpha_s at {_scale_text(result.renormalization_scale)}")
     return ", ".join(parts)
+
+
+def _scale_text(scale: float | str) -> str:
+    return printable(scale) if isinstance(scale, str) else f"{plain_text(scale)} GeV"
 
 
 def _whole_beams_text(run: Collisions) -> str:

@@ -197,7 +197,7 @@ def chain_contributions(setup: Setup, run: Run) -> Iterator[ChainContribution]:
                 stage = Stage((Channel(reaction, own, 1 / way.identical),), way.decays)
                 chain = representative(stage)
                 cuts = tuple(cut.of(chain) for cut in run.cuts)
-                key = way.decays, way.identical, cuts, run.beams.scale_formula(chain)
+                key = way.decays, way.identical, cuts, run.beams.scale_formulas(chain)
                 found[key].append((stage, subprocess._replace(reaction=chain)))
         for (_, _, cuts, _), alike in found.items():
             stages, subprocesses = zip(*alike, strict=True)
