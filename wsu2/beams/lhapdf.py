@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -69,6 +69,9 @@ class _Line(NamedTuple):
             if not re.fullmatch(NUMBER, word) or np.isinf(float(word)):
                 raise self.fault(f"has {quoted(word)} in place of a number")
         return np.array(words, float)
+
+
+_Block: TypeAlias = list[tuple[int, str]]  # plain tuples, since a set has half a million lines
 
 
 def find_member(text: str) -> Member:
@@ -133,16 +136,16 @@ def grid_for(metadata: Metadata, subgrids: Sequence[Subgrid]) -> Grid:
     )
 
 
-def _blocks(lines: Sequence[str]) -> Iterator[list[_Line]]:
+def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
     """The lines before each `---`, without comments and empty lines."""
-    block: list[_Line] = []
+    block: _Block = []
     for number, line in enumerate(lines, 1):
         text = line.partition("#")[0].rstrip()
         if text.lstrip() == "---":
             yield block
             block = []
         elif text:
-            block.append(_Line(number, text))
+            block.append((number, text))
     if block:
         raise InputError("the grid does not end with ---")
 
@@ -156,14 +159,17 @@ def _header_and_subgrids(lines: Sequence[str]) -> tuple[Metadata, list[Subgrid]]
     for (lower, upper), block in zip(itertools.pairwise(subgrids), blocks[1:], strict=True):
         # A threshold is written twice, and its two spellings may be rounded differently.
         if not np.isclose(upper.scales[0], lower.scales[-1], rtol=1e-4, atol=0):
-            raise block[1].fault(f"must begin at {lower.scales[-1]:g} GeV, where the subgrid before it ends")
-    return Metadata.from_lines(line.text for line in header), subgrids
+            raise _Line(*block[1]).fault(
+                f"must begin at {lower.scales[-1]:g} GeV, where the subgrid before it ends"
+            )
+    return Metadata.from_lines(text for _, text in header), subgrids
 
 
-def _subgrid(block: Sequence[_Line]) -> Subgrid:
+def _subgrid(block: _Block) -> Subgrid:
     if len(block) < 4:
-        raise block[0].fault("begins a subgrid that has no values")
-    x_line, scale_line, flavor_line, *rows = block
+        raise _Line(*block[0]).fault("begins a subgrid that has no values")
+    x_line, scale_line, flavor_line = map(_Line._make, block[:3])
+    rows = block[3:]
     x = _knots(x_line, "values of x")
     scales = _knots(scale_line, "scales")
     codes = flavor_line.numbers()
@@ -191,14 +197,15 @@ def _knots(line: _Line, what: str) -> Floats:
     return knots
 
 
-def _table(rows: Sequence[_Line], columns: int) -> Floats:
+def _table(rows: _Block, columns: int) -> Floats:
     # NumPy reads an ordinary table ten times as fast as the loop below, which can name a fault's line.
     with suppress(ValueError):
-        table = np.loadtxt([row.text for row in rows], ndmin=2)
+        table = np.loadtxt([text for _, text in rows], ndmin=2)
         if table.shape[1] == columns and np.isfinite(table).all():
             return table
-    values = [row.numbers() for row in rows]
-    for row, numbers in zip(rows, values, strict=True):
+    lines = list(map(_Line._make, rows))
+    values = [line.numbers() for line in lines]
+    for row, numbers in zip(lines, values, strict=True):
         if len(numbers) != columns:
             raise row.fault(f"has {len(numbers)} numbers for {columns} flavours")
     return np.array(values)
