@@ -110,7 +110,7 @@ def test_flags():
     from_file = f"{physics} --process --frame --primitives --order --precision --jobs --format"
     collision = f"{physics} --sqrts --cut --rel-error --seed --scheduler --gauge --jobs "
     collision += "--polarization --pdf --scale --vary --expand --frame --mass-window"
-    collision += " --beams --energies --isr --renormalization-scale"
+    collision += " --beams --energies --isr --uncertainties --renormalization-scale"
     expected = {
         "amp": f"{from_file} --gauge --assembly",
         "ward": f"{from_file} --tolerance --rows",

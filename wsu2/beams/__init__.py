@@ -7,4 +7,5 @@ These modules lead from a request to a luminosity:
     kinds, leptons      one side: its partons, and their densities by helicity
     pair                both sides: their luminosity, and the collider's frame
     parton_densities    those of a proton, from files in LHAPDF's format, which the other modules read
+    variations, members other scales and other members of a set, and the error that the members give
 """

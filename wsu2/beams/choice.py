@@ -44,7 +44,7 @@ def beams_for(setup: Setup, helicities: str, sqrts: float, options: BeamOptions,
     if dealings[0].takes_scale:
         scale = _checked_scale(setup, options.scale, frame)
         if dealings[0].pdf:
-            _require_scale_in_grid(scale, dealings[0].pdf)
+            require_scale_in_grid(scale, dealings[0].pdf)
         dealings = [replace(each, scale=scale) for each in dealings]
     if options.renormalization_scale is not None:
         if dealings[0].pdf is None:
@@ -206,7 +206,7 @@ def _offer(name: str) -> str:
     return f"{name} gives {partons}"
 
 
-def _require_scale_in_grid(scale: float | str | Observable, densities: PartonDensities) -> None:
+def require_scale_in_grid(scale: float | str | Observable, densities: PartonDensities) -> None:
     reach = densities.reach
     if isinstance(scale, float) and not reach.least_scale <= scale <= reach.most_scale:
         raise InputError(

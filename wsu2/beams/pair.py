@@ -79,6 +79,10 @@ class Beams:
         return any(side.takes_scale for side in self.sides)
 
     @property
+    def have_varying_shares(self) -> bool:
+        return any(side.has_varying_shares for side in self.sides)
+
+    @property
     def least_sound_energy(self) -> float:
         return max(side.least_sound_energy for side in self.sides)
 
@@ -143,22 +147,25 @@ class Beams:
     ) -> Luminosity:
         """x and 1 - x have the shape (points, 2). A negative density counts as 0, as events have no sign."""
         densities = []
-        shares = []
         is_covered = np.ones(len(x), bool)
         for leg, side in enumerate(self.sides):
             at = Emission(x[:, leg], rest[:, leg], scales)
             by_parton = side.densities({pair[leg] for pair in pairs}, at)
             densities.append(np.stack([by_parton[pair[leg]] for pair in pairs], axis=1))
-            shares.append(side.shares(at))
             is_covered &= side.covers(at)
         product = reduce(mul, densities)
         is_positive = reduce(and_, (density > 0 for density in densities))
         return Luminosity(
             values=np.where(is_positive, product, 0),
             negative=np.where(is_positive, 0, np.abs(product)),
-            shares=np.stack([reduce(mul, each) for each in itertools.product(*shares)], axis=1),
+            shares=self.shares(x, rest, scales),
             is_outside=~is_covered,
         )
+
+    def shares(self, x: Floats, rest: Floats, scales: Floats) -> Floats:
+        """Those of a `Luminosity`."""
+        own = [side.shares(Emission(x[:, leg], rest[:, leg], scales)) for leg, side in enumerate(self.sides)]
+        return np.stack([reduce(mul, each) for each in itertools.product(*own)], axis=1)
 
     def turns(self, count: int, random: np.random.Generator) -> Any:
         """Which points have their first leg along -z. With exchangeable sides, half of them do."""

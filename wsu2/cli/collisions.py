@@ -62,6 +62,11 @@ _beams = options.together(
     click.option(
         "--renormalization-scale", metavar="SCALE", help="For protons: that of alpha_s, if it is not --scale."
     ),
+    click.option(
+        "--uncertainties",
+        is_flag=True,
+        help="Also vary the scales by factors of 2, and take all members of the set, from the same points.",
+    ),
     click.option("--isr", is_flag=True, help="Let lepton beams radiate photons before they collide."),
     click.option(
         "--polarization",
@@ -91,7 +96,7 @@ _models_and_work = options.together(
         "--vary",
         metavar="'[NAME:] KEY=V[,V]'",
         multiple=True,
-        help="Also give a model with other couplings, from the same points. Repeatable.",
+        help="Also give other couplings, or mu_r, mu_f or pdf, from the same points. Repeatable.",
     ),
     click.option(
         "--expand",

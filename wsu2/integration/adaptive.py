@@ -28,6 +28,7 @@ ROUND = 2  # the place of its round, from 1 on, in the key of a task
 _WARM_UP_ROUNDS = 7  # at least
 # At first a handful of points carry the whole sum. The square roots of the weights let many more have a say.
 _TEMPERED_ROUNDS = 2
+_WARM_UP_THINNING = 32  # other scales and members guide nothing, and only a run that is stopped shows them
 _NEAR_THE_END = 3  # rounds that would meet the error; to adapt further would cost more than it saves
 _FIRST_POINTS = 125  # for each outgoing leg, squared
 _LEAST_ACCEPTED = 400  # in a round that adapts
@@ -150,11 +151,13 @@ class _Integration:
         self.sampling = integrand.first_sampling
         self.points = 0
         self.rounds = 0
+        self.is_warm = False
         self.vanishing: list[int] = []  # the columns that are exactly zero
 
     def next_round(self, size: float, *before: Tally) -> Tally:
         self.rounds += 1
-        waiting = tasks(self.integrand, (self.seed, 0, self.rounds), size, self.sampling)
+        sampling = self.sampling._replace(thinning=1 if self.is_warm else _WARM_UP_THINNING)
+        waiting = tasks(self.integrand, (self.seed, 0, self.rounds), size, sampling)
         bins = 1 + sum(binning.size for binning in self.integrand.tallied)
         at_once = max(1, _SUMS_AT_ONCE // (bins * len(self.sampling.importance)))
         tallies = list(before)
@@ -207,6 +210,7 @@ class _Integration:
 
     def steps(self) -> Iterator[Step]:
         size = yield from self.warm_up()
+        self.is_warm = True
         tally = self.next_round(size)
         while (needed := _still_needed(self.integrand, tally)) > 1:
             if tally.accepted:

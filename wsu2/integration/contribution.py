@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsu2.beams.pair import Beams, with_beams_exchanged
+from wsu2.beams.parton_densities import PartonDensities
 from wsu2.integration.collision import final_states
 from wsu2.integration.couplings import leading_orders, running_factors
 from wsu2.integration.deadline import heed_deadline
@@ -58,6 +59,9 @@ class Weighted(NamedTuple):
     state_shares: Floats  # of the luminosity, for each helicity state of the matrix element
     scales: Floats  # of the factorization, in GeV
     alpha_s: Floats
+    renormalization_scales: Floats
+    terms: Floats  # of |M|^2, as the matrix element gives them
+    volumes: Floats  # a weight over its |M|^2 and its luminosity
     passed: list[int]  # how many points pass each cut
     outside_grid: float  # the part of the central sum that lies outside the grid of the densities
     negative: float  # the size of what negative densities would have added to it
@@ -98,14 +102,14 @@ class Contribution:
     def has_strong_coupling(self) -> bool:
         return any(orders.QCD for orders in self.matrix_element.orders)
 
-    def alpha_s(self, renormalization_scales: Floats) -> Floats:
+    def alpha_s(self, renormalization_scales: Floats, densities: PartonDensities | None = None) -> Floats:
         """That of the parton densities, or else the model's. A set need have none where it does not count."""
-        densities = self.run.beams.pdf
+        densities = densities or self.run.beams.pdf
         if densities is None or not self.has_strong_coupling:
             return np.full(len(renormalization_scales), float(self.setup.model.alpha_s))
         return densities.alpha_s(renormalization_scales)
 
-    def _in_columns(self, by_order: Floats, alpha_s: Floats) -> Floats:
+    def in_columns(self, by_order: Floats, alpha_s: Floats) -> Floats:
         """From the matrix element's terms to the run's columns, with each order times its couplings."""
         orders = self.matrix_element.orders
         terms = by_order * self._column_factors
@@ -205,8 +209,8 @@ class Contribution:
         by_subprocess = luminosity.values * self._multiples
         alpha_s = self.alpha_s(mu_r)
         by_order, bounds = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
-        squared = self._in_columns(by_order, alpha_s)
-        rounding = self._in_columns(bounds, alpha_s)
+        squared = self.in_columns(by_order, alpha_s)
+        rounding = self.in_columns(bounds, alpha_s)
         with np.errstate(all="ignore"):
             density = self.space.density(weights, points.partonic) * points.x_density
             flux = _flux(points.partonic[:, :incoming])
@@ -222,6 +226,9 @@ class Contribution:
             state_shares=luminosity.shares,
             scales=scales,
             alpha_s=alpha_s,
+            renormalization_scales=mu_r,
+            terms=by_order,
+            volumes=volume,
             passed=[int(each.sum()) for each in passing],
             outside_grid=float(np.abs(point_weights[luminosity.is_outside, 0]).sum()),
             negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ self._multiples)).sum()),

@@ -15,6 +15,7 @@ from wsu2.integration.couplings import coupling_ratio, leading_orders
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
+from wsu2.integration.uncertainties.weights import with_varied_beams
 from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
@@ -34,6 +35,7 @@ class Sampling(NamedTuple):
     weights: tuple[Floats, ...]  # of the options of each contribution's phase space
     importance: Floats  # for each model, the factor on its weights when they guide the others
     is_tempered: bool = False  # whether their square roots guide instead
+    thinning: int = 1  # one point in so many is weighted to other scales and members
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +146,12 @@ class Integrand:
         for each, weights, own_count in zip(self.contributions, sampling.weights, counts, strict=True):
             heed_deadline()
             couplings = coupling_ratio(self.setup.model, each.unit_orders, self._unit_orders)
-            yield each, couplings * count / own_count, each.weighted(weights, random, int(own_count), stratum)
+            found = each.weighted(weights, random, int(own_count), stratum)
+            yield (
+                each,
+                couplings * count / own_count,
+                with_varied_beams(each, found, random, sampling.thinning),
+            )
 
 
 def _stages(contribution: Contribution) -> Stages:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from wsu2.beams.variations import BeamChange
 from wsu2.engine.variations import ModelSet
 from wsu2.integration.couplings import coupling_ratio
 from wsu2.kinematics.points import Floats
@@ -15,17 +16,38 @@ from wsu2.theory.expansion import NO_EXPANSION, Expansion
 from wsu2.theory.model import Model, operator_scale, rescaled
 from wsu2.theory.setup import Setup
 from wsu2.theory.tables.rows import Orders
-from wsu2.theory.variations import Variation, weight_ids_of
+from wsu2.theory.variations import BEAM_KEYS, Variation, weight_ids_of
+
+
+def _is_of_beams(variation: Variation) -> bool:
+    """Whether it changes only the scales, or only the member."""
+    return variation.changes.keys() <= {"mu_r", "mu_f"} or variation.changes.keys() == {"pdf"}
 
 
 @dataclass(frozen=True, eq=False)
 class Models:
-    """The columns are the central model, its variations, the terms of its expansion, and its orders."""
+    """The columns are the central model, its variations, its terms, its other beams, and its orders."""
 
     central: Model
     variations: tuple[Variation, ...] = ()
     expansion: Expansion = NO_EXPANSION
     orders: tuple[Orders, ...] = ()  # of the terms of |M|^2 that are wanted by themselves, by rising QCD
+    of_beams: tuple[Variation, ...] = ()  # they change the scales or the member, and take the central |M|^2
+    asked: tuple[str, ...] = ()  # the ids of both kinds of variations, in the order of the request
+
+    @staticmethod
+    def of(central: Model, variations: Sequence[Variation], expansion: Expansion) -> "Models":
+        """The scales come before the members, as their groups do in an event file."""
+        weight_ids_of(variations, expansion)
+        of_beams = sorted(filter(_is_of_beams, variations), key=lambda each: each.changes.get("pdf", -1))
+        return Models(
+            central,
+            tuple(each for each in variations if not _is_of_beams(each)),
+            expansion,
+            of_beams=tuple(of_beams),
+            asked=tuple(each.id for each in variations),
+        )
+
     is_linear: bool = False  # whether the process keeps only the interference of its operators, by NP^2==1
 
     @property
@@ -40,11 +62,32 @@ class Models:
     @property
     def ids(self) -> list[str]:
         """Of the columns after the first."""
-        return weight_ids_of(self.variations, self.expansion)
+        return [*weight_ids_of(self.variations, self.expansion), *(each.id for each in self.of_beams)]
+
+    @property
+    def beam_columns(self) -> range:
+        first = len(self.whole) + len(self.terms)
+        return range(first, first + len(self.of_beams))
+
+    @property
+    def all_variations(self) -> dict[int, Variation]:
+        """By their columns, in the order of the request."""
+        found = [*enumerate(self.variations, 1), *zip(self.beam_columns, self.of_beams, strict=True)]
+        places = {name: place for place, name in enumerate(self.asked)}
+        return dict(sorted(found, key=lambda entry: places.get(entry[1].id, 0)))
+
+    @cached_property
+    def with_other_beams(self) -> dict[int, BeamChange]:
+        """By their columns."""
+        return {
+            column: BeamChange.among(each.changes)
+            for column, each in self.all_variations.items()
+            if each.changes.keys() & set(BEAM_KEYS)
+        }
 
     @property
     def order_columns(self) -> range:
-        first = len(self.whole) + len(self.terms)
+        first = self.beam_columns.stop
         return range(first, first + len(self.orders))
 
     @cached_property
@@ -52,12 +95,13 @@ class Models:
         """For each column, whether it counts as a square, which must meet the error.
 
         The others are interferences, which may vanish. A whole model counts even if it is one of those.
+        Other beams do not count, since their weights follow the central ones closely.
         """
         of_terms = self.expansion.is_square
         if self.is_linear:
             of_terms = [len(self.expansion.parts_of(term)[1]) < 2 for term in self.expansion.monomials]
         of_orders = [each in (self.orders[0], self.orders[-1]) for each in self.orders]
-        return np.array([*(True for _ in self.whole), *of_terms, *of_orders])
+        return np.array([*(True for _ in self.whole), *of_terms, *(False for _ in self.of_beams), *of_orders])
 
     def with_interferences(self, squares: set[int]) -> list[int]:
         """These columns of vanishing squares, and those of the interferences that vanish with them."""
@@ -66,7 +110,7 @@ class Models:
         if self.is_linear:  # an interference is there without its squares
             terms = [at for at in range(len(self.terms)) if not self.is_square[first + at]]
         if 0 in squares:
-            squares = squares | set(self.order_columns)
+            squares = squares | {*self.beam_columns, *self.order_columns}
         return sorted(squares | {first + at for at in terms})
 
     @cached_property

@@ -18,6 +18,7 @@ class RunOptions(BeamOptions):
     histograms: object = ()
     vary: object = None
     expand: object = None
+    uncertainties: bool = False
     frame: object = "cm"
     mass_window: float | None = None
     rel_error: float = 0.01

@@ -6,6 +6,7 @@ from dataclasses import replace
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
 from wsu2.beams.collider import collider_energy
+from wsu2.beams.variations import BeamChanges
 from wsu2.errors import InputError, quoted
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.chains.refusals import require_finite_chains
@@ -17,6 +18,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.models import Models
 from wsu2.integration.options import RunOptions
 from wsu2.integration.run import FRAMES, MASS_WINDOW, Run
+from wsu2.integration.uncertainties.request import variations_for
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import parse_cuts
@@ -28,7 +30,7 @@ from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.selection import no_subprocess
 from wsu2.theory.setup import Setup
-from wsu2.theory.variations import parse_expansion, parse_variations
+from wsu2.theory.variations import parse_expansion
 
 _LEAST_UNIT = 1e-200  # in pb or GeV, of a weight
 
@@ -41,6 +43,10 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
         )
     frame = _checked_frame(setup, options.frame)
     legs = with_every_decay(setup.reaction)
+    beams = beams_for(setup, helicities, energy, options, frame)
+    variations, uncertainties = variations_for(setup.model, beams, options.vary, options.uncertainties)
+    models = Models.of(setup.model, variations, parse_expansion(setup.model, options.expand))
+    models = replace(models, is_linear=any(map(_keeps_only_interference, ordinary_reactions(setup.reaction))))
     run = Run(
         frame=frame,
         mass_window=_checked_window(setup.reaction, options.mass_window),
@@ -49,13 +55,10 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
         cuts=parse_cuts(legs, options.cuts, frame),
         binnings=parse_histograms(legs, options.histograms, frame),
         rel_error=float(positive_number("the relative error", options.rel_error, 1e-9, 1)),
-        beams=beams_for(setup, helicities, energy, options, frame),
-        models=Models(
-            setup.model,
-            parse_variations(setup.model, options.vary),
-            parse_expansion(setup.model, options.expand),
-            is_linear=any(map(_keeps_only_interference, ordinary_reactions(setup.reaction))),
-        ),
+        beams=beams,
+        models=models,
+        uncertainties=uncertainties,
+        beam_changes=BeamChanges.of(beams, list(models.with_other_beams.values())),
     )
     if run.beams.pdf is not None and any("alpha_s" in each.changes for each in run.models.variations):
         raise InputError(

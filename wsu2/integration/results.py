@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from wsu2.beams.members import Band
 from wsu2.beams.pair import UNPOLARIZED
 from wsu2.integration.adaptive import Step
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.tally import LEAST_UNCANCELLED
+from wsu2.integration.uncertainties.results import bands_of
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
@@ -40,6 +42,10 @@ class CrossSection:
     `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
     maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients. Where |M|^2 mixes orders
     of QCD, `coupling_orders` maps each of its terms, such as "QCD^2==2 QED^2==6", to its CrossSection.
+
+    If they are asked for, `uncertainties` maps "scale" and "pdf" to how far the cross section may lie below
+    and above its value, in pb, or to None for a set without error members. `bands` maps each observable to
+    the same for its bins, as two arrays.
     """
 
     cross_section_pb: float
@@ -64,6 +70,9 @@ class CrossSection:
     beams: tuple[str, ...] = field(default=(), repr=False)
     energies: tuple[float, ...] = field(default=(), repr=False)  # of the beams, in GeV
     isr: bool = field(default=False, repr=False)
+    uncertainties: dict[str, tuple[float, float] | None] | None = field(default=None, hash=False, repr=False)
+    bands: dict[str, dict[str, Band | None]] | None = field(default=None, compare=False, repr=False)
+    is_for_band: bool = field(default=False, repr=False)  # of a variation that only `uncertainties` asks for
     renormalization_scale: float | str | None = field(default=None, repr=False)  # if it is not `scale`
     coupling_orders: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
 
@@ -116,11 +125,12 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
         histograms = _histograms(integrand, step, column)
         return replace(estimate_of(integrand, step, seed, column), histograms=histograms)
 
+    added = integrand.run.uncertainties.added if integrand.run.uncertainties else frozenset()
     return replace(
-        total,
+        _with_bands(integrand, step, total),
         variations=[
-            replace(of_column(column), changes=each.changes, id=each.id)
-            for column, each in enumerate(models.variations, 1)
+            replace(of_column(column), changes=each.changes, id=each.id, is_for_band=each.id in added)
+            for column, each in models.all_variations.items()
         ],
         expansion={term: of_column(column) for column, term in enumerate(models.terms, len(models.whole))},
         coupling_orders={
@@ -131,6 +141,28 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
         subprocesses=_subprocesses(integrand, step, total),
         notes=tuple(_notes(integrand, step)),
     )
+
+
+def _with_bands(integrand: Integrand, step: Step | None, total: CrossSection) -> CrossSection:
+    run = integrand.run
+    if run.uncertainties is None:
+        return total
+    values = np.zeros((len(run.models.is_square), 1 + sum(binning.size for binning in run.binnings)))
+    if step is not None:
+        values = step.tally.sums.values * (integrand.unit / step.tally.points)
+    found = bands_of(run, values)
+    bands = {}
+    start = 1  # after the total
+    for binning in run.binnings:
+        bins = slice(start + 1, start + binning.size - 1)  # without the underflow and the overflow
+        bands[binning.observable.text] = {
+            name: Band(band.down[bins], band.up[bins]) if band else None for name, band in found.items()
+        }
+        start += binning.size
+    of_total = {
+        name: (float(band.down[0]), float(band.up[0])) if band else None for name, band in found.items()
+    }
+    return replace(total, uncertainties=of_total, bands=bands)
 
 
 def _width_scheme(integrand: Integrand) -> str:

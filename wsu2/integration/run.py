@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from wsu2.beams.pair import Beams
+from wsu2.beams.variations import NO_CHANGES, BeamChanges
 from wsu2.integration.models import Models
+from wsu2.integration.uncertainties.request import Uncertainties
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import Observable
@@ -25,6 +27,8 @@ class Run:
     gauge: str
     frame: str = "cm"  # of the helicities: one of FRAMES, or the text that names some legs
     mass_window: float = MASS_WINDOW
+    uncertainties: Uncertainties | None = None
+    beam_changes: BeamChanges = NO_CHANGES  # those of the models that have other beams
 
     @property
     def dealings(self) -> list["Run"]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.integrand import Integrand, Sampling
+from wsu2.integration.uncertainties.weights import shares_of
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.histograms import Binning
 
@@ -184,14 +185,16 @@ def _histogram(binning: Binning, contribution: Contribution, batch: Weighted, we
     entries = []
     for alike in columns.values():
         rows, own_bins = binning.of(contribution.subprocesses[alike[0]].reaction).bins(batch.points.momenta)
-        entries.append((rows, own_bins, batch.shares[:, alike].sum(axis=1)[rows]))
+        counts = np.zeros((len(rows), len(contribution.subprocesses)), bool)
+        counts[:, alike] = True
+        entries.append((rows, own_bins, shares_of(contribution, batch, rows, counts)))
     points, bins, shares = map(np.concatenate, zip(*entries, strict=True))
     places = batch.points.places[points]
     keys, pair_and_bin = np.unique(places // 2 * binning.size + bins, return_inverse=True)
     signs = _signs(places)
     result = np.zeros((2, weights.shape[1], binning.size))
     for model, column in enumerate(weights.T):
-        entered = column[points] * shares
+        entered = column[points] * shares[:, model]
         differences = np.bincount(pair_and_bin, signs * entered)
         result[0, model] = np.bincount(bins, entered, binning.size)
         result[1, model] = np.bincount(keys % binning.size, differences**2, binning.size)

@@ -75,7 +75,10 @@ class CollisionMethods(ProcessBase):
         resonances of a decay chain lie within `mass_window` widths of their masses, by default 15.
 
         `vary` lists further models by their changes, as in [{"fT0": 1}], and `expand` the operators and
-        kappas in which the result is expanded. They all share the same points.
+        kappas in which the result is expanded. They all share the same points. So do the variations of "mu_r"
+        and "mu_f", which are factors on the scales, and of "pdf", which is a member of the set or "all".
+        `uncertainties` adds the seven-point variation of the scales and all members, and gives the result
+        their bands.
         """
         from wsu2.integration.cross_section import cross_section
         from wsu2.integration.deadline import time_limited
@@ -86,7 +89,9 @@ class CollisionMethods(ProcessBase):
             integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
             return cross_section(integrand, options, deadline)
 
-    @_takes_options(but=(*tuple(field.name for field in fields(BeamOptions)), "frame", "mass_window"))
+    @_takes_options(
+        but=(*tuple(field.name for field in fields(BeamOptions)), "frame", "mass_window", "uncertainties")
+    )
     def width(self, helicities: Helicities = None, **keywords: Any) -> "Width":
         """The partial width in GeV of a decay, averaged over the summed states of its particle.
 
@@ -122,6 +127,8 @@ class CollisionMethods(ProcessBase):
         integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
         if options.beams or options.energies is not None or options.isr or "p~" in self.reaction.names:
             raise InputError("these beams have a cross section, but no events")
+        if integrand.run.models.with_other_beams or options.renormalization_scale is not None:
+            raise InputError("other scales and members have a cross section, but no events")
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
         return events.event_stream(integrand, count, options)

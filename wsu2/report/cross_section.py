@@ -8,6 +8,7 @@ from wsu2.beams.kinds import natural_polarization
 from wsu2.errors import printable
 from wsu2.integration.collision import final_states
 from wsu2.integration.results import CrossSection
+from wsu2.report import uncertainties
 from wsu2.report.encoding import Record, csv_lines, json_lines, json_text
 from wsu2.report.estimates import Measure, Table, total_text
 from wsu2.report.numbers import plain_text
@@ -85,10 +86,13 @@ def _records(run: Collisions) -> Iterator[Record]:
     reason = zero_reason(run.setup)
     for sqrts, result in run.results.items():
         record: Record = {"sqrts": sqrts} | {key: getattr(result, key) for key in _TOTALS}
-        record["histograms"] = _CROSS_SECTION.histograms(result)
+        record["histograms"] = uncertainties.with_bands(_CROSS_SECTION.histograms(result), result)
         if reason:
             record["note"] = reason
-        yield record | _CROSS_SECTION.parts(result) | _CROSS_SECTION.coupling_orders(result)
+        record |= _CROSS_SECTION.parts(result) | _CROSS_SECTION.coupling_orders(result)
+        if run.is_range:
+            record["uncertainties"] = result.uncertainties
+        yield record
 
 
 def as_json(run: Collisions) -> Iterator[str]:
@@ -103,6 +107,8 @@ def as_json(run: Collisions) -> Iterator[str]:
         tail["mass_window"] = run.first.mass_window
     tail |= {"beams": run.first.beams, "energies": None if run.is_range else run.first.energies}
     tail["isr"] = run.first.isr
+    if not run.is_range:
+        tail["uncertainties"] = run.first.uncertainties
     tail["renormalization_scale"] = run.first.renormalization_scale or run.first.scale
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
@@ -127,7 +133,11 @@ def as_csv(run: Collisions) -> Iterator[str]:
     of_collider = _collider_cells(run)
     shared |= of_chain | of_collider
 
-    rows = (row for record in _records(run) for row in _CROSS_SECTION.csv_rows(shared | record))
+    rows = (
+        row | uncertainties.cells(result, row)
+        for record, result in zip(_records(run), run.results.values(), strict=True)
+        for row in _CROSS_SECTION.csv_rows(shared | record)
+    )
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
     return csv_lines(
         (
@@ -140,6 +150,7 @@ def as_csv(run: Collisions) -> Iterator[str]:
             "term",
             *of_chain,
             *of_collider,
+            *(uncertainties.COLUMNS if run.first.uncertainties else ()),
         ),
         rows,
     )
@@ -246,8 +257,9 @@ def as_table(run: Collisions, width: int) -> Iterator[str]:
 
 def _details(run: Collisions, result: CrossSection) -> Iterator[Table]:
     """The tables that follow the total."""
+    yield from uncertainties.tables(result)
     if run.setup.reaction.is_inclusive:
         has_both = result.beams == ("p", "p") or run.has_other_beams
         title = "subprocesses, each for both orders of the beams" if has_both else "subprocesses"
         yield _CROSS_SECTION.subprocess_table(title, result)
-    yield from _CROSS_SECTION.tables(result)
+    yield from _CROSS_SECTION.tables(uncertainties.as_asked(result))

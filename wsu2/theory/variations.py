@@ -7,9 +7,9 @@ The T are the terms of its expansion. `expansion.py` finds those of kappas.
 import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -38,6 +38,9 @@ _NO_NUMBERS = {
 _EXAMPLE = "'fT0=1', 'kappa_2V=0,0.5,2' or 'kappa_V=0.9 kappa_2V=0.81'"
 _NAME = re.compile(r"[A-Za-z0-9][\w.,+*=/()-]{0,99}", re.ASCII)
 CENTRAL = "central"  # the name of the central model in plots
+BEAM_KEYS = ("mu_r", "mu_f", "pdf")  # factors on the two scales, and a member of the parton densities
+
+Reader: TypeAlias = Callable[[object], list[float]]  # of one value, which may stand for several
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,22 +126,33 @@ def _named(entry: object) -> tuple[str, object]:
     return name.strip(), changes
 
 
-def _grid(entry: object) -> dict[str, list[Any]]:
+def _beam_key(word: object, readers: Mapping[str, Reader] | None) -> str | None:
+    key = next((key for key in BEAM_KEYS if _spelling(key) == _spelling(word)), None)
+    if key and not readers:
+        raise InputError(f"{key} belongs to the beams, so only a cross section or new events can vary it")
+    return key
+
+
+def _grid(entry: object, readers: Mapping[str, Reader] | None) -> dict[str, list[Any]]:
     if not isinstance(entry, str | Mapping) or not entry:
         raise InputError(f"a variation is a mapping such as {{'fT0': 1}}, or a text such as {_EXAMPLE}")
     grid: dict[str, list[Any]] = {}
     for word, values in _pairs_in(entry) if isinstance(entry, str) else entry.items():
-        key = _coupling_key(word)
+        key = _beam_key(word, readers) or _coupling_key(word)
         if key in grid:
             raise InputError(f"{key} is given twice; list its values with commas, as in {key}=1,2")
-        grid[key] = [PARAMETERS[key].read(key, value) for value in _listed(values)]
+        if readers and key in readers:
+            grid[key] = [number for value in _listed(values) for number in readers[key](value)]
+        else:
+            grid[key] = [PARAMETERS[key].read(key, value) for value in _listed(values)]
         if not grid[key]:
             raise InputError(f"{key} has no value")
     return grid
 
 
 def _varied(central: Model, changes: Mapping[str, Any], name: str) -> Variation:
-    model = changed(central, changes)
+    of_model = {key: value for key, value in changes.items() if key not in BEAM_KEYS}
+    model = changed(central, of_model) if of_model else central
     for key in _MASSES:
         if exact(getattr(model, key)) != exact(getattr(central, key)):
             raise InputError(f"this changes the mass {key}, which cannot be varied; vary g alone")
@@ -149,13 +163,18 @@ def _varied(central: Model, changes: Mapping[str, Any], name: str) -> Variation:
     return Variation({key: float(value) for key, value in numbers.items()}, model, name)
 
 
-def parse_variations(central: Model, vary: object) -> tuple[Variation, ...]:
-    """From texts or mappings. Lists of values give a model for each of their combinations."""
+def parse_variations(
+    central: Model, vary: object, readers: Mapping[str, Reader] | None = None
+) -> tuple[Variation, ...]:
+    """From texts or mappings. Lists of values give a model for each of their combinations.
+
+    `readers` are for the keys of the beams, where there are beams.
+    """
     variations: dict[str, Variation] = {}
     for entry in _listed(vary):
         with located(f"the variation {quoted(entry)}" if isinstance(entry, str) else "vary"):
             name, changes = _named(entry)
-            grid = _grid(changes)
+            grid = _grid(changes, readers)
             if name and any(len(values) > 1 for values in grid.values()):
                 raise InputError("a name stands for one model, so give each key one value")
             if len(variations) + math.prod(map(len, grid.values())) > limits.VARIATIONS:

@@ -10,6 +10,7 @@ from wsu2.phase_space.expressions.parser import parse
 from wsu2.phase_space.expressions.terms import unit_name
 from wsu2.report.cross_section import Collisions, beams_text
 from wsu2.report.figures.common import helicities_text, model_line, new_panels, process_title, save
+from wsu2.report.uncertainties import as_asked
 from wsu2.theory.helicities import label
 from wsu2.theory.variations import CENTRAL
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NAMED = 12  # curves in a legend
+_BAND_COLORS = {"scale": "C0", "pdf": "gray"}
 _LOG_FROM = 30  # the ratio of the largest value to the smallest
 
 
@@ -40,7 +42,7 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
         or any(run.first.polarization)
     ):
         about.insert(1, beams_text(run))
-    rows = 2 if len(_models(run.first)) > 1 else 1
+    rows = 2 if len(_models(run.first)) > 1 or run.first.uncertainties else 1
     title = process_title(setup.reaction)
     if run.is_range:
         panels = new_panels(rows, title, "; ".join(about))
@@ -54,7 +56,7 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
 
 
 def _models(result: CrossSection) -> dict[str, CrossSection]:
-    variations = {each.id: each for each in result.variations}
+    variations = {each.id: each for each in as_asked(result).variations}
     terms = {f"term {term}": each for term, each in result.expansion.items()}
     return {CENTRAL: result} | variations | terms
 
@@ -73,6 +75,10 @@ def _draw_range(run: Collisions, panels: list["Axes"]) -> None:
                 list(run.results), values, errors, marker="o", markersize=4, linewidth=1.2, label=name
             )
         axes.set(xscale="log", xlabel=r"$\sqrt{s}$  [GeV]")
+    for name, band in (run.first.uncertainties or {}).items():
+        if band:
+            sizes = np.array([(result.uncertainties or {})[name] for result in run.results.values()])
+            _draw_band(panels, name, np.array(list(run.results)), curves[0].values, sizes.T)
     is_positive = all((curve.values > 0).all() for curve in curves)
     panels[0].set(ylabel=r"$\sigma$  [pb]", yscale="log" if is_positive else "linear")
     _finish_ratios(panels, curves)
@@ -93,8 +99,28 @@ def _draw_histogram(run: Collisions, observable: str, panels: list["Axes"]) -> N
         axes.set_xlabel(f"{observable}  [{unit}]" if unit else observable, parse_math=False)
         axes.set_xlim(edges[0], edges[-1])
     panels[0].set_ylabel(rf"$d\sigma/dx$  [pb / {unit}]" if unit else r"$d\sigma/dx$  [pb]")
+    for name, band in (run.first.bands or {}).get(observable, {}).items():
+        if band:
+            corners = np.repeat(edges, 2)[1:-1]
+            sizes = np.repeat(np.array(band) / widths, 2, axis=1)
+            _draw_band(panels, name, corners, np.repeat(curves[0].values, 2), sizes)
     _choose_scale(panels[0], curves)
     _finish_ratios(panels, curves)
+
+
+def _draw_band(panels: list["Axes"], name: str, x: Floats, central: Floats, sizes: Floats) -> None:
+    """`sizes` are how far it reaches down and up."""
+    lower, upper = central - sizes[0], central + sizes[1]
+    for axes, unit in zip(panels, (1, np.where(central > 0, central, np.nan)), strict=True):
+        axes.fill_between(
+            x,
+            lower / unit,
+            upper / unit,
+            label=f"{name} uncertainty",
+            color=_BAND_COLORS[name],
+            alpha=0.3,
+            linewidth=0,
+        )
 
 
 def _ratios(curves: list[_Spectrum]) -> list[_Spectrum]:
@@ -107,7 +133,8 @@ def _finish_ratios(panels: list["Axes"], curves: list[_Spectrum]) -> None:
     if len(panels) == 1:
         return
     panels[1].set_ylabel("ratio to the central model")
-    _choose_scale(panels[1], _ratios(curves))
+    if len(curves) > 1:  # bands alone lie near 1
+        _choose_scale(panels[1], _ratios(curves))
     handles, names = panels[0].get_legend_handles_labels()
     panels[0].legend(handles[:_MOST_NAMED], names[:_MOST_NAMED], fontsize="x-small")
 
