@@ -174,6 +174,8 @@ def test_the_default_orders_hold_for_all_subprocesses(text, subprocess, is_there
         (("p p > t t~ QED==1", "--pdf", "toy"), "its diagrams have QCD=2 QED=0 or QCD=0 QED=2"),
         (("u u > u u QDC=0",), "names no coupling"),
         (("g g > h",), "loops"),
+        (("p p > 8j QED=0", "--pdf", "toy"), "362,880 colour flows"),
+        (("p p > t t~ 5j", "--pdf", "toy"), "5,040 colour flows"),
         (("p p > t t~", "--pdf", "toy", "--vary", "alpha_s=0.1"), "that of the parton densities"),
     ],
 )

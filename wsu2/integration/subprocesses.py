@@ -14,10 +14,10 @@ from typing import NamedTuple, TypeAlias
 from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
 from wsu2.theory.flavors import Flavors, Legs
-from wsu2.theory.helicities import symmetry_factor
+from wsu2.theory.helicities import count_states, symmetry_factor
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import orders_for, require_orders_among
+from wsu2.theory.selection import orders_for, require_few_color_flows, require_orders_among
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions
 
@@ -170,6 +170,7 @@ def equal_subprocesses(setup: Setup, helicities: str, beams: Beams) -> list[list
     reaction = setup.reaction
     if not reaction.is_inclusive:
         return [[Subprocess(reaction)]]
+    require_few_color_flows(reaction, count_states(helicities))
     by_charges = defaultdict(list)
     for final in _final_states(setup, helicities):
         identical = symmetry_factor(zip(final, helicities[reaction.incoming :], strict=True))

@@ -6,8 +6,10 @@ from dataclasses import replace
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
+from wsu2.theory.flows import count_color_flows
 from wsu2.theory.model import Model
-from wsu2.theory.orders import WITHOUT_QCD, CouplingOrder, split_orders
+from wsu2.theory.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
+from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, definite_orders, is_electroweak_by_default
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
@@ -110,6 +112,30 @@ def require_orders_among(written: Reaction, subprocesses: Sequence[Setup]) -> No
         raise InputError(
             f"{written} has no term with {asked}; "
             f"its diagrams have {' or '.join(map(amplitude_name, sorted(available)))}"
+        )
+
+
+def require_few_color_flows(written: Reaction, states: int) -> None:
+    """Refuse by the subprocess with the most gluons, since it would take long to list them all first."""
+    colored = [particle for particle in written.particles if particle.colors > 1]
+    if any("g" not in particle.members for particle in colored if particle.members):
+        return
+    strongest = powers(Orders(QED=written.size - len(colored), QCD=len(colored) - 2))
+    if not all(order == LEAST_WEIGHTED or order.keeps(strongest, strongest) for order in written.orders):
+        return
+    if not written.orders and is_electroweak_by_default(written) and len(colored) % 2 == 0:
+        return
+    quarks = sum(particle.is_quark and not particle.members for particle in colored)
+    quarks += quarks % 2
+    if not quarks and len(colored) < written.size:  # the other legs need a line of quarks
+        quarks = 2
+    legs = [PARTICLES["u"]] * quarks + [PARTICLES["g"]] * (len(colored) - quarks)
+    flows = count_color_flows(legs)
+    if len(colored) > quarks and (flows > limits.COLOR_FLOWS or flows * states > limits.COLORED_AMPLITUDES):
+        raise InputError(
+            f"a subprocess of {written} has {flows:,} colour flows of {states:,} helicity states each, but "
+            f"at most {limits.COLOR_FLOWS:,} flows and {limits.COLORED_AMPLITUDES:,} amplitudes fit; "
+            "take fewer jets"
         )
 
 
