@@ -26,7 +26,7 @@ from wsu2.report.terminal import progress
     "--expand",
     metavar="fT0,fM0|all",
     multiple=True,
-    help="Add a weight for each term of the expansion in these operators.",
+    help="Add a weight for each term of the expansion in these operators and kappas.",
 )
 @collisions.reweight_card
 @click.option("--prefix", metavar="TEXT", default="", help="Start the id of each new weight with this.")

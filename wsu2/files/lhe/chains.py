@@ -68,7 +68,7 @@ def every_part(command: str) -> Iterator[str]:
 
 def ordinary_filters(header: Header) -> Filters:
     """For the events that are no decay chains."""
-    return usable_filters(each for each in header.commands or [header.own_process] if not is_chain(each))
+    return usable_filters(each for each in header.commands or header.own_processes if not is_chain(each))
 
 
 def _may_be(word: str, name: str) -> bool:

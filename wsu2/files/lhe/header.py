@@ -60,6 +60,7 @@ class Header:
     own_convention: str = ""
     own_frame: str = "cm"  # of the helicities
     own_orders: str = ""
+    own_processes: set[str] = field(default_factory=set)  # all, where a run added several
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
@@ -124,6 +125,7 @@ class Header:
     def _add_polarization(self, text: str) -> None:
         if match := _OWN_PROCESS.match(text):
             self.own_process = html.unescape(match[1])
+            self.own_processes.add(self.own_process)
         elif self.own_process and (match := _OWN_FRAME.match(text)):
             self.own_frame = match[1]
         elif match := _OWN_ORDERS.match(text):
