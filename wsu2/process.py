@@ -13,11 +13,11 @@ from wsu2.methods.amplitudes import AmplitudeMethods
 from wsu2.methods.collisions import CollisionMethods
 from wsu2.theory.chains.decays import require_pole_approximation
 from wsu2.theory.chains.text import parse_process
+from wsu2.theory.diagrams.selection import require_possible_orders
 from wsu2.theory.helicities import CONVENTIONS
 from wsu2.theory.model import Model, as_model
 from wsu2.theory.multiparticles import multiparticles
 from wsu2.theory.reaction import with_isospins
-from wsu2.theory.selection import require_possible_orders
 from wsu2.theory.setup import NO_DECOMPOSITION, Setup, require_possible_flavors
 from wsu2.theory.vertices import further_particles
 

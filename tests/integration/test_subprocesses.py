@@ -10,8 +10,8 @@ import wsu2
 from wsu2.beams.kinds import Proton, WholeBeam
 from wsu2.beams.pair import Beams
 from wsu2.integration.subprocesses import equal_subprocesses
+from wsu2.theory.diagrams.selection import note_on_default
 from wsu2.theory.helicities import on_every_w
-from wsu2.theory.selection import note_on_default
 
 
 def groups_of(text):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wsu2
-from wsu2.theory.lines import lines
+from wsu2.theory.diagrams.lines import lines
 
 MODEL = wsu2.Model.standard()
 MW, MZ = float(MODEL.mW), float(MODEL.mZ)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import wsu2
-from wsu2.theory.gauge import FILTER_NOTE, filter_removes_diagrams
+from wsu2.theory.diagrams.gauge import FILTER_NOTE, filter_removes_diagrams
 
 CASES = json.loads((Path(__file__).parents[1] / "reference" / "filters.json").read_text())
 STABLE = wsu2.Model.standard(widths="none")

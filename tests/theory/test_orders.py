@@ -3,7 +3,7 @@
 import pytest
 
 from wsu2 import InputError
-from wsu2.theory.orders import kept_products, split_orders, tree_powers
+from wsu2.theory.diagrams.orders import kept_products, split_orders, tree_powers
 
 
 @pytest.mark.parametrize(

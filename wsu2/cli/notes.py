@@ -10,12 +10,12 @@ from wsu2.cli.streams import tell
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
 from wsu2.theory.chains.chain import production_of
-from wsu2.theory.gauge import notes_on_filters
+from wsu2.theory.diagrams.gauge import notes_on_filters
+from wsu2.theory.diagrams.lines import lines
+from wsu2.theory.diagrams.selection import note_on_default
 from wsu2.theory.helicities import EXPLICIT
-from wsu2.theory.lines import lines
 from wsu2.theory.model import inputs_of
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
-from wsu2.theory.selection import note_on_default
 from wsu2.theory.setup import Setup
 
 _BOOSTED = 1e-6  # the velocity of the centre of mass

@@ -21,7 +21,7 @@ from wsu2.report.results import from_one
 from wsu2.report.terminal import progress
 from wsu2.studies.ward import TOLERANCE, WardRow, checked_tolerance, single_configurations
 from wsu2.theory.chains.chain import Chain
-from wsu2.theory.gauge import filter_removes_diagrams
+from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.widths import width_scheme
 
 

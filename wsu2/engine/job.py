@@ -17,8 +17,8 @@ from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, Precision
 from wsu2.plans.assembly import Recipe, Target
 from wsu2.plans.layout import Plan
 from wsu2.rules.gauges import GAUGES
+from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.flows import color_flows, count_color_flows
-from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import averaging, count_states, is_list, is_sum
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS

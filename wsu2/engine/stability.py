@@ -24,8 +24,8 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.precision import AUTO, DOUBLE, DOUBLE_DOUBLE, QUAD, Precision, with_digits
 from wsu2.plans import layout
+from wsu2.theory.diagrams.lines import lines, mass_key
 from wsu2.theory.helicities import count_states, is_list
-from wsu2.theory.lines import lines, mass_key
 from wsu2.theory.subsets import legs_of
 
 WANTED_DIGITS = 10  # auto rescues a value with fewer

@@ -51,10 +51,10 @@ from wsu2.studies.reweighting import (
 )
 from wsu2.studies.weight_checks import LEAST_EVENTS, WeightChecks
 from wsu2.theory.coefficients import unit_slips
+from wsu2.theory.diagrams.orders import CouplingOrder
 from wsu2.theory.expansion import Expansion, stages_of
 from wsu2.theory.helicities import on_every_w, physical
 from wsu2.theory.model import Model, changed
-from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.variations import (
     changes_id,
     notes_on_ids,

@@ -12,14 +12,14 @@ from wsu2.engine.threads import pieces
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.quantities import mass
-from wsu2.theory.filters import takes_out_peak
+from wsu2.theory.diagrams.filters import takes_out_peak
+from wsu2.theory.diagrams.lines import Line, lines
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.flows import Flow, color_flows, color_weight
 from wsu2.theory.helicities import expand, physical
-from wsu2.theory.lines import Line, lines
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import mask_of
-from wsu2.theory.trees import Diagrams
 from wsu2.theory.widths import can_resonate
 
 NO_HELICITY = 9  # of a resonance whose states interfere

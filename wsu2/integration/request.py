@@ -25,10 +25,10 @@ from wsu2.phase_space.cuts import parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
-from wsu2.theory.filters import has_window, with_window
+from wsu2.theory.diagrams.filters import has_window, with_window
+from wsu2.theory.diagrams.selection import no_subprocess
 from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import no_subprocess
 from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion
 

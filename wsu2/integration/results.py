@@ -18,10 +18,10 @@ from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
-from wsu2.theory.gauge import notes_on_filters
+from wsu2.theory.diagrams.gauge import notes_on_filters
+from wsu2.theory.diagrams.selection import note_on_default, term_name
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import note_on_default, term_name
 from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12

@@ -9,7 +9,7 @@ from wsu2.integration.uncertainties.request import Uncertainties
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import Observable
-from wsu2.theory.filters import MASS_WINDOW as MASS_WINDOW
+from wsu2.theory.diagrams.filters import MASS_WINDOW as MASS_WINDOW
 
 FRAMES = ("cm", "lab")
 

@@ -13,11 +13,11 @@ from typing import NamedTuple, TypeAlias
 
 from wsu2.beams.pair import Beams
 from wsu2.integration.deadline import heed_deadline
+from wsu2.theory.diagrams.selection import orders_for, require_few_color_flows, require_orders_among
 from wsu2.theory.flavors import Flavors, Legs
 from wsu2.theory.helicities import count_states, symmetry_factor
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import orders_for, require_few_color_flows, require_orders_among
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions
 

@@ -7,9 +7,9 @@ from typing import Any, Self, TypeVar
 from wsu2.engine.kept import Kept
 from wsu2.engine.values import AnyJob
 from wsu2.kinematics.light_masses import light_keys
+from wsu2.theory.diagrams.selection import terms_by_order
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import terms_by_order
 from wsu2.theory.setup import Setup
 from wsu2.theory.vertices import Interactions
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from wsu2.theory.lines import MASSLESS_VECTORS, lines
+from wsu2.theory.diagrams.lines import MASSLESS_VECTORS, lines
 from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import legs_of, mask_of, splits_of
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.helicities import count_states
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Order
 from wsu2.theory.tables.mixing import THIRD_GENERATION
 from wsu2.theory.tables.paper import ordered
 from wsu2.theory.tables.rows import Orders, Theory
-from wsu2.theory.trees import Diagrams
 
 # A full amplitude by either assembly, primitives, or the Ward identity of primitives or of a full amplitude.
 Target: TypeAlias = Literal["recursive", "traces", "primitives", "ordered ward", "ward"]

@@ -11,7 +11,7 @@ from wsu2.report.numbers import bound_text, good_digits, unit_text
 from wsu2.report.results import Computed, Result
 from wsu2.report.setups import GAUGE_NAMES, colors_text, divisors_text, heading_of, order_text, setup_facts
 from wsu2.report.tables import Heading, columns, facts, fits, paragraph
-from wsu2.theory.gauge import filter_removes_diagrams
+from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import averaging, is_sum, label
 from wsu2.theory.reaction import Order
 from wsu2.theory.setup import Setup, zero_reason

@@ -23,8 +23,8 @@ from wsu2.numerics.arithmetic import Number
 from wsu2.numerics.numerals import positive_number
 from wsu2.numerics.precision import DOUBLE, DOUBLE_DOUBLE, QUAD, Precision
 from wsu2.plans.assembly import Target
-from wsu2.theory.filters import Required
-from wsu2.theory.gauge import filter_removes_diagrams
+from wsu2.theory.diagrams.filters import Required
+from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.helicities import count_states, expand, label
 from wsu2.theory.model import inputs_of, model_from
 from wsu2.theory.reaction import Order

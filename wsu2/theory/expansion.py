@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.model import Model, automatic_widths, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
@@ -22,7 +23,6 @@ from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.subsets import legs_of, mask_of
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
-from wsu2.theory.trees import Diagrams
 from wsu2.theory.vertices import Interactions, Names, meeting_particles, operator_vertices
 
 Monomial: TypeAlias = tuple[str, ...]  # sorted keys, each as often as its power

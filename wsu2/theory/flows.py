@@ -12,8 +12,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TypeAlias
 
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.particles import Particle
-from wsu2.theory.trees import Diagrams
 
 N = 3  # colours
 # Each link is a pair of legs: an outgoing fermion or incoming antifermion, and then the other end.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from wsu2.errors import InputError, quoted
-from wsu2.theory.orders import CouplingOrder, split_orders
+from wsu2.theory.diagrams.orders import CouplingOrder, split_orders
 from wsu2.theory.particles import PARTICLES, Particle, particle_name
 
 _COMMAND = re.compile(r"^\s*+(?:MG5(?:_AMC)?>\s*+)?(?:GENERATE|ADD\s++PROCESS)\s")

@@ -13,12 +13,13 @@ import numpy as np
 from wsu2 import limits
 from wsu2.errors import InputError, quoted
 from wsu2.numerics.numerals import ascii_minus
-from wsu2.theory import filters, madgraph
-from wsu2.theory.filters import Constraint as Constraint
-from wsu2.theory.filters import Forbidden as Forbidden
-from wsu2.theory.filters import Required as Required
+from wsu2.theory import madgraph
+from wsu2.theory.diagrams import filters
+from wsu2.theory.diagrams.filters import Constraint as Constraint
+from wsu2.theory.diagrams.filters import Forbidden as Forbidden
+from wsu2.theory.diagrams.filters import Required as Required
+from wsu2.theory.diagrams.orders import WITHOUT_QCD, CouplingOrder
 from wsu2.theory.model import Model
-from wsu2.theory.orders import WITHOUT_QCD, CouplingOrder
 from wsu2.theory.parameters import Real
 from wsu2.theory.particles import HIGGS as HIGGS
 from wsu2.theory.particles import NO_ISOSPIN, PARTICLES, SUPERSCRIPTS, Particle

@@ -7,15 +7,15 @@ from functools import cached_property
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain, ordinary_reactions
+from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, CouplingOrder
+from wsu2.theory.diagrams.trees import Diagrams, powers
 from wsu2.theory.model import Model, changed
-from wsu2.theory.orders import LEAST_WEIGHTED, CouplingOrder
 from wsu2.theory.parameters import RESTRICTIONS
 from wsu2.theory.particles import NO_ISOSPIN, Particle
 from wsu2.theory.reaction import HIGGS, OPEN, PHOTON, Reaction, require_conserved_fermion_numbers
 from wsu2.theory.tables import isospin
 from wsu2.theory.tables.mixing import MIXING
 from wsu2.theory.tables.qcd import STRONG
-from wsu2.theory.trees import Diagrams, powers
 from wsu2.theory.vertices import Interactions, has_boson_kappas, interactions_of, needs_unitary_gauge
 
 NO_DECOMPOSITION = "hypercharge breaks the global SU(2), so there is no colour decomposition where mZ > mW"

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from wsu2.errors import InputError, warn
 from wsu2.theory.chains.chain import Chain
+from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.flows import Flow, fermion_flows
-from wsu2.theory.gauge import filter_removes_diagrams
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, feels_kappas, particles_between
 

@@ -18,16 +18,16 @@ from wsu2.engine.job import Job
 from wsu2.errors import InputError
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.theory.chains.chain import Chain, braces_of, production_of
+from wsu2.theory.diagrams.orders import CouplingOrder
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.flows import color_flows, color_weight
 from wsu2.theory.helicities import STATES, listed, on_every_w
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.parameters import Real
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 from wsu2.theory.tables.rows import Orders
-from wsu2.theory.trees import Diagrams
 
 # An amplitude is a sum of *terms*: this one, and one for each set of operators, of which it has one vertex.
 NO_OPERATOR = 0

@@ -15,8 +15,8 @@ from wsu2.files.lhe.event import CODE, MOTHER, STATUS, Event
 from wsu2.files.lhe.filters import Filters, usable_filters
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.text import is_chain, pieces_of
+from wsu2.theory.diagrams.orders import split_orders
 from wsu2.theory.model import Model
-from wsu2.theory.orders import split_orders
 from wsu2.theory.particles import BY_PDG, PARTICLES, particle_name
 
 _NAMES = {str(code): particle.name for code, particle in BY_PDG.items()}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from wsu2.theory.orders import split_orders
+from wsu2.theory.diagrams.orders import split_orders
 from wsu2.theory.particles import PARTICLES, particle_name
 
 

@@ -8,7 +8,7 @@ from wsu2.errors import InputError
 from wsu2.files.lhe.chains import production_text
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.chain import production_of
-from wsu2.theory.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
+from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
 from wsu2.theory.particles import PARTICLES, particle_name
 from wsu2.theory.setup import Setup
 

@@ -11,8 +11,8 @@ from wsu2.files.lhe.sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.points.settings import Setting, Settings, layered, read_model
 from wsu2.numerics.numerals import spelled_number
+from wsu2.theory.diagrams.orders import split_orders
 from wsu2.theory.model import Model
-from wsu2.theory.orders import split_orders
 from wsu2.theory.reaction import Reaction
 
 _LONGEST_LINE = 2000  # characters that are looked at

@@ -15,9 +15,9 @@ from wsu2.files.lhe.chains import production_text
 from wsu2.files.lhe.gauge_orders import GAUGE_COUPLINGS
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.chain import production_of
+from wsu2.theory.diagrams.orders import CouplingOrder, kept_products, split_orders, tree_powers
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
-from wsu2.theory.orders import CouplingOrder, kept_products, split_orders, tree_powers
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.vertices import operator_vertices

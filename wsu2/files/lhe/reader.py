@@ -29,11 +29,11 @@ from wsu2.methods.base import in_model
 from wsu2.process import Process
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.diagrams.orders import CouplingOrder
+from wsu2.theory.diagrams.selection import has_strong_coupling
 from wsu2.theory.helicities import physical
 from wsu2.theory.model import Model, changed
-from wsu2.theory.orders import CouplingOrder
 from wsu2.theory.reaction import parse_reaction
-from wsu2.theory.selection import has_strong_coupling
 
 OWN_HELICITIES = ("event", "events", "file", "own")
 # In GeV. Making a leg massless shifts a pair's mass by about m^2 / E, and the Higgs width is a few MeV.

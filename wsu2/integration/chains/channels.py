@@ -26,10 +26,10 @@ from wsu2.kinematics.points import Points
 from wsu2.kinematics.sampling import random_points
 from wsu2.theory.chains.chain import Chain, dealt_out, ordinary_reactions, production_of
 from wsu2.theory.chains.decays import channels_of, is_open
+from wsu2.theory.diagrams.selection import orders_for, require_orders_among
 from wsu2.theory.helicities import STATES, symmetry_factor
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.selection import orders_for, require_orders_among
 from wsu2.theory.setup import Setup
 
 _EQUAL = 1e-10  # of the largest amplitude

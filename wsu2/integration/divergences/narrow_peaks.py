@@ -14,7 +14,7 @@ from wsu2.integration.models import Models
 from wsu2.numerics.precision import DOUBLE
 from wsu2.studies.open_decays import particles_of, tree_width
 from wsu2.theory.chains.chain import resonances_of
-from wsu2.theory.lines import lines
+from wsu2.theory.diagrams.lines import lines
 from wsu2.theory.model import Model, automatic_widths, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.parameters import flag_of

@@ -33,7 +33,7 @@ from wsu2.integration.divergences.probe import Probe
 from wsu2.integration.divergences.residues import has_residue
 from wsu2.phase_space.cuts import Cut, TextCut
 from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
-from wsu2.theory.lines import MASSLESS_VECTORS, lines
+from wsu2.theory.diagrams.lines import MASSLESS_VECTORS, lines
 from wsu2.theory.model import Model
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.setup import Setup

@@ -24,8 +24,8 @@ from wsu2.kinematics.sampling import two_body_momentum, two_to_two
 from wsu2.numerics.precision import DOUBLE_DOUBLE, Precision
 from wsu2.numerics.wigner import wigner_d
 from wsu2.studies.waves.states import HelicityState
+from wsu2.theory.diagrams.lines import Line, lines, mass_key
 from wsu2.theory.helicities import expand
-from wsu2.theory.lines import Line, lines, mass_key
 from wsu2.theory.model import Model
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import parse_reaction

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
-from wsu2.theory.orders import CouplingOrder
+from wsu2.theory.diagrams.orders import CouplingOrder
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Constraint, Forbidden, Required
 from wsu2.theory.tables.qcd import STRONG

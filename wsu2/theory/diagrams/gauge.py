@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from wsu2 import limits
 from wsu2.theory.chains.chain import ordinary_reactions
-from wsu2.theory.filters import Forbidden, Required, takes_out_peak
+from wsu2.theory.diagrams.filters import Forbidden, Required, takes_out_peak
+from wsu2.theory.diagrams.trees import Diagrams
 from wsu2.theory.setup import Setup
-from wsu2.theory.trees import Diagrams
 
 FILTER_NOTE = (
     "a filter leaves diagrams out, which can break gauge invariance and let amplitudes grow with the energy; "

@@ -6,14 +6,14 @@ from dataclasses import replace
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
+from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
+from wsu2.theory.diagrams.trees import powers
 from wsu2.theory.flows import count_color_flows
 from wsu2.theory.model import Model
-from wsu2.theory.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, definite_orders, is_electroweak_by_default
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
-from wsu2.theory.trees import powers
 
 _LOOPS = "loops, such as the top quark's in g g > h, are not supported"
 
