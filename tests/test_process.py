@@ -69,7 +69,10 @@ def test_arguments():
     assert arguments(wsu2.write_events) == "path events * beams=True weight_group='wsu2'"
     assert arguments(wsu2.read).startswith("path process=None model=None")
     assert arguments(wsu2.decay_table) == "particle model='sm' * vary=None expand=None"
-    assert arguments(wsu2.Model).startswith("mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * ")
+    assert arguments(wsu2.Model).startswith(
+        "mW=80.0 mH=114.0 g=0.1 higgs_self_coupling=None * mZ=None kappa_V=1.0 kappa_2V=1.0 kappa_3=None "
+        "kappa_4=None name='paper'"
+    )
     defaults = {"mZ": None, "kappa_V": 1.0, "kappa_2V": 1.0, "kappa_3": None, "kappa_4": None}
     assert wsu2.Model(**defaults, name="paper") == wsu2.Model()
     methods = {

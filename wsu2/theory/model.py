@@ -173,11 +173,11 @@ class Model:
 def _signature_with_keys() -> inspect.Signature:
     """So that `help` lists each key of the table as a keyword."""
     *own, others = inspect.signature(Model.__init__).parameters.values()
-    shown = {"kappa_V": 1.0, "kappa_2V": 1.0, "name": "paper"}
+    first = {"mZ": None, "kappa_V": 1.0, "kappa_2V": 1.0, "kappa_3": None, "kappa_4": None, "name": "paper"}
     keys = [key for key, row in PARAMETERS.items() if not row.stands_in and key not in OPERATORS]
     keywords = [
-        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=shown.get(key))
-        for key in (*keys, *parameters.ALIASES)
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=first.get(key))
+        for key in dict.fromkeys((*first, *keys, *parameters.ALIASES))
         if key not in (each.name for each in own)
     ]
     return inspect.Signature([*own[:-1], *keywords, own[-1], others])
