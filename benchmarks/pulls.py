@@ -1,6 +1,6 @@
 """Whether the errors of cross sections are honest.
 
-python benchmarks/pulls.py colliders|gluons|bosons|variations|smooth [JOURNAL]
+python benchmarks/pulls.py colliders|gluons|bosons|variations|smooth|radiation [JOURNAL]
 
 A pull is a run's distance from the true value over its own error. The true value comes from an independent
 run with a far smaller error; that of a variation comes from a direct run in the varied model. Each result
@@ -34,11 +34,14 @@ class Case(NamedTuple):
     cuts: tuple[str, ...] = ()
     model: wsu2.Model = wsu2.Model.standard()
     vary: tuple[dict[str, float], ...] = ()
+    isr: bool = False
 
     def run(self, model: wsu2.Model, **keywords: Any) -> wsu2.CrossSection:
         if self.process.startswith("p p"):
             keywords |= {"pdf": "NNPDF23_lo_as_0130_qed", "scale": 91.188}
-        return wsu2.Process(self.process, model).cross_section(self.sqrts, cuts=self.cuts, **keywords)
+        return wsu2.Process(self.process, model).cross_section(
+            self.sqrts, cuts=self.cuts, isr=self.isr, **keywords
+        )
 
 
 CASES = {
@@ -67,6 +70,10 @@ CASES = {
         Case("e+ e- > z h", 250, 0.01, seeds=1000),
         Case("e+ e- > z h", 250, 5e-5, seeds=400),
     ],
+    "radiation": [
+        Case("e+ e- > mu+ mu-", 91.188, 0.01, cuts=("m(mu+,mu-) > 60",), isr=True),
+        Case("e+ e- > mu+ mu-", 250, 0.01, cuts=("m(mu+,mu-) > 60",), isr=True),
+    ],
     "variations": [
         Case("mu+ mu- > vm vm~ h h", 10_000, 0.02, vary=({"kappa_2V": 0}, {"kappa_2V": 1.2})),
         Case("mu+ mu- > vm vm~ z z", 3000, 0.02, vary=({"fT0": 1}, {"fT0": 20})),
@@ -83,7 +90,7 @@ class Journal:
 
     def results(self, case: Case, model: wsu2.Model, **keywords: Any) -> list[list[float]]:
         """The value and the error in that model, and then in each variation."""
-        name = repr((case.process, case.sqrts, case.cuts, model, keywords))
+        name = repr((case.process, case.sqrts, case.cuts, case.isr, model, keywords))
         if name not in self._known:
             result = case.run(model, **keywords)
             self._known[name] = [
