@@ -106,11 +106,19 @@ def test_every_command_has_an_example():
     assert all(re.search(rf"(?m)^ +(wsu2 .*\| )?wsu2 {name} ", each.help) for name, each in COMMANDS.items())
 
 
-def printed_by(script):
+def printed_by(script, *arguments):
     output = subprocess.run(
-        [COMMAND[0], EXAMPLES / script], capture_output=True, text=True, check=True
+        [COMMAND[0], EXAMPLES / script, *arguments], capture_output=True, text=True, check=True
     ).stdout
     return [line.split() for line in output.splitlines()[1:]]
+
+
+@pytest.mark.slow
+def test_the_vector_boson_approximation_holds_far_above_the_mass_of_the_w(tmp_path):
+    rows = printed_by("vector_boson_approximation.py", tmp_path / "plot.png")
+    hard = [float(ratio) for mass, _, ratio in rows if float(mass) > 1000]
+    assert hard == pytest.approx([1] * 4, abs=0.2) and float(rows[0][2]) > 2
+    assert (tmp_path / "plot.png").stat().st_size
 
 
 def test_the_study_of_kappa_2v():
