@@ -1,4 +1,4 @@
-"""The analytic kind of alpha_s, against LHAPDF 6.5.5."""
+"""The analytic and the solved kind of alpha_s, against LHAPDF 6.5.5."""
 
 import numpy as np
 import pytest
@@ -39,9 +39,32 @@ def test_values(entries):
 
 
 @pytest.mark.parametrize(
+    ("entries", "expected"),
+    [
+        ("AlphaS_OrderQCD: 1", [0.2677114, 0.1730835, 0.1255676]),
+        ("AlphaS_OrderQCD: 3", [0.30022, 0.1781452, 0.1259808]),
+        ("AlphaS_OrderQCD: 4", [0.3015294, 0.1782306, 0.1259855]),
+        ("AlphaS_OrderQCD: 3\nNumFlavors: 5\nMBottom: 4.75", [0.3020182, 0.1781452, 0.1259808, 0.1000649]),
+        ("NumFlavors: 4\nFlavorScheme: fixed", [0.3404579, 0.1875679, 0.1268047, 0.0986445]),
+    ],
+)
+def test_solved_values(entries, expected):
+    """LHAPDF interpolates its solution between few scales, which costs it digits at the lowest."""
+    scales = np.array([2.0, 10, 60, 300])[: len(expected)]
+    np.testing.assert_allclose(coupling_with(f"AlphaS_Type: ode\n{entries}")(scales), expected, rtol=1e-4)
+
+
+def test_the_solution_above_the_top_has_six_flavours():
+    """At one loop, 1 / alpha_s grows by (33 - 2 nf) / (12 pi) for each unit of ln Q^2."""
+    low, high = 1 / coupling_with("AlphaS_Type: ode\nAlphaS_OrderQCD: 1")(np.array([300.0, 3000]))
+    assert high - low == pytest.approx(21 / (12 * np.pi) * np.log(100), rel=1e-6)
+
+
+@pytest.mark.parametrize(
     ("entries", "words"),
     [
-        ("AlphaS_Type: ode", "only 'ipol' and 'analytic' are read"),
+        ("AlphaS_Type: guess", "only 'ipol', 'analytic' and 'ode' are read"),
+        ("AlphaS_Type: ode\nAlphaS_OrderQCD: 5", "at most four loops"),
         ("AlphaS_Lambda4:", "a Lambda for each number of flavours"),
         ("AlphaS_Lambda4: 0", "needs a positive"),
         ("FlavorScheme: fixed\nNumFlavors: 6", "AlphaS_Lambda6 is missing"),

@@ -1,5 +1,7 @@
 """The strong coupling alpha_s(Q) that goes with a set of parton densities, as LHAPDF gives it."""
 
+import itertools
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,6 +13,8 @@ from wsu2.errors import InputError, quoted
 from wsu2.kinematics.points import Floats
 
 _ZETA_3 = 1.2020569031595942
+_SOLVED_SCALES = (0.3, 1e7)  # GeV
+_STEP = 0.03  # in ln Q
 # LHAPDF's defaults, in GeV.
 _QUARK_MASSES = {"Down": 0.005, "Up": 0.002, "Strange": 0.1, "Charm": 1.29, "Bottom": 4.19, "Top": 172.9}
 
@@ -95,8 +99,10 @@ def strong_coupling(metadata: Metadata) -> Coupling:
         return _tabulated(metadata)
     if kind == "analytic":
         return _analytic(metadata)
+    if kind == "ode":
+        return _solved(metadata)
     raise InputError(
-        f"AlphaS_Type is {quoted(kind)}, and only 'ipol' and 'analytic' are read; "
+        f"AlphaS_Type is {quoted(kind)}, and only 'ipol', 'analytic' and 'ode' are read; "
         "take another set, or in Python give LHAPDF's own object as pdf"
     )
 
@@ -128,13 +134,78 @@ def _analytic(metadata: Metadata) -> Coupling:
     )
 
 
+def _solved(metadata: Metadata) -> TabulatedCoupling:
+    """From alpha_s at one scale, by the renormalization group, with a step at each quark's mass."""
+    loops = metadata.integer("AlphaS_OrderQCD")
+    if not 0 <= loops <= 4:
+        raise InputError(f"AlphaS_OrderQCD is {loops}, and the ODE kind is solved with at most four loops")
+    if "AlphaS_Reference" in metadata:
+        start, value = metadata.number("AlphaS_MassReference"), metadata.number("AlphaS_Reference")
+    else:
+        start, value = metadata.number("MZ", 91.1876), metadata.number("AlphaS_MZ")
+    masses = _thresholds(metadata)
+    if masses != _thresholds(metadata, prefixes=("AlphaS_M",)):
+        raise InputError("the ODE kind is solved only with thresholds at the quarks' masses")
+    least, most = _SOLVED_SCALES
+    if not (least < start < most and 0 < value < 1):
+        raise InputError(f"the ODE kind cannot start from alpha_s = {value:g} at {start:g} GeV")
+    most_flavors = metadata.integer(_first_key(metadata, "AlphaS_NumFlavors", "NumFlavors"), 6)
+    is_fixed = metadata.text(_first_key(metadata, "AlphaS_FlavorScheme", "FlavorScheme")).lower() == "fixed"
+    thresholds = [0.0] * most_flavors if is_fixed else masses[:most_flavors]
+    below = _run(start, value, least, thresholds, loops)
+    above = _run(start, value, most, thresholds, loops)
+    scales, values = np.array(below[::-1] + above[1:]).T
+    return TabulatedCoupling(scales, values)
+
+
+def _run(
+    start: float, alpha: float, end: float, thresholds: list[float], loops: int
+) -> list[tuple[float, float]]:
+    """Scales with their alpha_s, by Runge-Kutta steps in ln Q^2. It stops where alpha_s passes 2."""
+    is_upward = end > start
+    stops = sorted(
+        (each for each in thresholds if min(start, end) < each < max(start, end)), reverse=not is_upward
+    )
+    found = []
+    for first, last in itertools.pairwise([start, *stops, end]):
+        flavors = sum(each < math.sqrt(first * last) for each in thresholds)
+        if first != start:
+            alpha *= _decoupling(alpha, flavors - 1 if is_upward else flavors, loops, is_upward)
+        beta = np.polynomial.Polynomial([0, 0, *(-b for b in _beta_function(np.array(flavors))[:loops])])
+        steps = math.ceil(abs(math.log(last / first)) / _STEP)
+        h = 2 * math.log(last / first) / steps
+        found.append((first, alpha))
+        for scale in np.geomspace(first, last, steps + 1)[1:]:
+            k1 = beta(alpha)
+            k2 = beta(alpha + h * k1 / 2)
+            k3 = beta(alpha + h * k2 / 2)
+            k4 = beta(alpha + h * k3)
+            alpha += h * (k1 + 2 * k2 + 2 * k3 + k4) / 6
+            if alpha > 2:
+                return found
+            found.append((scale, alpha))
+    return found
+
+
+def _decoupling(alpha: float, light_flavors: int, loops: int, is_upward: bool) -> float:
+    """The factor on alpha_s at a quark's mass, in the MS-bar scheme."""
+    a = alpha / math.pi
+    nl = light_flavors
+    terms = [0, 11 / 72, 0.972057 - 0.0846515 * nl, 5.17035 - 1.00993 * nl - 0.0219784 * nl**2]
+    if is_upward:
+        terms = [0, -terms[1], -terms[2], 3 * terms[1] ** 2 - terms[3]]
+    return 1 + sum(term * a**power for power, term in enumerate(terms[:loops], 1))
+
+
 def _first_key(metadata: Metadata, *keys: str) -> str:
     return next((key for key in keys if key in metadata), keys[-1])
 
 
-def _thresholds(metadata: Metadata) -> list[float]:
+def _thresholds(
+    metadata: Metadata, prefixes: tuple[str, ...] = ("AlphaS_Threshold", "Threshold", "AlphaS_M")
+) -> list[float]:
     """Of each quark. LHAPDF heeds these kinds of keys only if all six quarks have one."""
-    for prefix in ("AlphaS_Threshold", "Threshold", "AlphaS_M"):
+    for prefix in prefixes:
         if all(prefix + quark in metadata for quark in _QUARK_MASSES):
             return [metadata.number(prefix + quark) for quark in _QUARK_MASSES]
     return [metadata.number(f"M{quark}", default) for quark, default in _QUARK_MASSES.items()]
