@@ -36,5 +36,7 @@ for axes, unit in ((spectra, np.diff(EDGES)), (ratios, exact)):
 spectra.set(xscale="log", yscale="log", ylabel=r"$d\sigma/dm$  [pb / GeV]")
 spectra.set_title(r"$\mu^+\mu^- \to \nu_\mu\bar\nu_\mu HH$ at 10 TeV")
 spectra.legend()
-ratios.set(xlabel="m(H,H)  [GeV]", ylabel="over the whole process")
+ratios.set(xlabel="m(H,H)  [GeV]", ylabel="over the whole", ylim=(0.5, 2.8))
+ratios.set_xticks([], minor=True)
+ratios.set_xticks([300, 1000, 3000], ["300", "1000", "3000"])
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "approximation.png", dpi=110)
