@@ -35,7 +35,8 @@ def test_public_names():
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
         "subprocesses notes polarization pdf scale variations changes expansion id width_scheme "
-        "frame mass_window coupling_orders",
+        "frame mass_window beams energies isr uncertainties bands is_for_band renormalization_scale "
+        "coupling_orders",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
         "width_scheme frame mass_window resonance_helicities alpha_s signs weight_size_pb",
@@ -79,9 +80,10 @@ def test_arguments():
         name: arguments(m) for name, m in inspect.getmembers(PROCESS, inspect.ismethod) if name[0] != "_"
     }
     rest, where = "jobs=None frame='file'", "gauge='feynman' jobs=None scheduler=None"
-    beams = "polarization=None pdf=None scale=None"
+    beams = "polarization=None pdf=None scale=None renormalization_scale=None "
+    beams += "beams=None energies=None isr=False"
     run = "vary=None expand=None rel_error=0.01 gauge='feynman' seed=None"
-    collide = run.replace("rel_error", "frame='cm' mass_window=None rel_error")
+    collide = run.replace("rel_error", "uncertainties=False frame='cm' mass_window=None rel_error")
     where = "jobs=None scheduler=None progress=None"
     assert methods == {
         "amplitude": f"momenta helicities=None * {WORK} assembly='recursive' {rest}",
@@ -95,10 +97,10 @@ def test_arguments():
         "benchmark": "helicities=None * gauge='feynman' assembly='recursive'",
         "points_at": "sqrts cos_theta",
         "random_points": "sqrts=None count=1 seed=None",
-        "cross_section": f"sqrts helicities=None * {beams} cuts=() histograms=() {collide} "
+        "cross_section": f"sqrts=None helicities=None * {beams} cuts=() histograms=() {collide} "
         f"time_limit=None {where}",
-        "event_stream": f"sqrts count helicities=None * {beams} cuts=() {collide} {where}",
-        "events": "sqrts count helicities=None keywords",
+        "event_stream": f"sqrts=None count=10000 helicities=None * {beams} cuts=() {collide} {where}",
+        "events": "sqrts=None count=10000 helicities=None keywords",
         "width": f"helicities=None * cuts=() histograms=() {run} time_limit=None {where}",
     }
 
