@@ -33,6 +33,7 @@ def amplitude_in_sm(text, **coefficients):
 
 
 CASES = {
+    "PROCESSES": (lambda: wsu2.Process(["z z > z z"] * 1001), "1 to 1,000 processes"),
     "FERMION_LEGS": (lambda: amplitude_in_sm("e+ e- >" + " z" * 11), "at most 12 legs"),
     "FERMION_LINES": (lambda: amplitude_in_sm("e+ e- >" + " mu+ mu-" * 5), "at most 5 fermion lines"),
     "OPERATOR_LEGS": (lambda: amplitude_in_sm("z z >" + " z" * 9, fT0=1), "at most 10 legs"),

@@ -28,18 +28,18 @@ def arguments(function):
 def test_public_names():
     assert wsu2.__all__ == [
         *("AccuracyWarning", "Benchmark", "CrossSection", "Estimate", "Events", "InputError", "Model"),
-        *("PartialWaves", "PhaseSpaceFile", "Process", "Reweighted", "WardCheck", "Width", "__version__"),
-        *("benchmark", "decay_table", "partial_waves", "read", "reweight", "write_events"),
+        *("PartialWaves", "PhaseSpaceFile", "Process", "ProcessSum", "Reweighted", "WardCheck", "Width"),
+        *("__version__", "benchmark", "decay_table", "partial_waves", "read", "reweight", "write_events"),
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
         wsu2.CrossSection: "cross_section_pb error_pb points finished seed cuts histograms "
         "subprocesses notes polarization pdf scale variations changes expansion id width_scheme "
         "frame mass_window beams energies isr uncertainties bands is_for_band renormalization_scale "
-        "coupling_orders",
+        "coupling_orders processes",
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
-        "width_scheme frame mass_window resonance_helicities alpha_s signs weight_size_pb",
+        "width_scheme frame mass_window resonance_helicities alpha_s signs weight_size_pb process_number",
         wsu2.Width: "width_gev error_gev points finished seed cuts branching_ratio decays histograms "
         "subprocesses notes variations changes expansion id width_scheme coupling_orders",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "

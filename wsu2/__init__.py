@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from wsu2.files.sample import PhaseSpaceFile
     from wsu2.integration.events import Events
     from wsu2.integration.results import CrossSection
+    from wsu2.methods.sums import ProcessSum
     from wsu2.process import Process
     from wsu2.studies.bench import Benchmark, benchmark
     from wsu2.studies.ward import WardCheck
@@ -35,6 +36,7 @@ __all__ = [
     "PartialWaves",
     "PhaseSpaceFile",
     "Process",
+    "ProcessSum",
     "Reweighted",
     "WardCheck",
     "Width",
@@ -60,6 +62,7 @@ _HOMES = {
     "files.sample": ("PhaseSpaceFile",),
     "integration.results": ("CrossSection",),
     "integration.events": ("Events",),
+    "methods.sums": ("ProcessSum",),
     "process": ("Process",),
     "studies.bench": ("Benchmark", "benchmark"),
     "studies.ward": ("WardCheck",),

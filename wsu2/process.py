@@ -1,16 +1,18 @@
 """The public class: a process from its text. What can be asked of it is in `methods`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import wraps
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wsu2.engine.requests import Legs
-from wsu2.errors import InputError, choose
+from wsu2.errors import InputError, choose, quoted
 from wsu2.kinematics import sampling
 from wsu2.methods.amplitudes import AmplitudeMethods
 from wsu2.methods.collisions import CollisionMethods
+from wsu2.methods.sums import ProcessSum
 from wsu2.theory.chains.decays import require_pole_approximation
 from wsu2.theory.chains.text import parse_process
 from wsu2.theory.diagrams.selection import require_possible_orders
@@ -26,6 +28,7 @@ class Process(AmplitudeMethods, CollisionMethods):
     """A process such as "W+ W- -> W+ W- Z", in a model: a `Model`, "sm" or "paper".
 
     It may be a decay chain, as in "e+ e- > w+ w-, w+ > e+ ve", whose legs are its final particles.
+    A list of texts gives a `ProcessSum`, whose cross sections and events are those of them all.
     The default is "sm" if a leg is a fermion or a photon, and otherwise "paper".
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
     `define` makes or changes names for several particles, as {"lep": "e+ e- mu+ mu-"} does.
@@ -68,6 +71,17 @@ class Process(AmplitudeMethods, CollisionMethods):
         require_pole_approximation(reaction, model)
         super().__init__(Setup(reaction, model, choose("convention", convention, CONVENTIONS)))
 
+    if not TYPE_CHECKING:  # a type checker lets no class make another; typed programs call `ProcessSum`
+
+        @wraps(__init__)  # for its signature
+        def __new__(cls, process: object = None, model: Model | str | None = None, **keywords: Any) -> Any:
+            if not isinstance(process, list | tuple):
+                return super().__new__(cls)
+            processes = [cls(_one_text(text), model, **keywords) for text in process]
+            if model is None and any(each.model.has_photon for each in processes):
+                processes = [cls(text, "sm", **keywords) for text in process]
+            return ProcessSum(processes)
+
     def __str__(self) -> str:
         return self.reaction.as_written
 
@@ -101,3 +115,9 @@ class Process(AmplitudeMethods, CollisionMethods):
             points[start : start + len(piece)] = piece
             start += len(piece)
         return points
+
+
+def _one_text(text: object) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"a list of processes holds texts such as 'p p > w+ j', not {quoted(text)}")
+    return text

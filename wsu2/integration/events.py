@@ -40,7 +40,7 @@ _NAMED_MODELS = 3
 _EVENTS_AT_ONCE = 10_000
 _WEIGHTS_AT_ONCE = 500_000
 _TASKS_AT_ONCE = 2048
-_PER_EVENT = (
+PER_EVENT = (
     "momenta",
     "helicities",
     "pdg",
@@ -105,6 +105,7 @@ class Events:
     alpha_s: Floats = field(default_factory=_no_rows)
     signs: NDArray[np.int8] = field(default_factory=_no_rows)
     weight_size_pb: float = 0.0
+    process_number: int = 1  # in an event file: the one after the process's @
 
     def __post_init__(self) -> None:
         """What earlier versions lack follows from the rest."""
@@ -121,6 +122,11 @@ class Events:
     def has_signs(self) -> bool:
         """Whether any event of the run may be negative."""
         return self.weight_size_pb != self.cross_section_pb
+
+    @property
+    def process_numbers(self) -> Integers:
+        """That of each event."""
+        return np.full(len(self), self.process_number, np.int32)
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -236,11 +242,13 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
 
 def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept: _Accepted) -> Events:
     densities = integrand.run.beams.pdf
+    number = integrand.setup.reaction.number
     return Events(
-        **{name: getattr(kept.records, name) for name in _PER_EVENT},
+        **{name: getattr(kept.records, name) for name in PER_EVENT},
         cross_section_pb=total.cross_section_pb,
         error_pb=total.error_pb,
         weight_size_pb=weight_size,
+        process_number=1 if number is None else number,
         seed=total.seed,
         repeated=int(kept.is_repeat.sum()),
         process=integrand.setup,
@@ -273,27 +281,39 @@ def event_stream(integrand: Integrand, count: int, options: RunOptions) -> Itera
 def _stream(
     integrand: Integrand, count: int, seed: int, threads: int, options: RunOptions
 ) -> Iterator[Events]:
-    repeated = 0
-    moments = np.zeros((2, len(integrand.run.models.ids)))
     with workers_for(threads, options.scheduler) as workers:
-        step = _finished_step(integrand, seed, workers, options.progress)
-        total = result_of(integrand, step, seed)
-        weight_size = total.cross_section_pb
+        yield from EventSource(integrand, seed, workers, options.progress).pieces(count)
+
+
+class EventSource:
+    """An integrand whose cross section has been found, so that it can give any number of events."""
+
+    def __init__(self, integrand: Integrand, seed: int, workers: Workers, progress: Progress | None) -> None:
+        self._integrand = integrand
+        self._workers = workers
+        self._step = step = _finished_step(integrand, seed, workers, progress)
+        self.total = result_of(integrand, step, seed)
+        self.weight_size = self.total.cross_section_pb
         if integrand.has_sign:
-            weight_size = float(step.tally.sums.sizes[0] * integrand.unit / step.tally.points)
-        for kept in _kept(integrand, step, count, seed, workers):
-            events = _events(integrand, total, weight_size, kept)
+            self.weight_size = float(step.tally.sums.sizes[0] * integrand.unit / step.tally.points)
+
+    def pieces(self, count: int) -> Iterator[Events]:
+        integrand = self._integrand
+        repeated = 0
+        moments = np.zeros((2, len(integrand.run.models.ids)))
+        for kept in _kept(integrand, self._step, count, self.total.seed, self._workers):
+            events = _events(integrand, self.total, self.weight_size, kept)
             repeated += events.repeated
             moments += [kept.records.ratios.sum(axis=0), (kept.records.ratios**2).sum(axis=0)]
             yield events
-    if not integrand.has_sign:
-        _warn_of_uneven_weights(integrand, total, moments, count)
-    if repeated > max(_MANY_REPEATED * count, 2):
-        warn(
-            f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "
-            "maximum; the sample has no bias, but fluctuates more than its size suggests; "
-            "a smaller --rel-error lessens that"
-        )
+        if not integrand.has_sign:
+            _warn_of_uneven_weights(integrand, self.total, moments, count)
+        if repeated > max(_MANY_REPEATED * count, 2):
+            warn(
+                f"{repeated:,} of the {count:,} events repeat a point whose weight was above the assumed "
+                "maximum; the sample has no bias, but fluctuates more than its size suggests; "
+                "a smaller --rel-error lessens that"
+            )
 
 
 def _warn_of_uneven_weights(integrand: Integrand, total: CrossSection, moments: Floats, count: int) -> None:
@@ -330,6 +350,6 @@ def _warn_of_uneven_weights(integrand: Integrand, total: CrossSection, moments: 
 
 def joined(stream: Iterator[Events]) -> Events:
     parts = list(stream)
-    arrays: Any = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _PER_EVENT}
+    arrays: Any = {name: np.concatenate([getattr(part, name) for part in parts]) for name in PER_EVENT}
     weights = {name: np.concatenate([part.weights[name] for part in parts]) for name in parts[0].weights}
     return replace(parts[0], **arrays, weights=weights, repeated=sum(part.repeated for part in parts))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
@@ -21,7 +22,7 @@ from wsu2.integration.run import FRAMES, MASS_WINDOW, Run
 from wsu2.integration.uncertainties.request import variations_for
 from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
-from wsu2.phase_space.cuts import parse_cuts
+from wsu2.phase_space.cuts import Cut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
@@ -33,6 +34,15 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.variations import parse_expansion
 
 _LEAST_UNIT = 1e-200  # in pb or GeV, of a weight
+
+
+class SharedCuts(NamedTuple):
+    """Those of several processes, each of which one of them has parsed."""
+
+    cuts: tuple[Cut, ...]
+
+    def of(self, reaction: Reaction) -> tuple[Cut, ...]:
+        return tuple(cut.of(reaction) for cut in self.cuts)
 
 
 def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Run:
@@ -52,7 +62,9 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
         mass_window=_checked_window(setup.reaction, options.mass_window),
         helicities=helicities,
         gauge=options.gauge,
-        cuts=parse_cuts(legs, options.cuts, frame),
+        cuts=options.cuts.of(legs)
+        if isinstance(options.cuts, SharedCuts)
+        else parse_cuts(legs, options.cuts, frame),
         binnings=parse_histograms(legs, options.histograms, frame),
         rel_error=float(positive_number("the relative error", options.rel_error, 1e-9, 1)),
         beams=beams,
@@ -86,10 +98,14 @@ def _checked_frame(setup: Setup, given: object) -> str:
     )
 
 
+def takes_mass_window(reaction: Reaction) -> bool:
+    return isinstance(reaction, Chain) or any(map(has_window, reaction.constraints))
+
+
 def _checked_window(reaction: Reaction, given: object) -> float:
     if given is None:
         return MASS_WINDOW
-    if not isinstance(reaction, Chain) and not any(map(has_window, reaction.constraints)):
+    if not takes_mass_window(reaction):
         raise InputError(
             f"a mass window is for the resonances of a decay chain, which {reaction} is not, "
             "or for the filter $"
@@ -115,6 +131,15 @@ def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOpti
 
 def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integrand:
     return _checked_integrand(setup, checked_mass(setup, helicities), helicities, options)
+
+
+def unchecked_integrand(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
+    """Of a collision or a decay, for its subprocesses. It may be infinite."""
+    if setup.reaction.incoming == 1:
+        energy = checked_mass(setup, helicities)
+    else:
+        energy = checked_energy(setup, helicities, collider_energy(setup, sqrts, options))
+    return Integrand(setup, run_for(setup, energy, helicities, options))
 
 
 def _checked_integrand(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Integrand:

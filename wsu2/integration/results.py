@@ -12,6 +12,7 @@ from wsu2.beams.members import Band
 from wsu2.beams.pair import UNPOLARIZED
 from wsu2.integration.adaptive import Step
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.run import Run
 from wsu2.integration.tally import LEAST_UNCANCELLED
 from wsu2.integration.uncertainties.results import bands_of
 from wsu2.kinematics.points import Floats
@@ -42,6 +43,7 @@ class CrossSection:
     `variations` lists the CrossSection of each varied model, whose `changes` say how it differs. `expansion`
     maps each term, such as "fT0*fT0", to its CrossSection at unit coefficients. Where |M|^2 mixes orders
     of QCD, `coupling_orders` maps each of its terms, such as "QCD^2==2 QED^2==6", to its CrossSection.
+    For a list of processes, `processes` maps the text of each to its own.
 
     If they are asked for, `uncertainties` maps "scale" and "pdf" to how far the cross section may lie below
     and above its value, in pb, or to None for a set without error members. `bands` maps each observable to
@@ -75,10 +77,11 @@ class CrossSection:
     is_for_band: bool = field(default=False, repr=False)  # of a variation that only `uncertainties` asks for
     renormalization_scale: float | str | None = field(default=None, repr=False)  # if it is not `scale`
     coupling_orders: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
+    processes: dict[str, "CrossSection"] = field(default_factory=dict, hash=False, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """The pickles of earlier versions have no orders."""
-        vars(self).update({"coupling_orders": {}} | state)
+        vars(self).update({"coupling_orders": {}, "processes": {}} | state)
 
     def __str__(self) -> str:
         return estimate_text(self.cross_section_pb, self.error_pb)
@@ -150,6 +153,11 @@ def _with_bands(integrand: Integrand, step: Step | None, total: CrossSection) ->
     values = np.zeros((len(run.models.is_square), 1 + sum(binning.size for binning in run.binnings)))
     if step is not None:
         values = step.tally.sums.values * (integrand.unit / step.tally.points)
+    return with_bands(run, values, total)
+
+
+def with_bands(run: Run, values: Floats, total: CrossSection) -> CrossSection:
+    """`values` has a row for each column of the run, with its total and then all bins."""
     found = bands_of(run, values)
     bands = {}
     start = 1  # after the total

@@ -25,7 +25,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
-def _takes_options(
+def takes_options(
     but: tuple[str, ...] = (),
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Make the fields of `RunOptions` the keywords of a method, which `help` shows and calls are held to."""
@@ -51,7 +51,7 @@ def _takes_options(
 
 
 class CollisionMethods(ProcessBase):
-    @_takes_options()
+    @takes_options()
     def cross_section(
         self, sqrts: float | None = None, helicities: Helicities = None, **keywords: Any
     ) -> "CrossSection":
@@ -89,7 +89,7 @@ class CollisionMethods(ProcessBase):
             integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
             return cross_section(integrand, options, deadline)
 
-    @_takes_options(
+    @takes_options(
         but=(*tuple(field.name for field in fields(BeamOptions)), "frame", "mass_window", "uncertainties")
     )
     def width(self, helicities: Helicities = None, **keywords: Any) -> "Width":
@@ -112,7 +112,7 @@ class CollisionMethods(ProcessBase):
             integrand = decay_integrand(self.setup, helicity_symbols(self.setup, helicities), options)
             return as_width(cross_section(integrand, options, deadline))
 
-    @_takes_options(but=("histograms", "time_limit"))
+    @takes_options(but=("histograms", "time_limit"))
     def event_stream(
         self, sqrts: float | None = None, count: int = 10_000, helicities: Helicities = None, **keywords: Any
     ) -> Iterator["Events"]:

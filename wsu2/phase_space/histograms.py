@@ -47,6 +47,9 @@ class Binning:
 def parse_histograms(reaction: Reaction, given: Any, frame: str = "cm") -> tuple[Binning, ...]:
     binnings: dict[str, Binning] = {}
     for entry in as_list(() if given is None else given, "histograms"):
+        if isinstance(entry, Binning):  # another process of the run has parsed it
+            binnings[entry.observable.text] = entry.of(reaction)
+            continue
         if not isinstance(entry, list | tuple) or len(entry) not in (2, 4):
             raise InputError(
                 f"a histogram is (observable, low, high, bins) or (observable, edges), not {quoted(entry)}"

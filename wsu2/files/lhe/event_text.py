@@ -1,5 +1,6 @@
 """The text of events in a Les Houches file, as in Alwall et al., hep-ph/0609017."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from wsu2.errors import printable
 from wsu2.integration.event_record import NO_HELICITY
 from wsu2.integration.events import Events
+from wsu2.integration.sums.events import MixedEvents
 from wsu2.phase_space.quantities import mass
 from wsu2.theory.parameters import derived
 from wsu2.theory.particles import BY_PDG
@@ -25,9 +27,20 @@ def escaped(text: str) -> str:
 
 
 def events_text(events: Events) -> str:
+    if not isinstance(events, MixedEvents):
+        return "".join(_texts(events))
+    texts = np.empty(len(events), object)
+    for index, part in enumerate(events.parts):
+        rows = events.part_indices == index
+        weights = {name: each[rows] for name, each in events.weights.items()}
+        texts[rows] = _texts(replace(part, weight_size_pb=events.weight_size_pb, weights=weights))
+    return "".join(texts)
+
+
+def _texts(events: Events) -> NDArray[np.object_]:
     """Events that differ only in their numbers are filled into one form."""
     if not len(events):
-        return ""
+        return np.empty(0, object)
     whole_numbers = (events.pdg, events.colors, events.resonances, _resonance_helicities(events))
     kinds = np.hstack([each.reshape(len(events), -1) for each in whole_numbers])
     order = np.lexsort(kinds.T)
@@ -37,7 +50,7 @@ def events_text(events: Events) -> str:
         resonances = _resonances(events, rows[0])
         form = _form(events, rows[0], resonances)
         texts[rows] = [form % tuple(each) for each in _numbers(events, rows, resonances).tolist()]
-    return "".join(texts)
+    return texts
 
 
 class _Resonance(NamedTuple):
@@ -89,7 +102,7 @@ def _form(events: Events, row: int, resonances: list[_Resonance]) -> str:
 
     alpha = derived(model.mW, model.mZ, model.g)["alpha"]
     count = size + len(resonances)
-    lines = ["<event>", f"{count} 1 %+.10e %.10e {alpha:.10e} %r"]
+    lines = ["<event>", f"{count} {events.process_number} %+.10e %.10e {alpha:.10e} %r"]
     lines += [leg_line(leg, _INCOMING, "0 0") for leg in range(2)]
     for at, (code, legs, helicity) in enumerate(resonances):
         colors = _open_lines(events.colors[row, legs].tolist())

@@ -3,6 +3,7 @@
 import gzip
 import math
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from typing import IO
@@ -15,6 +16,7 @@ from wsu2.files.lhe.event_text import escaped, events_text
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
+from wsu2.integration.sums.events import MixedEvents
 from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical
 from wsu2.theory.parameters import derived
@@ -74,11 +76,19 @@ def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool
         target.write(b"</LesHouchesEvents>\n")
 
 
+def _parts(events: Events) -> tuple[Events, ...]:
+    """One for each process."""
+    return events.parts if isinstance(events, MixedEvents) else (events,)
+
+
 def _description(events: Events) -> dict[str, object]:
     """All that fixes the distribution of the events."""
     setup = events.process
     return {
-        "processes": (str(setup.reaction), setup.reaction.orders),
+        "processes": [
+            (str(each.process.reaction), each.process.reaction.orders, each.process_number)
+            for each in _parts(events)
+        ],
         "definitions": setup.reaction.definitions,
         "energies": events.sqrts,
         "models": setup.model,
@@ -133,14 +143,18 @@ def _card(setup: Setup) -> Iterator[str]:
 
 def _facts(events: Events) -> Iterator[tuple[str, str]]:
     setup = events.process
-    yield "process", str(setup.reaction)
+    for part in _parts(events):
+        reaction = part.process.reaction
+        yield "process", str(reaction)
+        if reaction.orders:
+            yield "orders", " ".join(map(str, reaction.orders))
+        yield "helicities", f"{label(part.asked_helicities)}, in the {setup.convention} convention"
+        if isinstance(events, MixedEvents):
+            yield "number", str(part.process_number)
     for name, members in setup.reaction.definitions.items():
         yield "define", f"{name} = {members}"
-    if setup.reaction.orders:
-        yield "orders", " ".join(map(str, setup.reaction.orders))
     yield "model", setup.model.name
     yield "sqrts", f"{events.sqrts!r} GeV"
-    yield "helicities", f"{label(events.asked_helicities)}, in the {setup.convention} convention"
     if any(events.polarization):
         yield "polarization", "{!r} {!r}".format(*events.polarization)
     if events.pdf is not None:
@@ -182,7 +196,10 @@ def _header(events: Events, beams: bool, group: str) -> Iterator[str]:
 
 
 def _init(events: Events, beams: bool) -> Iterator[str]:
-    """All subprocesses stand as one process, whose number is 1."""
+    """Processes with one number share a line, as all subprocesses do."""
+    by_number = defaultdict(list)
+    for part in _parts(events):
+        by_number[part.process_number].append(part)
     reaction = events.process.reaction
     codes = [PROTON if particle.name == "p" else particle.pdg for particle in reaction.particles[:2]]
     if not beams:
@@ -193,7 +210,11 @@ def _init(events: Events, beams: bool) -> Iterator[str]:
     scheme = events.width_scheme or width_scheme(events.process)
     widths = "no" if scheme == "none" else scheme
     yield "<init>"
-    yield f"{codes[0]} {codes[1]} {energies} 0 0 {events.pdf_id} {events.pdf_id} {_MEAN_WEIGHT} 1"
-    yield f"{events.cross_section_pb:.10e} {events.error_pb:.10e} {events.weight_size_pb:.10e} 1"
+    densities = f"0 0 {events.pdf_id} {events.pdf_id}"
+    yield f"{codes[0]} {codes[1]} {energies} {densities} {_MEAN_WEIGHT} {len(by_number)}"
+    for number, parts in by_number.items():
+        total = sum(each.cross_section_pb for each in parts)
+        error = math.hypot(*(each.error_pb for each in parts))
+        yield f"{total:.10e} {error:.10e} {events.weight_size_pb:.10e} {number}"
     yield f'<generator name="wsu2" version="{__version__}">tree level, {widths} widths</generator>'
     yield "</init>"
