@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -10,12 +10,15 @@ import wsu2
 from wsu2.beams.collider import collider_energy
 from wsu2.beams.options import BeamOptions
 from wsu2.cli import options
-from wsu2.errors import InputError
+from wsu2.errors import InputError, located, printable
 from wsu2.files.lhe.weighted_copy import CARD_WEIGHT_GROUP, WEIGHT_GROUP
 from wsu2.files.points.settings import chosen_by
 from wsu2.integration.collision import total_name
 from wsu2.integration.options import RunOptions
 from wsu2.numerics.numerals import real_text
+from wsu2.theory.helicities import label
+from wsu2.theory.reaction import has_arrow
+from wsu2.theory.setup import Setup
 
 _cuts_and_error = options.together(
     click.option(
@@ -163,13 +166,46 @@ def chosen(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
     return process, configurations[0], remarks
 
 
-def collision_energies(process: wsu2.Process, grid: list[float], run: dict[str, Any]) -> list[float]:
+def collision_energies(setup: Setup, grid: list[float], run: dict[str, Any]) -> list[float]:
     """The values of sqrt(s): those that were given, or the one of the beams' energies."""
     if run["energies"] is None:
         return grid
     beams = BeamOptions(beams=run["beams"], energies=run["energies"], isr=run["isr"])
-    energy = collider_energy(process.setup, grid[0] if grid else None, beams)
+    energy = collider_energy(setup, grid[0] if grid else None, beams)
     return [energy] if isinstance(energy, float) else []
+
+
+class Chosen(NamedTuple):
+    """One process, or a sum of several."""
+
+    process: wsu2.Process | wsu2.ProcessSum
+    helicities: str | None  # for its methods
+    summands: list[tuple[Setup, str]]  # with the helicities of each
+    notes: list[str]
+
+
+def chosen_sum(settings: dict[str, Any]) -> Chosen:
+    """If one of several processes needs the Standard Model, all take it."""
+    texts = settings["process"]
+    if len(texts) == 1:
+        process, symbols, remarks = chosen(settings | {"process": texts[0]})
+        return Chosen(process, label(symbols), [(process.setup, symbols)], remarks)
+    if stray := [text for text in texts[1:] if not has_arrow(text)]:
+        raise click.UsageError(f"Got unexpected extra arguments ({' '.join(stray)})")
+    found = [_chosen_among_several(settings | {"process": text}) for text in texts]
+    if len({process.model for process, _, _ in found}) > 1:
+        found = [_chosen_among_several(settings | {"process": text, "name": "sm"}) for text in texts]
+    return Chosen(
+        wsu2.ProcessSum([process for process, _, _ in found]),
+        settings.get("helicities", [None])[0],
+        [(process.setup, symbols) for process, symbols, _ in found],
+        [remark for _, _, remarks in found for remark in remarks],
+    )
+
+
+def _chosen_among_several(settings: dict[str, Any]) -> tuple[wsu2.Process, str, list[str]]:
+    with located(printable(settings["process"])):
+        return chosen(settings)
 
 
 def showing(

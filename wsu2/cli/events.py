@@ -11,7 +11,6 @@ from wsu2.cli import collisions, notes, options
 from wsu2.cli.streams import tell
 from wsu2.integration.results import estimate_text
 from wsu2.report.terminal import progress
-from wsu2.theory.helicities import label
 
 
 class _WithBareBeams(click.Command):
@@ -39,7 +38,7 @@ class _WithBareBeams(click.Command):
 )
 @collisions.run
 @collisions.weight_group
-@options.from_process
+@options.from_processes
 @options.event_file
 def events(
     settings: dict[str, Any],
@@ -52,11 +51,13 @@ def events(
 ) -> None:
     """Unweighted events of PROCESS with their helicities, as a Les Houches file.
 
+    Several processes are mixed by their cross sections. An event has the number after its process's @.
+
     \b
     Example:
       wsu2 events 'A A -> W+ W- Z' --model sm --sqrts 1000 --count 100 --seed 1 --output events.lhe.gz
     """
-    process, symbols, remarks = collisions.chosen(collisions.with_beams(settings, run))
+    process, helicities, summands, remarks = collisions.chosen_sum(collisions.with_beams(settings, run))
     last = None
     written = 0
     repeated = 0
@@ -71,7 +72,7 @@ def events(
 
     with progress("starting", 1) as update:
         show = collisions.showing(update, run["rel_error"])
-        stream = process.event_stream(sqrts, count, label(symbols), progress=show, **run)
+        stream = process.event_stream(sqrts, count, helicities, progress=show, **run)
         wsu2.write_events(output, counted(stream), beams=not no_beams, weight_group=weight_group)
     assert last is not None
     made = "1 event" if written == 1 else f"{written:,} events"
@@ -81,4 +82,4 @@ def events(
         repeats = "1 repeats" if repeated == 1 else f"{repeated:,} repeat"
         summary += f"; {repeats} a point whose weight was above the assumed maximum"
     tell("note", summary)
-    notes.tell_notes([*remarks, *last.notes, *notes.on_models([process.setup], "table")])
+    notes.tell_notes([*remarks, *last.notes, *notes.on_models([setup for setup, _ in summands], "table")])

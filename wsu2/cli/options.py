@@ -282,6 +282,7 @@ optional_process = settings(
     click.option("--process", metavar="'e+ e- > w+ w-'", help="Time this process."), _legs
 )
 from_process = settings(click.argument("process"), _legs)
+from_processes = settings(click.argument("process", nargs=-1, required=True), _legs)
 
 
 def _method(named: tuple[str, ...], everything: bool, **rest: Any) -> Method:

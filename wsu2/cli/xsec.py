@@ -18,7 +18,6 @@ from wsu2.numerics.numerals import positive_number
 from wsu2.report import cross_section as report
 from wsu2.report.figures.cross_section import draw_cross_sections
 from wsu2.report.terminal import progress
-from wsu2.theory.helicities import label
 
 _LEAST_SECONDS = 1e-3
 
@@ -28,7 +27,7 @@ _LEAST_SECONDS = 1e-3
 @collisions.histograms
 @collisions.time_limit
 @collisions.run
-@options.from_process
+@options.from_processes
 @options.plot
 @options.report
 def xsec(
@@ -41,19 +40,21 @@ def xsec(
 ) -> None:
     """The cross section of PROCESS in pb, with cuts and histograms, at one energy or over a range.
 
-    Helicities are summed, and averaged for the incoming legs, unless they are given. Ctrl-C reports the
-    estimate so far, marked as unfinished.
+    Several processes are added. Helicities are summed, and averaged for the incoming legs, unless they
+    are given. Ctrl-C reports the estimate so far, marked as unfinished.
 
     \b
     Examples:
       wsu2 xsec 'W+ W- -> W+ W- Z' --sqrts 3000 --rel-error 0.01 --seed 1
       wsu2 xsec 'W+ W- -> Z A' --model sm --sqrts 1000 --cut 'pt(A) > 50' --histogram 'pt(Z)' 0 500 10
     """
-    process, symbols, remarks = collisions.chosen(collisions.with_beams(settings, run))
-    energies = collisions.collision_energies(process, energies, run)
-    checked_energy(process.setup, symbols, energies[0] if energies else None)
-    for energy in energies[1:]:
-        checked_energy(process.setup, symbols, energy)
+    process, helicities, summands, remarks = collisions.chosen_sum(collisions.with_beams(settings, run))
+    energies = collisions.collision_energies(summands[0][0], energies, run)
+    for setup, symbols in summands:
+        checked_energy(setup, symbols, energies[0] if energies else None)
+        for energy in energies[1:]:
+            checked_energy(setup, symbols, energy)
+    setups = [setup for setup, _ in summands]
     if plot and len(energies) == 1 and not run["histograms"]:
         raise InputError("--plot has nothing to draw; add a --histogram, or give --sqrts a range")
     time_limit = run.pop("time_limit")
@@ -67,10 +68,10 @@ def xsec(
         def at_energy(done: int, time_limit: float | None) -> wsu2.CrossSection:
             show = collisions.showing(update, run["rel_error"], done)
             sqrts = None if run["energies"] else energies[done]
-            return process.cross_section(sqrts, label(symbols), time_limit=time_limit, progress=show, **run)
+            return process.cross_section(sqrts, helicities, time_limit=time_limit, progress=show, **run)
 
         results = _at_each_energy(at_energy, energies, seconds)
-        found = report.Collisions(process.setup, symbols, results, is_range=len(energies) > 1)
+        found = report.Collisions(*summands[0], results, is_range=len(energies) > 1)
         if form == "table":
             sink.write(report.as_table(found, sink.width))
         else:
@@ -78,8 +79,8 @@ def xsec(
         if figure:
             draw_cross_sections(found, *figure)
         own_notes = [note for result in results.values() for note in result.notes]
-        pole = notes.on_higgs_pole(process.setup, energies[0], energies[-1])
-        notes.tell_notes([*remarks, *own_notes, *pole, *notes.on_models([process.setup], form)])
+        pole = notes.on_higgs_pole(setups[0], energies[0], energies[-1])
+        notes.tell_notes([*remarks, *own_notes, *pole, *notes.on_models(setups, form)])
 
 
 def _at_each_energy(

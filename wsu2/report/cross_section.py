@@ -57,6 +57,17 @@ class Collisions:
         return symbols
 
     @property
+    def names(self) -> Record:
+        """What stands for the setup's own entries, where several processes are added."""
+        if not self.first.processes:
+            return {}
+        return {"process": " + ".join(self.first.processes)}
+
+    @property
+    def zero_reason(self) -> str | None:
+        return None if self.first.processes else zero_reason(self.setup)
+
+    @property
     def first(self) -> CrossSection:
         """It has the cuts, the beams and the seed of them all."""
         return next(iter(self.results.values()))
@@ -83,7 +94,7 @@ def _beams(result: CrossSection) -> Record:
 
 
 def _records(run: Collisions) -> Iterator[Record]:
-    reason = zero_reason(run.setup)
+    reason = run.zero_reason
     for sqrts, result in run.results.items():
         record: Record = {"sqrts": sqrts} | {key: getattr(result, key) for key in _TOTALS}
         record["histograms"] = uncertainties.with_bands(_CROSS_SECTION.histograms(result), result)
@@ -92,14 +103,34 @@ def _records(run: Collisions) -> Iterator[Record]:
         record |= _CROSS_SECTION.parts(result) | _CROSS_SECTION.coupling_orders(result)
         if run.is_range:
             record["uncertainties"] = result.uncertainties
-        yield record
+        yield record | _processes(result)
+
+
+def _processes(total: CrossSection) -> Record:
+    """Only a sum of processes has this key."""
+    records = [
+        {"process": text}
+        | _CROSS_SECTION.estimate(each)
+        | {"share": _share(each, total)}
+        | {"histograms": _CROSS_SECTION.histograms(each)}
+        for text, each in total.processes.items()
+    ]
+    return {"processes": records} if records else {}
+
+
+def _share(part: CrossSection, total: CrossSection) -> float:
+    return part.cross_section_pb / total.cross_section_pb if total.cross_section_pb else 0.0
 
 
 def as_json(run: Collisions) -> Iterator[str]:
-    head = setup_record(run.setup, run.first.frame) | {
-        "helicities": label(run.helicities),
-        "cuts": run.first.cuts,
-    }
+    head = (
+        setup_record(run.setup, run.first.frame)
+        | run.names
+        | {
+            "helicities": label(run.helicities),
+            "cuts": run.first.cuts,
+        }
+    )
     head["physical_beam_helicities"] = run.beam_helicities.replace("P", "U")
     del head["width_scheme"]
     tail = _beams(run.first) | {"width_scheme": run.first.width_scheme}
@@ -113,8 +144,7 @@ def as_json(run: Collisions) -> Iterator[str]:
     if run.is_range:
         return json_lines(head, _records(run), lambda: tail)
     record = next(_records(run))
-    if by_order := record.pop("coupling_orders", None):
-        tail["coupling_orders"] = by_order
+    tail |= {key: record.pop(key) for key in ("coupling_orders", "processes") if key in record}
     return iter([json_text(head | record | tail)])
 
 
@@ -124,7 +154,10 @@ def as_csv(run: Collisions) -> Iterator[str]:
     Each variation and each term follows in the same way. Its rows hold the central model's parameters.
     """
     shared = (
-        setup_cells(run.setup, run.first.frame) | _beams(run.first) | {"width_scheme": run.first.width_scheme}
+        setup_cells(run.setup, run.first.frame)
+        | run.names
+        | _beams(run.first)
+        | {"width_scheme": run.first.width_scheme}
     )
     shared |= {"helicities": label(run.helicities), "cuts": "; ".join(run.first.cuts)}
     shared |= dict(zip(_POLARIZATIONS, run.first.polarization, strict=True))
@@ -134,9 +167,9 @@ def as_csv(run: Collisions) -> Iterator[str]:
     shared |= of_chain | of_collider
 
     rows = (
-        row | uncertainties.cells(result, row)
+        row
         for record, result in zip(_records(run), run.results.values(), strict=True)
-        for row in _CROSS_SECTION.csv_rows(shared | record)
+        for row in _csv_rows(shared | record, result)
     )
     names = ("process", "colors", "helicities", "sqrts", *_TOTALS, "cuts", "observable", "low", "high")
     return csv_lines(
@@ -169,6 +202,14 @@ def _collider_cells(run: Collisions) -> Record:
     if result.renormalization_scale is not None:
         cells["renormalization_scale"] = result.renormalization_scale
     return cells
+
+
+def _csv_rows(record: Record, result: CrossSection) -> Iterator[Record]:
+    """Those of a sum are followed by the rows of each process, under its own text."""
+    yield from (row | uncertainties.cells(result, row) for row in _CROSS_SECTION.csv_rows(record))
+    alone: Record = {"variations": [], "expansion": [], "coupling_orders": []}
+    for own in record.get("processes", ()):
+        yield from _CROSS_SECTION.csv_rows(record | alone | own)
 
 
 def beams_text(run: Collisions) -> str:
@@ -209,7 +250,7 @@ def _whole_beams_text(run: Collisions) -> str:
 def _integrand_text(run: Collisions) -> str:
     reaction = run.setup.reaction
     has_shares = any(run.first.polarization) or run.has_other_beams
-    if reaction.is_inclusive or run.first.mass_window is not None or has_shares:
+    if reaction.is_inclusive or run.names or run.first.mass_window is not None or has_shares:
         return "squared, averaged over the beams' states, with each final state counted once"
     identical = symmetry_factor(final_states(reaction, run.helicities))
     factors = averaging(reaction, run.beam_helicities + run.helicities[2:])
@@ -218,7 +259,7 @@ def _integrand_text(run: Collisions) -> str:
 
 def about(run: Collisions) -> list[tuple[str, str]]:
     widths = scheme_text(run.setup, run.first.width_scheme)
-    entries = list((dict(setup_facts(run.setup, run.first.frame)) | {"widths": widths}).items())
+    entries = list((dict(setup_facts(run.setup, run.first.frame)) | {"widths": widths} | run.names).items())
     if not run.is_range:
         entries.append(("sqrt(s)", f"{plain_text(next(iter(run.results)))} GeV"))
     helicities = label(run.helicities)
@@ -234,7 +275,7 @@ def about(run: Collisions) -> list[tuple[str, str]]:
         entries.append(
             ("resonances", f"pole approximation, within {run.first.mass_window:g} widths of each mass")
         )
-    if reason := zero_reason(run.setup):
+    if reason := run.zero_reason:
         entries.append(("note", reason))
     return entries
 
@@ -258,7 +299,13 @@ def as_table(run: Collisions, width: int) -> Iterator[str]:
 def _details(run: Collisions, result: CrossSection) -> Iterator[Table]:
     """The tables that follow the total."""
     yield from uncertainties.tables(result)
-    if run.setup.reaction.is_inclusive:
+    if result.processes:
+        rows = [
+            (text, *_CROSS_SECTION.cells(each), f"{_share(each, result):.2%}")
+            for text, each in result.processes.items()
+        ]
+        yield "processes", ("process", "pb", "error", "share"), rows
+    if run.setup.reaction.is_inclusive or len(result.subprocesses) > max(1, len(result.processes)):
         has_both = result.beams == ("p", "p") or run.has_other_beams
         title = "subprocesses, each for both orders of the beams" if has_both else "subprocesses"
         yield _CROSS_SECTION.subprocess_table(title, result)

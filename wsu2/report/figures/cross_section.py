@@ -44,6 +44,8 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
         about.insert(1, beams_text(run))
     rows = 2 if len(_models(run.first)) > 1 or run.first.uncertainties else 1
     title = process_title(setup.reaction)
+    if others := len(list(run.first.processes)[1:]):
+        title += f" and {others} more"
     if run.is_range:
         panels = new_panels(rows, title, "; ".join(about))
         _draw_range(run, panels)
