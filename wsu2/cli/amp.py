@@ -9,6 +9,7 @@ import numpy as np
 import wsu2
 from wsu2.cli import notes, options
 from wsu2.cli.evaluation import results
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import Sink, results_to
 from wsu2.engine.values import SCREENED_AUTO
 from wsu2.errors import InputError
@@ -20,7 +21,7 @@ from wsu2.report.method import Method
 from wsu2.report.terminal import progress
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @options.from_file
 @options.method
 @options.written_as(("table", "json", "csv", "npy"), "npy holds the amplitudes or, for a sum, `squared`.")

@@ -7,6 +7,7 @@ import click
 import wsu2
 from wsu2 import limits
 from wsu2.cli import notes, options
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
 from wsu2.files.points.settings import chosen_by
@@ -18,7 +19,7 @@ from wsu2.studies.bench import LEAST_LEGS, MAX_LEGS
 from wsu2.theory.helicities import label
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @click.option("--max-legs", metavar="N", help=f"The largest number of legs.  [default: {MAX_LEGS}]")
 @options.optional_process
 @options.gauge

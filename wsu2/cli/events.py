@@ -8,12 +8,13 @@ import click
 
 import wsu2
 from wsu2.cli import collisions, notes, options
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import tell
 from wsu2.integration.results import estimate_text
 from wsu2.report.terminal import progress
 
 
-class _WithBareBeams(click.Command):
+class _WithBareBeams(WithGroupedOptions):
     """--beams without names is the opposite of --no-beams, and so the default."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import click
 
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.engine.job import ASSEMBLIES
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, advice, located, quoted
@@ -139,7 +140,7 @@ steps = click.option(
 )
 
 
-class WithEnergyRange(click.Command):
+class WithEnergyRange(WithGroupedOptions):
     """Click has no option with one value or two, so a number after that of --sqrts becomes another one."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

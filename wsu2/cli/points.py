@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from wsu2.cli import notes, options
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import results_to
 from wsu2.errors import InputError
 from wsu2.files.points import write
@@ -15,7 +16,7 @@ from wsu2.kinematics.sampling import checked_count, collision_energy, random_poi
 from wsu2.report.terminal import progress
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @options.from_process
 @options.sqrts
 @click.option("--count", metavar="N", help="The number of random points.  [default: 1]")

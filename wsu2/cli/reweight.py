@@ -6,6 +6,7 @@ import click
 
 import wsu2
 from wsu2.cli import collisions, notes, options
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import Sink, tell
 from wsu2.engine.job import FRAMES
 from wsu2.errors import InputError
@@ -14,7 +15,7 @@ from wsu2.report.reweighting import as_csv, as_json, as_table
 from wsu2.report.terminal import progress
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @click.argument("file")
 @click.option(
     "--vary",

@@ -10,6 +10,7 @@ import numpy as np
 import wsu2
 from wsu2.cli import notes, options
 from wsu2.cli.evaluation import results
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import results_and_figure_to
 from wsu2.errors import InputError
 from wsu2.files.points.settings import chosen_by
@@ -33,7 +34,7 @@ _AT_THRESHOLD = (
 )
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @click.option(
     "--sqrts", "ends", nargs=2, metavar="LOW HIGH", required=True, help="The range of sqrt(s), in GeV."
 )

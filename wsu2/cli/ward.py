@@ -11,6 +11,7 @@ import wsu2
 from wsu2 import limits
 from wsu2.cli import notes, options
 from wsu2.cli.evaluation import timed_pieces
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import results_to
 from wsu2.errors import InputError
 from wsu2.files.sample import Sample, asked_of, check_all
@@ -25,7 +26,7 @@ from wsu2.theory.diagrams.gauge import filter_removes_diagrams
 from wsu2.theory.widths import width_scheme
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @options.from_file
 @options.orders
 @click.option(

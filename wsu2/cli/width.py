@@ -7,6 +7,7 @@ import click
 
 import wsu2
 from wsu2.cli import collisions, notes, options
+from wsu2.cli.help import WithGroupedOptions
 from wsu2.cli.streams import results_to
 from wsu2.decays.table import parent_named
 from wsu2.errors import InputError
@@ -22,7 +23,7 @@ from wsu2.theory.reaction import has_arrow
 _OF_LEGS = {"cuts": "--cut", "histograms": "--histogram", "helicities": "--helicities", "colors": "--colors"}
 
 
-@click.command()
+@click.command(cls=WithGroupedOptions)
 @collisions.histograms
 @collisions.time_limit
 @collisions.decay_run
