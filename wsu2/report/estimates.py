@@ -18,6 +18,7 @@ Row: TypeAlias = tuple[str, ...]
 Table: TypeAlias = tuple[str, Row, list[Row]]  # its title, the titles of its columns, and its rows
 
 _BAR_WIDTH = 30
+_SUBPROCESS_ROWS = 10
 
 
 class Measure(NamedTuple):
@@ -110,7 +111,16 @@ class Measure(NamedTuple):
         return _cells(*self.estimate(result).values())
 
     def subprocess_table(self, title: str, result: Result) -> Table:
-        rows = [(text, *self.cells(each)) for text, each in result.subprocesses.items()]
+        """The largest ones, and the sum of the others. That has no error, since they may share points."""
+        sizes = {text: getattr(each, self.key(self.name)) for text, each in result.subprocesses.items()}
+        shown = sorted(sizes, key=lambda text: -abs(sizes[text]))
+        left_out = []
+        if len(shown) > _SUBPROCESS_ROWS:
+            shown, left_out = shown[: _SUBPROCESS_ROWS - 1], shown[_SUBPROCESS_ROWS - 1 :]
+        rows = [(text, *self.cells(result.subprocesses[text])) for text in shown]
+        if left_out:
+            rest = sum(sizes[text] for text in left_out)
+            rows.append((f"{len(left_out)} more, in --format json", f"{rest:.2e}", ""))
         return title, ("process", self.unit, "error"), rows
 
     def tables(self, result: Result) -> Iterator[Table]:
