@@ -1,4 +1,4 @@
-"""Electroweak tree amplitudes, cross sections and events, in the Standard Model and in broken SU(2)."""
+"""Tree-level amplitudes, cross sections and events of the Standard Model and effective operators."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

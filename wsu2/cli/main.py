@@ -62,14 +62,18 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, message="wsu2 %(version)s")
 def commands() -> None:
-    """Electroweak tree amplitudes, cross sections and events.
+    """Tree-level amplitudes, cross sections and events of the Standard Model and effective operators.
 
-    The Standard Model, with any effective operators, is --model sm. A process of only W, Z and H takes the
-    paper's broken SU(2) unless that is given. Energies are in GeV.
+    Processes are written as in MadGraph, with QCD, decay chains and polarizations. There are no loops, no
+    UFO models and no jet matching. Energies are in GeV.
+
+    A process of only W, Z and H takes the broken SU(2) of arXiv:1201.1523, "the paper", unless --model sm is
+    given.
 
     \b
     Examples:
       wsu2 xsec 'e+ e- > z h' --sqrts 250
+      wsu2 events 'e+ e- > z h, h > b b~' --sqrts 250 --count 100 -o zh.lhe
       wsu2 points 'W+ W- -> W+ W- Z' --model sm --sqrts 1000 --seed 1 | wsu2 amp -
     """
 
