@@ -95,7 +95,7 @@ class Events:
     polarization: tuple[float, float] = UNPOLARIZED
     pdf: str | None = None  # the name of the parton densities
     pdf_id: int = 0  # their number in LHAPDF, if it is known
-    scale: float | str | None = None  # as it was asked for, with protons
+    scale: float | str | None = None  # as it was asked for, if the beams' densities depend on it
     notes: tuple[str, ...] = ()
     weights: dict[str, Floats] = field(default_factory=dict)
     width_scheme: str = ""  # as in a CrossSection
@@ -106,6 +106,10 @@ class Events:
     signs: NDArray[np.int8] = field(default_factory=_no_rows)
     weight_size_pb: float = 0.0
     process_number: int = 1  # in an event file: the one after the process's @
+    beams: tuple[str, ...] = ()  # with the next three, as in a CrossSection
+    energies: tuple[float, ...] = ()
+    isr: bool = False
+    renormalization_scale: float | str | None = None
 
     def __post_init__(self) -> None:
         """What earlier versions lack follows from the rest."""
@@ -259,6 +263,10 @@ def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept:
         pdf=total.pdf,
         pdf_id=densities.lhapdf_id if densities else 0,
         scale=total.scale,
+        beams=total.beams,
+        energies=total.energies,
+        isr=total.isr,
+        renormalization_scale=total.renormalization_scale,
         width_scheme=total.width_scheme,
         frame=total.frame,
         mass_window=total.mass_window,

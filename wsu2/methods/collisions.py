@@ -125,9 +125,7 @@ class CollisionMethods(ProcessBase):
 
         options = RunOptions(**keywords)
         integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
-        if options.beams or options.energies is not None or options.isr or "p~" in self.reaction.names:
-            raise InputError("these beams have a cross section, but no events")
-        if integrand.run.models.with_other_beams or options.renormalization_scale is not None:
+        if integrand.run.models.with_other_beams:
             raise InputError("other scales and members have a cross section, but no events")
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from typing import IO
 
-from wsu2.beams.parton_densities import PROTON
+from wsu2.beams.collider import HADRONS, Collider, beam_code, collider_at
+from wsu2.beams.options import BeamOptions
 from wsu2.errors import InputError, printable
 from wsu2.files.cards.fermions import FERMIONS, fermion_blocks
 from wsu2.files.cards.own_block import own_block
@@ -17,7 +18,6 @@ from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
 from wsu2.integration.sums.events import MixedEvents
-from wsu2.kinematics.sampling import two_body_momentum
 from wsu2.theory.helicities import label, physical
 from wsu2.theory.parameters import derived
 from wsu2.theory.particles import PARTICLES
@@ -81,6 +81,14 @@ def _parts(events: Events) -> tuple[Events, ...]:
     return events.parts if isinstance(events, MixedEvents) else (events,)
 
 
+def _collider(events: Events) -> Collider:
+    """The events of earlier versions have their first two legs for beams."""
+    if not events.beams:
+        return collider_at(events.process, events.sqrts, BeamOptions())
+    first, second = events.beams
+    return Collider((first, second), (events.energies[0], events.energies[1]), events.sqrts)
+
+
 def _description(events: Events) -> dict[str, object]:
     """All that fixes the distribution of the events."""
     setup = events.process
@@ -90,13 +98,14 @@ def _description(events: Events) -> dict[str, object]:
             for each in _parts(events)
         ],
         "definitions": setup.reaction.definitions,
-        "energies": events.sqrts,
+        "energies": _collider(events).energies,
+        "beams": (_collider(events).names, events.isr),
         "models": setup.model,
         "helicities": physical(setup.reaction, setup.convention, events.asked_helicities),
         "cuts": {"".join(cut.split()) for cut in events.cuts},
         "polarizations": events.polarization,
         "parton densities": events.pdf,
-        "scales": events.scale,
+        "scales": (events.scale, events.renormalization_scale),
         "frames": events.frame,
         "mass windows": events.mass_window,
         "weights": list(events.weights),
@@ -155,11 +164,22 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
         yield "define", f"{name} = {members}"
     yield "model", setup.model.name
     yield "sqrts", f"{events.sqrts!r} GeV"
+    collider = _collider(events)
+    if collider.names != setup.reaction.names[:2]:
+        yield "beams", " ".join(collider.names)
+    at_rest = collider_at(setup, events.sqrts, BeamOptions(beams=collider.names, isr=events.isr))
+    has_own_energies = collider.energies != at_rest.energies
+    if has_own_energies:
+        yield "energies", "{!r} {!r} GeV".format(*collider.energies)
+    if events.isr:
+        yield "isr", "the incoming leptons have what they did not radiate along the beams"
     if any(events.polarization):
         yield "polarization", "{!r} {!r}".format(*events.polarization)
     if events.pdf is not None:
         yield "pdf", events.pdf
-        yield "scale", f"{events.scale!r} GeV" if isinstance(events.scale, float) else str(events.scale)
+    for name, scale in (("scale", events.scale), ("renormalization scale", events.renormalization_scale)):
+        if scale is not None:
+            yield name, f"{scale!r} GeV" if isinstance(scale, float) else scale
     for cut in events.cuts:
         yield "cut", cut
     yield "seed", str(events.seed)
@@ -177,7 +197,7 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
     if events.frame != "cm":
         yield "frame", events.frame
         yield "spins", "physical helicities in that frame"
-    elif events.pdf is None:
+    elif events.scale is None and not events.isr and not has_own_energies:
         yield "spins", "physical helicities of the momenta as written, in the centre-of-mass frame"
     else:
         yield "spins", "physical helicities in the partons' centre-of-mass frame"
@@ -200,17 +220,14 @@ def _init(events: Events, beams: bool) -> Iterator[str]:
     by_number = defaultdict(list)
     for part in _parts(events):
         by_number[part.process_number].append(part)
-    reaction = events.process.reaction
-    codes = [PROTON if particle.name == "p" else particle.pdg for particle in reaction.particles[:2]]
-    if not beams:
-        codes = [0, 0]
-    masses = [float(mass) for mass in reaction.masses(events.process.model)[:2]]
-    momentum = float(two_body_momentum(events.sqrts, *masses))
-    energies = " ".join(f"{math.hypot(mass, momentum):.16e}" for mass in masses)
+    collider = _collider(events)
+    codes = [beam_code(name) if beams else 0 for name in collider.names]
+    energies = " ".join(f"{energy:.16e}" for energy in collider.energies)
+    sets = [events.pdf_id if name in HADRONS else 0 for name in collider.names]
     scheme = events.width_scheme or width_scheme(events.process)
     widths = "no" if scheme == "none" else scheme
     yield "<init>"
-    densities = f"0 0 {events.pdf_id} {events.pdf_id}"
+    densities = f"0 0 {sets[0]} {sets[1]}"
     yield f"{codes[0]} {codes[1]} {energies} {densities} {_MEAN_WEIGHT} {len(by_number)}"
     for number, parts in by_number.items():
         total = sum(each.cross_section_pb for each in parts)
