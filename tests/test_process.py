@@ -40,7 +40,7 @@ def test_public_names():
         wsu2.Events: "momenta helicities cross_section_pb error_pb seed repeated process sqrts cuts "
         "asked_helicities pdg colors resonances scales polarization pdf pdf_id scale notes weights "
         "width_scheme frame mass_window resonance_helicities alpha_s signs weight_size_pb process_number "
-        "beams energies isr renormalization_scale",
+        "beams energies isr renormalization_scale weight_groups",
         wsu2.Width: "width_gev error_gev points finished seed cuts branching_ratio decays histograms "
         "subprocesses notes variations changes expansion id width_scheme coupling_orders",
         wsu2.PartialWaves: "states j sqrts matrix eigenvalues unitarity_limit model cos_max "

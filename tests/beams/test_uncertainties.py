@@ -2,8 +2,10 @@
 
 import csv
 import io
+from xml.etree import ElementTree
 
 import numpy as np
+import pylhe
 import pytest
 import toy_densities
 from support import document, refusal, run
@@ -128,3 +130,39 @@ def test_a_set_without_its_members_files(tmp_path):
 @pytest.mark.parametrize("option", [("--uncertainties",), ("--vary", "mu_f=2"), ("--vary", "pdf=1")])
 def test_whole_beams_have_nothing_to_vary(option):
     assert "these beams have none" in refusal("xsec", "e+ e- > z h", "--sqrts", 250, *option)
+
+
+@pytest.mark.slow
+def test_events_are_weighted_by_their_own_partons(small, tmp_path):
+    """Only the density of u changes, by the member's factor, and each goes like 1 + ln(scale) / 10."""
+    path = tmp_path / "events.lhe"
+    options = ("--pdf", small, "--scale", 90, "--count", 60, "--output", path)
+    assert run("events", *DRELL_YAN, *options, "--uncertainties", "--vary", "width_Z=2").exit_code == 0
+    file = pylhe.LHEFile.fromfile(path)
+    events = list(file.events)
+    has_up = np.array([2 in (each.id for each in event.particles[:2]) for event in events])
+    assert 0 < has_up.sum() < len(events)
+
+    def ratios(name):
+        return [event.weights[name] / event.eventinfo.weight for event in events]
+
+    for member, factor in enumerate(UP_FACTORS):
+        np.testing.assert_allclose(ratios(f"MUR1_MUF1_PDF70{member}"), np.where(has_up, factor, 1), rtol=1e-8)
+    doubled = ((10 + np.log(180)) / (10 + np.log(90))) ** 2
+    np.testing.assert_allclose(ratios("MUR2_MUF2_PDF700"), doubled, rtol=1e-8)
+
+    groups = ElementTree.parse(path).findall("header/initrwgt/weightgroup")
+    assert [(each.get("name"), each.get("combine"), len(each)) for each in groups] == [
+        ("wsu2", None, 1),
+        ("Central scale variation", "envelope", 6),
+        ("small", "hessian", 5),
+    ]
+    assert groups[1][0].attrib == {"id": "MUR0.5_MUF0.5_PDF700", "MUR": "0.5", "MUF": "0.5", "PDF": "700"}
+    assert [each.get("id") for group in groups for each in group] == list(events[0].weights)
+
+
+@pytest.mark.slow
+def test_the_weights_of_a_chain_follow_alpha_s(small):
+    process = wsu2.Process("p p > t t~, t > b w+")
+    events = process.events(2000, 20, pdf=small, scale=50, vary="mu_r=100", rel_error=0.1, seed=1)
+    np.testing.assert_allclose(events.weights["mu_r=100"], events.cross_section_pb * (0.08 / 0.13) ** 2)

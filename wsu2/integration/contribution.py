@@ -66,6 +66,12 @@ class Weighted(NamedTuple):
     outside_grid: float  # the part of the central sum that lies outside the grid of the densities
     negative: float  # the size of what negative densities would have added to it
 
+    def take(self, rows: Indices) -> "Weighted":
+        """The sums over the batch stay those of all points."""
+        of_batch = ("points", "rounding", "passed", "outside_grid", "negative")
+        of_points = {name: field[rows] for name, field in self._asdict().items() if name not in of_batch}
+        return self._replace(points=self.points.take(rows), **of_points)
+
 
 @dataclass(frozen=True, eq=False)
 class Contribution:

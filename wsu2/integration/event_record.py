@@ -54,16 +54,14 @@ def joined_records(parts: list[EventRecords]) -> EventRecords:
     return EventRecords._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def records_of(
-    contribution: Contribution, found: Weighted, kept: Indices, random: np.random.Generator
-) -> EventRecords:
-    """The events at the points `kept`. Each choice is drawn in proportion to its weight at the point."""
+def records_of(contribution: Contribution, found: Weighted, random: np.random.Generator) -> EventRecords:
+    """An event at each point. Each choice is drawn in proportion to its weight at the point."""
     reaction = contribution.setup.reaction
-    points = found.points.take(kept)
+    points = found.points
     codes = [[particle.pdg for particle in each.reaction.particles] for each in contribution.subprocesses]
-    pdg = np.array(codes, np.int32)[chosen_columns(found.shares[kept], random.random(len(kept)))]
+    pdg = np.array(codes, np.int32)[chosen_columns(found.shares, random.random(len(points.momenta)))]
     helicities, flows = _helicities_and_flows(
-        contribution, contribution.in_frame(points), found.state_shares[kept], found.alpha_s[kept], random
+        contribution, contribution.in_frame(points), found.state_shares, found.alpha_s, random
     )
     colors = color_tags(contribution.setup)[flows]
     return EventRecords(
@@ -72,11 +70,11 @@ def records_of(
         pdg=with_beams_exchanged(pdg, points.is_turned),
         colors=with_beams_exchanged(colors, points.is_turned),
         resonances=resonances_near_poles(contribution.setup, points.momenta, flows),
-        resonance_helicities=np.full((len(kept), reaction.size - 3), NO_HELICITY, np.int8),
-        scales=found.scales[kept],
-        alpha_s=found.alpha_s[kept],
-        signs=np.sign(found.weights[kept, 0]).astype(np.int8),
-        ratios=found.weights[kept, 1:] / found.weights[kept, :1],
+        resonance_helicities=np.full((len(points.momenta), reaction.size - 3), NO_HELICITY, np.int8),
+        scales=found.scales,
+        alpha_s=found.alpha_s,
+        signs=np.sign(found.weights[:, 0]).astype(np.int8),
+        ratios=found.weights[:, 1:] / found.weights[:, :1],
     )
 
 

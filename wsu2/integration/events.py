@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.beams.pair import UNPOLARIZED
+from wsu2.beams.pair import UNPOLARIZED, with_beams_exchanged
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
 from wsu2.integration.adaptive import ExactZero, Step, task_points
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.chains.event_record import chain_records
+from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
 from wsu2.integration.deadline import Stopped, time_limited
 from wsu2.integration.event_record import NO_HELICITY, EventRecords, Integers, joined_records, records_of
@@ -26,6 +27,8 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.tally import Tally, Task
+from wsu2.integration.uncertainties.results import WeightGroup, weight_groups
+from wsu2.integration.uncertainties.weights import flavor_ratios, with_varied_beams
 from wsu2.integration.workers import Workers
 from wsu2.kinematics.points import Floats
 from wsu2.theory.helicities import is_sum
@@ -110,6 +113,7 @@ class Events:
     energies: tuple[float, ...] = ()
     isr: bool = False
     renormalization_scale: float | str | None = None
+    weight_groups: tuple[WeightGroup, ...] = ()  # of those weights that are for other scales and members
 
     def __post_init__(self) -> None:
         """What earlier versions lack follows from the rest."""
@@ -152,6 +156,19 @@ def _most_weight(found: Tally) -> float:
     return float(falling[above <= _REPEATED_SHARE * found.sums.sizes[0]][-1])
 
 
+def _records(contribution: Contribution, kept: Weighted, random: np.random.Generator) -> EventRecords:
+    """Other scales and members weigh an event by the densities of its own two partons."""
+    kept = with_varied_beams(contribution, kept, random, thinning=1)
+    if isinstance(contribution, ChainContribution):
+        records = chain_records(contribution, kept, random)
+    else:
+        records = records_of(contribution, kept, random)
+    if contribution.run.models.with_other_beams:
+        partons = with_beams_exchanged(records.pdg[:, :2], kept.points.is_turned)
+        records.ratios[:] *= flavor_ratios(contribution, kept, partons)
+    return records
+
+
 def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
     random = task.generator()
     parts = []
@@ -160,10 +177,7 @@ def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
         chances = np.abs(found.weights[:, 0]) * (factor / task.most_weight)
         copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
         kept = np.repeat(np.arange(len(copies)), copies)
-        if isinstance(contribution, ChainContribution):
-            parts.append(chain_records(contribution, found, kept, random))
-        else:
-            parts.append(records_of(contribution, found, kept, random))
+        parts.append(_records(contribution, found.take(kept), random))
         turns.append(random.random(len(copies))[kept])
     all_turns = np.concatenate(turns)
     order = np.argsort(all_turns, kind="stable")
@@ -237,7 +251,11 @@ def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Work
 def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
     """A ratio for one configuration would miss all helicities that the central model does not make."""
     legs = zip(integrand.setup.reaction.particles, integrand.run.helicities, strict=True)
-    if integrand.run.models.ids and any(particle.is_vector and is_sum(symbol) for particle, symbol in legs):
+    models = integrand.run.models
+    changes_spins = bool(models.variations or models.terms)
+    if models.of_beams and (integrand.run.beams.have_varying_shares or len(integrand.orders) > 1):
+        changes_spins = True
+    if changes_spins and any(particle.is_vector and is_sum(symbol) for particle, symbol in legs):
         yield (
             "the further weights are for sums over helicities, so they are wrong for distributions that use "
             "the events' spins; wsu2 reweight gives weights for each event's own helicities"
@@ -266,6 +284,7 @@ def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept:
         beams=total.beams,
         energies=total.energies,
         isr=total.isr,
+        weight_groups=weight_groups(integrand.run),
         renormalization_scale=total.renormalization_scale,
         width_scheme=total.width_scheme,
         frame=total.frame,

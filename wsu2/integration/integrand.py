@@ -15,7 +15,6 @@ from wsu2.integration.couplings import coupling_ratio, leading_orders
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.run import Run
 from wsu2.integration.subprocesses import Subprocess, equal_subprocesses
-from wsu2.integration.uncertainties.weights import with_varied_beams
 from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
@@ -139,6 +138,7 @@ class Integrand:
 
         That factor also takes its weights to the common unit.
         With that factor, the weights of all parts add up to `count` times the cross section.
+        They lack other scales and members, which `with_varied_beams` gives to the points that need them.
         """
         spare_pairs = count // 2 - len(self.contributions)
         ends = np.rint(np.cumsum(sampling.shares) * spare_pairs).astype(int)
@@ -146,12 +146,7 @@ class Integrand:
         for each, weights, own_count in zip(self.contributions, sampling.weights, counts, strict=True):
             heed_deadline()
             couplings = coupling_ratio(self.setup.model, each.unit_orders, self._unit_orders)
-            found = each.weighted(weights, random, int(own_count), stratum)
-            yield (
-                each,
-                couplings * count / own_count,
-                with_varied_beams(each, found, random, sampling.thinning),
-            )
+            yield each, couplings * count / own_count, each.weighted(weights, random, int(own_count), stratum)
 
 
 def _stages(contribution: Contribution) -> Stages:

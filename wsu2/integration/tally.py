@@ -10,7 +10,7 @@ import numpy as np
 
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.integrand import Integrand, Sampling
-from wsu2.integration.uncertainties.weights import shares_of
+from wsu2.integration.uncertainties.weights import shares_of, with_varied_beams
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.histograms import Binning
 
@@ -122,8 +122,9 @@ def tally(integrand: Integrand, task: Task) -> Tally:
     by_subprocess = []
     guides = []
     central = []
-    batches = integrand.weighted(task.sampling, task.generator(), task.points, task.stratum)
-    for contribution, factor, batch in batches:
+    random = task.generator()
+    for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, task.stratum):
+        batch = with_varied_beams(contribution, found, random, task.sampling.thinning)
         weights = factor * batch.weights
         sums = [reduce(add, [*sums, _sums(integrand, contribution, batch, factor)])]
         by_subprocess.append(_total(batch.points.places, weights[:, :1] * batch.shares)[..., 0])

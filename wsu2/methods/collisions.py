@@ -125,8 +125,6 @@ class CollisionMethods(ProcessBase):
 
         options = RunOptions(**keywords)
         integrand = integrand_for(self.setup, sqrts, helicity_symbols(self.setup, helicities), options)
-        if integrand.run.models.with_other_beams:
-            raise InputError("other scales and members have a cross section, but no events")
         events.require_events(integrand)
         count = whole_number("the count of events", count, 1, limits.EVENTS)
         return events.event_stream(integrand, count, options)

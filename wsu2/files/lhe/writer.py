@@ -14,7 +14,7 @@ from wsu2.errors import InputError, printable
 from wsu2.files.cards.fermions import FERMIONS, fermion_blocks
 from wsu2.files.cards.own_block import own_block
 from wsu2.files.lhe.event_text import escaped, events_text
-from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
+from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group, xml_text
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
 from wsu2.integration.sums.events import MixedEvents
@@ -203,14 +203,29 @@ def _facts(events: Events) -> Iterator[tuple[str, str]]:
         yield "spins", "physical helicities in the partons' centre-of-mass frame"
 
 
+def _weight_groups(events: Events, own_group: str) -> Iterator[str]:
+    """Scales and members have the groups and the attributes that MadGraph gives them."""
+    grouped = {weight.id for group in events.weight_groups for weight in group.weights}
+    if others := [name for name in events.weights if name not in grouped]:
+        yield f"<weightgroup name='{escaped(own_group)}'>"
+        yield from (f"<weight id='{escaped(name)}'>{escaped(name)}</weight>" for name in others)
+        yield "</weightgroup>"
+    for group in events.weight_groups:
+        yield f'<weightgroup name="{xml_text(group.name)}" combine="{xml_text(group.combine)}">'
+        for name, mu_r, mu_f, pdf in group.weights:
+            attributes = {"MUR": mu_r, "MUF": mu_f} | ({} if pdf is None else {"PDF": pdf})
+            inside = " ".join(f'{key}="{value}"' for key, value in attributes.items())
+            meaning = " ".join(f"{key}={value}" for key, value in attributes.items())
+            yield f'<weight id="{xml_text(name)}" {inside}> {meaning} </weight>'
+        yield "</weightgroup>"
+
+
 def _header(events: Events, beams: bool, group: str) -> Iterator[str]:
     yield '<LesHouchesEvents version="3.0">\n<header>\n<wsu2>'
     yield from (f"{name}: {printable(text).translate(_ESCAPES)}" for name, text in _facts(events))
     yield from ("</wsu2>", "<slha>", *_card(events.process), "</slha>")
     if events.weights:
-        yield f"<initrwgt>\n<weightgroup name='{escaped(group)}'>"
-        yield from (f"<weight id='{escaped(name)}'>{escaped(name)}</weight>" for name in events.weights)
-        yield "</weightgroup>\n</initrwgt>"
+        yield from ("<initrwgt>", *_weight_groups(events, group), "</initrwgt>")
     yield "</header>"
     yield from _init(events, beams)
 

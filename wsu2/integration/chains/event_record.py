@@ -241,15 +241,13 @@ def _singles(legs: range) -> list[range]:
 
 
 def chain_records(
-    contribution: ChainContribution, found: Weighted, kept: Indices, random: np.random.Generator
+    contribution: ChainContribution, found: Weighted, random: np.random.Generator
 ) -> EventRecords:
     """As `records_of` does for an ordinary process."""
     chain = contribution.chain
-    points = found.points.take(kept)
-    subprocesses = chosen_columns(found.shares[kept], random.random(len(kept)))
-    choices = _choices(
-        contribution, contribution.in_frame(points), found.state_shares[kept], found.alpha_s[kept], random
-    )
+    points = found.points
+    subprocesses = chosen_columns(found.shares, random.random(len(points.momenta)))
+    choices = _choices(contribution, contribution.in_frame(points), found.state_shares, found.alpha_s, random)
     record = _Record(contribution, points.momenta, choices, random)
     record.add(contribution.matrix_element.central[1], chain, _singles(range(chain.size)), parent_colors=None)
 
@@ -268,8 +266,8 @@ def chain_records(
         colors=with_beams_exchanged(record.colors, points.is_turned),
         resonances=resonances[..., :2],
         resonance_helicities=resonances[..., 2].astype(np.int8),
-        scales=found.scales[kept],
-        alpha_s=found.alpha_s[kept],
-        signs=np.sign(found.weights[kept, 0]).astype(np.int8),
-        ratios=found.weights[kept, 1:] / found.weights[kept, :1],
+        scales=found.scales,
+        alpha_s=found.alpha_s,
+        signs=np.sign(found.weights[:, 0]).astype(np.int8),
+        ratios=found.weights[:, 1:] / found.weights[:, :1],
     )

@@ -85,10 +85,9 @@ def shares_of(
     return np.asarray(shares)
 
 
-def flavor_ratios(
-    contribution: Contribution, found: Weighted, kept: Indices, partons: NDArray[np.int32]
-) -> Floats:
+def flavor_ratios(contribution: Contribution, found: Weighted, partons: NDArray[np.int32]) -> Floats:
     """What takes each further weight over the central one to that for an event's own two partons."""
     codes = [[leg.pdg for leg in each.reaction.particles[:2]] for each in contribution.subprocesses]
-    shares = shares_of(contribution, found, kept, (partons[:, np.newaxis] == np.array(codes)).all(axis=2))
+    is_own = (partons[:, np.newaxis] == np.array(codes)).all(axis=2)
+    shares = shares_of(contribution, found, np.arange(len(partons)), is_own)
     return np.asarray(shares[:, 1:] / shares[:, :1])
