@@ -83,7 +83,9 @@ def test_arguments(function):
     assert [name for name, each in found.items() if each.kind != each.KEYWORD_ONLY][: len(positional)] == [
         *positional
     ]
-    assert {name: found[name].default for name in positional | keywords} == positional | keywords
+    # An argument that was required may gain a default, since every call gives it.
+    defaults = {name: value for name, value in (positional | keywords).items() if value is not REQUIRED}
+    assert {name: found[name].default for name in defaults} == defaults
     assert all(each.default is not REQUIRED for name, each in found.items() if name not in positional)
 
 
