@@ -62,7 +62,11 @@ def _require_colors(reaction: Reaction) -> None:
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
     reaction = setup.reaction
     if reaction.incoming != 2 or reaction.size < 4:
-        mend = "; wsu2 width gives the width of a decay" if reaction.incoming == 1 else ""
+        mend = ""
+        if reaction.incoming == 1:
+            mend = "; wsu2 width gives the width of a decay"
+        elif reaction.incoming == 2:
+            mend = "; give a lone resonance its decay, as in 'p p > z, z > e+ e-'"
         raise InputError(
             f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}{mend}"
         )
