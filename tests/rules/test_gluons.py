@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import error, mp, on_shell, reference, results
+from support import error, mp, on_shell, reference, results, run
 
 import wsu2
 from wsu2.engine.job import Job
@@ -111,3 +111,23 @@ def test_what_is_beyond_the_limits_is_refused(text, words):
     process = process_of(text)
     with pytest.raises(wsu2.InputError, match=words):
         process.squared(process.random_points(2000, seed=1))
+
+
+@pytest.mark.parametrize(
+    ("orders", "operator", "is_noted"),
+    [
+        ("NP=2", "cW", True),
+        ("NP^2==2", "cW", True),
+        ("NP=1 NP^2==2", "cW", False),
+        ("NP^2<=1", "cW", False),
+        ("NP=2", "fT0", False),  # two of its vertices need six legs
+    ],
+)
+def test_orders_that_allow_two_insertions_are_noted(orders, operator, is_noted):
+    process = f"w+ w- > z z {orders}"
+    points = run("points", process, "--model", "sm", "--sqrts", 500, "--seed", 1).stdout
+    at_point = run("amp", "-", "--set", f"{operator}=1", stdin=points)
+    assert at_point.exit_code == 0 and ("two vertices" in at_point.stderr) == is_noted
+    if orders == "NP=2":
+        found = wsu2.Process(process, "sm").cross_section(500, vary=f"{operator}=1", rel_error=0.5, seed=1)
+        assert any("two vertices" in note for note in found.notes) == is_noted

@@ -12,7 +12,7 @@ from wsu2.report.terminal import is_terminal
 from wsu2.theory.chains.chain import production_of
 from wsu2.theory.diagrams.gauge import notes_on_filters
 from wsu2.theory.diagrams.lines import lines
-from wsu2.theory.diagrams.selection import note_on_default
+from wsu2.theory.diagrams.selection import note_on_default, notes_on_insertions
 from wsu2.theory.helicities import EXPLICIT
 from wsu2.theory.model import inputs_of
 from wsu2.theory.parameters import SELF_COUPLINGS, SWITCH
@@ -32,6 +32,7 @@ def on_models(setups: Iterable[Setup], form: str) -> Iterable[str]:
     is_read = form == "table" or is_terminal(sys.stderr)  # a program that takes JSON or CSV needs no advice
     for setup in setups:
         yield from notes_on_filters([setup])
+        yield from notes_on_insertions([setup])
         given = inputs_of(setup.model).keys()
         reaction = setup.reaction
         if (

@@ -20,7 +20,7 @@ from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.gauge import notes_on_filters
-from wsu2.theory.diagrams.selection import note_on_default, term_name
+from wsu2.theory.diagrams.selection import note_on_default, notes_on_insertions, term_name
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.widths import width_scheme
@@ -269,6 +269,7 @@ def _notes_on_couplings(integrand: Integrand, step: Step | None) -> Iterator[str
     ]
     if note := note_on_default(production_of(setup.reaction), productions):
         yield note
+    yield from notes_on_insertions(integrand.run.models.covering(setup))
     is_changed = float(setup.model.alpha_s) != PARAMETERS["alpha_s"].sm
     if is_changed and integrand.run.beams.pdf and any(orders.QCD for orders in integrand.orders):
         yield "alpha_s is that of the parton densities at each point's scale, so the model's is not used"

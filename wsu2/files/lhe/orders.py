@@ -16,11 +16,11 @@ from wsu2.files.lhe.gauge_orders import GAUGE_COUPLINGS
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.chain import production_of
 from wsu2.theory.diagrams.orders import CouplingOrder, kept_products, split_orders, tree_powers
+from wsu2.theory.diagrams.selection import has_room_for
 from wsu2.theory.model import Model, inputs_of, model_from
 from wsu2.theory.operators import OPERATORS
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, zero_reason
-from wsu2.theory.vertices import operator_vertices
 
 # From version 3 on, an insertion weighs 99 there. The names of version 2 go on with _A_ or _B_.
 _SMEFTSIM = re.compile(r"(?i)smeftsim(?!_[ab]_)")
@@ -91,14 +91,6 @@ def _couplings_of(key: str) -> list[str]:
     return ["NP", f"NP{key.upper()}", *(["NPCPV"] if key.endswith("til") else [])]
 
 
-def _has_room(reaction: Reaction, keys: Sequence[str]) -> bool:
-    """Whether a tree may hold a vertex of each operator. A fermion line is one end of its bosons' part."""
-    fermions = sum(particle.is_fermion for particle in reaction.particles)
-    gluons = sum(particle.is_gluon for particle in reaction.particles)
-    ends = reaction.size - gluons - fermions // 2
-    return 2 + sum(min(map(len, operator_vertices(OPERATORS[key]))) - 2 for key in keys) <= ends
-
-
 def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction) -> frozenset[str]:
     named = {order.coupling for order in orders}
 
@@ -114,7 +106,7 @@ def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction)
     if _has_standard_diagrams(model, reaction) or not possible:
         possible |= {amplitude(qcd=qcd) for qcd in strong}
     pairs = itertools.combinations_with_replacement(model.operators, 2)
-    possible |= {amplitude(*keys, qcd=min(strong)) for keys in pairs if _has_room(reaction, keys)}
+    possible |= {amplitude(*keys, qcd=min(strong)) for keys in pairs if has_room_for(reaction, keys)}
     amplitudes = list(possible)
     products = kept_products(orders, [dict(each.powers) for each in amplitudes])
     used = {amplitudes[place] for pair in products for place in pair}

@@ -1,6 +1,7 @@
 """The coupling orders of a whole process, which are decided once over all of its subprocesses."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from wsu2 import limits
@@ -10,10 +11,12 @@ from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrd
 from wsu2.theory.diagrams.trees import powers
 from wsu2.theory.flows import count_color_flows
 from wsu2.theory.model import Model
+from wsu2.theory.operators import OPERATORS
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, definite_orders, is_electroweak_by_default
 from wsu2.theory.tables.rows import NO_ORDERS, Orders
+from wsu2.theory.vertices import operator_vertices
 
 _LOOPS = "loops, such as the top quark's in g g > h, are not supported"
 
@@ -78,6 +81,29 @@ def note_on_default(written: Reaction, subprocesses: Sequence[Setup]) -> str | N
         f"the process to say that this is meant, QED={strongest.QED} for the QCD diagrams that MadGraph "
         f"would take, or QED={whole} for all"
     )
+
+
+def has_room_for(reaction: Reaction, keys: Sequence[str]) -> bool:
+    """Whether a tree may hold a vertex of each operator. A fermion line is one end of its bosons' part."""
+    fermions = sum(particle.is_fermion for particle in reaction.particles)
+    gluons = sum(particle.is_gluon for particle in reaction.particles)
+    ends = reaction.size - gluons - fermions // 2
+    return 2 + sum(min(map(len, operator_vertices(OPERATORS[key]))) - 2 for key in keys) <= ends
+
+
+def notes_on_insertions(setups: Iterable[Setup]) -> list[str]:
+    """What to say if the orders ask for diagrams with two vertices of operators, which wsu2 lacks."""
+    for setup in setups:
+        pairs = list(itertools.combinations_with_replacement(setup.model.operators, 2))
+        for reaction in ordinary_reactions(setup.reaction):
+            orders = [order for order in reaction.orders if order.coupling == "NP"]
+            allows_two = any(all(each.keeps({"NP": 2}, {"NP": n}) for each in orders) for n in range(3))
+            if orders and allows_two and any(has_room_for(reaction, keys) for keys in pairs):
+                return [
+                    f"{' '.join(map(str, orders))} allows diagrams with two vertices of operators, which "
+                    "wsu2 leaves out; add NP=1 to say that one is meant"
+                ]
+    return []
 
 
 def require_possible_orders(reaction: Reaction, model: Model) -> None:
