@@ -11,6 +11,7 @@ from wsu2.phase_space.expressions.terms import unit_name
 from wsu2.report.cross_section import Collisions, beams_text
 from wsu2.report.figures.common import helicities_text, model_line, new_panels, process_title, save
 from wsu2.report.uncertainties import as_asked
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.helicities import label
 from wsu2.theory.variations import CENTRAL
 
@@ -42,6 +43,8 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
         or any(run.first.polarization)
     ):
         about.insert(1, beams_text(run))
+    if isinstance(setup.reaction, Chain):  # the title has only its legs
+        about.insert(0, setup.reaction.as_written)
     rows = 2 if len(_models(run.first)) > 1 or run.first.uncertainties else 1
     title = process_title(setup.reaction)
     if others := len(list(run.first.processes)[1:]):
@@ -59,7 +62,7 @@ def draw_cross_sections(run: Collisions, stream: IO[bytes], form: str) -> None:
 
 def _models(result: CrossSection) -> dict[str, CrossSection]:
     variations = {each.id: each for each in as_asked(result).variations}
-    terms = {f"term {term}": each for term, each in result.expansion.items()}
+    terms = {f"term {term}": each for term, each in (result.expansion | result.coupling_orders).items()}
     return {CENTRAL: result} | variations | terms
 
 
