@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -18,7 +19,9 @@ from wsu2.cli.main import commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
-NOT_RUN = re.compile(r"venv|pip install|python benchmarks/|^dask |--scheduler|\.ci/run|^source ")
+NOT_RUN = re.compile(r"venv|pip install|python (benchmarks|examples)/|--scheduler")
+# Where a page shows no result, a rough one tells as well whether its command runs.
+ROUGH = {"xsec": " --rel-error 0.2", "events": " --rel-error 0.2 --count 60"}
 NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
 ESTIMATE = re.compile(r"cross section = (\S+) \+- (\S+) pb")
 
@@ -43,7 +46,8 @@ def shell(in_tmp, monkeypatch):
     """Runs a line of wsu2 commands joined by pipes, in a folder that holds the examples."""
     shutil.copytree(EXAMPLES, "examples")
     # A small set of parton densities stands in for the one that the pages name.
-    write_set(in_tmp, "NNPDF23_lo_as_0130_qed")
+    (info,) = write_set(in_tmp, "NNPDF23_lo_as_0130_qed").glob("*.info")
+    info.write_text(info.read_text() + "ErrorType: symmhessian\n")
     monkeypatch.setenv("LHAPDF_DATA_PATH", str(in_tmp))
 
     def run_line(line):
@@ -93,7 +97,7 @@ def test_the_commands_of_a_page_in_their_order(page, shell):
             require(shell(command), shown)
         else:
             for line in block.splitlines():
-                assert shell(line) or os.path.getsize(line.split()[-1])
+                assert shell(line + ROUGH.get(line.split()[1], "")) or os.path.getsize(line.split()[-1])
 
 
 @pytest.mark.slow
@@ -144,9 +148,20 @@ def test_the_study_of_polarizations():
 
 
 @pytest.mark.slow
+def test_the_study_of_same_sign_w(shell):
+    """The polarizations add up to the whole, but for a small interference. Only QCD feels alpha_s."""
+    output = subprocess.run(
+        [COMMAND[0], EXAMPLES / "same_sign_w.py", "0.05"], capture_output=True, text=True, check=True
+    ).stdout
+    values, errors, bands = np.array(re.findall(r"(\S+) \+- (\S+) fb, scale -(\d+)%", output), float).T
+    assert abs(values[1:4].sum() - values[0]) < 4 * np.linalg.norm(errors[:4]) + 0.03 * values[0]
+    assert bands[4] > bands[0]
+    assert os.path.getsize("same_sign_w.png")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("block", each_block("python"))
 def test_python(block, shell):
-    shell("wsu2 amp examples/six_w.yaml --format csv --output results.csv")
     subprocess.run([COMMAND[0], "-W", "error::UserWarning", "-c", block], check=True)
 
 
@@ -164,6 +179,34 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
             assert anchor in (re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings)
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\((docs/\S+\.md)\)", PAGES[0].read_text().partition("## The manual")[2])
+    assert sorted(ROOT / each for each in listed) == sorted((ROOT / "docs").glob("*/*.md"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_github_leaves_the_formulas_whole(page):
+    """It reads a line as Markdown first, which takes escapes and emphasis out of a formula in it."""
+    prose = re.sub(r"(?ms)^```.*?^```|`[^`]*`", "", page.read_text())
+    for line in prose.splitlines():
+        assert line.count("$") % 2 == 0, line
+        for before, formula, after in re.findall(r"(.?)\$(.+?)\$(?=(.?))", line):
+            assert before in ("", " ", "(") and not after.isalnum(), line
+            assert not re.search(r"\\\W|[*<>]|\W_", formula), formula
+            assert "|" not in formula or not line.startswith("|"), formula
+
+
+def test_the_generated_reference_has_every_option_and_public_name():
+    extend_page = runpy.run_path(str(ROOT / "docs" / "generate.py"))["extend_page"]
+    sections = re.split(r"(?m)^## ", extend_page("reference/commands", ""))
+    for name, command in COMMANDS.items():
+        (own,) = (each for each in sections if each.startswith(f"{name}\n"))
+        options = (each for each in command.params if each.param_type_name == "option" and not each.hidden)
+        assert all(each.opts[0] in own + sections[-1] for each in options)
+    names = re.findall(r"(?m)^## (.*)", extend_page("reference/api", ""))
+    assert {*names, "__version__"} == {*wsu2.__all__, "__version__"}
 
 
 def test_the_limits_page_names_each_limit_with_its_value():
