@@ -25,6 +25,7 @@ from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.scales import scales_at
 from wsu2.phase_space.space import PhaseSpace
 from wsu2.theory.chains.frames import Frame, parse_frame
+from wsu2.theory.expansion import Stages
 from wsu2.theory.helicities import symmetry_factor
 from wsu2.theory.model import rescaled
 from wsu2.theory.setup import Setup
@@ -88,6 +89,11 @@ class Contribution:
 
     def scaled(self, setup: Setup) -> Setup:
         return Setup(setup.reaction, rescaled(setup.model, self.mW), setup.convention)
+
+    @property
+    def stages(self) -> Stages:
+        """A chain has one for its production, and one for each decay."""
+        return [[self.setup.reaction]]
 
     @cached_property
     def unit_orders(self) -> Orders:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.integration.chains.contribution import ChainContribution, chain_contributions
+from wsu2.integration.chains.contribution import chain_contributions
 from wsu2.integration.contribution import Contribution, Weighted
 from wsu2.integration.couplings import coupling_ratio, leading_orders
 from wsu2.integration.deadline import heed_deadline
@@ -19,7 +19,6 @@ from wsu2.integration.unitarity import Unitarity
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain
-from wsu2.theory.expansion import Stages
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.tables.rows import Orders
 
@@ -71,7 +70,7 @@ class Integrand:
         models = self.run.models
         if not models.expansion.kappas:
             return self
-        expansion = models.expansion.including(models.central, map(_stages, self.contributions))
+        expansion = models.expansion.including(models.central, (each.stages for each in self.contributions))
         run = replace(self.run, models=replace(models, expansion=expansion))
         return replace(self, run=run, token=secrets.token_hex())
 
@@ -147,11 +146,3 @@ class Integrand:
             heed_deadline()
             couplings = coupling_ratio(self.setup.model, each.unit_orders, self._unit_orders)
             yield each, couplings * count / own_count, each.weighted(weights, random, int(own_count), stratum)
-
-
-def _stages(contribution: Contribution) -> Stages:
-    return (
-        contribution.stages
-        if isinstance(contribution, ChainContribution)
-        else [[contribution.setup.reaction]]
-    )
