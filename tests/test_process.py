@@ -27,9 +27,10 @@ def arguments(function):
 
 def test_public_names():
     assert wsu2.__all__ == [
-        *("AccuracyWarning", "Benchmark", "CrossSection", "Estimate", "Events", "InputError", "Model"),
-        *("PartialWaves", "PhaseSpaceFile", "Process", "ProcessSum", "Reweighted", "WardCheck", "Width"),
-        *("__version__", "benchmark", "decay_table", "partial_waves", "read", "reweight", "write_events"),
+        *("AccuracyWarning", "Benchmark", "CrossSection", "Estimate", "Events", "InputError", "Launched"),
+        *("Model", "PartialWaves", "PhaseSpaceFile", "Process", "ProcessSum", "Reweighted", "WardCheck"),
+        *("Width", "__version__", "benchmark", "decay_table", "launch", "partial_waves", "read", "reweight"),
+        "write_events",
     ]
     fields = {
         wsu2.Estimate: "values digits errors precisions is_squared squared averaged shares total",
@@ -128,6 +129,8 @@ def test_flags():
         "--operators-only",
         "xsec": f"{collision} --time-limit --steps --histogram --plot --format",
         "events": f"{collision} --count --beams --no-beams --weight-group",
+        "launch": f"{collision} --count --no-beams --weight-group --time-limit --histogram --plot --format "
+        "--run-card --card --customize --dry-run",
         "reweight": f"{model} --vary --expand --prefix --helicities --frame --jobs --weight-group "
         "--orders --format --card",
         "width": f"{physics} --cut --rel-error --seed --scheduler --gauge --jobs --vary --expand "

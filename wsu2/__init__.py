@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from wsu2.engine.stability import Estimate
     from wsu2.errors import AccuracyWarning, InputError
     from wsu2.files.cards.param_card import model_from_card as model_from_card
+    from wsu2.files.launch.plan import Launched, launch
     from wsu2.files.lhe.writer import write_events
     from wsu2.files.read import read
     from wsu2.files.reweight import Reweighted, reweight
@@ -32,6 +33,7 @@ __all__ = [
     "Estimate",
     "Events",
     "InputError",
+    "Launched",
     "Model",
     "PartialWaves",
     "PhaseSpaceFile",
@@ -43,6 +45,7 @@ __all__ = [
     "__version__",
     "benchmark",
     "decay_table",
+    "launch",
     "partial_waves",
     "read",
     "reweight",
@@ -56,6 +59,7 @@ _HOMES = {
     "engine.stability": ("Estimate",),
     "errors": ("AccuracyWarning", "InputError"),
     "files.cards.param_card": ("model_from_card",),
+    "files.launch.plan": ("Launched", "launch"),
     "files.lhe.writer": ("write_events",),
     "files.read": ("read",),
     "files.reweight": ("Reweighted", "reweight"),

@@ -9,7 +9,8 @@ _PARAMETER_FLAGS = " ".join(each.flag for each in PARAMETERS.values() if each.ha
 # A newcomer's needs come first. An option belongs to the first group that names it. One that no group names
 # follows the first group's.
 _GROUPS = {
-    _OWN: "--run-card --process --sqrts --steps --count --cut --histogram --rel-error --seed",
+    _OWN: "--run-card --customize --dry-run --process --sqrts --steps --count --cut "
+    "--histogram --rel-error --seed",
     "Output": "--output --format --plot",
     "Beams": "--pdf --scale --energies --beams --polarization --isr --renormalization-scale --no-beams",
     "Legs and helicities": "--define --helicities --frame --mass-window --convention",

@@ -13,7 +13,7 @@ from wsu2.errors import AccuracyWarning, InputError
 from wsu2.files.guard import guarded_run
 from wsu2.version import __version__
 
-NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events", "reweight", "width")
+NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events", "reweight", "width", "launch")
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # as a shell reports SIGINT
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE

@@ -284,6 +284,7 @@ optional_process = settings(
 )
 from_process = settings(click.argument("process"), _legs)
 from_processes = settings(click.argument("process", nargs=-1, required=True), _legs)
+of_cards = settings(_legs)
 
 
 def _method(named: tuple[str, ...], everything: bool, **rest: Any) -> Method:
