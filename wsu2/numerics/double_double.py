@@ -135,7 +135,7 @@ def _power_of_ten(exponent: int) -> DoubleDouble:
     return DoubleDouble.from_text(f"1e{exponent}")
 
 
-def _powers_of_ten(exponents: NDArray[np.intp]) -> DoubleDouble:
+def powers_of_ten(exponents: NDArray[np.intp]) -> DoubleDouble:
     least = int(exponents.min(initial=0))
     powers = [_power_of_ten(each) for each in range(least, int(exponents.max(initial=0)) + 1)]
     places = exponents - least
@@ -147,7 +147,7 @@ def decimal_remainders(x: NDArray[np.float64]) -> NDArray[np.float64]:
     with np.errstate(all="ignore"):
         decade = np.floor(np.log10(np.abs(x)))
         known = np.abs(decade) < _DECADES
-        scale = _powers_of_ten(14 - np.where(known, decade, 0).astype(np.intp))
+        scale = powers_of_ten(14 - np.where(known, decade, 0).astype(np.intp))
         digits = scale * DoubleDouble(x)  # fifteen of them before the point
         fraction = (digits.high - np.rint(digits.high)) + digits.low
         low = np.zeros_like(x)
