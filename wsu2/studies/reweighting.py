@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +79,15 @@ class Ratios:
         ]
         return [replace(job, by_order=len(job.coupling_orders) > 1) for job in jobs]
 
+    def _values(self, points: Points, job: AnyJob) -> Floats:
+        if job.by_order and isinstance(job, Job):
+            # Colour can cancel an interference exactly, so only the sum of the orders is tested.
+            self._values(points, replace(job, by_order=False))
+            return np.asarray(run_batch(job, points, 1, self._threads).values, float)
+        # An interference may be 0, which no precision would give a digit.
+        precision = DOUBLE if job.outputs > 1 or isinstance(job, ChainJob) else AUTO
+        return np.asarray(screened(job, points, precision, self._threads), float)
+
     def at(
         self,
         setup: Setup,
@@ -92,16 +101,7 @@ class Ratios:
         Each point's `alpha_s` stands for the central model's, and that of a variation keeps its ratio to it.
         """
         factors = None if alpha_s is None else alpha_s / float(self._models.models[0].alpha_s)
-
-        def evaluate(job: AnyJob) -> Floats:
-            if job.by_order and isinstance(job, Job):
-                # Colour can cancel an interference exactly, so only the sum of the orders is tested.
-                evaluate(replace(job, by_order=False))
-                return np.asarray(run_batch(job, points, 1, self._threads).values, float)
-            # An interference may be 0, which no precision would give a digit.
-            precision = DOUBLE if job.outputs > 1 or isinstance(job, ChainJob) else AUTO
-            return np.asarray(screened(job, points, precision, self._threads), float)
-
+        evaluate = partial(self._values, points)
         squared = np.zeros((len(points), self._models.columns))
         for weight, helicities in mixture:
             jobs = self._jobs(setup.reaction, setup.convention, helicities, frame)
