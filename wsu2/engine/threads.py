@@ -2,11 +2,15 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from typing import TypeVar
 
 from wsu2 import limits
 from wsu2.numerics.numerals import whole_number
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def thread_count(jobs: int | None) -> int:
@@ -52,3 +56,14 @@ def in_threads(work: Callable[[range], None], count: int, size: int, threads: in
             helper.join()
     if failures:
         raise failures[0]
+
+
+def mapped(work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> list[Result]:
+    """What `work` gives for each item, in their order."""
+    results = {}
+
+    def work_on(piece: range) -> None:
+        results[piece.start] = work(items[piece.start])
+
+    in_threads(work_on, len(items), 1, threads)
+    return [results[at] for at in range(len(items))]

@@ -1,17 +1,15 @@
 """Add the weights of other models to a Les Houches file, a batch of events at a time."""
 
-import gzip
 import os
-import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import IO, Any, cast
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from wsu2.engine.threads import thread_count
+from wsu2.engine.threads import mapped, thread_count
 from wsu2.errors import AccuracyWarning, InputError, located, printable, quoted, warn
 from wsu2.files.cards.reweight_card import ReweightCard
 from wsu2.files.cards.set_lines import ParamCard
@@ -19,12 +17,16 @@ from wsu2.files.cards.slha import read_entries
 from wsu2.files.cards.values import entries
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import guarded_run, note_input
+from wsu2.files.lhe.event import Event
 from wsu2.files.lhe.header import Header, weight_ids
 from wsu2.files.lhe.helicities import SampleHelicities
+from wsu2.files.lhe.number_text import Form
 from wsu2.files.lhe.orders import operators_in_events, parse_orders, without
 from wsu2.files.lhe.origin import origin_notes, require_known_event
+from wsu2.files.lhe.packing import Output
+from wsu2.files.lhe.plain_events import Blocks, PlainEvents, plain_events
 from wsu2.files.lhe.reader import EventReader, asks_for_own_helicities, below_threshold_text
-from wsu2.files.lhe.sections import Position, Section, is_lhe, sections
+from wsu2.files.lhe.sections import Position, Section, SectionReader, is_lhe, trials_in
 from wsu2.files.lhe.weighted_copy import (
     CARD_WEIGHT_GROUP,
     WEIGHT_GROUP,
@@ -32,6 +34,7 @@ from wsu2.files.lhe.weighted_copy import (
     checked_group,
     declarations,
     in_version_3,
+    lines_of,
     weights_form,
     within,
 )
@@ -41,6 +44,7 @@ from wsu2.files.read import options_of
 from wsu2.files.sample import Sample
 from wsu2.files.source import Source, opened
 from wsu2.kinematics.light_masses import light_keys
+from wsu2.kinematics.points import Floats
 from wsu2.process import Process
 from wsu2.studies.reweighting import (
     EventRatios,
@@ -65,10 +69,13 @@ from wsu2.theory.variations import (
 
 _EVENTS_AT_ONCE = 8192
 _WEIGHTS_AT_ONCE = 1 << 21
-_LINES_AT_ONCE = 1 << 17
+_LINES_AT_ONCE = 1 << 18
+_BLOCK_BYTES = 1 << 20  # of events that one thread reads
+_BLOCKS_AT_ONCE = 16
+_LEAST_EVENT_BYTES = 200
+_FIRST_EVENTS = 100  # that are read before the number of weights is known
 _COMPARED_EVENTS = 5000  # the first ones, whose helicities are also summed
 _LONGEST_PREFIX = 100
-_TRIALS = re.compile(r"""\b(?:trials|ntries)\s*+=\s*+["']?\s*+([0-9]{1,18})""")
 
 
 @dataclass(frozen=True)
@@ -141,12 +148,12 @@ def reweight(
     name = "standard input" if path == "-" else printable(path)
     while True:
         try:
-            with _target(output) as target, located(name), opened(path) as source:
+            with whole_output(output) as stream, located(name), opened(path) as source:
                 if not is_lhe(source.start()):
                     raise InputError(
                         "this is no Les Houches file, since it has no <LesHouchesEvents> or <event>"
                     )
-                run = _Run(target, options, request)
+                run = _Run(Output(stream, output, request.threads), options, request)
                 run.copy_with_weights(source, progress)
                 return run.result()
         except _FurtherTerms as found:
@@ -165,23 +172,14 @@ class _FurtherTerms(Exception):
     expansion: Expansion
 
 
-@contextmanager
-def _target(output: str) -> Iterator[IO[bytes]]:
-    with ExitStack() as stack:
-        stream = stack.enter_context(whole_output(output))
-        if output.lower().endswith(".gz"):
-            packed = gzip.GzipFile("", "wb", compresslevel=1, fileobj=stream, mtime=0)
-            stream = cast(IO[bytes], stack.enter_context(packed))
-        yield stream
-
-
 @dataclass
 class _Waiting:
-    """An event whose weights are not written yet."""
+    """An event, or a block of them, whose new weights are not written yet."""
 
-    weight: float
-    place: Position  # where they go
-    has_rwgt: bool  # whether that is within the event's own <rwgt>
+    own_weights: Sequence[float] | Floats
+    place: Position  # where the new ones go, or where the block starts
+    has_rwgt: bool = False  # whether that is within the event's own <rwgt>
+    block: PlainEvents | None = None
 
 
 @dataclass(frozen=True)
@@ -198,8 +196,9 @@ class _Request:
 
 
 class _Run:
-    def __init__(self, target: IO[bytes], options: Settings, request: _Request) -> None:
+    def __init__(self, target: Output, options: Settings, request: _Request) -> None:
         self._copy = Copy(target)
+        self._sections = SectionReader()
         self._header = Header()
         self._reader = EventReader(
             self._header,
@@ -212,36 +211,85 @@ class _Run:
         self._request = request
         self._landmarks: dict[str, Position] = {}  # the last of each kind
         self._waiting: list[_Waiting] = []
+        self._written = 0  # events
+        self._ids: list[str] = []  # of the new weights, from the first event on
+        self._batch_size = _FIRST_EVENTS
         self._checked_processes = 0
         self._trials = 0  # the points that the generator drew for the events, if they say so
         self._notes: list[str] = []
         self._has_warned = False
 
     def copy_with_weights(self, source: Source, progress: Callable[[int, float], None] | None) -> None:
-        for section in sections(self._copy.reading(in_version_3(source.exact_lines()))):
-            if section.kind != "event":
-                self._header.add(section)
-                self._landmarks[section.kind] = section.start
-                continue
-            self._add(section)
-            lines = section.end.line - self._waiting[0].place.line
-            if len(self._waiting) >= self._batch_size or lines > _LINES_AT_ONCE:
-                self._write_batch()
-                if progress:
-                    progress(self._reader.count, source.share_read())
+        def report() -> None:
+            if progress:
+                progress(self._reader.count, source.share_read())
+
+        blocks = Blocks(source.exact_lines())
+        for text in blocks.before_events():
+            self._add_lines(in_version_3(lines_of(text)), report)
+        while texts := self._next_texts(blocks):
+            for text, events in zip(texts, mapped(plain_events, texts, self._request.threads), strict=True):
+                if not (events and self._takes_whole(events)):
+                    lines = lines_of(text)
+                    self._add_lines(lines if self._ids else in_version_3(lines), report)
+                self._write_full_batch(report)
+        self._sections.finish()
         self._notes = self._reader.notes() + self._notes
         self._write_batch()
         self._copy.finish()
 
+    def _next_texts(self, blocks: Blocks) -> list[bytes]:
+        """They do not depend on the number of threads, so no result and no message does."""
+        size = min(_BLOCK_BYTES, _LEAST_EVENT_BYTES * self._batch_size)
+        texts = [blocks.take(size) for _ in range(_BLOCKS_AT_ONCE if self._ids else 1)]
+        return list(filter(None, texts))
+
+    def _add_lines(self, lines: Iterable[str], report: Callable[[], None]) -> None:
+        for section in self._sections.read(self._copy.reading(lines)):
+            if section.kind == "event":
+                self._add(section)
+                self._write_full_batch(report)
+            else:
+                self._header.add(section)
+                self._landmarks[section.kind] = section.start
+
     def _add(self, section: Section) -> None:
-        if not self._reader.count:
+        self._prepare()
+        event = self._reader.add(section)
+        self._check(event, section, self._reader.count)
+        self._trials += trials_in(section.tag)
+        with located(f"event {self._reader.count}: line {section.start.line}"):
+            for _, text in section.lines[1 + len(event.particles) :]:
+                self._require_free(weight_ids(text))
+            own_end = self._landmarks.get("</rwgt", Position(0, 0))
+            has_rwgt = own_end > section.start
+            self._waiting.append(_Waiting([event.weight], own_end if has_rwgt else section.end, has_rwgt))
+
+    def _takes_whole(self, events: PlainEvents) -> bool:
+        """Add a block of events at once, unless they must be read one by one."""
+        if not self._sections.is_between_sections:
+            return False
+        self._prepare()
+        first_line = self._sections.lines_read + 1
+        self._reader.learn_kinds(events, first_line, self._check)
+        if self._id_set & events.weight_ids:
+            return False
+        self._reader.add_plain(events, first_line)
+        self._trials += events.trials
+        self._sections.skip(events.lines_before[-1])
+        self._waiting.append(_Waiting(events.weights, Position(first_line, 0), block=events))
+        return True
+
+    def _prepare(self) -> None:
+        """The header is complete when the first event comes."""
+        if not self._ids:
             self._helicities = SampleHelicities(self._header)
             # A sum within braces starts from an event's own helicities, and needs their frame.
             self._reader.own_helicities |= bool(self._header.polarization)
-        event = self._reader.add(section)
-        if trials := _TRIALS.search(section.tag):
-            self._trials += int(trials[1])
-        if self._reader.count == 1:
+
+    def _check(self, event: Event, section: Section, number: int) -> None:
+        """What holds for an event here, holds for all of its kind."""
+        if not self._ids:
             self._start(section.start)
         if len(self._reader.processes) > self._checked_processes:
             self._checked_processes += 1
@@ -249,13 +297,8 @@ class _Run:
                 raise InputError("its orders let the operators into only some processes; reweight each apart")
             if (wider := self._with_latest_process(self._expansion)).terms != self._expansion.terms:
                 raise _FurtherTerms(wider)
-        with located(f"event {self._reader.count}: line {section.start.line}"):
+        with located(f"event {number}: line {section.start.line}"):
             require_known_event(event, section, self._central, self._reader.has_gluons)
-            for _, text in section.lines[1 + len(event.particles) :]:
-                self._require_free(weight_ids(text))
-            own_end = self._landmarks.get("</rwgt", Position(0, 0))
-            has_rwgt = own_end > section.start
-            self._waiting.append(_Waiting(event.weight, own_end if has_rwgt else section.end, has_rwgt))
 
     def _start(self, first_event: Position) -> None:
         """The first event fixes the central model, and with it the weights."""
@@ -285,7 +328,7 @@ class _Run:
         self._ratios = {central: Ratios(central, variations, expansion, self._request.threads)}
         self._sums = WeightSums(len(self._ids))
         self._checks = WeightChecks(len(variations), expansion.is_square)
-        self._form = weights_form(self._ids)
+        self._form = Form(weights_form(self._ids))
         self._batch_size = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(self._ids)))
         meanings = [f"the model with {changes_id(each.changes)}" for each in variations]
         meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
@@ -335,11 +378,19 @@ class _Run:
                 "leave that one out, or give the new ids a --prefix"
             )
 
+    def _write_full_batch(self, report: Callable[[], None]) -> None:
+        if not self._waiting:
+            return
+        lines = self._sections.lines_read - self._waiting[0].place.line
+        if self._reader.count - self._written >= self._batch_size or lines > _LINES_AT_ONCE:
+            self._write_batch()
+            report()
+
     def _write_batch(self) -> None:
         if not self._waiting:
             return
-        own = np.array([event.weight for event in self._waiting])
-        first_number = self._reader.count - len(own) + 1
+        own = np.concatenate([each.own_weights for each in self._waiting])
+        first_number = self._written + 1
         ratios = np.empty((len(own), len(self._ids)))
         for_sum = EventRatios(np.empty_like(ratios), np.empty_like(ratios))
         with warnings.catch_warnings(record=True, action="always") as caught:  # so that a file gives one
@@ -362,9 +413,20 @@ class _Run:
         if is_compared:
             self._checks.add(own, ratios, for_sum)
             self._checks.add_kinematics([sample.momenta for sample in samples], float(self._central.mW))
-        for event, row in zip(self._waiting, weights, strict=True):
-            text = self._form % tuple(row.tolist())
-            self._copy.insert(event.place, text if event.has_rwgt else within("rwgt", text))
+        self._write(weights)
+
+    def _write(self, weights: Floats) -> None:
+        start = 0
+        for each in self._waiting:
+            rows = weights[start : start + len(each.own_weights)]
+            start += len(rows)
+            if each.block:
+                lines = range(each.place.line, each.place.line + each.block.lines_before[-1])
+                self._copy.put(lines, partial(each.block.with_weights, self._form, rows))
+            else:
+                text = self._form.text % tuple(rows[0].tolist())
+                self._copy.insert(each.place, text if each.has_rwgt else within("rwgt", text))
+        self._written += len(weights)
         self._waiting.clear()
 
     def _helicities_of(self, sample: Sample) -> tuple[str, str]:

@@ -111,20 +111,23 @@ class Source:
             rest.append(last)
         yield "".join(rest)
 
-    def exact_lines(self) -> Iterator[str]:
-        """Of a file of any size, with their ends. They are read as Latin-1, which gives each byte back."""
+    def exact_lines(self) -> Iterator[bytes]:
+        """Of a file of any size, with their ends, and many at a time."""
         if _encoding(self.head) != "utf-8":
             raise InputError(f"this is {_encoding(self.head).upper()} text; save it as UTF-8")
         rest = b""
         block = self.head
         while block:
-            *complete, rest = (rest + block).splitlines(keepends=True)
-            if len(rest) > _LINE_BYTES:
+            rest += block
+            end = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1
+            if len(rest) - end > _LINE_BYTES:
                 raise InputError(f"a line is over {_LINE_BYTES >> 20} MiB long; is the file damaged?")
-            for line in complete:
-                yield line.decode("latin-1")
+            if end:
+                yield rest[:end]
+            rest = rest[end:]
             block = self._stream.read(_BLOCK_BYTES)
-        yield rest.decode("latin-1")
+        if rest:
+            yield rest
 
     def share_read(self) -> float:
         """From 0 to 1. It stays 0 for a pipe."""

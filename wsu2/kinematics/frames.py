@@ -11,18 +11,18 @@ from wsu2.numerics.vectors import dot, in_rest_frame
 
 
 def _at_rest(momenta: Floats, legs: Sequence[int]) -> Floats:
-    total = tuple(momenta[list(legs)].sum(axis=0))
+    total = tuple(momenta[..., list(legs), :].sum(axis=-2).T)
     squared_mass = dot(total, total)
-    if not squared_mass > 0:
+    if not np.all(squared_mass > 0):
         raise InputError(f"the legs {', '.join(str(leg + 1) for leg in legs)} have no rest frame")
     return np.array(in_rest_frame(tuple(momenta.T), total, np.sqrt(squared_mass))).T
 
 
 def in_frame_of(momenta: Floats, incoming: int, legs: Sequence[int]) -> Floats:
-    """One point in the rest frame of some legs, by way of its centre-of-mass frame, as in MadEvent."""
+    """A point or many in the rest frame of some legs, by way of the centre-of-mass frame, as in MadEvent."""
     boosted = _at_rest(_at_rest(momenta, range(incoming)), legs)
     if len(legs) == 1:  # what rounding leaves must not give it a spin axis
-        boosted[legs[0], 1:] = 0
+        boosted[..., legs[0], 1:] = 0
     return boosted
 
 

@@ -1,7 +1,7 @@
 """One event of a Les Houches file."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
@@ -13,10 +13,14 @@ from wsu2.theory.particles import BY_PDG, PARTICLES
 # The fields of a particle's line.
 CODE, STATUS, MOTHER = 0, 1, 2
 PX, PY, PZ, ENERGY, MASS = range(6, 11)
+COMPONENTS = [ENERGY, PX, PY, PZ]
 SPIN = 12
-_FIELDS = 13
-_PROCESS, _WEIGHT, _ALPHA_S = 1, 2, 5  # fields of the event's first line
-_MOST_ALPHA_S = 100
+FIELDS = 13
+PROCESS, WEIGHT, ALPHA_S = 1, 2, 5  # fields of the event's first line
+MOST_ALPHA_S = 100
+# In GeV. Making a leg massless shifts a pair's mass by about m^2 / E, and the Higgs width is a few MeV.
+HEAVY_FERMION = 1.0
+MASS_ON_HIGGS_PEAK = 0.1
 _BEAM = "-9"  # the status of a beam particle
 
 _NAMES = {str(code): particle.name for code, particle in BY_PDG.items()}
@@ -34,22 +38,23 @@ class Event(NamedTuple):
     legs: list[list[str]]  # the fields of each
     first_line: list[str]
     particles: list[list[str]]  # the resonances too
+    places: list[int]  # of the legs among them
 
     @property
     def weight(self) -> float:
-        if len(self.first_line) <= _WEIGHT:
+        if len(self.first_line) <= WEIGHT:
             raise InputError("its first line has no weight, which is the third number")
-        return number_in(self.first_line[_WEIGHT])
+        return number_in(self.first_line[WEIGHT])
 
     @property
     def process_number(self) -> str:
-        return "".join(self.first_line[_PROCESS : _PROCESS + 1]).lstrip("+")
+        return "".join(self.first_line[PROCESS : PROCESS + 1]).lstrip("+")
 
     @property
     def alpha_s(self) -> float | None:
         """AQCDUP. A generator that does not tell it writes 0 or -1."""
-        value = number_in(self.first_line[_ALPHA_S]) if len(self.first_line) > _ALPHA_S else 0
-        if not value < _MOST_ALPHA_S:
+        value = number_in(self.first_line[ALPHA_S]) if len(self.first_line) > ALPHA_S else 0
+        if not value < MOST_ALPHA_S:
             raise InputError(f"its alpha_s, the sixth number of its first line, cannot be {value:g}")
         return value if value > 0 else None
 
@@ -57,9 +62,9 @@ class Event(NamedTuple):
     def has_remnants(self) -> bool:
         return sum(fields[STATUS] == "1" for fields in self.particles) > len(self.legs) - self.incoming
 
-    def components(self) -> list[str]:
-        """E, px, py and pz of each leg, in a spelling that float reads."""
-        texts = [fields[at] for fields in self.legs for at in (ENERGY, PX, PY, PZ)]
+    def components(self, places: Sequence[int]) -> list[str]:
+        """E, px, py and pz of some particles, in a spelling that float reads."""
+        texts = [self.particles[place][at] for place in places for at in COMPONENTS]
         joined = " ".join(texts)
         if len(joined) < _LONGEST_PLAIN and _PLAIN.fullmatch(joined):
             return texts
@@ -124,9 +129,9 @@ def _fields(text: str) -> list[str]:
 
 def _particle_fields(line: int, text: str) -> list[str]:
     fields = _fields(text)
-    if len(fields) < _FIELDS:
+    if len(fields) < FIELDS:
         raise InputError(f"the particle of line {line} has {len(fields)} of the 13 fields")
-    if "," in text.partition("#")[0] and (len(fields) > _FIELDS or "" in fields):
+    if "," in text.partition("#")[0] and (len(fields) > FIELDS or "" in fields):
         raise InputError(
             f"the commas of line {line} do not separate 13 numbers; write a decimal point, not a comma"
         )
@@ -163,10 +168,11 @@ def parse_event(section: Section) -> Event:
     if not _COUNT.fullmatch(first_line[0]) or len(rows) <= int(first_line[0]):
         raise InputError("an event starts with its number of particles, and has a line for each")
     particles = [_particle_fields(line, text) for line, text in rows[1 : 1 + int(first_line[0])]]
-    incoming = [fields for fields in particles if fields[STATUS] == "-1"]
-    outgoing = [fields for fields in particles if fields[STATUS] == "1"]
+    incoming = [place for place, fields in enumerate(particles) if fields[STATUS] == "-1"]
+    outgoing = [place for place, fields in enumerate(particles) if fields[STATUS] == "1"]
     if any(fields[STATUS] == _BEAM for fields in particles):
-        outgoing = [fields for fields in outgoing if not _is_remnant(fields, particles)]
-    legs = incoming + outgoing
+        outgoing = [place for place in outgoing if not _is_remnant(particles[place], particles)]
+    places = incoming + outgoing
+    legs = [particles[place] for place in places]
     names = tuple(_name(fields[CODE]) for fields in legs)
-    return Event(names, len(incoming), legs, first_line, particles)
+    return Event(names, len(incoming), legs, first_line, particles, places)

@@ -39,7 +39,7 @@ BEAMS = (1, 2)
 
 def weight_ids(text: str) -> list[str]:
     """Those that this text declares or uses."""
-    return [html.unescape(found.strip("\"'")).strip() for found in _WEIGHT_ID.findall(text)]
+    return [html.unescape(found.strip("\"'")).strip() for found in set(_WEIGHT_ID.findall(text))]
 
 
 def written_legs(command: str) -> tuple[list[str], list[str]]:

@@ -17,7 +17,7 @@ from wsu2.theory.model import Model
 _REFUSED = {
     r"\[": "has loops or QCD corrections, and wsu2 has only the tree level",
 }
-_POWER_OF_ALPHA_S = re.compile(r"<rscale>\s*+0*+[1-9]")
+POWER_OF_ALPHA_S = re.compile(r"<rscale>\s*+0*+[1-9]")
 
 
 def origin_notes(header: Header) -> list[str]:
@@ -49,7 +49,7 @@ def origin_notes(header: Header) -> list[str]:
 def require_known_event(event: Event, section: Section, model: Model, has_gluons: bool) -> None:
     """`has_gluons` says whether its process has any, with the orders that it was given."""
     for _, text in section.lines[1 + len(event.particles) :]:
-        if not has_gluons and _POWER_OF_ALPHA_S.search(text):
+        if not has_gluons and POWER_OF_ALPHA_S.search(text):
             raise InputError(
                 "its <rscale> shows that it was made with QCD diagrams, which its process does not have "
                 "here; give the orders that it had, as in --orders QED=2"

@@ -5,7 +5,7 @@ which many event files are not.
 """
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -14,9 +14,11 @@ import numpy as np
 from wsu2.engine.chains.evaluation import is_below_threshold
 from wsu2.errors import InputError, located, quoted, warn
 from wsu2.files.lhe.chains import ChainFinder, ordinary_filters
-from wsu2.files.lhe.event import SPIN, Event, parse_event, settings_for
+from wsu2.files.lhe.event import HEAVY_FERMION, MASS_ON_HIGGS_PEAK, SPIN, Event, parse_event, settings_for
 from wsu2.files.lhe.gauge_orders import orders_in_file
 from wsu2.files.lhe.header import BEAMS, Header
+from wsu2.files.lhe.plain_events import PlainEvents
+from wsu2.files.lhe.plain_samples import Kind, PlainBlock, plain_samples
 from wsu2.files.lhe.sections import Section, sections
 from wsu2.files.points.settings import Setting, Settings, read_choice, read_file_process
 from wsu2.files.sample import Choice, PhaseSpaceFile, Sample, samples_of
@@ -36,9 +38,7 @@ from wsu2.theory.model import Model, changed
 from wsu2.theory.reaction import parse_reaction
 
 OWN_HELICITIES = ("event", "events", "file", "own")
-# In GeV. Making a leg massless shifts a pair's mass by about m^2 / E, and the Higgs width is a few MeV.
-_HEAVY_FERMION = 1.0
-_MASS_ON_HIGGS_PEAK = 0.1
+_KEPT_KINDS = 1 << 15
 
 _Key: TypeAlias = tuple[tuple[str, ...], ...]
 
@@ -121,10 +121,54 @@ class EventReader:
         self._groups: dict[int, _Group] = {}
         self._orders: dict[tuple[tuple[str, ...], int, str], tuple[Process, list[int]]] = {}
         self._choices: dict[tuple[int, str, str | None], Choice] = {}
+        self._kinds: list[Kind] = []  # of plain events
+        self._kind_places: dict[bytes, int] = {}
+        self._blocks: list[PlainBlock] = []
 
     def add(self, section: Section) -> Event:
+        event, kind = self._read(section, self.count + 1)
         self.count += 1
-        place = f"event {self.count}: line {section.start.line}"
+        self.with_helicities += kind.has_helicities
+        process = kind.choice.process
+        if id(process) not in self._groups:
+            self._groups[id(process)] = _Group(process, PointStore(process.reaction.size))
+        group = self._groups[id(process)]
+        with located(f"event {self.count}: line {section.start.line}"):
+            components = event.components(kind.particles)
+            if kind.frame_legs:
+                momenta = np.array(components, float).reshape(-1, 4)
+                boosted = in_frame_of(momenta, event.incoming, kind.frame_legs)
+                components = list(map(repr, boosted.ravel().tolist()))
+            if kind.has_own_alpha_s:
+                own = event.alpha_s
+                self._has_own_alpha_s |= own is not None
+                group.alpha_s.append(own or float(process.model.alpha_s))
+            group.add(components, kind.choice, self.count, section.start.line)
+        return event
+
+    def learn_kinds(
+        self, events: PlainEvents, first_line: int, check: Callable[[Event, Section, int], None]
+    ) -> None:
+        """Read the first event of each new kind, and let `check` see it with its number."""
+        for index, kind in enumerate(events.kinds):
+            if kind not in self._kind_places:
+                section = events.section(index, first_line)
+                event, found = self._read(section, self.count + 1 + index)
+                check(event, section, self.count + 1 + index)
+                self._kind_places[kind] = len(self._kinds)
+                self._kinds.append(found)
+
+    def add_plain(self, events: PlainEvents, first_line: int) -> None:
+        """Their kinds have been learned."""
+        places = [self._kind_places[kind] for kind in events.kinds]
+        self._blocks.append(PlainBlock(events, self.count + 1, first_line, places))
+        self.count += len(events)
+        kinds = [self._kinds[place] for place in places]
+        self.with_helicities += sum([kind.has_helicities for kind in kinds])
+        self._has_own_alpha_s |= bool((events.alpha_s[[kind.has_own_alpha_s for kind in kinds]] > 0).any())
+
+    def _read(self, section: Section, number: int) -> tuple[Event, Kind]:
+        place = f"event {number}: line {section.start.line}"
         with located(place):
             event = parse_event(section)
         if self.model is None:
@@ -132,35 +176,29 @@ class EventReader:
                 reaction = parse_reaction(_process_text(event))
             self.model, self._model_notes = self.header.model(self._options, reaction)
         with located(place):
-            self._add(event, section.start.line)
-        return event
+            return event, self._kind_of(event)
 
-    def _add(self, event: Event, line: int) -> None:
+    def _kind_of(self, event: Event) -> Kind:
         process, order = self._process_and_order(event)
         if masses := event.masses_beyond(process.model):
             self.dropped_masses |= masses
-            least = _MASS_ON_HIGGS_PEAK if event.has_higgs_resonance() else _HEAVY_FERMION
+            least = MASS_ON_HIGGS_PEAK if event.has_higgs_resonance() else HEAVY_FERMION
             self._masses_matter |= max(masses.values()) >= least
         self._has_remnants = self._has_remnants or event.has_remnants
         helicities = self._helicities(event)
-        components = event.components()
         frame = None
+        frame_legs = []
         if isinstance(process.reaction, Chain):
             frame = self._frame_of_chain(event, order)
         elif helicities and self._has_own_frame:
-            components = self._in_own_frame(event, components)
-        if id(process) not in self._groups:
-            self._groups[id(process)] = _Group(process, PointStore(process.reaction.size))
+            frame_legs = [order.index(leg) for leg in self._frame_legs(event)]
         self.has_gluons = self._with_gluons[id(process)]
-        if self.has_gluons and self._takes_alpha_s:
-            own = event.alpha_s
-            self._has_own_alpha_s |= own is not None
-            self._groups[id(process)].alpha_s.append(own or float(process.model.alpha_s))
-        self._groups[id(process)].add(
-            [text for leg in order for text in components[4 * leg : 4 * leg + 4]],
+        return Kind(
             self._choice(process, "".join(helicities[leg] for leg in order) if helicities else "", frame),
-            self.count,
-            line,
+            tuple([event.places[leg] for leg in order]),
+            tuple(frame_legs),
+            has_helicities=bool(helicities.strip("U0")),
+            has_own_alpha_s=self.has_gluons and self._takes_alpha_s,
         )
 
     def _process_and_order(self, event: Event) -> tuple[Process, list[int]]:
@@ -209,7 +247,7 @@ class EventReader:
         assert self.model is not None
         reaction = parse_reaction(_process_text(event))
         if light_keys(reaction, self.model):
-            momenta = np.array(event.components(), float).reshape(1, -1, 4)
+            momenta = np.array(event.components(event.places), float).reshape(1, -1, 4)
             self.model, notes = fitted_model(reaction, self.model, momenta)
             self._model_notes += notes
         return self.model
@@ -227,8 +265,6 @@ class EventReader:
             )
         if "?" in symbols:
             return "".join(symbol if symbol == "0" else "U" for symbol in symbols)
-        if symbols.strip("U0"):
-            self.with_helicities += 1
         return symbols
 
     @property
@@ -260,13 +296,6 @@ class EventReader:
             return self.header.own_frame
         return ",".join(str(order.index(leg) + 1) for leg in self._frame_legs(event))
 
-    def _in_own_frame(self, event: Event, components: list[str]) -> list[str]:
-        legs = self._frame_legs(event)
-        if not legs:
-            return components
-        momenta = np.array(components, float).reshape(-1, 4)
-        return list(map(repr, in_frame_of(momenta, event.incoming, legs).ravel().tolist()))
-
     def _choice(self, process: Process, helicities: str, frame: str | None) -> Choice:
         key = id(process), helicities, frame
         if key not in self._choices:
@@ -287,6 +316,12 @@ class EventReader:
         groups = self._groups
         self._groups = {}
         samples = [sample for group in groups.values() for sample in group.samples(name)]
+        if self._blocks:
+            samples += plain_samples(self._blocks, self._kinds, name)
+            self._blocks = []
+        if len(self._kinds) > _KEPT_KINDS:
+            self._kinds = []
+            self._kind_places = {}
         for sample in samples:
             self.below_threshold += int(is_below_threshold(sample.process.setup, sample.points.momenta).sum())
         return samples

@@ -3,10 +3,10 @@
 import html
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from typing import IO
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from wsu2.errors import InputError, quoted
+from wsu2.files.lhe.packing import Output
 from wsu2.files.lhe.sections import Position
 
 WEIGHT_GROUP = "wsu2"
@@ -42,13 +42,14 @@ def weights_form(ids: Sequence[str]) -> str:
     return "".join(f'<wgt id="{xml_text(each).replace("%", "%%")}"> %+.10e </wgt>\n' for each in ids)
 
 
-def in_version_3(lines: Iterator[str]) -> Iterator[str]:
+def in_version_3(lines: Iterable[str]) -> Iterator[str]:
     """<rwgt> came with version 3.0, and Pythia skips it in a file that names version 1.0."""
-    for line in lines:
-        yield _ROOT.sub(_root_of_version_3, line)
-        if "<init>" in line or "<event" in line:
-            break
-    yield from lines
+    return (_ROOT.sub(_root_of_version_3, line) for line in lines)
+
+
+def lines_of(text: bytes) -> list[str]:
+    """With their ends. They are read as Latin-1, which gives each byte back."""
+    return [line.decode("latin-1") for line in text.splitlines(keepends=True)]
 
 
 def _root_of_version_3(root: re.Match[str]) -> str:
@@ -65,7 +66,7 @@ def within(tag: str, text: str) -> str:
 class Copy:
     """Holds the lines that have been read, until it is known what goes between them."""
 
-    def __init__(self, target: IO[bytes]) -> None:
+    def __init__(self, target: Output) -> None:
         self._target = target
         self._waiting: deque[str] = deque()
         self._next = Position(1, 0)  # the first character that is not copied yet
@@ -80,7 +81,7 @@ class Copy:
     def insert(self, place: Position, text: str) -> None:
         """Whole lines, before the tag at this place. A line is parted only if it has more before the tag."""
         self._copy_lines(place.line - self._next.line)
-        line = self._waiting[0]
+        line = self._waiting[0] if self._waiting else ""
         start = self._next.column if self._next.line == place.line else 0
         before = line[start : place.column]
         if before.strip():
@@ -90,9 +91,17 @@ class Copy:
         self._write(text.replace("\n", "\r\n") if line.endswith("\r\n") else text)
         self._next = Position(place.line, start)
 
+    def put(self, lines: range, make: Callable[[], bytes]) -> None:
+        """The text that stands for these lines, which were not read here."""
+        self._copy_lines(lines.start - self._next.line)
+        self._flush()
+        self._target.add(make)
+        self._next = Position(lines.stop, 0)
+
     def finish(self) -> None:
         self._copy_lines(len(self._waiting))
         self._flush()
+        self._target.finish()
 
     def _copy_lines(self, count: int) -> None:
         if count:
@@ -107,6 +116,7 @@ class Copy:
             self._flush()
 
     def _flush(self) -> None:
-        self._target.write("".join(self._ready).encode("latin-1"))
+        if self._ready:
+            self._target.add_text("".join(self._ready).encode("latin-1"))
         self._ready.clear()
         self._ready_size = 0
