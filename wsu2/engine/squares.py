@@ -74,7 +74,8 @@ def _squares(job: Job, amplitudes: Estimate) -> Estimate:
     values = squared(job, amplitudes.values)
     sizes = _with_room(abs(amplitudes.values))
     errors = _with_room(amplitudes.errors)
-    errors = _color_factor(job) * (2 * sizes + errors) * errors
+    factor = _color_factor(job)
+    errors = (2 * sizes + errors) * errors * factor.numerator / factor.denominator
     # Squaring doubles the relative error, which can cost a digit.
     digits = amplitudes.digits.copy()
     digits[(digits > 0) & (errors * 10 ** digits.astype(errors.dtype) > values)] -= 1
