@@ -12,7 +12,7 @@ from wsu2.theory.reaction import parse_reaction
 
 Pair = tuple[str, str]
 
-BOSONS = [particle for particle in BY_PDG.values() if not particle.is_fermion]
+BOSONS = [particle for particle in BY_PDG.values() if not particle.is_fermion and particle.colors == 1]
 BOSONS.sort(key=lambda boson: (-boson.spin, boson.mass is None, boson.charge == 0, -boson.charge))
 ALL_CHARGES = (0, 1, 2)  # the negative ones mirror these
 _HELICITY = {"+": 1, "-": -1, "L": 0, "0": 0}
