@@ -64,7 +64,7 @@ CASES = {
     "REQUIRED_LINES": (lambda: wsu2.Process("e+ e- > z h a w+ w- > z h"), "at most 4 lines"),
     "EXPRESSION_DEPTH": (lambda: ZZ.cross_section(500, cuts="-" * 41 + "pt(Z) > 5"), "at most 40"),
     "EXPRESSION_CHOICES": (
-        lambda: wsu2.Process("p p > j j j j j j j j").cross_section(
+        lambda: wsu2.Process("e+ e- > j j j j j j j j").cross_section(
             500, cuts="pt(j,j) + m(j,j,j,j) + E(all) + m(all,all) > 5"
         ),
         "over 20,000 choices",

@@ -47,10 +47,7 @@ def test_waves_of_a_photon_take_the_standard_model():
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("e+ e- > b b~", (), "quark"),
-        ("e+ e- > t t~", (), "quark"),
-        ("u u~ > z g", (), "gluon"),
-        ("e+ e- > z h, z > mu+ mu-", (), "final state"),
+        ("g g > h h", (), "loops"),
         ("e+ e- > w+ z", (), "charge"),
         ("e+ e- > mu+ e-", (), "number"),
         ("u u~ > u s~ w-", (), "number"),

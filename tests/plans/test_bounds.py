@@ -22,11 +22,18 @@ ROWS = {
 }
 
 
+# The kinds of step that need a process of their own.
+SPECIAL = dict.fromkeys(("norm", "gram"), ("g g > g g g", "PPPPP"))
+SPECIAL |= dict.fromkeys(("damping", "add"), ("u d~ > w+ e+ e- a", "PPUPPP"))
+
+
 @cache
 def built(kind=""):
     """A plan with that kind of step, and what its check was called with."""
-    if kind in ("norm", "gram"):
-        return checked(Job.of(wsu2.Process("g g > g g g").setup, "PPPPP", "recursive", "feynman"))
+    if kind:
+        text, helicities = SPECIAL[kind]
+        process = wsu2.Process(text, wsu2.Model.standard(widths="overall"))
+        return checked(Job.of(process.setup, helicities, "recursive", "feynman"))
     process = wsu2.Process("w+ w- > z z h b b~", "sm")
     window = Forbidden(frozenset({"H"}), only_s_channel=True, window=15)
     setup = replace(process.setup, reaction=replace(process.reaction, constraints=(window,)))
@@ -60,12 +67,11 @@ def test_an_entry_of_a_row_out_of_bounds_is_caught(section, field):
     ("kind", "field"), [(name, f) for name, row in layout.STEPS.items() for f in row._fields]
 )
 def test_an_entry_of_a_step_out_of_bounds_is_caught(kind, field):
-    plan, [call] = built(kind if kind in ("norm", "gram") else "")
+    special = kind if kind in SPECIAL else ""
+    plan, [call] = built(special)
     starts = [plan.head.steps + place for place in call.args[1]]
     start = next(at for at in starts if plan.routines[plan.table[at]].kind == kind)
-    require_caught(
-        start + 1 + layout.STEPS[kind]._fields.index(field), kind if kind in ("norm", "gram") else ""
-    )
+    require_caught(start + 1 + layout.STEPS[kind]._fields.index(field), special)
 
 
 def test_each_plan_is_checked_when_it_is_built():
