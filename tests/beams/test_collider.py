@@ -36,6 +36,15 @@ def test_an_antiproton_has_the_densities_of_the_antiparticles(toy):
     assert ratio == pytest.approx(valence / sea, rel=0.03) and ratio > 10
 
 
+def test_an_antiproton_has_the_gluons_of_a_proton(toy):
+    options = {"pdf": toy, "scale": 173, "rel_error": 0.02, "seed": 1}
+    same, anti = (
+        wsu2.Process(f"p {beam} > t t~").cross_section(1000, **options).subprocesses["g g -> t t~"]
+        for beam in ("p", "p~")
+    )
+    assert abs(same.cross_section_pb - anti.cross_section_pb) < 4 * np.hypot(same.error_pb, anti.error_pb)
+
+
 def test_a_lepton_against_a_proton_from_either_side(toy):
     common = (
         "--pdf",
