@@ -166,3 +166,11 @@ def test_the_weights_of_a_chain_follow_alpha_s(small):
     process = wsu2.Process("p p > t t~, t > b w+")
     events = process.events(2000, 20, pdf=small, scale=50, vary="mu_r=100", rel_error=0.1, seed=1)
     np.testing.assert_allclose(events.weights["mu_r=100"], events.cross_section_pb * (0.08 / 0.13) ** 2)
+
+
+def test_subprocesses_that_share_a_matrix_element_keep_their_mixing(small):
+    """Every density goes like 1 + ln(scale) / 10, whatever its flavour."""
+    options = {"pdf": small, "scale": 90, "vary": "mu_f=2", "rel_error": 0.1, "seed": 1}
+    found = wsu2.Process("p p > e+ ve", "sm-ckm").cross_section(2000, cuts="pt(e+) > 10", **options)
+    doubled = ((10 + np.log(180)) / (10 + np.log(90))) ** 2
+    assert found.variations[0].cross_section_pb == pytest.approx(doubled * found.cross_section_pb, rel=1e-8)

@@ -101,7 +101,7 @@ class Contribution:
         return leading_orders(self.setup.model, self.matrix_element.orders)
 
     @cached_property
-    def _multiples(self) -> Floats:
+    def multiples(self) -> Floats:
         """How many times each subprocess holds the first one's matrix element."""
         first = self.subprocesses[0]
         return np.array([each.beam_orders * each.strength / first.strength for each in self.subprocesses])
@@ -218,7 +218,7 @@ class Contribution:
         incoming = self.setup.reaction.incoming
         pairs = [each.reaction.particles[:incoming] for each in self.subprocesses]
         luminosity = self.run.beams.luminosity(pairs, points.x, points.rest, scales)
-        by_subprocess = luminosity.values * self._multiples
+        by_subprocess = luminosity.values * self.multiples
         alpha_s = self.alpha_s(mu_r)
         by_order, bounds = self.matrix_element.averaged(self.in_frame(points), luminosity.shares, random)
         squared = self.in_columns(by_order, alpha_s)
@@ -243,7 +243,7 @@ class Contribution:
             volumes=volume,
             passed=[int(each.sum()) for each in passing],
             outside_grid=float(np.abs(point_weights[luminosity.is_outside, 0]).sum()),
-            negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ self._multiples)).sum()),
+            negative=float((np.abs(squared[:, 0]) * volume * (luminosity.negative @ self.multiples)).sum()),
         )
 
     def vanishing(self, suspects: set[int]) -> set[int]:

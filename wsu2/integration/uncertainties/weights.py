@@ -63,7 +63,7 @@ def _luminosities(
     """For each change, the sum over the subprocesses that count at each point."""
     run = contribution.run
     pairs = [each.reaction.particles[:2] for each in contribution.subprocesses]
-    factors = counts * np.array([each.beam_orders for each in contribution.subprocesses], float)
+    factors = counts * contribution.multiples
     x, rest = found.points.x[rows], found.points.rest[rows]
     return run.beam_changes.luminosities(run.beams, pairs, factors, x, rest, found.scales[rows])
 
