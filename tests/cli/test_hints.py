@@ -28,6 +28,10 @@ def test_a_fortran_kind_is_dropped(number):
     [
         (("--mh", "0.126TeV"), ("--mh", 126)),
         (("--mz=91200MeV", "--mw", 80.3, "GeV"), ("--mz", 91.2, "--mw", 80.3)),
+        (
+            ("--mtau", "1777MeV", "--mt=0.17TeV", "--width-t", "2GeV"),
+            ("--mtau", 1.777, "--mt", 170, "--width-t", 2),
+        ),
         (("--width-h", "4.1 MeV"), ("--width-h", 0.0041)),
     ],
 )

@@ -13,7 +13,8 @@ from wsu2.theory.parameters import ALIASES, PARAMETERS
 
 _NUMBER = r"[0-9]{1,20}+(?:\.[0-9]{0,20}+)?(?:[eE][+-]?[0-9]{1,3})?"
 _ENERGY = rf"[\0=]({_NUMBER})(?:[\0 ]?((?i:{'|'.join(ENERGY_UNITS)})))?"
-_ONE_ENERGY = "--scale|--m[wzh]|--width-[wzh]"
+_IN_GEV = [each.flag for each in PARAMETERS.values() if each.has_flag and each.unit == "GeV"]
+_ONE_ENERGY = "|".join(["--scale", *_IN_GEV])
 _ENERGY_OPTION = re.compile(rf"(?<![^\0])(?:--sqrts(?:{_ENERGY}){{1,2}}|(?:{_ONE_ENERGY}){_ENERGY})(?![^\0])")
 _NEGATIVE_CODE = re.compile(r"-[0-9]+\s.*>")
 _QUOTES = "Put a process or a cut in quotes, as in 'e+ e- > w+ w-', or the shell takes > for a redirection."
@@ -49,7 +50,7 @@ def _message(error: click.UsageError) -> str:
     message = error.format_message()
     if isinstance(error, click.NoSuchOption) and (instead := in_place_of(error.option_name.lstrip("-"))):
         return f"No such option '{error.option_name}': {instead}."
-    if re.match("No such command '(generate|launch|output|import|add|check)'", message):
+    if re.match("No such command '(generate|output|import|add|check)'", message):
         return f"{message} No code is generated: give the process to xsec, events or points."
     if message.startswith("Got unexpected extra argument"):
         return f"{message}. {_QUOTES}"
