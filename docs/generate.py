@@ -61,7 +61,7 @@ def option_table(title: str, records: list[tuple[str, str]]) -> str:
 
 def commands_page() -> Iterator[str]:
     shared = {}
-    for name in sorted(NAMES):
+    for name in NAMES:
         command = commands.get_command(None, name)
         context = click.Context(command, info_name=f"wsu2 {name}", help_option_names=[])
         yield f"## {name}"

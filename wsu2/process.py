@@ -29,7 +29,7 @@ class Process(AmplitudeMethods, CollisionMethods):
 
     It may be a decay chain, as in "e+ e- > w+ w-, w+ > e+ ve", whose legs are its final particles.
     A list of texts gives a `ProcessSum`, whose cross sections and events are those of them all.
-    The default is "sm" if a leg is a fermion or a photon, and otherwise "paper".
+    The default model is "paper" if every leg is a W, a Z or a Higgs, and otherwise "sm".
     `colors` gives plain W legs their colours, one entry a leg with 0 for a Higgs, or is "sum".
     `define` makes or changes names for several particles, as {"lep": "e+ e- mu+ mu-"} does.
     `convention` is "paper" or "helas", and sets the meaning and the phases of the helicities + and -. By

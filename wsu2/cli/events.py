@@ -56,7 +56,7 @@ def events(
 
     \b
     Example:
-      wsu2 events 'A A -> W+ W- Z' --model sm --sqrts 1000 --count 100 --seed 1 --output events.lhe.gz
+      wsu2 events 'e+ e- > t t~, t > b w+' --sqrts 500 --count 100 --seed 1 -o events.lhe.gz
     """
     process, helicities, summands, remarks = collisions.chosen_sum(collisions.with_beams(settings, run))
     last = None

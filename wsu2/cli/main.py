@@ -13,7 +13,8 @@ from wsu2.errors import AccuracyWarning, InputError
 from wsu2.files.guard import guarded_run
 from wsu2.version import __version__
 
-NAMES = ("amp", "ward", "bench", "points", "scan", "waves", "xsec", "events", "reweight", "width", "launch")
+# In the order of --help, with what a newcomer needs first.
+NAMES = ("xsec", "events", "launch", "reweight", "width", "amp", "points", "ward", "scan", "waves", "bench")
 _BAD_INPUT = 2
 _INTERRUPTED = 130  # as a shell reports SIGINT
 _CLOSED_PIPE = 141  # as a shell reports SIGPIPE
@@ -23,7 +24,7 @@ class _Commands(click.Group):
     """Each command is imported when it is asked for, so that a run pays for no other."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(NAMES)
+        return list(NAMES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for name in [cmd_name] if cmd_name in NAMES else NAMES:  # a mistyped name is compared with them all

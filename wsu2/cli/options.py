@@ -69,7 +69,10 @@ def _parameter(parameter: Parameter) -> Decorator:
     flag = parameter.flag
     meaning = f"{parameter.meaning}."
     if key == "name":
-        meaning = "The model, or a MadGraph param card.  [default: paper; sm with a fermion or a photon]"
+        meaning = (
+            "The model, a restriction of MadGraph's such as sm-default, or a param card.  "
+            "[default: sm; paper if the legs are only W, Z and H]"
+        )
         return click.option(flag, key, metavar="paper|sm|CARD", help=meaning)
     if key == SWITCH:
         return click.option(

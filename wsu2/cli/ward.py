@@ -56,9 +56,9 @@ def ward(
 ) -> None:
     """Check the Ward identity P.W~ = -i m G~ at the points of FILE.
 
-    This tests gauge invariance, on every vector boson; for a photon the right side is 0. In the paper's model
-    that is done for each ordering up to six legs, and in the Standard Model for the full amplitude.
-    A row over the tolerance is retried in higher precision. Exit 1 means that one still fails.
+    This tests gauge invariance, on every vector boson; for a photon or a gluon the right side is 0.
+    In the paper's model that is done for each ordering up to six legs, and in the Standard Model for the
+    full amplitude. A row over the tolerance is retried in higher precision. Exit 1 means that it still fails.
 
     \b
     Example:

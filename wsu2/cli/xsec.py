@@ -45,8 +45,9 @@ def xsec(
 
     \b
     Examples:
-      wsu2 xsec 'W+ W- -> W+ W- Z' --sqrts 3000 --rel-error 0.01 --seed 1
-      wsu2 xsec 'W+ W- -> Z A' --model sm --sqrts 1000 --cut 'pt(A) > 50' --histogram 'pt(Z)' 0 500 10
+      wsu2 xsec 'e+ e- > z h, h > b b~' --sqrts 240 --isr --seed 1
+      wsu2 xsec 'e+ e- > z a' --sqrts 500 --cut 'pt(a) > 50' --histogram 'pt(z)' 0 250 5
+      wsu2 xsec 'p p > t t~' --sqrts 1960 --pdf NNPDF23_lo_as_0130_qed --uncertainties
     """
     process, helicities, summands, remarks = collisions.chosen_sum(collisions.with_beams(settings, run))
     energies = collisions.collision_energies(summands[0][0], energies, run)

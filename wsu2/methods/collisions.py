@@ -61,11 +61,11 @@ class CollisionMethods(ProcessBase):
         booleans. A histogram is (observable, low, high, bins) or (observable, edges), whose observable may be
         a function too, as may `scale`. It runs until `rel_error` is met, and `progress` hears of each
         estimate. After `time_limit` seconds, or on Ctrl-C, it warns and returns what it has. `scheduler` is
-        the address of a Dask cluster. A seed fixes the result wherever it is computed.
+        the address of a Dask cluster. A seed fixes the result for any number of threads or workers.
 
         `polarization` has one number from -1 to 1 for each lepton or photon beam. Protons need `pdf`: an
-        LHAPDF set's name or folder, or an object with LHAPDF's `xfxQ2`. Their `scale` is a number of GeV,
-        "shat" or, by default, "ht/2".
+        LHAPDF set's name, number or folder, or an object with LHAPDF's `xfxQ2`. `scale` is a number of GeV or
+        an expression, by default "ht/2".
 
         `energies` are those of the two beams, in place of `sqrts`. `beams` names them, as in ("mu+", "mu-")
         or ("p", "p~"), if the first two legs are their partons. With `isr`, leptons radiate first.
