@@ -23,6 +23,8 @@ smartquotes = False  # it would turn the two hyphens of an option into a dash
 html_theme = "furo"
 html_title = f"wsu2 {release}"
 html_show_copyright = False
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 
 
 def extend_source(app, name, source):
