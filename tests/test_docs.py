@@ -20,8 +20,6 @@ from wsu2.cli.main import commands
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
 NOT_RUN = re.compile(r"venv|pip install|python (benchmarks|examples)/|--scheduler")
-# Where a page shows no result, a rough one tells as well whether its command runs.
-ROUGH = {"xsec": " --rel-error 0.2", "events": " --rel-error 0.2 --count 60"}
 NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
 ESTIMATE = re.compile(r"cross section = (\S+) \+- (\S+) pb")
 
@@ -47,7 +45,9 @@ def shell(in_tmp, monkeypatch):
     shutil.copytree(EXAMPLES, "examples")
     # A small set of parton densities stands in for the one that the pages name.
     (info,) = write_set(in_tmp, "NNPDF23_lo_as_0130_qed").glob("*.info")
-    info.write_text(info.read_text() + "ErrorType: symmhessian\n")
+    info.write_text(
+        info.read_text().replace("SetIndex: 900", "SetIndex: 247000") + "ErrorType: symmhessian\n"
+    )
     monkeypatch.setenv("LHAPDF_DATA_PATH", str(in_tmp))
 
     def run_line(line):
@@ -61,6 +61,13 @@ def shell(in_tmp, monkeypatch):
         return output.decode()
 
     return run_line
+
+
+def roughly(line):
+    """Where a page shows no result, a rough one tells as well whether its command runs."""
+    if re.match("wsu2 (events|launch .*--output)", line):
+        return f"{line} --rel-error 0.2 --count 60"
+    return f"{line} --rel-error 0.2" if line.startswith("wsu2 xsec") else line
 
 
 def require_shown(found, shown):
@@ -97,7 +104,7 @@ def test_the_commands_of_a_page_in_their_order(page, shell):
             require(shell(command), shown)
         else:
             for line in block.splitlines():
-                assert shell(line + ROUGH.get(line.split()[1], "")) or os.path.getsize(line.split()[-1])
+                assert shell(roughly(line)) or os.path.getsize(line.split()[-1])
 
 
 @pytest.mark.slow
