@@ -18,7 +18,7 @@ from wsu2 import limits
 from wsu2.cli.main import commands
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# Installs and benchmarks are slow, and test_cluster.py starts a cluster of its own.
+# Installs and benchmarks are slow, and Pythia is no dependency. Other tests run the studies and a cluster.
 NOT_RUN = re.compile(r"venv|pip install|python (benchmarks|examples)/|--scheduler")
 NUMBER = re.compile(r"(-?\d+\.\d+)(?:e([+-]\d+))?")
 ESTIMATE = re.compile(r"cross section = (\S+) \+- (\S+) pb")

@@ -3,6 +3,7 @@
 `released/1.0.0/` holds files that version 1.0.0 wrote or shipped, in format 1. `released/1.1.0/` holds a
 program for version 1.1.0, and files that it wrote, in format 2, with the amplitudes that it gave for them.
 `released/1.2.0/` holds the same for version 1.2.0, in format 3, and the objects that its program pickled.
+`released/1.3.0/` holds the same for version 1.3.0, with the cards that its program reads.
 """
 
 import csv
@@ -335,3 +336,84 @@ def test_the_program_for_version_1_2(pickled, in_tmp):
         assert abs(new.cross_section_pb - old.cross_section_pb) < 4 * np.hypot(new.error_pb, old.error_pb)
     assert objects["events"].weights.keys() == {"width_Z=3"}
     assert objects["reweighted"].weights.keys() == {"cHW=1"}
+
+
+FILES_1_3 = FILES.parent / "1.3.0"
+MODEL_FLAGS_1_3 = f"{MODEL_FLAGS_1_2} --mt --mb --mc --mtau --mmu --me --width-t --alpha-s --kappa-t "
+MODEL_FLAGS_1_3 += "--kappa-b --kappa-tau --ckm-lambda --ckm-a --ckm-rho --ckm-eta"
+RUN_FLAGS_1_3 = f"{RUN_FLAGS} {RUN_FLAGS_1_2} --define --frame --mass-window --beams --energies --isr "
+RUN_FLAGS_1_3 += "--renormalization-scale --uncertainties"
+FLAGS_1_3 = {
+    **dict.fromkeys(("amp", "ward", "points", "scan", "bench"), "--define"),
+    "waves": "",
+    "xsec": RUN_FLAGS_1_3,
+    "events": f"{RUN_FLAGS_1_3} --weight-group",
+    "launch": f"{RUN_FLAGS_1_3} --run-card --card --customize --dry-run --count --histogram --plot --format",
+    "reweight": "--card --orders --weight-group --format",
+    "width": "--define --cut --histogram --rel-error --seed --vary --expand --time-limit --format",
+}
+
+
+@pytest.mark.parametrize("name", FLAGS_1_3)
+def test_flags_of_version_1_3(name):
+    found = {flag for each in COMMANDS[name].params for flag in (*each.opts, *each.secondary_opts)}
+    assert found >= {*FLAGS_1_3[name].split(), *MODEL_FLAGS_1_3.split(), "--output", "-o"}
+
+
+def test_json_keys_of_version_1_3():
+    report = document("xsec", "e+ e- > z h", "e+ e- > z z", "--sqrts", 250, "--isr", "--rel-error", 0.1)
+    assert report.keys() >= {"beams", "energies", "isr", "uncertainties", "renormalization_scale"}
+    assert report["processes"][0].keys() >= {"process", "cross_section_pb", "error_pb", "share", "histograms"}
+    table = document("width", "z")
+    assert table.keys() >= {"width_gev", "error_gev"}
+    assert table["decays"][0].keys() >= {"process", "width_gev", "error_gev", "branching_ratio"}
+
+
+@pytest.mark.parametrize("name", ["points.yaml", "chain.json", "jets.lhe", "reweighted.lhe"])
+def test_files_of_version_1_3_give_the_values_that_they_gave(name):
+    before = json.loads((FILES_1_3 / f"{name.replace('.', '_')}_amp.json").read_text())
+    report = json.loads(run("amp", FILES_1_3 / name, "--format", "json").stdout)
+    assert report.keys() >= before.keys()
+    for result, old in zip(report["results"], before["results"], strict=True):
+        assert result.keys() >= old.keys()
+        assert (report | result)["model"].items() >= (before | old)["model"].items()
+        found, expected = ([each, *each.get("coupling_orders", ())] for each in (result, old))
+        assert [each["averaged"] for each in found] == pytest.approx(
+            [each["averaged"] for each in expected], rel=1e-9, abs=0
+        )
+
+
+@pytest.fixture
+def pickled_1_3():
+    return pickle.loads((FILES_1_3 / "objects.pickle").read_bytes())
+
+
+def test_pickles_of_version_1_3_keep_their_numbers(pickled_1_3, in_tmp):
+    old = pickled_1_3
+    for each in old.values():
+        assert repr(pickle.loads(pickle.dumps(each))) == repr(each)
+    assert old["process"] == wsu2.Process("g g > t t~ h", old["model"])
+    assert old["jets"] == wsu2.Process(["p p > z j @1", "p p > t t~ @2"])
+    np.testing.assert_allclose(
+        old["process"].squared(old["momenta"], averaged=True), old["squares"], rtol=1e-10
+    )
+    assert old["higgs"].histograms["cos_theta_star(mu+)"].values().sum() == pytest.approx(0.002152248)
+    assert sum(each.cross_section_pb for each in old["total"].processes.values()) == pytest.approx(2.0595)
+    assert sum(each.width_gev for each in old["table"].decays.values()) == pytest.approx(2.441755)
+    wsu2.write_events("again.lhe", old["mixed"])
+    assert len(wsu2.read("again.lhe")) == 4
+
+
+@pytest.mark.slow
+def test_the_program_for_version_1_3(pickled_1_3, in_tmp):
+    toy_densities.write_set(in_tmp)
+    objects = runpy.run_path(str(FILES_1_3 / "program.py"))["objects"]
+    for name in ("model", "process", "chain", "jets"):
+        assert objects[name] == pickled_1_3[name]
+    np.testing.assert_allclose(objects["squares"], pickled_1_3["squares"], rtol=1e-10)
+    for name in ("higgs", "total", "launched"):
+        new, old = objects[name], pickled_1_3[name]
+        assert abs(new.cross_section_pb - old.cross_section_pb) < 4 * np.hypot(new.error_pb, old.error_pb)
+    for name in ("width", "table"):
+        assert objects[name].width_gev == pytest.approx(pickled_1_3[name].width_gev, rel=1e-9)
+    assert objects["reweighted"].weights.keys() == {"wide"}

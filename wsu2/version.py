@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from functools import cache
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 
 def _sources(package: str, folder: str) -> Iterator[str]:
