@@ -32,6 +32,7 @@ Order: TypeAlias = tuple[int, ...]  # a permutation of the legs
 _ARROW = re.compile("-->|->|=>|[>\u2192\u21d2\u27f6\u27f9\u2794\u279c\u21a6]")
 # A name that can end in a minus, and the start of an arrow right after it.
 _MINUS_AT_ARROW = re.compile(r"(?<![A-Z])(W|E|MU|TAU?|L)(--?)>")
+_fraction = lru_cache(maxsize=256)(Fraction)  # it is slow to read, for each line of each subprocess
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ class Reaction:
 
     def exact_masses(self, model: Model) -> list[Fraction]:
         """As their decimals are written, so that rounding cannot decide a comparison of their sums."""
-        return [Fraction(str(mass)) for mass in self.masses(model)]
+        return [_fraction(str(mass)) for mass in self.masses(model)]
 
     def threshold(self, model: Model) -> float:
         """The least sqrt(s) at which both sides exist."""

@@ -11,6 +11,7 @@ from wsu2.errors import InputError
 from wsu2.integration.chains.channels import representative
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.contribution import Contribution
+from wsu2.integration.divergences.clearance import Clearance
 from wsu2.integration.divergences.singularities import require_finite
 from wsu2.kinematics.points import Floats
 from wsu2.kinematics.projection import as_array, as_vectors, from_rest_frame, mass_of, total_of
@@ -75,15 +76,20 @@ class _CutsOnDecay:
 
 
 def productions(contributions: Sequence[ChainContribution]) -> list[Contribution]:
-    """Each by itself, with the cuts of its chain. A formation has nothing that could be singular."""
+    """Each by itself, with the cuts of its chain."""
     return [
         replace(
             each.ordinary(each.production.channels[0]),
             cuts=(FunctionCut(_CutsOnProduction(each)),) if each.cuts else (),
         )
         for each in contributions
-        if not is_formation(each.chain.production)
     ]
+
+
+def _clearance_of_production(contribution: ChainContribution) -> Clearance:
+    chain = contribution.chain
+    stable = {span.start: leg for leg, span in enumerate(chain.spans) if leg not in chain.decay_of}
+    return Clearance.of(contribution.cuts, contribution.run.beams.sqrts).renumbered(stable)
 
 
 def decays(contributions: Sequence[ChainContribution]) -> Iterator[list[Contribution]]:
@@ -106,6 +112,8 @@ def decays(contributions: Sequence[ChainContribution]) -> Iterator[list[Contribu
 def require_finite_chains(contributions: Sequence[ChainContribution]) -> None:
     for each in contributions:
         require_formation(each)
-    for ordinary in (productions(contributions), *decays(contributions)):
-        if ordinary:
-            require_finite(ordinary)
+    # A formation has nothing that could be singular.
+    if others := [each for each in contributions if not is_formation(each.chain.production)]:
+        require_finite(productions(others), list(map(_clearance_of_production, others)))
+    for ordinary in decays(contributions):
+        require_finite(ordinary)

@@ -12,12 +12,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from wsu2.errors import InputError, quoted
 from wsu2.integration.collision import total_name
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.deadline import heed_deadline
+from wsu2.integration.divergences.clearance import Clearance
 from wsu2.integration.divergences.distances import (
     AlongBeam,
     CollinearPair,
@@ -36,7 +38,8 @@ from wsu2.phase_space.propagators import BEAMS, COARSE, FINE
 from wsu2.theory.diagrams.lines import MASSLESS_VECTORS, lines
 from wsu2.theory.model import Model
 from wsu2.theory.particles import PARTICLES, Particle
-from wsu2.theory.setup import Setup
+from wsu2.theory.setup import Setup, massive_fermions
+from wsu2.theory.widths import width_scheme
 
 _MOST_ALONG_BEAM = 3  # outgoing legs that are probed together; larger sets are made of such parts
 _ABOVE_POLE = 1.2  # where the suggested cut on a mass lies
@@ -49,10 +52,14 @@ class Singularity(NamedTuple):
     other_way_out: str | None = None
 
 
-def require_finite(contributions: Sequence[Contribution]) -> None:
-    """Refuses the sum of these if the cuts leave a singularity of any of them open."""
+def require_finite(contributions: Sequence[Contribution], clearances: Sequence[Clearance] = ()) -> None:
+    """Refuses the sum of these if the cuts leave a singularity of any of them open.
+
+    Where the cuts are functions, `clearances` may tell for each contribution what they are known to close.
+    """
+    clearances = clearances or [Clearance.of(each.cuts, each.run.beams.sqrts) for each in contributions]
     by_cut: dict[str, tuple[Contribution, Singularity]] = {}
-    for contribution, singularity in _open_singularities(contributions):
+    for contribution, singularity in _open_singularities(contributions, clearances):
         heed_deadline()
         sqrts = contribution.run.beams.sqrts / contribution.mW
         if singularity.cut not in by_cut and has_residue(
@@ -64,14 +71,16 @@ def require_finite(contributions: Sequence[Contribution]) -> None:
         raise InputError(_refusal(*by_cut[first], further_cuts))
 
 
-def _open_singularities(contributions: Sequence[Contribution]) -> Iterator[tuple[Contribution, Singularity]]:
+def _open_singularities(
+    contributions: Sequence[Contribution], clearances: Sequence[Clearance]
+) -> Iterator[tuple[Contribution, Singularity]]:
     """Those that the lines allow and that the cuts let points reach."""
     beams = contributions[0].run.beams
     by_masses: dict[tuple[float, ...], list[tuple[Contribution, _Limits]]] = defaultdict(list)
-    for contribution in contributions:
+    for contribution, clearance in zip(contributions, clearances, strict=True):
         for setup in contribution.run.models.covering(contribution.setup):
             heed_deadline()
-            limits = _Limits(setup, beams.sqrts, beams.has_spectrum)
+            limits = _Limits(setup, beams.sqrts, beams.has_spectrum, clearance)
             if limits.singularities:
                 by_masses[limits.masses].append((contribution, limits))
     for group in by_masses.values():
@@ -129,9 +138,10 @@ def _spoken(name: str) -> str:
 
 
 class _Limits:
-    """The singularities that the lines of one subprocess allow."""
+    """The singularities that the lines of one subprocess allow, but for those that are plainly closed."""
 
-    def __init__(self, setup: Setup, sqrts: float, has_spectrum: bool) -> None:
+    def __init__(self, setup: Setup, sqrts: float, has_spectrum: bool, clearance: Clearance) -> None:
+        self._clearance = clearance
         self.setup = setup
         self.masses = tuple(float(mass) for mass in setup.reaction.masses(setup.model))
         self._mW = float(setup.model.mW)
@@ -201,6 +211,8 @@ class _Limits:
         least_others = 1 if self._has_spectrum else 2
         most_legs = min(2, len(self._outgoing) - least_others)
         for legs in _subsets(self._outgoing, range(1, most_legs + 1)):
+            if self._clearance.keeps_hard(legs):
+                continue
             if sum(self._particles[leg].charge for leg in legs) or not self._is_massless_line(legs):
                 continue
             if not self._radiates(legs) or (len(legs) > 1 and not self._vector_between(legs)):
@@ -219,7 +231,7 @@ class _Limits:
         if len(self._outgoing) == 2:  # they are back to back
             return
         for legs in itertools.combinations(self._outgoing, 2):
-            if not self._is_massless_line(legs):
+            if self._clearance.keeps_apart(legs) or not self._is_massless_line(legs):
                 continue
             names = self._names(*legs)
             cause = f"the singularity of the collinear pair {names}"
@@ -230,7 +242,7 @@ class _Limits:
     def _collinear_to_beams(self) -> Iterator[Singularity]:
         sizes = range(1, min(_MOST_ALONG_BEAM + 1, len(self._outgoing)))
         for legs, beam in itertools.product(_subsets(self._outgoing, sizes), self._beams):
-            if not self._is_massless_line((beam, *legs)):
+            if self._clearance.keeps_hard(legs) or not self._is_massless_line((beam, *legs)):
                 continue
             exchanged = self._vector_between((beam, *legs)) or "fermion"
             cause = f"the singularity of forward {exchanged} exchange, with {self._names(*legs)} along a beam"
@@ -240,6 +252,8 @@ class _Limits:
     def _soft_collision(self) -> Iterator[Singularity]:
         """A process of massless QED or QCD has no scale, so it grows like 1 / shat."""
         if not self._has_spectrum or not _is_massless_radiator(self._particles[0], self.setup.model):
+            return
+        if self._clearance.keeps_hard(self._outgoing):
             return
         if self._splits_without_mass((BEAMS[1], *self._outgoing)):
             distance = SoftCollision(self._outgoing, self.masses, self._mW)
@@ -275,11 +289,36 @@ class _Limits:
             return None if self._has_spectrum else Place.END_POINT  # no parton has all of its beam's energy
         return Place.INSIDE if threshold < pole < end_point else None
 
+    @cached_property
+    def _massive(self) -> list[tuple[Particle, float, bool]]:
+        """The particles that a line can carry, each with its mass and whether it has a width."""
+        model = self.setup.model
+        bosons = (each for each in self.setup.interactions.theory.particles.values() if not each.is_fermion)
+        has_widths = width_scheme(self.setup) != "none"
+        return [
+            (each, mass, bool(has_widths and each.width and getattr(model, each.width)))
+            for each in (*bosons, *massive_fermions(self.setup))
+            if each.mass and (mass := float(getattr(model, each.mass)))
+        ]
+
+    def _may_meet_bare_pole(self, legs: tuple[int, ...], least: float, most: float) -> bool:
+        """A shortcut, since lines are slow to find. At an edge of its range even a W's line has no width."""
+        for particle, mass, has_width in self._massive:
+            if math.isclose(mass, least) or math.isclose(mass, most):
+                return True
+            if has_width or not least < mass < most:
+                continue
+            if not particle.is_fermion or particle.charge == sum(self._particles[leg].charge for leg in legs):
+                return True
+        return False
+
     def _resonances(self) -> Iterator[Singularity]:
         most_legs = len(self._outgoing) if self._has_spectrum else len(self._outgoing) - 1
         for legs in _subsets(self._outgoing, range(2, most_legs + 1)):
             least = self._threshold(legs)
             most = self._sqrts - (self._threshold(self._outgoing) - least)
+            if not self._may_meet_bare_pole(legs, least, most):
+                continue
             for name, line in lines(self.setup, legs).items():
                 if line.width or not (place := self._place_of_pole(line.particle, legs)):
                     continue
