@@ -125,12 +125,17 @@ def _with_window(reaction: Reaction, widths: float) -> Reaction:
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
+    return _with_unit(unplanned_integrand(setup, sqrts, helicities, options))
+
+
+def unplanned_integrand(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
+    """With all checks that need no plan for each subprocess, which takes long where there are hundreds."""
     energy = checked_energy(setup, helicities, collider_energy(setup, sqrts, options))
     return _checked_integrand(setup, energy, helicities, options)
 
 
 def decay_integrand(setup: Setup, helicities: str, options: RunOptions) -> Integrand:
-    return _checked_integrand(setup, checked_mass(setup, helicities), helicities, options)
+    return _with_unit(_checked_integrand(setup, checked_mass(setup, helicities), helicities, options))
 
 
 def unchecked_integrand(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
@@ -179,10 +184,14 @@ def _require_subprocesses(integrand: Integrand) -> None:
             raise InputError(f"no subprocess of {reaction} has the legs of {quoted(absent)}")
 
 
-def _require_computable(integrand: Integrand) -> None:
-    if not _LEAST_UNIT < integrand.unit < 1 / _LEAST_UNIT:
+def _with_unit(integrand: Integrand) -> Integrand:
+    if integrand.contributions and not _LEAST_UNIT < integrand.unit < 1 / _LEAST_UNIT:
         name = total_name(integrand.setup.reaction)
         raise InputError(f"float64 cannot hold this {name}; take g nearer to 1, and scale the result")
+    return integrand
+
+
+def _require_computable(integrand: Integrand) -> None:
     for contribution in integrand.contributions:
         heed_deadline()
         contribution.matrix_element.require_feasible()

@@ -96,13 +96,16 @@ class Terms:
             operators.append(others)
         return [model_from(plain | each) for each in operators]
 
+    @cached_property
+    def _with_all_operators(self) -> Model:
+        return model_from(inputs_of(self.model) | dict.fromkeys(self.expansion, 1.0))
+
     def diagrams(self, reaction: Reaction) -> Diagrams:
         """Those of all terms together."""
-        units = dict.fromkeys(self.expansion, 1.0)
-        return Setup(reaction, model_from(inputs_of(self.model) | units), "helas").diagrams
+        return Setup(reaction, self._with_all_operators, "helas").diagrams
 
-    def jobs(self, channel: Channel) -> dict[int, Job]:
-        """By term, as far as the channel has it. HELAS's states of a leg are the same coming in and out.
+    def unplanned_jobs(self, channel: Channel) -> dict[int, Job]:
+        """By term, though some may be zero. HELAS's states of a leg are the same coming in and out.
 
         Where the orders keep only some products of amplitudes, the jobs list all orders for `overlaps`.
         """
@@ -114,7 +117,7 @@ class Terms:
             terms = [term for term in terms if int(term != NO_OPERATOR) in insertions]
             most = max((orders.QCD for orders in diagrams.orders), default=0)
             reaction = replace(reaction, orders=(CouplingOrder("QCD", "<=", most),))
-        jobs = {
+        return {
             term: Job.of(
                 Setup(reaction, self.models[term], "helas"),
                 listed(channel.helicities),
@@ -127,7 +130,10 @@ class Terms:
             )
             for term in terms
         }
-        jobs = {term: job for term, job in jobs.items() if job.plans}
+
+    def jobs(self, channel: Channel) -> dict[int, Job]:
+        """By term, as far as the channel has it."""
+        jobs = {term: job for term, job in self.unplanned_jobs(channel).items() if job.plans}
         if len({job.outputs for job in jobs.values()}) > 1:
             raise InputError(
                 f"the operators give {channel.reaction} other orders of QCD than it has without them, which "

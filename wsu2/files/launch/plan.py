@@ -16,7 +16,7 @@ from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.lhe.writer import write_events
 from wsu2.integration.events import Events
 from wsu2.integration.options import RunOptions
-from wsu2.integration.request import decay_integrand
+from wsu2.integration.request import decay_integrand, unplanned_integrand
 from wsu2.integration.sums.request import Summand, integrands_for
 from wsu2.methods.sums import ProcessSum
 from wsu2.process import Process
@@ -139,7 +139,7 @@ class Plan:
             if translation.is_decay:
                 decay_integrand(*summands[0], options)
             else:
-                integrands_for(summands, self.options.get("sqrts"), options)
+                integrands_for(summands, self.options.get("sqrts"), options, unplanned_integrand)
         if self.output is not None:
             with claimed(self.output):
                 pass

@@ -1,7 +1,8 @@
 """|M|^2 of a production with a group of decays for each resonance, as an integration needs it."""
 
+import itertools
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -28,13 +29,14 @@ from wsu2.theory.tables.rows import NO_ORDERS, Orders
 from wsu2.theory.widths import width_scheme
 
 _AMPLITUDE_SECONDS = 1e-8  # to list one amplitude, and to sum it over the resonances' states
+_shared_terms = lru_cache(maxsize=64)(Terms)  # their models are slow to make for each subprocess
 
 
 def terms_of(models: ModelSet, gauge: str) -> list[Terms]:
     """One for each evaluation that the models take."""
     has_unitary_gauge = models.has_unitary_gauge
     return [
-        Terms(each.model, each.expansion, gauge_for(each.model, gauge), has_unitary_gauge)
+        _shared_terms(each.model, each.expansion, gauge_for(each.model, gauge), has_unitary_gauge)
         for each in models.evaluations
     ]
 
@@ -67,7 +69,9 @@ class ChainElement(MatrixElement):
         return any(has_sign(stage) for _, stage in self._stages)
 
     def require_feasible(self) -> None:
-        _ = self._stages
+        channels = [each for stage in self.production.with_decays() for each in stage.channels]
+        for terms, channel in itertools.product(terms_of(self.models, self.gauge), channels):
+            terms.unplanned_jobs(channel)
 
     @property
     def width_scheme(self) -> str:

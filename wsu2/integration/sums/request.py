@@ -41,7 +41,12 @@ def seed_of(seed: int, index: int) -> int:
     return int(np.random.SeedSequence([seed, index]).generate_state(1)[0])
 
 
-def integrands_for(summands: Sequence[Summand], sqrts: object, options: RunOptions) -> list[Integrand]:
+def integrands_for(
+    summands: Sequence[Summand],
+    sqrts: object,
+    options: RunOptions,
+    make: Callable[[Setup, object, str, RunOptions], Integrand] = integrand_for,
+) -> list[Integrand]:
     """A cut or a histogram needs its legs in one of the processes. It leaves the others alone."""
     reactions = [each.setup.reaction for each in summands]
     _require_same_beams(reactions, options)
@@ -69,7 +74,7 @@ def integrands_for(summands: Sequence[Summand], sqrts: object, options: RunOptio
         lacks_window = not takes_mass_window(setup.reaction) and any(map(takes_mass_window, reactions))
         with within(setup, len(summands)):
             own = replace(shared, mass_window=None) if lacks_window else shared
-            integrands.append(integrand_for(setup, sqrts, helicities, own))
+            integrands.append(make(setup, sqrts, helicities, own))
     subprocesses = [each.reaction for integrand in integrands for each in integrand.subprocesses]
     for each in (*cuts, *histograms):
         if isinstance(each, TextCut | Binning) and (absent := each.observable.absent_from(subprocesses)):
