@@ -1,6 +1,7 @@
 """Gluons and coupling orders, against MadGraph, the Parke-Taylor formula and gauge invariance."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -131,3 +132,10 @@ def test_orders_that_allow_two_insertions_are_noted(orders, operator, is_noted):
     if orders == "NP=2":
         found = wsu2.Process(process, "sm").cross_section(500, vary=f"{operator}=1", rel_error=0.5, seed=1)
         assert any("two vertices" in note for note in found.notes) == is_noted
+
+
+def test_a_table_states_the_orders_of_each_process():
+    options = ("--sqrts", 500, "--seed", 1)
+    files = [run("points", f"u u > u u {orders}", *options).stdout for orders in ("QCD=0", "QED=0")]
+    table = run("amp", "-", stdin="---\n".join(files)).stdout
+    assert re.findall(r"(?m)^orders +(\S+)$", table) == ["QCD=0", "QED=0"]

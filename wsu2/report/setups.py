@@ -8,6 +8,7 @@ from wsu2.files.sample import Sample
 from wsu2.report.encoding import Cell, Record, csv_cell
 from wsu2.report.numbers import plain_text
 from wsu2.report.results import from_one
+from wsu2.theory.chains.chain import Chain
 from wsu2.theory.helicities import Averaging
 from wsu2.theory.model import Model, further_values
 from wsu2.theory.parameters import PARAMETERS, SELF_COUPLINGS, STATED, SWITCH, derived
@@ -202,8 +203,11 @@ def scheme_text(setup: Setup, scheme: str) -> str:
 def setup_facts(
     setup: Setup, frame: str, self_coupling: bool = True, gauge: str = "feynman"
 ) -> list[tuple[str, str]]:
+    # The text of a chain has its orders already, since each decay has its own.
+    orders = () if isinstance(setup.reaction, Chain) else setup.reaction.orders
     return [
         ("process", str(setup.reaction)),
+        *([("orders", " ".join(map(str, orders)))] if orders else []),
         *model_facts(setup.model, self_coupling, setup.reaction),
         ("widths", widths_text(setup, gauge)),
         ("convention", _CONVENTIONS[setup.convention]),
@@ -214,4 +218,5 @@ def setup_facts(
 def heading_of(sample: Sample) -> object:
     """Equal for the samples whose results can stand under one heading in a table."""
     process = sample.process
-    return process.reaction.names, process.reaction.incoming, process.model, process.convention, sample.frame
+    reaction = process.reaction
+    return str(reaction), reaction.orders, process.model, process.convention, sample.frame
