@@ -27,6 +27,7 @@ from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.diagrams.filters import has_window, with_window
+from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
 from wsu2.theory.diagrams.selection import no_subprocess
 from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
@@ -56,6 +57,8 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
     beams = beams_for(setup, helicities, energy, options, frame)
     variations, uncertainties = variations_for(setup.model, beams, options.vary, options.uncertainties)
     models = Models.of(setup.model, variations, parse_expansion(setup.model, options.expand))
+    operators = {*models.expansion.operators, *(key for each in models.whole for key in each.operators)}
+    require_idle_foreign_orders(setup.reaction, operators)
     models = replace(models, is_linear=any(map(_keeps_only_interference, ordinary_reactions(setup.reaction))))
     run = Run(
         frame=frame,

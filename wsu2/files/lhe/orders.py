@@ -15,6 +15,7 @@ from wsu2.files.lhe.chains import production_text
 from wsu2.files.lhe.gauge_orders import GAUGE_COUPLINGS
 from wsu2.files.lhe.header import Header, written_legs
 from wsu2.theory.chains.chain import production_of
+from wsu2.theory.diagrams.foreign_orders import couplings_of
 from wsu2.theory.diagrams.orders import CouplingOrder, kept_products, split_orders, tree_powers
 from wsu2.theory.diagrams.selection import has_room_for
 from wsu2.theory.model import Model, inputs_of, model_from
@@ -84,19 +85,12 @@ def _default_orders(header: Header, model: Model, reaction: Reaction) -> list[Co
     )
 
 
-def _couplings_of(key: str) -> list[str]:
-    """What an insertion adds a power to: SMEFTsim has NPcW and NPcpv, and Eboli's model of 2020 has T0."""
-    if OPERATORS[key].dimension == 8:
-        return ["NP", key[1:].upper()]
-    return ["NP", f"NP{key.upper()}", *(["NPCPV"] if key.endswith("til") else [])]
-
-
 def _inserted(orders: Sequence[CouplingOrder], model: Model, reaction: Reaction) -> frozenset[str]:
     named = {order.coupling for order in orders}
 
     def amplitude(*keys: str, qcd: int = 0) -> _Amplitude:
         powers = Counter(tree_powers(reaction.size, qcd))
-        powers.update(coupling for key in keys for coupling in _couplings_of(key))
+        powers.update(coupling for key in keys for coupling in couplings_of(key))
         return _Amplitude(qcd, len(keys), tuple((name, powers[name]) for name in sorted(named)))
 
     # The reaction has the file's orders of QCD and QED already.

@@ -11,6 +11,7 @@ from wsu2.theory.madgraph import split_number
 from wsu2.theory.particles import Particle
 from wsu2.theory.reaction import Reaction, has_arrow, parse_reaction
 
+_OVERALL_ORDERS = re.compile(r"@\s*+[0-9]++([^,=]*+=[^,]*+)$")
 _EXAMPLE = "as in 'p p > t t~, (t > b w+, w+ > l+ vl), t~ > b~ w-'"
 
 
@@ -31,6 +32,11 @@ def is_chain(text: str) -> bool:
 def _parsed(text: str, further: tuple[Particle, ...]) -> Reaction:
     if len(text) > limits.CHAIN_LENGTH:
         raise InputError(f"the text of a decay chain can have at most {limits.CHAIN_LENGTH:,} characters")
+    if overall := _OVERALL_ORDERS.search(text.partition("#")[0]):
+        raise InputError(
+            f"after the @, {quoted(overall[1].strip())} would hold for the whole chain; "
+            "write the orders of the production and of each decay after their own legs"
+        )
     text, number = split_number(text)
     chain = replace(_chain(pieces_of(text), further, depth=0), number=number)
     limits.require_legs(chain.size, limits.CHAIN_LEGS, "a decay chain", "leave some resonances undecayed")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
+from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
 from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
 from wsu2.theory.diagrams.trees import powers
 from wsu2.theory.flows import count_color_flows
@@ -15,7 +16,7 @@ from wsu2.theory.operators import OPERATORS
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup, definite_orders, is_electroweak_by_default
-from wsu2.theory.tables.rows import NO_ORDERS, Orders
+from wsu2.theory.tables.rows import Orders
 from wsu2.theory.vertices import operator_vertices
 
 _LOOPS = "loops, such as the top quark's in g g > h, are not supported"
@@ -108,10 +109,8 @@ def notes_on_insertions(setups: Iterable[Setup]) -> list[str]:
 
 def require_possible_orders(reaction: Reaction, model: Model) -> None:
     """Of a process or a chain, as far as that can be told without its subprocesses."""
+    require_idle_foreign_orders(reaction, model.operators)
     for each in ordinary_reactions(reaction):
-        for order in each.orders:
-            if order.coupling not in powers(NO_ORDERS):
-                raise InputError(f"{order} names no coupling of this model; it has QCD, QED, NP and WEIGHTED")
         has_gluon = any(particle.is_gluon for particle in each.particles)
         if each.is_inclusive or each.size > limits.AMPLITUDE_LEGS or not (each.orders or has_gluon):
             continue
