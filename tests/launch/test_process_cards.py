@@ -68,6 +68,21 @@ def test_a_boson_may_decay_into_all():
     assert {"ve", "ta+", "b~"} < set(definition.split())
 
 
+def test_a_name_for_particles_of_different_helicities_takes_several_processes():
+    words, _ = dry_run("define v = z a h\ngenerate e+ e- > v v / w+ QED<=2 @4")
+    names = dict(each.split(" = ") for each in given(words, "--define"))
+    processes = words[1 : words.index("--model")]
+    assert all(each.endswith(" / w+ QED<=2 @4") for each in processes)
+    finals = ["".join(names[word] for word in each.split()[3:5]) for each in processes]
+    assert finals == ["ZZ", "ZA", "ZH", "AA"]
+
+
+def test_l_in_braces_is_left_handed():
+    words, notes = dry_run("generate e+ e- > z{L} h")
+    assert words[1] == "e+ e- > z{-} h"
+    assert "{0} is longitudinal" in notes
+
+
 def test_a_decay_gives_a_width():
     assert dry_run("generate h > b b~")[0][:2] == ["width", "h > b b~"]
 

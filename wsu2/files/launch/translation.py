@@ -151,6 +151,7 @@ class Translation:
         self.notes += written.notes
         self._names = written.names
         self.lines = written.lines
+        self._parts = written.parts
         self._make_processes()
         has_filter = any(re.search(r"[/$]|>[^,>]*>", line.text) for line in self.lines)
         if has_filter and self._script.gauge:
@@ -261,17 +262,28 @@ class Translation:
                     f"{line.place}: MadGraph takes {reaction.names[0]} from the first beam alone, while both "
                     "ways of dealing out the legs count here, which gives up to twice its cross section"
                 )
-        if len(kept) < len(self.lines):
-            self.lines = kept
+        self._keep(kept)
+
+    def _keep(self, lines: list[Line]) -> None:
+        if lines != self.lines:
+            self.lines = lines
             self._make_processes()
 
     def _survey(self) -> Survey:
         keys = ("beams", "energies", "isr", "pdf", "vary", "expand")
         options = RunOptions(**{key: self.options[key] for key in keys if key in self.options})
         survey = Survey(stand_ins(self._card))
+        kept = []
         for line, process, helicities in zip(self.lines, self.processes, self._helicities, strict=True):
             with located(line.place):
-                survey.add(unchecked_integrand(process.setup, self.options.get("sqrts"), helicities, options))
+                integrand = unchecked_integrand(process.setup, self.options.get("sqrts"), helicities, options)
+                if line in self._parts and not integrand.contributions:
+                    continue
+                survey.add(integrand)
+            kept.append(line)
+        if lost := [line for line in self.lines if all(line.place != each.place for each in kept)]:
+            raise lost[0].refusal("no subprocess of it has a tree diagram")
+        self._keep(kept)
         return survey
 
     def _add_weights(self, card: ReweightCard) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -20,8 +21,11 @@ _EVERYTHING = "all"
 _FERMIONS = tuple(name for name, each in PARTICLES.items() if each.is_fermion and not each.members)
 # The only open decays of these bosons into two legs are those into fermions.
 _INTO_ANY_PAIR = re.compile(r"(?i)(?<=[,(])\s*(?:w[+-]|z|h)\s*>\s*all\s+all\s*(?=[,)@]|$)")
+_LEFT_HANDED_BOSON = re.compile(r"(?i)\b(?:w[+-]?|z){l}")
 _FLAG = re.compile(r"\s--(?:optimize|no_warning=\w+|diagram_filter=false)\b", re.IGNORECASE)
 _WORD = re.compile(r"(?<![\w+~^=<-])([0-9]?)([A-Za-z][\w+~-]*+)(?!\s*+(?:=|<=|\^))")
+# The text up to the outgoing legs, those legs, and the filters, orders and number. It has no decay.
+_PLAIN = re.compile(r"([^,]*?>)((?:\s*+[\w+~{}-]++(?!\s*+[<=>^]))++)\s*+((?:[/$@]|\w+\s*[<=^])[^,]*|)")
 _PART = re.compile("[^,()@]+")  # the production or a decay
 
 
@@ -43,6 +47,7 @@ class WrittenProcesses:
         del self._current["p~"]  # it is no name of MadGraph's, and follows p
         self._used: Names = {}
         self.lines: list[Line] = []
+        self.parts: set[Line] = set()  # of a process that takes several texts; some may have no diagram
         self.notes: list[str] = []
         self._choose_flavors()
         for line in steps:
@@ -70,11 +75,38 @@ class WrittenProcesses:
         text = _FLAG.sub("", " ".join(["", *line.words[2 if command == "add" else 1 :]])).strip()
         if not text:
             raise InputError("the process is missing")
+        if _LEFT_HANDED_BOSON.search(text):
+            self.notes.append(f"{line.place}: as in MadGraph, {{L}} is left-handed; {{0}} is longitudinal")
+        text = re.sub("(?i){l}", "{-}", text)
         others = [name.lower() for _, name in _WORD.findall(_INTO_ANY_PAIR.sub("", text))]
         if _EVERYTHING in others and self._current[_EVERYTHING] is _FERMIONS:
             raise InputError("'all' is read only in a decay such as ', z > all all'; name the particles")
         text = _WORD.sub(lambda word: word[1] + self._name_for(word[2]), text)
-        self.lines.append(line._replace(text=_PART.sub(lambda part: self._with_orders(part[0]), text)))
+        texts = self._by_helicities(text)
+        lines = [line._replace(text=_PART.sub(lambda part: self._with_orders(part[0]), x)) for x in texts]
+        self.lines += lines
+        self.parts.update(lines if len(lines) > 1 else ())
+
+    def _by_helicities(self, text: str) -> list[str]:
+        """A leg has the same helicities in all subprocesses, so a name for Z and A takes two processes."""
+        plain = _PLAIN.fullmatch(text)
+        if not plain:
+            return [text]
+        before, outgoing, after = plain.groups()
+        choices = [
+            itertools.combinations_with_replacement(self._alike_names(word), count)
+            for word, count in Counter(outgoing.lower().split()).items()
+        ]
+        finals = [" ".join(itertools.chain(*each)) for each in itertools.product(*choices)]
+        return [f"{before} {final} {after}".rstrip() for final in finals] if len(finals) > 1 else [text]
+
+    def _alike_names(self, word: str) -> list[str]:
+        by_helicities = defaultdict(list)
+        for member in (self._used | self._given).get(word, ()):
+            by_helicities[PARTICLES[member].helicities].append(member)
+        if len(by_helicities) < 2:
+            return [word]
+        return [self._unused_name(word, tuple(members), []) for members in by_helicities.values()]
 
     def _choose_flavors(self) -> None:
         """With a model, MadGraph puts a massless b into p and j, and takes a massive one out."""
@@ -109,10 +141,13 @@ class WrittenProcesses:
         name = word.lower()
         if name in self._given or name not in self._current:
             return word
-        members = self._current[name]
+        return self._unused_name(name, self._current[name], [name] if _is_free(name) else [])
+
+    def _unused_name(self, name: str, members: tuple[str, ...], wishes: list[str]) -> str:
+        """One of the `wishes`, or else the name with a number, that no other particles have."""
         stem = re.sub(r"\W", "", name)[:20]
         others = (f"{stem}_{number}" for number in itertools.count(1))
-        for each in itertools.chain([name] if _is_free(name) else [], others):
+        for each in itertools.chain(wishes, others):
             is_unknown = each == name or each not in self._current
             if is_unknown and set(self._used.setdefault(each, members)) == set(members):
                 break
