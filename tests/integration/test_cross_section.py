@@ -234,7 +234,7 @@ def test_a_forbidden_process_is_exactly_zero():
         (("H -> Z Z", "--mh", 200), "two incoming"),
         (("W+ W- -> Z Z",), "give sqrts"),
         (("W+ W- -> H H", "--sqrts", 200), "below the threshold"),
-        (("W+ W- -> Z Z", "--sqrts", 160), "is the threshold"),
+        (("W+ W- -> Z Z", "--sqrts", 160), "not above the threshold"),
         (("W+ W- -> Z Z", "--sqrts", 1e12), "up to 1e+06 mW"),
         (("W W -> W W", "--sqrts", 500), "need colours"),
         (("W+ W- ->" + " Z" * 10, "--sqrts", 5000), "at most 10 legs"),

@@ -7,7 +7,8 @@ from fractions import Fraction
 from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.kinematics.sampling import collision_energy
-from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
+from wsu2.numerics.numerals import positive_number
+from wsu2.theory.chains.chain import Chain, is_formation, ordinary_reactions, production_of
 from wsu2.theory.helicities import STATES, is_list
 from wsu2.theory.particles import PARTICLES
 from wsu2.theory.reaction import HIGGS, OPEN, Reaction
@@ -61,23 +62,22 @@ def _require_colors(reaction: Reaction) -> None:
 
 def checked_energy(setup: Setup, helicities: str, sqrts: object) -> float:
     reaction = setup.reaction
-    if reaction.incoming != 2 or reaction.size < 4:
-        mend = ""
-        if reaction.incoming == 1:
-            mend = "; wsu2 width gives the width of a decay"
-        elif reaction.incoming == 2:
-            mend = "; give a lone resonance its decay, as in 'p p > z, z > e+ e-'"
-        raise InputError(
-            f"a cross section needs two incoming and two or more outgoing legs, unlike {reaction}{mend}"
-        )
+    if reaction.incoming != 2:
+        mend = "; wsu2 width gives the width of a decay" if reaction.incoming == 1 else ""
+        raise InputError(f"a cross section needs two incoming legs, unlike {reaction}{mend}")
     limits.require_legs(production_of(reaction).size, limits.CROSS_SECTION_LEGS, "a cross section")
     _require_colors(reaction)
     _require_equal_states(reaction)
-    energy = collision_energy(reaction, setup.model, sqrts)
+    if not is_formation(reaction):
+        energy = collision_energy(reaction, setup.model, sqrts)
+    elif sqrts is None:
+        raise InputError(f"{reaction} needs a collision energy; give sqrts, in GeV")
+    else:  # that of the beams, of which the lone particle takes a part
+        energy = float(positive_number("sqrts", sqrts))
     if energy <= reaction.threshold(setup.model) * (1 + 1e-12):
         raise InputError(
-            f"sqrt(s) = {energy:.10g} GeV is the threshold of {reaction}, where there is no phase space; "
-            "raise sqrts"
+            f"sqrt(s) = {energy:.10g} GeV is not above the threshold of {reaction}, so there is no phase "
+            "space; raise sqrts"
         )
     most_energy = limits.CROSS_SECTION_ENERGY * float(setup.model.mW)
     if energy > most_energy:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsu2.beams.pair import Beams, with_beams_exchanged
+from wsu2.beams.pair import Beams, turned_round, with_beams_exchanged
 from wsu2.beams.parton_densities import PartonDensities
 from wsu2.integration.collision import final_states
 from wsu2.integration.couplings import leading_orders, running_factors
@@ -19,11 +19,12 @@ from wsu2.integration.run import FRAMES, Run
 from wsu2.integration.subprocesses import Subprocess
 from wsu2.kinematics.frames import in_rest_frame_of
 from wsu2.kinematics.points import Floats, Indices
-from wsu2.phase_space.chains import ChainSpace
+from wsu2.phase_space.chains import ChainSpace, LoneParticle
 from wsu2.phase_space.cuts import Cut, Passing, TextCut, bounds_of
 from wsu2.phase_space.propagators import COARSE, FINE
 from wsu2.phase_space.scales import scales_at
 from wsu2.phase_space.space import PhaseSpace
+from wsu2.theory.chains.chain import is_formation, production_of
 from wsu2.theory.chains.frames import Frame, parse_frame
 from wsu2.theory.expansion import Stages
 from wsu2.theory.helicities import symmetry_factor
@@ -138,8 +139,11 @@ class Contribution:
         )
 
     @cached_property
-    def space(self) -> PhaseSpace | ChainSpace:
+    def space(self) -> PhaseSpace | ChainSpace | LoneParticle:
         heed_deadline()
+        if is_formation(self.setup.reaction):
+            masses = [float(mass) / self.mW for mass in self.setup.reaction.masses(self.setup.model)]
+            return LoneParticle(masses, self.run.beams.sqrts / self.mW, self.run.beams.spectra)
         return PhaseSpace(
             [self.scaled(setup) for setup in self.run.models.covering(self.setup)],
             self.run.beams.sqrts / self.mW,
@@ -158,11 +162,13 @@ class Contribution:
 
     def in_frame(self, points: Drawn) -> Floats:
         """The momenta that the matrix element takes: those of the helicities' frame, in units of mW."""
-        if self.frame == "cm":
-            return points.partonic
         if self.frame == "lab":
             return np.asarray(with_beams_exchanged(points.momenta, points.is_turned) / self.mW)
-        return self.at_rest(points.partonic)
+        if self.frame == "cm" and not is_formation(production_of(self.setup.reaction)):
+            return points.partonic
+        # A leg may be at rest, and its spin then counts along the collider's z axis.
+        partonic = with_beams_exchanged(turned_round(points.partonic, points.is_turned), points.is_turned)
+        return np.asarray(partonic) if self.frame == "cm" else self.at_rest(partonic)
 
     def at_rest(self, partonic: Floats) -> Floats:
         assert not isinstance(self.frame, str)
@@ -175,7 +181,7 @@ class Contribution:
     def drawn(self, weights: Floats, random: np.random.Generator, count: int, stratum: int | None) -> Drawn:
         """Each `stratum` points in a row share a stratum of the first split and its angle."""
         uniform = random.random((count, self.space.draws))
-        if stratum:
+        if stratum and self.space.draws:
             starts = np.arange(count) // stratum * stratum
             sizes = np.minimum(stratum, count - starts)
             within_strata = (starts + sizes * uniform[:, 0]) / count

@@ -12,6 +12,7 @@ from wsu2.errors import InputError, quoted
 from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.chains.refusals import require_finite_chains
 from wsu2.integration.collision import checked_energy, checked_mass, total_name
+from wsu2.integration.contribution import Contribution
 from wsu2.integration.deadline import heed_deadline
 from wsu2.integration.divergences.narrow_peaks import require_resolved_peaks, warn_of_small_widths
 from wsu2.integration.divergences.singularities import require_finite
@@ -24,7 +25,7 @@ from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import Cut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
-from wsu2.theory.chains.chain import Chain, ordinary_reactions, with_every_decay
+from wsu2.theory.chains.chain import Chain, is_formation, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
 from wsu2.theory.diagrams.filters import has_window, with_window
 from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
@@ -202,7 +203,23 @@ def _require_computable(integrand: Integrand) -> None:
         own = [each for each in integrand.contributions if each.run.beams is beams]
         if chains := [each for each in own if isinstance(each, ChainContribution)]:
             require_finite_chains(chains)
+        elif is_formation(integrand.setup.reaction):
+            _require_reach_of_mass(own)
         elif own:
             require_finite(own)
     require_resolved_peaks(integrand)
     warn_of_small_widths(integrand)
+
+
+def _require_reach_of_mass(contributions: list[Contribution]) -> None:
+    """A lone particle takes all the energy of the collision, which must therefore be able to vary."""
+    for each in contributions:
+        reaction = each.setup.reaction
+        *incoming, mass = map(float, reaction.masses(each.setup.model))
+        if mass <= sum(incoming):
+            raise InputError(f"{reaction} has no phase space, since its outgoing leg is too light")
+        if not each.run.beams.has_spectrum:
+            raise InputError(
+                f"beams of a fixed energy cannot keep {reaction.names[2]} on shell; give it a decay, as in "
+                "'e+ e- > z, z > mu+ mu-', or let the beams radiate with --isr"
+            )

@@ -124,6 +124,24 @@ class Formation:
         return Variable(tau, 1 - tau), density, np.full(len(u), -1)
 
 
+class LoneParticle(Formation):
+    """Two partons that make one particle on shell, which does not decay: dPhi = 2 pi delta(shat - m^2)."""
+
+    def __init__(self, masses: Sequence[float], sqrts: float, spectra: Spectra) -> None:
+        self._masses = masses
+        super().__init__(MassWindow(masses[2], width=0.0, widths=0.0), sqrts, spectra)
+
+    def generate(self, weights: Floats, sqrts: Floats, uniform: Floats) -> tuple[Floats, Indices]:
+        zero = np.zeros(len(sqrts))
+        at_rest = (sqrts, zero, zero, zero)
+        momenta = as_array([*_along_z(sqrts, self._masses[:2]), at_rest]) + 0.0
+        return momenta, np.empty((len(sqrts), 0), np.intp)
+
+    def density(self, weights: Floats, momenta: Floats) -> Floats:
+        """It takes out the factor that the fractions have for a narrow resonance's propagator."""
+        return 1 / self._window.density(momenta[:, 2, 0])
+
+
 class StageSpace(NamedTuple):
     """That of a production or a decay on shell, and those of its resonances."""
 
@@ -171,9 +189,7 @@ class ChainSpace:
             columns = iter(np.ascontiguousarray(uniform.T))
             outgoing = self._generate(self._production, self._chain, weights, sqrts, _Z_AXIS, columns, taken)
             masses = [float(mass) for mass in self._chain.masses(self._model)[: self._chain.incoming]]
-            zero = np.zeros(len(uniform))
-            along_z = [(zero, zero, zero, zero + sign) for sign in (1, -1)[: len(masses)]]
-            beams = with_masses(sqrts, along_z, masses, DOUBLE.epsilon)
+            beams = _along_z(sqrts, masses)
         return as_array([*beams, *outgoing]) + 0.0, np.hstack(taken)
 
     def _generate(
@@ -259,6 +275,13 @@ class ChainSpace:
 
 
 _Z_AXIS = (0.0, 0.0, 0.0, 1.0)
+
+
+def _along_z(sqrts: Floats, masses: Sequence[float]) -> list[Vector]:
+    """The incoming legs in their centre-of-mass frame."""
+    zero = np.zeros(len(sqrts))
+    directions = [(zero, zero, zero, zero + sign) for sign in (1, -1)[: len(masses)]]
+    return with_masses(sqrts, directions, masses, DOUBLE.epsilon)
 
 
 def _at_rest(decay: Projected) -> list[Vector]:
