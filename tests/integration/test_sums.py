@@ -105,6 +105,28 @@ def test_an_event_file_has_a_line_for_each_number():
         assert each.weights["again"] == pytest.approx(each.weights["kappa_V=2"])
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("in_tmp")
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ("e+ e- > w+{0} w-, w+ > l+ vl", "e+ e- > w+{T} w-, w+ > l+ vl", ZH),
+        ("e+ e- > w+{0} w-", "e+ e- > w+{T} w-"),
+        ("u u~ > t t~ h QCD=0", "u u~ > t t~ h"),
+    ],
+)
+def test_reweighting_takes_each_event_for_one_of_its_own_process(texts):
+    pylhe = pytest.importorskip("pylhe")
+    change = "cW=1 kappa_V=2"
+    options = ("--sqrts=700", "--count=300", "--seed=1", "--rel-error=0.05")
+    assert run("events", *texts, *options, f"--vary=made:{change}", "-o", "a.lhe").exit_code == 0
+    document("reweight", "a.lhe", f"--vary=again:{change}", "--helicities=sum", "-o", "b.lhe")
+    events = list(pylhe.LHEFile.fromfile("b.lhe", with_attributes=True).events)
+    assert len({each.eventinfo.pid for each in events}) > 1
+    for each in events:
+        assert each.weights["again"] == pytest.approx(each.weights["made"])
+
+
 def test_a_single_process_keeps_its_number():
     lines = run("events", f"{ZH} @ 5", "--sqrts=500", "--count=1").stdout.splitlines()
     assert lines[lines.index("<init>") + 2].split()[-1] == lines[lines.index("<event>") + 1].split()[1] == "5"

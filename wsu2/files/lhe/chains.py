@@ -68,7 +68,7 @@ def every_part(command: str) -> Iterator[str]:
 
 def ordinary_filters(header: Header) -> Filters:
     """For the events that are no decay chains."""
-    return usable_filters(each for each in header.commands or header.own_processes if not is_chain(each))
+    return usable_filters(each for each in header.texts_of() if not is_chain(each))
 
 
 def _may_be(word: str, name: str) -> bool:
@@ -124,10 +124,10 @@ class _Part(NamedTuple):
 
 
 class ChainFinder:
-    """For the events of one file. `asked` is a process that the user has given in place of the header's."""
+    """For the events of one process number. `asked` is the user's process, in place of the header's."""
 
-    def __init__(self, header: Header, asked: object, model: Model) -> None:
-        commands = [asked] if isinstance(asked, str) else header.commands or [header.own_process]
+    def __init__(self, header: Header, asked: object, model: Model, number: str) -> None:
+        commands = [asked] if isinstance(asked, str) else header.texts_of(number)
         self._has_free_decays = header.has_madspin and asked is None
         self._written = [
             _written(each) for each in commands if is_chain(each) or (each and self._has_free_decays)

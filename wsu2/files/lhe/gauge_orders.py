@@ -42,7 +42,7 @@ def orders_in_file(header: Header, added: Sequence[CouplingOrder], setup: Setup,
             "the event's number does not tell them apart; split the file by process"
         )
     ((kept, orders),) = possible.items()
-    is_default = not header.commands and not header.own_process and not added
+    is_default = not header.texts_of() and not added
     return "" if is_default and kept == products(()) else " ".join(map(str, orders))
 
 
@@ -50,13 +50,18 @@ def _candidates(
     header: Header, added: Sequence[CouplingOrder], setup: Setup, number: str
 ) -> list[tuple[CouplingOrder, ...]]:
     if header.commands:
-        written = [split_orders(production_text(each))[1] for each in _commands_for(header, setup, number)]
+        commands = _commands_for(header.commands, setup, number)
+        written = [split_orders(production_text(each))[1] for each in commands]
         return [_of_gauge_couplings((*own, *added), default=(LEAST_WEIGHTED,)) for own in written]
-    own = split_orders(header.own_orders or production_text(header.own_process))[1]
-    default: tuple[CouplingOrder, ...] = ()
-    if header.own_process:
-        default = (WITHOUT_QCD if _is_electroweak(header, setup) else LEAST_WEIGHTED,)
-    return [_of_gauge_couplings((*own, *added), default)]
+    processes = header.own_processes_of(number)
+    fitting = _commands_for([each.text.replace("->", ">") for each in processes], setup, number)
+    found = []
+    for each in processes:
+        if each.text.replace("->", ">") in fitting:
+            own = split_orders(each.orders or production_text(each.text))[1]
+            default = WITHOUT_QCD if _is_electroweak(each.text, setup) else LEAST_WEIGHTED
+            found.append(_of_gauge_couplings((*own, *added), (default,)))
+    return found or [_of_gauge_couplings(added, default=())]
 
 
 def _of_gauge_couplings(
@@ -68,15 +73,15 @@ def _of_gauge_couplings(
     return tuple(order for order in orders if order.coupling in GAUGE_COUPLINGS) or (_FREE,)
 
 
-def _is_electroweak(header: Header, setup: Setup) -> bool:
+def _is_electroweak(text: str, setup: Setup) -> bool:
     """Whether wsu2's own default made this subprocess so."""
-    sides = written_legs(production_text(header.own_process).replace("->", ">"))
+    sides = written_legs(production_text(text).replace("->", ">"))
     words = {word.partition("{")[0].removesuffix("~") for side in sides for word in side}
     diagrams = replace(setup, reaction=production_of(setup.reaction)).all_diagrams
     return words.isdisjoint(("g", "t", "b")) and any(not orders.QCD for orders in diagrams.all_orders)
 
 
-def _commands_for(header: Header, setup: Setup, number: str) -> list[str]:
+def _commands_for(commands: list[str], setup: Setup, number: str) -> list[str]:
     """Those with as many legs, the same named particles and that number, as far as there are any."""
     reaction = production_of(setup.reaction)
 
@@ -87,7 +92,6 @@ def _commands_for(header: Header, setup: Setup, number: str) -> list[str]:
         particles = (PARTICLES.get(particle_name(word)) for word in words(command))
         return all(each.name in reaction.names for each in particles if each and not each.members)
 
-    commands = header.commands
     for fits in (
         lambda command: len(words(command)) == reaction.size,
         has_its_particles,

@@ -22,6 +22,7 @@ _POLBEAM = re.compile(r"(?i)\s*+([^\s=]++)\s*+=\s*+polbeam([12])\b")  # in MadEv
 _OWN_PROCESS = re.compile(r"\s*+process: (.*)")
 _OWN_FRAME = re.compile(r"\s*+frame: (\S++)\s*+$")
 _OWN_ORDERS = re.compile(r"\s*+orders: (.*)")
+_OWN_NUMBER = re.compile(r"\s*+number: ([0-9]++)\s*+$")
 _OWN_HELICITIES = re.compile(r"\s*+helicities: ([-+0LTU]++), in the (\w++)")
 _OWN_POLARIZATION = re.compile(r"\s*+polarization:\s++(\S++)\s++(\S++)\s*+$")
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
@@ -50,17 +51,24 @@ def written_legs(command: str) -> tuple[list[str], list[str]]:
 
 
 @dataclass
+class OwnProcess:
+    """What <wsu2> says of one process. Only those of a sum have a number."""
+
+    text: str
+    orders: str = ""
+    helicities: str = ""  # empty if all are summed
+    convention: str = ""
+    number: str = ""
+
+
+@dataclass
 class Header:
     """Takes each section that is no event."""
 
     card: list[tuple[int, str]] | None = None
     beam_polarizations: list[float] = field(default_factory=lambda: [0.0, 0.0])  # from -1 to 1
-    own_process: str = ""  # with the next two, what <wsu2> says
-    own_helicities: str = ""
-    own_convention: str = ""
+    own_processes: list[OwnProcess] = field(default_factory=list)
     own_frame: str = "cm"  # of the helicities
-    own_orders: str = ""
-    own_processes: set[str] = field(default_factory=set)  # all, where a run added several
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
@@ -80,6 +88,23 @@ class Header:
         """The words that show a polarized sample, if it is one."""
         with_braces = [f"generate {command}" for command in self.commands if "{" in command]
         return with_braces[0] if with_braces else self._polarization_line
+
+    @property
+    def has_several_processes(self) -> bool:
+        return len(self.commands or self.own_processes) > 1
+
+    def own_processes_of(self, number: str) -> list[OwnProcess]:
+        """Those that an event with this number may be of."""
+        return [each for each in self.own_processes if each.number == number] or self.own_processes
+
+    def texts_of(self, number: str = "") -> list[str]:
+        """The same for MadGraph's commands or wsu2's processes. A command without @ may have any number."""
+        if not self.commands:
+            return [each.text for each in self.own_processes_of(number)]
+        numbers = [re.findall(r"@\s*+([0-9]++)", each) for each in self.commands]
+        if [number] not in numbers:
+            return self.commands
+        return [each for each, own in zip(self.commands, numbers, strict=True) if own in ([], [number])]
 
     def add(self, section: Section) -> None:
         if section.kind == "slha":
@@ -107,6 +132,7 @@ class Header:
         self._unfinished = text[:-1][:_LONGEST_LINE] if text.endswith("\\") else ""
         if self._unfinished:
             return
+        self._add_own_line(text)
         self._add_polarization(text)
         if match := _COMMAND.match(text):
             if match[1].lower() == "generate" and not self.is_in_use:  # it discards those before it
@@ -122,16 +148,23 @@ class Header:
         if text.lstrip().lower().startswith("<madspin"):
             self.has_madspin = True
 
-    def _add_polarization(self, text: str) -> None:
-        if match := _OWN_PROCESS.match(text):
-            self.own_process = html.unescape(match[1])
-            self.own_processes.add(self.own_process)
-        elif self.own_process and (match := _OWN_FRAME.match(text)):
+    def _add_own_line(self, text: str) -> None:
+        if (match := _OWN_PROCESS.match(text)) and len(self.own_processes) < _MOST_COMMANDS:
+            self.own_processes.append(OwnProcess(html.unescape(match[1])))
+        if not self.own_processes:
+            return
+        process = self.own_processes[-1]
+        if match := _OWN_FRAME.match(text):
             self.own_frame = match[1]
         elif match := _OWN_ORDERS.match(text):
-            self.own_orders = html.unescape(match[1])
+            process.orders = html.unescape(match[1])
+        elif match := _OWN_NUMBER.match(text):
+            process.number = match[1]
         elif match := _OWN_HELICITIES.match(text):
-            self.own_helicities, self.own_convention = match.groups()
+            process.helicities, process.convention = match.groups()
+
+    def _add_polarization(self, text: str) -> None:
+        if match := _OWN_HELICITIES.match(text):
             self._polarization_line = f"helicities: {match[1]}"
         elif match := _OWN_POLARIZATION.match(text):
             for beam, word in enumerate(match.groups()):

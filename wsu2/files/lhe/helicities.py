@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from wsu2.errors import InputError
 from wsu2.files.lhe.chains import every_part
-from wsu2.files.lhe.header import Header, written_legs
+from wsu2.files.lhe.header import Header, OwnProcess, written_legs
 from wsu2.theory.chains.text import is_chain, parse_process
 from wsu2.theory.helicities import STATES, is_sum, on_every_w
 from wsu2.theory.particles import PARTICLES, Particle, particle_name
@@ -40,13 +40,20 @@ def _written_legs(header: Header) -> Iterator[_WrittenLeg]:
                 name, _, inside = word.upper().partition("{")
                 states = "".join(_IN_BRACES[each] for each in re.findall("[+-]?1|[-+0TRL]", inside))
                 yield _WrittenLeg(is_incoming, particle_name(name), states or "+-L")
-    incoming, outgoing = written_legs(header.own_process.replace("->", ">"))
-    if is_chain(header.own_process):
-        incoming, outgoing = _legs_of_chain(header.own_process)
-    for leg, (word, symbol) in enumerate(zip(incoming + outgoing, header.own_helicities, strict=False)):
+    if any(each.helicities for each in header.own_processes):
+        for process in header.own_processes:
+            yield from _own_legs(process)
+
+
+def _own_legs(process: OwnProcess) -> Iterator[_WrittenLeg]:
+    helicities = process.helicities or itertools.repeat("U")
+    incoming, outgoing = written_legs(process.text.replace("->", ">"))
+    if is_chain(process.text):
+        incoming, outgoing = _legs_of_chain(process.text)
+    for leg, (word, symbol) in enumerate(zip(incoming + outgoing, helicities, strict=False)):
         name = particle_name(word)
         is_incoming = leg < len(incoming)
-        if is_incoming and header.own_convention == "paper" and name in ("W+", "W-", "Z", "A"):
+        if is_incoming and process.convention == "paper" and name in ("W+", "W-", "Z", "A"):
             symbol = {"+": "-", "-": "+"}.get(symbol, symbol)
         yield _WrittenLeg(is_incoming, name, STATES[symbol])
 

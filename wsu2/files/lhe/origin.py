@@ -27,7 +27,7 @@ def origin_notes(header: Header) -> list[str]:
         for pattern, reason in _REFUSED.items():
             if re.search(pattern, command):
                 raise InputError(f"the process of its header, {quoted(command)}, {reason}")
-    for command in header.commands or sorted(header.own_processes):
+    for command in dict.fromkeys(header.texts_of()):
         filters = [each for each in map(written_filters, every_part(command)) if each != NO_FILTERS]
         if not filters:
             continue

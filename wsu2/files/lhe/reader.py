@@ -115,7 +115,7 @@ class EventReader:
         self._model_notes: list[str] = []
         self.dropped_masses: dict[str, float] = {}  # which the events give their legs, and the model does not
         self.below_threshold = 0  # the events of chains that have no projection onto the mass shells
-        self._chains: ChainFinder | None = None
+        self._chains: dict[str, ChainFinder] = {}  # by the number of the process
         self._masses_matter = False
         self._has_remnants = False
         self._groups: dict[int, _Group] = {}
@@ -204,12 +204,11 @@ class EventReader:
     def _process_and_order(self, event: Event) -> tuple[Process, list[int]]:
         """The process, and for each of its legs the event's."""
         assert self.model is not None
-        if self._chains is None:
-            self._chains = ChainFinder(
-                self.header, self._options.get("process", Setting(None, "")).value, self.model
-            )
-        number = event.process_number if len(self.header.commands) > 1 else ""
-        if chain := self._chains.of(event):
+        number = event.process_number if self.header.has_several_processes else ""
+        if number not in self._chains:
+            asked = self._options.get("process", Setting(None, "")).value
+            self._chains[number] = ChainFinder(self.header, asked, self.model, number)
+        if chain := self._chains[number].of(event):
             key = ((chain.text,),)
             process = self._process(key, Setting(chain.text, "its decay chain"), event, number)
             if process.reaction.names != tuple(event.names[leg] for leg in chain.legs):
