@@ -190,6 +190,13 @@ def test_the_events_of_a_chain_are_those_on_threads(cluster):
     assert (here.pdg == there.pdg).all()
 
 
+def test_the_events_of_several_processes_are_those_on_threads(cluster):
+    events = ("events", "e+ e- > z h", "e+ e- > w+ w- z", "--sqrts=500", "--count=100", "--seed=1")
+    there = run(*events, "--scheduler", cluster.address).stdout
+    assert there.count("<event>") == 100
+    assert there == run(*events).stdout
+
+
 def test_events_with_a_function_cut_are_those_on_threads(cluster):
     keywords = {"seed": 4, "rel_error": 0.05, "cuts": lambda momenta: momenta[:, 4, 3] > 0}
     there, here = (PROCESS.events(1000, 300, scheduler=each, **keywords) for each in (cluster.address, None))
