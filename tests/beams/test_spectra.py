@@ -119,3 +119,18 @@ def test_soft_collisions_of_w_get_a_note():
 )
 def test_refusals(arguments, words):
     assert words in refusal("xsec", *arguments, "--sqrts", 3000)
+
+
+@pytest.mark.parametrize(
+    ("text", "beams", "power"), [("w+ w- > h h", ("mu+", "mu-"), 8), ("w+ a > w+ h", ("mu+", "mu-"), 6)]
+)
+def test_a_varied_g_is_also_that_of_the_bosons_densities(text, beams, power, tmp_path):
+    """Each of two vertices has g^2, and so has the density of each W."""
+    process = wsu2.Process(text, "sm")
+    doubled = [{"g": 2 * float(process.model.g)}]
+    run = {"beams": beams, "cuts": ["shat > 1000", "pt(h) > 200"], "rel_error": 0.2, "seed": 1, "jobs": 1}
+    total = process.cross_section(3000, vary=doubled, **run)
+    assert total.variations[0].cross_section_pb == pytest.approx(2**power * total.cross_section_pb)
+    wsu2.write_events(tmp_path / "a.lhe", process.events(3000, 5, **run))
+    (weight,) = wsu2.reweight(tmp_path / "a.lhe", tmp_path / "b.lhe", vary=doubled).weights.values()
+    assert weight.ratio == pytest.approx(2**power)

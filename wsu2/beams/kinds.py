@@ -31,6 +31,7 @@ class Beam(ABC):
     has_spectrum: ClassVar[bool]  # otherwise x is 1
     takes_scale: ClassVar[bool] = False  # whether its densities depend on mu
     has_varying_shares: ClassVar[bool] = False  # whether its shares do
+    power_of_g: ClassVar[int] = 0  # to which its densities are in proportion
     least_sound_energy: ClassVar[float] = 0.0  # in GeV; its densities are rough for softer collisions
 
     @property

@@ -95,6 +95,7 @@ class BosonsOfLepton(Beam):
     has_spectrum = True
     takes_scale = True
     has_varying_shares = True
+    power_of_g = 2
     least_sound_energy = 1000.0
 
     @property

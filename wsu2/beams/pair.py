@@ -83,6 +83,10 @@ class Beams:
         return any(side.has_varying_shares for side in self.sides)
 
     @property
+    def power_of_g(self) -> int:
+        return sum(side.power_of_g for side in self.sides)
+
+    @property
     def least_sound_energy(self) -> float:
         return max(side.least_sound_energy for side in self.sides)
 

@@ -457,7 +457,12 @@ class _Run:
             for weight, symbols in self._helicities.mixture(process.reaction, helicities)
         ]
         return self._ratios_like(process).at(
-            process.setup, mixture, sample.frame, sample.points, sample.alpha_s
+            process.setup,
+            mixture,
+            sample.frame,
+            sample.points,
+            sample.alpha_s,
+            self._header.radiated_bosons(process.reaction),
         )
 
     def _ratios_like(self, process: Process) -> Ratios:

@@ -109,7 +109,9 @@ class Contribution:
 
     @cached_property
     def _column_factors(self) -> Floats:
-        return self.run.models.factors(self.matrix_element.orders, self.unit_orders)
+        return self.run.models.factors(
+            self.matrix_element.orders, self.unit_orders, self.run.beams.power_of_g
+        )
 
     @property
     def has_strong_coupling(self) -> bool:

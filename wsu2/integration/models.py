@@ -118,10 +118,11 @@ class Models:
         """In units of mW and at g = g_s = 1."""
         return ModelSet.of([rescaled(model, float(model.mW)) for model in self.whole], self.expansion)
 
-    def factors(self, orders: Sequence[Orders], unit: Orders) -> Floats:
+    def factors(self, orders: Sequence[Orders], unit: Orders, in_beams: int = 0) -> Floats:
         """The couplings that the scaled models lack, of the shape (their columns, orders).
 
-        They are in units of the central model's couplings at the orders `unit`.
+        They are in units of the central model's couplings at the orders `unit`. `in_beams` is the power of g
+        in the densities, which are those of the central model.
         """
         central = self.central
         changes = np.array(
@@ -130,7 +131,7 @@ class Models:
                 for each in self.whole
             ]
         )
-        powers = np.array([(each.QED, each.QCD / 2) for each in orders])
+        powers = np.array([(each.QED + in_beams, each.QCD / 2) for each in orders])
         of_models = (changes[:, np.newaxis] ** powers).prod(axis=2)
         units = {key: operator_scale(central, float(central.mW), key) for key in self.expansion.operators}
         of_terms = [math.prod(units.get(key, 1.0) for key in term) for term in self.expansion.monomials]

@@ -95,10 +95,12 @@ class Ratios:
         frame: str,
         points: Points,
         alpha_s: Floats | None = None,
+        radiated_bosons: int = 0,
     ) -> EventRatios:
         """For configurations of helicities with their weights.
 
         Each point's `alpha_s` stands for the central model's, and that of a variation keeps its ratio to it.
+        `radiated_bosons` counts the W and Z that come from lepton beams, whose densities have a factor g^2.
         """
         factors = None if alpha_s is None else alpha_s / float(self._models.models[0].alpha_s)
         evaluate = partial(self._values, points)
@@ -115,6 +117,10 @@ class Ratios:
                 f"{points.place(int(vanishing[0]))}: |M|^2 of {setup.reaction} is 0 in the central model, "
                 f"which cannot have made this event, so there is no ratio; {mend}"
             )
+        models = self._models.models
+        squared[:, : len(models)] *= [
+            (float(each.g) / float(models[0].g)) ** (2 * radiated_bosons) for each in models
+        ]
         ratios = squared[:, 1:] / squared[:, :1]
         mirrors = slice(self._variations, self._variations + len(self._of_operators))
         whole = np.delete(ratios, mirrors, axis=1)

@@ -35,6 +35,7 @@ _WEIGHT_ID = re.compile(
 _BEAM_FIELDS = 10  # of the first line of <init>
 _WEIGHT_STRATEGY = 8  # the place of IDWTUP among them
 _MEAN_WEIGHT = 4
+_LEPTONS = range(11, 17)  # PDG codes
 BEAMS = (1, 2)
 
 
@@ -92,6 +93,15 @@ class Header:
     @property
     def has_several_processes(self) -> bool:
         return len(self.commands or self.own_processes) > 1
+
+    def radiated_bosons(self, reaction: Reaction) -> int:
+        """How many of its incoming legs are W or Z that a lepton beam has given."""
+        if not any(abs(code) in _LEPTONS for code in self.beam_codes):
+            return 0
+        partons = [
+            each for each in reaction.particles[: reaction.incoming] if each.pdg not in self.beam_codes
+        ]
+        return sum("L" in each.helicities for each in partons)
 
     def own_processes_of(self, number: str) -> list[OwnProcess]:
         """Those that an event with this number may be of."""
