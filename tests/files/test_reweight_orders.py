@@ -105,3 +105,21 @@ def test_orders_and_operators_from_the_options():
         assert weight["ratio"] == expected_ratio(WWZ, central)
     assert "made without fT0" in refusal(*COMMAND, "--orders", "NP=0", "--set", "fT0=1", stdin=text)
     assert "a text such as" in refusal(*COMMAND, "--orders", "NP", stdin=text)
+
+
+def own_file(orders):
+    process = wsu2.Process(f"e+ e- > z h {orders}", wsu2.Model.standard(cHW=2))
+    wsu2.write_events("own.lhe", process.events(500, 5, seed=1, jobs=1, rel_error=0.2))
+    return "own.lhe"
+
+
+def test_wsu2s_own_events_without_operators_have_none_in_their_central_model():
+    """Without operators, the one diagram of Z H is in proportion to kappa_V."""
+    summary = wsu2.reweight(own_file("NP=0"), "out.lhe", vary=["kappa_V=3"])
+    assert summary.weights["kappa_V=3"].ratio == pytest.approx(9)
+    assert wsu2.reweight(own_file("NP=1"), "out.lhe", vary=["kappa_V=3"]).model.cHW == 2
+
+
+@pytest.mark.parametrize("orders", ["NP==1", "NP^2==1", "NP^2<=1"])
+def test_wsu2s_own_events_with_a_part_of_the_square_are_refused(orders):
+    assert "keeps only some orders" in refusal("reweight", own_file(orders), "--vary=cHW=1", "-o", "out.lhe")

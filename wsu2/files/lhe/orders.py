@@ -14,7 +14,8 @@ from wsu2.errors import InputError, located, quoted
 from wsu2.files.lhe.chains import production_text
 from wsu2.files.lhe.gauge_orders import GAUGE_COUPLINGS
 from wsu2.files.lhe.header import Header, written_legs
-from wsu2.theory.chains.chain import production_of
+from wsu2.theory.chains.chain import Chain, production_of
+from wsu2.theory.chains.text import is_chain
 from wsu2.theory.diagrams.foreign_orders import couplings_of
 from wsu2.theory.diagrams.orders import CouplingOrder, kept_products, split_orders, tree_powers
 from wsu2.theory.diagrams.selection import has_room_for
@@ -47,8 +48,8 @@ def operators_in_events(
     header: Header, added: Sequence[CouplingOrder], model: Model, reaction: Reaction
 ) -> frozenset[str]:
     """Those of the model's operators with which the events of this reaction were made."""
+    productions = list(map(production_text, header.commands)) or _own_productions(header, reaction)
     reaction = production_of(reaction)
-    productions = list(map(production_text, header.commands))
     commands = [each for each in productions if sum(map(len, written_legs(each))) == reaction.size]
     found = set()
     for command in commands or productions or ([str(reaction)] if added else []):
@@ -62,6 +63,20 @@ def operators_in_events(
     if len(found) > 1:
         raise InputError("the orders of its processes let in different operators; reweight each by itself")
     return found.pop() if found else frozenset(model.operators)
+
+
+def _own_productions(header: Header, reaction: Reaction) -> list[str]:
+    """wsu2's own processes, if any has orders of operators. A chain's events have those in their text."""
+    texts = []
+    has_any = False
+    for process in header.own_processes:
+        if not is_chain(process.text):
+            orders = [
+                each for each in split_orders(process.orders)[1] if each.coupling not in GAUGE_COUPLINGS
+            ]
+            has_any |= bool(orders)
+            texts.append(" ".join([process.text.replace("->", ">"), *map(str, orders), "NP<=1"]))
+    return texts if has_any and not isinstance(reaction, Chain) else []
 
 
 def without(model: Model, operators: Iterable[str]) -> Model:
