@@ -188,3 +188,21 @@ def test_the_note_on_unitarity_uses_the_resonances():
 )
 def test_refusals(text, options, words):
     assert words in refusal("xsec", text, "--sqrts", 500, "--jobs", 1, *options)
+
+
+@pytest.mark.parametrize("factor", [0.7, 10, 300])
+def test_each_variation_has_the_window_of_its_own_width(factor):
+    """The same share of each narrow peak lies within it, so the result goes like the branching ratio."""
+    vary = [{"width_H": factor * float(SM.width_H)}]
+    total = xsec("e+ e- > z h, h > b b~", 400, vary=vary, mass_window=2, rel_error=0.02)
+    narrow = xsec("e+ e- > z h, h > b b~", 400, mass_window=0, rel_error=0.02)
+    expected = narrow.cross_section_pb * math.atan(4) / (math.pi / 2)
+    for found, scale in ((total, 1), (total.variations[0], factor)):
+        assert abs(scale * found.cross_section_pb - expected) < 4 * math.hypot(
+            scale * found.error_pb, narrow.error_pb
+        )
+
+
+def test_a_formation_must_lie_in_the_window_of_each_variation():
+    with pytest.raises(wsu2.InputError, match="outside the mass window of Z"):
+        xsec("e+ e- > z, z > mu+ mu-", 125, vary=["width_Z=2"])

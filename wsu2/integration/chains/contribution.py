@@ -1,5 +1,6 @@
 """The part of a chain's cross section that has one production, and one group of decays for each resonance."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -26,6 +27,7 @@ from wsu2.phase_space.space import Bounds, PhaseSpace
 from wsu2.theory.chains.chain import Chain, is_formation
 from wsu2.theory.expansion import Stages
 from wsu2.theory.helicities import physical
+from wsu2.theory.model import Model
 from wsu2.theory.particles import Particle
 from wsu2.theory.setup import Setup, zero_reason
 
@@ -64,7 +66,7 @@ class ChainContribution(Contribution):
                 channels=tuple(summed._replace(helicities=each) for each in states)
             ),
             frame="file" if self.frame == "lab" else self.frame,
-            is_narrow=not self.run.mass_window,
+            mass_window=self.run.mass_window,
         )
 
     def at_rest(self, partonic: Floats) -> Floats:
@@ -75,10 +77,14 @@ class ChainContribution(Contribution):
         return Setup(channel.reaction, self.setup.model, "helas")
 
     def window_of(self, resonance: Particle) -> MassWindow:
-        """In units of mW."""
-        mass, width = (
-            float(getattr(self.setup.model, str(key))) for key in (resonance.mass, resonance.width)
-        )
+        """In units of mW. It holds the window of every model, and its peak lies between theirs."""
+        windows = [self.own_window(model, resonance) for model in self.run.models.whole]
+        narrowest, widest = (pick(windows, key=lambda each: each.width) for pick in (min, max))
+        step = math.sqrt(widest.width / narrowest.width)
+        return MassWindow(widest.mass, narrowest.width * step, widest.widths * step)
+
+    def own_window(self, model: Model, resonance: Particle) -> MassWindow:
+        mass, width = (float(getattr(model, str(key))) for key in (resonance.mass, resonance.width))
         return MassWindow(mass / self.mW, width / self.mW, self.run.mass_window)
 
     @cached_property

@@ -47,7 +47,7 @@ class ChainElement(MatrixElement):
 
     production: Stage
     frame: Frame
-    is_narrow: bool  # whether the resonances are kept on shell, with their peaks integrated
+    mass_window: float  # in each model's own widths; 0 keeps resonances on shell, with their peaks integrated
 
     @cached_property
     def _stages(self) -> list[tuple[Terms, StageJobs]]:
@@ -99,12 +99,15 @@ class ChainElement(MatrixElement):
             return values
 
         def pole(particle: Particle, mass: Number) -> Number:
-            if self.is_narrow:
-                return 1 / (
-                    float(getattr(terms.model, str(particle.mass)))
-                    * float(getattr(terms.model, str(particle.width)))
-                )
-            return breit_wigner(terms, DOUBLE, particle, mass)
+            own_mass, width = (
+                float(getattr(terms.model, str(key))) for key in (particle.mass, particle.width)
+            )
+            if not self.mass_window:
+                return 1 / (own_mass * width)
+            factor = breit_wigner(terms, DOUBLE, particle, mass)
+            if width < max(float(getattr(model, str(particle.width))) for model in self.models.models):
+                return np.where(abs(mass - own_mass) <= self.mass_window * width, factor, 0.0)
+            return factor  # the points were drawn within the widest window
 
         found = amplitudes_of(stage, at, evaluate, pole)
         channels = [

@@ -29,7 +29,11 @@ def require_formation(contribution: ChainContribution) -> None:
     production = contribution.chain.production
     if not is_formation(production):
         return
-    window = contribution.window_of(production.particles[-1])
+    # That of the narrowest model lies within all others.
+    windows = (
+        contribution.own_window(each, production.particles[-1]) for each in contribution.run.models.whole
+    )
+    window = min(windows, key=lambda each: each.width)
     least, most = window.least * contribution.mW, window.most * contribution.mW
     if not beams.has_spectrum and not window.widths:
         raise InputError(
