@@ -95,3 +95,34 @@ def test_the_frame_of_undecayed_bosons_is_read_back():
     made = process.events(300, 5, frame="w+,z", vary=["kappa_V=3"], seed=1, jobs=1, rel_error=0.1)
     wsu2.write_events("own.lhe", made)
     assert ratios("own.lhe", helicities="sum")[0] == pytest.approx(made.weights["kappa_V=3"], rel=1e-7)
+
+
+def ratio_of(text, sqrts, change, count=20, **keywords):
+    events = wsu2.Process(text).events(sqrts, count, seed=1, jobs=1, rel_error=0.1, **keywords)
+    wsu2.write_events("own.lhe", events)
+    return wsu2.reweight("own.lhe", "out.lhe", vary=[change]).weights[change].ratio
+
+
+def test_events_on_shell_follow_the_branching_ratio():
+    ratio = ratio_of("e+ e- > z h, h > b b~", 250, "width_H=0.1", mass_window=0)
+    assert ratio == pytest.approx(float(wsu2.Model.standard().width_H) / 0.1)
+
+
+def test_a_peak_that_outgrows_the_events_window_gets_a_warning():
+    """With five times the width, 15 widths hold atan(6) / atan(30) = 91% of what they did."""
+    lacking = "about 9% of that model lies outside the mass window"
+    with pytest.warns(wsu2.AccuracyWarning, match=lacking):
+        ratio_of("e+ e- > z h, h > b b~", 250, "width_H=0.0319")
+    with pytest.warns(wsu2.AccuracyWarning, match=lacking):
+        wsu2.Process("e+ e- > z h, h > b b~").events(250, 20, vary=["width_H=0.0319"], seed=1, rel_error=0.1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_resonance_at_a_fixed_energy_has_no_window_to_outgrow():
+    ratio = ratio_of("e+ e- > z, z > mu+ mu-", 91.188, "width_Z=24.41404")
+    assert ratio == pytest.approx(0.01)
+
+
+def test_the_filter_of_a_resonance_has_the_events_window():
+    """The one diagram is in proportion to kappa_V. Most events lie where 15 widths would take it out."""
+    assert ratio_of("e+ e- > vm vm~ h $ z", 500, "kappa_V=2", mass_window=2) == pytest.approx(4)

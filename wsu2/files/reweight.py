@@ -325,7 +325,9 @@ class _Run:
         self._notes += notes_on_ids(self._ids)
         self._id_set = set(self._ids)
         self._require_free(list(self._header.weight_ids))
-        self._ratios = {central: Ratios(central, variations, expansion, self._request.threads)}
+        self._ratios = {
+            central: Ratios(central, variations, expansion, self._request.threads, self._header.mass_window)
+        }
         self._sums = WeightSums(len(self._ids))
         self._checks = WeightChecks(len(variations), expansion.is_square)
         self._form = Form(weights_form(self._ids))
@@ -476,6 +478,7 @@ class _Run:
                 parse_variations(central, self._request.vary),
                 self._expansion,
                 self._request.threads,
+                self._header.mass_window,
             )
         return self._ratios[central]
 
@@ -495,6 +498,8 @@ class _Run:
             warn("the events' own weights add up to 0, so the new ones have no ratio to them")
         else:
             self._checks.warn(summaries, reader.count, self._sums.effective_events)
+        for ratios in self._ratios.values():
+            ratios.warn_of_wider_peaks()
         if self._helicities.is_guessed:
             warn(
                 "this sample is polarized, and its header does not tell how for each leg; all helicities of "

@@ -31,6 +31,7 @@ from wsu2.integration.uncertainties.results import WeightGroup, weight_groups
 from wsu2.integration.uncertainties.weights import flavor_ratios, with_varied_beams
 from wsu2.integration.workers import Workers
 from wsu2.kinematics.points import Floats
+from wsu2.theory.chains.windows import warn_of_wider_peaks
 from wsu2.theory.helicities import is_sum
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.variations import notes_on_ids
@@ -333,6 +334,13 @@ class EventSource:
             repeated += events.repeated
             moments += [kept.records.ratios.sum(axis=0), (kept.records.ratios**2).sum(axis=0)]
             yield events
+        warn_of_wider_peaks(
+            (each.setup.reaction for each in integrand.contributions),
+            integrand.run.models.central,
+            integrand.run.models.variations,
+            integrand.run.mass_window,
+            has_fixed_energy=not integrand.run.beams.has_spectrum,
+        )
         if not integrand.has_sign:
             _warn_of_uneven_weights(integrand, self.total, moments, count)
         if repeated > max(_MANY_REPEATED * count, 2):

@@ -25,9 +25,9 @@ from wsu2.integration.unitarity import unitarity_of
 from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import Cut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
-from wsu2.theory.chains.chain import Chain, is_formation, ordinary_reactions, with_every_decay
+from wsu2.theory.chains.chain import is_formation, ordinary_reactions, with_every_decay
 from wsu2.theory.chains.frames import checked_frame
-from wsu2.theory.diagrams.filters import has_window, with_window
+from wsu2.theory.chains.windows import takes_mass_window, with_mass_window
 from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
 from wsu2.theory.diagrams.selection import no_subprocess
 from wsu2.theory.helicities import is_list
@@ -102,10 +102,6 @@ def _checked_frame(setup: Setup, given: object) -> str:
     )
 
 
-def takes_mass_window(reaction: Reaction) -> bool:
-    return isinstance(reaction, Chain) or any(map(has_window, reaction.constraints))
-
-
 def _checked_window(reaction: Reaction, given: object) -> float:
     if given is None:
         return MASS_WINDOW
@@ -118,14 +114,6 @@ def _checked_window(reaction: Reaction, given: object) -> float:
     if widths < 0:
         raise InputError(f"the mass window is a number of widths from 0 on, not {widths:g}")
     return widths
-
-
-def _with_window(reaction: Reaction, widths: float) -> Reaction:
-    """For each filter $."""
-    if not isinstance(reaction, Chain):
-        return replace(reaction, constraints=with_window(reaction.constraints, widths))
-    decays = [_with_window(each, widths) for each in reaction.decays]
-    return replace(reaction, production=_with_window(reaction.production, widths), decays=tuple(decays))
 
 
 def integrand_for(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
@@ -153,7 +141,7 @@ def unchecked_integrand(setup: Setup, sqrts: object, helicities: str, options: R
 
 def _checked_integrand(setup: Setup, energy: float, helicities: str, options: RunOptions) -> Integrand:
     run = run_for(setup, energy, helicities, options)
-    setup = replace(setup, reaction=_with_window(setup.reaction, run.mass_window))
+    setup = replace(setup, reaction=with_mass_window(setup.reaction, run.mass_window))
     integrand = Integrand(setup, run).with_kappa_terms()
     bins = sum(len(binning.edges) - 1 for binning in integrand.run.binnings)
     require_room_for(bins, len(integrand.run.models.is_square))

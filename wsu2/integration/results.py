@@ -18,6 +18,7 @@ from wsu2.integration.uncertainties.results import bands_of
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, production_of
+from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.gauge import notes_on_filters
 from wsu2.theory.diagrams.selection import note_on_default, notes_on_insertions, term_name
@@ -68,7 +69,7 @@ class CrossSection:
     id: str = field(default="", repr=False)  # of a variation: its name, or else its changes
     width_scheme: str = field(default="", repr=False)
     frame: str = field(default="cm", repr=False)  # of the helicities
-    mass_window: float | None = field(default=None, repr=False)  # of a decay chain, in widths
+    mass_window: float | None = field(default=None, repr=False)  # of a chain or the filter $, in widths
     beams: tuple[str, ...] = field(default=(), repr=False)
     energies: tuple[float, ...] = field(default=(), repr=False)  # of the beams, in GeV
     isr: bool = field(default=False, repr=False)
@@ -110,7 +111,7 @@ def result_of(integrand: Integrand, step: Step | None, seed: int) -> CrossSectio
     beams = integrand.run.beams
     total = replace(estimate_of(integrand, step, seed), polarization=beams.polarization)
     total = replace(total, width_scheme=_width_scheme(integrand), frame=integrand.run.frame)
-    if isinstance(integrand.setup.reaction, Chain):
+    if takes_mass_window(integrand.setup.reaction):
         total = replace(total, mass_window=integrand.run.mass_window)
     if beams.pdf is not None:
         total = replace(total, pdf=beams.pdf.name)

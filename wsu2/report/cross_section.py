@@ -22,6 +22,7 @@ from wsu2.report.setups import (
     setup_record,
 )
 from wsu2.report.tables import Heading, columns, facts
+from wsu2.theory.chains.text import is_chain
 from wsu2.theory.helicities import averaging, is_sum, label, physical, symmetry_factor
 from wsu2.theory.setup import Setup, zero_reason
 
@@ -271,10 +272,12 @@ def about(run: Collisions) -> list[tuple[str, str]]:
         ("cuts", printable("; ".join(run.first.cuts)) or "none"),
         ("integrand", _integrand_text(run)),
     ]
-    if run.first.mass_window is not None:
+    if any(map(is_chain, run.first.processes or [str(run.setup.reaction)])):
         entries.append(
             ("resonances", f"pole approximation, within {run.first.mass_window:g} widths of each mass")
         )
+    elif run.first.mass_window is not None:
+        entries.append(("filter $", f"within {run.first.mass_window:g} widths of the mass"))
     if reason := run.zero_reason:
         entries.append(("note", reason))
     return entries

@@ -18,6 +18,7 @@ from wsu2.kinematics.points import Floats, Points
 from wsu2.numerics.precision import AUTO, DOUBLE
 from wsu2.theory.chains.chain import Chain
 from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.chains.windows import warn_of_wider_peaks, width_ratios, with_mass_window
 from wsu2.theory.expansion import Expansion
 from wsu2.theory.helicities import is_sum, label
 from wsu2.theory.model import Model, inputs_of, model_from
@@ -52,9 +53,17 @@ class Ratios:
     """|M|^2 of each variation and each term, over that of the central model."""
 
     def __init__(
-        self, central: Model, variations: Sequence[Variation], expansion: Expansion, threads: int
+        self,
+        central: Model,
+        variations: Sequence[Variation],
+        expansion: Expansion,
+        threads: int,
+        mass_window: float,
     ) -> None:
-        self._variations = len(variations)
+        self._variations = variations
+        self._mass_window = mass_window  # with which the events were made
+        self._chains: set[Reaction] = set()  # that the events have had
+        self._energies = [math.inf, 0.0]  # the least and the most, of the first leg of a chain
         self._of_operators = [at for at, each in enumerate(variations) if each.changes.keys() & OPERATORS]
         mirrors = [_mirrored(central, variations[at]) for at in self._of_operators]  # they cost no evaluation
         self._models = ModelSet.of([central, *(each.model for each in variations), *mirrors], expansion)
@@ -62,6 +71,7 @@ class Ratios:
         self._jobs = lru_cache(_KEPT_JOBS)(self._new_jobs)
 
     def _new_jobs(self, reaction: Reaction, convention: str, helicities: str, frame: str) -> Sequence[AnyJob]:
+        reaction = with_mass_window(reaction, self._mass_window)
         if not isinstance(reaction, Chain):
             return self._models.jobs(
                 Setup(reaction, self._models.models[0], convention), helicities, frame=frame
@@ -121,12 +131,31 @@ class Ratios:
         squared[:, : len(models)] *= [
             (float(each.g) / float(models[0].g)) ** (2 * radiated_bosons) for each in models
         ]
+        if isinstance(setup.reaction, Chain):
+            self._note_chain(setup.reaction, points)
+            if not self._mass_window:  # each peak is integrated, and has 1 / Gamma in place of 1 / Gamma^2
+                widths = [math.prod(width_ratios(setup.reaction, each, models[0])) for each in models]
+                squared[:, : len(models)] *= widths
         ratios = squared[:, 1:] / squared[:, :1]
-        mirrors = slice(self._variations, self._variations + len(self._of_operators))
+        mirrors = slice(len(self._variations), len(self._variations) + len(self._of_operators))
         whole = np.delete(ratios, mirrors, axis=1)
         even = whole.copy()
         even[:, self._of_operators] = (whole[:, self._of_operators] + ratios[:, mirrors]) / 2
         return EventRatios(whole, even)
+
+    def _note_chain(self, chain: Chain, points: Points) -> None:
+        self._chains.add(chain)
+        energies = points.momenta[:, 0, 0]
+        self._energies = [min(self._energies[0], energies.min()), max(self._energies[1], energies.max())]
+
+    def warn_of_wider_peaks(self) -> None:
+        warn_of_wider_peaks(
+            self._chains,
+            self._models.models[0],
+            self._variations,
+            self._mass_window,
+            has_fixed_energy=math.isclose(*self._energies),
+        )
 
 
 class WeightSummary(NamedTuple):

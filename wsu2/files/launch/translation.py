@@ -24,10 +24,11 @@ from wsu2.files.launch.written_processes import WrittenProcesses, definitions
 from wsu2.files.lhe.weighted_copy import CARD_WEIGHT_GROUP
 from wsu2.files.points.settings import chosen_by, from_options, read_model
 from wsu2.integration.options import RunOptions
-from wsu2.integration.request import takes_mass_window, unchecked_integrand
+from wsu2.integration.request import unchecked_integrand
 from wsu2.integration.run import MASS_WINDOW
 from wsu2.process import Process
 from wsu2.theory.chains.chain import ordinary_reactions, production_of
+from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.model import Model
 from wsu2.theory.multiparticles import multiparticles
 from wsu2.theory.parameters import NAMES, PARAMETERS, overridden

@@ -11,6 +11,7 @@ from wsu2.files.lhe.sections import Section
 from wsu2.files.models import Layer
 from wsu2.files.points.settings import Setting, Settings, layered, read_model
 from wsu2.numerics.numerals import spelled_number
+from wsu2.theory.diagrams.filters import MASS_WINDOW
 from wsu2.theory.diagrams.orders import split_orders
 from wsu2.theory.model import Model
 from wsu2.theory.reaction import Reaction
@@ -24,6 +25,7 @@ _OWN_FRAME = re.compile(r"\s*+frame: (\S++)\s*+$")
 _OWN_ORDERS = re.compile(r"\s*+orders: (.*)")
 _OWN_NUMBER = re.compile(r"\s*+number: ([0-9]++)\s*+$")
 _OWN_HELICITIES = re.compile(r"\s*+helicities: ([-+0LTU]++), in the (\w++)")
+_MASS_WINDOW = re.compile(r"(?i)\s*+(?:mass window: (\S++) widths|([^\s=]++)\s*+=\s*+bwcutoff\b)")
 _OWN_POLARIZATION = re.compile(r"\s*+polarization:\s++(\S++)\s++(\S++)\s*+$")
 _COMMAND = re.compile(r"(?i)\s*+(generate|add\s++process)\s([^#]*+)")
 _MULTIPLE = re.compile(r"(?i)(?<![^\s>])([2-9])([a-z][^\s>]*+)")
@@ -73,6 +75,7 @@ class Header:
     commands: list[str] = field(default_factory=list)  # MadGraph's, each after its 'generate'
     model_name: str = ""  # the one that MadGraph imported
     frame_legs: tuple[int, ...] = BEAMS  # from 1; helicities are those of the rest frame of their sum
+    mass_window: float = MASS_WINDOW  # in widths
     has_madspin: bool = False
     weight_ids: set[str] = field(default_factory=set)
     cross_section_pb: float | None = None  # the sum over the processes of <init>
@@ -151,6 +154,8 @@ class Header:
                 self.commands.append(" ".join(html.unescape(match[2]).split()))
         if match := _IMPORT.match(text):
             self.model_name = match[1]
+        if (match := _MASS_WINDOW.match(text)) and (number := spelled_number(match[1] or match[2])):
+            self.mass_window = abs(float(str(number)))
         if match := _FRAME.match(text):
             self.frame_legs = (
                 tuple(sorted({int(leg[:4]) for leg in re.findall("[0-9]++", match[1])})) or BEAMS

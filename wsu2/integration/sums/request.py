@@ -10,12 +10,13 @@ import numpy as np
 from wsu2.errors import InputError, located, printable, quoted
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
-from wsu2.integration.request import SharedCuts, integrand_for, takes_mass_window
+from wsu2.integration.request import SharedCuts, integrand_for
 from wsu2.phase_space.amounts import as_list
 from wsu2.phase_space.cuts import TextCut, parse_cuts
 from wsu2.phase_space.histograms import Binning, parse_histograms
 from wsu2.phase_space.observables import Observable, TextObservable
 from wsu2.theory.chains.chain import with_every_decay
+from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.reaction import Reaction
 from wsu2.theory.setup import Setup
 
