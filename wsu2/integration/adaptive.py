@@ -42,6 +42,7 @@ _GROWTH = 0.5  # a round over all before it: a stop loses no more than this shar
 _ROUND_SECONDS = 0.5  # of the warm-up
 _TASK_SECONDS = 0.1
 _TASK_POINTS = range(2048, 16384)  # the least is for each contribution
+_LARGE_PARTS = 64  # any further contributions are small ones, which need no such least
 _TASK_WEIGHTS = 1_000_000  # points times models, which bounds the memory
 _SUMS_AT_ONCE = 10_000_000  # tasks times bins times models, likewise
 _TASKS = range(16, 2048)  # of a round
@@ -68,8 +69,10 @@ def task_points(integrand: Integrand, round_points: float) -> int:
     parts = len(integrand.contributions)
     in_time = max(16, _TASK_SECONDS / integrand.seconds)
     most = max(min(_TASK_POINTS.stop, in_time), min(_TASK_POINTS.start, in_time) * parts)
-    most = min(most, max(_TASK_WEIGHTS / len(integrand.run.models.is_square), 16 * parts))
-    wanted = max(_TASK_POINTS.start * parts, round_points / _TASKS.start)
+    # One contribution's weights are held at a time, and a few contributions have most of the points.
+    in_memory = _TASK_WEIGHTS * math.sqrt(parts) / len(integrand.run.models.is_square)
+    most = min(most, max(in_memory, 16 * parts))
+    wanted = max(_TASK_POINTS.start * min(parts, _LARGE_PARTS), round_points / _TASKS.start)
     return 16 * math.ceil(min(most, wanted) / 16)
 
 
@@ -202,7 +205,9 @@ class _Integration:
             needed = _still_needed(integrand, tally)
             if done >= _WARM_UP_ROUNDS - 1 and needed <= _NEAR_THE_END:
                 break
-            size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
+            # Many contributions make a round slow, so it grows no further than the error needs.
+            if needed > _NEAR_THE_END or size * integrand.seconds < _ROUND_SECONDS:
+                size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
         # A run that stops as soon as its error looks small favours samples that lack their large weights. So
         # the first round is made large enough to finish, where that is quick.
         wanted = 1.5 * tally.points * needed

@@ -4,7 +4,7 @@ A point's weight is  luminosity * |M|^2 / (flux * symmetry factor * density of t
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +33,7 @@ from wsu2.theory.setup import Setup
 from wsu2.theory.tables.rows import Orders
 
 _ZERO_TEST_POINTS = 3
+_rescaled = lru_cache(maxsize=64)(rescaled)  # contributions then share a model, and need not compare theirs
 
 
 class Drawn(NamedTuple):
@@ -89,7 +90,7 @@ class Contribution:
         return float(self.setup.model.mW)
 
     def scaled(self, setup: Setup) -> Setup:
-        return Setup(setup.reaction, rescaled(setup.model, self.mW), setup.convention)
+        return Setup(setup.reaction, _rescaled(setup.model, self.mW), setup.convention)
 
     @property
     def stages(self) -> Stages:

@@ -23,6 +23,7 @@ from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.tables.rows import Orders
 
 PB_PER_INVERSE_GEV2 = 0.3893793721e9
+_WEAK = 0.04  # a strength below this comes from the mixing of quarks, and starts with fewer points
 _OVERHEAD_SECONDS = 5e-7  # of a point, beside its phase space and its matrix element
 
 
@@ -125,10 +126,11 @@ class Integrand:
 
     @property
     def first_sampling(self) -> Sampling:
-        count = len(self.contributions)
+        strengths = np.array([each.subprocesses[0].strength for each in self.contributions])
+        shares = np.sqrt(np.minimum(strengths / _WEAK, 1))
         weights = tuple(each.space.options.initial for each in self.contributions)
         importance = self.run.models.is_square.astype(float)
-        return Sampling(np.full(count, 1 / count), weights, importance, is_tempered=True)
+        return Sampling(shares / shares.sum(), weights, importance, is_tempered=True)
 
     def weighted(
         self, sampling: Sampling, random: np.random.Generator, count: int, stratum: int | None
