@@ -22,8 +22,9 @@ NUMBERS = np.concatenate(
 
 @pytest.mark.parametrize("further", [[], [1e-200], [np.inf], [np.nan]])
 def test_a_form_is_filled_as_by_percent(further):
-    text = "100%% \u03b1 %+.1e %+.10e <%+.16e> %+.10e\n"
+    text = "100%% \u03b1 %+.1e %+.10e <%+.16e> %+.10e %3d\n"
     numbers = np.append(NUMBERS, further)[:, np.newaxis] * [1, 1, 1, 3]
+    numbers = np.column_stack([numbers, np.arange(len(numbers)) % 1099 - 99 + len(further)])
     assert Form(text).filled(numbers) == [(text % tuple(row)).encode() for row in numbers.tolist()]
 
 

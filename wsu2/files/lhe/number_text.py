@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,9 +15,10 @@ from wsu2.numerics.double_double import DoubleDouble, powers_of_ten
 
 Characters: TypeAlias = NDArray[np.uint8]
 
-_FIELD = re.compile(r"%%|%\+\.([0-9]+)e")
+_FIELD = re.compile(r"%%|%\+\.[0-9]+e|%[1-4]d")
 _MOST_DECADES = 99  # an exponent has two digits
-_NUMBERS_AT_ONCE = 1 << 14  # that stay in the processor's cache
+_NUMBERS_AT_ONCE = 1 << 15  # that stay in the processor's cache
+_LEAST_ROWS = 256
 _LONGEST_WORD = 32
 _MOST_DIGITS = 19  # that 64 bits hold
 _LOW_BITS = np.uint64((1 << 11) - 1)  # of 64, beyond the 53 of a float
@@ -66,37 +68,56 @@ def _scientific(numbers: Floats, decimals: int) -> Characters:
     return text
 
 
+def _characters(field: str, numbers: Floats) -> NDArray[np.void] | None:
+    """The text of each number as one item. None if some take more room than 0 does."""
+    item = f"V{len(field % 0)}"
+    if field.endswith("e"):
+        sizes = np.abs(numbers)
+        fits = (sizes == 0) | ((sizes > 10.0 ** (1 - _MOST_DECADES)) & (sizes < 10.0 ** (_MOST_DECADES - 1)))
+        return _scientific(numbers, decimals=int(field[3:-1])).view(item)[..., 0] if fits.all() else None
+    whole = numbers.astype(np.intp)
+    least, most = int(whole.min()), int(whole.max())
+    if max(len(field % least), len(field % most)) > len(field % 0):
+        return None
+    table = "".join([field % each for each in range(least, most + 1)])
+    return np.frombuffer(table.encode(), item).take(whole - least)
+
+
 class Form:
-    """A text for the operator %, whose fields are all of the kind %+.10e, with 1 to 16 decimals."""
+    """A text for the operator %. Its fields are like %+.10e, with up to 16 decimals, or like %3d."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        fields = [field for field in _FIELD.finditer(text) if field[1]]
-        self._decimals = np.array([int(field[1]) for field in fields])
-        self._blank = np.frombuffer((text % ((0.0,) * len(fields))).encode(), np.uint8)
-        self._starts = []
-        length = end = 0
-        for field in fields:
-            length += len((text[end : field.start()] % ()).encode())
-            self._starts.append(length)
-            length += len(field[0] % 0.0)
-            end = field.end()
+        self._columns: dict[str, list[int]] = defaultdict(list)  # of the numbers, by their fields
+        self._starts: list[int] = []
+        blank = b""
+        end = 0
+        for field in _FIELD.finditer(text):
+            if field[0] != "%%":
+                blank += (text[end : field.start()] % ()).encode()
+                self._columns[field[0]].append(len(self._starts))
+                self._starts.append(len(blank))
+                blank += (field[0] % 0).encode()
+                end = field.end()
+        self._blank = np.frombuffer(blank + (text[end:] % ()).encode(), np.uint8)
 
     def filled(self, numbers: Floats) -> list[bytes]:
         """The text for each row of the numbers."""
-        sizes = np.abs(numbers[numbers != 0])
-        if not ((sizes > 10.0 ** (1 - _MOST_DECADES)) & (sizes < 10.0 ** (_MOST_DECADES - 1))).all():
-            return [(self.text % tuple(row)).encode() for row in numbers.tolist()]
+        step = max(_LEAST_ROWS, _NUMBERS_AT_ONCE // max(1, len(self._starts)))
+        rows = []
+        for first in range(0, len(numbers), step):
+            rows += self._filled(numbers[first : first + step])
+        return rows
+
+    def _filled(self, numbers: Floats) -> list[bytes]:
         texts = np.tile(self._blank, (len(numbers), 1))
-        step = max(1, _NUMBERS_AT_ONCE // max(1, len(numbers)))
-        for decimals in set(self._decimals.tolist()):
-            alike = np.flatnonzero(self._decimals == decimals)
-            width = f"V{decimals + 7}"  # to copy a number's characters as one item
-            for first in range(0, len(alike), step):
-                fields = alike[first : first + step]
-                for field, text in zip(fields, _scientific(numbers.T[fields], decimals), strict=True):
-                    start = self._starts[field]
-                    texts[:, start : start + decimals + 7].view(width)[:] = text.view(width)
+        for field, columns in self._columns.items():
+            found = _characters(field, numbers.T[columns])
+            if found is None:
+                return [(self.text % tuple(row)).encode() for row in numbers.tolist()]
+            for column, own in zip(columns, found, strict=True):
+                start = self._starts[column]
+                texts[:, start : start + own.itemsize].view(own.dtype)[:, 0] = own
         rows: list[bytes] = texts.view(f"V{len(self._blank)}").ravel().tolist()
         return rows
 

@@ -1,11 +1,9 @@
 """Write events as a Les Houches file, whose header describes the run."""
 
-import gzip
 import math
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from typing import IO
 
 from wsu2.beams.collider import HADRONS, Collider, beam_code, collider_at
@@ -14,6 +12,7 @@ from wsu2.errors import InputError, printable
 from wsu2.files.cards.fermions import FERMIONS, fermion_blocks
 from wsu2.files.cards.own_block import own_block
 from wsu2.files.lhe.event_text import escaped, events_text
+from wsu2.files.lhe.packing import Output
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group, xml_text
 from wsu2.files.output import whole_output
 from wsu2.integration.events import Events
@@ -51,29 +50,29 @@ def write_events(
 
 
 def write_to(stream: IO[bytes], name: str, pieces: Iterable[Events], beams: bool, group: str) -> None:
-    packed = name.lower().endswith(".gz")
-    with gzip.GzipFile("", "wb", 1, stream, mtime=0) if packed else nullcontext(stream) as target:
-        count = 0
-        repeated = 0
-        first = None
-        seeds = set()
-        for piece in pieces:
-            if first is None:
-                first = piece
-                target.write("\n".join(_header(piece, beams, group)).encode() + b"\n")
-            _require_same_run(first, piece)
-            seeds.add(piece.seed)
-            target.write(events_text(piece).encode())
-            count += len(piece)
-            repeated += piece.repeated
-        if not count:
-            raise InputError("there are no events to write")
-        target.write(
-            f"<!-- {count} events, of which {repeated} repeat the momenta of the one before -->\n".encode()
-        )
-        if len(seeds) > 1:
-            target.write(f"<!-- joined from the seeds {', '.join(map(str, sorted(seeds)))} -->\n".encode())
-        target.write(b"</LesHouchesEvents>\n")
+    target = Output(stream, name, threads=1)
+    count = 0
+    repeated = 0
+    first = None
+    seeds = set()
+    for piece in pieces:
+        if first is None:
+            first = piece
+            target.add_text("\n".join(_header(piece, beams, group)).encode() + b"\n")
+        _require_same_run(first, piece)
+        seeds.add(piece.seed)
+        target.add_text(events_text(piece))
+        count += len(piece)
+        repeated += piece.repeated
+    if not count:
+        raise InputError("there are no events to write")
+    target.add_text(
+        f"<!-- {count} events, of which {repeated} repeat the momenta of the one before -->\n".encode()
+    )
+    if len(seeds) > 1:
+        target.add_text(f"<!-- joined from the seeds {', '.join(map(str, sorted(seeds)))} -->\n".encode())
+    target.add_text(b"</LesHouchesEvents>\n")
+    target.finish()
 
 
 def _parts(events: Events) -> tuple[Events, ...]:
