@@ -94,6 +94,8 @@ class Grid:
         """At points inside the grid. A flavour that the grid lacks is 0."""
         found = {flavor: np.zeros(len(x)) for flavor in flavors}
         ranges = ranges_of((subgrid.scales[0] for subgrid in self.subgrids), scales)
+        if len(x) and (scales == scales[0]).all():
+            return found | self._at_one_scale(self.subgrids[ranges[0]], found.keys(), x, scales[:1])
         for at, subgrid in enumerate(self.subgrids):
             for block in _blocks(np.flatnonzero(ranges == at)):
                 indices, weights = self.stencil(subgrid, x[block], scales[block])
@@ -102,13 +104,29 @@ class Grid:
                     found[flavor][block] = np.maximum(values, self.floor)
         return found
 
-    def stencil(self, subgrid: Subgrid, x: Floats, scales: Floats) -> Stencil:
-        """Its indices count through a subgrid's table row by row."""
+    def _at_one_scale(
+        self, subgrid: Subgrid, flavors: Iterable[int], x: Floats, scale: Floats
+    ) -> dict[int, Floats]:
+        """The table is first taken to that scale, which leaves four knots for each point in place of 16."""
+        in_x, in_scale = self._stencils(subgrid, x, scale)
+        found = {}
+        for flavor in subgrid.xf.keys() & flavors:
+            at_knots = (subgrid.xf[flavor][:, in_scale.indices[:, 0]] * in_scale.weights[:, 0]).sum(axis=1)
+            values = np.einsum("kp,kp->p", in_x.weights, at_knots.take(in_x.indices))
+            found[flavor] = np.maximum(values, self.floor)
+        return found
+
+    def _stencils(self, subgrid: Subgrid, x: Floats, scales: Floats) -> tuple[Stencil, Stencil]:
         # With only two scales, LHAPDF is linear in x as well.
         stencil = cubic_stencil if self.is_cubic and len(subgrid.scales) > 2 else linear_stencil
         variable = np.log if self.is_logarithmic else np.asarray
         in_x = stencil(variable(subgrid.x), variable(x))
         in_scale = stencil(variable(subgrid.scales**2), variable(scales**2))
+        return in_x, in_scale
+
+    def stencil(self, subgrid: Subgrid, x: Floats, scales: Floats) -> Stencil:
+        """Its indices count through a subgrid's table row by row."""
+        in_x, in_scale = self._stencils(subgrid, x, scales)
         indices = in_x.indices[:, np.newaxis] * len(subgrid.scales) + in_scale.indices
         weights = in_x.weights[:, np.newaxis] * in_scale.weights
         return Stencil(indices.reshape(-1, len(x)), weights.reshape(-1, len(x)))

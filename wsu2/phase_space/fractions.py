@@ -8,6 +8,7 @@ A lepton that radiates has a density like (1 - x)^(beta - 1). Two of them give (
 for tau = shat / s, and each gives its own power at one end of the range of y.
 """
 
+import itertools
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -71,7 +72,12 @@ class MixedVariable:
         self._places = places
         self._positions = np.array([option.position for option in options]) / length
         self._widths = np.array([option.width for option in options]) / length
-        self._mappings = np.repeat(np.arange(len(MAPPINGS)), mixture.counts())  # of each option
+        starts = itertools.pairwise(itertools.accumulate(mixture.counts(), initial=0))
+        self._mappings = [  # each with its options
+            (mapping, slice(start, stop))
+            for mapping, (start, stop) in zip(MAPPINGS, starts, strict=True)
+            if start < stop
+        ]
 
     def draw(self, all_weights: Floats, u: Floats) -> tuple[Variable, Floats, Indices]:
         """The variable in units of its range, its density, and the options that made it."""
@@ -80,11 +86,10 @@ class MixedVariable:
         taken = np.searchsorted(starts, u, side="right") - 1
         within = np.minimum((u - starts[taken]) / weights[taken], 1.0)
         v, rest = np.empty((2, len(u)))
-        for number in np.unique(self._mappings):
-            points = np.flatnonzero(np.isin(taken, np.flatnonzero(self._mappings == number)))
+        for mapping, options in self._mappings:
+            points = np.flatnonzero((taken >= options.start) & (taken < options.stop))
             own = taken[points]
-            drawn = MAPPINGS[number].draw(within[points], self._positions[own], self._widths[own])
-            v[points], rest[points] = drawn
+            v[points], rest[points] = mapping.draw(within[points], self._positions[own], self._widths[own])
         for option, end in self._ends.items():
             points = np.flatnonzero(taken == option)
             near, far = (rest, v) if end.is_upper else (v, rest)
@@ -99,9 +104,9 @@ class MixedVariable:
 
     def _density(self, weights: Floats, variable: Variable) -> Floats:
         density = np.zeros(len(variable.v))
-        for number in np.unique(self._mappings):
-            own = np.flatnonzero(self._mappings == number)[:, np.newaxis]  # a row for each option
-            jacobians = MAPPINGS[number].jacobian(variable, self._positions[own], self._widths[own])
+        for mapping, options in self._mappings:
+            own = options, np.newaxis  # a row for each option
+            jacobians = mapping.jacobian(variable, self._positions[own], self._widths[own])
             density += (weights[own] * jacobians).sum(axis=0)
         return density
 
