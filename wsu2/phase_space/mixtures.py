@@ -166,7 +166,13 @@ def transfer_mixture(propagators: Propagators, beam: int, mask: int) -> Mixture:
     nearest = max(min(nearest, propagators.mW**2), _smallest_invariant(propagators))
     if propagators.goes_on(beam, mask) and not is_single(propagators.everything ^ mask):
         nearest = min(nearest, _least_elastic_transfer(propagators, beam, mask))
-    return Mixture(lower_poles=_pole_series(propagators, nearest, s / 2), upper_poles=(s / 30, s / 4))
+    # A cut on pt takes away the smallest transfers, which every pole favours, and so leaves a peak.
+    pt = max(propagators.least_pt(mask), propagators.least_pt(propagators.everything ^ mask))
+    return Mixture(
+        lower_poles=_pole_series(propagators, nearest, s / 2),
+        upper_poles=(s / 30, s / 4),
+        log_logistic=_series(pt**2, _PEAK_RATIO**2 * pt**2, _PEAK_RATIO) if pt else (),
+    )
 
 
 def decay_mixture(propagators: Propagators, a: int, b: int) -> Mixture:
