@@ -38,7 +38,7 @@ class Members:
         xf = np.empty((len(x), len(wanted) * len(self.numbers)))
         for at in np.unique(ranges):
             points = np.flatnonzero(ranges == at)
-            indices, weights = grid.stencil(grid.subgrids[at], inside_x[points], inside_scales[points])
+            indices, weights = grid.stencil(at, inside_x[points], inside_scales[points])
             # The points between the same knots take one product of matrices.
             cells = indices.sum(axis=0) + indices[len(indices) // 2] * indices.size * len(self.tables[at])
             order = np.argsort(cells)

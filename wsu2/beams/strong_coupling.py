@@ -3,14 +3,15 @@
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
-from wsu2.beams.interpolation import cubic_stencil, ranges_of
+from wsu2.beams.interpolation import Axis, ranges_of
 from wsu2.beams.metadata import Metadata
 from wsu2.errors import InputError, quoted
-from wsu2.kinematics.points import Floats
+from wsu2.kinematics.points import Floats, Indices
 
 _ZETA_3 = 1.2020569031595942
 _SOLVED_SCALES = (0.3, 1e7)  # GeV
@@ -37,15 +38,20 @@ class TabulatedCoupling:
         found[scales > knots[-1]] = values[-1]
         return found
 
-    def _inside(self, scales: Floats) -> Floats:
+    @cached_property
+    def _parts(self) -> list[tuple[Indices, Axis]]:
+        """The knots between each two thresholds."""
         thresholds = np.flatnonzero(np.diff(self.scales) == 0) + 1
         parts = [part for part in np.split(np.arange(len(self.scales)), thresholds) if len(part) > 1]
-        ranges = ranges_of((self.scales[part[0]] for part in parts), scales)
+        return [(part, Axis(np.log(self.scales[part] ** 2))) for part in parts]
+
+    def _inside(self, scales: Floats) -> Floats:
+        ranges = ranges_of((self.scales[part[0]] for part, _ in self._parts), scales)
         found = np.empty(len(scales))
-        for at, part in enumerate(parts):
+        for at, (part, axis) in enumerate(self._parts):
             inside = ranges == at
-            indices, weights = cubic_stencil(np.log(self.scales[part] ** 2), np.log(scales[inside] ** 2))
-            found[inside] = (weights * self.values[part][indices]).sum(axis=0)
+            if inside.any():
+                found[inside] = axis.interpolated(self.values[part], np.log(scales[inside] ** 2))
         return found
 
 
