@@ -49,7 +49,8 @@ class Drawn(NamedTuple):
     options: Indices  # of the phase space, which made the points
 
     def take(self, rows: Passing | Indices) -> "Drawn":
-        return Drawn._make(field[rows] for field in self)
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Drawn._make(field.take(places, axis=0) for field in self)
 
 
 class Weighted(NamedTuple):
@@ -192,7 +193,7 @@ class Contribution:
         points = self._from_uniform(weights, random, uniform)
         # Rounding can leave a soft massless leg with no energy at all, which is the edge of phase space.
         energies = points.momenta[:, self.setup.reaction.incoming :, 0]
-        is_made = np.asarray(((energies > 0) & np.isfinite(energies)).all(axis=1))
+        is_made = np.logical_and.reduce([(each > 0) & (each < np.inf) for each in energies.T])
         return points if is_made.all() else points.take(is_made)
 
     def _from_uniform(self, weights: Floats, random: np.random.Generator, uniform: Floats) -> Drawn:
@@ -267,5 +268,6 @@ class Contribution:
 
 def _flux(incoming: Floats) -> Floats:
     """4 |p| sqrt(s) in the centre-of-mass frame, or 2 m for a decay."""
-    sqrts = incoming[..., 0].sum(axis=1)
-    return np.asarray(2 * sqrts if incoming.shape[1] == 1 else 4 * incoming[:, 0, 3] * sqrts)
+    if incoming.shape[1] == 1:
+        return 2 * incoming[:, 0, 0]
+    return 4 * incoming[:, 0, 3] * (incoming[:, 0, 0] + incoming[:, 1, 0])

@@ -11,6 +11,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from wsu2.numerics.arithmetic import Number, cos_and_sin, larger, sqrt, where
 
 _TAN_PI_OVER_8 = math.tan(math.pi / 8)
@@ -71,6 +73,8 @@ def _log_logistic_jacobian(x: Variable, position: Number, width: Number) -> Numb
 
 def _polar_angle(x: Number, y: Number) -> Number:
     """atan2(y, x) for y > 0, in plain arithmetic, which runs on all SIMD lanes at once."""
+    if isinstance(x, np.ndarray):
+        return np.arctan2(y, x)
     is_steep = y > abs(x)
     opposite = where(is_steep, abs(x), y)
     adjacent = where(is_steep, y, abs(x))
