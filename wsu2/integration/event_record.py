@@ -23,7 +23,7 @@ from wsu2.theory.subsets import mask_of
 from wsu2.theory.widths import can_resonate
 
 NO_HELICITY = 9  # of a resonance whose states interfere
-_AMPLITUDES_AT_ONCE = 1 << 18
+_AMPLITUDES_AT_ONCE = 1 << 17
 _FIRST_COLOR = 501
 _COLOR, _ANTICOLOR = range(2)
 _KEPT_SUBPROCESSES = 256
@@ -81,7 +81,9 @@ def records_of(contribution: Contribution, found: Weighted, random: np.random.Ge
 def chosen_columns(weights: Floats, uniform: Floats) -> Indices:
     """For each row, a column in proportion to its weight."""
     sums = np.cumsum(weights, axis=1)
-    return np.asarray((sums[:, :-1] <= uniform[:, np.newaxis] * sums[:, -1:]).sum(axis=1))
+    is_reached = sums > uniform[:, np.newaxis] * sums[:, -1:]
+    is_reached[:, -1] = True
+    return np.asarray(is_reached.argmax(axis=1))
 
 
 @lru_cache(_KEPT_SUBPROCESSES)
@@ -115,9 +117,13 @@ def _helicities_and_flows(
     chosen = np.zeros(len(momenta), np.intp)
     chosen_flows = np.zeros(len(momenta), np.intp)
     uniform = random.random((2, len(momenta)))
+    needs_only_squares = len(flows) == len(setup.diagrams.orders) == 1
     if len(configurations) * len(flows) > 1:
         for piece in pieces(len(momenta), max(8, _AMPLITUDES_AT_ONCE // (len(configurations) * len(flows)))):
             rows = slice(piece.start, piece.stop)
+            if needs_only_squares:
+                chosen[rows] = chosen_columns(element.squares(momenta[rows], shares[rows]), uniform[0, rows])
+                continue
             amplitudes = element.amplitudes(
                 momenta[rows], len(flows), contribution.setup.model, alpha_s[rows]
             )

@@ -122,6 +122,20 @@ class MatrixElement:
             for helicities in self.states
         ]
 
+    @cached_property
+    def _listed_squares(self) -> list[Job]:
+        return [
+            Job.of(self.setup, listed(each), "recursive", self.gauge, squared=True) for each in self.states
+        ]
+
+    def squares(self, momenta: Floats, shares: Floats) -> Floats:
+        """For one order, |M|^2 of each configuration of all states, times the share of its state."""
+        found = []
+        for job, share in zip(self._listed_squares, shares.T, strict=True):
+            values, _ = self.evaluated(job, Points(momenta), mixing=np.ones((job.outputs, 1)))
+            found.append(values * share[:, np.newaxis] if len(self.states) > 1 else values)
+        return found[0] if len(found) == 1 else np.hstack(found)
+
     def amplitudes(
         self, momenta: Floats, flows: int, model: Model, alpha_s: Floats
     ) -> NDArray[np.complex128]:
