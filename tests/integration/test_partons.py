@@ -12,7 +12,7 @@ import wsu2
 from wsu2.beams.kinds import Proton
 from wsu2.beams.pair import Beams, turned_round
 from wsu2.beams.parton_densities import parton_densities
-from wsu2.integration import unitarity
+from wsu2.studies import unitarity
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ from wsu2.integration.models import Models
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.phase_space.observables import parse_observable
-from wsu2.studies.unitarity import unitarity_limit
 from wsu2.theory.chains.chain import production_of, with_every_decay
 from wsu2.theory.reaction import Reaction
 
@@ -62,6 +61,8 @@ def unitarity_of(reaction: Reaction, models: Models) -> Unitarity | None:
     limits = {}
     failures = []
     for column in sought:
+        from wsu2.studies.unitarity import unitarity_limit  # most runs seek none
+
         heed_deadline()
         try:
             if limit := unitarity_limit(models.whole[column]):

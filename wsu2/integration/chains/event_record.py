@@ -223,7 +223,7 @@ class _Record:
             members = list(members_of(each.channel))
             weights = np.tile([member.weight for member in members], (len(rows), 1))
             chosen_members = chosen_columns(weights, uniform[rows])
-            for place in np.unique(chosen_members).tolist():
+            for place in set(chosen_members.tolist()):
                 own = rows[chosen_members == place]
                 setup = self._contribution.setup_of(members[place])
                 pdg[own] = np.array([particle.pdg for particle in setup.reaction.particles])
