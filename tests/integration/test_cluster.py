@@ -367,7 +367,7 @@ def test_a_lost_scheduler_leaves_the_estimate_so_far(own_cluster, death, caplog)
 
 def test_events_are_refused_when_the_cluster_stops(cluster, monkeypatch, in_tmp):
     stream = PROCESS.event_stream(1000, 10**6, rel_error=0.05, seed=1, scheduler=cluster.address)
-    monkeypatch.setattr("wsu2.integration.events._EVENTS_AT_ONCE", 100)
+    monkeypatch.setattr("wsu2.integration.unweighting.rounds._EVENTS_AT_ONCE", 100)
     with thawed_afterwards(cluster.workers[0]) as freeze:
         first = next(stream)
         monkeypatch.setattr(cluster_module, "_SILENT_SECONDS", 0.5)

@@ -10,7 +10,7 @@ import pytest
 from support import error, mp, refusal, run
 
 import wsu2
-from wsu2.integration import events as unweighting
+from wsu2.integration.unweighting import rounds as unweighting
 
 ZA, CUTS = wsu2.Process("W+ W- -> Z A", "sm"), ["pt(A) > 50", "abs(eta(A)) < 2.5"]
 # Counts in samples of 10,000 events at 1 TeV that MadEvent 3.5.7 made; helicities are -, 0 and +.
@@ -70,7 +70,7 @@ def test_a_helicity_is_physical_and_belongs_to_its_own_momenta(convention):
 def test_weights_above_the_assumed_maximum_bias_nothing_and_are_told(monkeypatch):
     process, edges = wsu2.Process("A A -> W+ W- Z", "sm"), [0, 50, 100, 200, 300, 500]
     exact = process.cross_section(1000, histograms=[("pt(Z)", edges)], rel_error=3e-3, seed=1)
-    monkeypatch.setattr(unweighting, "_most_weight", lambda found: 0.7 * found.totals[0] / found.points)
+    monkeypatch.setattr(unweighting, "_most_weight", lambda tails, shares, mean_weight: 0.7 * mean_weight)
     with pytest.warns(wsu2.AccuracyWarning, match="repeat a point"):
         events = process.events(1000, 60_000, seed=2)
     assert events.repeated == (events.momenta[1:] == events.momenta[:-1]).all(axis=(1, 2)).sum() > 10_000

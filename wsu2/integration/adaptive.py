@@ -95,12 +95,12 @@ def _legs_to_adapt(reaction: Reaction) -> int:
 def _adapted(integrand: Integrand, sampling: Sampling, tally: Tally) -> Sampling:
     """Each contribution, and each of its options, moves towards its share of the sum and of the variance."""
     weights = tuple(
-        contribution.space.options.adapted(own, *guide.by_option) if guide.total[0] else own
+        contribution.space.options.adapted(own, *guide.by_option[:2]) if guide.total[0] else own
         for contribution, own, guide in zip(
             integrand.contributions, sampling.weights, tally.guides, strict=True
         )
     )
-    sums, squares = np.array([guide.total for guide in tally.guides]).T
+    sums, squares = np.array([guide.total[:2] for guide in tally.guides]).T
     spreads = np.sqrt(squares * sampling.shares)
     shares = sampling.shares
     if spreads.any():

@@ -1,34 +1,26 @@
-"""Unweighted events: weighted points are kept with a chance in proportion to their weights.
+"""Unweighted events as users get them, with the notes and warnings of their run."""
 
-No largest weight is known for certain. A point above the assumed one is kept more than once, in proportion to
-its weight, so the sample has no bias; such repeats are counted.
-"""
-
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wsu2.beams.pair import UNPOLARIZED, with_beams_exchanged
+from wsu2.beams.pair import UNPOLARIZED
 from wsu2.engine.threads import thread_count
 from wsu2.errors import InputError, warn
-from wsu2.integration.adaptive import ExactZero, Step, task_points
-from wsu2.integration.chains.contribution import ChainContribution
-from wsu2.integration.chains.event_record import chain_records
-from wsu2.integration.contribution import Contribution, Weighted
+from wsu2.integration.adaptive import ExactZero, Step
 from wsu2.integration.cross_section import Progress, chosen_seed, integrated, workers_for
-from wsu2.integration.deadline import Stopped, time_limited
-from wsu2.integration.event_record import NO_HELICITY, EventRecords, Integers, joined_records, records_of
+from wsu2.integration.deadline import time_limited
+from wsu2.integration.event_record import Integers
 from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_text, result_of
-from wsu2.integration.tally import Tally, Task
 from wsu2.integration.uncertainties.results import WeightGroup, weight_groups
-from wsu2.integration.uncertainties.weights import flavor_ratios, with_varied_beams
+from wsu2.integration.unweighting.acceptance import Accepted
+from wsu2.integration.unweighting.rounds import accepted
 from wsu2.integration.workers import Workers
 from wsu2.kinematics.points import Floats
 from wsu2.theory.chains.windows import warn_of_wider_peaks
@@ -36,14 +28,10 @@ from wsu2.theory.helicities import is_sum
 from wsu2.theory.setup import Setup, zero_reason
 from wsu2.theory.variations import notes_on_ids
 
-_REPEATED_SHARE = 0.001  # of the events, as far as the integration can tell
 _MANY_REPEATED = 0.02
 _LEAST_EFFECTIVE_SHARE = 0.1  # of the events, for a model that they are weighted to
 _MOST_PULL = 4
 _NAMED_MODELS = 3
-_EVENTS_AT_ONCE = 10_000
-_WEIGHTS_AT_ONCE = 500_000
-_TASKS_AT_ONCE = 2048
 PER_EVENT = (
     "momenta",
     "helicities",
@@ -145,54 +133,6 @@ class Events:
         return f"<{len(self):,} Events of {self.process.reaction} at {self.sqrts:g} GeV, {total}>"
 
 
-class _Accepted(NamedTuple):
-    records: EventRecords
-    is_repeat: NDArray[np.bool_]
-
-
-def _most_weight(found: Tally) -> float:
-    """The least one above which lies only a small share of the cross section."""
-    falling = found.largest[::-1]
-    above = np.cumsum(falling) - falling * np.arange(1, len(falling) + 1)
-    return float(falling[above <= _REPEATED_SHARE * found.sums.sizes[0]][-1])
-
-
-def _records(contribution: Contribution, kept: Weighted, random: np.random.Generator) -> EventRecords:
-    """Other scales and members weigh an event by the densities of its own two partons."""
-    kept = with_varied_beams(contribution, kept, random, thinning=1)
-    if isinstance(contribution, ChainContribution):
-        records = chain_records(contribution, kept, random)
-    else:
-        records = records_of(contribution, kept, random)
-    if contribution.run.models.with_other_beams:
-        partons = with_beams_exchanged(records.pdg[:, :2], kept.points.is_turned)
-        records.ratios[:] *= flavor_ratios(contribution, kept, partons)
-    return records
-
-
-def _unweighted(integrand: Integrand, task: Task) -> _Accepted:
-    random = task.generator()
-    parts = []
-    turns = []  # random places in the sample, so that any part of it has the right mix of subprocesses
-    for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, None):
-        chances = np.abs(found.weights[:, 0]) * (factor / task.most_weight)
-        copies = np.minimum(chances + random.random(len(chances)), _EVENTS_AT_ONCE).astype(np.intp)
-        kept = np.repeat(np.arange(len(copies)), copies)
-        parts.append(_records(contribution, found.take(kept), random))
-        turns.append(random.random(len(copies))[kept])
-    all_turns = np.concatenate(turns)
-    order = np.argsort(all_turns, kind="stable")
-    records = joined_records(parts).take(order)
-    if not any(orders.QCD for orders in integrand.orders):
-        records.alpha_s[:] = 0
-    if integrand.has_sign:  # the helicities have signs of their own, so they are no probabilities
-        is_summed = [is_sum(symbol) for symbol in integrand.run.helicities]
-        records.helicities[:, is_summed if len(is_summed) == records.pdg.shape[1] else slice(None)] = (
-            NO_HELICITY
-        )
-    return _Accepted(records, np.diff(all_turns[order], prepend=-1) == 0)
-
-
 def require_events(integrand: Integrand) -> None:
     reaction = integrand.setup.reaction
     if any(particle.pdg is None and not particle.members for particle in reaction.particles):
@@ -227,28 +167,6 @@ def _finished_step(integrand: Integrand, seed: int, workers: Workers, progress: 
     return step
 
 
-def _kept(integrand: Integrand, step: Step, count: int, seed: int, workers: Workers) -> Iterator[_Accepted]:
-    """Pieces of `count` events in all. A longer run starts with a shorter one."""
-    most_weight = _most_weight(step.tally)
-    size = task_points(integrand, round_points=1e5)
-    events_of_a_task = size * step.tally.sums.sizes[0] / step.tally.points / most_weight
-    keys = ((seed, 1, number) for number in itertools.count())
-    at_once = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(step.errors)))
-    missing = count
-    while missing:
-        task_count = min(_TASKS_AT_ONCE, 1 + int(min(at_once, missing) / events_of_a_task))
-        tasks = [Task(next(keys), size, step.sampling, most_weight=most_weight) for _ in range(task_count)]
-        try:
-            parts: list[_Accepted] = workers(_unweighted, integrand, tasks, lambda: None)
-        except Stopped as stop:
-            raise InputError(f"the events are unfinished, since {stop}") from None
-        records = joined_records([part.records for part in parts]).take(slice(missing))
-        is_repeat = np.concatenate([part.is_repeat for part in parts])[:missing]
-        records.ratios[:, step.tally.sums.squares[1:] == 0] = 0  # a model that vanishes has only rounding
-        missing -= len(is_repeat)
-        yield _Accepted(records, is_repeat)
-
-
 def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
     """A ratio for one configuration would miss all helicities that the central model does not make."""
     legs = zip(integrand.setup.reaction.particles, integrand.run.helicities, strict=True)
@@ -263,7 +181,7 @@ def _notes_on_weights(integrand: Integrand) -> Iterator[str]:
         )
 
 
-def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept: _Accepted) -> Events:
+def _events(integrand: Integrand, total: CrossSection, weight_size: float, kept: Accepted) -> Events:
     densities = integrand.run.beams.pdf
     number = integrand.setup.reaction.number
     return Events(
@@ -329,7 +247,7 @@ class EventSource:
         integrand = self._integrand
         repeated = 0
         moments = np.zeros((2, len(integrand.run.models.ids)))
-        for kept in _kept(integrand, self._step, count, self.total.seed, self._workers):
+        for kept in accepted(integrand, self._step, count, self.total.seed, self._workers):
             events = _events(integrand, self.total, self.weight_size, kept)
             repeated += events.repeated
             moments += [kept.records.ratios.sum(axis=0), (kept.records.ratios**2).sum(axis=0)]

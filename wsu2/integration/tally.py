@@ -14,7 +14,7 @@ from wsu2.integration.uncertainties.weights import shares_of, with_varied_beams
 from wsu2.kinematics.points import Floats, Indices
 from wsu2.phase_space.histograms import Binning
 
-KEPT_WEIGHTS = 256
+KEPT_WEIGHTS = 1024
 LEAST_UNCANCELLED = 0.1  # of the weights of an interference, whose sum may be 0
 
 
@@ -54,11 +54,13 @@ class Sums:
 class Guide:
     """What adapts the sampling of one contribution: its points' largest weight in any model."""
 
-    total: Floats  # their sum, and that of their squares
-    by_option: Floats  # the same two, by the options that made the points
+    total: Floats  # their sum, and those of their squares and of their cubes
+    by_option: Floats  # the same three, by the options that made the points
+    largest: Floats  # of the sizes of the central weights
 
     def __add__(self, other: "Guide") -> "Guide":
-        return Guide(self.total + other.total, self.by_option + other.by_option)
+        largest = _largest(np.concatenate([self.largest, other.largest]))
+        return Guide(self.total + other.total, self.by_option + other.by_option, largest)
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,6 @@ class Tally:
     sums: Sums
     by_subprocess: Floats  # the central sums, and their variances
     guides: tuple[Guide, ...]  # for each contribution
-    largest: Floats  # of the sizes of the central weights, rising
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -75,7 +76,6 @@ class Tally:
             sums=self.sums + other.sums,
             by_subprocess=self.by_subprocess + other.by_subprocess,
             guides=tuple(map(add, self.guides, other.guides)),
-            largest=_largest([self.largest, other.largest]),
         )
 
     def without(self, columns: list[int]) -> "Tally":
@@ -113,24 +113,24 @@ class Tally:
         return np.asarray(self.sums.sizes**2 / np.where(squares > 0, squares, 1))
 
 
-def _largest(weights: list[Floats]) -> Floats:
-    return np.sort(np.concatenate(weights))[-KEPT_WEIGHTS:]
+def _largest(weights: Floats) -> Floats:
+    if len(weights) <= KEPT_WEIGHTS:
+        return weights
+    return np.partition(weights, -KEPT_WEIGHTS)[-KEPT_WEIGHTS:].copy()
 
 
 def tally(integrand: Integrand, task: Task) -> Tally:
     sums: list[Sums] = []  # added up as they come, since many models and bins make them large
     by_subprocess = []
     guides = []
-    central = []
     random = task.generator()
     for contribution, factor, found in integrand.weighted(task.sampling, random, task.points, task.stratum):
         batch = with_varied_beams(contribution, found, random, task.sampling.thinning)
         weights = factor * batch.weights
         sums = [reduce(add, [*sums, _sums(integrand, contribution, batch, factor)])]
         by_subprocess.append(_total(batch.points.places, weights[:, :1] * batch.shares)[..., 0])
-        guides.append(_guide(contribution, batch.points.options, weights, task.sampling))
-        central.append(np.abs(weights[:, 0]))
-    return Tally(task.points, sums[0], np.hstack(by_subprocess), tuple(guides), _largest(central))
+        guides.append(guide_of(contribution, batch.points.options, weights, task.sampling))
+    return Tally(task.points, sums[0], np.hstack(by_subprocess), tuple(guides))
 
 
 def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, factor: float) -> Sums:
@@ -154,15 +154,15 @@ def _sums(integrand: Integrand, contribution: Contribution, batch: Weighted, fac
     )
 
 
-def _guide(contribution: Contribution, options: Indices, weights: Floats, sampling: Sampling) -> Guide:
+def guide_of(contribution: Contribution, options: Indices, weights: Floats, sampling: Sampling) -> Guide:
     guiding = np.abs(weights * sampling.importance).max(axis=1)
     if sampling.is_tempered:
         guiding = np.sqrt(guiding)
-    moments = np.array([guiding, guiding**2])
+    moments = np.array([guiding, guiding**2, guiding**2 * guiding])
     taken = options.ravel() + 1  # -1 stands for none
     size = len(contribution.space.options) + 1
     by_option = [np.bincount(taken, np.repeat(each, options.shape[1]), size)[1:] for each in moments]
-    return Guide(moments.sum(axis=1), np.array(by_option, float))
+    return Guide(moments.sum(axis=1), np.array(by_option, float), _largest(np.abs(weights[:, 0])))
 
 
 def _signs(places: Indices) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -78,21 +79,41 @@ class Options:
 
         `sums` and `squares` add the weights of the points that took each option, and their squares.
         """
-        twins = np.bincount(self.twins)[self.twins].astype(float)
-        sums = np.bincount(self.twins, np.abs(sums))[self.twins] / twins
-        squares = np.bincount(self.twins, squares)[self.twins] / twins
+        sums, squares = map(self._of_twins, (np.abs(sums), squares))
         for_variance = self.normalized(np.sqrt(weights * self.normalized(squares)))
         wanted = 0.5 * self.normalized(sums) + 0.5 * for_variance
-        sizes = self._of_group(np.ones(len(self)))
-        effective_points = _ratio(self._of_group(sums) ** 2, self._of_group(squares))
-        points_per_option = effective_points * self._of_group(twins) / sizes**2
+        points_per_option = self._points_per_option(sums, squares)
         # Mappings that overlap trade their weights slowly, so a step that many points confirm is doubled.
         power = 1 + points_per_option / (points_per_option + _POINTS_TO_DOUBLE)
         wanted = self.normalized(weights * _ratio(wanted, weights) ** power)
+        return self._moved(weights, wanted, points_per_option)
+
+    def flattened(self, weights: Floats, sums: Floats, squares: Floats, cubes: Floats) -> Floats:
+        """For events: move each option towards its share of the large weights. They are few, so slowly."""
+        sums, squares, cubes = map(self._of_twins, (sums, squares, cubes))
+        shares = 0.5 * self.normalized(squares) + 0.5 * self.normalized(cubes)
+        wanted = self.normalized(np.clip(shares, weights / 2, 4 * weights))
+        return self._moved(weights, wanted, self._points_per_option(sums, squares))
+
+    def _moved(self, weights: Floats, wanted: Floats, points_per_option: Floats) -> Floats:
+        """A group that few points have reached keeps most of its weights."""
         wanted = (1 - _INITIAL_SHARE) * wanted + _INITIAL_SHARE * self.initial
-        # A group that few points have reached keeps most of its weights.
         trust = points_per_option / (points_per_option + _POINTS_TO_TRUST)
         return self.normalized(trust * wanted + (1 - trust) * weights)
+
+    def _points_per_option(self, sums: Floats, squares: Floats) -> Floats:
+        """Effective ones, in each option's group."""
+        sizes = self._of_group(np.ones(len(self)))
+        effective_points = _ratio(self._of_group(sums) ** 2, self._of_group(squares))
+        return effective_points * self._of_group(self._twin_counts) / sizes**2
+
+    @cached_property
+    def _twin_counts(self) -> Floats:
+        return np.bincount(self.twins)[self.twins].astype(float)
+
+    def _of_twins(self, values: Floats) -> Floats:
+        """For each option, the mean over its twins."""
+        return np.asarray(np.bincount(self.twins, values)[self.twins] / self._twin_counts)
 
     def _of_group(self, values: Floats) -> Floats:
         """For each option, the sum over its group."""

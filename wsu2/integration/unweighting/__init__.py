@@ -1,0 +1,1 @@
+"""Unweighted events from weighted points."""
