@@ -10,7 +10,7 @@ import numpy as np
 from wsu2.kinematics.points import Floats, Indices
 
 _INITIAL_SHARE = 0.02  # of the weights stay as they began, so that no option starves
-_POINTS_TO_TRUST = 0.2  # effective points for each option of a group
+_POINTS_TO_TRUST = 1.0  # effective points for each option of a group
 _POINTS_TO_DOUBLE = 10.0
 
 
