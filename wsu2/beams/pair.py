@@ -192,7 +192,7 @@ class Beams:
 
 def _boosted(momenta: Floats, cosh: Floats | float, sinh: Floats | float) -> Floats:
     """Along z."""
-    boosted = momenta.copy()
+    boosted = np.copy(momenta)
     boosted[..., 0] = cosh * momenta[..., 0] + sinh * momenta[..., 3]
     boosted[..., 3] = sinh * momenta[..., 0] + cosh * momenta[..., 3]
     return boosted
@@ -211,9 +211,9 @@ def _in_beams_frame(momenta: Floats, x: Floats, sqrts: float) -> Floats:
 
 def with_beams_exchanged(per_leg: Any, is_exchanged: Any) -> Any:
     """An array of the shape (points, legs, ...), with the first two legs swapped at some points."""
-    swapped = per_leg.copy()
-    swapped[is_exchanged, 0] = per_leg[is_exchanged, 1]
-    swapped[is_exchanged, 1] = per_leg[is_exchanged, 0]
+    swapped = np.copy(per_leg)
+    is_exchanged = np.reshape(is_exchanged, (-1, *[1] * (per_leg.ndim - 1)))
+    swapped[:, :2] = np.where(is_exchanged, per_leg[:, 1::-1], per_leg[:, :2])
     return swapped
 
 

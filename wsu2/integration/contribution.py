@@ -205,7 +205,8 @@ class Contribution:
         partonic, options = self.space.generate(weights, sqrt_shat, uniform)
         is_turned = beams.turns(count, random)
         with np.errstate(all="ignore"):
-            momenta = beams.in_collider_frame(partonic * self.mW, x, is_turned)
+            # With the points next to each other in memory, boosts and cuts are several times faster.
+            momenta = beams.in_collider_frame(np.multiply(partonic, self.mW, order="F"), x, is_turned)
         all_options = np.hstack([options, x_options])
         return Drawn(np.arange(count), partonic, momenta, is_turned, x, rest, x_density, all_options)
 

@@ -107,7 +107,7 @@ class MixedVariable:
         for mapping, options in self._mappings:
             own = options, np.newaxis  # a row for each option
             jacobians = mapping.jacobian(variable, self._positions[own], self._widths[own])
-            density += (weights[own] * jacobians).sum(axis=0)
+            density += np.einsum("o,op->p", weights[options], np.atleast_2d(jacobians))
         return density
 
 
