@@ -32,8 +32,10 @@ def test_an_antiproton_has_the_densities_of_the_antiparticles(toy):
     valence, sea = (
         (toy_densities.xf(code, x1, 91) * toy_densities.xf(code, x2, 91)).sum() for code in (2, -2)
     )
-    ratio = found["u u~ -> e+ e-"].cross_section_pb / found["u~ u -> e+ e-"].cross_section_pb
-    assert ratio == pytest.approx(valence / sea, rel=0.03) and ratio > 10
+    large, small = found["u u~ -> e+ e-"], found["u~ u -> e+ e-"]
+    ratio = large.cross_section_pb / small.cross_section_pb
+    error = small.error_pb / small.cross_section_pb
+    assert ratio == pytest.approx(valence / sea, rel=3 * error) and error < 0.04 and ratio > 10
 
 
 def test_an_antiproton_has_the_gluons_of_a_proton(toy):
