@@ -1,6 +1,6 @@
 """Lepton and proton colliders against MadEvent 3.5.7, whose results and times are in tests/reference/.
 
-python benchmarks/colliders.py [madevent|times|memory]
+python benchmarks/colliders.py [madevent|times|others|million|memory]
 
 Protons need the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH. If MG5_AMC names MadGraph's program, MadEvent
 is timed in the same run, which takes a quarter of an hour. Otherwise its times are those of the reference.
@@ -10,6 +10,7 @@ import compileall
 import json
 import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -28,6 +29,24 @@ RUNS = json.loads((Path(__file__).parents[1] / "tests/reference/collider_cross_s
 BY_PROCESS = {run["process"]: run for run in RUNS}
 TIMED = ("mu+ mu- > w+ w- z", "mu+ mu- > vm vm~ w+ w-", "p p > w+ w+ j j")
 VBS = BY_PROCESS["p p > w+ w+ j j"]["options"]
+PROTONS = "--sqrts=13600 --pdf=NNPDF23_lo_as_0130_qed"
+AT_MZ = f"{PROTONS} --scale=91.188"
+JETS = "--cut=abs(eta(j))<4.5 --cut=dR(j,j)>0.4"
+# MadEvent's CPU seconds for 10,000 events on a Zen 4, with the generation of its code.
+OTHERS = [
+    ("p p > t t~", AT_MZ, 26),
+    ("p p > t t~ h", f"{PROTONS} --scale=ht/2", 22),
+    ("p p > w+ j j QED=1", f"{AT_MZ} --cut=pt(j)>30 {JETS}", 65),
+    ("p p > j j j", f"{PROTONS} --scale=ht/2 --cut=pt(j)>100 {JETS}", 118),
+    ("p p > w+ w+ j j QED=2", f"{AT_MZ} --cut=pt(j)>30 {JETS} --cut=m(j,j)>300", 89),
+    ("mu+ mu- > vm vm~ t t~", "--sqrts=3000", 40),
+    ("e+ e- > w+ w-, w+ > e+ ve, w- > mu- vm~", "--sqrts=500", 36),
+    ("p p > w+{0} z{0}, w+ > e+ ve, z > mu+ mu-", f"{AT_MZ} --cut=pt(l)>20 --cut=abs(eta(l))<2.5", 27),
+    ("p p > t t~, (t > b w+, w+ > e+ ve), (t~ > b~ w-, w- > mu- vm~)", AT_MZ, 28),
+    ("w+ w- > h h", "--beams mu+ mu- --sqrts=10000 --scale=1000 --cut=shat>1000", 27),
+    ("a a > w+ w-", "--beams mu+ mu- --sqrts=3000 --scale=100", 14),
+    ("e- p > ve h j", "--energies 60 7000 --pdf=NNPDF23_lo_as_0130_qed --scale=91.188 --cut=pt(j)>20", 18),
+]
 
 Rows = Iterator[tuple[object, ...]]
 
@@ -89,22 +108,41 @@ def cpu_seconds_and_memory(*arguments: object) -> tuple[float, float]:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, megabytes
 
 
-def cpu_seconds(*arguments: object) -> float:
-    return cpu_seconds_and_memory(*arguments, "--seed=1")[0]
+def cpu_seconds(*arguments: object, seed: int = 1) -> float:
+    return cpu_seconds_and_memory(*arguments, f"--seed={seed}")[0]
+
+
+def seconds_for_events(text: str, options: list[str], folder: str) -> float:
+    """The median of three seeds, after a run that fills the cache."""
+    command = ("events", text, *options, "-o", f"{folder}/a.lhe")
+    cpu_seconds(*command)
+    return statistics.median(cpu_seconds(*command, seed=seed) for seed in (1, 2, 3))
 
 
 def times(folder: str) -> Rows:
-    """The first of the runs also fills the cache."""
     for text in TIMED:
         run = BY_PROCESS[text]
-        ours = min(cpu_seconds("events", text, *run["options"], "-o", f"{folder}/a.lhe") for _ in range(3))
+        ours = seconds_for_events(text, run["options"], folder)
         theirs = sum(run["cpu_seconds"].values())
         if program := os.environ.get("MG5_AMC"):
             theirs, picobarns = madevent.cpu_seconds_and_picobarns(program, text)
             print(f"MadEvent has {picobarns:.4g} pb for {text}", file=sys.stderr)
-        yield f"10,000 events of {text}", f"{ours:.1f}", f"{theirs:.0f}", f"{theirs / ours:.0f}"
+        yield f"10,000 events of {text}", f"{ours:.2f}", f"{theirs:.0f}", f"{theirs / ours:.0f}"
     full = "p p > e+ ve mu+ vm j j"
     yield f"{full} to 1%", f"{cpu_seconds('xsec', full, *VBS):.1f}", "", ""
+
+
+def others(folder: str) -> Rows:
+    for text, options, theirs in OTHERS:
+        ours = seconds_for_events(text, options.split(), folder)
+        yield f"10,000 events of {text}", f"{ours:.2f}", theirs, f"{theirs / ours:.0f}"
+
+
+def million(folder: str) -> Rows:
+    run = BY_PROCESS[TIMED[0]]
+    command = ("events", run["process"], *run["options"], "-o", f"{folder}/a.lhe")
+    cpu_seconds(*command)
+    yield run["process"], f"{cpu_seconds(*command, '--count=1000000'):.1f}"
 
 
 def memory(folder: str) -> Rows:
@@ -118,7 +156,7 @@ def memory(folder: str) -> Rows:
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["madevent", "times", "memory"]
+    wanted = sys.argv[1:] or ["madevent", "times", "others", "million", "memory"]
     with tempfile.TemporaryDirectory() as temporary:
         if "memory" in wanted:  # first, since a child's peak starts from that of this process
             table(("events", "peak memory, MB"), memory(temporary))
@@ -127,3 +165,7 @@ if __name__ == "__main__":
             table(titles, against_madevent(temporary))
         if "times" in wanted:
             table(("whole command", "CPU seconds", "MadEvent's", "times faster"), times(temporary))
+        if "others" in wanted:
+            table(("whole command", "CPU seconds", "MadEvent's", "times faster"), others(temporary))
+        if "million" in wanted:
+            table(("a million events", "CPU seconds"), million(temporary))

@@ -5,13 +5,14 @@ python benchmarks/reweighting.py [COUNT ...]
 It needs the set NNPDF23_lo_as_0130_qed in LHAPDF_DATA_PATH. Each count is a multiple of 10,000 events.
 """
 
+import itertools
 import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from colliders import VBS, cpu_seconds_and_memory
-from measure import table
+from measure import WSU2, table, whole_command
 
 PROCESS = "p p > w+ w+ j j QCD=0"
 EVENTS = 10_000
@@ -30,7 +31,7 @@ def write_repeated(source: Path, target: Path, times: int) -> None:
 def rows(folder: Path, counts: list[int]) -> Iterator[tuple[str, ...]]:
     sample = folder / "sample.lhe"
     events = folder / "events.lhe"
-    output = ("--output", folder / "reweighted.lhe.gz")
+    output = ("--output", folder / "reweighted.lhe")
     xsec = ("xsec", PROCESS, *VBS, "--seed=1")
     cpu_seconds_and_memory("events", *xsec[1:], "--count", EVENTS, "--output", sample)
     # These fill the cache of the kernel.
@@ -38,15 +39,18 @@ def rows(folder: Path, counts: list[int]) -> Iterator[tuple[str, ...]]:
     cpu_seconds_and_memory(*xsec, "--vary", GRID, "--time-limit=0.001")
     for count in counts:
         write_repeated(sample, events, count // EVENTS)
-        for name, options in RUNS.items():
-            seconds, memory = cpu_seconds_and_memory("reweight", events, *options, *output)
-            yield f"reweight, {count:,} events", name, f"{seconds:.1f}", f"{memory:.0f}"
+        for (name, options), ending in itertools.product(RUNS.items(), (".lhe", ".lhe.gz")):
+            command = ("reweight", events, *options, "--output", folder / f"reweighted{ending}")
+            seconds, memory = cpu_seconds_and_memory(*command)
+            wall = f"{whole_command(*WSU2, *command)[0]:.1f}"
+            yield f"reweight, {count:,} events to {ending}", name, f"{seconds:.1f}", f"{memory:.0f}", wall
     for name, options in RUNS.items():
         seconds, memory = cpu_seconds_and_memory(*xsec, *options)
-        yield "xsec to 1%", name, f"{seconds:.1f}", f"{memory:.0f}"
+        yield "xsec to 1%", name, f"{seconds:.1f}", f"{memory:.0f}", ""
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         counts = [int(count) for count in sys.argv[1:]] or [10_000, 100_000]
-        table(("whole command", "models", "CPU seconds", "MB"), rows(Path(temporary), counts))
+        titles = ("whole command", "models", "CPU seconds on one thread", "MB", "seconds on all cores")
+        table(titles, rows(Path(temporary), counts))
