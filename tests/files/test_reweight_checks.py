@@ -68,7 +68,7 @@ def said(*options):
 @pytest.mark.slow
 def test_helicities_can_be_lacking_within_braces():
     """cW makes transverse W pairs of equal helicities, which the Standard Model all but forbids."""
-    run("events", "e+ e- > w+{T} w-{T}", "--sqrts=3000", "--count=2000", "--seed=1", "-o", "in.lhe")
+    run("events", "e+ e- > w+{T} w-{T}", "--sqrts=3000", "--count=8000", "--seed=1", "-o", "in.lhe")
     assert "of cW=1 lies in helicities that these events lack" in said("--vary", "cW=1")
     assert "warning" not in said("--vary", "cW=0.001")
     direct = wsu2.Process("e+ e- > w+{T} w-{T}", wsu2.Model.standard(cW=1)).cross_section(3000, seed=1)
