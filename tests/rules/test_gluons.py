@@ -22,7 +22,7 @@ def marked(case):
     return pytest.param(case, id=text, marks=[pytest.mark.slow] if len(case["input"]["momenta"]) > 6 else [])
 
 
-@pytest.mark.parametrize("case", [marked(case) for case in reference("qcd")])
+@pytest.mark.parametrize("case", [marked(case) for case in reference("qcd") + reference("qcd_with_filters")])
 def test_madgraph(case):
     given = case["input"]
     process = process_of(given["process"], **given["model"])
