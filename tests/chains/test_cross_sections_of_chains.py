@@ -206,3 +206,12 @@ def test_each_variation_has_the_window_of_its_own_width(factor):
 def test_a_formation_must_lie_in_the_window_of_each_variation():
     with pytest.raises(wsu2.InputError, match="outside the mass window of Z"):
         xsec("e+ e- > z, z > mu+ mu-", 125, vary=["width_Z=2"])
+
+
+def test_the_projection_makes_no_hard_photon_soft():
+    """A Z that is 10 GeV too light leaves the photon no energy on shell, where |M|^2 is infinite."""
+    run = {"isr": True, "rel_error": 0.01, "time_limit": 20}
+    chain = xsec("e+ e- > z a, z > vm vm~", 110, cuts=["pt(a) > 10"], **run)
+    whole = xsec("e+ e- > vm vm~ a", 110, cuts=["pt(a) > 10", "m(vm,vm~) > 54.6"], **run)
+    assert chain.finished
+    assert chain.cross_section_pb == pytest.approx(whole.cross_section_pb, rel=0.1)

@@ -9,6 +9,7 @@ The numbers are arrays of points, in float64 or double-double, or those of one p
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from operator import add
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,6 +26,7 @@ from wsu2.theory.reaction import Reaction
 
 Boost: TypeAlias = Callable[[Vector], Vector]
 
+_LEAST_SHARE = 0.75
 _AT_REST = 2.0**-30  # of its energy: a smaller momentum is what a boost to rest leaves by rounding
 
 
@@ -94,11 +96,15 @@ def projected(
     precision: Precision,
     *,
     lifts: bool = False,
+    is_bounded: bool = False,
 ) -> Projected:
     """From the outgoing legs of a chain in their rest frame, where they have the energy `mass`.
 
     With `lifts`, a point below the production's threshold gets as much energy above the threshold as its real
     legs have above their masses. Otherwise such a point has no projection, and must not be given.
+
+    |M|^2 has a pole where a light leg is soft, and cuts see only the real momenta. So with `is_bounded`, such
+    a production gets the energy that keeps its three-momenta above a share of the real ones.
     """
     own = production_of(reaction)
     masses = [precision.number(each) for each in own.masses(model)]
@@ -119,6 +125,11 @@ def projected(
     elif lifts:
         kinetic = mass - sum(decays[at].mass if at in decays else each for at, each in enumerate(final))
         shell_mass = where(mass > sum(final), mass, kinetic + sum(final))
+    has_light_leg = not all(each.width for each in own.particles[own.incoming :])
+    if is_bounded and own.incoming == 2 and has_light_leg:
+        legs_with_masses = zip(real, final, strict=True)
+        energies = (sqrt(m * m + _LEAST_SHARE**2 * space_dot(k, k)) for k, m in legs_with_masses)
+        shell_mass = larger(shell_mass, reduce(add, energies))
     on_shell = with_masses(shell_mass, real, final, precision.epsilon)
     return Projected(mass, real, shell_mass, on_shell, final, decays)
 
@@ -142,7 +153,9 @@ def on_shell(
     total = total_of(momenta[: chain.incoming])
     mass = mass_of(total)
     at_rest = [in_rest_frame(k, total, mass) for k in momenta]
-    production = projected(chain, model, at_rest[chain.incoming :], mass, precision, lifts=lifts)
+    production = projected(
+        chain, model, at_rest[chain.incoming :], mass, precision, lifts=lifts, is_bounded=True
+    )
     masses = [precision.number(each) for each in chain.masses(model)[: chain.incoming]]
     beams = with_masses(production.shell_mass, at_rest[: chain.incoming], masses, precision.epsilon)
 
