@@ -215,3 +215,13 @@ def test_the_projection_makes_no_hard_photon_soft():
     whole = xsec("e+ e- > vm vm~ a", 110, cuts=["pt(a) > 10", "m(vm,vm~) > 54.6"], **run)
     assert chain.finished
     assert chain.cross_section_pb == pytest.approx(whole.cross_section_pb, rel=0.1)
+
+
+def test_a_subprocess_without_any_decay_is_refused():
+    message = refusal("xsec", "e+ e- > v v, z > e+ e-", "--define", "v = z w+ w-", "--sqrts", 500)
+    assert "no leg of the subprocess e+ e- -> W+ W- decays" in message
+
+
+def test_a_frame_cannot_hold_a_parton_that_changes_its_place():
+    options = ("--sqrts", 3000, "--frame", "1,3", "--beams", "mu+", "mu-")
+    assert "holds one incoming leg" in refusal("xsec", "w+ z > w+{0} h", *options)

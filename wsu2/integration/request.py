@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wsu2 import limits
 from wsu2.beams.choice import beams_for
 from wsu2.beams.collider import collider_energy
+from wsu2.beams.pair import Beams
 from wsu2.beams.variations import BeamChanges
 from wsu2.errors import InputError, quoted
 from wsu2.integration.chains.contribution import ChainContribution
@@ -26,7 +27,7 @@ from wsu2.numerics.numerals import positive_number, real_number
 from wsu2.phase_space.cuts import Cut, parse_cuts
 from wsu2.phase_space.histograms import parse_histograms
 from wsu2.theory.chains.chain import is_formation, ordinary_reactions, with_every_decay
-from wsu2.theory.chains.frames import checked_frame
+from wsu2.theory.chains.frames import checked_frame, parse_frame
 from wsu2.theory.chains.windows import takes_mass_window, with_mass_window
 from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
 from wsu2.theory.diagrams.selection import no_subprocess
@@ -56,6 +57,7 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
     frame = _checked_frame(setup, options.frame)
     legs = with_every_decay(setup.reaction)
     beams = beams_for(setup, helicities, energy, options, frame)
+    _require_same_frame(setup, frame, beams)
     variations, uncertainties = variations_for(setup.model, beams, options.vary, options.uncertainties)
     models = Models.of(setup.model, variations, parse_expansion(setup.model, options.expand))
     operators = {*models.expansion.operators, *(key for each in models.whole for key in each.operators)}
@@ -100,6 +102,18 @@ def _checked_frame(setup: Setup, given: object) -> str:
     return ",".join(
         map(str, given) if isinstance(given, list | tuple) else re.findall(r"[^\s,\[\]]+", str(given))
     )
+
+
+def _require_same_frame(setup: Setup, frame: str, beams: Beams) -> None:
+    """Which parton is leg 1 changes from event to event, if each can come from either beam."""
+    legs = parse_frame(setup.reaction, frame, FRAMES)
+    if isinstance(legs, str) or (0 in legs) == (1 in legs):
+        return
+    if beams.are_exchangeable or any(each.is_reversed for each in beams.dealings):
+        raise InputError(
+            f"the frame {frame} holds one incoming leg, which these beams do not keep in its place; "
+            "name only outgoing legs"
+        )
 
 
 def _checked_window(reaction: Reaction, given: object) -> float:

@@ -200,6 +200,11 @@ def chain_contributions(setup: Setup, run: Run) -> Iterator[ChainContribution]:
         for subprocess in equal:
             reaction = subprocess.reaction
             for way in grouping.ways(written, by_leg, reaction, own):
+                if not way.decays:
+                    raise InputError(
+                        f"no leg of the subprocess {reaction} decays; give one of them a decay, or add it as "
+                        "a process of its own"
+                    )
                 stage = Stage((Channel(reaction, own, 1 / way.identical),), way.decays)
                 chain = representative(stage)
                 cuts = tuple(cut.of(chain) for cut in run.cuts)
