@@ -225,3 +225,9 @@ def test_a_subprocess_without_any_decay_is_refused():
 def test_a_frame_cannot_hold_a_parton_that_changes_its_place():
     options = ("--sqrts", 3000, "--frame", "1,3", "--beams", "mu+", "mu-")
     assert "holds one incoming leg" in refusal("xsec", "w+ z > w+{0} h", *options)
+
+
+def test_a_chain_says_where_its_threshold_spoils_it():
+    assert "pole approximation can be off" in xsec(WW, 162, isr=True, rel_error=0.2).notes[0]
+    assert not xsec(WW, 172, isr=True, rel_error=0.2).notes
+    assert "write the final particles without decays" in refusal("xsec", WW, "--sqrts", 157)

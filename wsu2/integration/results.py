@@ -17,7 +17,7 @@ from wsu2.integration.tally import LEAST_UNCANCELLED
 from wsu2.integration.uncertainties.results import bands_of
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
-from wsu2.theory.chains.chain import Chain, production_of
+from wsu2.theory.chains.chain import Chain, is_formation, production_of
 from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.gauge import notes_on_filters
@@ -28,6 +28,7 @@ from wsu2.theory.widths import width_scheme
 
 _MOST_DIGITS = 12
 _MUCH = 0.1  # of a cross section
+_NEAR_THRESHOLD = 2  # in the summed widths of the resonances
 
 
 @dataclass(frozen=True)
@@ -252,6 +253,7 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     yield from integrand.run.models.expansion.notes(integrand.setup.model)
     yield from notes_on_filters(each.setup for each in integrand.contributions)
     yield from _notes_on_couplings(integrand, step)
+    yield from _notes_on_threshold(integrand)
     if step is not None and step.tally.sums.too_soft > _MUCH * step.tally.totals[0]:
         least = max(each.least_sound_energy for each in integrand.run.beams.dealings)
         yield (
@@ -261,6 +263,23 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
         )
     if integrand.unitarity is not None and step is not None:
         yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)
+
+
+def _notes_on_threshold(integrand: Integrand) -> Iterator[str]:
+    """A chain leaves out all that is below its production's threshold, which counts within a few widths."""
+    model = integrand.setup.model
+    for chain in (each.setup.reaction for each in integrand.contributions):
+        if not isinstance(chain, Chain) or is_formation(chain.production):
+            continue
+        keys = [str(chain.production.particles[leg].width) for leg in chain.decay_of]
+        widths = sum(float(getattr(model, key)) for key in keys)
+        excess = integrand.run.beams.sqrts - chain.production.threshold(model)
+        if integrand.run.mass_window and excess < _NEAR_THRESHOLD * widths:
+            yield (
+                f"sqrt(s) is only {excess:.2g} GeV above the threshold of {chain.production}, where the pole "
+                "approximation can be off by tens of per cent; write the final particles without decays"
+            )
+            return
 
 
 def _notes_on_couplings(integrand: Integrand, step: Step | None) -> Iterator[str]:

@@ -24,6 +24,7 @@ _MOST_TEV = 100  # up to here, an energy below the threshold may have been meant
 
 def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
     """The checked sqrt(s). For a decay it is the mass, and may be left out."""
+    is_chain = production_of(reaction) is not reaction
     if not is_formation(production_of(reaction)) or sqrts is None:
         reaction = production_of(reaction)
     masses = [float(mass) for mass in reaction.masses(model)]
@@ -45,6 +46,8 @@ def collision_energy(reaction: Reaction, model: Model, sqrts: object) -> float:
         mend = "raise sqrts" if lone is None else "change the masses"
         if lone is None and energy <= _MOST_TEV:
             mend += f", which is in GeV: {energy:g} TeV is {1000 * energy:g}"
+        elif lone is None and is_chain:
+            mend += ", or write the final particles without decays"
         raise InputError(
             f"sqrt(s) = {energy:.15g} GeV is below the threshold of {reaction}, "
             f"{reaction.threshold(model):.15g} GeV; {mend}"
