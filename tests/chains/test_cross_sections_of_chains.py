@@ -224,7 +224,7 @@ def test_a_subprocess_without_any_decay_is_refused():
 
 def test_a_frame_cannot_hold_a_parton_that_changes_its_place():
     options = ("--sqrts", 3000, "--frame", "1,3", "--beams", "mu+", "mu-")
-    assert "holds one incoming leg" in refusal("xsec", "w+ z > w+{0} h", *options)
+    assert "holds one incoming leg" in refusal("xsec", "z w+ > w+{0} h", *options)
 
 
 def test_a_chain_says_where_its_threshold_spoils_it():
