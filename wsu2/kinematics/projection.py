@@ -80,7 +80,7 @@ def with_masses(
     if len(momenta) == 1:
         return [(zero + energy, zero, zero, zero)]
     if len(momenta) > 2:
-        return scaled_to(energy, momenta, masses, epsilon)
+        return scaled_to(energy, momenta, masses, epsilon, is_near=True)
     size = two_body_momentum(zero + energy, *masses)
     factor = size * inverse_or_zero(sqrt(space_dot(momenta[0], momenta[0])))
     x, y, z = (factor * component for component in momenta[0][1:])

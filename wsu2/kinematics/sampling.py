@@ -75,20 +75,35 @@ def generator(seed: object) -> "np.random.Generator":
 
 
 def scaled_to(
-    energy: Number, momenta: Sequence[Vector], masses: Sequence[Number], epsilon: Number
+    energy: Number,
+    momenta: Sequence[Vector],
+    masses: Sequence[Number],
+    epsilon: Number,
+    *,
+    is_near: bool = False,
 ) -> list[Vector]:
-    """Scale three-momenta that add up to zero by one factor, until their energies add up to `energy`."""
+    """Scale three-momenta that add up to zero by one factor, until their energies add up to `energy`.
+
+    `is_near` says that the factor is likely to be near 1, which saves some steps.
+    """
     squares = [space_dot(k, k) for k in momenta]
     kinetic = energy - sum(masses)
     total_size = sum(map(sqrt, squares))
     moving = (kinetic > 0) & (total_size > 0)
-    # The energy is convex in the factor, so Newton's steps fall to it from above.
-    factor = where(moving, energy / where(moving, total_size, 1), 0 * total_size)
-    while anywhere(moving):
+
+    def step_from(factor: Number) -> Number:
         energies = [sqrt(m * m + factor * factor * k2) for m, k2 in zip(masses, squares, strict=True)]
         rows = list(zip(masses, squares, energies, strict=True))
         excess = sum(factor * factor * k2 / (E + m) for m, k2, E in rows) - kinetic
-        step = excess / where(moving, sum(factor * k2 / E for _, k2, E in rows), 1)
+        return excess / where(moving, sum(factor * k2 / E for _, k2, E in rows), 1)
+
+    # The energy is convex in the factor, so a step of Newton's ends above it, and further ones fall to it.
+    factor = where(moving, energy / where(moving, total_size, 1), 0 * total_size)
+    if is_near and anywhere(moving):
+        nearer = 1 - step_from(1)
+        factor = where(moving & (nearer < factor), nearer, factor)
+    while anywhere(moving):
+        step = step_from(factor)
         factor = where(moving, factor - step, factor)
         moving = moving & (step > 16 * epsilon * factor)
     scaled = [(0, factor * k[1], factor * k[2], factor * k[3]) for k in momenta]
