@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from wsu2.errors import InputError, advice, quoted
@@ -128,6 +129,7 @@ class Model:
         """The coefficients that are not 0."""
         return dict(vars(self)["_operators"])
 
+    @cached_property
     def _values(self) -> dict[str, object]:
         """Equal digits are equal, in whichever type they are held."""
         values = {key: getattr(self, key) for key in STATED} | further_values(self) | self.operators
@@ -139,7 +141,7 @@ class Model:
         return (
             isinstance(other, Model)
             and own_theory(self) is own_theory(other)
-            and self._values() == other._values()
+            and self._values == other._values
         )
 
     def __hash__(self) -> int:
@@ -156,10 +158,10 @@ class Model:
             maker = "Model"
             usual = Model(self.mW, higgs_self_coupling=on)
             always = STATED[:4]
-        defaults = usual._values()
+        defaults = usual._values
         shown = [
             f"{key}={_literal(value)}"
-            for key, value in self._values().items()
+            for key, value in self._values.items()
             if key in always or value != defaults.get(key)
         ]
         return f"{maker}({', '.join(shown)})"
