@@ -205,9 +205,10 @@ class _Integration:
             needed = _still_needed(integrand, tally)
             if done >= _WARM_UP_ROUNDS - 1 and needed <= _NEAR_THE_END:
                 break
-            # Many contributions make a round slow, so it grows no further than the error needs.
-            if needed > _NEAR_THE_END or size * integrand.seconds < _ROUND_SECONDS:
-                size = min(1.5 * size, spread * _ROUND_SECONDS / integrand.seconds)
+            # Many contributions make a round slow. It then grows only if the least rounds were not enough.
+            if done >= _WARM_UP_ROUNDS - 1 or size * integrand.seconds < _ROUND_SECONDS:
+                size *= 1.5
+            size = min(size, spread * _ROUND_SECONDS / integrand.seconds)
         # A run that stops as soon as its error looks small favours samples that lack their large weights. So
         # the first round is made large enough to finish, where that is quick.
         wanted = 1.5 * tally.points * needed
