@@ -223,8 +223,15 @@ def test_a_subprocess_without_any_decay_is_refused():
 
 
 def test_a_frame_cannot_hold_a_parton_that_changes_its_place():
-    options = ("--sqrts", 3000, "--frame", "1,3", "--beams", "mu+", "mu-")
-    assert "holds one incoming leg" in refusal("xsec", "z w+ > w+{0} h", *options)
+    options = ("--sqrts", 3000, "--frame", "1,3", "--beams", "e-", "e-")
+    assert "holds one incoming leg" in refusal("xsec", "a e- > w-{0} ve", *options)
+
+
+@pytest.mark.parametrize("frame", ["lab", "3"])
+def test_bosons_as_partons_keep_the_frame_of_their_densities(frame):
+    options = ("xsec", "w+ w- > z h", "--sqrts", 3000, "--beams", "mu+", "mu-", "--rel-error", 0.5)
+    assert "the densities of W and Z" in refusal(*options, "--frame", frame)
+    assert document(*options, "--frame", "z,h")["cross_section_pb"] > 0
 
 
 def test_a_chain_says_where_its_threshold_spoils_it():

@@ -57,7 +57,7 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
     frame = _checked_frame(setup, options.frame)
     legs = with_every_decay(setup.reaction)
     beams = beams_for(setup, helicities, energy, options, frame)
-    _require_same_frame(setup, frame, beams)
+    _require_frame_of_beams(setup.reaction, frame, beams)
     variations, uncertainties = variations_for(setup.model, beams, options.vary, options.uncertainties)
     models = Models.of(setup.model, variations, parse_expansion(setup.model, options.expand))
     operators = {*models.expansion.operators, *(key for each in models.whole for key in each.operators)}
@@ -104,9 +104,15 @@ def _checked_frame(setup: Setup, given: object) -> str:
     )
 
 
-def _require_same_frame(setup: Setup, frame: str, beams: Beams) -> None:
-    """Which parton is leg 1 changes from event to event, if each can come from either beam."""
-    legs = parse_frame(setup.reaction, frame, FRAMES)
+def _require_frame_of_beams(reaction: Reaction, frame: str, beams: Beams) -> None:
+    """The frame must mean the same in each event, and leave the beams the helicities that they give."""
+    legs = parse_frame(reaction, frame, FRAMES)
+    is_cm = legs in ("cm", tuple(range(reaction.incoming, reaction.size)))
+    if not is_cm and any(each.have_varying_shares for each in beams.dealings):
+        raise InputError(
+            "the densities of W and Z are those of their helicities in the partons' centre-of-mass frame, "
+            f"which the frame {frame} would mix; leave --frame out, or write the process with its leptons"
+        )
     if isinstance(legs, str) or (0 in legs) == (1 in legs):
         return
     if beams.are_exchangeable or any(each.is_reversed for each in beams.dealings):
