@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import document, refusal
+from support import document, refusal, run
 
 import wsu2
 
@@ -238,3 +238,14 @@ def test_a_chain_says_where_its_threshold_spoils_it():
     assert "pole approximation can be off" in xsec(WW, 162, isr=True, rel_error=0.2).notes[0]
     assert not xsec(WW, 172, isr=True, rel_error=0.2).notes
     assert "write the final particles without decays" in refusal("xsec", WW, "--sqrts", 157)
+
+
+@pytest.mark.slow
+def test_a_decay_that_is_electroweak_by_default_gets_the_note():
+    text = "e+ e- > z h, z > u u~ d d~"
+    keywords = {"cuts": ["m(j,j) > 10"], "rel_error": 0.5}
+    (note,) = xsec(text, 250, **keywords).notes
+    assert "Z -> u u~ d d~ also has diagrams with gluons" in note
+    assert not xsec(f"{text} QCD=0", 250, **keywords).notes
+    points = run("points", text, "--sqrts", 250, "--seed", 1).stdout
+    assert note in " ".join(run("amp", "-", stdin=points).stderr.split())

@@ -10,6 +10,7 @@ from wsu2.cli.streams import tell
 from wsu2.files.sample import Sample
 from wsu2.report.terminal import is_terminal
 from wsu2.theory.chains.chain import production_of
+from wsu2.theory.chains.decays import notes_on_decays
 from wsu2.theory.diagrams.gauge import notes_on_filters
 from wsu2.theory.diagrams.lines import lines
 from wsu2.theory.diagrams.selection import note_on_default, notes_on_insertions
@@ -55,6 +56,8 @@ def on_orders(setups: Iterable[Setup]) -> Iterable[str]:
         production = production_of(setup.reaction)
         if note := note_on_default(production, [replace(setup, reaction=production)]):
             return [note]
+        if notes := list(notes_on_decays(setup)):
+            return notes
     return []
 
 

@@ -18,6 +18,7 @@ from wsu2.integration.uncertainties.results import bands_of
 from wsu2.kinematics.points import Floats
 from wsu2.phase_space.histograms import Binning
 from wsu2.theory.chains.chain import Chain, is_formation, production_of
+from wsu2.theory.chains.decays import notes_on_decays
 from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.gauge import notes_on_filters
@@ -289,6 +290,7 @@ def _notes_on_couplings(integrand: Integrand, step: Step | None) -> Iterator[str
     ]
     if note := note_on_default(production_of(setup.reaction), productions):
         yield note
+    yield from notes_on_decays(setup)
     yield from notes_on_insertions(integrand.run.models.covering(setup))
     is_changed = float(setup.model.alpha_s) != PARAMETERS["alpha_s"].sm
     if is_changed and integrand.run.beams.pdf and any(orders.QCD for orders in integrand.orders):

@@ -8,10 +8,12 @@ from functools import lru_cache
 
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import braces_of, ordinary_reactions
+from wsu2.theory.diagrams.selection import note_on_default
 from wsu2.theory.model import Model
 from wsu2.theory.parameters import flag_of
 from wsu2.theory.particles import PARTICLES, Particle
 from wsu2.theory.reaction import Reaction, reaction_of
+from wsu2.theory.setup import Setup
 
 
 def members_of(particle: Particle) -> list[Particle]:
@@ -33,6 +35,16 @@ def channels_of(decay: Reaction, parent: Particle) -> tuple[Reaction, ...]:
         channel = replace(decay, names=plain.names, isospins=plain.isospins, particles=plain.particles)
         found.setdefault(state, channel)
     return tuple(found.values())
+
+
+def notes_on_decays(setup: Setup) -> Iterator[str]:
+    """For each decay that is electroweak by default, where MadGraph would take diagrams with gluons."""
+    for decay in list(ordinary_reactions(setup.reaction))[1:]:
+        parent = decay.particles[0]
+        parents = [setup.interactions.theory.particles[name] for name in parent.members] or [parent]
+        channels = [replace(setup, reaction=each) for own in parents for each in channels_of(decay, own)]
+        if note := note_on_default(decay, channels):
+            yield note
 
 
 def _final_states(decay: Reaction) -> Iterator[list[Particle]]:
