@@ -227,11 +227,11 @@ def test_a_frame_cannot_hold_a_parton_that_changes_its_place():
     assert "holds one incoming leg" in refusal("xsec", "a e- > w-{0} ve", *options)
 
 
-@pytest.mark.parametrize("frame", ["lab", "3"])
-def test_bosons_as_partons_keep_the_frame_of_their_densities(frame):
+def test_bosons_as_partons_keep_the_frame_of_their_densities():
     options = ("xsec", "w+ w- > z h", "--sqrts", 3000, "--beams", "mu+", "mu-", "--rel-error", 0.5)
-    assert "the densities of W and Z" in refusal(*options, "--frame", frame)
-    assert document(*options, "--frame", "z,h")["cross_section_pb"] > 0
+    assert "the densities of W and Z" in refusal(*options, "--frame", "3")
+    for frame in ("z,h", "lab"):
+        assert document(*options, "--frame", frame)["cross_section_pb"] > 0
 
 
 def test_a_chain_says_where_its_threshold_spoils_it():

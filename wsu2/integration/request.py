@@ -107,15 +107,15 @@ def _checked_frame(setup: Setup, given: object) -> str:
 def _require_frame_of_beams(reaction: Reaction, frame: str, beams: Beams) -> None:
     """The frame must mean the same in each event, and leave the beams the helicities that they give."""
     legs = parse_frame(reaction, frame, FRAMES)
-    is_cm = legs in ("cm", tuple(range(reaction.incoming, reaction.size)))
-    if not is_cm and any(each.have_varying_shares for each in beams.dealings):
+    if isinstance(legs, str) or legs == tuple(range(reaction.incoming, reaction.size)):
+        return
+    if any(each.have_varying_shares for each in beams.dealings):
         raise InputError(
-            "the densities of W and Z are those of their helicities in the partons' centre-of-mass frame, "
+            "the densities of W and Z are those of their spins along the beams, "
             f"which the frame {frame} would mix; leave --frame out, or write the process with its leptons"
         )
-    if isinstance(legs, str) or (0 in legs) == (1 in legs):
-        return
-    if beams.are_exchangeable or any(each.is_reversed for each in beams.dealings):
+    has_one_beam = (0 in legs) != (1 in legs)
+    if has_one_beam and (beams.are_exchangeable or any(each.is_reversed for each in beams.dealings)):
         raise InputError(
             f"the frame {frame} holds one incoming leg, which these beams do not keep in its place; "
             "name only outgoing legs"
