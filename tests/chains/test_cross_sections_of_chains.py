@@ -249,3 +249,15 @@ def test_a_decay_that_is_electroweak_by_default_gets_the_note():
     assert not xsec(f"{text} QCD=0", 250, **keywords).notes
     points = run("points", text, "--sqrts", 250, "--seed", 1).stdout
     assert note in " ".join(run("amp", "-", stdin=points).stderr.split())
+
+
+@pytest.mark.parametrize(
+    ("text", "changes"),
+    [
+        ("e+ e- > z t t~, z > e+ e-", {"mH": 400}),
+        ("e+ e- > t t~, t > b e+ ve", {"width_W": 0.1}),
+    ],
+)
+def test_too_small_a_width_within_a_production_or_a_decay_gets_its_warning(text, changes):
+    with pytest.warns(wsu2.AccuracyWarning, match="far below the width"):
+        xsec(text, 800, wsu2.Model.standard(**changes), rel_error=0.5)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 from wsu2.errors import InputError, warn
+from wsu2.integration.chains.contribution import ChainContribution
 from wsu2.integration.collision import total_name
 from wsu2.integration.contribution import Contribution
 from wsu2.integration.divergences.distances import OnResonance, Place
@@ -105,12 +106,21 @@ def _suspects(models: Models, key: str) -> dict[int, Model]:
     return suspects
 
 
+def _with_stages(contribution: Contribution) -> Iterator[Contribution]:
+    """A chain also has the peaks within its production and its decays."""
+    yield contribution
+    if isinstance(contribution, ChainContribution):
+        for stage in contribution.production.with_decays():
+            yield from map(contribution.ordinary, stage.channels)
+
+
 def warn_of_small_widths(integrand: Integrand) -> None:
     """A width that is given as a number does not follow the masses and the couplings."""
     models = integrand.run.models
 
     def has_peak(key: str, margin: float) -> bool:
-        return any(any(_peaks(each, key, margin)) for each in integrand.contributions)
+        parts = (part for each in integrand.contributions for part in _with_stages(each))
+        return any(any(_peaks(each, key, margin)) for each in parts)
 
     for key in _width_keys(models.central):
         suspects = _suspects(models, key)
