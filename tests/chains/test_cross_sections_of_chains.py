@@ -261,3 +261,11 @@ def test_a_decay_that_is_electroweak_by_default_gets_the_note():
 def test_too_small_a_width_within_a_production_or_a_decay_gets_its_warning(text, changes):
     with pytest.warns(wsu2.AccuracyWarning, match="far below the width"):
         xsec(text, 800, wsu2.Model.standard(**changes), rel_error=0.5)
+
+
+def test_a_narrow_peak_within_the_production_gets_a_note():
+    text = "e+ e- > z b b~, z > vm vm~"
+    (note,) = xsec(text, 250, rel_error=0.5).notes
+    assert "smears the narrow peak of H -> b b~" in note
+    assert not xsec(text, 250, rel_error=0.5, mass_window=0).notes
+    assert not xsec("e+ e- > z vt vt~, z > vm vm~", 250, rel_error=0.5).notes

@@ -23,13 +23,15 @@ from wsu2.theory.chains.windows import takes_mass_window
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.gauge import notes_on_filters
 from wsu2.theory.diagrams.selection import note_on_default, notes_on_insertions, term_name
+from wsu2.theory.model import Model
 from wsu2.theory.parameters import PARAMETERS
 from wsu2.theory.reaction import Reaction
-from wsu2.theory.widths import width_scheme
+from wsu2.theory.widths import resonances, width_scheme
 
 _MOST_DIGITS = 12
 _MUCH = 0.1  # of a cross section
 _NEAR_THRESHOLD = 2  # in the summed widths of the resonances
+_NARROW = 0.1  # likewise
 
 
 @dataclass(frozen=True)
@@ -255,6 +257,7 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
     yield from notes_on_filters(each.setup for each in integrand.contributions)
     yield from _notes_on_couplings(integrand, step)
     yield from _notes_on_threshold(integrand)
+    yield from _notes_on_smeared_peaks(integrand)
     if step is not None and step.tally.sums.too_soft > _MUCH * step.tally.totals[0]:
         least = max(each.least_sound_energy for each in integrand.run.beams.dealings)
         yield (
@@ -266,16 +269,37 @@ def _notes(integrand: Integrand, step: Step | None) -> Iterator[str]:
         yield from integrand.unitarity.notes(integrand.run.models, step.tally.sums.values)
 
 
+def _summed_widths(chain: Chain, model: Model) -> float:
+    """Of the resonances that the production makes."""
+    return sum(float(getattr(model, str(chain.production.particles[leg].width))) for leg in chain.decay_of)
+
+
+def _notes_on_smeared_peaks(integrand: Integrand) -> Iterator[str]:
+    """A line of the production has its peak at the momenta on shell, from which the real ones differ."""
+    model = integrand.setup.model
+    chains = (each.setup.reaction for each in integrand.contributions if integrand.run.mass_window)
+    for chain in {each.production: each for each in chains if isinstance(each, Chain)}.values():
+        production = chain.production
+        for legs, particle in resonances(replace(integrand.setup, reaction=production)):
+            is_narrow = float(getattr(model, str(particle.width))) < _NARROW * _summed_widths(chain, model)
+            # Larger sets, such as a W and two jets, are mostly taken off the peak by the cuts on the jets.
+            if is_narrow and len(legs) == 2 < production.size - production.incoming:
+                products = " ".join(production.names[leg] for leg in legs)
+                yield (
+                    f"the pole approximation smears the narrow peak of {particle.name} -> {products} within "
+                    f"{production} over some GeV; for cuts on that mass, or for events, write that decay too"
+                )
+                return
+
+
 def _notes_on_threshold(integrand: Integrand) -> Iterator[str]:
     """A chain leaves out all that is below its production's threshold, which counts within a few widths."""
     model = integrand.setup.model
     for chain in (each.setup.reaction for each in integrand.contributions):
         if not isinstance(chain, Chain) or is_formation(chain.production):
             continue
-        keys = [str(chain.production.particles[leg].width) for leg in chain.decay_of]
-        widths = sum(float(getattr(model, key)) for key in keys)
         excess = integrand.run.beams.sqrts - chain.production.threshold(model)
-        if integrand.run.mass_window and excess < _NEAR_THRESHOLD * widths:
+        if integrand.run.mass_window and excess < _NEAR_THRESHOLD * _summed_widths(chain, model):
             yield (
                 f"sqrt(s) is only {excess:.2g} GeV above the threshold of {chain.production}, where the pole "
                 "approximation can be off by tens of per cent; write the final particles without decays"
