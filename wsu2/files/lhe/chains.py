@@ -66,9 +66,9 @@ def every_part(command: str) -> Iterator[str]:
         yield part.text
 
 
-def ordinary_filters(header: Header) -> Filters:
-    """For the events that are no decay chains."""
-    return usable_filters(each for each in header.texts_of() if not is_chain(each))
+def ordinary_filters(header: Header, number: str) -> Filters:
+    """For the events with this number of a process that are no decay chains."""
+    return usable_filters(each for each in header.texts_of(number) if not is_chain(each))
 
 
 def _may_be(word: str, name: str) -> bool:

@@ -110,6 +110,11 @@ class Header:
         """Those that an event with this number may be of."""
         return [each for each in self.own_processes if each.number == number] or self.own_processes
 
+    def numbers_of(self, text: str) -> list[str]:
+        """Those that the events of one of its processes have. An empty one stands for any."""
+        own = [each.number for each in self.own_processes if each.text == text]
+        return own or re.findall(r"@\s*+([0-9]++)", text) or [""]
+
     def texts_of(self, number: str = "") -> list[str]:
         """The same for MadGraph's commands or wsu2's processes. A command without @ may have any number."""
         if not self.commands:

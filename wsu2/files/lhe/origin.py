@@ -32,11 +32,11 @@ def origin_notes(header: Header) -> list[str]:
         if not filters:
             continue
         fact = f"the process of the header, {quoted(command)}, may leave diagrams out"
-        if (
-            all(each.is_known for each in filters)
-            if is_chain(command)
-            else ordinary_filters(header) in filters
-        ):
+        if is_chain(command):
+            are_kept = all(each.is_known for each in filters)
+        else:
+            are_kept = all(ordinary_filters(header, each) in filters for each in header.numbers_of(command))
+        if are_kept:
             notes.append(f"{fact}, so the weights are ratios of those that it keeps, in the unitary gauge")
         else:
             notes.append(

@@ -209,7 +209,7 @@ class EventReader:
             asked = self._options.get("process", Setting(None, "")).value
             self._chains[number] = ChainFinder(self.header, asked, self.model, number)
         if chain := self._chains[number].of(event):
-            key = ((chain.text,),)
+            key: _Key = ((chain.text,),)
             process = self._process(key, Setting(chain.text, "its decay chain"), event, number)
             if process.reaction.names != tuple(event.names[leg] for leg in chain.legs):
                 raise InputError("of two equal particles only one decays, which no decay chain describes")
@@ -217,9 +217,9 @@ class EventReader:
         listed = event.names, event.incoming, number
         if listed not in self._orders:
             sides = event.names[: event.incoming], event.names[event.incoming :]
-            legs = tuple(tuple(sorted(side)) for side in sides)
-            text = ordinary_filters(self.header).process(*sides)
-            process = self._process(legs, Setting(text, "its particles"), event, number)
+            filters = ordinary_filters(self.header, number)
+            key = (*(tuple(sorted(side)) for side in sides), filters)
+            process = self._process(key, Setting(filters.process(*sides), "its particles"), event, number)
             is_incoming = [leg < event.incoming for leg in range(len(event.names))]
             self._orders[listed] = process, arrangement(process.reaction, event.names, is_incoming)
         return self._orders[listed]
