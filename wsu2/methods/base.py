@@ -83,8 +83,11 @@ Own = TypeVar("Own", bound=ProcessBase)
 
 def in_model(process: Own, model: Model) -> Own:
     """The same process with other values of some parameters. Nothing is checked."""
-    if model is process.model:
-        return process
+    return process if model is process.model else with_setup(process, replace(process.setup, model=model))
+
+
+def with_setup(process: Own, setup: Setup) -> Own:
+    """Another process of its type. Nothing is checked."""
     other = object.__new__(type(process))
-    ProcessBase.__init__(other, replace(process.setup, model=model))
+    ProcessBase.__init__(other, setup)
     return other

@@ -97,6 +97,13 @@ class Header:
     def has_several_processes(self) -> bool:
         return len(self.commands or self.own_processes) > 1
 
+    @property
+    def has_orders_of_operators(self) -> bool:
+        """Whether a process asks for other terms than those of NP<=1."""
+        texts = [*self.commands, *(each.orders for each in self.own_processes)]
+        orders = {str(order) for text in texts for order in split_orders(text)[1] if order.coupling == "NP"}
+        return bool(orders - {"NP=1", "NP<=1"})
+
     def radiated_bosons(self, reaction: Reaction) -> int:
         """How many of its incoming legs are W or Z that a lepton beam has given."""
         if not any(abs(code) in _LEPTONS for code in self.beam_codes):

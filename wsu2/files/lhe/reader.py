@@ -27,10 +27,11 @@ from wsu2.kinematics.checks import require_physical
 from wsu2.kinematics.frames import in_frame_of
 from wsu2.kinematics.light_masses import fitted_model, light_keys
 from wsu2.kinematics.store import PointStore
-from wsu2.methods.base import in_model
+from wsu2.methods.base import in_model, with_setup
 from wsu2.process import Process
 from wsu2.theory.chains.chain import Chain, production_of
 from wsu2.theory.chains.frames import parse_frame
+from wsu2.theory.chains.windows import with_mass_window
 from wsu2.theory.diagrams.orders import CouplingOrder
 from wsu2.theory.diagrams.selection import has_strong_coupling
 from wsu2.theory.helicities import physical
@@ -236,6 +237,9 @@ class EventReader:
                 production, comma, decays = text.value.partition(",")
                 ordered = Setting(f"{production} {orders}{comma}{decays}", "the orders of its process")
                 process = read_file_process(settings | {"process": ordered}, model)
+            reaction = with_mass_window(process.reaction, self.header.mass_window)
+            if reaction != process.reaction:
+                process = with_setup(process, replace(process.setup, reaction=reaction))
             process = self.processes.setdefault((*key, (orders,)), process)
             self._numbered[key, number] = process
             self._with_gluons[id(process)] = has_strong_coupling(process.setup)
@@ -404,6 +408,11 @@ def read_lhe(lines: Iterable[str], name: str, options: Settings) -> PhaseSpaceFi
     samples = tuple(each for sample in reader.take_samples(f"{name}: ") for each in _by_alpha_s(sample))
     if reader.below_threshold:
         notes.append(f"{below_threshold_text(reader.below_threshold)}, so that |M|^2 is 0 there")
+    if reader.model and reader.model.operators and not reader.has_chains and header.has_orders_of_operators:
+        notes.append(
+            "|M|^2 has the Standard Model and one vertex of the card's operators, whatever NP the header "
+            "has; for other terms, write the orders in --process"
+        )
     # A chain has the braces of the header in its own text.
     is_polarized = any(header.beam_polarizations) if reader.has_chains else header.polarization
     if is_polarized and not own_helicities and any("sum" in each.helicities for each in samples):
