@@ -61,3 +61,10 @@ def test_the_example_of_vector_boson_scattering():
     words, _ = dry_run(script, card, "--pdf=toy", "--card", CARDS / "vbs_reweight_card.dat")
     assert given(words, "--vary") == ["fS0_0: fS0=-5", "fS0_1: fS0=5", "fS1_10: fS1=10"]
     assert "eta(j[1]) * eta(j[2]) < 0" in given(words, "--cut")
+
+
+def test_a_card_that_lacks_a_cut_is_understood_but_not_run():
+    cards = ("generate e+ e- > z a\n", f"{LEPTONS}0 = pta\n-1 = etaa\n")
+    words, remarks = dry_run(*cards)
+    assert words[0] == "xsec" and "warning: these cards are understood" in remarks and "--cut" in remarks
+    assert "diverges" in refusal("launch", *files(*cards))

@@ -7,21 +7,24 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from wsu2.engine.requests import helicity_symbols
-from wsu2.errors import InputError, located, quoted
+from wsu2.errors import InputError, located, quoted, warn
 from wsu2.files.cards import values
 from wsu2.files.endings import require_event_ending
 from wsu2.files.guard import claimed, guarded_run
 from wsu2.files.launch.translation import RUN_KEYWORDS, Translation
 from wsu2.files.lhe.weighted_copy import WEIGHT_GROUP, checked_group
 from wsu2.files.lhe.writer import write_events
+from wsu2.integration.divergences.singularities import DivergenceError
 from wsu2.integration.events import Events
+from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
-from wsu2.integration.request import decay_integrand, unplanned_integrand
+from wsu2.integration.request import decay_integrand, unchecked_integrand, unplanned_integrand
 from wsu2.integration.sums.request import Summand, integrands_for
 from wsu2.methods.sums import ProcessSum
 from wsu2.process import Process
 from wsu2.theory.model import Model, inputs_of
 from wsu2.theory.parameters import PARAMETERS, under_own_keys
+from wsu2.theory.setup import Setup
 from wsu2.theory.variations import changes_id, parse_variations
 
 if TYPE_CHECKING:
@@ -139,7 +142,7 @@ class Plan:
             if translation.is_decay:
                 decay_integrand(*summands[0], options)
             else:
-                integrands_for(summands, self.options.get("sqrts"), options, unplanned_integrand)
+                integrands_for(summands, self.options.get("sqrts"), options, _integrand_with_warning)
         if self.output is not None:
             with claimed(self.output):
                 pass
@@ -168,6 +171,15 @@ class Plan:
         write_events(self.output, pieces(), weight_group=self.options.get("weight_group", WEIGHT_GROUP))
         notes = (*self.notes, *last[0].notes)
         return Launched(self.process, self.arguments, notes, None, last[0].cross_section_pb, last[0].error_pb)
+
+
+def _integrand_with_warning(setup: Setup, sqrts: object, helicities: str, options: RunOptions) -> Integrand:
+    """Cards in use can lack a cut. Their command is still printed, so that it can be given that cut."""
+    try:
+        return unplanned_integrand(setup, sqrts, helicities, options)
+    except DivergenceError as error:
+        warn(f"these cards are understood, but their run will be refused, since {error}")
+        return unchecked_integrand(setup, sqrts, helicities, options)
 
 
 @guarded_run()

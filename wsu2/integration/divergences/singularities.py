@@ -52,6 +52,10 @@ class Singularity(NamedTuple):
     other_way_out: str | None = None
 
 
+class DivergenceError(InputError):
+    """The request is understood, and its answer is infinite."""
+
+
 def require_finite(contributions: Sequence[Contribution], clearances: Sequence[Clearance] = ()) -> None:
     """Refuses the sum of these if the cuts leave a singularity of any of them open.
 
@@ -68,7 +72,7 @@ def require_finite(contributions: Sequence[Contribution], clearances: Sequence[C
             by_cut[singularity.cut] = contribution, singularity
     if by_cut:
         first, *further_cuts = by_cut
-        raise InputError(_refusal(*by_cut[first], further_cuts))
+        raise DivergenceError(_refusal(*by_cut[first], further_cuts))
 
 
 def _open_singularities(
