@@ -150,3 +150,20 @@ def test_a_chain_beside_an_ordinary_process_takes_its_window():
 )
 def test_refusals(arguments, words):
     assert words in refusal("xsec", *arguments, "--sqrts=500")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "overlaps"),
+    [
+        ("z z, z > l+ l-", "z z, z > e+ e-", True),
+        ("z z, z > e+ e-", "z z", True),
+        ("z{0} z{T}", "z{T} z{0}", True),
+        ("z{0} z{0}", "z{T} z{0}", False),
+        ("z z, z > e+ e-, z > mu+ mu-", "z z, z > e+ e-", False),
+        ("z z, z > mu+ mu-", "z z, z > e+ e-", False),
+    ],
+)
+def test_processes_that_share_events_are_noted(first, second, overlaps):
+    processes = wsu2.Process([f"e+ e- > {first}", f"e+ e- > {second}"])
+    notes = processes.cross_section(500, rel_error=0.5, seed=1).notes
+    assert any("counts twice" in note for note in notes) == overlaps

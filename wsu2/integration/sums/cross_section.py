@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from operator import add
@@ -16,6 +16,7 @@ from wsu2.integration.integrand import Integrand
 from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, with_bands
 from wsu2.integration.run import Run
+from wsu2.integration.sums.overlaps import notes_on_overlaps
 from wsu2.integration.sums.request import name_of, notes_on_cuts, seed_of, within
 from wsu2.kinematics.points import Floats
 from wsu2.theory.diagrams.selection import term_name
@@ -67,7 +68,7 @@ def sum_of(integrands: Sequence[Integrand], results: Sequence[CrossSection], see
         coupling_orders=by_order if any(each.coupling_orders for each in results) else {},
         mass_window=next((each.mass_window for each in results if each.mass_window is not None), None),
         width_scheme=" and ".join(sorted(schemes)),
-        notes=tuple(dict.fromkeys([*notes, *_notes_on_overlaps(integrands, results)])),
+        notes=tuple(dict.fromkeys([*notes, *notes_on_overlaps(integrands)])),
     )
     run = integrands[0].run
     return total if run.uncertainties is None else with_bands(run, _columns(run, total), total)
@@ -114,15 +115,3 @@ def _added_by_key(tables: Iterable[Mapping[str, CrossSection]], seed: int) -> di
         for key, result in table.items():
             alike[key].append(result)
     return {key: _added(results, seed) for key, results in alike.items()}
-
-
-def _notes_on_overlaps(integrands: Sequence[Integrand], results: Sequence[CrossSection]) -> Iterator[str]:
-    holders: dict[object, str] = {}
-    for integrand, result in zip(integrands, results, strict=True):
-        name = name_of(integrand.setup)
-        selection = (integrand.run.helicities, integrand.orders)
-        for subprocess in result.subprocesses:
-            holder = holders.setdefault((subprocess, selection), name)
-            if holder != name:
-                yield f"{holder} and {name} both hold {subprocess}, so any shared diagram counts twice"
-                break
