@@ -32,7 +32,7 @@ VBS = BY_PROCESS["p p > w+ w+ j j"]["options"]
 PROTONS = "--sqrts=13600 --pdf=NNPDF23_lo_as_0130_qed"
 AT_MZ = f"{PROTONS} --scale=91.188"
 JETS = "--cut=abs(eta(j))<4.5 --cut=dR(j,j)>0.4"
-# MadEvent's CPU seconds for 10,000 events on a Zen 4, with the generation of its code.
+# MadEvent's CPU seconds on a Zen 4, with the generation of its code, for 1,000 to 10,000 events.
 OTHERS = [
     ("p p > t t~", AT_MZ, 26),
     ("p p > t t~ h", f"{PROTONS} --scale=ht/2", 22),

@@ -53,8 +53,8 @@ CASES = {
         Case("p p > w+ w+ j j", 13_600, 0.02, cuts=("pt(j) > 20", "abs(eta(j)) < 5", "m(j,j) > 300")),
     ],
     "gluons": [
-        Case("p p > w+ j j QED=1", 13_600, 0.02, seeds=40, cuts=JETS),
-        Case("p p > t t~ j", 13_600, 0.02, seeds=40, cuts=JETS[:2]),
+        Case("p p > w+ j j QED=1", 13_600, 0.02, cuts=JETS),
+        Case("p p > t t~ j", 13_600, 0.02, cuts=JETS[:2]),
     ],
     "bosons": [
         Case(charged(4), 10_000, 0.01, seeds=400, model=wsu2.Model()),
