@@ -10,8 +10,8 @@ from files.lhe_text import event, lhe, points
 from support import boosted
 
 import wsu2
-from wsu2.files import reweight as reweight_module
 from wsu2.files.lhe.plain_events import plain_events
+from wsu2.files.reweighting import run as reweight_module
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 

@@ -14,7 +14,7 @@ from files.lhe_text import CARD, MODEL, event, lhe, points, text_of
 from support import boosted, document, refusal, run
 
 import wsu2
-from wsu2.files import reweight as reweight_module
+from wsu2.files.reweighting import run as reweight_module
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 

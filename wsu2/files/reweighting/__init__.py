@@ -1,0 +1,1 @@
+"""The work of `reweight` on one event file."""
