@@ -16,7 +16,6 @@ from wsu2.files.cards.slha import read_entries
 from wsu2.files.cards.values import entries
 from wsu2.files.lhe.event import Event
 from wsu2.files.lhe.header import Header, weight_ids
-from wsu2.files.lhe.helicities import SampleHelicities
 from wsu2.files.lhe.number_text import Form
 from wsu2.files.lhe.orders import operators_in_events, without
 from wsu2.files.lhe.origin import origin_notes, require_known_event
@@ -33,14 +32,11 @@ from wsu2.files.lhe.weighted_copy import (
     within,
 )
 from wsu2.files.points.settings import Settings
-from wsu2.files.sample import Sample
+from wsu2.files.reweighting.ratios import SampleRatios
 from wsu2.files.source import Source
-from wsu2.kinematics.light_masses import light_keys
 from wsu2.kinematics.points import Floats
-from wsu2.process import Process
 from wsu2.studies.reweighting import (
     EventRatios,
-    NoRatio,
     Ratios,
     WeightSummary,
     WeightSums,
@@ -49,8 +45,7 @@ from wsu2.studies.weight_checks import LEAST_EVENTS, WeightChecks
 from wsu2.theory.coefficients import unit_slips
 from wsu2.theory.diagrams.orders import CouplingOrder
 from wsu2.theory.expansion import Expansion, stages_of
-from wsu2.theory.helicities import on_every_w, physical
-from wsu2.theory.model import Model, changed
+from wsu2.theory.model import Model
 from wsu2.theory.variations import (
     changes_id,
     notes_on_ids,
@@ -187,7 +182,6 @@ class Run:
     def _prepare(self) -> None:
         """The header is complete when the first event comes."""
         if not self._ids:
-            self._helicities = SampleHelicities(self._header)
             # A sum within braces starts from an event's own helicities, and needs their frame.
             self._reader.own_helicities |= bool(self._header.polarization)
 
@@ -229,9 +223,9 @@ class Run:
         self._notes += notes_on_ids(self._ids)
         self._id_set = set(self._ids)
         self._require_free(list(self._header.weight_ids))
-        self._ratios = {
-            central: Ratios(central, variations, expansion, self._request.threads, self._header.mass_window)
-        }
+        self._ratios = SampleRatios(
+            self._reader, central, self._ratios_from, is_summed=self._request.is_summed
+        )
         self._sums = WeightSums(len(self._ids))
         self._checks = WeightChecks(len(variations), expansion.is_square)
         self._form = Form(weights_form(self._ids))
@@ -239,6 +233,10 @@ class Run:
         meanings = [f"the model with {changes_id(each.changes)}" for each in variations]
         meanings += [f"the term {term} of the expansion, at unit coefficients" for term in terms]
         self._declare(declarations(self._ids, meanings, self._request.group), first_event)
+
+    def _ratios_from(self, central: Model) -> Ratios:
+        variations = parse_variations(central, self._request.vary)
+        return Ratios(central, variations, self._expansion, self._request.threads, self._header.mass_window)
 
     def _with_latest_process(self, expansion: Expansion) -> Expansion:
         process = list(self._reader.processes.values())[-1]
@@ -304,11 +302,11 @@ class Run:
             samples = self._reader.take_samples()
             for sample in samples:
                 rows = sample.numbers - first_number
-                helicities, summed = self._helicities_of(sample)
-                found = self._ratios_for(sample, helicities)
+                helicities, summed = self._ratios.helicities_of(sample)
+                found = self._ratios.at(sample, helicities)
                 ratios[rows] = found.whole
                 if is_compared and summed != helicities:
-                    found = self._ratios_for(sample, summed)
+                    found = self._ratios.at(sample, summed)
                 for_sum.whole[rows], for_sum.even[rows] = found
         weights = own[:, np.newaxis] * ratios
         self._pass_on(caught or [])
@@ -335,57 +333,6 @@ class Run:
         self._written += len(weights)
         self._waiting.clear()
 
-    def _helicities_of(self, sample: Sample) -> tuple[str, str]:
-        """Those of its weights, and the sum that they are checked against."""
-        reaction = sample.process.reaction
-        helicities = physical(reaction, sample.process.convention, sample.symbols[0])
-        helicities = self._helicities.with_braces(reaction, helicities)
-        if self._request.is_summed:
-            helicities = summed = self._helicities.summed(reaction, helicities)
-        else:  # no operator changes a fermion's helicity, and a header may not tell of a beam's
-            summed = self._helicities.summed(reaction, helicities, keeps_fermion_beams=True)
-        return helicities, summed
-
-    def _ratios_for(self, sample: Sample, helicities: str) -> EventRatios:
-        """A mass that the model lacks allows a helicity that it does not. Such a leg is then summed."""
-        try:
-            return self._ratios_of_mixture(sample, helicities)
-        except NoRatio:
-            reaction = sample.process.reaction
-            legs = zip(reaction.names, helicities, on_every_w(reaction, "U"), strict=True)
-            symbols = [summed if name in self._reader.dropped_masses else own for name, own, summed in legs]
-            return self._ratios_of_mixture(sample, "".join(symbols))
-
-    def _ratios_of_mixture(self, sample: Sample, helicities: str) -> EventRatios:
-        process = sample.process
-        mixture = [
-            (weight, physical(process.reaction, process.convention, symbols))
-            for weight, symbols in self._helicities.mixture(process.reaction, helicities)
-        ]
-        return self._ratios_like(process).at(
-            process.setup,
-            mixture,
-            sample.frame,
-            sample.points,
-            sample.alpha_s,
-            self._header.radiated_bosons(process.reaction),
-        )
-
-    def _ratios_like(self, process: Process) -> Ratios:
-        """The events of a process may lack a light fermion's mass that the central model has."""
-        keys = light_keys(process.reaction, self._central)
-        lacking = {key: 0.0 for key in keys if not getattr(process.model, key)}
-        central = changed(self._central, lacking) if lacking else self._central
-        if central not in self._ratios:
-            self._ratios[central] = Ratios(
-                central,
-                parse_variations(central, self._request.vary),
-                self._expansion,
-                self._request.threads,
-                self._header.mass_window,
-            )
-        return self._ratios[central]
-
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Of the warnings on accuracy, only the first of the file."""
         for each in caught:
@@ -403,13 +350,7 @@ class Run:
             warn("the events' own weights add up to 0, so the new ones have no ratio to them")
         else:
             self._checks.warn(summaries, reader.count, self._sums.effective_events)
-        for ratios in self._ratios.values():
-            ratios.warn_of_wider_peaks()
-        if self._helicities.is_guessed:
-            warn(
-                "this sample is polarized, and its header does not tell how for each leg; all helicities of "
-                "such a leg are summed, which gives wrong ratios; use each event's own"
-            )
+        self._ratios.warn()
         if reader.below_threshold:
             self._notes.append(
                 f"{below_threshold_text(reader.below_threshold)}; such an event takes the ratio of the point "
