@@ -10,6 +10,7 @@ from wsu2.engine.threads import mapped
 # RFC 1952: deflated at the fastest level, with no name and no time.
 _GZIP_START = b"\x1f\x8b\x08\x00\x00\x00\x00\x00\x04\xff"
 _LAST_BLOCK = b"\x03\x00"  # an empty one
+_PIECES_OF_A_THREAD = 4  # at a time; with fewer, the threads wait long for the last one
 
 
 class Output:
@@ -27,7 +28,7 @@ class Output:
 
     def add(self, make: Callable[[], bytes]) -> None:
         self._waiting.append(make)
-        if len(self._waiting) >= 2 * self._threads - 1:
+        if self._threads == 1 or len(self._waiting) >= _PIECES_OF_A_THREAD * self._threads:
             self.flush()
 
     def add_text(self, text: bytes) -> None:
