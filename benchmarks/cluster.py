@@ -23,6 +23,7 @@ import wsu2
 from wsu2.integration.adaptive import tasks
 from wsu2.integration.cluster import on_cluster
 from wsu2.integration.integrand import Integrand
+from wsu2.integration.options import RunOptions
 from wsu2.integration.request import integrand_for
 from wsu2.integration.tally import Tally, Task, tally
 
@@ -57,9 +58,7 @@ def rows(client: Client) -> Iterator[tuple[object, ...]]:
 
     with on_cluster(client.scheduler.address) as workers:
         for legs in (4, 5, 6, 7, 8):
-            integrand = integrand_for(
-                wsu2.Process(charged(legs)).setup, "U" * legs, "feynman", 3000, (), (), 0.01
-            )
+            integrand = integrand_for(wsu2.Process(charged(legs)).setup, 3000, "U" * legs, RunOptions())
             some = tasks(integrand, (1,), 1e9, integrand.first_sampling)[:TASKS]  # those of a long run
             seconds = fastest(partial(tally, integrand, some[0]))
             workers(repeated, integrand, some[:8], lambda: None)
