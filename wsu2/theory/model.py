@@ -138,11 +138,11 @@ class Model:
     def __eq__(self, other: object) -> bool:
         if self is other:
             return True
-        return (
-            isinstance(other, Model)
-            and own_theory(self) is own_theory(other)
-            and self._values == other._values
-        )
+        if not isinstance(other, Model) or own_theory(self) is not own_theory(other):
+            return False
+        # A scan makes the same models again and again, from inputs that are quick to compare.
+        has_only_floats = not any(isinstance(value, Decimal) for _, value in self._inputs + other._inputs)
+        return (has_only_floats and self._inputs == other._inputs) or self._values == other._values
 
     def __hash__(self) -> int:
         return hash(vars(self)["_floats"])
