@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,23 @@ class _Line(NamedTuple):
         return np.array(words, float)
 
 
-_Block: TypeAlias = list[tuple[int, str]]  # plain tuples, since a set has half a million lines
+class _Block(NamedTuple):
+    """Lines as they stand in the file. A set has half a million, so only those that need it are looked at."""
+
+    first: int  # the number of the first
+    texts: Sequence[str]
+
+    def lines(self) -> Iterator[_Line]:
+        """Without comments and empty lines."""
+        for number, line in enumerate(self.texts, self.first):
+            if text := line.partition("#")[0].rstrip():
+                yield _Line(number, text)
+
+    def start(self, count: int) -> list[_Line]:
+        return list(itertools.islice(self.lines(), count))
+
+    def from_line(self, number: int) -> "_Block":
+        return _Block(number, self.texts[number - self.first :])
 
 
 def find_member(text: str) -> Member:
@@ -137,51 +153,49 @@ def grid_for(metadata: Metadata, subgrids: Sequence[Subgrid]) -> Grid:
 
 
 def _blocks(lines: Sequence[str]) -> Iterator[_Block]:
-    """The lines before each `---`, without comments and empty lines."""
-    block: _Block = []
-    for number, line in enumerate(lines, 1):
-        text = line.partition("#")[0].rstrip()
-        if text.lstrip() == "---":
-            yield block
-            block = []
-        elif text:
-            block.append((number, text))
-    if block:
+    """The lines before each `---`."""
+    start = 0
+    for at in [at for at, line in enumerate(lines) if "---" in line]:
+        if lines[at].partition("#")[0].strip() == "---":
+            yield _Block(start + 1, lines[start:at])
+            start = at + 1
+    if _Block(start + 1, lines[start:]).start(1):
         raise InputError("the grid does not end with ---")
 
 
 def _header_and_subgrids(lines: Sequence[str]) -> tuple[Metadata, list[Subgrid]]:
-    header, *blocks = list(_blocks(lines)) or [[]]
-    blocks = [block for block in blocks if block]
+    header, *blocks = list(_blocks(lines)) or [_Block(1, [])]
+    blocks = [block for block in blocks if block.start(1)]
     if not blocks:
         raise InputError("there is no grid")
     subgrids = [_subgrid(block) for block in blocks]
     for (lower, upper), block in zip(itertools.pairwise(subgrids), blocks[1:], strict=True):
         # A threshold is written twice, and its two spellings may be rounded differently.
         if not np.isclose(upper.scales[0], lower.scales[-1], rtol=1e-4, atol=0):
-            raise _Line(*block[1]).fault(
+            raise block.start(2)[1].fault(
                 f"must begin at {lower.scales[-1]:g} GeV, where the subgrid before it ends"
             )
-    return Metadata.from_lines(text for _, text in header), subgrids
+    return Metadata.from_lines(text for _, text in header.lines()), subgrids
 
 
 def _subgrid(block: _Block) -> Subgrid:
-    if len(block) < 4:
-        raise _Line(*block[0]).fault("begins a subgrid that has no values")
-    x_line, scale_line, flavor_line = map(_Line._make, block[:3])
-    rows = block[3:]
+    start = block.start(4)
+    if len(start) < 4:
+        raise start[0].fault("begins a subgrid that has no values")
+    x_line, scale_line, flavor_line, first_row = start
     x = _knots(x_line, "values of x")
     scales = _knots(scale_line, "scales")
     codes = flavor_line.numbers()
     flavors = [int(code) or GLUON for code in codes]
     if (codes % 1).any() or len(set(flavors)) < len(flavors):
         raise flavor_line.fault("must list PDG codes, each once")
+    rows = _table(block.from_line(first_row.number), len(flavors))
     if len(rows) != len(x) * len(scales):
         raise x_line.fault(
             f"begins a subgrid of {len(x)} values of x and {len(scales)} scales, "
             f"which has {len(rows)} rows in place of {len(x) * len(scales)}"
         )
-    return subgrid_of(x, scales, flavors, _table(rows, len(flavors)))
+    return subgrid_of(x, scales, flavors, rows)
 
 
 def subgrid_of(x: Floats, scales: Floats, flavors: Sequence[int], table: Floats) -> Subgrid:
@@ -200,10 +214,10 @@ def _knots(line: _Line, what: str) -> Floats:
 def _table(rows: _Block, columns: int) -> Floats:
     # NumPy reads an ordinary table ten times as fast as the loop below, which can name a fault's line.
     with suppress(ValueError):
-        table = np.loadtxt([text for _, text in rows], ndmin=2)
+        table = np.loadtxt(rows.texts, ndmin=2)
         if table.shape[1] == columns and np.isfinite(table).all():
             return table
-    lines = list(map(_Line._make, rows))
+    lines = list(rows.lines())
     values = [line.numbers() for line in lines]
     for row, numbers in zip(lines, values, strict=True):
         if len(numbers) != columns:

@@ -35,20 +35,20 @@ class Members:
         inside_x = np.clip(x, reach.least_x, reach.most_x)
         inside_scales = np.clip(scales, reach.least_scale, reach.most_scale)
         ranges = ranges_of((subgrid.scales[0] for subgrid in grid.subgrids), inside_scales)
-        xf = np.empty((len(x), len(wanted) * len(self.numbers)))
+        densities = np.empty((len(x), len(wanted) * len(self.numbers)))
         for at in np.unique(ranges):
             points = np.flatnonzero(ranges == at)
             indices, weights = grid.stencil(at, inside_x[points], inside_scales[points])
+            weights /= x[points]
             # The points between the same knots take one product of matrices.
             cells = indices.sum(axis=0) + indices[len(indices) // 2] * indices.size * len(self.tables[at])
             order = np.argsort(cells)
             for cell in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
                 knots = self.tables[at][indices[:, cell[:1]], columns]
-                xf[points[cell]] = weights[:, cell].T @ knots.reshape(len(knots), -1)
-        f = xf.reshape(len(x), len(wanted), len(self.numbers))
+                densities[points[cell]] = weights[:, cell].T @ knots.reshape(len(knots), -1)
+        f = densities.reshape(len(x), len(wanted), len(self.numbers))
         if np.isfinite(self.floors).any():
-            np.maximum(f, self.floors, out=f)
-        f /= x[:, np.newaxis, np.newaxis]
+            np.maximum(f, (self.floors / x[:, np.newaxis])[:, np.newaxis], out=f)
         return {flavor: f[:, at] for at, flavor in enumerate(wanted)}
 
 
