@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from files.writing import CODES, NAMES, PAPER, PROCESS, assert_holds, grid, lines, point, read
-from support import as_complex, error, results
+from support import as_complex, document, error, results
+
+import wsu2
 
 P, Q = point(1), point(2)
 BOOSTED = point(3, rapidity=0.4)
@@ -188,3 +190,20 @@ def test_fortrans_zeros_reach_every_precision(precision):
     options = "--process", "W+ W- -> Z Z", "--helicities", "+-LL", "--precision", precision
     (found,), (expected,) = results(fortran, *options), results(plain, *options)
     assert error(as_complex(found["amplitude"]), as_complex(expected["amplitude"])) < 1e-13
+
+
+@pytest.mark.parametrize("start", ["T ", "T: ", "t ", "Sum "])
+def test_a_row_of_totals_is_no_top_quark(start):
+    assert_holds(read(f"{grid(P)}\n{start}1000.0 0.0 0.0 0.0\n"), P, atol=1e-6)
+
+
+@pytest.mark.parametrize("colon", ["", ":"])
+def test_a_top_quark_is_no_row_of_totals(colon):
+    momenta = wsu2.Process("g g > t t~").random_points(1000, seed=1)[0].tolist()
+    rows = [
+        f"{name}{colon} {' '.join(map(repr, momenta[leg]))}"
+        for name, leg in (("g", 0), ("g", 1), ("t~", 3), ("t", 2))
+    ]
+    text = "\n".join([*rows, f"T{colon} 1e-17 0.0 0.0 0.0"])
+    found = document("amp", "-", "--process", "g g > t t~", stdin=text)["results"]
+    assert float(found[0]["squared"]) == pytest.approx(wsu2.Process("g g > t t~").squared(momenta))

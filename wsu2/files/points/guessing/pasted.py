@@ -27,9 +27,19 @@ _LHE_WIDTH = 13
 _MOST_UNNAMED = 12  # columns after those of a header
 
 
-def _rows(text: str) -> Iterator[TextRow]:
+def _is_total(row: TextRow, reaction: Reaction | None) -> bool:
+    """T is the top in a process that has one, unless it has no energy, as the sum of all legs has none."""
+    if not row.may_be_total:
+        return False
+    has_top = "t" in reaction.names if reaction else not row.text.lstrip().startswith("T")
+    return not has_top or (row.is_data and not row.words and all(abs(float(x)) < 1e-3 for x in row.cells))
+
+
+def _rows(text: str, reaction: Reaction | None) -> Iterator[TextRow]:
     has_begun = False
     for row in with_fields_joined(scan(text)):
+        if _is_total(row, reaction):
+            row = replace(row, is_remark=True, particles=(), gaps=())
         if row.is_gap and has_begun:
             raise left_out(row.line)
         has_begun = has_begun or (len(row.cells) >= 4 and row.is_data)
@@ -50,7 +60,7 @@ def _is_momenta(row: TextRow) -> bool:
     return row.is_data and not counts_columns
 
 
-def _starts(text: str) -> Iterator[tuple[list[TextRow], list[TextRow]]]:
+def _starts(text: str, reaction: Reaction | None) -> Iterator[tuple[list[TextRow], list[TextRow]]]:
     """Where the first point may start, which is at the first row of each width.
 
     Each start is given as the rows before it, and the rows of numbers from it on.
@@ -58,7 +68,7 @@ def _starts(text: str) -> Iterator[tuple[list[TextRow], list[TextRow]]]:
     head = []
     count = 0
     widths: set[int] = set()
-    for row in _rows(text):
+    for row in _rows(text, reaction):
         head.append(row)
         if _is_momenta(row):
             count += 1
@@ -126,8 +136,11 @@ def _regrouped(rows: Iterable[TextRow]) -> Iterator[TextRow]:
 
 def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Iterator[TextRow]]:
     """The reading that fits. If none does, the one whose refusal will name the true cause."""
-    ways = [(_readings(before, rows, reaction, model), rows, _rows(text)) for before, rows in _starts(text)]
-    first = list(itertools.islice(_regrouped(_rows(text)), reaction.size))
+    ways = [
+        (_readings(before, rows, reaction, model), rows, _rows(text, reaction))
+        for before, rows in _starts(text, reaction)
+    ]
+    first = list(itertools.islice(_regrouped(_rows(text, reaction)), reaction.size))
     # A header or a particle says how to read, so the numbers are not regrouped against it.
     is_labelled = any(
         each[0].is_named or each[0].codes or any(row.particles or row.title for row in rows[: reaction.size])
@@ -137,7 +150,7 @@ def _chosen(text: str, reaction: Reaction, model: Model) -> tuple[Reading, Itera
     regrouped = []
     if first and len(first[0].cells) == 4 and not is_labelled:
         readings = [each for each in _readings([], first, reaction, model) if not each.is_transposed]
-        regrouped = [(readings, first, _regrouped(_rows(text)))]
+        regrouped = [(readings, first, _regrouped(_rows(text, reaction)))]
     for choose in (partial(decide, model=model), _conserving):
         for readings, rows, everything in ways + regrouped:
             if reading := choose(readings, rows, reaction):
@@ -172,7 +185,7 @@ def _conserving(readings: Sequence[Reading], rows: Sequence[TextRow], reaction: 
 
 def process_of(text: str) -> str | None:
     """The process that the particles beside the rows give: the fewest of them that conserve momentum."""
-    for before, rows in _starts(text):
+    for before, rows in _starts(text, None):
         headers = _headers(before, rows[0], None)
         counts = (
             [len(headers[0].places) // 4]

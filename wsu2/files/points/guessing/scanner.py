@@ -75,6 +75,7 @@ class TextRow:
     gaps: tuple[int, ...] = ()  # the cells before which a particle stood as a word
     unit: int = 0  # as a power of ten of GeV
     is_remark: bool = False  # it is named as something other than a momentum
+    may_be_total: bool = False  # it starts with T, which stands for a total as well as for the top
     is_gap: bool = False  # it stands for rows that a print leaves out
 
     @property
@@ -112,6 +113,7 @@ def _take_word(row: TextRow, word: str) -> None:
         row.unit = ENERGY_UNITS[plain.lower()]
     elif not _GARBLED_NUMBER.match(word) and (particle := _particle(word)):
         row.name(particle)
+        row.may_be_total |= not row.cells and word.lower() in _TOTALS
         row.gaps = (*row.gaps, len(row.cells))[: len(row.particles)]
     elif not is_title and not _FILLER.fullmatch(word):
         if not row.cells and word.lower() in _TOTALS:
@@ -129,7 +131,8 @@ def _take_label(row: TextRow, name: str, subscript: str, is_complete: bool) -> N
         # An array or a weight may well be called a or w.
         row.name(_particle(subscript) or (None if name in ("a", "w") else _particle(name)))
         if not row.cells and not subscript and name.lower() in _TOTALS:
-            row.is_remark = True
+            row.may_be_total = True
+            row.is_remark = not row.particles
 
 
 def _take_code(row: TextRow, label: str, number: str) -> None:
