@@ -49,7 +49,8 @@ def parent_named(model: Model, word: object) -> Particle:
             "write a decay such as 'h > e+ e- mu+ mu-'"
         )
     if not mass_of(model, found):
-        raise InputError(f"{found.name} is massless in this model, so it has no width; give it a mass")
+        mend = f"; give it a mass with the key {found.mass}" if found.mass else ""
+        raise InputError(f"{found.name} is massless in this model, so it has no width{mend}")
     return found
 
 
