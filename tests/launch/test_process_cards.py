@@ -120,10 +120,6 @@ def test_a_card_runs_nothing_and_writes_nowhere():
         (f"{ZH}exit\nlaunch", "line 3: MadGraph stops at line 2"),
         (f"{ZH}launch\nset ebeam 100", "line 1: "),
         ("generate e+ e- > j j\nadd process e+ e- > j j j", "line 2: MadGraph would match"),
-        (
-            "generate e+ e- > e+ e-\nlaunch\nset no_parton_cut",
-            "line 1: the cross section of",
-        ),
     ],
 )
 def test_refusals(script, words):
@@ -134,3 +130,8 @@ def test_refusals(script, words):
 
 def test_swapped_cards_are_told_apart():
     assert "this looks like a run card" in refused(LEPTONS, ZH)
+
+
+def test_without_parton_cuts_a_dry_run_warns_of_the_divergence():
+    _, remarks = dry_run("generate e+ e- > e+ e-\nlaunch\nset no_parton_cut")
+    assert "their run will be refused, since the cross section of e+ e- -> e+ e- diverges" in remarks
