@@ -30,6 +30,7 @@ from wsu2.theory.chains.chain import is_formation, ordinary_reactions, with_ever
 from wsu2.theory.chains.frames import checked_frame, parse_frame
 from wsu2.theory.chains.windows import takes_mass_window, with_mass_window
 from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
+from wsu2.theory.diagrams.orders import kept_products
 from wsu2.theory.diagrams.selection import no_subprocess
 from wsu2.theory.helicities import is_list
 from wsu2.theory.reaction import Reaction
@@ -88,10 +89,7 @@ def run_for(setup: Setup, energy: float, helicities: str, options: RunOptions) -
 
 def _keeps_only_interference(reaction: Reaction) -> bool:
     orders = [each for each in reaction.orders if each.coupling == "NP"]
-    products = [(0, 0), (0, 1), (1, 1)]
-    return [(a, b) for a, b in products if all(each.keeps({"NP": a}, {"NP": b}) for each in orders)] == [
-        (0, 1)
-    ]
+    return kept_products(orders, [{"NP": 0}, {"NP": 1}]) == {(0, 1)}
 
 
 def _checked_frame(setup: Setup, given: object) -> str:

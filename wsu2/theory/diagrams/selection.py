@@ -8,7 +8,13 @@ from wsu2 import limits
 from wsu2.errors import InputError
 from wsu2.theory.chains.chain import Chain, ordinary_reactions, production_of
 from wsu2.theory.diagrams.foreign_orders import require_idle_foreign_orders
-from wsu2.theory.diagrams.orders import LEAST_WEIGHTED, WITHOUT_QCD, CouplingOrder, split_orders
+from wsu2.theory.diagrams.orders import (
+    LEAST_WEIGHTED,
+    WITHOUT_QCD,
+    CouplingOrder,
+    kept_products,
+    split_orders,
+)
 from wsu2.theory.diagrams.trees import powers
 from wsu2.theory.flows import count_color_flows
 from wsu2.theory.model import Model
@@ -98,7 +104,8 @@ def notes_on_insertions(setups: Iterable[Setup]) -> list[str]:
         pairs = list(itertools.combinations_with_replacement(setup.model.operators, 2))
         for reaction in ordinary_reactions(setup.reaction):
             orders = [order for order in reaction.orders if order.coupling == "NP"]
-            allows_two = any(all(each.keeps({"NP": 2}, {"NP": n}) for each in orders) for n in range(3))
+            products = kept_products(orders, [{"NP": insertions} for insertions in range(3)])
+            allows_two = any(2 in product for product in products)
             if orders and allows_two and any(has_room_for(reaction, keys) for keys in pairs):
                 return [
                     f"{' '.join(map(str, orders))} allows diagrams with two vertices of operators, which "
