@@ -91,14 +91,15 @@ def _collider(events: Events) -> Collider:
 def _description(events: Events) -> dict[str, object]:
     """All that fixes the distribution of the events."""
     setup = events.process
+    collider = _collider(events)
     return {
         "processes": [
             (str(each.process.reaction), each.process.reaction.orders, each.process_number)
             for each in _parts(events)
         ],
         "definitions": setup.reaction.definitions,
-        "energies": _collider(events).energies,
-        "beams": (_collider(events).names, events.isr),
+        "energies": collider.energies,
+        "beams": (collider.names, events.isr),
         "models": setup.model,
         "helicities": physical(setup.reaction, setup.convention, events.asked_helicities),
         "cuts": {"".join(cut.split()) for cut in events.cuts},
