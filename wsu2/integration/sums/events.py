@@ -16,10 +16,8 @@ from wsu2.integration.options import RunOptions
 from wsu2.integration.results import CrossSection, estimate_text, result_of
 from wsu2.integration.sums.cross_section import after, sum_of
 from wsu2.integration.sums.request import name_of, seed_of, within
+from wsu2.integration.unweighting.rounds import events_at_once
 from wsu2.kinematics.points import Floats, Indices
-
-_EVENTS_AT_ONCE = 10_000
-_WEIGHTS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,7 +81,7 @@ def _stream(
         total = sum_of(integrands, results, seed)
         total = replace(total, notes=(*total.notes, *empty))
         sizes = np.array([each.weight_size for each in sources])
-        at_once = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // (1 + len(integrands[0].run.models.ids))))
+        at_once = events_at_once(weights=1 + len(integrands[0].run.models.ids))
         counts = sum(np.bincount(each, minlength=len(sizes)) for each in _turns(sizes, count, at_once, seed))
         # A process without events makes one all the same, which describes it.
         queues = [

@@ -94,6 +94,11 @@ def _adapted(integrand: Integrand, sampling: Sampling, guides: Sequence[Guide], 
     return sampling._replace(shares=shares, weights=weights)
 
 
+def events_at_once(weights: int) -> int:
+    """The size of a piece that bounds the memory, if each event has so many weights."""
+    return max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // weights))
+
+
 def accepted(integrand: Integrand, step: Step, count: int, seed: int, workers: Workers) -> Iterator[Accepted]:
     """Pieces of `count` events in all. A longer run starts with a shorter one."""
     tally = step.tally
@@ -101,7 +106,7 @@ def accepted(integrand: Integrand, step: Step, count: int, seed: int, workers: W
     sampling = step.sampling._replace(importance=np.array([1 / mean_weight]))
     rounds = deque([_Round(tally.points, sampling.shares, tally.guides)], maxlen=_KEPT_ROUNDS)
     keys = ((seed, 1, number) for number in itertools.count())
-    at_once = max(1, min(_EVENTS_AT_ONCE, _WEIGHTS_AT_ONCE // len(step.errors)))
+    at_once = events_at_once(weights=len(step.errors))
     missing = count
     points = tally.points / 2
     while missing:
